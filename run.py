@@ -2,7 +2,7 @@
 
     python run.py demo [--set NAME=VALUE]...    recalculate the bakery workbook and print its plan
     python run.py test [PYTEST OPTIONS]         run the tests
-    python run.py lint                          run ruff and mypy
+    python run.py lint                          run ruff, mypy and import-linter
     python run.py benchmark [NAME]...           measure speed beside other tools
 
 The environment is .venv, or the folder that XLINV_VENV names.
@@ -27,6 +27,7 @@ for label, value in ([cell.value for cell in row[:2]] for row in book[sheet][cel
     if value not in (None, ""):
         print(f"{label:<22}{value:>12,.4f}" if isinstance(value, (int, float)) else f"{label:<22}{value:>12}")
 """
+LINT_IMPORTS = "from importlinter.cli import lint_imports_command; lint_imports_command()"
 
 
 def python(*arguments: str) -> int:
@@ -60,7 +61,8 @@ def test(*options: str) -> int:
 
 def lint() -> int:
     set_up("test")
-    return max(python("-m", "ruff", "check"), python("-m", "ruff", "format", "--check"), python("-m", "mypy"))
+    checks = (("-m", "ruff", "check"), ("-m", "ruff", "format", "--check"), ("-m", "mypy"), ("-c", LINT_IMPORTS))
+    return max(python(*check) for check in checks)
 
 
 def benchmark(*names: str) -> int:

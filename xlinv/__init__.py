@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from xlinv.api import check, compare, drivers, evaluate, fit, grid, optimize, payments, risk, sensitivity, stock
     from xlinv.result import Result
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "InputError",

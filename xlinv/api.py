@@ -13,22 +13,23 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from xlinv.analysis import check as checking
-from xlinv.analysis import compare as comparing
-from xlinv.analysis import cycle, fitting, planning
-from xlinv.analysis import drivers as ranking
-from xlinv.analysis import risk as drawing
-from xlinv.analysis import sensitivity as varying
-from xlinv.analysis.plans import Plans
-from xlinv.cells.history import read_history_columns
-from xlinv.cells.labels import grid_input, input_name, output_name
-from xlinv.cells.reading import read_columns
-from xlinv.cells.units import NO_UNIT
+from xlinv import demand
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column
 from xlinv.model.items import Items
 from xlinv.model.outputs import DEFAULT_OUTPUTS, DEFAULT_RISK_OUTPUTS, OUTPUTS, RISK_OUTPUTS
+from xlinv.planning import compare as comparing
+from xlinv.planning import cycle, optimum
+from xlinv.planning import diagnosis as checking
+from xlinv.planning import drivers as ranking
+from xlinv.planning import risk as drawing
+from xlinv.planning import sensitivity as varying
+from xlinv.planning.plan_table import Plans
 from xlinv.result import Result
+from xlinv.tables.layout.labels import grid_input, input_name, output_name
+from xlinv.tables.schemas.history import read_history_columns
+from xlinv.tables.schemas.items import read_columns
+from xlinv.tables.text.units import NO_UNIT
 
 _Shape = tuple[int, ...]
 _Names = str | Iterable[str]
@@ -43,13 +44,13 @@ class Columns(Protocol):
 def optimize(data: Columns | None = None, *, outputs: _Names | None = None, **inputs: Any) -> Result:
     """The most profitable price, advertising spend and cycle of each item, with its cost table."""
     items, shape = _read(data, inputs)
-    return _plans(planning.best_plans(items), shape, _outputs(outputs))
+    return _plans(optimum.best_plans(items), shape, _outputs(outputs))
 
 
 def evaluate(data: Columns | None = None, *, outputs: _Names | None = None, **inputs: Any) -> Result:
     """The cost table of the plan given by `current_price`, `current_advertising` and `current_cycle`."""
     items, shape = _read(data, inputs)
-    return _plans(planning.todays_plans(items), shape, _outputs(outputs))
+    return _plans(optimum.todays_plans(items), shape, _outputs(outputs))
 
 
 def risk(data: Columns | None = None, *, outputs: _Names | None = None, **inputs: Any) -> Result:
@@ -118,7 +119,7 @@ def fit(history: Columns | None = None, **settings: Any) -> Result:
 
     A setting names a column, as in `item="brand"`, or is one, as in `price=[2.0, 2.5, 3.0]`.
     """
-    table = fitting.fit(read_history_columns(None if history is None else dict(history.items()), settings))
+    table = demand.fit(read_history_columns(None if history is None else dict(history.items()), settings))
     return Result(table if "item" in table else {name: _shaped(column, ()) for name, column in table.items()})
 
 

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import xlwings as xw
 
-from xlinv.cells.values import Cell, CellError
 from xlinv.formulas import FORMULAS
 from xlinv.formulas.declaration import Formula
 from xlinv.hosts.calls import call
 from xlinv.hosts.xlwings_cells import Result, to_rows
+from xlinv.tables.text.values import Cell, CellError
 
 __all__ = ["CellError"]
 

@@ -12,8 +12,8 @@ from types import SimpleNamespace
 import formualizer
 
 from tests.xlsx import battery
-from tests.xlsx.test_battery import agree, calculated_by_libreoffice, compare
-from xlinv.xlsx.areas import position
+from tests.xlsx.language.test_battery import agree, calculated_by_libreoffice, compare
+from xlinv.xlsx.file.areas import position
 
 SEED, EACH = 1, 12
 _ROW, _COLUMN = 30, 13

@@ -8,7 +8,8 @@ import pytest
 
 from tests.xlsx.books import BEST, BLOCK, PRICE, by_openpyxl, values
 from xlinv.cli import main
-from xlinv.xlsx import Report, batch
+from xlinv.xlsx import Report
+from xlinv.xlsx.recalc import batch
 
 price = pytest.approx(BEST["price"], rel=1e-6)
 
@@ -132,7 +133,7 @@ def test_on_a_dask_cluster(capsys):
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, local_directory="dask", **options) as cluster:
         check_stores(capsys, "--scheduler", cluster.scheduler_address)
         with distributed.Client(cluster) as client:
-            assert any(client.run(lambda: "xlinv.xlsx.recalculation" in sys.modules).values())
+            assert any(client.run(lambda: "xlinv.xlsx.recalc.workbook" in sys.modules).values())
 
 
 def test_a_scheduler_that_is_down(capsys, monkeypatch):

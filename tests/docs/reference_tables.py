@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 from tests.formulas.ranges import BAKERY_BLOCK, call
-from xlinv.cells.matching import IGNORE
 from xlinv.formulas import FORMULAS
 from xlinv.model import inputs
 from xlinv.model.outputs import DEFAULT_OUTPUTS, DEFAULT_RISK_OUTPUTS, OUTPUTS, RISK_OUTPUTS
+from xlinv.tables.schemas.matching import IGNORE
 
 PAGE = Path(__file__).parents[2] / "docs" / "reference.md"
 

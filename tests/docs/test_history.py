@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from openpyxl import load_workbook
 
-from tests.analysis.test_fitting import simulated
+from tests.demand.test_fitting import simulated
 from xlinv.cli import main
 from xlinv.formulas import FORMULAS
 

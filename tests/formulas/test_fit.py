@@ -4,8 +4,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from xlinv.cells.values import CellError
 from xlinv.formulas import FORMULAS
+from xlinv.tables.text.values import CellError
 
 FIT, OPTIMIZE = FORMULAS["INV_FIT"], FORMULAS["INV_OPTIMIZE"]
 PRICES = [2.0, 2.5, 4.0, 1.25] * 4

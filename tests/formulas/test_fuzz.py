@@ -7,10 +7,10 @@ from math import isfinite
 import pytest
 
 from tests.formulas.ranges import BAKERY_BLOCK, BUN, HEADER, SETTINGS, TART
-from xlinv.cells.values import UNSAVED, CellError, Percentage
 from xlinv.formulas import FORMULAS
 from xlinv.model.inputs import FIGURES
 from xlinv.model.outputs import OUTPUTS
+from xlinv.tables.text.values import UNSAVED, CellError, Percentage
 
 ODD_VALUES = [
     None, "", " ", 0, 0.0, 1, -1.0, 0.5, 2.0, 3, 365.0, 1e-300, 1e300, -1e308, 10**400, float("nan"), float("inf"),

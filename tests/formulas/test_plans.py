@@ -4,9 +4,9 @@ import pytest
 
 from tests.formulas.ranges import BAKERY_BLOCK, BUN, HEADER, SETTINGS, TART, bun_with, call, records
 from tests.reference import BAKERY, PLANS
-from xlinv.cells.values import CellError
 from xlinv.formulas import FORMULAS
 from xlinv.model.inputs import as_words
+from xlinv.tables.text.values import CellError
 
 BEST = PLANS["bakery"]["outputs"]
 DEFAULT_HEADERS = [

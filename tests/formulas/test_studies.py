@@ -4,7 +4,7 @@ import pytest
 
 from tests.formulas.ranges import BAKERY_BLOCK, BUN, HEADER, SETTINGS, TART, bun_with, call, records
 from tests.reference import PAPER_ROWS, PLANS, printed_tolerance
-from xlinv.cells.values import CellError
+from xlinv.tables.text.values import CellError
 
 BEST = PLANS["bakery"]["outputs"]
 

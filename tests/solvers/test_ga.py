@@ -2,7 +2,7 @@ import pytest
 
 import xlinv
 from tests.reference import BAKERY
-from xlinv.model.figures import Figures
+from xlinv.model.parameters import Figures
 from xlinv.solvers.ga import Settings
 
 

@@ -1,9 +1,10 @@
 import re
 from pathlib import Path
 
-from tests.xlsx import battery, test_excel_rules
-from xlinv.xlsx import limits
-from xlinv.xlsx.evaluation.formulas import SUPPORTED
+from tests.xlsx import battery
+from tests.xlsx.language import test_excel_rules
+from xlinv.xlsx.file import limits
+from xlinv.xlsx.language.outcomes import SUPPORTED
 
 PAGE = (Path(__file__).parents[2] / "docs" / "recalc.md").read_text(encoding="utf-8")
 

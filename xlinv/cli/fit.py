@@ -21,12 +21,12 @@ def add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 
 def run(options: argparse.Namespace) -> int:
-    from xlinv.analysis.fitting import fit
-    from xlinv.cells.history import find_history, history_settings, read_history
-    from xlinv.cells.history_labels import HISTORY_LABELS, named_columns
-    from xlinv.cells.labels import output_name
-    from xlinv.cells.settings import parse_list
-    from xlinv.cells.values import as_text
+    from xlinv.demand import fit
+    from xlinv.tables.layout.labels import output_name
+    from xlinv.tables.layout.settings import parse_list
+    from xlinv.tables.schemas.history import find_history, history_settings, read_history
+    from xlinv.tables.schemas.history_labels import HISTORY_LABELS, named_columns
+    from xlinv.tables.text.values import as_text
 
     settings = history_settings(tables.settings_rows(options))
     layout = find_history(tables.read_rows(options, HISTORY_LABELS, named_columns(settings)), settings)

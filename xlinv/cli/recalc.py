@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
     from xlinv.xlsx import Report
-    from xlinv.xlsx.batch import Job
+    from xlinv.xlsx.recalc.batch import Job
 
 _MOST_PROBLEMS = 50
 
@@ -73,7 +73,7 @@ def _count(text: str) -> int:
 
 
 def _run(options: argparse.Namespace) -> int:
-    from xlinv.xlsx import batch
+    from xlinv.xlsx.recalc import batch
 
     if options.values_only and options.in_place:
         raise XlinvError("A values-only copy would replace the formulas for good. Use -o, not --in-place.")

@@ -9,7 +9,7 @@ from xlinv.cli import tables
 from xlinv.wording import listed
 
 if TYPE_CHECKING:
-    from xlinv.cells.reading import Range
+    from xlinv.tables.schemas.items import Range
 
 _MOST_LISTED = 20
 
@@ -25,13 +25,13 @@ def add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 
 def _run(options: argparse.Namespace) -> int:
-    from xlinv.analysis.planning import best_plans
-    from xlinv.cells.labels import INPUT_LABELS
-    from xlinv.cells.matching import named_columns
-    from xlinv.cells.reading import read_range, read_settings
     from xlinv.formulas.arguments import read_outputs
     from xlinv.formulas.plans import named_if_asked
     from xlinv.model.outputs import DEFAULT_OUTPUTS
+    from xlinv.planning.optimum import best_plans
+    from xlinv.tables.layout.labels import INPUT_LABELS
+    from xlinv.tables.schemas.items import read_range, read_settings
+    from xlinv.tables.schemas.matching import named_columns
 
     settings = read_settings(tables.settings_rows(options))
     asked = read_outputs([[options.outputs]])
@@ -53,7 +53,7 @@ def _run(options: argparse.Namespace) -> int:
 
 def _warn_of_unread_columns(read: Range) -> None:
     """A label in another language resembles no input, so only its user can tell that it should have been read."""
-    from xlinv.cells.values import quoted
+    from xlinv.tables.text.values import quoted
 
     unread = [read.layout.headings[column].label for column in read.reader.matching.unknown]
     labels = [quoted(label) for label in unread if label]

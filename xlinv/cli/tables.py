@@ -15,10 +15,10 @@ from xlinv.wording import listed
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from xlinv.cells.labels import Vocabulary
-    from xlinv.cells.layout import Layout
-    from xlinv.cells.values import Rows
     from xlinv.model.arrays import Table
+    from xlinv.tables.layout.header import Layout
+    from xlinv.tables.layout.labels import Vocabulary
+    from xlinv.tables.text.values import Rows
 
 _FORMAT_OF_SUFFIX = {".csv": "csv", ".tsv": "csv", ".json": "json"}
 _MOST_WARNINGS = 5
@@ -51,8 +51,8 @@ def settings_rows(options: argparse.Namespace) -> Rows:
 
 def read_rows(options: argparse.Namespace, vocabulary: Vocabulary, named_columns: Sequence[str] = ()) -> Rows:
     """The rows of the file, from the sheet with most labels of `vocabulary` unless one was named."""
-    from xlinv.cells.files import read_file
-    from xlinv.cells.layout import label_count
+    from xlinv.tables.files.reading import read_file
+    from xlinv.tables.layout.header import label_count
 
     target: Path | None = options.output
     if target and target.suffix.lower() in (".xlsx", ".xlsm", ".xls"):
@@ -99,7 +99,7 @@ def report(table: Table, rows: Sequence[int] = (), *, messages_shown: bool = Tru
 
 def write_table(table: Table, options: argparse.Namespace) -> None:
     from xlinv import disk
-    from xlinv.cells.printing import as_aligned, as_csv, as_json
+    from xlinv.tables.files.printing import as_aligned, as_csv, as_json
 
     target: Path | None = options.output
     suffix = target.suffix.lower() if target else ""

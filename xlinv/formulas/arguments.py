@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 
-from xlinv.cells.columns import read_numbers
-from xlinv.cells.labels import INPUT_LABELS, Match, grid_input, output_name
-from xlinv.cells.numbers import decimal_marks
-from xlinv.cells.settings import parse_list
-from xlinv.cells.units import NO_UNIT, Unit
-from xlinv.cells.values import Cell, CellError, Rows, as_text
 from xlinv.errors import InputError
 from xlinv.model.arrays import Floats
 from xlinv.model.inputs import Input
 from xlinv.model.outputs import OUTPUTS
+from xlinv.tables.layout.columns import read_numbers
+from xlinv.tables.layout.labels import INPUT_LABELS, Match, grid_input, output_name
+from xlinv.tables.layout.settings import parse_list
+from xlinv.tables.text.numbers import decimal_marks
+from xlinv.tables.text.units import NO_UNIT, Unit
+from xlinv.tables.text.values import Cell, CellError, Rows, as_text
 
 
 def _texts(rows: Rows | None, argument: str) -> list[str]:

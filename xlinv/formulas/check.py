@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.analysis.check import findings
-from xlinv.analysis.planning import best_plans
-from xlinv.analysis.varying import by_auto
-from xlinv.cells.matching import Source
-from xlinv.cells.reading import Range, Read, read_range, read_settings
-from xlinv.cells.units import describe
-from xlinv.cells.values import Cell, Rows, as_text, is_blank
-from xlinv.cells.writing import as_cell
 from xlinv.formulas.declaration import Answer
 from xlinv.model.arrays import Index
 from xlinv.model.inputs import ITEM, Kind, as_words
 from xlinv.model.outputs import Status
+from xlinv.planning.diagnosis import findings
+from xlinv.planning.optimum import best_plans
+from xlinv.planning.what_if import by_auto
+from xlinv.tables.schemas.items import Range, Read, read_range, read_settings
+from xlinv.tables.schemas.matching import Source
+from xlinv.tables.text.units import describe
+from xlinv.tables.text.values import Cell, Rows, as_text, is_blank
+from xlinv.tables.text.writing import as_cell
 
 # An item takes some twenty rows, and a sheet has about a million.
 _MOST_ITEMS = 1000

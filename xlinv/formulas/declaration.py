@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from xlinv.cells.values import Cell, CellError, Rows
 from xlinv.errors import XlinvError
+from xlinv.tables.text.values import Cell, CellError, Rows
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,16 @@
 """INV_FIT."""
 
-from xlinv.analysis import fitting
-from xlinv.cells.history import find_history, history_settings, read_history
-from xlinv.cells.history_labels import least_size
-from xlinv.cells.values import CellError, Rows
-from xlinv.cells.writing import count_invalid, table_rows
+from xlinv import demand
 from xlinv.formulas.declaration import Answer
+from xlinv.tables.schemas.history import find_history, history_settings, read_history
+from xlinv.tables.schemas.history_labels import least_size
+from xlinv.tables.text.values import CellError, Rows
+from xlinv.tables.text.writing import count_invalid, table_rows
 
 
 def fit(history: Rows | None = None, settings: Rows | None = None) -> Answer:
     parsed = history_settings(settings)
-    table = fitting.fit(read_history(find_history(history or (), parsed), parsed))
+    table = demand.fit(read_history(find_history(history or (), parsed), parsed))
     header, *rows = table_rows(table)
     for row, status in zip(rows, table["status"], strict=True):
         if status == "fitted":

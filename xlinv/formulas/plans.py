@@ -5,30 +5,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlinv.analysis import planning
-from xlinv.cells.reading import Range, read_range, read_settings
-from xlinv.cells.values import Rows
-from xlinv.cells.writing import aligned_rows, block_rows, count_invalid
 from xlinv.formulas.arguments import read_outputs
 from xlinv.formulas.declaration import Answer
 from xlinv.model.arrays import Table
 from xlinv.model.items import Items
 from xlinv.model.outputs import DEFAULT_OUTPUTS, DEFAULT_RISK_OUTPUTS, OUTPUTS, RISK_OUTPUTS
+from xlinv.planning import optimum
+from xlinv.tables.schemas.items import Range, read_range, read_settings
+from xlinv.tables.text.values import Rows
+from xlinv.tables.text.writing import aligned_rows, block_rows, count_invalid
 
 # A range may leave room for items to come, but a whole column must not spill a million empty rows.
 _MOST_SPARE_ROWS = 10_000
 
 
 def optimize(data: Rows | None = None, settings: Rows | None = None, outputs: Rows | None = None) -> Answer:
-    return _answer(planning.optimize, data, settings, outputs)
+    return _answer(optimum.optimize, data, settings, outputs)
 
 
 def evaluate(data: Rows | None = None, settings: Rows | None = None, outputs: Rows | None = None) -> Answer:
-    return _answer(planning.evaluate, data, settings, outputs)
+    return _answer(optimum.evaluate, data, settings, outputs)
 
 
 def risk(data: Rows | None = None, settings: Rows | None = None, outputs: Rows | None = None) -> Answer:
-    from xlinv.analysis.risk import risk
+    from xlinv.planning.risk import risk
 
     return _answer(risk, data, settings, outputs, RISK_OUTPUTS, DEFAULT_RISK_OUTPUTS)
 

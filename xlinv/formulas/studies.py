@@ -2,19 +2,6 @@
 
 from dataclasses import replace
 
-from xlinv.analysis import compare as comparing
-from xlinv.analysis import cycle
-from xlinv.analysis import drivers as driving
-from xlinv.analysis import sensitivity as varying
-from xlinv.analysis.planning import best_plans
-from xlinv.analysis.varying import by_auto
-from xlinv.cells.labels import Match
-from xlinv.cells.numbers import decimal_marks, parse_number
-from xlinv.cells.reading import Range, read_range, read_settings
-from xlinv.cells.settings import parse_list
-from xlinv.cells.units import NO_UNIT, split_unit, words
-from xlinv.cells.values import Cell, Rows, as_text, quoted
-from xlinv.cells.writing import column_cells, count_invalid, table_rows
 from xlinv.errors import InputError
 from xlinv.formulas.arguments import read_output, read_outputs, read_parameter, read_parameters, read_values
 from xlinv.formulas.declaration import Answer
@@ -22,6 +9,19 @@ from xlinv.model.arrays import Floats, Table
 from xlinv.model.inputs import ANY, Allowed, Input, Kind
 from xlinv.model.items import Items
 from xlinv.model.outputs import DAYS_PER_YEAR, DEFAULT_OUTPUTS
+from xlinv.planning import compare as comparing
+from xlinv.planning import cycle
+from xlinv.planning import drivers as driving
+from xlinv.planning import sensitivity as varying
+from xlinv.planning.optimum import best_plans
+from xlinv.planning.what_if import by_auto
+from xlinv.tables.layout.labels import Match
+from xlinv.tables.layout.settings import parse_list
+from xlinv.tables.schemas.items import Range, read_range, read_settings
+from xlinv.tables.text.numbers import decimal_marks, parse_number
+from xlinv.tables.text.units import NO_UNIT, split_unit, words
+from xlinv.tables.text.values import Cell, Rows, as_text, quoted
+from xlinv.tables.text.writing import column_cells, count_invalid, table_rows
 
 # Doubling or tripling an input is a fair question, but a change of 5 or 10 more likely lacks its percent sign.
 _CHANGE = Input(

@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.analysis.planning import best_plans
-from xlinv.cells.layout import Heading
-from xlinv.cells.numbers import depends_on_marks
-from xlinv.cells.reading import Reader, read_settings
-from xlinv.cells.values import Cell, CellError, Rows, as_text, is_blank
-from xlinv.cells.writing import column_cells
 from xlinv.errors import InputError, XlinvError
 from xlinv.formulas.arguments import read_output
 from xlinv.formulas.declaration import Answer, Call
 from xlinv.model.outputs import Status
+from xlinv.planning.optimum import best_plans
+from xlinv.tables.layout.header import Heading
+from xlinv.tables.schemas.items import Reader, read_settings
+from xlinv.tables.text.numbers import depends_on_marks
+from xlinv.tables.text.values import Cell, CellError, Rows, as_text, is_blank
+from xlinv.tables.text.writing import column_cells
 
 
 class _Question(NamedTuple):

@@ -1,7 +1,7 @@
 """What a call from a live spreadsheet means, whichever application made it."""
 
-from xlinv.cells.values import Rows
 from xlinv.formulas.declaration import Answer, Call, Formula
+from xlinv.tables.text.values import Rows
 
 _BLANK: Rows = [[None]]
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from xlwings.conversion import Converter, RawValueAccessor
 
-from xlinv.cells.values import ERRORS, Cell, CellError, Rows
 from xlinv.hosts.excel.errors import ERROR_MARK, ERROR_NUMBERS
+from xlinv.tables.text.values import ERRORS, Cell, CellError, Rows
 
 # COM hands over an error value as the signed 32-bit status 0x800A0000 + its number. Every number is a float.
 _COM_STATUS = 0x800A0000 - 2**32

@@ -7,10 +7,10 @@ import numpy as np
 
 from xlinv.model.arrays import Column, Floats, Mask
 from xlinv.model.decay import stock_to_last, time_to_sell
-from xlinv.model.figures import Figures
 from xlinv.model.inputs import INPUTS, LIMITS
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
+from xlinv.model.parameters import Figures
 from xlinv.model.problem import Decisions, Limits, Problem
 
 TOUCHING = 1e-9

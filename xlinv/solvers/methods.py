@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from xlinv.model.arrays import Floats
-from xlinv.model.figures import Figures
+from xlinv.model.increments import Ladders
 from xlinv.model.inputs import INPUTS
-from xlinv.model.ladders import Ladders
 from xlinv.model.outputs import Status
+from xlinv.model.parameters import Figures
 from xlinv.model.problem import Problem
 from xlinv.solvers import auto, ga, gp, rounding
 from xlinv.solvers.solution import Solution

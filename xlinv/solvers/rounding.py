@@ -9,7 +9,7 @@ import numpy as np
 
 from xlinv.model.arrays import BLOCK, Floats, Index, Mask
 from xlinv.model.costs import order_quantity
-from xlinv.model.ladders import Ladders
+from xlinv.model.increments import Ladders
 from xlinv.model.limits import is_feasible, touches
 from xlinv.model.outputs import Status
 from xlinv.model.problem import Decisions, Limits, Problem

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_col_to_name
 
-from xlinv.analysis.sensitivity import PAPER_CHANGES
 from xlinv.model.inputs import INPUTS, as_words
+from xlinv.planning.sensitivity import PAPER_CHANGES
 from xlinv.templates import charts
 from xlinv.templates.book import (
     AMBER,

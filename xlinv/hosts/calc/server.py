@@ -8,10 +8,10 @@ import os
 import sys
 from typing import Any
 
-from xlinv.cells.values import Cell, CellError, Rows
 from xlinv.formulas import FORMULAS
 from xlinv.formulas.declaration import Argument
 from xlinv.hosts.calls import call
+from xlinv.tables.text.values import Cell, CellError, Rows
 
 _CODES = {
     CellError.NUM: 503,

@@ -1,6 +1,6 @@
 """Error values between Python and VBA."""
 
-from xlinv.cells.values import CellError
+from xlinv.tables.text.values import CellError
 
 ERROR_NUMBERS = {
     CellError.NULL: 2000,

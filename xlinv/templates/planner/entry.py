@@ -5,7 +5,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
-from xlinv.analysis.fitting.history import PERIOD_DAYS, POOLINGS
+from xlinv.demand.history import PERIOD_DAYS, POOLINGS
 from xlinv.templates.book import (
     GREY,
     INPUT,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
-from xlinv.cells.history_labels import MEND_CONTROLS
+from xlinv.tables.schemas.history_labels import MEND_CONTROLS
 from xlinv.templates import charts
 from xlinv.templates.book import (
     AMBER,

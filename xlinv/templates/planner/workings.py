@@ -2,8 +2,8 @@
 
 from xlsxwriter.utility import xl_col_to_name
 
-from xlinv.analysis.fitting.outliers import CHECK_ROW
-from xlinv.analysis.fitting.today import CHECK_TODAYS, NO_RECENT_SALES
+from xlinv.demand.outliers import CHECK_ROW
+from xlinv.demand.today import CHECK_TODAYS, NO_RECENT_SALES
 from xlinv.templates.book import (
     CHANGE,
     FINE,

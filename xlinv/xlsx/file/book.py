@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from xml.etree.ElementTree import Element
 
-from xlinv.cells.values import CellError
 from xlinv.errors import XlinvError
-from xlinv.xlsx.areas import Area
+from xlinv.tables.text.values import CellError
 from xlinv.xlsx.file import markup
+from xlinv.xlsx.file.areas import Area
+from xlinv.xlsx.file.grid import Array, Scalar, same
 from xlinv.xlsx.file.package import Package, reading
 from xlinv.xlsx.file.sheet import FormulaCell, Kind, Sheet, rich_text
-from xlinv.xlsx.grid import Array, Scalar, same
 
 _STRING, _CALCULATION, _DEFINED_NAME = map(markup.element, ("si", "calcPr", "definedName"))
 _LIBRARIES_CALC_ID = "124519"

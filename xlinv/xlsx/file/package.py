@@ -13,8 +13,7 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 from xlinv.errors import XlinvError
-from xlinv.xlsx import limits
-from xlinv.xlsx.file import markup
+from xlinv.xlsx.file import limits, markup
 
 _CONTENT_TYPES = "[Content_Types].xml"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"

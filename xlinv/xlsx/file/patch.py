@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import zip_longest
 
-from xlinv.cells.values import CellError
-from xlinv.xlsx.areas import LAST_COLUMN, Area, column_letters, position
+from xlinv.tables.text.values import CellError
 from xlinv.xlsx.file import markup
+from xlinv.xlsx.file.areas import LAST_COLUMN, Area, column_letters, position
+from xlinv.xlsx.file.grid import NEWER_ERRORS, Grid, Scalar, alike, same
 from xlinv.xlsx.file.package import reading
 from xlinv.xlsx.file.sheet import CELL, FORMULA, RowSpan, Sheet
-from xlinv.xlsx.grid import NEWER_ERRORS, Grid, Scalar, alike, same
 
 _COLUMN, _DIMENSION, _EXTENSIONS = markup.element("col"), markup.element("dimension"), markup.element("extLst")
 _SPANS = re.compile(r"""(\sspans\s*=\s*["'])([0-9: ]+)""")

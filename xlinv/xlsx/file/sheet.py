@@ -9,13 +9,12 @@ from functools import cache, cached_property
 from math import isfinite
 from typing import NamedTuple
 
-from xlinv.cells.values import ERRORS, CellError
-from xlinv.xlsx import limits
-from xlinv.xlsx.areas import LAST_ROW, Area, column_number, position
-from xlinv.xlsx.file import markup
+from xlinv.tables.text.values import ERRORS, CellError
+from xlinv.xlsx.file import limits, markup
+from xlinv.xlsx.file.areas import LAST_ROW, Area, column_number, position
+from xlinv.xlsx.file.formula_text import moved
+from xlinv.xlsx.file.grid import NEWER_ERRORS, Grid, Scalar
 from xlinv.xlsx.file.package import Package, reading
-from xlinv.xlsx.grid import NEWER_ERRORS, Grid, Scalar
-from xlinv.xlsx.syntax import moved
 
 CELL, FORMULA, VALUE = markup.element("c"), markup.element("f"), markup.element("v")
 _RUN, _PRONUNCIATION = markup.element("t"), markup.element("rPh")

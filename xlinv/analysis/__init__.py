@@ -1,1 +1,0 @@
-"""Questions asked of the model: the best plan, and how it moves with its inputs."""

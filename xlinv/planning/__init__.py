@@ -1,0 +1,1 @@
+"""One item's best plan, and how it moves with its inputs."""

@@ -1,0 +1,126 @@
+"""Exact elasticities of a best plan: what holds it in place, and how it follows each input."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from xlinv.model.arrays import Floats, Mask
+from xlinv.model.costs import cost_table
+from xlinv.model.decay import stock_to_last
+from xlinv.model.increments import Ladders
+from xlinv.model.limits import TOUCHING, bounds, limits_of, touches
+from xlinv.model.parameters import Figures, model_of
+from xlinv.model.problem import Decisions, Problem
+from xlinv.planning.implicit import HELD_OUTPUTS, Optimum, complex_step, growth
+from xlinv.planning.today import todays_plan
+
+_Follow = Callable[[Figures], dict[str, Floats]]
+"""Gives the cost table after a complex step in the inputs."""
+
+_Fixed = dict[str, tuple[Mask, Callable[[Figures], Floats]]]
+"""Outputs that are set by something other than a limit: for which items, and the value to follow."""
+
+
+def elasticities(figures: Figures, plan: Decisions, output: str, names: list[str]) -> tuple[Floats, Mask]:
+    """A column for each input named, and the items whose optimum has a kink."""
+    problem = Problem(model_of(figures), limits_of(figures))
+    ladders = Ladders.of(figures, problem.limits)
+    follow_best, kinked = _follower(figures, problem, plan, _on_rungs(ladders, plan))
+    follow_today = (
+        _follower_of_today(figures, problem, ladders) if output in ("current_profit", "profit_gain") else None
+    )
+
+    columns = []
+    for name in names:
+        stepped = Figures(figures.count, {**figures.given, name: complex_step(figures.given[name])})
+        table = follow_best(stepped)
+        if follow_today:
+            table["current_profit"] = follow_today(stepped)["profit"]
+        columns.append(growth(_output(output, stepped, table)))
+    return np.stack(columns, axis=-1), kinked
+
+
+def _output(name: str, figures: Figures, table: dict[str, Floats]) -> Floats:
+    if name == "profit_gain":
+        return table["profit"] - table["current_profit"]
+    if name == "price_change":
+        return table["price"] / figures["current_price"] - 1
+    if name == "packs":
+        return table["order_quantity"] / figures["pack_size"]
+    if name == "reorder_point":
+        lead_time, cycle = figures["lead_time"], table["cycle_time"]
+        uncovered = lead_time - np.floor(lead_time.real / cycle.real + TOUCHING) * cycle
+        return table["demand"] * stock_to_last(uncovered, figures["deterioration_rate"])
+    return table[name]
+
+
+def _on_rungs(ladders: Ladders, plan: Decisions) -> _Fixed:
+    rung = (plan.price - ladders.price.offset) / ladders.price.step
+
+    def price(stepped: Figures) -> Floats:
+        by_step = ladders.price.step == stepped["price_step"].real
+        return stepped.otherwise("price_ending", 0.0) + rung * np.where(by_step, stepped["price_step"], 1)
+
+    return {
+        "price": (ladders.price.applies, price),
+        "order_quantity": (ladders.order.applies, lambda stepped: stepped["pack_size"]),
+    }
+
+
+def _follower_of_today(figures: Figures, problem: Problem, ladders: Ladders) -> _Follow:
+    """Today's plan is an optimum too: that of the cycle alone, or of nothing."""
+    plan, always = todays_plan(figures, problem), np.ones(figures.count, dtype=np.bool_)
+    packs = cost_table(problem.model, plan)["order_quantity"] / figures["pack_size"]
+    fixed: _Fixed = {
+        "price": (always, lambda stepped: stepped["current_price"]),
+        "advertising": (always, lambda stepped: stepped["current_advertising"]),
+        "cycle_time": (figures.has("current_cycle"), lambda stepped: stepped["current_cycle"]),
+        "order_quantity": (
+            ladders.order.applies & touches(packs, np.rint(packs)),
+            lambda stepped: stepped["pack_size"],
+        ),
+    }
+    return _follower(figures, problem, plan, fixed)[0]
+
+
+def _follower(figures: Figures, problem: Problem, plan: Decisions, fixed: _Fixed) -> tuple[_Follow, Mask]:
+    """A way to follow the plan as the inputs move, and the items for which more holds the plan than can."""
+    model = problem.model
+    table, nobody = cost_table(model, plan), np.zeros(figures.count, dtype=np.bool_)
+    held = {name: fixed[name][0] if name in fixed else nobody for name in HELD_OUTPUTS}
+    touching = [
+        touches(table[bound.output], bound.value) & (bound.value > 0) & ~held[bound.output] for bound in bounds(figures)
+    ]
+    for bound, touched in zip(bounds(figures), touching, strict=True):
+        held[bound.output] = held[bound.output] | touched
+    held["advertising"] = held["advertising"] | (model.advertising_elasticity == 0)
+    settled = held["cycle_time"] & held["advertising"] & (held["price"] | (model.price_elasticity == 0))
+    kinked = settled & held["order_quantity"]
+    held["order_quantity"] = held["order_quantity"] & ~settled
+    optimum = Optimum(model, plan, np.array(list(held.values())))
+
+    # Of a floor and a cap that meet, the one that the plan presses on is the one that it would follow.
+    pressure = dict(zip(HELD_OUTPUTS, optimum.multipliers, strict=True))
+    pressed = [
+        touched & ((pressure[bound.output] < 0) == bound.is_floor)
+        for bound, touched in zip(bounds(figures), touching, strict=True)
+    ]
+    for name in HELD_OUTPUTS:
+        kinked |= (
+            sum(on.astype(int) for bound, on in zip(bounds(figures), pressed, strict=True) if bound.output == name) > 1
+        )
+
+    def follow(stepped: Figures) -> dict[str, Floats]:
+        def target_growth(name: str) -> Floats:
+            found = np.zeros(figures.count)
+            if name in fixed:
+                where, target = fixed[name]
+                found = np.where(where, growth(target(stepped)), found)
+            for bound, on in zip(bounds(stepped), pressed, strict=True):
+                if bound.output == name:
+                    found = np.where(on & (found == 0), growth(bound.value), found)
+            return found
+
+        return optimum.follow(model_of(stepped), target_growth)
+
+    return follow, kinked

@@ -1,0 +1,43 @@
+"""What the analyses that change an item's inputs have in common."""
+
+import numpy as np
+
+from xlinv.errors import InputError
+from xlinv.model.arrays import Floats
+from xlinv.model.inputs import FIGURES, INPUTS
+from xlinv.model.items import Items
+from xlinv.model.parameters import Checked, check
+
+MOST_ROWS = 1_048_575
+"""A worksheet holds this many rows under a header."""
+
+_FIGURES = frozenset(declared.name for declared in FIGURES)
+
+
+def checked(items: Items) -> Checked:
+    with np.errstate(all="ignore"):
+        return check(items.count, items.values, items.faults.mask(items.count))
+
+
+def value_in_use(inputs: Checked, name: str) -> Floats:
+    """An input as the model takes it: given, by default or derived. NaN for an item that does without it."""
+    if name not in _FIGURES:
+        raise InputError(f"{INPUTS[name].label} is not one of an item's figures, so it can't be varied.")
+    figures, model = inputs.figures, inputs.model
+    if name == "demand_scale":
+        with np.errstate(over="ignore"):
+            return figures.otherwise(name, np.exp(model.log_demand_scale))
+    if name in ("cost_scale", "holding_rate"):
+        in_use: Floats = getattr(model, name)
+        return in_use
+    return figures[name]
+
+
+def by_auto(items: Items) -> Items:
+    """The items, to be solved exactly whichever method they ask for."""
+    return items.without("method")
+
+
+def refuse_if_too_long(rows: float, remedy: str) -> None:
+    if rows > MOST_ROWS:
+        raise InputError(f"The result would have {rows:,.0f} rows, more than a worksheet holds. {remedy}")

@@ -1,0 +1,1 @@
+"""CSV files and workbooks in; text, CSV and JSON out."""

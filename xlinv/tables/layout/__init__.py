@@ -1,0 +1,1 @@
+"""Where the header and the records are, and which label names what."""

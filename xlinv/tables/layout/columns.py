@@ -1,0 +1,222 @@
+"""One column of cells as numbers in the model's units: years and fractions."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, time, timedelta
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from xlinv.model.arrays import Floats, Index
+from xlinv.model.inputs import Input, Kind
+from xlinv.model.messages import Messages
+from xlinv.model.outputs import DAYS_PER_YEAR
+from xlinv.tables.layout.labels import normalise
+from xlinv.tables.text.bulk import Cells as Cells
+from xlinv.tables.text.bulk import formatted_numbers, plain_numbers
+from xlinv.tables.text.numbers import NO_MARKS, Marks, UnreadableError, decimal_marks, parse_number
+from xlinv.tables.text.units import NO_UNIT, Unit, misfit
+from xlinv.tables.text.values import CellError, Percentage, as_text, is_blank, quoted
+from xlinv.wording import one_of
+
+_PLACEHOLDERS = frozenset({"-", "--", "–", "—", "n/a", "n.a.", "na", "none", "no limit", "unlimited"})
+_DAYS = Unit(days=1)
+_WORTH_BULK = 50
+_LARGEST = 1e300
+
+_Found = TypeVar("_Found", float, Floats)
+
+
+@dataclass
+class Numbers:
+    values: Floats
+    """NaN where a cell is blank or has a fault."""
+    faults: Messages = field(default_factory=Messages)
+    notes: Messages = field(default_factory=Messages)
+    units: list[tuple[Index, Unit]] = field(default_factory=list)
+    """The units typed in the cells themselves, and in which."""
+    guesses: Messages = field(default_factory=Messages)
+    """For the numbers whose unit was guessed, the fault to give where their note can't be shown."""
+
+    def spread(self, count: int) -> "Numbers":
+        """These numbers for `count` items, if they are a single one that serves them all."""
+        if self.values.size == count:
+            return self
+        spread = Numbers(np.broadcast_to(self.values, count))
+        if self.faults or self.notes or self.units:
+            everyone = np.zeros(count, dtype=np.intp)
+            spread.faults, spread.notes = self.faults.take(everyone), self.notes.take(everyone)
+            spread.guesses = self.guesses.take(everyone)
+            spread.units = [(np.arange(count), unit) for _, unit in self.units]
+        return spread
+
+
+def read_numbers(cells: Cells, declared: Input, label: str, unit: Unit = NO_UNIT, marks: Marks = NO_MARKS) -> Numbers:
+    """Read the cells under `label`, whose unit is `unit`. `marks` are the `decimal_marks` of the whole table.
+
+    An array of floats that needs no conversion is passed on as it is.
+    """
+    if declared.kind is Kind.CHOICE:
+        return _read_choices(cells, declared, label)
+    if len(cells) == 1 and type(cells[0]) in (float, int) and abs(cells[0]) < _LARGEST:
+        # One number, as INV_VALUE has it: array arithmetic would be the slow way.
+        value = _in_model_units(float(cells[0]), unit, declared.kind)
+        doubt = _doubt(cells[0], value, declared, unit, NO_UNIT)
+        if not (doubt and doubt.where):
+            return Numbers(np.array([value]))
+    plain = plain_numbers(cells, marks)
+    if plain is not None:
+        numbers = Numbers(plain)
+        numbers.values = _convert(plain, 0, declared, label, unit, NO_UNIT, numbers)
+        return numbers
+
+    marks = (decimal_marks(cells) or marks) if len(marks) > 1 else marks
+    numbers = Numbers(np.full(len(cells), np.nan))
+    for rows, found, own in _by_unit(cells, declared, label, marks, numbers):
+        numbers.values[rows] = _convert(found, rows, declared, label, unit, own, numbers)
+        if own != NO_UNIT:
+            numbers.units.append((rows, own))
+    return numbers
+
+
+def _by_unit(
+    cells: Cells, declared: Input, label: str, marks: Marks, numbers: Numbers
+) -> Iterator[tuple[Index, Floats, Unit]]:
+    """Rows, with their numbers as written and the unit that they share. What is no number goes to `numbers`."""
+    left = np.ones(len(cells), dtype=np.bool_)
+    for rows, written, unit in formatted_numbers(cells, marks) if len(cells) >= _WORTH_BULK else ():
+        if not _misfit(unit, declared):
+            left[rows] = False
+            yield rows, written, unit
+
+    found: dict[Unit, dict[int, float]] = defaultdict(dict)
+    faults: dict[str, list[int]] = defaultdict(list)
+    notes: dict[str, list[int]] = defaultdict(list)
+    for row in np.flatnonzero(left).tolist():
+        cell = cells[row]
+        if is_blank(cell):
+            continue
+        try:
+            number, unit = (cell, NO_UNIT) if type(cell) is float else _read_cell(cell, declared, marks)
+        except UnreadableError as error:
+            if not declared.required and as_text(cell).casefold() in _PLACEHOLDERS:
+                notes[f"{quoted(label)} is {quoted(cell)}, which was taken as blank."].append(row)
+            else:
+                faults[f"{quoted(label)} is {quoted(cell)}, {error}."].append(row)
+        else:
+            found[unit][row] = number
+    for messages, rows_by_text in ((numbers.faults, faults), (numbers.notes, notes)):
+        for text, listed in rows_by_text.items():
+            messages.add(np.array(listed), text)
+    for unit, by_row in found.items():
+        yield np.array(list(by_row)), np.array(list(by_row.values())), unit
+
+
+def _read_cell(cell: object, declared: Input, marks: Marks) -> tuple[float, Unit]:
+    if isinstance(cell, str):
+        number, unit = parse_number(cell, marks)
+    elif isinstance(cell, Percentage) and declared.kind is not Kind.NUMBER:
+        number, unit = cell * 100, Unit(percent=True)
+    elif isinstance(cell, timedelta):
+        number, unit = cell / timedelta(days=1), _DAYS
+    elif isinstance(cell, CellError):
+        raise UnreadableError("an error value. Mend the formula that gave it")
+    elif isinstance(cell, date | time):
+        raise UnreadableError("a date or time, where a number is needed")
+    elif isinstance(cell, bool | np.bool_ | complex):
+        raise UnreadableError("which is not a number")
+    else:
+        try:
+            return float(cell), NO_UNIT  # type: ignore[arg-type]
+        except (TypeError, ValueError, OverflowError):
+            raise UnreadableError("which is not a number") from None
+    if reason := _misfit(unit, declared):
+        raise UnreadableError(f"but {reason}")
+    return number, unit
+
+
+def _misfit(unit: Unit, declared: Input) -> str:
+    # A label may say "Demand (week)", but a demand of "3 weeks" is no number of units per week.
+    lacks_per = unit.days and not unit.per and declared.kind is Kind.FLOW
+    return misfit(unit._replace(percent=True) if lacks_per else unit, declared)
+
+
+def _convert(
+    found: Floats, rows: Index | int, declared: Input, label: str, labelled: Unit, own: Unit, numbers: Numbers
+) -> Floats:
+    """Numbers that share a unit, in years and fractions. What is ambiguous goes to `numbers`, whose `rows` they are."""
+    unit = own.over(labelled)
+    with np.errstate(over="ignore"):
+        values = _in_model_units(found, unit, declared.kind)
+    doubt = _doubt(found, values, declared, unit, own)
+    if not (doubt and doubt.where.any()):
+        return values
+    said = Messages()
+    start = quoted(label).replace("{", "{{").replace("}", "}}")
+    said.add(doubt.where, f"{start} is {{found:g}}{doubt.text}", found=found)
+    if doubt.is_fault:
+        numbers.faults.extend(said, rows)
+        return np.where(doubt.where, np.nan, values)
+    numbers.notes.extend(said, rows)
+    guessed = Messages()
+    guessed.add(doubt.where, f"{quoted(label)} needs its unit spelt out, as one cell has no room for a warning.")
+    numbers.guesses.extend(guessed, rows)
+    return values
+
+
+def _in_model_units(values: _Found, unit: Unit, kind: Kind) -> _Found:
+    if unit.scale != 1:
+        values = values * unit.scale
+    if unit.percent:
+        values = values / 100
+    if unit.days not in (0, DAYS_PER_YEAR):
+        values = values * unit.days / DAYS_PER_YEAR if kind is Kind.DURATION else values * DAYS_PER_YEAR / unit.days
+    return values
+
+
+class _Doubt(NamedTuple):
+    where: Any
+    """A mask, or a truth value for a single number."""
+    text: str
+    is_fault: bool
+
+
+def _doubt(found: _Found, values: _Found, declared: Input, unit: Unit, own: Unit) -> _Doubt | None:
+    """Which numbers may have been meant in another unit. `own` is the part of `unit` that stood in their cells."""
+    kind = declared.kind
+    if unit.percent and not own.percent:
+        # A cell formatted as 50% arrives as 0.5, and one formatted as 100% as 1.
+        text = (
+            ", which under a % label could be {found:g}% or {found:.1%}. If the cell is formatted as a percentage, "
+            "take the % out of the label; otherwise take it out and type {found:g}% in the cell."
+        )
+        return _Doubt((found > 0) & (found <= 1 if kind is Kind.FRACTION else found < 1), text, is_fault=True)
+    if declared.plausible and not unit.percent and not (kind is Kind.DURATION and unit.days):
+        high = declared.plausible.high
+        beyond = (values >= high if declared.plausible.below_high else values > high) & (found < np.inf)
+        if kind is Kind.DURATION:
+            return _Doubt(beyond, ", which was read as years. For days, write {found:g} days.", is_fault=False)
+        text = ", which could mean {found:g}% or {found:.0%}. Write it with a percent sign; from 100% up, as text."
+        return _Doubt(beyond, text, is_fault=True)
+    if kind is Kind.RATE and unit.days == 1 and not unit.percent:
+        return _Doubt(
+            found >= 1, " per day, which was read as {found:.0%}. For less, write {found:g}%.", is_fault=False
+        )
+    return None
+
+
+def _read_choices(cells: Cells, declared: Input, label: str) -> Numbers:
+    numbers = Numbers(np.full(len(cells), np.nan))
+    rows_by_text: dict[str, list[int]] = defaultdict(list)
+    for row, cell in enumerate(cells):
+        if not is_blank(cell):
+            rows_by_text[as_text(cell)].append(row)
+    for text, rows in rows_by_text.items():
+        if (choice := normalise(text)) in declared.choices:
+            numbers.values[rows] = declared.choices.index(choice)
+        else:
+            needed = one_of(declared.choices)
+            remedy = f" If it is a column of your own, set ignore=[{label}]."
+            numbers.faults.add(np.array(rows), f"{quoted(label)} is {quoted(text)}, but must be {needed}.{remedy}")
+    return numbers

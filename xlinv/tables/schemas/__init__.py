@@ -1,0 +1,1 @@
+"""Which columns make items, a history or stock lots."""

@@ -1,0 +1,202 @@
+"""A column of dates, however it was typed or saved, as day numbers."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from itertools import islice
+from math import isfinite, nan
+from typing import NamedTuple
+
+import numpy as np
+
+from xlinv.errors import InputError
+from xlinv.model.arrays import Floats, Mask
+from xlinv.tables.text.values import as_text, is_blank, quoted
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+_SERIAL_ZERO = date(1899, 12, 30).toordinal()
+_SERIALS = (10_000, 100_000)  # 1927 to 2173. A smaller number counts weeks, months or days.
+_SAMPLE = 50
+_QUARTER = 92
+_MOST_YEARS = 25  # The days of the month, taken for years, span up to 30.
+_MONTH_NAMES = (
+    "january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november",
+    "december",
+)  # fmt: skip
+_MONTHS = {name[:length]: month for month, name in enumerate(_MONTH_NAMES, 1) for length in (3, 4, len(name))}
+_DECORATION = re.compile(
+    r"(?:t|\s+)\d\d?:\d\d.*|\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b|(?<=\d)(?:st|nd|rd|th)\b"
+)
+_TOKEN = re.compile(r"\d+|[a-z]+|[^\W\d年月日]")
+_PERIOD_WORDS = {
+    "w": "week",
+    "wk": "week",
+    "week": "week",
+    "kw": "week",
+    "m": "month",
+    "month": "month",
+    "q": "quarter",
+}
+
+
+class Dates(NamedTuple):
+    days: Floats
+    """As `date.toordinal` counts; NaN where a cell is blank or unreadable."""
+    unreadable: Mask
+    are_counts: bool = False
+    """Whether `days` only numbers the periods, as 1 to 52 do."""
+    period: str | None = None
+    """What is numbered, where the cells say so."""
+
+
+def read_dates(cells: Sequence[object], label: str, period: str | None, order: str | None) -> Dates:
+    """Read the cells under `label`. `period` and `order` are what the user has stated, if anything."""
+    positions: dict[object, int] = {}
+    cell_of_row = np.array([positions.setdefault(_simplified(cell), len(positions)) for cell in cells], dtype=np.intp)
+    distinct = list(positions)
+    given = np.array([cell is not None for cell in distinct])
+
+    counts = [_count(cell) for cell in distinct]
+    if 2 * sum(isfinite(count) for count, _ in counts) > given.sum():
+        days, named = np.array([float(n) for n, _ in counts]), next((word for _, word in counts if word), None)
+        return Dates(days[cell_of_row], (given & np.isnan(days))[cell_of_row], True, named)
+
+    weeks = period == "week" or any(_is_year_and_number(cell) and int(str(cell)[4:]) > 12 for cell in distinct)
+    readings = {
+        each: np.array([_day(cell, each, weeks) for cell in distinct]) for each in ([order] if order else DATE_ORDERS)
+    }
+    days = _only_reading(readings, distinct, label, period)
+    _refuse_half_converted(days, distinct, label)
+    days[_without_year(days, distinct)] = nan
+    return Dates(days[cell_of_row], (given & np.isnan(days))[cell_of_row])
+
+
+def _simplified(cell: object) -> int | str | None:
+    """A date as its serial number, a number as a whole one, and anything else as text."""
+    if is_blank(cell):
+        return None
+    if isinstance(cell, date):
+        return cell.toordinal() - _SERIAL_ZERO
+    text = as_text(cell).casefold()
+    return int(number[1]) if (number := re.fullmatch(r"(\d{1,9})(?:[.,]0+|(?<=\d{5})[.,]\d+)?", text)) else text
+
+
+def _count(cell: object) -> tuple[float, str | None]:
+    """The number of a period, from 5, "Week 5" or "May", and the kind of period where it is named."""
+    if isinstance(cell, int):
+        return (cell if cell < _SERIALS[0] else nan), None
+    if cell in _MONTHS:
+        return _MONTHS[str(cell)], "month"
+    found = re.fullmatch(r"(w|wk|week|kw|m|month|day)\W*(\d{1,4})", str(cell))
+    return (int(found[2]), _PERIOD_WORDS.get(found[1], "day")) if found else (nan, None)
+
+
+def _is_year_and_number(cell: object) -> bool:
+    return re.fullmatch(r"(?:19|20)\d{4}", str(cell)) is not None
+
+
+def _day(cell: object, order: str, weeks: bool) -> float:
+    if isinstance(cell, int) and _SERIALS[0] <= cell < _SERIALS[1]:
+        return float(cell + _SERIAL_ZERO)
+    text = str(cell)
+    if _is_year_and_number(cell):
+        text = f"{text[:4]} {'w' if weeks else 'm'} {text[4:]}"
+    elif isinstance(cell, int):
+        text = f"{text[:4]} {text[4:6]} {text[6:]}"
+    with suppress(ValueError, OverflowError):
+        return float(_date(_TOKEN.findall(_DECORATION.sub(" ", text)), order, weeks).toordinal())
+    return nan
+
+
+def _date(tokens: list[str], order: str, weeks: bool) -> date:
+    numbers = [token for token in tokens if token.isdecimal()]
+    names = [token for token in tokens if not token.isdecimal()]
+    year_first = bool(numbers) and len(numbers[0]) == 4
+    if not names and len(numbers) == 3:
+        parts = dict(zip("ymd" if year_first else order, numbers, strict=True))
+        return date(_year(parts["y"]), int(parts["m"]), int(parts["d"]))
+    if len(names) == 1 and names[0] in _MONTHS and len(numbers) in (1, 2):
+        year, *day = numbers if year_first else numbers[::-1]
+        return date(_year(year), _MONTHS[names[0]], int(day[0]) if day else 1)
+
+    year, number = numbers if year_first else numbers[::-1]
+    period = _PERIOD_WORDS.get(" ".join(names)) if names else "week" if weeks else "month"
+    if len(year) != 4 or period is None:
+        raise ValueError(tokens)
+    if period == "week":
+        return date.fromisocalendar(int(year), int(number), 1)
+    return date(int(year), int(number) if period == "month" else 3 * int(number) - 2, 1)
+
+
+def _year(digits: str) -> int:
+    if len(digits) not in (2, 4):
+        raise ValueError(digits)
+    return int(digits) if len(digits) == 4 else 1950 + (int(digits) - 50) % 100
+
+
+def _only_reading(readings: dict[str, Floats], cells: list[object], label: str, period: str | None) -> Floats:
+    """The order of day, month and year that makes sense of the whole column."""
+    read = {order: int(np.isfinite(days).sum()) for order, days in readings.items()}
+    best = [order for order in readings if read[order] == max(read.values())]
+    if len(best) > 1 and any(re.match(r"\d\d?\.\d\d?\.", str(cell)) for cell in cells) and "dmy" in best:
+        return readings["dmy"]  # Nobody writes the month first with full stops.
+    # The wrong order scatters evenly spaced dates, so one that keeps them even and close is the one meant.
+    best = [order for order in best if _is_even(readings[order], period)] or best
+    best = [order for order in best if order != "ymd"] or best
+    first, last = readings[best[0]], readings[best[-1]]
+    if differ := np.flatnonzero(np.nan_to_num(first) != np.nan_to_num(last)).tolist():
+        raise InputError(
+            f"Under {quoted(label)}, {quoted(cells[differ[0]])} could have the day or the month first. Set "
+            "date_order=dmy or date_order=mdy, or write dates as 2025-01-31."
+        )
+    return first
+
+
+def _is_even(days: Floats, period: str | None) -> bool:
+    gaps = np.diff(np.unique(days[np.isfinite(days)]))
+    spacings = {"day": (1, 1), "week": (7, 7), "month": (28, 31)}
+    return any(
+        bool(((low <= gaps) & (gaps <= high)).all()) for name, (low, high) in spacings.items() if period in (None, name)
+    )
+
+
+def _without_year(days: Floats, cells: list[object]) -> Mask:
+    """The cells such as "06 Jan". "Jan 24" is a month only where that makes the column a run of months or quarters."""
+    forms = [_TOKEN.findall(_DECORATION.sub(" ", str(cell))) for cell in cells]
+    short = {
+        at: tokens
+        for at, tokens in enumerate(forms)
+        if len(tokens) == 2 and isfinite(days[at]) and any(token in _MONTHS for token in tokens)
+        if all(len(token) <= 2 for token in tokens if token.isdecimal())
+    }
+    found = np.zeros(len(cells), dtype=np.bool_)
+    if short:
+        read = np.unique(days[np.isfinite(days)])
+        is_run = read[-1] - read[0] <= min(_QUARTER * read.size, _MOST_YEARS * 365)
+        are_firsts = all(tokens[1] == "01" for tokens in short.values())
+        found[list(short)] = not is_run or are_firsts or any(tokens[0].isdecimal() for tokens in short.values())
+    return found
+
+
+def holds_dates(cells: Sequence[object], *, numbers_too: bool) -> bool:
+    """Whether most cells are dates. Most hosts give dates as plain numbers, which only a label can vouch for."""
+    given = (cell for cell in dict.fromkeys(cells) if not is_blank(cell))
+    sample = {_simplified(cell): isinstance(cell, date) for cell in islice(given, _SAMPLE)}
+    if not numbers_too and any(isinstance(cell, int) and not is_date for cell, is_date in sample.items()):
+        return False
+    dates = sum(any(isfinite(_day(cell, order, weeks=True)) for order in DATE_ORDERS) for cell in sample)
+    return dates > max(2, len(sample) / 2)
+
+
+def _refuse_half_converted(days: Floats, cells: list[object], label: str) -> None:
+    """A spreadsheet that opens another country's dates swaps day and month where it can, and leaves the rest text."""
+    pairs = [(cell, date.fromordinal(int(day)).day) for cell, day in zip(cells, days, strict=True) if isfinite(day)]
+    converted = [day for cell, day in pairs if isinstance(cell, int)]
+    left = [day for cell, day in pairs if re.match(r"\d\d?\W\d\d?\W", str(cell))]
+    if len(converted) > 1 and len(left) > 1 and max(converted) <= 12 < min(left):
+        raise InputError(
+            f"Under {quoted(label)}, the dates after the 12th of a month are text and the others are not, so day and "
+            "month were probably swapped when the file was opened. Import the dates again."
+        )

@@ -1,0 +1,1 @@
+"""Excel's functions, a family to a file."""

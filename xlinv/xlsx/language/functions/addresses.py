@@ -1,0 +1,189 @@
+"""The functions that make a reference, measure one, or need to know more of its cells than their values."""
+
+from xlinv.tables.text.values import CellError
+from xlinv.xlsx.file.areas import Area
+from xlinv.xlsx.file.grid import Array, Scalar
+from xlinv.xlsx.file.sheet import Kind
+from xlinv.xlsx.language.evaluator import FUNCTIONS, Evaluator, Form, Step
+from xlinv.xlsx.language.functions.choices import MANY
+from xlinv.xlsx.language.functions.declaration import trust
+from xlinv.xlsx.language.syntax import Name, Node, Range, TablePart, Unsupported, parse
+from xlinv.xlsx.language.values import (
+    Doubt,
+    Failed,
+    Value,
+    as_array,
+    check_size,
+    require,
+    shape,
+    to_integer,
+    to_logical,
+    to_text,
+    transposed,
+)
+
+_TOTALS = (
+    *("AVERAGE", "COUNT", "COUNTA", "MAX", "MIN", "PRODUCT", "STDEV.S", "STDEV.P", "SUM", "VAR.S", "VAR.P"),
+    *("MEDIAN", "MODE.SNGL", "LARGE", "SMALL", "PERCENTILE.INC", "QUARTILE.INC"),
+)
+"""By the number that SUBTOTAL and AGGREGATE know them by, from 1."""
+
+
+class ReadsOutside(Doubt):
+    """It can't be calculated, but it is known to read nothing of this workbook."""
+
+
+def _area(at: Evaluator, node: Node) -> Step[Area]:
+    if not isinstance(area := (yield from at.table(node, is_forced=False)), Area):
+        raise Failed(CellError.VALUE)
+    return area
+
+
+def _between(at: Evaluator, first: Node, last: Node) -> Step[Value]:
+    start, end = (yield from _area(at, first)), (yield from _area(at, last))
+    require(start.sheet == end.sheet)
+    at.visited.append(start.spanning(end))
+    return start.spanning(end)
+
+
+def _spill(at: Evaluator, node: Node) -> Step[Value]:
+    cell = yield from _area(at, node)
+    at.check_known(cell)
+    if not (formula := at.state.book.formula_at(cell)) or at.read(formula.cell) is CellError.SPILL:
+        return CellError.REF
+    return at.state.extent(formula)
+
+
+def _single(at: Evaluator, node: Node) -> Step[Value]:
+    value = yield from at.whole(node)
+    return at.intersect(value) if isinstance(value, Area) else as_array(value)[0][0]
+
+
+def _offset(at: Evaluator, base: Node, *nodes: Node) -> Step[Value]:
+    start = yield from _area(at, base)
+    numbers = [0, 0, start.height, start.width]
+    for place, node in enumerate(nodes):
+        numbers[place] = to_integer((yield from at.single(node, float(numbers[place]))))
+    down, across, height, width = numbers
+    trust(height >= 0 and width >= 0, "OFFSET with a negative size")
+    area = Area.cell(start.sheet, start.top + down, start.left + across).resized(height, width)
+    require(area.is_on_sheet, CellError.REF)
+    at.visited.append(area)
+    return area
+
+
+def _indirect(at: Evaluator, address: Node, is_a1: Node | None = None) -> Step[Value]:
+    text = to_text((yield from at.single(address)))
+    trust(not text.startswith((" ", "=", "+", "(")), f"INDIRECT of {text!r}")  # A formula may start so, but no address.
+    node = parse(text)
+    trust(is_a1 is None or to_logical((yield from at.single(is_a1))), "INDIRECT with an R1C1 address")
+    if isinstance(node, Name):
+        node = at.references.definition(node, at.cell.sheet) or node
+        trust(isinstance(node, Name | Range | TablePart), "INDIRECT of a name that holds a formula")
+        area = None if isinstance(node, Name) else (yield from at.value(node))
+    elif isinstance(node, Unsupported) and node.is_external:
+        raise ReadsOutside(node.reason)
+    elif isinstance(node, Range):  # Text is not moved along with the formula that it stands in.
+        area = next(iter(at.references.areas(node, Area.cell(at.cell.sheet, 1, 1))), None)
+    else:
+        trust(isinstance(node, TablePart) or "#" not in text, "INDIRECT of a spill")
+        area = (yield from at.value(node)) if isinstance(node, TablePart) else None
+    if not isinstance(area, Area):
+        return CellError.REF
+    at.visited.append(area)
+    return area
+
+
+def _numbers(axis: int) -> Form:
+    def evaluate(at: Evaluator, node: Node | None = None) -> Step[Value]:
+        own = at.state.book.formula_at(at.cell)
+        area = (yield from _area(at, node)) if node else own.extent if own and own.kind is Kind.FIXED else at.cell
+        first, count = area[1 + axis], shape(area)[axis]
+        numbers: Array = [[float(number) for number in range(first, first + count)]]
+        at.has_mapped |= count > 1 and not at.is_forced
+        return float(first) if count == 1 else numbers if axis else transposed(numbers)
+
+    return Form(0, 1, evaluate)
+
+
+def _size(axis: int) -> Form:
+    def evaluate(at: Evaluator, node: Node) -> Step[Value]:
+        return float(shape((yield from at.table(node)))[axis])
+
+    return Form(1, 1, evaluate)
+
+
+def _subtotal(at: Evaluator, kind: Node, *ranges: Node) -> Step[Value]:
+    code = to_integer((yield from at.single(kind)))
+    require(1 <= code % 100 <= 11 and code // 100 in (0, 1))
+    cells: list[Scalar] = []
+    sheets = set()
+    for node in ranges:
+        area = yield from _area(at, node)
+        sheets.add(area.sheet)
+        cells += _shown(at, area, skips_hidden=code > 100, skipped={"SUBTOTAL", "AGGREGATE"})
+    trust(len(sheets) == 1, "SUBTOTAL over several sheets")  # A filter on one changes what counts on the others.
+    return (yield from _total(at, _TOTALS[code % 100 - 1], cells))
+
+
+def _aggregate(at: Evaluator, kind: Node, how: Node, *nodes: Node) -> Step[Value]:
+    code, options = to_integer((yield from at.single(kind))), to_integer((yield from at.single(how)))
+    require(1 <= code <= 19 and 0 <= options <= 7)
+    trust(code <= len(_TOTALS) and _TOTALS[code - 1] in FUNCTIONS, f"AGGREGATE's function {code}")
+    is_ranking = code >= _TOTALS.index("LARGE") + 1
+    require(len(nodes) == 2 or not is_ranking)
+    cells: list[Scalar] = []
+    for node in nodes[:1] if is_ranking else nodes:
+        if isinstance(table := (yield from at.table(node)), Area):
+            skipped = {"SUBTOTAL", "AGGREGATE"} if options < 4 else set()
+            cells += _shown(at, table, skips_hidden=bool(options & 1), skipped=skipped, obeys_filters=False)
+        else:
+            require(is_ranking)
+            cells += [cell for row in table for cell in row]
+    if options & 2:
+        cells = [cell for cell in cells if not isinstance(cell, CellError)]
+    rest = [(yield from at.data(nodes[1]))] if is_ranking else []
+    return (yield from _total(at, _TOTALS[code - 1], cells, *rest))
+
+
+def _total(at: Evaluator, name: str, cells: list[Scalar], *rest: Value) -> Step[Value]:
+    column: Array = [[cell] for cell in cells if cell is not None]
+    if not column and name == "COUNTA":
+        return 0.0
+    return (yield from at.apply(name, FUNCTIONS[name], [column or [[""]], *rest]))
+
+
+def _shown(
+    at: Evaluator, area: Area, *, skips_hidden: bool, skipped: set[str], obeys_filters: bool = True
+) -> list[Scalar]:
+    """The values of a range, less its hidden rows and its other subtotals."""
+    book = at.state.book
+    at.check_known(area)
+    sheet, area = book.sheets[area.sheet], at.state.grid(area.sheet).used(area)
+    check_size(area.height, area.width)
+    is_filtered = sheet.filtered or any(t.is_filtered for t in book.tables.values() if t.area.sheet == area.sheet)
+    # Once a filter is on, Excel takes every hidden row of the sheet for one that it hid.
+    hidden = sheet.hidden_rows if skips_hidden or (is_filtered and obeys_filters) else set()
+    return [
+        cell
+        for row, cells in enumerate(at.state.grid(area.sheet).read(area), area.top)
+        if row not in hidden
+        for column, cell in enumerate(cells, area.left)
+        if not (formula := sheet.formulas.get((row, column)))
+        or skipped.isdisjoint(at.references.profile(formula).functions)
+    ]
+
+
+FORMS = {
+    ":": Form(2, 2, _between),
+    "ANCHORARRAY": Form(1, 1, _spill),
+    "SINGLE": Form(1, 1, _single),
+    "OFFSET": Form(3, 5, _offset),
+    "INDIRECT": Form(1, 2, _indirect),
+    "ROW": _numbers(0),
+    "COLUMN": _numbers(1),
+    "ROWS": _size(0),
+    "COLUMNS": _size(1),
+    "SUBTOTAL": Form(2, MANY, _subtotal),
+    "AGGREGATE": Form(3, MANY, _aggregate),
+}

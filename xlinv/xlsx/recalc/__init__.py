@@ -1,0 +1,1 @@
+"""What to calculate, in which order and what to trust, for one workbook or many."""
