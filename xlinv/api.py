@@ -29,6 +29,7 @@ from xlinv.result import Result
 from xlinv.tables.layout.labels import grid_input, input_name, output_name
 from xlinv.tables.schemas.history import read_history_columns
 from xlinv.tables.schemas.items import read_columns
+from xlinv.tables.schemas.settings import keyword_settings
 from xlinv.tables.text.units import NO_UNIT
 
 _Shape = tuple[int, ...]
@@ -139,7 +140,7 @@ def _read(data: Columns | None, inputs: Mapping[str, Any]) -> tuple[Items, _Shap
     if len(shape) > 1:
         columns = [(label, _flattened(value, shape)) for label, value in columns]
         inputs = {label: _flattened(value, shape) for label, value in inputs.items()}
-    return read_columns(_Pairs(columns), inputs), shape
+    return read_columns(_Pairs(columns), keyword_settings(inputs)).items, shape
 
 
 def _refuse_other_orders(labelled: Sequence[tuple[Any, Any]]) -> None:

@@ -7,12 +7,17 @@ from tests.formulas.ranges import BAKERY_BLOCK, call
 from xlinv.formulas import FORMULAS
 from xlinv.model import inputs
 from xlinv.model.outputs import DEFAULT_OUTPUTS, DEFAULT_RISK_OUTPUTS, OUTPUTS, RISK_OUTPUTS
-from xlinv.tables.schemas.matching import IGNORE
+from xlinv.tables.layout.schema import IGNORE
 
 PAGE = Path(__file__).parents[2] / "docs" / "reference.md"
 
 _MARKED = re.compile(r"<!-- (?P<name>[\w ]+) -->\n.*?<!-- end -->", re.DOTALL)
-_UNITS = {inputs.Kind.DURATION: " (years)", inputs.Kind.RATE: " (per year)", inputs.Kind.FLOW: " (per year)"}
+_UNITS = {inputs.Kind.DURATION: " (years)"} | dict.fromkeys(
+    (inputs.Kind.RATE, inputs.Kind.FLOW, inputs.Kind.YEARLY_MONEY), " (per year)"
+)
+_NOT_NUMBERS = {inputs.Kind.TEXT: "text", inputs.Kind.DATE: "a date", inputs.Kind.FLAG: "yes, no"} | dict.fromkeys(
+    inputs.LIST_KINDS, "a list"
+)
 
 
 def _table(header, rows):
@@ -31,7 +36,8 @@ def _input(declared):
     else:
         default = "required" if declared.required else "" if declared.default is None else f"{declared.default:g}"
         allowed = re.sub(r"^a (number)? ?", "", str(declared.allowed)) or "any"
-        allowed = "text" if declared.kind is inputs.Kind.TEXT else allowed + _UNITS.get(declared.kind, "")
+        allowed = _NOT_NUMBERS.get(declared.kind, allowed + _UNITS.get(declared.kind, ""))
+        default = "no" if declared.kind is inputs.Kind.FLAG else default
     return f"`{declared.name}`", declared.help, default, allowed, ", ".join((*declared.symbols, *declared.synonyms))
 
 
@@ -52,6 +58,7 @@ TABLES = {
     "parameters": lambda: _inputs(inputs.ITEM, *inputs.PARAMETERS),
     "today": lambda: _inputs(*inputs.TODAY),
     "limits": lambda: _inputs(*inputs.LIMITS, *inputs.ROUNDING, inputs.LEAD_TIME),
+    "terms": lambda: _inputs(*inputs.TERMS),
     "options": lambda: _table(
         ("Name", "Meaning", "Default", "Allowed"), (_input(option)[:4] for option in (*inputs.OPTIONS, IGNORE))
     ),

@@ -3,9 +3,9 @@ import re
 import pytest
 
 from tests.docs.reference_tables import PAGE, TABLES, up_to_date
+from tests.tables.reading import read_columns
 from xlinv.model.inputs import INPUTS
 from xlinv.model.outputs import Status
-from xlinv.tables.schemas.items import read_columns
 
 TEXT = PAGE.read_text(encoding="utf-8")
 

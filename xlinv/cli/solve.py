@@ -30,8 +30,9 @@ def _run(options: argparse.Namespace) -> int:
     from xlinv.model.outputs import DEFAULT_OUTPUTS
     from xlinv.planning.optimum import best_plans
     from xlinv.tables.layout.labels import INPUT_LABELS
-    from xlinv.tables.schemas.items import read_range, read_settings
-    from xlinv.tables.schemas.matching import named_columns
+    from xlinv.tables.layout.schema import named_columns
+    from xlinv.tables.schemas.items import read_range
+    from xlinv.tables.schemas.settings import read_settings
 
     settings = read_settings(tables.settings_rows(options))
     asked = read_outputs([[options.outputs]])

@@ -1,13 +1,15 @@
-"""Sales history as it was given: a row for each item and period."""
+"""Sales history as it was given: a row for each till line, or for each item and period."""
 
 from dataclasses import dataclass, field
 
-from xlinv.model.arrays import Column, Floats, Index
+from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
 
 PERIOD_DAYS = {"day": 1.0, "week": 7.0, "month": DAYS_PER_YEAR / 12}
 POOLINGS = ("none", "partial")
+ROW_KINDS = ("lines", "periods")
+LEVELS = ("today", "history")
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,7 @@ class History:
     """The number of items."""
     item: Index
     price: Floats
+    """Of one unit; all NaN in a history without prices."""
     quantity: Floats
     names: Column | None = None
     day: Floats | None = None
@@ -37,6 +40,23 @@ class History:
     """Where each row is in what the user gave, counted from 0; by default its position here."""
     shares_calendar: bool = True
     """Whether one item's `day` can be compared with another's. Week numbers that start again can't."""
+    has_calendar: bool = True
+    """Whether `day` holds real dates, with their weekdays. Numbered periods are only spaced like them."""
+    time: Floats | None = None
+    """The time of day, as a share of it, where the dates come with times."""
+    revenue: Floats | None = None
+    """The row's takings, where the history has such a column."""
+    sold_out: Mask | None = None
+    closed: Mask | None = None
+    rows: str | None = None
+    """What the rows are, where the user has said or the shape shows: one of `ROW_KINDS`."""
+    level: str = "today"
+    """Which demand the fit gives: one of `LEVELS`."""
+    include_inactive: bool = False
+    category: Column | None = None
+    """By item, where rivals are asked for: its category as text, empty if it has none."""
+    prices_include_tax: bool = False
+    """Whether a label says so."""
 
 
 class CannotFit(Exception):

@@ -15,8 +15,10 @@ from xlinv.model.outputs import Status
 from xlinv.planning.diagnosis import findings
 from xlinv.planning.optimum import best_plans
 from xlinv.planning.what_if import by_auto
-from xlinv.tables.schemas.items import Range, Read, read_range, read_settings
-from xlinv.tables.schemas.matching import Source
+from xlinv.tables.layout.schema import Source
+from xlinv.tables.schemas.items import Range, read_range
+from xlinv.tables.schemas.reader import Read
+from xlinv.tables.schemas.settings import read_settings
 from xlinv.tables.text.units import describe
 from xlinv.tables.text.values import Cell, Rows, as_text, is_blank
 from xlinv.tables.text.writing import as_cell

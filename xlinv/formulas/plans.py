@@ -11,7 +11,8 @@ from xlinv.model.arrays import Table
 from xlinv.model.items import Items
 from xlinv.model.outputs import DEFAULT_OUTPUTS, DEFAULT_RISK_OUTPUTS, OUTPUTS, RISK_OUTPUTS
 from xlinv.planning import optimum
-from xlinv.tables.schemas.items import Range, read_range, read_settings
+from xlinv.tables.schemas.items import Range, read_range
+from xlinv.tables.schemas.settings import read_settings
 from xlinv.tables.text.values import Rows
 from xlinv.tables.text.writing import aligned_rows, block_rows, count_invalid
 

@@ -17,7 +17,8 @@ from xlinv.planning.optimum import best_plans
 from xlinv.planning.what_if import by_auto
 from xlinv.tables.layout.labels import Match
 from xlinv.tables.layout.settings import parse_list
-from xlinv.tables.schemas.items import Range, read_range, read_settings
+from xlinv.tables.schemas.items import Range, read_range
+from xlinv.tables.schemas.settings import read_settings
 from xlinv.tables.text.numbers import decimal_marks, parse_number
 from xlinv.tables.text.units import NO_UNIT, split_unit, words
 from xlinv.tables.text.values import Cell, Rows, as_text, quoted

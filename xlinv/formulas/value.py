@@ -14,7 +14,8 @@ from xlinv.formulas.declaration import Answer, Call
 from xlinv.model.outputs import Status
 from xlinv.planning.optimum import best_plans
 from xlinv.tables.layout.header import Heading
-from xlinv.tables.schemas.items import Reader, read_settings
+from xlinv.tables.schemas.reader import Reader
+from xlinv.tables.schemas.settings import read_settings
 from xlinv.tables.text.numbers import depends_on_marks
 from xlinv.tables.text.values import Cell, CellError, Rows, as_text, is_blank
 from xlinv.tables.text.writing import column_cells

@@ -1,8 +1,14 @@
 """Every input, declared once. Label matching, validation, help and the reference docs derive from here."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from enum import Enum, auto
 from math import inf
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from xlinv.model.arrays import Floats, Mask
 
 
 class Kind(Enum):
@@ -14,9 +20,18 @@ class Kind(Enum):
     FRACTION = auto()
     RATE = auto()  # a fraction per year
     FLOW = auto()  # units per year
+    YEARLY_MONEY = auto()
     DURATION = auto()  # years
+    DATE = auto()  # as `date.toordinal` counts
+    FLAG = auto()  # 1 for yes, 0 for no
     CHOICE = auto()
     TEXT = auto()
+    BREAKS = auto()  # pairs of an order's size and its unit cost
+    WEEKDAYS = auto()  # seven flags, from Monday
+    WEEK_WEIGHTS = auto()  # seven weights, from Monday
+
+
+LIST_KINDS = frozenset({Kind.BREAKS, Kind.WEEKDAYS, Kind.WEEK_WEIGHTS})
 
 
 @dataclass(frozen=True)
@@ -28,6 +43,14 @@ class Allowed:
     above_low: bool = False
     below_high: bool = False
     whole: bool = False
+
+    def refuses(self, values: Floats) -> Mask:
+        """Which of some numbers are not allowed. NaN, which stands for a blank, is not refused."""
+        below = values <= self.low if self.above_low else values < self.low
+        above = values >= self.high if self.below_high else values > self.high
+        broken = (values < values.round()) | (values > values.round()) if self.whole else False
+        refused: Mask = below | above | (abs(values) == inf) | broken
+        return refused
 
     def __str__(self) -> str:
         parts = []
@@ -64,6 +87,10 @@ class Input:
     """How this input differs from its lookalikes."""
     plausible: Allowed | None = None
     """Above this range, a number with no unit may be a percentage without its sign, or days instead of years."""
+    remedy: str = ""
+    """What to do about a value that is not allowed."""
+    is_incidental: bool = False
+    """Whether workbooks have such columns for reasons of their own, so that a label which resembles it is no slip."""
 
     @property
     def label(self) -> str:
@@ -84,7 +111,8 @@ _PRICES = ("selling price", "sell price", "sales price", "retail price", "shelf 
 ITEM = Input("item", Kind.TEXT, "A name or code, passed through unchanged",
              synonyms=("SKU", "Item code", "Item number", "Item ID", "Product", "Product code", "Product ID", "Article",
                        "Article number", "Item name", "Product name", "Name", "Code", "Description",
-                       "Item description", "Product description", "PLU", "EAN", "UPC", "Barcode"))  # fmt: skip
+                       "Item description", "Product description", "PLU", "EAN", "UPC", "Barcode", "Artikel",
+                       "Artikelnummer", "Produkt", "Produit", "Artículo", "Producto"))  # fmt: skip
 
 PARAMETERS = (
     Input("demand_scale", Kind.FLOW, "Scale of the demand curve; by default from today's point", POSITIVE,
@@ -132,7 +160,7 @@ PARAMETERS = (
 
 TODAY = (
     Input("current_price", Kind.MONEY, "Today's price", POSITIVE,
-          synonyms=("Price", *map(str.capitalize, _PRICES), "Price ex VAT", "Price excl. VAT")),
+          synonyms=("Price", *map(str.capitalize, _PRICES))),
     Input("current_demand", Kind.FLOW, "Today's demand, in units per year", POSITIVE,
           synonyms=("Demand", "Demand rate", "Units sold per year", "Units per year", "Unit sales per year",
                     "Quantity sold per year", "Quantity per year", "Volume per year", "Sales volume per year"),
@@ -162,6 +190,9 @@ LIMITS = (
           synonyms=("Max price move", "Price change limit"),
           lookalikes=("Max change", "Max price increase", "Max price delta"),
           caution="Max price change is a share of today's price, and holds both up and down", plausible=UP_TO_ONE),
+    Input("min_margin", Kind.FRACTION, "Least share of the price without tax that is left after the unit cost",
+          BELOW_ONE, synonyms=("Min gross margin", "Min profit margin", "Margin floor"), lookalikes=("Min markup",),
+          caution="Min margin is a share of the price, not of the cost", plausible=BELOW_ONE),
     Input("min_advertising", Kind.MONEY, "Least advertising spend per unit",
           synonyms=("Min advertising spend per unit",)),
     Input("max_advertising", Kind.MONEY, "Most advertising spend per unit",
@@ -173,7 +204,7 @@ LIMITS = (
     Input("shelf_life", Kind.DURATION, "How long a unit can be sold for; caps the cycle", POSITIVE,
           synonyms=("Life in days", "Expiry days", "Expiration days", "Days to expiry", "Best before days",
                     "Use by days", "Sell by days", "Max age"),
-          plausible=BELOW_ONE),
+          plausible=BELOW_ONE, remedy="Leave it blank for goods that keep."),
     Input("min_order", Kind.QUANTITY, "Smallest order, in units",
           synonyms=("MOQ", "Min order quantity", "Min order size", "Min quantity", "Min lot size", "Supplier MOQ",
                     "Vendor MOQ", "MOQ per order"),
@@ -185,13 +216,34 @@ LIMITS = (
 )  # fmt: skip
 
 ROUNDING = (
-    Input("pack_size", Kind.QUANTITY, "Orders are whole packs of this many units", POSITIVE,
+    Input("pack_size", Kind.QUANTITY, "Orders are whole packs of this many units: `12`, `12 x 340g` or `24ct`",
+          POSITIVE,
           synonyms=("Case size", "Case pack", "Case quantity", "Pack quantity", "Units per case", "Units per pack",
                     "Units per carton", "Units per box", "Units per tray", "Carton size", "Order multiple")),
-    Input("price_ending", Kind.MONEY, "0.99 allows the prices 4.99, 5.99, …", synonyms=("Price ends in",)),
+    Input("price_ending", Kind.MONEY, "0.99 allows the prices 4.99, 5.99, …; may be a list, as `0.49, 0.99`",
+          synonyms=("Price ends in", "Price endings")),
     Input("price_step", Kind.MONEY, "0.05 allows the multiples of 0.05 as prices", POSITIVE,
           synonyms=("Price increment",), lookalikes=("Price rounding",),
           caution="Prices are rounded to a Price step, such as 0.05, or to a Price ending, such as 0.99"),
+    Input("cycle_step", Kind.DURATION, "The cycle is a whole number of these, such as `1 day` or `1 week`", POSITIVE,
+          synonyms=("Cycle multiple", "Order cycle step"), plausible=BELOW_ONE),
+)  # fmt: skip
+
+PRICE_BREAKS = Input("price_breaks", Kind.BREAKS, "`500: 1.40, 1000: 1.35`: in an order of at least so many units, "
+                     "every unit costs so much",
+                     synonyms=("Quantity breaks", "Cost breaks", "Price tiers"))  # fmt: skip
+
+TERMS = (
+    Input("tax_rate", Kind.FRACTION, "Sales tax or VAT, as a share of the price without it", UP_TO_ONE,
+          synonyms=("Tax", "VAT", "VAT rate", "GST", "GST rate", "Sales tax", "Sales tax rate", "MwSt", "TVA", "IVA"),
+          plausible=Allowed(high=0.35), is_incidental=True),
+    Input("prices_include_tax", Kind.FLAG, "Whether every price, in and out, includes the tax; a label such as "
+          '"Price incl. VAT" says yes', default=0,
+          synonyms=("Price includes tax", "Prices include VAT", "Price includes VAT"), is_incidental=True),
+    Input("cross_elasticity", Kind.NUMBER, "Rise in demand, in %, when the others in its category cost 1% more; only "
+          "items that are planned together use it", symbols=("η",), synonyms=("Cross price elasticity",),
+          is_incidental=True),
+    PRICE_BREAKS,
 )  # fmt: skip
 
 LEAD_TIME = Input("lead_time", Kind.DURATION, "Time from order to delivery; gives the reorder point", default=0,
@@ -203,10 +255,13 @@ FIGURES = (*PARAMETERS, *TODAY, *LIMITS, *ROUNDING, LEAD_TIME)
 
 STANDARD_ERRORS = tuple(
     Input(f"{figure.name}_se", figure.kind, f"Standard error of {figure.name}", default=0, plausible=figure.plausible)
-    for figure in FIGURES
+    for figure in (*FIGURES, *(term for term in TERMS if term.name == "cross_elasticity"))
 )
 
+INCLUDE_INACTIVE = Input("include_inactive", Kind.FLAG, "Whether to plan the items that are no longer sold", default=0)
+
 OPTIONS = (
+    INCLUDE_INACTIVE,
     Input("method", Kind.CHOICE, "How to solve", default=0, choices=("auto", "gp", "ga")),
     Input("capital_basis", Kind.CHOICE, "Capital cost of one cycle, as in the paper, or of a year", default=0,
           choices=("paper", "annual")),
@@ -223,4 +278,4 @@ OPTIONS = (
     Input("ga_tolerance", Kind.NUMBER, "Relative gain in profit that counts as progress", default=1e-5),
 )  # fmt: skip
 
-INPUTS = {declared.name: declared for declared in (ITEM, *FIGURES, *STANDARD_ERRORS, *OPTIONS)}
+INPUTS = {declared.name: declared for declared in (ITEM, *FIGURES, *TERMS, *STANDARD_ERRORS, *OPTIONS)}

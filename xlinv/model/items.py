@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from dataclasses import dataclass, field, replace
 
-from xlinv.model.arrays import Column, Floats, Index
+from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.messages import Messages
 
 
@@ -19,6 +20,15 @@ class Items:
     """What could not be read. An item with a fault is `invalid`."""
     notes: Messages = field(default_factory=Messages)
     """What the user should know of how an item was read. It goes into the item's message."""
+    lists: dict[str, Floats] = field(default_factory=dict)
+    """The inputs of several numbers, a row for each item, filled up with NaN. Price breaks are (size, cost) pairs by
+    rising size, in a third dimension. `price_ending` is here only if an item has several; `values` has its first."""
+    texts: dict[str, Column] = field(default_factory=dict)
+    """The other inputs that are names, such as `supplier`, as `str` objects; empty where an item has none."""
+    held: Mask | None = None
+    """The items whose elasticity neither their history nor the user could tell. They keep today's price."""
+    inactive: Mask | None = None
+    """The items that are no longer sold. They get no plan."""
 
     def take(self, rows: Index) -> Items:
         """The items at `rows`, which may repeat."""
@@ -28,6 +38,10 @@ class Items:
             None if self.names is None else self.names[rows],
             self.faults.take(rows),
             self.notes.take(rows),
+            {name: column[rows] for name, column in self.lists.items()},
+            {name: column[rows] for name, column in self.texts.items()},
+            None if self.held is None else self.held[rows],
+            None if self.inactive is None else self.inactive[rows],
         )
 
     def with_values(self, **values: Floats) -> Items:
@@ -35,3 +49,7 @@ class Items:
 
     def without(self, name: str) -> Items:
         return replace(self, values={other: column for other, column in self.values.items() if other != name})
+
+    def only(self, names: Container[str]) -> Items:
+        """The same items with some of their inputs, such as those that a plan knows."""
+        return replace(self, values={name: column for name, column in self.values.items() if name in names})

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.model.arrays import Column, Index, Mask
+from xlinv.wording import LONGEST_MESSAGE, brief
 
 
 class _Entry(NamedTuple):
@@ -87,6 +88,13 @@ class Messages:
             sentences[follows] = earlier[follows] + " " + sentences[follows]
             texts[rows] = sentences
         return texts
+
+
+def kept_brief(texts: Column, details: str = "") -> Column:
+    """A column of messages, each cut to what a cell shows. `details` names the formula that has the rest."""
+    if max(map(len, texts), default=0) <= LONGEST_MESSAGE:
+        return texts
+    return np.array([brief(text, details) for text in texts], dtype=object)
 
 
 def _by_position(text: str, names: Iterable[str]) -> str:

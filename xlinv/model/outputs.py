@@ -12,6 +12,8 @@ class Status(IntEnum):
     UNBOUNDED = 4
     INFEASIBLE = 5
     INVALID = 6
+    HELD = 7
+    INACTIVE = 8
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.model.arrays import Floats, Index, Mask
-from xlinv.model.inputs import INPUTS, PARAMETERS, Kind
+from xlinv.model.inputs import INPUTS, PARAMETERS, Input, Kind
 from xlinv.model.messages import Messages
 from xlinv.model.problem import Model
 
@@ -138,6 +138,13 @@ def _ranges(names: tuple[str, ...]) -> tuple[Floats, Floats, list[int]]:
     return np.array(lows).reshape(-1, 1), np.array(highs).reshape(-1, 1), whole
 
 
+def out_of_range(declared: Input) -> str:
+    """The fault of a `value` that is not allowed, as a format string."""
+    unit = " years" if declared.kind is Kind.DURATION else ""
+    share = " (1 is 100%)" if declared.kind is Kind.FRACTION else ""
+    return f"{declared.label} is {{value:,.6g}}{unit}; it must be {declared.allowed}{share}. {declared.remedy}".strip()
+
+
 def _within_range(count: int, values: Mapping[str, Floats], faults: Messages) -> Figures:
     # One matrix makes this a few array operations however many inputs there are, and a copy that is ours to keep.
     names = tuple(values)
@@ -153,10 +160,7 @@ def _within_range(count: int, values: Mapping[str, Floats], faults: Messages) ->
         absent = np.isnan(column)
         if absent.any():
             complete.remove(declared.name)
-        unit = " years" if declared.kind is Kind.DURATION else ""
-        share = " (1 is 100%)" if declared.kind is Kind.FRACTION else ""
-        text = f"{declared.label} is {{value:,.6g}}{unit}; it must be {declared.allowed}{share}."
-        faults.add(~(sound[position] | absent), text, value=column)
+        faults.add(~(sound[position] | absent), out_of_range(declared), value=column)
 
     given = dict(zip(names, matrix, strict=True))
     if "price_elasticity" in given:

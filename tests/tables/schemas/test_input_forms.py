@@ -7,11 +7,13 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
+from tests.tables.reading import read_columns
 from xlinv.errors import InputError
 from xlinv.model.inputs import INPUTS
 from xlinv.tables.layout.columns import read_numbers
 from xlinv.tables.layout.labels import INPUT_LABELS
-from xlinv.tables.schemas.items import read_columns, read_range, read_settings
+from xlinv.tables.schemas.items import read_range
+from xlinv.tables.schemas.settings import read_settings
 from xlinv.tables.text.values import UNSAVED, CellError, Percentage
 
 RIGHT = [
@@ -145,7 +147,7 @@ DOUBTFUL_LABELS = [
 ]
 
 OTHER_COLUMNS = [
-    "Supplier", "Category", "Notes", "Stock on hand", "Margin %", "VAT", "Weight (kg)",
+    "Supplier", "Category", "Notes", "Stock on hand", "Margin %", "Weight (kg)",
     "Last order date", "Best before date", "Last price change", "Order quantity", "Reorder point", "Competitor price",
     "Price per case", "Cost centre", "Sales", "Delivery method", "Status", "Speed", "N/A", "Unnamed: 0",
 ]  # fmt: skip

@@ -2,8 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.tables.reading import read_columns
 from xlinv.errors import InputError
-from xlinv.tables.schemas.items import read_columns, read_range, read_settings
+from xlinv.tables.schemas.items import read_range
+from xlinv.tables.schemas.settings import read_settings
 from xlinv.tables.text.values import CellError
 
 HEADER = ["SKU", "Price", "Unit cost", "Demand"]

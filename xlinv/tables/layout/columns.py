@@ -1,22 +1,24 @@
-"""One column of cells as numbers in the model's units: years and fractions."""
+"""One column of cells as what its input measures. Numbers are in the model's units: years and fractions."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Index
-from xlinv.model.inputs import Input, Kind
+from xlinv.model.arrays import Column, Floats, Index
+from xlinv.model.inputs import LIST_KINDS, Input, Kind
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.tables.layout.labels import normalise
 from xlinv.tables.text.bulk import Cells as Cells
 from xlinv.tables.text.bulk import formatted_numbers, plain_numbers
+from xlinv.tables.text.dates import read_dates
 from xlinv.tables.text.numbers import NO_MARKS, Marks, UnreadableError, decimal_marks, parse_number
-from xlinv.tables.text.units import NO_UNIT, Unit, misfit
+from xlinv.tables.text.terms import parse_endings, parse_flag, parse_list_input, parse_pack
+from xlinv.tables.text.units import NEEDS, NO_UNIT, Unit, misfit
 from xlinv.tables.text.values import CellError, Percentage, as_text, is_blank, quoted
 from xlinv.wording import one_of
 
@@ -38,12 +40,16 @@ class Numbers:
     """The units typed in the cells themselves, and in which."""
     guesses: Messages = field(default_factory=Messages)
     """For the numbers whose unit was guessed, the fault to give where their note can't be shown."""
+    entries: Column | None = None
+    """What a cell holds that is more than a number: a name, or a list as a tuple. `values` then has the list's
+    first number, or else 0."""
 
     def spread(self, count: int) -> "Numbers":
         """These numbers for `count` items, if they are a single one that serves them all."""
         if self.values.size == count:
             return self
-        spread = Numbers(np.broadcast_to(self.values, count))
+        entries = None if self.entries is None else np.broadcast_to(self.entries, count)
+        spread = Numbers(np.broadcast_to(self.values, count), entries=entries)
         if self.faults or self.notes or self.units:
             everyone = np.zeros(count, dtype=np.intp)
             spread.faults, spread.notes = self.faults.take(everyone), self.notes.take(everyone)
@@ -52,18 +58,35 @@ class Numbers:
         return spread
 
 
+def read_column(
+    cells: Cells, declared: Input, label: str, unit: Unit = NO_UNIT, marks: Marks = NO_MARKS, dates: str | None = None
+) -> Numbers:
+    """Read the cells under `label`, whatever their kind. `dates` is the order of day and month, if it was stated."""
+    if declared.kind is Kind.DATE:
+        return _read_dates(cells, label, dates)
+    if declared.kind is Kind.TEXT:
+        return _read_each(cells, label, _name)
+    if declared.kind in LIST_KINDS:
+        return _read_each(cells, label, lambda cell: parse_list_input(cell, declared.kind, marks))
+    if declared.name == "price_ending":
+        return _read_endings(cells, declared, label, unit, marks)
+    return read_numbers(cells, declared, label, unit, marks)
+
+
 def read_numbers(cells: Cells, declared: Input, label: str, unit: Unit = NO_UNIT, marks: Marks = NO_MARKS) -> Numbers:
     """Read the cells under `label`, whose unit is `unit`. `marks` are the `decimal_marks` of the whole table.
 
     An array of floats that needs no conversion is passed on as it is.
     """
     if declared.kind is Kind.CHOICE:
-        return _read_choices(cells, declared, label)
+        return _read_each(cells, label, lambda cell: _choice(cell, declared, label))
+    if declared.kind is Kind.FLAG:
+        return _read_each(cells, label, parse_flag)
     if len(cells) == 1 and type(cells[0]) in (float, int) and abs(cells[0]) < _LARGEST:
         # One number, as INV_VALUE has it: array arithmetic would be the slow way.
         value = _in_model_units(float(cells[0]), unit, declared.kind)
         doubt = _doubt(cells[0], value, declared, unit, NO_UNIT)
-        if not (doubt and doubt.where):
+        if not (doubt and doubt.where) and (value > 0 or not unit.days):
             return Numbers(np.array([value]))
     plain = plain_numbers(cells, marks)
     if plain is not None:
@@ -114,6 +137,8 @@ def _by_unit(
 
 
 def _read_cell(cell: object, declared: Input, marks: Marks) -> tuple[float, Unit]:
+    if isinstance(cell, str) and declared.name == "pack_size" and (pack := parse_pack(cell)):
+        return pack, NO_UNIT
     if isinstance(cell, str):
         number, unit = parse_number(cell, marks)
     elif isinstance(cell, Percentage) and declared.kind is not Kind.NUMBER:
@@ -149,11 +174,18 @@ def _convert(
     unit = own.over(labelled)
     with np.errstate(over="ignore"):
         values = _in_model_units(found, unit, declared.kind)
+    start = quoted(label).replace("{", "{{").replace("}", "}}")
+    if unit.days not in (0, DAYS_PER_YEAR) and (refused := (found <= 0) & declared.allowed.refuses(values)).any():
+        # The model would name the value by the year, which is not what the user typed.
+        wrong = Messages()
+        shown = f"{{found:g}}{'%' * unit.percent}"
+        wrong.add(refused, f"{start} is {shown}; it must be {declared.allowed}. {declared.remedy}".strip(), found=found)
+        numbers.faults.extend(wrong, rows)
+        values = np.where(refused, np.nan, values)
     doubt = _doubt(found, values, declared, unit, own)
     if not (doubt and doubt.where.any()):
         return values
     said = Messages()
-    start = quoted(label).replace("{", "{{").replace("}", "}}")
     said.add(doubt.where, f"{start} is {{found:g}}{doubt.text}", found=found)
     if doubt.is_fault:
         numbers.faults.extend(said, rows)
@@ -206,17 +238,66 @@ def _doubt(found: _Found, values: _Found, declared: Input, unit: Unit, own: Unit
     return None
 
 
-def _read_choices(cells: Cells, declared: Input, label: str) -> Numbers:
+def _read_each(cells: Cells, label: str, parse: Callable[[Any], float | str | tuple[Any, ...]]) -> Numbers:
+    """Cells that repeat, such as words, each parsed once."""
     numbers = Numbers(np.full(len(cells), np.nan))
     rows_by_text: dict[str, list[int]] = defaultdict(list)
     for row, cell in enumerate(cells):
         if not is_blank(cell):
             rows_by_text[as_text(cell)].append(row)
     for text, rows in rows_by_text.items():
-        if (choice := normalise(text)) in declared.choices:
-            numbers.values[rows] = declared.choices.index(choice)
-        else:
-            needed = one_of(declared.choices)
-            remedy = f" If it is a column of your own, set ignore=[{label}]."
-            numbers.faults.add(np.array(rows), f"{quoted(label)} is {quoted(text)}, but must be {needed}.{remedy}")
+        try:
+            found = parse(cells[rows[0]])
+        except UnreadableError as error:
+            if text.casefold() not in _PLACEHOLDERS or isinstance(error, _NoChoiceError):
+                numbers.faults.add(np.array(rows), f"{quoted(label)} is {quoted(text)}, {error}.")
+            continue
+        numbers.values[rows] = found if isinstance(found, float) else 0
+        if not isinstance(found, float):
+            _enter(numbers, rows, found)
+    return numbers
+
+
+def _enter(numbers: Numbers, rows: list[int], entry: object) -> None:
+    if numbers.entries is None:
+        numbers.entries = np.full(numbers.values.size, None)
+    numbers.entries[rows] = np.fromiter([entry], object, 1)
+
+
+class _NoChoiceError(UnreadableError):
+    """Not even a dash passes for a choice, as "none" may be one."""
+
+
+def _choice(cell: object, declared: Input, label: str) -> float:
+    if (choice := normalise(as_text(cell))) not in declared.choices:
+        remedy = f"If it is a column of your own, set ignore=[{label}]"
+        raise _NoChoiceError(f"but must be {one_of(declared.choices)}. {remedy}")
+    return float(declared.choices.index(choice))
+
+
+def _name(cell: object) -> str:
+    if isinstance(cell, CellError):
+        raise UnreadableError("an error value. Mend the formula that gave it")
+    return as_text(cell)
+
+
+def _read_endings(cells: Cells, declared: Input, label: str, unit: Unit, marks: Marks) -> Numbers:
+    texts = set() if isinstance(cells, np.ndarray) and cells.dtype.kind != "O" else set(map(as_text, cells))
+    lists = {text: endings for text in texts if (endings := parse_endings(text, marks))}
+    if not lists:
+        return read_numbers(cells, declared, label, unit, marks)
+    found = [lists.get(as_text(cell)) for cell in cells]
+    firsts = [endings[0] if endings else cell for cell, endings in zip(cells, found, strict=True)]
+    numbers = read_numbers(firsts, declared, label, unit, marks)
+    numbers.entries = np.fromiter(found, object, len(found))
+    return numbers
+
+
+def _read_dates(cells: Cells, label: str, order: str | None) -> Numbers:
+    given = [None if as_text(cell).casefold() in _PLACEHOLDERS else cell for cell in cells]
+    dates = read_dates(given, label, None, order)
+    unreadable = dates.unreadable | (dates.are_counts & ~np.isnan(dates.days))
+    numbers = Numbers(np.where(unreadable, np.nan, dates.days))
+    for row in np.flatnonzero(unreadable).tolist():
+        numbers.faults.add(np.array([row]), f"{quoted(label)} is {quoted(given[row])}, but must be {NEEDS[Kind.DATE]}.")
     return numbers

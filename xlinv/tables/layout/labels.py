@@ -43,6 +43,7 @@ _STANDARD_ERROR = re.compile(r"(?<![a-z])(?:(?:standard|std)[\W_]*err(?:or)?|s\.
 _DEVIATION = re.compile(r"(?<![a-z])(?:(?:standard|std?)[\W_]*dev(?:iation)?|sd|std)(?![a-z])", re.IGNORECASE)
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _LONGEST_LABEL = 120
+_TIMED = frozenset({Kind.FLOW, Kind.RATE, Kind.DURATION, Kind.YEARLY_MONEY})
 _RULES = (*LIMITS, *ROUNDING)
 _OF_A_RULE = frozenset({"max", "min", "cap", "capacity", "ceiling", "limit"})
 
@@ -123,6 +124,7 @@ class Vocabulary:
             return (found[0], found[1]._replace(input=error)) if found and error else None
         present = _bag(spelled) | ({"%"} if beside.percent else set()) | ({_ANY_TIME} if beside.days else set())
         present |= {"unit"} if beside.measure == "unit" else set()
+        present |= TIME_WORDS.intersection(spelled)
         for phrase in self._phrases:
             if phrase.words <= present:
                 rest = [word for word in spelled if word == "%" or word not in phrase.words]
@@ -199,7 +201,8 @@ class Vocabulary:
         # Limits first: "Max net retail price" is more like the Max price than the Retail price.
         for phrase in sorted(self._phrases, key=lambda phrase: phrase.input not in _RULES):
             declared = phrase.input
-            if declared.kind is Kind.TEXT or (phrase.is_symbol and len(phrase.key) == 1 and phrase.key.isascii()):
+            is_letter = phrase.is_symbol and len(phrase.key) == 1 and phrase.key.isascii()
+            if declared.kind is Kind.TEXT or declared.is_incidental or is_letter:
                 continue
             if phrase.words <= present or (len(phrase.words) > 1 and key.startswith(phrase.key)):
                 is_strong = len(phrase.words) > 1 or declared in _RULES
@@ -234,13 +237,15 @@ def _phrases(declared: Input) -> Iterator[_Phrase]:
     for position, label in enumerate((declared.name, *declared.symbols, *declared.synonyms, *declared.lookalikes)):
         spelled = _spell(label)
         is_symbol, is_lookalike = label in declared.symbols, label in declared.lookalikes
-        yield _Phrase(declared, _bag(spelled), "".join(spelled), position, is_symbol, is_lookalike)
+        # In "Delivery days" the time is part of the name, not a unit for which another may stand.
+        bag = _bag(spelled) if declared.kind in _TIMED or is_lookalike else frozenset(spelled) - _GLUE
+        yield _Phrase(declared, bag, "".join(spelled), position, is_symbol, is_lookalike)
 
 
 def _matched(phrase: _Phrase, unit: Unit, is_average: bool) -> Match:
     if phrase.input.kind is Kind.TEXT:
         return Match(phrase.input, unit, phrase.position)
-    return Match(phrase.input, unit, is_average + 2 * (unit.measure not in ("", "unit")))
+    return Match(phrase.input, unit, is_average + 2 * (unit.measure not in ("", "unit")) + 4 * bool(unit.with_tax))
 
 
 def _is_slip(typed: str, known: str, long: int = 8) -> bool:

@@ -1,17 +1,20 @@
 """Settings and lists, from text such as "method=ga; interest_rate=8%" or from cells."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from xlinv.errors import InputError
+from xlinv.model.inputs import Input
 from xlinv.tables.layout.header import Heading, find_block, recogniser
 from xlinv.tables.layout.labels import Vocabulary, normalise
 from xlinv.tables.text.units import NO_UNIT, Unit, parse_unit
 from xlinv.tables.text.values import Cell, CellError, Rows, as_text, is_blank, quoted
+from xlinv.wording import one_of
 
 _COLUMN = r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]"  # one more level of brackets, for [Price [EUR]]
 _PAIR = re.compile(rf"(?:{_COLUMN}|(?!,[^,;=\[]*[^\W\d][^,;=\[]*=)[^;\n])+")
+_ADVERBS = {"daily": "day", "weekly": "week", "monthly": "month", "days": "day", "weeks": "week", "months": "month"}
 _NAME_AND_VALUE = re.compile(r"([^=]+)=(.*)|([^:]+):(.*)", re.DOTALL)
 
 
@@ -40,8 +43,12 @@ class Setting(NamedTuple):
 
 def parse_settings(rows: Rows | None, vocabulary: Vocabulary) -> dict[str, Setting]:
     """Settings by the names of `vocabulary`, their values still unread. A blank value is no setting."""
+    return settings_from(setting_pairs(rows or (), vocabulary), vocabulary)
+
+
+def settings_from(pairs: Iterable[tuple[Heading, Cell]], vocabulary: Vocabulary) -> dict[str, Setting]:
     settings: dict[str, Setting] = {}
-    for (label, beside), value in _pairs(rows or (), vocabulary):
+    for (label, beside), value in pairs:
         match = vocabulary.match(label, beside)
         if match is None and beside != NO_UNIT and (doubt := vocabulary.doubt(label, beside)):
             raise InputError(f"The setting {quoted(label)} can't be read. {doubt.reason}")
@@ -55,7 +62,8 @@ def parse_settings(rows: Rows | None, vocabulary: Vocabulary) -> dict[str, Setti
     return settings
 
 
-def _pairs(rows: Rows, vocabulary: Vocabulary) -> Iterator[tuple[Heading, Cell]]:
+def setting_pairs(rows: Rows, vocabulary: Vocabulary) -> Iterator[tuple[Heading, Cell]]:
+    """Each label with its value, from text or from a block."""
     filled = [row for row in rows if not all(map(is_blank, row))]
     cells = [cell for row in filled for cell in row if not is_blank(cell)]
     recognise = recogniser(vocabulary)
@@ -84,6 +92,17 @@ def _pairs_in_text(cell: Cell) -> Iterator[tuple[Heading, Cell]]:
                 raise InputError(f'The setting {quoted(pair)} has no "=". Write settings as in "interest_rate=8%".')
             label, value = (part.strip() for part in parts.groups() if part is not None)
             yield Heading(label), value.strip('"')
+
+
+def choice(settings: Mapping[str, Setting], declared: Input) -> str | None:
+    """The word that was set for a choice which holds for the whole table."""
+    if declared.name not in settings:
+        return None
+    value = settings[declared.name].value
+    word = normalise(as_text(value))
+    if (word := _ADVERBS.get(word, word)) not in declared.choices:
+        raise InputError(f"{declared.label} is {quoted(value)}, but must be {one_of(declared.choices)}.")
+    return word
 
 
 def find_column(headings: tuple[Heading, ...], name: str) -> int:

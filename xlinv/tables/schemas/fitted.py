@@ -1,11 +1,13 @@
 """The result of a fit, read as the data of a plan."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from xlinv.model.arrays import Mask
+from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.tables.text.bulk import Cells
 from xlinv.tables.text.values import CellError, as_text, is_blank
@@ -22,7 +24,10 @@ _ALWAYS_FITTED = frozenset({"price_elasticity", "current_price", "current_demand
 
 class Fit(NamedTuple):
     fitted: Mask
+    """The items that have figures from their history, whether or not it told their elasticity."""
     failed: Mask
+    inactive: Mask
+    no_elasticity: Mask
     faults: Messages
     notes: Messages
 
@@ -30,11 +35,22 @@ class Fit(NamedTuple):
         """The items whose value of this input, if they have one, is the fit's and not the user's own."""
         return self.fitted & (name in _ALWAYS_FITTED or name in _MAY_BE_UNKNOWN)
 
+    def applied_to(self, items: Items) -> Items:
+        """The items with what the fit said of them. One that was not fitted has that as its only fault."""
+        faults, notes = items.faults.only(~self.failed), items.notes.only(~self.failed)
+        faults.extend(self.faults)
+        notes.extend(self.notes)
+        unknown = np.full(items.count, np.nan)
+        held = self.no_elasticity & np.isnan(items.values.get("price_elasticity", unknown))
+        inactive = self.inactive & (items.values.get("include_inactive", unknown) != 1)
+        return replace(items, faults=faults.only(~inactive), notes=notes, held=held, inactive=inactive)
+
     def without_unknowns(self, name: str, cells: Cells) -> Cells:
         """The cells of an input, blank where the fit could not tell it. Any other error value stays one."""
-        if name not in _MAY_BE_UNKNOWN or (isinstance(cells, np.ndarray) and cells.dtype != object):
+        unknown = self.fitted if name in _MAY_BE_UNKNOWN else self.no_elasticity & (name in _ALWAYS_FITTED)
+        if not unknown.any() or (isinstance(cells, np.ndarray) and cells.dtype != object):
             return cells
-        pairs = zip(cells, self.fitted.tolist(), strict=True)
+        pairs = zip(cells, unknown.tolist(), strict=True)
         return [None if fitted and _is_not_available(cell) else cell for cell, fitted in pairs]
 
 
@@ -49,7 +65,8 @@ def read_fit(columns: Mapping[str, int], column: Callable[[int], Cells]) -> Fit:
     messages = np.array(["" if is_blank(cell) else as_text(cell) for cell in cells], dtype=object)
     # The status and message of an earlier plan may stand beside the data too.
     is_a_fit = "fitted" in statuses or not columns.keys() <= {"status", "message"}
-    fit = Fit(statuses == "fitted", (statuses == "invalid") & is_a_fit, Messages(), Messages())
+    held, inactive, failed = ((statuses == status) & is_a_fit for status in ("held", "inactive", "invalid"))
+    fit = Fit((statuses == "fitted") | held | inactive, failed, inactive, held | inactive, Messages(), Messages())
     told = messages != ""
     fit.faults.add(fit.failed & told, "Not fitted: {message}", message=messages)
     fit.faults.add(fit.failed & ~told, "Not fitted: the fit's message says why.")

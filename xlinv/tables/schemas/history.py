@@ -15,12 +15,11 @@ from xlinv.model.messages import Messages
 from xlinv.tables.layout.columns import Cells, read_numbers
 from xlinv.tables.layout.header import Heading, Layout, find_table
 from xlinv.tables.layout.labels import normalise
-from xlinv.tables.layout.settings import Setting, parse_settings
+from xlinv.tables.layout.settings import Setting, choice, parse_settings
 from xlinv.tables.schemas.history_labels import (
     HISTORY_LABELS,
     HISTORY_SETTINGS,
     Place,
-    choice,
     find_controls,
     find_places,
     named_columns,
@@ -120,7 +119,7 @@ class _Reader:
         else:
             names, item = None, np.zeros(len(self.rows), dtype=np.intp)
             self._suggest_item({at for place in places.values() for at in place.columns} | set(controls))
-        period = choice(self.settings, "period") or self._period_of(places["demand"].unit)
+        period = self._choice("period") or self._period_of(places["demand"].unit)
         day = None
         if "date" in places:
             day, period = self._days(places["date"], item, period)
@@ -134,9 +133,12 @@ class _Reader:
             by_item.add(np.arange(count), note)
         return History(
             count, item, figures["price"], figures["demand"], names, day, figures.get("advertising_spend"),
-            figures.get("unit_cost"), held, period, choice(self.settings, "pooling") or "none",
+            figures.get("unit_cost"), held, period, self._choice("pooling") or "none",
             self._first_faults(item), by_item, np.array(self.rows, dtype=np.intp), self.shares_calendar,
         )  # fmt: skip
+
+    def _choice(self, name: str) -> str | None:
+        return choice(self.settings, HISTORY_SETTINGS.inputs[name])
 
     def _label(self, at: int) -> str:
         return self.headings[at].label
@@ -227,7 +229,7 @@ class _Reader:
         at = place.columns[0]
         cells, label = self._cells(at), quoted(self._label(at))
         labelled = next((name for name, days in PERIOD_DAYS.items() if days == place.unit.days), None)
-        dates = read_dates(cells, self._label(at), period or labelled, choice(self.settings, "date_order"))
+        dates = read_dates(cells, self._label(at), period or labelled, self._choice("date_order"))
         if dates.unreadable.any():
             found = np.array([quoted(cell) if bad else "" for cell, bad in zip(cells, dates.unreadable, strict=True)])
             advice = (

@@ -9,12 +9,12 @@ from xlinv.demand.history import PERIOD_DAYS, POOLINGS
 from xlinv.errors import InputError
 from xlinv.model.inputs import ITEM, Allowed, Input, Kind
 from xlinv.tables.layout.header import Heading
-from xlinv.tables.layout.labels import Match, Resemblance, Vocabulary, normalise
+from xlinv.tables.layout.labels import Match, Resemblance, Vocabulary
+from xlinv.tables.layout.schema import DATE_ORDER
 from xlinv.tables.layout.settings import Setting, find_column
-from xlinv.tables.text.dates import DATE_ORDERS, holds_dates
+from xlinv.tables.text.dates import holds_dates
 from xlinv.tables.text.units import Unit, split_unit, words
 from xlinv.tables.text.values import as_text, quoted
-from xlinv.wording import one_of
 
 PRICE = Input("price", Kind.MONEY, "Selling price of a unit in the period", required=True,
               synonyms=("Selling price", "Sales price", "Retail price", "Shelf price", "Net price"))  # fmt: skip
@@ -41,7 +41,7 @@ OPTIONS = (
     Input("period", Kind.CHOICE, "What a row covers; by default from the dates", choices=tuple(PERIOD_DAYS)),
     Input("controls", Kind.TEXT, "Other columns that move demand, such as a promotion", synonyms=("Control",)),
     Input("pooling", Kind.CHOICE, "Whether noisy items borrow from the others", choices=POOLINGS),
-    Input("date_order", Kind.CHOICE, "How to read a date such as 01/02/2025", choices=DATE_ORDERS),
+    DATE_ORDER,
     Input("min_rows", Kind.NUMBER, "Empty rows fill INV_FIT up to this many, for where nothing spills", _SIZE),
     Input("min_columns", Kind.NUMBER, "The same for its columns", replace(_SIZE, high=100)),
 )
@@ -50,8 +50,6 @@ HISTORY_LABELS = Vocabulary(COLUMNS)
 HISTORY_SETTINGS = Vocabulary([*(replace(each, synonyms=()) if each is DATE else each for each in COLUMNS), *OPTIONS])
 
 MEND_CONTROLS = "Change or clear the Controls setting."
-
-_ADVERBS = {"daily": "day", "weekly": "week", "monthly": "month", "days": "day", "weeks": "week", "months": "month"}
 
 # The words of a label such as "Invoice date" or "Fiscal week", and of the dates that are not those of the sales.
 _TIME_WORDS = frozenset({"date", "day", "week", "month", "period", "time", "timestamp", "datetime"})
@@ -67,18 +65,6 @@ class Place(NamedTuple):
     """Only an item may be told by several, as by store and product."""
     unit: Unit
     was_named: bool
-
-
-def choice(settings: Mapping[str, Setting], name: str) -> str | None:
-    """The value of one of the `OPTIONS`, if it was set."""
-    if name not in settings:
-        return None
-    declared, value = HISTORY_SETTINGS.inputs[name], settings[name].value
-    word = normalise(as_text(value))
-    if (word := _ADVERBS.get(word, word)) not in declared.choices:
-        needed = one_of(declared.choices)
-        raise InputError(f"{declared.label} is {quoted(value)}, but must be {needed}.")
-    return word
 
 
 def least_size(settings: Mapping[str, Setting], name: str) -> int:

@@ -1,22 +1,20 @@
 """What each column of a range is for: an input, a doubtful label, or nothing of ours."""
 
-from collections import defaultdict
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from xlinv.errors import InputError
-from xlinv.model.inputs import INPUTS, ITEM, LIMITS, Input, Kind
+from xlinv.model.inputs import ITEM, LIMITS, Kind
 from xlinv.model.outputs import DEFAULT_OUTPUTS
 from xlinv.tables.layout.header import Heading
-from xlinv.tables.layout.labels import INPUT_LABELS, Doubt, Resemblance, Vocabulary, normalise, sounds_like_a_limit
-from xlinv.tables.layout.settings import Setting, find_column
+from xlinv.tables.layout.labels import Doubt, Resemblance, normalise, sounds_like_a_limit
+from xlinv.tables.layout.schema import Schema, Source, columns_to_ignore, find_candidates
+from xlinv.tables.layout.settings import Setting
+from xlinv.tables.schemas.declared import SHOP
 from xlinv.tables.text.numbers import looks_numeric
-from xlinv.tables.text.units import Unit, misfit, split_unit, words
+from xlinv.tables.text.units import words
 from xlinv.tables.text.values import ERRORS, as_text, is_blank, quoted
-
-IGNORE = Input("ignore", Kind.TEXT, "Columns to leave unread, as in `ignore=[Old max price], [Holding cost]`")
-SETTING_LABELS = Vocabulary([*INPUTS.values(), IGNORE])
 
 # The model says when one of these is needed and missing, so none can fall back on a default unnoticed.
 _STANDS_IN = {
@@ -27,16 +25,9 @@ _STANDS_IN = {
 }
 _FIT_COLUMNS = ("status", "message", "observations", "rsquared")
 _PERIOD_LABELS = ("period", "per", "timeunit", "timeperiod", "demandperiod")
+_OF_AN_ORDER = frozenset({"order", "orders", "ordering", "moq", "lot", "storage"})
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _RESULT = [normalise(name) for name in DEFAULT_OUTPUTS if name != ITEM.name]
-
-
-class Source(NamedTuple):
-    """Where an input comes from. A setting has no column."""
-
-    input: Input
-    label: str
-    unit: Unit
-    column: int | None = None
 
 
 class Suspect(NamedTuple):
@@ -68,34 +59,19 @@ class Matching:
     """Where the status and message are, if the data may be the result of a fit."""
 
 
-def named_columns(settings: Mapping[str, Setting]) -> list[str]:
-    """The columns that the settings name as inputs."""
-    return [column for name, setting in settings.items() if name != IGNORE.name for column in setting.columns]
-
-
-def match_columns(headings: tuple[Heading, ...], settings: Mapping[str, Setting], is_block: bool = False) -> Matching:
+def match_columns(
+    schema: Schema, headings: tuple[Heading, ...], settings: Mapping[str, Setting], is_block: bool
+) -> Matching:
     matching = Matching()
-    for column in _columns_to_ignore(headings, settings):
+    for column in columns_to_ignore(headings, settings):
         matching.ignored[column] = "The settings say to ignore it."
     for column in _earlier_result(headings):
         matching.ignored[column] = "It is part of an earlier result."
-    named = {
-        name: _named_source(INPUTS[name], setting, headings)
-        for name, setting in settings.items()
-        if name != IGNORE.name and setting.columns
-    }
-    # "max_price=[Price]" leaves that column the price, but "current_unit_cost=[Price]" gives it another meaning.
-    taken = {source.column for source in named.values() if source.input not in LIMITS}
-    candidates: dict[str, list[tuple[int, Source]]] = defaultdict(list)
-    for column, (label, beside) in enumerate(headings):
-        match = None if column in taken or column in matching.ignored else INPUT_LABELS.match(label, beside)
-        if match:
-            candidates[match.input.name].append((match.rank, Source(match.input, label, match.unit, column)))
-
+    named, candidates = find_candidates(schema, headings, settings, matching.ignored)
     matching.sources = {name: [source] for name, source in named.items()}
     for name, ranked in candidates.items():
         best = [source for rank, source in ranked if rank == min(rank for rank, _ in ranked)]
-        matching.sources.setdefault(name, best[:1] if name == ITEM.name else best)
+        matching.sources.setdefault(name, best[:1] if best[0].input.kind is Kind.TEXT else best)
     if (demand := named.get("current_demand")) and demand.column is not None and not demand.unit.days:
         text = f"{quoted(demand.label)} was read as per year. If it is not, add its period: [{demand.label}] per week."
         matching.suspects.append(Suspect(demand.column, text, is_fault=False))
@@ -105,21 +81,13 @@ def match_columns(headings: tuple[Heading, ...], settings: Mapping[str, Setting]
             if source.column is not None and source.column not in read:
                 _pass_over(matching, source.column, source, matching.sources[name][0], name in named)
 
+    _doubt_stock_levels(matching, headings, named)
     _find_fit_columns(matching, headings)
     for column, heading in enumerate(headings):
         if column not in read and column not in matching.ignored:
             matching.unknown.append(column)
-            _explain(matching, column, heading, settings, is_block)
+            _explain(schema, matching, column, heading, settings, is_block)
     return matching
-
-
-def _columns_to_ignore(headings: tuple[Heading, ...], settings: Mapping[str, Setting]) -> list[int]:
-    if IGNORE.name not in settings:
-        return []
-    setting = settings[IGNORE.name]
-    keys = {normalise(name) or name for name in setting.columns or [as_text(setting.value)]}
-    # One block of settings may serve several tables, so a column that this one lacks is no fault.
-    return [column for column, (label, _) in enumerate(headings) if (normalise(label) or label) in keys]
 
 
 def _earlier_result(headings: tuple[Heading, ...]) -> range:
@@ -131,28 +99,28 @@ def _earlier_result(headings: tuple[Heading, ...]) -> range:
     return range(0)
 
 
-def _named_source(declared: Input, setting: Setting, headings: tuple[Heading, ...]) -> Source:
-    unit = setting.column_unit
-    column = find_column(headings, setting.columns[0])
-    label, beside = headings[column]
-    if declared.kind in (Kind.TEXT, Kind.CHOICE):
-        return Source(declared, label, unit, column)
-    own = split_unit(words(label))[0].over(beside)
-    if declared.kind in (Kind.RATE, Kind.DURATION):
-        own = own._replace(per=declared.kind is Kind.RATE)  # "per" may be in any language
-    elif declared.kind is not Kind.FLOW:
-        own = own._replace(days=0)  # "Price last week"
-    unit = unit.over(own)
-    if reason := misfit(unit, declared):
-        raise InputError(f"The column {quoted(label)} is in the wrong unit: {reason}.")
-    return Source(declared, label, unit, column)
-
-
 def _pass_over(matching: Matching, column: int, source: Source, used: Source, by_choice: bool) -> None:
     reason = f"{quoted(used.label)} is the {source.input.label}."
     matching.ignored[column] = reason
-    if not by_choice and source.input is not ITEM and source.unit.measure == used.unit.measure:
+    is_alike = source.unit.measure == used.unit.measure and not source.unit.with_tax
+    if is_alike and not by_choice and source.input.kind is not Kind.TEXT and not source.input.is_incidental:
         matching.suspects.append(Suspect(column, f"{quoted(source.label)} was not read, as {reason}", is_fault=False))
+
+
+def _doubt_stock_levels(matching: Matching, headings: Sequence[Heading], named: Mapping[str, Source]) -> None:
+    """In stock systems, "Min qty" and "Max qty" are the levels between which the stock is kept."""
+    bare = [
+        source
+        for name in ("min_order", "max_order")
+        for source in matching.sources.get(name, ())
+        if name not in named and _OF_AN_ORDER.isdisjoint(words(_CAMEL_HUMP.sub(" ", source.label)))
+    ]
+    matches = (SHOP.labels.match(*heading) for heading in headings)
+    if len(bare) > 1 or (bare and any(match and match.input.name == "on_hand" for match in matches)):
+        labels = " and ".join(quoted(source.label) for source in bare)
+        remedy = "ignore=" + ", ".join(f"[{source.label}]" for source in bare)
+        text = f"{labels} may be stock levels, but will limit each order here. For stock levels, set {remedy}."
+        matching.suspects.append(Suspect(bare[0].column or 0, text, is_fault=False))
 
 
 def _find_fit_columns(matching: Matching, headings: Sequence[Heading]) -> None:
@@ -168,7 +136,7 @@ def _find_fit_columns(matching: Matching, headings: Sequence[Heading]) -> None:
 
 
 def _explain(
-    matching: Matching, column: int, heading: Heading, settings: Mapping[str, Setting], is_block: bool
+    schema: Schema, matching: Matching, column: int, heading: Heading, settings: Mapping[str, Setting], is_block: bool
 ) -> None:
     label = heading.label
     if label in ERRORS:
@@ -176,7 +144,8 @@ def _explain(
         text = f"A label is the error {label}, so its value can't be read. Mend the label."
         matching.suspects.append(Suspect(column, text, is_fault=True))
         return
-    doubt = INPUT_LABELS.doubt(*heading) if label else None
+    doubt = schema.labels.doubt(*heading) if label else None
+    doubt = None if doubt and doubt.input.is_incidental else doubt
     matching.ignored[column] = doubt.reason if doubt else "It names no input." if label else "It has no label."
     suspect = doubt and _suspect(column, label, doubt, matching, settings)
     demands = matching.sources.get("current_demand", [])

@@ -9,9 +9,9 @@ from xlinv.model.arrays import Floats, Mask
 from xlinv.model.inputs import LIMITS
 from xlinv.model.messages import Messages
 from xlinv.tables.layout.columns import Numbers
+from xlinv.tables.layout.schema import Source
 from xlinv.tables.schemas.agreement import Stated
 from xlinv.tables.schemas.fitted import Fit
-from xlinv.tables.schemas.matching import Source
 from xlinv.tables.text.bulk import Cells
 from xlinv.tables.text.units import NO_UNIT, misfit, parse_unit
 from xlinv.tables.text.values import quoted

@@ -21,6 +21,8 @@ class Unit(NamedTuple):
     """What is counted or priced: "unit", "kg", "case"."""
     code: str = ""
     """Which of the currencies that share a sign, where that is said: "CAD"."""
+    with_tax: bool | None = None
+    """Whether an amount includes the sales tax, where that is said."""
 
     def over(self, other: "Unit") -> "Unit":
         """This unit, with `other` supplying whatever it leaves unsaid."""
@@ -33,6 +35,7 @@ class Unit(NamedTuple):
             self.currency or other.currency,
             self.measure or other.measure,
             self.code if self.currency else other.code,
+            other.with_tax if self.with_tax is None else self.with_tax,
         )
 
 
@@ -119,13 +122,26 @@ _MEASURES = _spellings(
         "pallet": "pallet pallets",
     }
 )
+_WITH_TAX = {"withtax": True, "withouttax": False}
 _EMPTY_WORDS = frozenset({"in", "of", "the", "currency", "money", "fraction", "share", "calendar"})
 
 TIME_WORDS = frozenset({*_TIMES, *_FREQUENCIES})
-UNIT_WORDS = frozenset({*TIME_WORDS, *_PER, *_PERCENT, *_SCALES, *_CURRENCIES, *_MEASURES, *_EMPTY_WORDS})
+UNIT_WORDS = frozenset({*TIME_WORDS, *_PER, *_PERCENT, *_SCALES, *_CURRENCIES, *_MEASURES, *_WITH_TAX, *_EMPTY_WORDS})
 
 _WORD = re.compile(r"[^\W\d_]+|\d+|[%/$£¥¢฿\u20a0-\u20bf]")
+_TAX = r"(?:vat|(?:sales )?tax(?:es)?|gst|mwst|ust|tva|iva|btw)"
+
+
+def _tax_phrase(before: str, after: str, alone: str) -> re.Pattern[str]:
+    phrase = rf"(?:{before})[\W_]*{_TAX}|{_TAX}[\W_]*(?:{after})|{alone}"
+    return re.compile(rf"(?<![^\W\d_])(?:{phrase})(?![^\W\d_])")
+
+
 _REWRITES = (
+    (_tax_phrase("incl?|inkl|including|inclusive of|with|after|con|mit", "incl?|included|inclusive|incluido", "ttc"),
+     " withtax "),
+    (_tax_phrase("ex|excl?|exkl|excluding|without|before|net of|sin|ohne|zzgl", "excl?|excluded|exclusive",
+                 "hors taxes?"), " withouttax "),
     (re.compile(r"\bp\. ?a\b"), "pa"),
     (re.compile(r"\bp(?:\. ?|/)w\b"), "weekly"),
     (re.compile(r"\bp(?:\. ?|/)m\b"), "monthly"),
@@ -133,7 +149,7 @@ _REWRITES = (
     (re.compile(r"\b(?:us|ca|au|nz|hk|[acsr])\$"), "$"),
     (re.compile(r"['’]s\b|(?<=000)s\b|\(s\)"), ""),
     (re.compile(r"\b1 ?(?=/)"), ""),  # "1/year"
-)
+)  # fmt: skip
 
 
 def words(text: str) -> list[str]:
@@ -169,6 +185,8 @@ def split_unit(label_words: Sequence[str]) -> tuple[Unit, list[str]]:
             unit = unit._replace(scale=_SCALES[word])
         elif word in _CURRENCIES:
             unit = unit._replace(currency=_CURRENCIES[word], code=word.upper() if word in _CODES else unit.code)
+        elif word in _WITH_TAX:
+            unit = unit._replace(with_tax=_WITH_TAX[word])
         elif word in _MEASURES:
             if unit.measure in ("", "unit"):  # in "Unit price per kg" the kilogram is what counts
                 unit = unit._replace(measure=_MEASURES[word])
@@ -203,6 +221,7 @@ def describe(unit: Unit) -> str:
         unit.currency and f"in {unit.code or unit.currency}",
         unit.measure and f"by the {unit.measure}",
         unit.days and time,
+        unit.with_tax is not None and ("with tax" if unit.with_tax else "without tax"),
     )
     return ", ".join(part for part in parts if isinstance(part, str) and part)
 
@@ -215,12 +234,13 @@ def misfit(unit: Unit, declared: Input) -> str:
         not unit.days
         or (kind is Kind.DURATION and not unit.per)
         or (kind is Kind.RATE and (unit.per or unit.percent))
-        or kind is Kind.FLOW
+        or kind in (Kind.FLOW, Kind.YEARLY_MONEY)
     )
     fits = (
         timed
         and (not unit.percent or kind in (Kind.RATE, Kind.FRACTION))
-        and (not unit.currency or kind is Kind.MONEY)
+        and (not unit.currency or kind in (Kind.MONEY, Kind.YEARLY_MONEY, Kind.BREAKS))
+        and (unit.with_tax is None or kind is Kind.MONEY)
         and (not unit.measure or (kind in (Kind.MONEY, Kind.QUANTITY, Kind.FLOW, Kind.NUMBER) and not per_order))
     )
     return "" if fits else f"{declared.label} is {'an amount of money per order' if per_order else NEEDS[kind]}"
@@ -234,6 +254,12 @@ NEEDS = {
     Kind.RATE: "a rate, such as 8% per year or 2% per day",
     Kind.FLOW: "a number of units over time, such as 120 per week",
     Kind.DURATION: "a length of time, such as 5 days",
+    Kind.YEARLY_MONEY: "an amount of money over time, such as 5,000 per year",
+    Kind.DATE: "a date, such as 2025-01-31",
+    Kind.FLAG: "yes or no",
     Kind.CHOICE: "a word",
     Kind.TEXT: "a name",
+    Kind.BREAKS: "order sizes with their unit costs, such as 500: 1.40, 1000: 1.35",
+    Kind.WEEKDAYS: "days of the week, such as Mon, Wed, Fri or Mon-Sat",
+    Kind.WEEK_WEIGHTS: "seven weights from Monday, such as 3, 3, 4, 4, 6, 9, 6",
 }

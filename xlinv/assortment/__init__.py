@@ -1,0 +1,1 @@
+"""Items planned together: limits that they share, suppliers' deliveries, and rivals."""

@@ -1,0 +1,20 @@
+"""The tables that have a row for each item or lot, each declared by its inputs."""
+
+from xlinv.assortment.inputs import ASSORTMENT_INPUTS
+from xlinv.model.inputs import INPUTS
+from xlinv.ordering.inputs import BACKTEST_DAYS, LOT_COLUMNS, ORDER_INPUTS
+from xlinv.tables.layout.labels import Vocabulary
+from xlinv.tables.layout.schema import DATE_ORDER, IGNORE, Schema
+
+_ORDER_COLUMNS = [declared for declared in ORDER_INPUTS.values() if declared is not BACKTEST_DAYS]
+
+PLAN = Schema(INPUTS.values())
+"""Items that are planned one by one. A column such as Supplier or Stock means nothing to them."""
+ASSORTMENT = Schema([*INPUTS.values(), *ASSORTMENT_INPUTS.values()])
+SHOP = Schema([*INPUTS.values(), *_ORDER_COLUMNS], [BACKTEST_DAYS])
+ANY_ITEMS = Schema((INPUTS | ASSORTMENT_INPUTS | SHOP.labels.inputs).values(), [BACKTEST_DAYS])
+"""Items on their way to a formula that is not yet known."""
+LOTS = Schema(LOT_COLUMNS)
+
+SETTING_LABELS = Vocabulary([*ANY_ITEMS.inputs.values(), IGNORE, DATE_ORDER])
+"""One block of settings serves every formula, and each says what it leaves aside."""
