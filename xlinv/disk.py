@@ -3,8 +3,10 @@
 import os
 import secrets
 import shutil
+import sys
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO
 
@@ -23,7 +25,11 @@ def replace(path: Path, write: Callable[[BinaryIO], object], *, expected: bytes 
         else:
             _swap(path.resolve(), write, expected)  # A link goes on pointing at the file.
     except OSError as error:
-        advice = " Is it open in Excel, or read-only?" if isinstance(error, PermissionError) else ""
+        advice = (
+            " Is it open in Excel, or read-only?"
+            if isinstance(error, PermissionError)
+            else ""
+        )
         raise XlinvError(
             f"{path} cannot be written: {error.strerror or error}. Nothing was changed.{advice}"
         ) from error
@@ -54,6 +60,8 @@ def _copy_access(path: Path, draft: Path) -> None:
     status = path.stat()
     if not status.st_mode & 0o222:
         raise PermissionError("it is read-only")
+    if sys.platform == "win32":
+        _copy_access_list(path, draft)
     if hasattr(os, "chown"):
         for owner in (status.st_uid, -1):
             with suppress(OSError):
@@ -61,6 +69,20 @@ def _copy_access(path: Path, draft: Path) -> None:
                 break
     with suppress(OSError):  # Some network drives have no modes.
         shutil.copymode(path, draft)
+
+
+def _copy_access_list(path: Path, draft: Path) -> None:
+    """Windows keeps permissions in a list, which may or may not take in the folder's."""
+    security = import_module("win32security")  # of pywin32, which xlwings brings
+    kind, part = security.SE_FILE_OBJECT, security.DACL_SECURITY_INFORMATION
+    with suppress(security.error):  # Some drives have no such lists.
+        descriptor = security.GetNamedSecurityInfo(str(path), kind, part)
+        control, _ = descriptor.GetSecurityDescriptorControl()
+        if control & security.SE_DACL_PROTECTED:
+            part |= security.PROTECTED_DACL_SECURITY_INFORMATION
+        else:
+            part |= security.UNPROTECTED_DACL_SECURITY_INFORMATION
+        security.SetNamedSecurityInfo(str(draft), kind, part, None, None, descriptor.GetSecurityDescriptorDacl(), None)
 
 
 def _is_open(path: Path) -> bool:

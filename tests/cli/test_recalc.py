@@ -7,9 +7,8 @@ from pathlib import Path
 import pytest
 
 from tests.xlsx.books import BEST, BLOCK, PRICE, by_openpyxl, values
+from xlinv import batch
 from xlinv.cli import main
-from xlinv.xlsx import Report
-from xlinv.xlsx.recalc import batch
 
 price = pytest.approx(BEST["price"], rel=1e-6)
 
@@ -162,15 +161,3 @@ def test_a_report_goes_into_a_pipe_and_does_not_replace_it():
         assert main(["recalc", "book.xlsx", "--in-place", "--report", "pipe"]) == 0
         assert json.loads(pipe.read())["exit_status"] == 0
     assert Path("pipe").is_fifo()
-
-
-def _dying(job):
-    if job.source.stem == "huge":
-        os._exit(9)
-    return Report(str(job.source), str(job.target))
-
-
-def test_a_process_that_dies_loses_only_its_own_file():
-    jobs = [batch.Job(Path(name), Path(name)) for name in ("a", "huge", "b", "c")]
-    statuses = {job.source.stem: report.status for job, report in batch.in_processes(jobs, _dying, 2)}
-    assert statuses == {"a": "done", "huge": "failed", "b": "done", "c": "done"}

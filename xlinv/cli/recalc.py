@@ -7,17 +7,15 @@ import json
 import os
 import sys
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from xlinv import __version__
+from xlinv.cli import parallel
 from xlinv.errors import XlinvError
 from xlinv.wording import counted
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
-
     from xlinv.xlsx import Report
     from xlinv.xlsx.recalc.batch import Job
 
@@ -51,9 +49,7 @@ def add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser]) 
         "--all", action="store_true", help="also calculate formulas that have nothing to do with a call"
     )
     parser.add_argument("--report", type=Path, metavar="FILE", help="write what was done, and what was not, as JSON")
-    how = parser.add_mutually_exclusive_group()
-    how.add_argument("--jobs", type=_count, default=1, metavar="N", help="how many workbooks to work on at once")
-    how.add_argument("--scheduler", metavar="ADDRESS", help="do the work on this Dask cluster, which shares the files")
+    parallel.add_options(parser)
     parser.set_defaults(run=_run)
 
 
@@ -66,30 +62,26 @@ def _assignment(text: str) -> tuple[str, str]:
     return text[:start] + name, value
 
 
-def _count(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1")
-    return int(text)
-
-
 def _run(options: argparse.Namespace) -> int:
     from xlinv.xlsx.recalc import batch
 
     if options.values_only and options.in_place:
         raise XlinvError("A values-only copy would replace the formulas for good. Use -o, not --in-place.")
     output = None if options.in_place else Path(options.output)
-    jobs = batch.plan(options.books, output, is_folder=(options.output or "").endswith(("/", os.sep)))
+    planned = batch.plan(options.books, output, is_folder=(options.output or "").endswith(("/", os.sep)))
     if options.report:
-        _check_report_path(options.report, jobs)
-    work = batch.work(assignments=options.assignments, values_only=options.values_only, everything=options.all)
-    if options.scheduler:
-        results = batch.on_cluster(jobs, work, options.scheduler)
-    elif min(options.jobs, len(jobs)) > 1:
-        results = batch.in_processes(jobs, work, options.jobs)
-    else:
-        results = ((job, work(job)) for job in jobs)
-    by_job = dict(_announced(results, len(jobs)))
-    reports = [replace(by_job[job], source=str(job.source), target=str(job.target)) for job in jobs]
+        _check_report_path(options.report, planned)
+    reports = []
+    for report in batch.reports(
+        planned,
+        jobs=options.jobs,
+        scheduler=options.scheduler,
+        assignments=options.assignments,
+        values_only=options.values_only,
+        everything=options.all,
+    ):
+        _warn(report)
+        reports.append(report)
 
     counts = Counter(report.status for report in reports)
     status = 2 if counts["failed"] == len(reports) else int(counts["done"] < len(reports))
@@ -100,20 +92,12 @@ def _run(options: argparse.Namespace) -> int:
     return status
 
 
-def _announced(results: Iterable[tuple[Job, Report]], total: int) -> Iterator[tuple[Job, Report]]:
-    """Pass the results on, with their warnings and a progress bar on standard error."""
-    write = print
-    if total > 1 and sys.stderr.isatty():
-        from tqdm import tqdm
-
-        results, write = tqdm(results, total=total, unit="workbook", leave=False), tqdm.write
-    for job, report in results:
-        lines = [report.error] if report.error else [str(problem) for problem in report.problems[:_MOST_PROBLEMS]]
-        if len(report.problems) > _MOST_PROBLEMS:
-            lines.append(f"There are {len(report.problems) - _MOST_PROBLEMS:,} more problems. --report lists them all.")
-        for line in (*lines, *report.notes):
-            write(f"xlinv: {job.source}: {line}", file=sys.stderr)
-        yield job, report
+def _warn(report: Report) -> None:
+    lines = [report.error] if report.error else [str(problem) for problem in report.problems[:_MOST_PROBLEMS]]
+    if len(report.problems) > _MOST_PROBLEMS:
+        lines.append(f"There are {len(report.problems) - _MOST_PROBLEMS:,} more problems. --report lists them all.")
+    for line in (*lines, *report.notes):
+        print(f"xlinv: {report.source}: {line}", file=sys.stderr)
 
 
 def _summary(reports: list[Report]) -> str:

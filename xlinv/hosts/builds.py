@@ -99,24 +99,3 @@ def examine(built: Build | None, reinstall: str, *, uses_xlwings: bool) -> list[
 def packaged(package: str, name: str) -> str:
     """A source file that an add-in carries as it is."""
     return resources.files(package).joinpath(name).read_text(encoding="utf-8")
-
-
-def save(content: bytes, target: Path) -> Path:
-    """Write an add-in whole or not at all."""
-    draft = target.with_name(f"{target.name}.part")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            draft.write_bytes(content)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise file_error(target, "written", error) from error
-    return target
-
-
-def file_error(path: Path, verb: str, error: OSError) -> XlinvError:
-    maybe_loaded = isinstance(error, PermissionError) and path.suffix == ".xlam"
-    advice = " If Excel is open, close it and try again." if maybe_loaded else ""
-    return XlinvError(f"{path} could not be {verb}: {error.strerror}.{advice}")

@@ -120,7 +120,7 @@ def test_an_add_in_that_excel_has_open_stays_whole(windows, xlinv, monkeypatch):
     monkeypatch.setattr(Path, "replace", refuse)
     status, said = xlinv("install", "excel")
     assert status == 2
-    assert "If Excel is open, close it" in said
+    assert "Nothing was changed. Is it open in Excel" in said
     assert [path.read_bytes() for path in windows.xlam.parent.iterdir()] == [before]
 
 

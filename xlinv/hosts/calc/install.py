@@ -8,8 +8,9 @@ from pathlib import Path
 
 import xlsxwriter
 
+from xlinv import disk
 from xlinv.errors import XlinvError
-from xlinv.hosts.builds import Build, examine, save
+from xlinv.hosts.builds import Build, examine
 from xlinv.hosts.calc.extension import FILE_NAME, IDENTIFIER, extension
 from xlinv.hosts.calc.office import Office
 from xlinv.hosts.findings import Finding, any_broken, broken, note, ok
@@ -79,7 +80,9 @@ def check() -> list[Finding]:
 
 
 def _write(folder: Path) -> Path:
-    return save(extension(Build.of(sys.executable)), folder / FILE_NAME)
+    content = extension(Build.of(sys.executable))
+    disk.replace(folder / FILE_NAME, lambda file: file.write(content))
+    return folder / FILE_NAME
 
 
 def _own_scope() -> tuple[str, ...]:

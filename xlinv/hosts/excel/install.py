@@ -5,8 +5,9 @@ import sys
 from importlib import import_module, metadata
 from pathlib import Path
 
+from xlinv import disk
 from xlinv.errors import XlinvError
-from xlinv.hosts.builds import PYTHON_OPTIONS, Build, examine, file_error, save
+from xlinv.hosts.builds import PYTHON_OPTIONS, Build, examine
 from xlinv.hosts.excel.addin import FILE_NAME, addin, build_of
 from xlinv.hosts.findings import Finding, any_broken, broken, note, ok
 from xlinv.hosts.programs import last_line, run
@@ -32,7 +33,7 @@ _BLOCKING_SETTINGS = {
 
 
 def write(folder: Path) -> str:
-    path = save(addin(Build.of(sys.executable), str(_library_folder())), folder / FILE_NAME)
+    path = _save(Build.of(sys.executable), folder / FILE_NAME)
     return f"Wrote {path}, for {sys.executable}." + ("" if _on_windows() else f" {_NOT_WINDOWS}")
 
 
@@ -48,7 +49,7 @@ def install() -> list[Finding]:
     xlwings = _examine_xlwings(build)
     if any_broken([xlwings]):
         raise XlinvError(f"{xlwings.text} {xlwings.remedy}")
-    path = save(addin(build, str(_library_folder())), _installed())
+    path = _save(build, _installed())
     return [
         ok(f"Installed {path}."),
         *_examine_trust_center(),
@@ -62,7 +63,9 @@ def uninstall() -> str:
     try:
         _installed().unlink()
     except OSError as error:
-        raise file_error(_installed(), "removed", error) from error
+        raise XlinvError(
+            f"{_installed()} could not be removed: {error.strerror}. If Excel is open, close it and try again."
+        ) from error
     return f"Removed {_installed()}."
 
 
@@ -76,6 +79,12 @@ def check() -> list[Finding]:
     if built and built.python == sys.executable and built.xlwings == Build.current().xlwings:
         findings.append(_examine_xlwings(built))
     return findings + _examine_trust_center()
+
+
+def _save(build: Build, path: Path) -> Path:
+    content = addin(build, str(_library_folder()))
+    disk.replace(path, lambda file: file.write(content))
+    return path
 
 
 def _on_windows() -> bool:

@@ -1,15 +1,14 @@
-"""Recalculating many workbooks: in turn, in several processes, or on a Dask cluster."""
+"""Recalculating many workbooks: which they are, and where each is written."""
 
 import os
 from collections import Counter
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from xlinv import batch
 from xlinv.errors import XlinvError
 from xlinv.xlsx.recalc.workbook import recalculate
 from xlinv.xlsx.report import Report
@@ -17,18 +16,13 @@ from xlinv.xlsx.report import Report
 _SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb")
 """The last two are taken only to be refused, so that nobody believes that they were recalculated."""
 
-_CONNECTION_SECONDS = 15
-
 
 class Job(NamedTuple):
     source: Path
     target: Path
 
-    def failed(self, error: str) -> Report:
-        return Report(str(self.source), str(self.target), error=error)
-
-
-Work = Callable[[Job], Report]
+    def absolute(self) -> "Job":
+        return Job(self.source.absolute(), self.target.absolute())
 
 
 def plan(paths: Sequence[Path], output: Path | None, *, is_folder: bool = False) -> list[Job]:
@@ -57,68 +51,18 @@ def plan(paths: Sequence[Path], output: Path | None, *, is_folder: bool = False)
     return jobs
 
 
-def work(**options: Any) -> Work:
-    """`recalculate` with these options, in a form that can be sent to another process and never raises."""
-    return partial(_attempt, options)
+def reports(planned: Sequence[Job], *, jobs: int, scheduler: str | None, **options: Any) -> Iterator[Report]:
+    """The report of each job, in order. `options` are those of `recalculate`."""
+    results = batch.run(partial(_recalculate, options), planned, jobs=jobs, scheduler=scheduler, unit="workbook")
+    for (source, target), result in zip(planned, results, strict=True):
+        if isinstance(result, batch.Failure):
+            yield Report(str(source), str(target), error=result.reason)
+        else:
+            yield replace(result, source=str(source), target=str(target))
 
 
-def in_processes(jobs: Sequence[Job], work: Work, processes: int) -> Iterator[tuple[Job, Report]]:
-    """The reports as they come."""
-    waiting = list(reversed(jobs))
-    while waiting:
-        # When a process dies, the pool does too. Each job that was in it then gets a process to itself.
-        for job in (yield from _until_broken(waiting, work, processes)):
-            if (yield from _until_broken([job], work, 1)):
-                yield job, job.failed("The process died while it worked on this file, perhaps for lack of memory.")
-
-
-def on_cluster(jobs: Sequence[Job], work: Work, address: str) -> Iterator[tuple[Job, Report]]:
-    """The reports as they come. The workers must see the files at the same absolute paths."""
-    try:
-        from distributed import Client, as_completed
-    except ImportError:
-        raise XlinvError('--scheduler needs Dask. Install it with: pip install "xlinv[cluster]"') from None
-    try:
-        client = Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        raise XlinvError(f"Can't reach a Dask scheduler at {address}: {error}") from error
-    with client:
-        absolute = [Job(job.source.absolute(), job.target.absolute()) for job in jobs]
-        futures = {client.submit(work, sent, pure=False): job for job, sent in zip(jobs, absolute, strict=True)}
-        for future in as_completed(futures, loop=client.loop):  # type: ignore[no-untyped-call]
-            job = futures[future]
-            try:
-                yield job, future.result()
-            except Exception as error:  # noqa: BLE001 (one lost worker must not stop the rest)
-                yield job, job.failed(f"The cluster could not finish this file: {error!r}")
-
-
-def _attempt(options: dict[str, Any], job: Job) -> Report:
-    try:
-        return recalculate(job.source, job.target, **options)
-    except XlinvError as error:
-        return job.failed(str(error))
-    except MemoryError:
-        return job.failed("There is not enough memory for this workbook. Nothing was changed.")
-    except Exception as error:  # noqa: BLE001 (one bad file must not stop the rest)
-        return job.failed(f"A fault in xlinv stopped the work on this file, and nothing was changed: {error!r}")
-
-
-def _until_broken(waiting: list[Job], work: Work, processes: int) -> Generator[tuple[Job, Report], None, list[Job]]:
-    """Work through `waiting`, and return the jobs that were cut off if a process died."""
-    running: dict[Future[Report], Job] = {}
-    with ProcessPoolExecutor(min(processes, len(waiting)), get_context("spawn")) as pool:
-        try:
-            while waiting or running:
-                while waiting and len(running) < processes:
-                    running[pool.submit(work, waiting[-1])] = waiting[-1]
-                    waiting.pop()
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    report = future.result()
-                    yield running.pop(future), report
-        except BrokenProcessPool:
-            pass
-    return list(running.values())
+def _recalculate(options: dict[str, Any], job: Job) -> Report:
+    return recalculate(job.source, job.target, **options)
 
 
 def _workbooks_in(folder: Path, output: Path | None) -> Iterator[Path]:
