@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.model.arrays import Floats, Index
+from xlinv.model.breaks import unit_cost_of_order
 from xlinv.model.decay import decay_factors, stock_to_last
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.model.problem import Decisions, Model
@@ -17,12 +18,14 @@ def cost_table(model: Model, plan: Decisions) -> dict[str, Floats]:
     price, advertising, cycle = plan
     log_demand = model.log_demand(price, advertising)
     demand = np.exp(log_demand)
-    unit_cost = model.cost_scale * np.exp(-model.cost_elasticity * log_demand)  # eq. 2
     x = model.deterioration_rate * cycle
     f1, f2 = decay_factors(x)
     spoiled_per_sale = x * f2
+    order = demand * cycle * f1
+    unit_cost = model.cost_scale * np.exp(-model.cost_elasticity * log_demand)  # eq. 2
+    unit_cost = unit_cost_of_order(order, unit_cost, model.price_breaks)
 
-    revenue = price * demand
+    revenue = model.net_share * price * demand
     purchasing = unit_cost * demand
     promotion = advertising * demand
     ordering = model.ordering_cost / cycle  # eq. 8
@@ -34,7 +37,7 @@ def cost_table(model: Model, plan: Decisions) -> dict[str, Floats]:
         "advertising": advertising,
         "cycle_time": cycle,
         "cycle_days": cycle * DAYS_PER_YEAR,
-        "order_quantity": demand * cycle * f1,
+        "order_quantity": order,
         "demand": demand,
         "unit_cost": unit_cost,
         "profit": revenue - purchasing - promotion - ordering - holding - deterioration - capital,
@@ -57,7 +60,7 @@ def order_quantity(model: Model, plan: Decisions) -> Floats:
 class Overhead(NamedTuple):
     """g(T) = base + stocking·T·f2 + interest·T·f1: what a unit sold costs, as a multiple of its purchase cost.
 
-    Profit is then (P - A)·D - O/T - C·D·g(T).
+    Profit is then (s·P - A)·D - O/T - C·D·g(T).
     """
 
     base: Floats

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Container
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.messages import Messages
 
@@ -43,6 +45,11 @@ class Items:
             None if self.held is None else self.held[rows],
             None if self.inactive is None else self.inactive[rows],
         )
+
+    def skipped(self) -> Mask:
+        """The items that get no plan whatever their figures: those with a fault, and the inactive."""
+        unread = self.faults.mask(self.count)
+        return unread if self.inactive is None else np.logical_or(unread, self.inactive)
 
     def with_values(self, **values: Floats) -> Items:
         return replace(self, values=self.values | values)

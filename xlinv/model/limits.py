@@ -6,19 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.model.arrays import Column, Floats, Mask
+from xlinv.model.breaks import breaks_of
 from xlinv.model.decay import stock_to_last, time_to_sell
-from xlinv.model.inputs import INPUTS, LIMITS
+from xlinv.model.figures import Figures
+from xlinv.model.inputs import INPUTS, LIMITS, PRICE_BREAKS
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
-from xlinv.model.parameters import Figures
+from xlinv.model.problem import TOUCHING as TOUCHING
 from xlinv.model.problem import Decisions, Limits, Problem
-
-TOUCHING = 1e-9
-"""Two figures within this share of each other are the same: the gap is rounding."""
+from xlinv.model.tax import least_markup
 
 # The output that each side of `Limits` bounds, and the inputs that can set that side.
 _SIDES = {
-    "min_price": ("price", ("min_price", "max_price_change")),
+    "min_price": ("price", ("min_price", "max_price_change", "min_margin")),
     "max_price": ("price", ("max_price", "max_price_change")),
     "min_advertising": ("advertising", ("min_advertising",)),
     "max_advertising": ("advertising", ("max_advertising",)),
@@ -27,7 +27,8 @@ _SIDES = {
     "min_order": ("order_quantity", ("min_order",)),
     "max_order": ("order_quantity", ("max_order",)),
 }
-_BITS = {declared.name: 1 << position for position, declared in enumerate(LIMITS)}
+BITS = {declared.name: 1 << position for position, declared in enumerate((*LIMITS, PRICE_BREAKS))}
+"""A set of limits is the sum of these."""
 
 
 class Bound(NamedTuple):
@@ -44,10 +45,14 @@ class Bound(NamedTuple):
 
     @property
     def bit(self) -> int:
-        return _BITS[self.name]
+        return BITS[self.name]
 
 
-def bounds(figures: Figures) -> Iterator[Bound]:
+def bounds(figures: Figures, unit_cost: Floats | None = None, of_held: bool = False) -> Iterator[Bound]:
+    """Every bound that an item has. Those on the price of a held item are left out, unless `of_held`.
+
+    The Min margin's is for `unit_cost`; by default for the least that a unit can cost, where that is known.
+    """
     for side, (output, names) in _SIDES.items():
         for name in names:
             if name not in figures:
@@ -55,7 +60,18 @@ def bounds(figures: Figures) -> Iterator[Bound]:
             value = figures[name]
             if name == "max_price_change":
                 value = figures["current_price"] * (1 - value if side == "min_price" else 1 + value)
+            if name == "min_margin":
+                value = least_markup(figures) * (_least_unit_cost(figures) if unit_cost is None else unit_cost)
+            if output == "price" and not of_held and figures.held.any():
+                value = np.where(figures.held, np.nan, value)
             yield Bound(name, side, output, value)
+
+
+def _least_unit_cost(figures: Figures) -> Floats:
+    least = figures.otherwise("cost_scale", figures["current_unit_cost"])
+    for cost in breaks_of(figures)[:, :, 1].T:
+        least = np.fmin(least, cost)
+    return np.where(figures["cost_elasticity"] == 0, least, np.nan)
 
 
 def limits_of(figures: Figures) -> Limits:
@@ -63,7 +79,13 @@ def limits_of(figures: Figures) -> Limits:
     sides = dict(zip(_SIDES, (floor, floor + np.inf) * 4, strict=True))
     for bound in bounds(figures):
         sides[bound.side] = (np.fmax if bound.is_floor else np.fmin)(sides[bound.side], bound.value)
-    return Limits(**sides)
+    if figures.held.any():
+        for side in ("min_price", "max_price"):
+            sides[side] = np.where(figures.held, figures["current_price"], sides[side])
+    if "min_margin" not in figures:
+        return Limits(**sides, min_markup=floor)
+    cost_varies = (figures["cost_elasticity"] > 0) | figures.has("price_breaks")
+    return Limits(**sides, min_markup=np.where(cost_varies & ~figures.held, np.fmax(least_markup(figures), 0), 0))
 
 
 def touches(value: Floats, limit: Floats, tolerance: float = TOUCHING) -> Mask:
@@ -82,18 +104,41 @@ def snap(value: Floats, low: Floats, high: Floats, tolerance: float = TOUCHING) 
 def limit_names(bits: Column) -> Column:
     """Sets of limits, each a sum of `Bound.bit`, as text such as "max_price, shelf_life"."""
     distinct, position = np.unique(bits, return_inverse=True)
-    texts = [", ".join(name for name, bit in _BITS.items() if chosen & bit) for chosen in distinct.tolist()]
+    texts = [", ".join(name for name, bit in BITS.items() if chosen & bit) for chosen in distinct.tolist()]
     return np.array(texts, dtype=object)[position]
 
 
-def order_range(problem: Problem) -> tuple[Floats, Floats]:
-    """The smallest and largest order that the limits on price, advertising and cycle leave possible."""
+def demand_range(problem: Problem) -> tuple[Floats, Floats]:
+    """The least and most that sells within the limits on price, margin and advertising."""
     model, limits = problem
     priced = model.price_elasticity > 0
     advertised = model.advertising_elasticity > 0
     least = model.demand(np.where(priced, limits.max_price, 1), np.where(advertised, limits.min_advertising, 0))
     most = model.demand(np.where(priced, limits.min_price, 1), np.where(advertised, limits.max_advertising, 0))
-    theta = model.deterioration_rate
+    if not limits.min_markup.any():
+        return least, most
+    low, high = log_demands_with_margin(problem, np.log(limits.max_price), np.log(limits.max_advertising))
+    return np.maximum(least, np.exp(low)), np.minimum(most, np.exp(high))
+
+
+def log_demands_with_margin(problem: Problem, log_max_price: Floats, log_max_spend: Floats) -> tuple[Floats, Floats]:
+    """The range of log D in which, under a Cost elasticity, the price P = markup·u·D^-β is within reach.
+
+    It must not pass the highest price, nor need more than the most advertising to sell D.
+    """
+    model, limits = problem
+    alpha, gamma, beta = model.price_elasticity, model.advertising_elasticity, model.cost_elasticity
+    applies = (limits.min_markup > 0) & (beta > 0)
+    log_floor = np.log(limits.min_markup * model.cost_scale)
+    room = model.log_demand_scale + np.where(gamma > 0, gamma * log_max_spend, 0) - alpha * log_floor
+    damping = 1 - alpha * beta
+    low = np.fmax((log_floor - log_max_price) / beta, np.where(damping < 0, room / damping, -np.inf))
+    return np.where(applies, low, -np.inf), np.where(applies & (damping >= 0), np.fmin(room / damping, np.inf), np.inf)
+
+
+def order_range(problem: Problem) -> tuple[Floats, Floats]:
+    """The smallest and largest order that the other limits leave possible."""
+    (least, most), theta, limits = demand_range(problem), problem.model.deterioration_rate, problem.limits
     return least * stock_to_last(limits.min_cycle, theta), most * stock_to_last(limits.max_cycle, theta)
 
 
@@ -101,7 +146,9 @@ def is_feasible(problem: Problem) -> Mask:
     limits = problem.limits
     smallest, largest = order_range(problem)
     contradictory = exceeds(smallest, limits.max_order) | exceeds(limits.min_order, largest)
-    for low, high in zip(limits[::2], limits[1::2], strict=True):
+    if limits.min_markup.any():
+        contradictory |= exceeds(*demand_range(problem))
+    for low, high in limits.ranges():
         contradictory |= exceeds(low, high)
     return ~contradictory
 
@@ -124,6 +171,12 @@ def contradictions(figures: Figures, problem: Problem) -> Messages:
             (problem.limits.max_advertising == 0) & (problem.model.advertising_elasticity > 0),
             "Max advertising is 0, and with an Advertising elasticity above 0 nothing sells unadvertised. "
             "Raise the limit, or set the elasticity to 0.",
+        )
+    if problem.limits.min_markup.any():
+        found.add(
+            exceeds(*demand_range(problem)) & ~found.mask(figures.count),
+            "No allowed price leaves the Min margin at the unit cost that its demand brings. Lower it, or loosen the "
+            "limits on price.",
         )
     if "min_order" in figures or "max_order" in figures:
         unexplained = ~found.mask(figures.count)
@@ -153,7 +206,8 @@ def labels_setting(figures: Figures, limits: Limits, sides: tuple[str, ...], whe
     for bound in bounds(figures):
         if bound.side in sides:
             label = INPUTS[bound.name].label
-            rows = (where & (bound.value == getattr(limits, bound.side))).nonzero()[0]
+            sets_it = bound.value == getattr(limits, bound.side)
+            rows = (where & (sets_it | ((bound.name == "min_margin") & (limits.min_markup > 0)))).nonzero()[0]
             phrases[rows] = [
                 phrase if label in phrase.split(" and ") else f"{phrase} and {label}".removeprefix(" and ")
                 for phrase in phrases[rows]
@@ -162,10 +216,9 @@ def labels_setting(figures: Figures, limits: Limits, sides: tuple[str, ...], whe
 
 
 def _described(bound: Bound, field: str) -> str:
-    if bound.name == "max_price_change":
-        return (
-            f"{'The lowest' if bound.is_floor else 'the highest'} price that Max price change allows ({{{field}:,.6g}})"
-        )
+    if bound.name in ("max_price_change", "min_margin"):
+        end = "The lowest" if bound.is_floor else "the highest"
+        return f"{end} price that {INPUTS[bound.name].label} allows ({{{field}:,.6g}})"
     return f"{INPUTS[bound.name].label} ({{{field}:,.6g}}{' days' if bound.output == 'cycle_time' else ''})"
 
 
@@ -181,6 +234,12 @@ def nearest_allowed(problem: Problem, plan: Decisions) -> Decisions:
     model, limits = problem
     price = np.clip(plan.price, limits.min_price, limits.max_price)
     advertising = np.clip(plan.advertising, limits.min_advertising, limits.max_advertising)
+    if limits.min_markup.any():
+        # The unit cost rises with the price, as demand falls, so the price must move further than the shortfall.
+        beta = model.cost_elasticity
+        short = np.log(limits.min_markup * model.cost_scale / price) - beta * model.log_demand(price, advertising)
+        lifted = price * np.exp(np.maximum(short, 0) / (1 - model.price_elasticity * beta))
+        price = np.clip(lifted, limits.min_price, limits.max_price)
     if not (limits.min_order.any() or np.isfinite(limits.max_order).any()):
         return Decisions(price, advertising, np.clip(plan.cycle, limits.min_cycle, limits.max_cycle))
 

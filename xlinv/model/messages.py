@@ -66,11 +66,12 @@ class Messages:
                 found._entries.append(_Entry(rows[keep], text, {name: c[keep] for name, c in fields.items()}))
         return found
 
-    def mask(self, count: int) -> Mask:
-        """Which of `count` rows have a message."""
+    def mask(self, count: int, start: str = "") -> Mask:
+        """Which of `count` rows have a message, or one that starts so."""
         found = np.zeros(count, dtype=np.bool_)
         for entry in self._entries:
-            found[entry.rows] = True
+            if entry.text.startswith(start):
+                found[entry.rows] = True
         return found
 
     def render(self, count: int) -> Column:

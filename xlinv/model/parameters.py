@@ -6,53 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.arrays import Floats, Mask
+from xlinv.model.breaks import breaks_of
+from xlinv.model.figures import Figures as Figures
 from xlinv.model.inputs import INPUTS, PARAMETERS, Input, Kind
+from xlinv.model.items import Items
 from xlinv.model.messages import Messages
-from xlinv.model.problem import Model
+from xlinv.model.problem import TOUCHING, Model
+from xlinv.model.tax import net_share
 
 _ANNUAL = INPUTS["capital_basis"].choices.index("annual")
 _REQUIRED = tuple(declared for declared in PARAMETERS if declared.required)
 _LARGEST = float(np.finfo(np.float64).max)
 # Figures copied from a sheet are rounded, so two forms of one input rarely agree more closely than this.
 _AGREEMENT = 1e-3
-
-
-class Figures:
-    """The inputs of some items. One that an item lacks reads as its default, or as NaN if it has none."""
-
-    def __init__(self, count: int, given: Mapping[str, Floats], complete: frozenset[str] = frozenset()) -> None:
-        self.count = count
-        self.given = given
-        self._complete = complete
-        self._filled = {name: given[name] for name in complete}
-
-    def __contains__(self, name: str) -> bool:
-        """Whether any item may have this input."""
-        return name in self.given
-
-    def __getitem__(self, name: str) -> Floats:
-        if name not in self._filled:
-            default = INPUTS[name].default
-            self._filled[name] = self.otherwise(name, np.nan if default is None else default)
-        return self._filled[name]
-
-    def otherwise(self, name: str, fallback: Floats | float) -> Floats:
-        """The input where it is given, and `fallback` elsewhere."""
-        if name in self._complete:
-            return self.given[name]
-        if name in self.given:
-            return np.where(np.isnan(self.given[name]), fallback, self.given[name])
-        return fallback if isinstance(fallback, np.ndarray) else np.zeros(self.count) + fallback
-
-    def has(self, name: str) -> Mask:
-        return ~np.isnan(self.given[name]) if name in self.given else np.zeros(self.count, dtype=np.bool_)
-
-    def all_have(self, name: str) -> bool:
-        return name in self._complete
-
-    def take(self, rows: Index) -> "Figures":
-        return Figures(rows.size, {name: column[rows] for name, column in self.given.items()}, self._complete)
 
 
 class Checked(NamedTuple):
@@ -63,12 +30,28 @@ class Checked(NamedTuple):
     notes: Messages
 
 
-def check(count: int, values: Mapping[str, Floats], unread: Mask | None = None) -> Checked:
+def check_items(items: Items) -> Checked:
+    """Check the inputs that a plan knows. The items' own faults and notes are not repeated."""
+    with np.errstate(all="ignore"):
+        return check(items.count, items.only(INPUTS).values, items.skipped(), items.lists, items.held)
+
+
+def check(
+    count: int,
+    values: Mapping[str, Floats],
+    unread: Mask | None = None,
+    lists: Mapping[str, Floats] | None = None,
+    held: Mask | None = None,
+) -> Checked:
     """Check the inputs of `count` items. Those that are `unread` have a fault already, and get no second one."""
     faults, notes = Messages(), Messages()
-    figures = _within_range(count, values, faults)
+    given, complete = _within_range(count, values, faults)
+    if held is not None and "price_elasticity" in given:
+        held = held & np.isnan(given["price_elasticity"])
+    figures = Figures(count, given, complete, lists, held)
     missing = Messages()
     _find_missing(figures, missing)
+    _find_conflicts(figures, missing)
     faults.extend(missing if unread is None else missing.only(~unread))
     model = model_of(figures)
     _note_surprises(figures, model, notes)
@@ -84,7 +67,8 @@ def model_of(figures: Figures) -> Model:
     yearly_interest = interest * (figures["capital_basis"] == _ANNUAL)
     model = Model(
         log_demand_scale=np.log(figures["demand_scale"]),
-        price_elasticity=figures["price_elasticity"],
+        # An item may do without it only at today's price, where it makes no difference.
+        price_elasticity=figures.otherwise("price_elasticity", 0.0),
         advertising_elasticity=figures["advertising_elasticity"],
         cost_scale=figures["cost_scale"],
         cost_elasticity=figures["cost_elasticity"],
@@ -93,6 +77,8 @@ def model_of(figures: Figures) -> Model:
         deterioration_rate=figures["deterioration_rate"],
         interest_per_order=interest - yearly_interest,
         interest_per_year=yearly_interest,
+        net_share=net_share(figures),
+        price_breaks=breaks_of(figures),
     )
     if not figures.all_have("demand_scale"):
         given = figures.has("demand_scale")
@@ -145,7 +131,9 @@ def out_of_range(declared: Input) -> str:
     return f"{declared.label} is {{value:,.6g}}{unit}; it must be {declared.allowed}{share}. {declared.remedy}".strip()
 
 
-def _within_range(count: int, values: Mapping[str, Floats], faults: Messages) -> Figures:
+def _within_range(
+    count: int, values: Mapping[str, Floats], faults: Messages
+) -> tuple[dict[str, Floats], frozenset[str]]:
     # One matrix makes this a few array operations however many inputs there are, and a copy that is ours to keep.
     names = tuple(values)
     matrix = np.array(list(values.values()), dtype=np.float64).reshape(len(names), count)
@@ -165,13 +153,17 @@ def _within_range(count: int, values: Mapping[str, Floats], faults: Messages) ->
     given = dict(zip(names, matrix, strict=True))
     if "price_elasticity" in given:
         given["price_elasticity"] = np.abs(given["price_elasticity"])
-    return Figures(count, given, frozenset(complete))
+    return given, frozenset(complete)
 
 
 def _find_missing(figures: Figures, faults: Messages) -> None:
     for declared in _REQUIRED:
         if not figures.all_have(declared.name):
-            faults.add(~figures.has(declared.name), f"{declared.label} is missing; it has no default.")
+            lacking, remedy = ~figures.has(declared.name), ""
+            if declared.name == "price_elasticity":
+                lacking &= figures.has("demand_scale") | ~_keeps_todays_price(figures)
+                remedy = " To plan at today's price without it, set Max price change to 0."
+            faults.add(lacking, f"{declared.label} is missing; it has no default.{remedy}")
 
     if not figures.all_have("demand_scale"):
         derived = ~figures.has("demand_scale")
@@ -206,7 +198,35 @@ def _find_missing(figures: Figures, faults: Messages) -> None:
         )
 
 
+def _keeps_todays_price(figures: Figures) -> Mask:
+    today, change = figures["current_price"], figures["max_price_change"]
+    no_lower = figures["min_price"] >= today * (1 - TOUCHING)
+    no_higher = figures["max_price"] <= today * (1 + TOUCHING)
+    fixed: Mask = figures.held | (change == 0) | (no_lower & no_higher)
+    return fixed
+
+
+def _find_conflicts(figures: Figures, faults: Messages) -> None:
+    if "prices_include_tax" in figures:
+        faults.add(
+            (figures["prices_include_tax"] == 1) & ~figures.has("tax_rate"),
+            "Tax rate is missing, and the prices include the tax. Give it, such as 20%, or 0 for goods that bear none.",
+        )
+    if "price_breaks" in figures:
+        faults.add(
+            figures.has("price_breaks") & (figures["cost_elasticity"] > 0),
+            "Price breaks and a Cost elasticity are two kinds of volume discount. Keep one: clear the breaks, or set "
+            "Cost elasticity to 0.",
+        )
+
+
 def _note_surprises(figures: Figures, model: Model, notes: Messages) -> None:
+    if "price_breaks" in figures:
+        costs = np.column_stack([model.cost_scale, model.price_breaks[:, :, 1]])
+        notes.add(
+            np.count_nonzero(np.diff(costs) > 0, axis=1) > 0,
+            "A price break costs more than a smaller order does. Check that Price breaks gives the cost of one unit.",
+        )
     if "demand_scale" in figures and "current_demand" in figures:
         on_curve = model.demand(figures["current_price"], todays_advertising(figures))
         agree = np.abs(on_curve / figures["current_demand"] - 1) <= _AGREEMENT

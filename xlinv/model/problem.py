@@ -8,6 +8,9 @@ import numpy as np
 
 from xlinv.model.arrays import Floats, Index
 
+TOUCHING = 1e-9
+"""Two figures within this share of each other are the same: the gap is rounding."""
+
 
 class Limits(NamedTuple):
     """The tightest of the user's limits on each side; 0 and infinity where there is none."""
@@ -20,6 +23,12 @@ class Limits(NamedTuple):
     max_cycle: Floats
     min_order: Floats
     max_order: Floats
+    min_markup: Floats
+    """The least price as a multiple of the unit cost. It is 0 where that cost is fixed: `min_price` then has it."""
+
+    def ranges(self) -> list[tuple[Floats, Floats]]:
+        """The floor and cap of the price, advertising, cycle and order."""
+        return list(zip(self[0:8:2], self[1:8:2], strict=True))
 
     def take(self, rows: Index) -> Limits:
         return Limits._make(column[rows] for column in self)
@@ -39,6 +48,8 @@ class Model(NamedTuple):
     # The interest on prepayments, c = ζiλ(N + 1)/2N, is in one of these two by the capital basis; the other is 0.
     interest_per_order: Floats
     interest_per_year: Floats
+    net_share: Floats  # s: revenue is s·P·D, as P may include a tax
+    price_breaks: Floats  # as in `breaks`; an order below the first costs u a unit
 
     def take(self, rows: Index) -> Model:
         return Model._make(column[rows] for column in self)

@@ -72,7 +72,7 @@ def price_warnings(figures: Figures, problem: Problem, ladders: Ladders | None, 
             warnings.add(said & ~inelastic, f"{cause}: a higher one would earn more.")
             warnings.add(said & inelastic, f"{cause}: at this elasticity, profit rises with price up to any cap.")
     warnings.add(
-        unlimited & inelastic & (price > 0),
+        unlimited & inelastic & (price > 0) & exceeds(limits.max_price, limits.min_price),
         "Demand is inelastic, and only the need to sell each order in time holds the price down. Check the Max price.",
     )
     if "current_price" in figures:

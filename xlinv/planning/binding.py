@@ -5,33 +5,53 @@ from collections.abc import Iterator
 import numpy as np
 
 from xlinv.model.arrays import Column, Floats, Mask
+from xlinv.model.figures import Figures
 from xlinv.model.increments import Ladders
-from xlinv.model.limits import Bound, bounds, exceeds, touches
+from xlinv.model.limits import BITS, Bound, bounds, exceeds, limits_of, touches
 from xlinv.model.outputs import Status
-from xlinv.model.parameters import Figures
 from xlinv.model.problem import Problem
-from xlinv.solvers import auto, rounding
+from xlinv.solvers import exact
 
 # Looser than the solvers' own precision, since `ga` may stop a hair short of a limit.
 _ON_LIMIT = 1e-7
 
 
 def binding_limits(figures: Figures, problem: Problem, ladders: Ladders | None, numbers: dict[str, Floats]) -> Column:
-    """The limits that each plan sits on, as bits; for a rounded plan, also those that keep it from a better one."""
+    """The limits that each best plan sits on, as bits; for one in steps, also those that keep it from a better one."""
+    bits = limits_touched(figures, problem, ladders, numbers)
+    in_steps = figures.has("price_breaks") if ladders is None else figures.has("price_breaks") | ladders.applies
+    for bound in bounds(figures) if in_steps.any() else ():
+        is_tightest = bound.value == getattr(problem.limits, bound.side)
+        is_tightest |= (bound.name == "min_margin") & (problem.limits.min_markup > 0)
+        rows = (in_steps & is_tightest & (bits & bound.bit == 0) & (numbers["profit"] > 0)).nonzero()[0]
+        if rows.size:
+            gains = _gains_without(bound, figures.take(rows), problem.take(rows), ladders and ladders.take(rows))
+            bits[rows[gains]] |= bound.bit
+    return bits
+
+
+def limits_touched(figures: Figures, problem: Problem, ladders: Ladders | None, numbers: dict[str, Floats]) -> Column:
+    """The limits that each plan sits on, as bits. An order that just reaches a price break sits on that."""
     bits = np.zeros(figures.count, dtype=np.int32)
     for bound, held in plans_on_limits(figures, problem, ladders, numbers):
-        if ladders is not None:
-            unsure = ~held & (bound.value == getattr(problem.limits, bound.side)) & (numbers["profit"] > 0)
-            held |= _gains_without(bound, problem, ladders, unsure & (ladders.price.applies | ladders.order.applies))
         bits[held] |= bound.bit
+    bits[on_a_break(problem, ladders, numbers["order_quantity"])] |= BITS["price_breaks"]
     return bits
+
+
+def on_a_break(problem: Problem, ladders: Ladders | None, order: Floats) -> Mask:
+    """The orders that are the smallest allowed at their unit cost."""
+    found = np.zeros(problem.size, dtype=np.bool_)
+    for size in problem.model.price_breaks[:, :, 0].T:
+        found |= touches(order, size if ladders is None else ladders.packs.at_or_above(size), _ON_LIMIT)
+    return found
 
 
 def plans_on_limits(
     figures: Figures, problem: Problem, ladders: Ladders | None, numbers: dict[str, Floats], only: str | None = None
 ) -> Iterator[tuple[Bound, Mask]]:
     """Each bound, and the plans on it. A price on the last rung inside a limit counts, if it would rather pass it."""
-    for bound in bounds(figures):
+    for bound in bounds(figures, numbers["unit_cost"]):
         if only not in (None, bound.output):
             continue
         value = numbers[bound.output]
@@ -40,15 +60,15 @@ def plans_on_limits(
             last_rung = (ladders.price.at_or_above if bound.is_floor else ladders.price.at_or_below)(bound.value)
             rows = (~held & (value == last_rung)).nonzero()[0]
             if rows.size:
-                held[rows] = touches(auto.solve(problem.take(rows)).plan.price, bound.value[rows])
+                held[rows] = touches(exact.solve(problem.take(rows), None).solution.plan.price, bound.value[rows])
         yield bound, held
 
 
-def _gains_without(bound: Bound, problem: Problem, ladders: Ladders, where: Mask) -> Mask:
-    rows = where.nonzero()[0]
-    problem, ladders = problem.take(rows), ladders.take(rows)
-    lifted = problem.with_limits(**{bound.side: np.full(rows.size, 0 if bound.is_floor else np.inf)})
-    limited, free = rounding.solve(problem, ladders), rounding.solve(lifted, ladders)
-    gains = np.zeros_like(where)
-    gains[rows] = (free.status == Status.UNBOUNDED) | exceeds(free.objective, limited.objective)
+def _gains_without(bound: Bound, figures: Figures, problem: Problem, ladders: Ladders | None) -> Mask:
+    if bound.name == "min_margin":
+        lifted = Problem(problem.model, limits_of(figures.with_values(min_margin=figures.constant(np.nan))))
+    else:
+        lifted = problem.with_limits(**{bound.side: figures.constant(0 if bound.is_floor else np.inf)})
+    limited, free = exact.solve(problem, ladders).solution, exact.solve(lifted, ladders).solution
+    gains: Mask = (free.status == Status.UNBOUNDED) | exceeds(free.objective, limited.objective)
     return gains

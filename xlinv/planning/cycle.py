@@ -6,7 +6,7 @@ from xlinv.errors import InputError
 from xlinv.model.arrays import Table
 from xlinv.model.decay import stock_to_last
 from xlinv.model.items import Items
-from xlinv.model.outputs import DAYS_PER_YEAR, Status
+from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.planning.optimum import best_plans
 from xlinv.planning.what_if import checked, refuse_if_too_long
 
@@ -38,7 +38,7 @@ def stock(items: Items, points: float = DEFAULT_POINTS) -> Table:
 def payments(items: Items) -> Table:
     """The N instalments, λ/N apart from λ before delivery, and the balance on delivery. Their interest is eq. 7."""
     plans, figures = best_plans(items), checked(items).figures
-    prepays = (plans.status == Status.OPTIMAL) & (figures["prepaid_fraction"] > 0)
+    prepays = plans.planned & (figures["prepaid_fraction"] > 0)
     instalments = np.where(prepays, figures["instalments"], 0)
     refuse_if_too_long(instalments.sum() + items.count, "Choose fewer items or instalments.")
 

@@ -55,14 +55,14 @@ def _defaults(inputs: Checked) -> list[_Row]:
 
 def _of_each_item(items: Items, inputs: Checked) -> list[_Row]:
     plans = best_plans(by_auto(items))
-    statuses, messages = plans.column("status"), plans.column("message")
+    statuses, messages = plans.column("status"), plans.messages_about(()).render(items.count)
     derived = {name: np.where(inputs.figures.has(name), np.nan, value_in_use(inputs, name)) for name in _DERIVED}
     model = inputs.model
 
     rows: list[_Row] = []
     for row in range(items.count):
         item = f"Item {row + 1}" if items.names is None else items.names[row]
-        if plans.status[row] != Status.INVALID:
+        if plans.status[row] not in (Status.INVALID, Status.INACTIVE):
             for name, values in derived.items():
                 if np.isfinite(values[row]):
                     rows.append((item, INPUTS[name].label, float(values[row]), _DERIVED[name]))

@@ -4,16 +4,16 @@ import numpy as np
 
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Index, Table
-from xlinv.model.inputs import FIGURES, LIMITS, as_words
+from xlinv.model.inputs import LIMITS, ROUNDING, as_words
 from xlinv.model.items import Items
 from xlinv.model.messages import Messages
-from xlinv.model.outputs import OUTPUTS, Status
+from xlinv.model.outputs import OUTPUTS
 from xlinv.model.problem import Decisions
 from xlinv.planning.elasticities import elasticities
 from xlinv.planning.implicit import HELD_OUTPUTS
 from xlinv.planning.optimum import best_plans
 from xlinv.planning.plan_table import Plans
-from xlinv.planning.what_if import by_auto, checked, refuse_if_too_long
+from xlinv.planning.what_if import VARIABLE, by_auto, checked, refuse_if_too_long, value_in_use
 
 _NOT_SMOOTH = ("solver_objective", "rounding_loss")
 _NEGLIGIBLE = 1e-11
@@ -24,10 +24,13 @@ def drivers(items: Items, output: str = "profit") -> Table:
     if OUTPUTS[output].is_text or output in _NOT_SMOOTH:
         raise InputError(f"{as_words(output)} has no elasticities. Choose a figure of the plan, such as profit.")
     items = by_auto(items)
-    plans, figures = best_plans(items), checked(items).figures
-    names = [declared.name for declared in FIGURES if declared.name in figures]
+    plans, inputs = best_plans(items), checked(items)
+    figures = inputs.figures
+    if "tax_rate" in figures:
+        figures = figures.with_values(tax_rate=value_in_use(inputs, "tax_rate"))
+    names = [name for name in VARIABLE if name in figures]
     refuse_if_too_long(items.count * len(names), "Choose fewer items.")
-    result, planned = plans.column(output), plans.status == Status.OPTIMAL
+    result, planned = plans.column(output), plans.planned
     answered = (np.abs(result) > 0).nonzero()[0]
     plans.messages.add(planned & (result == 0), f"{as_words(output)} is 0, so it has no elasticities.")
     plans.messages.add(planned & np.isnan(result), f"{as_words(output)} needs an input that this item lacks.")
@@ -44,8 +47,12 @@ def drivers(items: Items, output: str = "profit") -> Table:
             answered[kinked], "Several limits meet at this plan, so loosening one alone may be worth less than shown."
         )
         plans.messages.add(
-            answered[part.has("pack_size") | part.has("price_ending") | part.has("price_step")],
-            "These figures are for changes too small to move the plan to another allowed price or number of packs.",
+            answered[np.logical_or.reduce([part.has(declared.name) for declared in ROUNDING])],
+            "These figures are for changes too small to move the plan to another allowed price, cycle or number of "
+            "packs.",
+        )
+        plans.messages.add(
+            answered[part.has("price_breaks")], "The Price breaks stay as given, and the order within its break."
         )
 
     listed = ~np.isnan(values)

@@ -1,7 +1,7 @@
 """How an optimum moves with an input, by implicit differentiation of its optimality conditions.
 
-The unknowns are log P, log A and log T, and a multiplier for each of P, A, T and Q that is held on a value. Every
-derivative is taken by a complex step, f'(x) = Im f(x + ih)/h, which has no cancellation and so is exact to rounding.
+The unknowns are log P, log A and log T, and a multiplier for each of P, A, T, Q and P/C that is held on a value.
+Every derivative is taken by a complex step, f'(x) = Im f(x + ih)/h, which has no cancellation and so is exact.
 """
 
 from collections.abc import Callable
@@ -15,7 +15,12 @@ from xlinv.model.decay import decay_factors
 from xlinv.model.problem import Decisions, Model
 
 _STEP = 1e-30
-HELD_OUTPUTS = ("price", "advertising", "cycle_time", "order_quantity")
+HELD_OUTPUTS = ("price", "advertising", "cycle_time", "order_quantity", "markup")
+
+
+def held_outputs(model: Model, plan: Decisions) -> dict[str, Floats]:
+    table = cost_table(model, plan)
+    return table | {"markup": table["price"] / table["unit_cost"]}
 
 
 def complex_step(value: Floats, direction: Floats | float = 1.0) -> Floats:
@@ -47,7 +52,7 @@ class Optimum:
 
     def follow(self, stepped: Model, target_growth: Callable[[str], Floats]) -> dict[str, Floats]:
         """The cost table after a complex step in the model, and in the values that the outputs are held on."""
-        table = cost_table(stepped, self._plan)
+        table = held_outputs(stepped, self._plan)
         drift = np.stack([target_growth(name) - growth(table[name]) for name in HELD_OUTPUTS], axis=-1)
         change = np.concatenate([-self._imbalance(stepped, self._plan).imag / _STEP, drift * self._held], axis=-1)
         return cost_table(stepped, _nudged(self._plan, _times(self._inverse, change).T[:3]))
@@ -71,10 +76,12 @@ class Optimum:
 
 
 def _normals(model: Model, plan: Decisions) -> Floats:
-    """The slopes of log P, log A, log T and log Q along log P, log A and log T."""
+    """The slopes of log P, log A, log T, log Q and log(P/C) along log P, log A and log T."""
     x = model.deterioration_rate * plan.cycle
     of_order = np.stack([-model.price_elasticity, model.advertising_elasticity, x + 1 / decay_factors(x)[0]], axis=-1)
-    return np.concatenate([np.broadcast_to(np.eye(3), (x.size, 3, 3)), of_order[:, None, :]], axis=1)
+    beta = model.cost_elasticity
+    of_markup = np.stack([1 - model.price_elasticity * beta, model.advertising_elasticity * beta, 0 * x], axis=-1)
+    return np.concatenate([np.broadcast_to(np.eye(3), (x.size, 3, 3)), of_order[:, None], of_markup[:, None]], axis=1)
 
 
 def _nudged(plan: Decisions, direction: Floats) -> Decisions:

@@ -8,24 +8,24 @@ import numpy as np
 from xlinv.model.arrays import BLOCK, Column, Floats, Mask, Table
 from xlinv.model.costs import cost_table
 from xlinv.model.decay import stock_to_last
-from xlinv.model.increments import Ladders, ending_faults, ladder_contradictions
-from xlinv.model.inputs import INPUTS, LIMITS, ROUNDING
+from xlinv.model.figures import Figures
+from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
-from xlinv.model.limits import TOUCHING, bounds, contradictions, exceeds, limits_of, snap
+from xlinv.model.limits import limits_of, snap
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DEFAULT_OUTPUTS, Status
-from xlinv.model.parameters import Checked, Figures, check
-from xlinv.model.problem import Decisions, Problem
+from xlinv.model.parameters import Checked, check
+from xlinv.model.problem import TOUCHING, Decisions, Problem
+from xlinv.planning import posing
 from xlinv.planning.advice import cycle_warnings, price_warnings, why_unprofitable
-from xlinv.planning.binding import binding_limits
+from xlinv.planning.binding import binding_limits, limits_touched
 from xlinv.planning.plan_table import Plans
-from xlinv.planning.today import assumptions, todays_plan
-from xlinv.solvers import methods
+from xlinv.planning.today import assumptions, broken_limits, todays_plan
+from xlinv.solvers.rounding import is_whole
 from xlinv.solvers.solution import Solution
 from xlinv.solvers.unbounded import LONGEST_CYCLE, SHORTEST_CYCLE
 
-_ROUNDING = frozenset(declared.name for declared in ROUNDING)
-_LIMITS = frozenset(declared.name for declared in LIMITS)
+_FROM_THE_FIT = "From the fit:"
 
 
 def optimize(items: Items, outputs: Sequence[str] = DEFAULT_OUTPUTS) -> Table:
@@ -44,54 +44,67 @@ def todays_plans(items: Items) -> Plans:
     return _in_blocks(items, _evaluate_block)
 
 
+def checked_blocks(items: Items) -> Iterator[tuple[Checked, Mask]]:
+    """The items a block at a time, with those of each block that are skipped."""
+    skipped, items = items.skipped(), items.only(INPUTS)
+    for start in range(0, max(items.count, 1), BLOCK):
+        rows = slice(start, start + BLOCK)
+        values, lists = ({name: column[rows] for name, column in part.items()} for part in (items.values, items.lists))
+        held = None if items.held is None else items.held[rows]
+        yield check(skipped[rows].size, values, skipped[rows], lists, held), skipped[rows]
+
+
 def _in_blocks(items: Items, work: Callable[[Checked, Mask], Plans]) -> Plans:
-    unread = items.faults.mask(items.count)
-
-    def blocks() -> Iterator[Plans]:
-        for start in range(0, max(items.count, 1), BLOCK):
-            rows = slice(start, start + BLOCK)
-            skipped = unread[rows]
-            checked = check(skipped.size, {name: column[rows] for name, column in items.values.items()}, skipped)
-            yield work(checked, skipped)
-
     # Items that have no plan go through the arithmetic as NaN, and absent limits as 0 and infinity.
     with np.errstate(all="ignore"):
-        plans = Plans.joined(blocks(), items.count)
-    messages = Messages()
-    for part in (items.faults, plans.messages, items.notes):
-        messages.extend(part)
-    return replace(plans, messages=messages, names=items.names)
+        return of_items(Plans.joined((work(*block) for block in checked_blocks(items)), items.count), items)
 
 
-def _optimize_block(checked: Checked, unread: Mask) -> Plans:
-    figures, model, messages, notes = checked
-    problem = Problem(model, limits_of(figures))
-    is_limited = not _LIMITS.isdisjoint(figures.given)
-    ladders = None if _ROUNDING.isdisjoint(figures.given) else Ladders.of(figures, problem.limits)
-    if ladders is not None:
-        messages.extend(ending_faults(figures))
-    invalid = unread | messages.mask(figures.count)
-    if is_limited:
-        messages.extend(contradictions(figures, problem).only(~invalid))
-    if ladders is not None:
-        explained = invalid | messages.mask(figures.count)
-        messages.extend(ladder_contradictions(figures, problem.limits, ladders).only(~explained))
+def of_items(plans: Plans, items: Items) -> Plans:
+    """The plans with their items' names, and with what was known of the items before they were planned."""
+    messages, status = Messages(), plans.status
+    messages.extend(items.faults)
+    messages.extend(plans.messages)
+    if items.held is not None:
+        messages.add(
+            (status == int(Status.HELD)) & ~items.notes.mask(items.count, _FROM_THE_FIT),
+            "The elasticity is not known, so the plan keeps today's price. Give a Price elasticity to let it move.",
+        )
+    if items.inactive is not None:
+        status = np.where(items.inactive, np.int8(Status.INACTIVE), status)
+        messages = messages.only(~items.inactive)
+        messages.add(items.inactive, "The item is no longer sold. To plan it all the same, set include_inactive=yes.")
+    messages.extend(items.notes)
+    return replace(plans, status=status, messages=messages, names=items.names)
 
-    solution, rounding_loss = _solve(problem, figures, ladders, ~(invalid | messages.mask(figures.count)))
-    solution.status[invalid] = Status.INVALID
-    planned = solution.status == int(Status.OPTIMAL)
+
+def _optimize_block(checked: Checked, skipped: Mask) -> Plans:
+    posed = posing.pose(checked, skipped)
+    plans = plans_of(posed, *posing.solve(posed))
+    if "cross_elasticity" in posed.figures:
+        plans.messages.add(
+            plans.planned & (posed.figures["cross_elasticity"] > 0),
+            "Cross elasticity was left aside, as if rivals kept their prices; INV_PORTFOLIO uses it.",
+        )
+    return plans
+
+
+def plans_of(posed: posing.Posed, solution: Solution, rounding_loss: Floats | None) -> Plans:
+    """Every output of a solution, and what to know about it."""
+    figures, problem, ladders, invalid, _, reasons, notes = posed
+    planned, messages = solution.status == int(Status.OPTIMAL), Messages()
+    messages.extend(reasons)
     messages.extend(solution.messages)
     messages.extend(why_unprofitable(figures, problem, solution.status == int(Status.UNPROFITABLE)))
 
     numbers = _numbers(problem, solution.plan, planned)
-    if is_limited or ladders is not None:
-        order = snap(numbers["order_quantity"], problem.limits.min_order, problem.limits.max_order)
-        numbers["order_quantity"] = order if ladders is None else ladders.order.nearest(order)
+    if posed.is_limited or ladders is not None:
+        numbers["order_quantity"] = _tidy_order(posed, numbers["order_quantity"])
     if rounding_loss is not None:
         numbers["rounding_loss"] = np.where(planned, rounding_loss, np.nan)
     if "method" in figures:
         numbers["solver_objective"] = np.where(planned, solution.objective, np.nan)
-    if is_limited or ladders is not None or "current_price" in figures:
+    if posed.is_limited or ladders is not None or "current_price" in figures:
         messages.extend(price_warnings(figures, problem, ladders, numbers))
     messages.extend(cycle_warnings(numbers))
     messages.extend(notes.only(~invalid))
@@ -99,32 +112,27 @@ def _optimize_block(checked: Checked, unread: Mask) -> Plans:
     asides = _add_deliveries(figures, problem, numbers)
     if "current_price" in figures:
         today = todays_plan(figures, problem)
-        _add_comparison(figures, numbers, np.where(planned, cost_table(model, today)["profit"], np.nan))
+        _add_comparison(figures, numbers, np.where(planned, cost_table(problem.model, today)["profit"], np.nan))
         asides["current_profit"] = assumptions(figures, today, planned)
-        asides["current_profit"].extend(_broken_limits(figures, problem, today, numbers["profit_gain"] < 0))
+        asides["current_profit"].extend(broken_limits(figures, problem, today, numbers["profit_gain"] < 0))
 
     def binding() -> Column:
         with np.errstate(all="ignore"):
             return binding_limits(figures, problem, ladders, numbers)
 
-    return Plans(solution.status, numbers, messages, asides, [binding if is_limited else _no_limits(figures.count)])
+    status = np.where(planned & figures.held, np.int8(Status.HELD), solution.status)
+    return Plans(status, numbers, messages, asides, [binding if posed.is_limited else _no_limits(figures.count)])
 
 
-def _solve(
-    problem: Problem, figures: Figures, ladders: Ladders | None, solvable: Mask
-) -> tuple[Solution, Floats | None]:
-    rows = solvable.nonzero()[0]
-    if rows.size == problem.size:
-        return methods.solve(problem, figures, ladders)
-    options = figures.take(rows) if "method" in figures else Figures(rows.size, {})
-    part, loss = methods.solve(problem.take(rows), options, ladders and ladders.take(rows))
-    solution = Solution.empty(problem.size, Status.INFEASIBLE)
-    solution.put(rows, part)
-    if loss is None:
-        return solution, None
-    rounding_loss = np.full(problem.size, np.nan)
-    rounding_loss[rows] = loss
-    return solution, rounding_loss
+def _tidy_order(posed: posing.Posed, order: Floats) -> Floats:
+    """Exactly the limit, the price break or the whole packs that the order all but is."""
+    model, limits = posed.problem
+    order = snap(order, limits.min_order, limits.max_order)
+    for size in model.price_breaks[:, :, 0].T:
+        order = snap(order, size, size)
+    if posed.ladders is None:
+        return order
+    return np.where(is_whole(posed.ladders.order, order), posed.ladders.order.nearest(order), order)
 
 
 def _evaluate_block(checked: Checked, unread: Mask) -> Plans:
@@ -148,12 +156,13 @@ def _evaluate_block(checked: Checked, unread: Mask) -> Plans:
 
     numbers = _numbers(problem, today, sound)
     _add_comparison(figures, numbers, numbers["profit"].copy())
-    for part in (assumptions(figures, today, sound), _broken_limits(figures, problem, today, sound), notes.only(sound)):
+    for part in (assumptions(figures, today, sound), broken_limits(figures, problem, today, sound), notes.only(sound)):
         messages.extend(part)
     status = np.where(sound, np.int8(Status.EVALUATED), np.int8(Status.INVALID))
 
     def binding() -> Column:
-        return binding_limits(figures, problem, None, numbers)
+        with np.errstate(all="ignore"):
+            return limits_touched(figures, problem, None, numbers)
 
     return Plans(status, numbers, messages, _add_deliveries(figures, problem, numbers), [binding])
 
@@ -193,14 +202,3 @@ def _add_deliveries(figures: Figures, problem: Problem, numbers: dict[str, Float
     note.add(on_order == 1, text + "one earlier order still on its way.")
     note.add(on_order > 1, text + "{orders:,.0f} earlier orders still on their way.", orders=on_order)
     return {"reorder_point": note}
-
-
-def _broken_limits(figures: Figures, problem: Problem, plan: Decisions, where: Mask) -> Messages:
-    notes = Messages()
-    if where.any():
-        table = cost_table(problem.model, plan)
-        for bound in bounds(figures):
-            value = table[bound.output]
-            broken = exceeds(bound.value, value) if bound.is_floor else exceeds(value, bound.value)
-            notes.add(where & broken, f"Today's plan breaks {INPUTS[bound.name].label}.")
-    return notes

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from xlinv.model.arrays import Column, Floats, Index, Table
+from xlinv.model.arrays import Column, Floats, Index, Mask, Table
 from xlinv.model.limits import limit_names
-from xlinv.model.messages import Messages
+from xlinv.model.messages import Messages, kept_brief
 from xlinv.model.outputs import Status
 
 _STATUS_NAMES = np.array([status.name.lower() for status in Status], dtype=object)
@@ -33,6 +33,11 @@ class Plans:
     @property
     def count(self) -> int:
         return self.status.size
+
+    @property
+    def planned(self) -> Mask:
+        """The items that have a best plan, be it at today's price."""
+        return np.isin(self.status, (Status.OPTIMAL, Status.HELD))
 
     @staticmethod
     def joined(blocks: Iterable[Plans], count: int) -> Plans:
@@ -69,7 +74,7 @@ class Plans:
         messages.extend(notes or Messages())
         messages.extend(self.messages_about(shown), np.searchsorted(item, np.arange(self.count)))
         named: Table = {} if self.names is None else {"item": self.names[item]}
-        return named | columns | {"status": self.column("status")[item], "message": messages.render(item.size)}
+        return named | columns | {"status": self.column("status")[item], "message": _in_brief(messages, item.size)}
 
     def column(self, name: str, shown: Sequence[str] = ()) -> Column:
         """One output. The message covers the outputs that are `shown` with it, or all if it stands alone."""
@@ -78,7 +83,7 @@ class Plans:
         if name == "status":
             return _STATUS_NAMES.take(self.status)
         if name == "message":
-            return self.messages_about(shown).render(self.count)
+            return _in_brief(self.messages_about(shown), self.count)
         if name == "binding_limits":
             return limit_names(np.concatenate([find() for find in self.binding]))
         if name == "item":
@@ -96,3 +101,11 @@ class Plans:
             if output in wanted or not wanted:
                 messages.extend(aside)
         return messages
+
+
+def _in_brief(messages: Messages, count: int) -> Column:
+    texts = messages.render(count)
+    if messages:
+        said = messages.mask(count)
+        texts[said] = kept_brief(texts[said], "INV_CHECK")
+    return texts

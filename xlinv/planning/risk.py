@@ -1,26 +1,44 @@
 """How the best plan fares when the inputs that have a standard error turn out otherwise."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 from zlib import crc32
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Index, Mask, Table
-from xlinv.model.costs import cost_table
-from xlinv.model.inputs import FIGURES, Input
+from xlinv.errors import InputError
+from xlinv.model.arrays import Column, Floats, Index, Mask, Table
+from xlinv.model.breaks import in_tier_of
+from xlinv.model.costs import cost_table, order_quantity
+from xlinv.model.figures import Figures
+from xlinv.model.inputs import FIGURES, TERMS, Input
 from xlinv.model.items import Items
 from xlinv.model.limits import limits_of
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DEFAULT_RISK_OUTPUTS, OUTPUTS, RISK_OUTPUTS, Status
-from xlinv.model.parameters import Checked, Figures, model_of, todays_advertising
+from xlinv.model.parameters import Checked, todays_advertising
 from xlinv.model.problem import Decisions, Problem
-from xlinv.planning.optimum import best_plans
+from xlinv.planning import posing
+from xlinv.planning.optimum import best_plans, checked_blocks
 from xlinv.planning.plan_table import Plans
 from xlinv.planning.today import todays_plan
-from xlinv.planning.what_if import by_auto, checked, value_in_use
+from xlinv.planning.what_if import checked, value_in_use
+
+MOST_DRAWS = 100_000_000
+"""Over all items: 50,000 of them at the default number of draws."""
 
 _DRAWS_AT_ONCE = 200_000
 _WORTH_SAYING = 0.005
+_OF_A_PLAN = frozenset(declared.name for declared in (*FIGURES, *TERMS)) | {"capital_basis"}
+
+
+class _Outcomes(NamedTuple):
+    """An entry for each draw."""
+
+    profit: Floats
+    gain: Floats
+    best_price: Floats
+    status: Column
 
 
 def risk(items: Items, outputs: Sequence[str] = DEFAULT_RISK_OUTPUTS) -> Table:
@@ -29,8 +47,10 @@ def risk(items: Items, outputs: Sequence[str] = DEFAULT_RISK_OUTPUTS) -> Table:
 
 def plans_at_risk(items: Items) -> Plans:
     """The best plans, with the percentiles of their profit and of the best price among their outputs."""
-    plans, inputs = best_plans(items), checked(items)
-    planned, figures = plans.status == Status.OPTIMAL, inputs.figures
+    inputs = checked(items)
+    _refuse_too_many_draws(inputs.figures["draws"][~items.skipped() & ~inputs.faults.mask(items.count)])
+    plans = best_plans(items)
+    planned, figures = plans.planned, inputs.figures
     for name in RISK_OUTPUTS.keys() - OUTPUTS.keys():
         plans.numbers[name] = np.full(items.count, np.nan)
     spreads = _spreads(inputs, planned, plans.messages)
@@ -40,15 +60,27 @@ def plans_at_risk(items: Items) -> Plans:
 
     with np.errstate(all="ignore"):
         today = todays_plan(figures, Problem(inputs.model, limits_of(figures)))
+        todays_order = order_quantity(inputs.model, today)
+        used = [name for name in figures.given if name in _OF_A_PLAN]
         centres = {declared: value_in_use(inputs, declared.name) for declared in spreads}
         for rows, seed, draws in _batches(figures, planned):
             copies = np.repeat(rows, draws)
-            values = {name: column[copies] for name, column in figures.given.items()}
+            values = {name: figures.given[name][copies] for name in used}
             for declared, spread in spreads.items():
                 drawn = _draw(declared, centres[declared][rows], spread[rows], _quantiles(declared, seed, draws))
                 values[declared.name] = np.where(spread[copies] > 0, drawn.ravel(), values.get(declared.name, np.nan))
-            _summarise(plans, rows, by_auto(Items(copies.size, values)), today.cycle[copies])
+            lists = {name: entries[copies] for name, entries in figures.lists.items()}
+            drawn_items = Items(copies.size, values, lists=lists, held=figures.held[copies])
+            _summarise(plans, rows, _outcomes(drawn_items, plans, copies, today.cycle, todays_order))
     return plans
+
+
+def _refuse_too_many_draws(draws: Floats) -> None:
+    if draws.sum() > MOST_DRAWS:
+        raise InputError(
+            f"These {draws.size:,} items would take {draws.sum():,.0f} draws, and the limit is {MOST_DRAWS:,}. "
+            "Lower the setting draws, or choose fewer items."
+        )
 
 
 def _spreads(inputs: Checked, planned: Mask, messages: Messages) -> dict[Input, Floats]:
@@ -60,6 +92,7 @@ def _spreads(inputs: Checked, planned: Mask, messages: Messages) -> dict[Input, 
         spread, centre = inputs.figures[f"{declared.name}_se"], value_in_use(inputs, declared.name)
         # Any γ above 0 would mean that a plan with no advertising sells nothing at all.
         unused = np.isnan(centre) | ((centre == 0) & (declared.name == "advertising_elasticity"))
+        unused |= inputs.figures.has("price_breaks") & (declared.name == "cost_elasticity")
         messages.add(
             planned & unused & (spread > 0),
             f"{declared.label} plays no part in this plan, so its standard error was not used.",
@@ -103,35 +136,47 @@ def _draw(declared: Input, centre: Floats, spread: Floats, quantiles: Floats) ->
     return np.rint(drawn) if allowed.whole else drawn
 
 
-def _summarise(plans: Plans, rows: Index, drawn: Items, todays_cycle: Floats) -> None:
-    """Fill in the risk outputs of the items at `rows`, whose draws follow one another in `drawn`."""
-    draws, figures = drawn.count // rows.size, Figures(drawn.count, drawn.values)
-    model, numbers = model_of(figures), plans.numbers
-    plan = Decisions._make(np.repeat(numbers[name][rows], draws) for name in ("price", "advertising", "cycle_time"))
-    today = Decisions(
-        figures["current_price"], todays_advertising(figures), figures.otherwise("current_cycle", todays_cycle)
-    )
-    profit = cost_table(model, plan)["profit"].reshape(-1, draws)
-    gain = profit - cost_table(model, today)["profit"].reshape(-1, draws)
+def _outcomes(drawn: Items, plans: Plans, item: Index, todays_cycle: Floats, todays_order: Floats) -> _Outcomes:
+    """What the recommended plan and today's earn in each draw, and its best price. Each plan keeps its price break."""
+    parts, start = [], 0
+    for inputs, skipped in checked_blocks(drawn):
+        figures, model = inputs.figures, inputs.model
+        own = item[start : start + figures.count]
+        start += figures.count
+        plan = Decisions._make(plans.numbers[name][own] for name in ("price", "advertising", "cycle_time"))
+        cycle = figures.otherwise("current_cycle", todays_cycle[own])
+        today = Decisions(figures["current_price"], todays_advertising(figures), cycle)
+        profit = cost_table(in_tier_of(plans.numbers["order_quantity"][own], model), plan)["profit"]
+        gain = profit - cost_table(in_tier_of(todays_order[own], model), today)["profit"]
+
+        best, _ = posing.solve(posing.pose(inputs, skipped))
+        falls = model.cost_elasticity * (model.price_elasticity - model.advertising_elasticity) > 0.5
+        without = np.where(best.status == int(Status.UNBOUNDED), np.where(falls, -np.inf, np.inf), np.nan)
+        parts.append(
+            (profit, gain, np.where(best.status == int(Status.OPTIMAL), best.plan.price, without), best.status)
+        )
+    return _Outcomes._make(map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _summarise(plans: Plans, rows: Index, outcomes: _Outcomes) -> None:
+    """Fill in the risk outputs of the items at `rows`, whose draws follow one another."""
+    profit, gain, price, status = (column.reshape(rows.size, -1) for column in outcomes)
+    numbers = plans.numbers
     # Where the plan is today's, rounding alone must not decide which is ahead.
     ahead = gain > 1e-9 * np.abs(profit)
     numbers["chance_of_gain"][rows] = np.where(np.isnan(gain).any(axis=1), np.nan, ahead.mean(axis=1))
-
-    best = best_plans(drawn)
-    endless = best.status == Status.UNBOUNDED
-    falls = model.cost_elasticity * (model.price_elasticity - model.advertising_elasticity) > 0.5
-    price = np.where(endless, np.where(falls, -np.inf, np.inf), best.numbers["price"]).reshape(-1, draws)
-    for name, outcomes, percents in (("profit", profit, (5, 50, 95)), ("price", price, (5, 95))):
-        for percent, found in zip(percents, _percentiles(outcomes, percents), strict=True):
+    for name, values, percents in (("profit", profit, (5, 50, 95)), ("price", price, (5, 95))):
+        for percent, found in zip(percents, _percentiles(values, percents), strict=True):
             numbers[f"{name}_p{percent}"][rows] = np.where(np.isfinite(found), found, np.nan)
 
     notes = Messages()
-    for found, text in (
-        (endless, "profit has no maximum; a limit on the price would give it one."),
-        (best.status == Status.UNPROFITABLE, "no plan makes money; the range of the best price leaves them out."),
-        (best.status >= Status.INFEASIBLE, "no plan keeps the limits; the range of the best price leaves them out."),
+    left_out = "; the range of the best price leaves them out."
+    for statuses, text in (
+        ([Status.UNBOUNDED], "profit has no maximum; a limit on the price would give it one."),
+        ([Status.UNPROFITABLE], "no plan makes money" + left_out),
+        ([Status.INFEASIBLE, Status.INVALID], "no plan keeps the limits" + left_out),
     ):
-        share = found.reshape(-1, draws).mean(axis=1)
+        share = np.isin(status, statuses).mean(axis=1)
         notes.add(share > _WORTH_SAYING, "In {share:.0%} of the draws " + text, share=share)
     plans.messages.extend(notes, rows)
 

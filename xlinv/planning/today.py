@@ -3,45 +3,80 @@
 import numpy as np
 
 from xlinv.model.arrays import Floats, Mask
+from xlinv.model.breaks import tiers
 from xlinv.model.costs import Overhead, cost_table
 from xlinv.model.decay import stock_to_last, time_to_sell
+from xlinv.model.figures import Figures
 from xlinv.model.increments import Ladders
-from xlinv.model.limits import cycle_within_limits, exceeds
+from xlinv.model.inputs import INPUTS
+from xlinv.model.limits import bounds, cycle_within_limits, exceeds
 from xlinv.model.messages import Messages
-from xlinv.model.parameters import Figures, todays_advertising
+from xlinv.model.parameters import todays_advertising
 from xlinv.model.problem import Decisions, Problem
 
 
 def todays_plan(figures: Figures, problem: Problem) -> Decisions:
     """The plan that the `current_` inputs give. A missing cycle is the best one allowed at today's price."""
-    price, advertising = figures["current_price"], todays_advertising(figures)
+    plan = Decisions(figures["current_price"], todays_advertising(figures), figures["current_cycle"])
     if figures.all_have("current_cycle"):
-        return Decisions(price, advertising, figures["current_cycle"])
+        return plan
 
+    ladders = todays_ladders(figures, problem) if "pack_size" in figures or "cycle_step" in figures else None
+    if "price_breaks" in figures:
+        item, tiered = tiers(problem)
+        cycles, profits = _best_cycle(tiered, ladders and ladders.take(item), plan.take(item))
+        cycle = cycles[np.lexsort((-profits, item))[np.flatnonzero(np.diff(item, prepend=-1))]]
+    else:
+        cycle = _cheapest_cycle(problem, plan) if ladders is None else _best_cycle(problem, ladders, plan)[0]
+    return plan._replace(cycle=figures.otherwise("current_cycle", cycle))
+
+
+def todays_ladders(figures: Figures, problem: Problem) -> Ladders:
+    """The steps of order and cycle, for a price that stays where it is."""
+    price = figures["current_price"]
+    return Ladders.of(figures, problem.limits._replace(min_price=price, max_price=price))
+
+
+def _cheapest_cycle(problem: Problem, plan: Decisions) -> Floats:
     model = problem.model
-    demand = model.demand(price, advertising)
+    demand = model.demand(plan.price, plan.advertising)
     purchases = model.cost_scale * demand ** (1 - model.cost_elasticity)
-    cycle = cycle_within_limits(problem, demand, Overhead.of(model).best_cycle(model.ordering_cost, purchases))
-    plan = Decisions(price, advertising, cycle)
-    if "pack_size" in figures:
-        plan = plan._replace(cycle=_cycle_in_whole_packs(figures, problem, plan, demand))
-    return plan._replace(cycle=figures.otherwise("current_cycle", plan.cycle))
+    return cycle_within_limits(problem, demand, Overhead.of(model).best_cycle(model.ordering_cost, purchases))
 
 
-def _cycle_in_whole_packs(figures: Figures, problem: Problem, plan: Decisions, demand: Floats) -> Floats:
-    """The better of the whole packs on either side, if either is allowed: today's plan must keep the same rules."""
+def _best_cycle(problem: Problem, ladders: Ladders | None, plan: Decisions) -> tuple[Floats, Floats]:
+    """The better of the allowed cycles on either side of the cheapest, and its profit; -∞ if neither is allowed."""
     model, limits = problem
-    packs = Ladders.of(figures, limits).order
-    order = demand * stock_to_last(plan.cycle, model.deterioration_rate)
-    best, best_profit = plan.cycle, np.full(problem.size, -np.inf)
-    for rounded in (packs.at_or_below(order), packs.at_or_above(order)):
-        cycle = time_to_sell(rounded / demand, model.deterioration_rate)
-        profit = cost_table(model, plan._replace(cycle=cycle))["profit"]
-        too_small = exceeds(limits.min_order, rounded) | exceeds(limits.min_cycle, cycle)
-        too_large = exceeds(rounded, limits.max_order) | exceeds(cycle, limits.max_cycle)
-        better = ~too_small & ~too_large & (profit > best_profit)
-        best, best_profit = np.where(better, cycle, best), np.where(better, profit, best_profit)
-    return best
+    demand, theta = model.demand(plan.price, plan.advertising), model.deterioration_rate
+    best = _cheapest_cycle(problem, plan)
+    choices = [best]
+    if ladders is not None:
+        limits = ladders.tighten(limits)
+        cycle, packs, steps = _cheapest_cycle(Problem(model, limits), plan), ladders.order, ladders.cycle
+        order = demand * stock_to_last(cycle, theta)
+        choices = [
+            np.where(packs.applies, time_to_sell(packs.at_or_below(order) / demand, theta), steps.at_or_below(cycle)),
+            np.where(packs.applies, time_to_sell(packs.at_or_above(order) / demand, theta), steps.at_or_above(cycle)),
+        ]
+    best_profit = np.full(problem.size, -np.inf)
+    for cycle in choices:
+        table = cost_table(model, plan._replace(cycle=cycle))
+        too_small = exceeds(limits.min_order, table["order_quantity"]) | exceeds(limits.min_cycle, cycle)
+        too_large = exceeds(table["order_quantity"], limits.max_order) | exceeds(cycle, limits.max_cycle)
+        better = ~too_small & ~too_large & (table["profit"] > best_profit)
+        best, best_profit = np.where(better, cycle, best), np.where(better, table["profit"], best_profit)
+    return best, best_profit
+
+
+def broken_limits(figures: Figures, problem: Problem, plan: Decisions, where: Mask) -> Messages:
+    notes = Messages()
+    if where.any():
+        table = cost_table(problem.model, plan)
+        for bound in bounds(figures, table["unit_cost"], of_held=True):
+            value = table[bound.output]
+            broken = exceeds(bound.value, value) if bound.is_floor else exceeds(value, bound.value)
+            notes.add(where & broken, f"Today's plan breaks {INPUTS[bound.name].label}.")
+    return notes
 
 
 def assumptions(figures: Figures, today: Decisions, where: Mask) -> Messages:

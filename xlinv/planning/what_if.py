@@ -6,22 +6,22 @@ from xlinv.errors import InputError
 from xlinv.model.arrays import Floats
 from xlinv.model.inputs import FIGURES, INPUTS
 from xlinv.model.items import Items
-from xlinv.model.parameters import Checked, check
+from xlinv.model.parameters import Checked, check_items
 
 MOST_ROWS = 1_048_575
 """A worksheet holds this many rows under a header."""
 
-_FIGURES = frozenset(declared.name for declared in FIGURES)
+VARIABLE = (*(declared.name for declared in FIGURES), "tax_rate")
+"""The inputs that an analysis may vary."""
 
 
 def checked(items: Items) -> Checked:
-    with np.errstate(all="ignore"):
-        return check(items.count, items.values, items.faults.mask(items.count))
+    return check_items(items)
 
 
 def value_in_use(inputs: Checked, name: str) -> Floats:
     """An input as the model takes it: given, by default or derived. NaN for an item that does without it."""
-    if name not in _FIGURES:
+    if name not in VARIABLE:
         raise InputError(f"{INPUTS[name].label} is not one of an item's figures, so it can't be varied.")
     figures, model = inputs.figures, inputs.model
     if name == "demand_scale":
@@ -30,6 +30,8 @@ def value_in_use(inputs: Checked, name: str) -> Floats:
     if name in ("cost_scale", "holding_rate"):
         in_use: Floats = getattr(model, name)
         return in_use
+    if name == "tax_rate":
+        return np.where(figures["prices_include_tax"] == 1, figures[name], np.nan)
     return figures[name]
 
 

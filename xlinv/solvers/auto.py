@@ -3,7 +3,7 @@
 import numpy as np
 
 from xlinv.model.arrays import Mask
-from xlinv.model.costs import order_quantity
+from xlinv.model.costs import cost_table, order_quantity
 from xlinv.model.outputs import Status
 from xlinv.model.problem import Decisions, Problem
 from xlinv.solvers import newton, search, unbounded
@@ -11,13 +11,13 @@ from xlinv.solvers.solution import Solution
 
 
 def solve(problem: Problem) -> Solution:
-    """Solve items whose limits are feasible.
+    """Solve items that have no price breaks, and whose limits are feasible.
 
     Newton's method settles those that no limit touches. Whatever it can't prove goes to the bracketed search.
     """
     solution, proved = newton.solve(problem.model)
     # Limits can't make a loss-making item pay.
-    settled = proved & ((solution.status == Status.UNPROFITABLE) | _keeps_limits(problem, solution.plan))
+    settled = proved & ((solution.status == Status.UNPROFITABLE) | keeps_limits(problem, solution.plan))
     if np.count_nonzero(settled) == problem.size:
         return solution
 
@@ -29,7 +29,7 @@ def solve(problem: Problem) -> Solution:
     return solution
 
 
-def _keeps_limits(problem: Problem, plan: Decisions) -> Mask:
+def keeps_limits(problem: Problem, plan: Decisions) -> Mask:
     model, limits = problem
     kept = (plan.price >= limits.min_price) & (plan.price <= limits.max_price)
     kept &= (plan.advertising >= limits.min_advertising) & (plan.advertising <= limits.max_advertising)
@@ -37,4 +37,6 @@ def _keeps_limits(problem: Problem, plan: Decisions) -> Mask:
     if np.count_nonzero((limits.min_order > 0) | (limits.max_order < np.inf)):
         order = order_quantity(model, plan)
         kept &= (order >= limits.min_order) & (order <= limits.max_order)
+    if np.count_nonzero(limits.min_markup):
+        kept &= plan.price >= limits.min_markup * cost_table(model, plan)["unit_cost"]
     return kept

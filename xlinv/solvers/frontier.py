@@ -28,6 +28,7 @@ class Frontier(NamedTuple):
     scale: Floats
     alpha: Floats
     gamma: Floats
+    net_share: Floats
     advertising_share: Floats
     min_price: Floats
     max_price: Floats
@@ -47,8 +48,9 @@ class Frontier(NamedTuple):
             model.log_demand_scale,
             alpha,
             gamma,
+            np.log(model.net_share),
             # Where γ ≥ α, more advertising with a higher price always widens the margin.
-            np.where(gamma < alpha, np.log(gamma / alpha + (gamma == 0)), 4 * LOG_PRICE_HORIZON),
+            np.where(gamma < alpha, np.log(model.net_share * gamma / alpha + (gamma == 0)), 4 * LOG_PRICE_HORIZON),
             np.where(alpha > 0, min_price, max_price),
             max_price,
             min_advertising,
@@ -84,7 +86,7 @@ class Frontier(NamedTuple):
         return clamp(np.where((price == wanted) | (self.gamma == 0), price, price + beyond), *self.ends())
 
     def margin_given_up(self, position: Floats, price: Floats, advertising: Floats) -> Floats:
-        """-d(P - A)/d(log D): the margin that each unit gives up for demand to grow."""
+        """-d(P - A)/d(log D), for P without tax: the margin that each unit gives up for demand to grow."""
         on_middle_leg = (position > self.min_price) & (position < self.max_price)
         return np.where(on_middle_leg, price / self.alpha, advertising / self.gamma)
 

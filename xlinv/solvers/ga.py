@@ -9,7 +9,7 @@ import numpy as np
 
 from xlinv.model.arrays import Floats
 from xlinv.model.costs import cost_table
-from xlinv.model.limits import nearest_allowed
+from xlinv.model.limits import exceeds, nearest_allowed
 from xlinv.model.outputs import Status
 from xlinv.model.parameters import Figures
 from xlinv.model.problem import Decisions, Problem
@@ -20,6 +20,7 @@ _FIRST_SPREAD = 5.0
 # Each mutation draws its own standard deviation, so that some explore while others refine.
 _LOG_DEVIATIONS = (np.log(1e-5), np.log(3.0))
 _NOTICEABLE = 1e-4
+_BELOW_ANY_LOSS = 1e12
 
 
 class Settings(NamedTuple):
@@ -103,6 +104,10 @@ def _assess(problem: Problem, genes: Floats) -> tuple[Floats, Floats]:
     profit = table["profit"]
     # The smallest loss is to sell nothing, a trap. So losing plans rank by their loss as a share of revenue.
     fitness = np.where(profit > 0, profit, profit / table["revenue"])
+    if problem.limits.min_markup.any():
+        # Mending can't always keep a margin that moves with demand. Such plans rank last, by how far they miss it.
+        floor = problem.limits.min_markup * table["unit_cost"]
+        fitness = np.where(exceeds(floor, plans.price), -_BELOW_ANY_LOSS * floor / plans.price, fitness)
     return _genes(plans), np.where(np.isfinite(fitness), fitness, -np.inf)
 
 

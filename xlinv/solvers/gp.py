@@ -34,9 +34,8 @@ def solve(problem: Problem, figures: Figures, exact: Solution) -> Solution:
         if _order_limits_are_exact(problem, units, plan):
             break
 
-    limits = problem.limits
-    sides = zip(plan, limits[0:6:2], limits[1:6:2], strict=True)
-    plan = nearest_allowed(problem, Decisions._make(snap(*side, _ON_LIMIT) for side in sides))
+    sides = zip(plan, problem.limits.ranges(), strict=False)
+    plan = nearest_allowed(problem, Decisions._make(snap(value, *ends, _ON_LIMIT) for value, ends in sides))
     solution = Solution(np.full(1, Status.OPTIMAL, dtype=np.int8), plan, _taylor_profit(problem.model, plan))
     profit = cost_table(problem.model, plan)["profit"]
     misjudged = np.abs(solution.objective - profit) > _NOTICEABLE * exact.objective
@@ -112,7 +111,7 @@ def _solve_program(problem: Problem, units: Decisions) -> Decisions | None:
     # Q is not a monomial, and a floor under it is not convex, so its tangent monomial stands in for it.
     order = demand * cycle ** float(_order_exponent(model, units.cycle)[0])
     ranges = {"price": price, "advertising": advertising, "cycle_time": cycle, "order_quantity": order}
-    for (name, variable), low, high in zip(ranges.items(), limits[::2], limits[1::2], strict=True):
+    for (name, variable), (low, high) in zip(ranges.items(), limits.ranges(), strict=True):
         if name == "advertising" and gamma == 0:
             constraints.append(variable == 1)
         elif low[0] >= high[0]:
@@ -120,6 +119,8 @@ def _solve_program(problem: Problem, units: Decisions) -> Decisions | None:
         else:
             constraints += [variable >= low[0] / unit[name]] if low[0] > 0 else []
             constraints += [variable <= high[0] / unit[name]] if high[0] < np.inf else []
+    if limits.min_markup[0] > 0:
+        constraints.append(limits.min_markup[0] * unit["unit_cost"] / unit["price"] * demand**-beta <= price)
 
     program = cp.Problem(cp.Maximize(profit), constraints)
     try:

@@ -5,12 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from xlinv.model.arrays import Floats
+from xlinv.model.costs import cost_table
 from xlinv.model.increments import Ladders
 from xlinv.model.inputs import INPUTS
+from xlinv.model.limits import exceeds
 from xlinv.model.outputs import Status
 from xlinv.model.parameters import Figures
 from xlinv.model.problem import Problem
-from xlinv.solvers import auto, ga, gp, rounding
+from xlinv.solvers import exact, ga, gp, rounding
 from xlinv.solvers.solution import Solution
 
 Method = Callable[[Problem, Figures, Solution], Solution]
@@ -23,22 +25,27 @@ def solve(problem: Problem, figures: Figures, ladders: Ladders | None) -> tuple[
     """The best plans of items whose limits are feasible and, with `ladders`, the profit that rounding costs.
 
     The status is a fact about the problem, so it comes from `auto`, which can prove it. So does the choice among
-    allowed prices and packs; `gp` and `ga` then solve for the decisions that remain.
+    price breaks, allowed prices, packs and cycles; `gp` and `ga` then solve for the decisions that remain.
     """
-    solution, rounding_loss = auto.solve(problem), None
-    if ladders is not None:
-        unrounded = np.where(solution.status == Status.OPTIMAL, solution.objective, np.nan)
-        stepped = ladders.price.applies | ladders.order.applies
-        rows = stepped.nonzero()[0]
-        solution.messages = solution.messages.only(~stepped)
-        solution.put(rows, rounding.solve(problem.take(rows), ladders.take(rows)))
-        rounding_loss = np.maximum(unrounded - solution.objective, 0)
+    solution, unrounded, tier = exact.solve(problem, ladders)
+    rounding_loss = None if ladders is None else np.maximum(unrounded - solution.objective, 0)
 
     if "method" in figures:
-        left = problem if ladders is None else rounding.pinned(problem, ladders, solution.plan)
+        left = tier if ladders is None else rounding.pinned(tier, ladders, solution.plan)
         for name, method in _METHODS.items():
             asked = (figures["method"] == INPUTS["method"].choices.index(name)) & (solution.status == Status.OPTIMAL)
             for row in asked.nonzero()[0].reshape(-1, 1):
-                exact = Solution(solution.status[row], solution.plan.take(row), solution.objective[row])
-                solution.put(row, method(left.take(row), figures.take(row), exact))
+                best = Solution(solution.status[row], solution.plan.take(row), solution.objective[row])
+                solution.put(
+                    row, _keeping_limits(name, left.take(row), method(left.take(row), figures.take(row), best), best)
+                )
     return solution, rounding_loss
+
+
+def _keeping_limits(method: str, problem: Problem, found: Solution, best: Solution) -> Solution:
+    """The method's answer, unless it falls short of a Min margin that moves with demand."""
+    floor = problem.limits.min_markup * cost_table(problem.model, found.plan)["unit_cost"]
+    if not exceeds(floor, found.plan.price)[0]:
+        return found
+    best.messages.add(np.arange(1), f"Method {method} found no plan that keeps the Min margin, so this one is by auto.")
+    return best

@@ -32,9 +32,10 @@ def solve(model: Model) -> tuple[Solution, Mask]:
     # NaN carries an item that fails Theorem 1 through the arithmetic and out of the loop.
     s = np.where(np.minimum(above_one, damping) > KNIFE_EDGE, above_one / damping, np.nan)
 
-    # Price, demand and purchases where g = 1.
+    # Price without tax, demand and purchases where g = 1.
     advertising_share = gamma / alpha
     log_reach = model.log_demand_scale + gamma * np.log(advertising_share + (gamma == 0))
+    log_reach += alpha * np.log(model.net_share)
     log_price = (np.log(alpha * undiscounted * model.cost_scale / above_one) - beta * log_reach) / damping
     log_demand = log_reach - e * log_price
     balance = model.ordering_cost / model.cost_scale * np.exp(-undiscounted * log_demand)
@@ -47,7 +48,7 @@ def solve(model: Model) -> tuple[Solution, Mask]:
     pays = profit > 0
     proved = (np.abs(residual) <= _RESIDUAL) & (within_horizon(price, log_demand) | ~pays)
     status = np.where(pays, np.int8(Status.OPTIMAL), np.int8(Status.UNPROFITABLE))
-    return Solution(status, Decisions(price, advertising_share * price, cycle), profit), proved
+    return Solution(status, Decisions(price / model.net_share, advertising_share * price, cycle), profit), proved
 
 
 def _root(

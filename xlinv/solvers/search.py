@@ -17,7 +17,7 @@ import numpy as np
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.costs import Overhead, cost_table, order_quantity
 from xlinv.model.decay import stock_to_last, time_to_sell
-from xlinv.model.limits import exceeds, snap
+from xlinv.model.limits import exceeds, log_demands_with_margin, snap
 from xlinv.model.outputs import Status
 from xlinv.model.problem import Decisions, Problem
 from xlinv.solvers import unbounded
@@ -46,6 +46,7 @@ class _Supply(NamedTuple):
     # Above the second it is the minimum order, not the minimum cycle, that holds it up.
     storage_until: Floats
     minimum_from: Floats
+    min_markup: Floats
 
 
 class _Curve(NamedTuple):
@@ -59,6 +60,24 @@ class _Curve(NamedTuple):
         if rows.size == self.supply.cost_scale.size:
             return self
         return _Curve(self.frontier.take(rows), self.overhead.take(rows), _Supply._make(c[rows] for c in self.supply))
+
+    def offer(self, position: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """The price without tax, the advertising, log D, and the margin that is given up for demand to grow.
+
+        Where the frontier's price leaves less than the Min margin, the price is the least that leaves it, and more
+        advertising sells the same volume.
+        """
+        frontier, supply = self.frontier, self.supply
+        log_price, log_advertising, log_demand = frontier.at(position)
+        price, advertising = np.exp(log_price + frontier.net_share), np.exp(log_advertising)
+        given_up = frontier.margin_given_up(position, price, advertising)
+        if supply.min_markup.any():
+            alpha, gamma, beta = frontier.alpha, frontier.gamma, 1 - supply.undiscounted
+            lift = np.log(supply.min_markup * supply.cost_scale) - beta * log_demand - log_price
+            lift = np.where((lift > 0) & (gamma > 0), lift, 0)
+            price, advertising = price * np.exp(lift), advertising * np.exp(np.where(lift > 0, alpha * lift / gamma, 0))
+            given_up = np.where(lift > 0, beta * price + (1 - alpha * beta) * advertising / gamma, given_up)
+        return price, advertising, log_demand, given_up
 
     def cycle(self, position: Floats, demand: Floats, purchases: Floats) -> tuple[Floats, Mask]:
         """The cheapest allowed cycle, and whether a limit on the order is what sets it."""
@@ -75,8 +94,8 @@ class _Curve(NamedTuple):
     def pull(self, position: Floats) -> Floats:
         """Positive where it is better to sell less, negative where to sell more."""
         supply = self.supply
-        log_price, log_advertising, log_demand = self.frontier.at(position)
-        price, advertising, demand = np.exp(log_price), np.exp(log_advertising), np.exp(log_demand)
+        price, advertising, log_demand, given_up = self.offer(position)
+        demand = np.exp(log_demand)
         purchases = supply.cost_scale * np.exp(supply.undiscounted * log_demand)
         cycle, order_binds = self.cycle(position, demand, purchases)
         g, slope, _ = self.overhead.at(cycle)
@@ -88,7 +107,6 @@ class _Curve(NamedTuple):
             x = self.overhead.deterioration_rate * cycle + 1e-300
             growth += np.where(order_binds, np.expm1(-x) / x * (purchases * cycle * slope - ordering), 0)
         covered = np.minimum(np.maximum((price - advertising) * demand / (purchases * g + ordering), 0), 1)
-        given_up = self.frontier.margin_given_up(position, price, advertising)
         marginal_cost: Floats = advertising + given_up + covered * growth / demand
         return np.arcsinh(marginal_cost / price - 1)
 
@@ -133,8 +151,12 @@ def _curve_of(problem: Problem) -> tuple[_Curve, Floats, Floats]:
     log_min_order, log_max_order = np.log(limits.min_order), np.log(limits.max_order)
     log_shortest, log_longest = np.log(stock_to_last(min_cycle, theta)), np.log(stock_to_last(max_cycle, theta))
 
-    low = frontier.position_of(np.minimum(log_max_order - log_shortest, unbounded.LOG_DEMAND_HORIZON))
-    high = frontier.position_of(np.maximum(log_min_order - log_longest, -unbounded.LOG_DEMAND_HORIZON))
+    most = np.minimum(log_max_order - log_shortest, unbounded.LOG_DEMAND_HORIZON)
+    least = np.maximum(log_min_order - log_longest, -unbounded.LOG_DEMAND_HORIZON)
+    if limits.min_markup.any():
+        with_margin = log_demands_with_margin(problem, frontier.max_price, frontier.max_advertising)
+        least, most = np.maximum(least, with_margin[0]), np.minimum(most, with_margin[1])
+    low, high = frontier.position_of(most), frontier.position_of(least)
     supply = _Supply(
         model.cost_scale,
         1 - model.cost_elasticity,
@@ -145,6 +167,7 @@ def _curve_of(problem: Problem) -> tuple[_Curve, Floats, Floats]:
         limits.max_order,
         _switch(frontier, log_max_order - log_longest),
         _switch(frontier, log_min_order - log_shortest),
+        limits.min_markup,
     )
     return _Curve(frontier, Overhead.of(model), supply), low, np.maximum(high, low)
 
@@ -165,9 +188,9 @@ def _peak(curve: _Curve, low: Floats, high: Floats, start: Floats) -> Floats:
 
 def _solution_at(problem: Problem, curve: _Curve, position: Floats) -> Solution:
     model, limits = problem
-    log_price, log_advertising, _ = curve.frontier.at(position)
-    price = snap(np.exp(log_price), limits.min_price, limits.max_price)
-    advertising = snap(np.exp(log_advertising), limits.min_advertising, limits.max_advertising)
+    price, advertising, _, _ = curve.offer(position)
+    price = snap(price / model.net_share, limits.min_price, limits.max_price)
+    advertising = snap(advertising, limits.min_advertising, limits.max_advertising)
     advertising = np.where(model.advertising_elasticity > 0, advertising, limits.min_advertising)
     demand = model.demand(price, advertising)
     cycle, _ = curve.cycle(position, demand, model.cost_scale * demand**curve.supply.undiscounted)
@@ -193,13 +216,10 @@ def _may_hide_a_second_peak(problem: Problem, curve: _Curve, high: Floats, posit
     if not doubtful.any():
         return doubtful
     edge = _convex_until(problem, frontier)
-    log_price, log_advertising, log_demand = frontier.at(edge)
-    price, advertising = np.exp(log_price), np.exp(log_advertising)
+    price, advertising, log_demand, given_up = curve.offer(edge)
     margin = price - advertising
     # If R falls from the edge on, and is already below the profit found, nothing out there can beat that profit.
-    outdone = (margin >= frontier.margin_given_up(edge, price, advertising)) & exceeds(
-        profit, margin * np.exp(log_demand)
-    )
+    outdone = (margin >= given_up) & exceeds(profit, margin * np.exp(log_demand))
     return doubtful & (edge < high) & ~(outdone & (position < edge))
 
 

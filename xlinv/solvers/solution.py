@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from xlinv.model.arrays import Floats, Index
 from xlinv.model.messages import Messages
+from xlinv.model.outputs import Status
 from xlinv.model.problem import Decisions
 
 
@@ -25,6 +26,9 @@ class Solution:
     def empty(count: int, status: int) -> Solution:
         price, advertising, cycle, objective = np.full((4, count), np.nan)
         return Solution(np.full(count, status, dtype=np.int8), Decisions(price, advertising, cycle), objective)
+
+    def profit_if_optimal(self) -> Floats:
+        return np.where(self.status == int(Status.OPTIMAL), self.objective, np.nan)
 
     def take(self, rows: Index) -> Solution:
         return Solution(self.status[rows], self.plan.take(rows), self.objective[rows], self.messages.take(rows))

@@ -1,0 +1,76 @@
+"""From checked inputs to a problem for the solvers, with the reason why any item has none."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xlinv.model.arrays import Floats, Mask
+from xlinv.model.figures import Figures
+from xlinv.model.increments import Ladders, ending_faults, ladder_contradictions
+from xlinv.model.inputs import LIMITS, ROUNDING
+from xlinv.model.limits import contradictions, limits_of
+from xlinv.model.messages import Messages
+from xlinv.model.outputs import Status
+from xlinv.model.parameters import Checked
+from xlinv.model.problem import Problem
+from xlinv.solvers import methods
+from xlinv.solvers.solution import Solution
+
+_ROUNDING = frozenset(declared.name for declared in ROUNDING)
+_LIMITS = frozenset(declared.name for declared in LIMITS)
+
+
+class Posed(NamedTuple):
+    figures: Figures
+    problem: Problem
+    ladders: Ladders | None
+    """`None` if no item has packs, allowed prices or a cycle step."""
+    invalid: Mask
+    solvable: Mask
+    """The items that are valid, and whose limits are feasible."""
+    reasons: Messages
+    """Why the others are not."""
+    notes: Messages
+
+    @property
+    def is_limited(self) -> bool:
+        return _is_limited(self.figures)
+
+
+def pose(checked: Checked, skipped: Mask) -> Posed:
+    """The items that are `skipped` count as invalid, and get no reason here. Call it with NumPy's warnings off."""
+    figures, model, reasons, notes = checked
+    problem = Problem(model, limits_of(figures))
+    ladders = None if _ROUNDING.isdisjoint(figures.given) else Ladders.of(figures, problem.limits)
+    if ladders is not None:
+        reasons.extend(ending_faults(figures))
+    invalid = skipped | reasons.mask(figures.count)
+    if _is_limited(figures):
+        reasons.extend(contradictions(figures, problem).only(~invalid))
+    if ladders is not None:
+        explained = invalid | reasons.mask(figures.count)
+        reasons.extend(ladder_contradictions(figures, problem.limits, ladders).only(~explained))
+    solvable = ~(invalid | reasons.mask(figures.count))
+    return Posed(figures, problem, ladders, invalid, solvable, reasons, notes)
+
+
+def solve(posed: Posed) -> tuple[Solution, Floats | None]:
+    """As `methods.solve`, for all items: those that are not solvable are invalid or infeasible."""
+    figures, problem, ladders = posed[:3]
+    rows = posed.solvable.nonzero()[0]
+    if rows.size == problem.size:
+        return methods.solve(problem, figures, ladders)
+    options = figures.take(rows) if "method" in figures else Figures(rows.size, {})
+    part, loss = methods.solve(problem.take(rows), options, ladders and ladders.take(rows))
+    solution = Solution.empty(problem.size, Status.INFEASIBLE)
+    solution.put(rows, part)
+    solution.status[posed.invalid] = Status.INVALID
+    if loss is None:
+        return solution, None
+    rounding_loss = np.full(problem.size, np.nan)
+    rounding_loss[rows] = loss
+    return solution, rounding_loss
+
+
+def _is_limited(figures: Figures) -> bool:
+    return not _LIMITS.isdisjoint(figures.given) or "price_breaks" in figures
