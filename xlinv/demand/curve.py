@@ -19,7 +19,7 @@ SPARE_ROWS = 3
 """The fewest rows beyond one for each coefficient that give a standard error worth the name."""
 
 _ENTANGLED = 0.2  # Controls that leave less of the price's variance than this more than double the error.
-_SPEND_FOLLOWS_SALES = 0.5  # The slope on log M at which γ reaches 1.
+SPEND_FOLLOWS_SALES = 0.5  # The slope on log M at which γ reaches 1.
 _MOST_LEVELS = 1000
 
 
@@ -145,12 +145,12 @@ def _fit_with_advertising(sales: Sales, notes: list[str]) -> Curve | None:
         return _price_only(regress(log_quantity, [log_price], controls))
 
     fitted = regress(log_quantity, [log_price, log_spend], controls)
-    if fitted.slopes[1] >= _SPEND_FOLLOWS_SALES and fitted.beyond_chance(1):
+    if fitted.slopes[1] >= SPEND_FOLLOWS_SALES and fitted.beyond_chance(1):
         cannot_tell("the spend seems to follow sales, as a budget set from them does")
         return None
     if price_left < _ENTANGLED <= Controls(*sales.controls.values()).share_left(log_price):
         notes.append("The advertising spend moves with the price, which makes both effects less sure.")
-    if not 0 < fitted.slopes[1] < _SPEND_FOLLOWS_SALES or not fitted.tells(1):
+    if not 0 < fitted.slopes[1] < SPEND_FOLLOWS_SALES or not fitted.tells(1):
         cannot_tell(f"sales show no clear rise with spend (slope {Estimate(fitted.slopes[1], fitted.errors[1])})")
         return _price_only(fitted)
 

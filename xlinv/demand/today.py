@@ -13,9 +13,9 @@ NO_RECENT_SALES = "No recent sales"
 CHECK_TODAYS = "Check today's"
 """How two notes start. The planner's workbook marks items by them."""
 
-_OFF = ("", "0", "no", "n", "false", "none", "off", "regular", "normal", "-")
-_CHEAPER = 0.95
-_LONGEST_PROMOTION = 0.25  # Years. A flag that stays on for longer marks a lasting change.
+OFF = ("", "0", "no", "n", "false", "none", "off", "regular", "normal", "-")
+CHEAPER = 0.95
+LONGEST_PROMOTION = 0.25  # Years. A flag that stays on for longer marks a lasting change.
 _RECENT_DATES = 13
 _SETTLED_DATES = 3
 _NEAR, _FAR = 0.15, 0.3  # In logarithms.
@@ -31,13 +31,13 @@ def promotions(sales: Sales) -> dict[str, Mask]:
         if not on.any() or on.all():
             continue
         # A column of several values, such as a discount or a kind of deal, must show that it goes with lower prices.
-        if np.unique(column[on]).size == 1 or np.median(sales.price[on]) < _CHEAPER * np.median(sales.price[~on]):
+        if np.unique(column[on]).size == 1 or np.median(sales.price[on]) < CHEAPER * np.median(sales.price[~on]):
             found[name] = on
     return found
 
 
 def _is_on(column: Column) -> Mask:
-    on: Mask = column != 0 if column.dtype == np.float64 else ~np.isin(column, _OFF)
+    on: Mask = column != 0 if column.dtype == np.float64 else ~np.isin(column, OFF)
     return on
 
 
@@ -47,7 +47,7 @@ def regular_sales(sales: Sales, notes: list[str]) -> Sales:
     running = {
         name: on
         for name, on in promotions(sales).items()
-        if on[is_last].any() and (sales.day > sales.day[~on][-1]).sum() <= _LONGEST_PROMOTION * sales.rows_per_year
+        if on[is_last].any() and (sales.day > sales.day[~on][-1]).sum() <= LONGEST_PROMOTION * sales.rows_per_year
     }
     regular = ~np.any([np.zeros_like(is_last), *running.values()], axis=0)
     if running and regular.any():

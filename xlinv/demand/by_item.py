@@ -1,0 +1,86 @@
+"""Statistics along the periods of all items at once. Arrays have a row for each item, and NaN for the unknown."""
+
+import numpy as np
+
+from xlinv.model.arrays import Column, Floats, Index, Mask
+
+
+def ratio(above: Column, below: Column, otherwise: float = 0.0) -> Floats:
+    """A quotient, or `otherwise` where the divisor is not above zero."""
+    quotient = np.full(np.broadcast(above, below).shape, otherwise)
+    np.divide(above, below, out=quotient, where=below > 0)
+    return quotient
+
+
+def mean(values: Column, where: Mask) -> Floats:
+    return ratio(np.where(where, values, 0.0).sum(axis=1), where.sum(axis=1))
+
+
+def centred(values: Floats, where: Mask) -> Floats:
+    """Less their mean, and 0 elsewhere."""
+    return np.where(where, values - mean(values, where)[:, None], 0.0)
+
+
+def dot(left: Floats, right: Floats) -> Floats:
+    products: Floats = np.einsum("it,it->i", left, right)
+    return products
+
+
+def persistence(values: Floats, where: Mask) -> Floats:
+    """The correlation of each period with the one before; 1 where nothing varies."""
+    pairs = where[:, 1:] & where[:, :-1]
+    later, earlier = centred(values[:, 1:], pairs), centred(values[:, :-1], pairs)
+    return ratio(dot(later, earlier), np.sqrt(dot(later, later) * dot(earlier, earlier)), 1.0)
+
+
+def quantiles(values: Floats, *shares: float) -> list[Floats]:
+    """Each is one of the values, so a price stays one that was charged."""
+    ordered, last = np.sort(values, axis=1), np.maximum((~np.isnan(values)).sum(axis=1) - 1, 0)
+    return [at(ordered, np.floor(share * last + 0.5).astype(np.intp)) for share in shares]
+
+
+def at(values: Column, periods: Index) -> Column:
+    picked: Column = values[np.arange(periods.size), periods]
+    return picked
+
+
+def ever(where: Mask) -> Mask:
+    return np.asarray(where.any(axis=1))
+
+
+def last_true(where: Mask) -> Index:
+    """-1 where there is none."""
+    return np.where(where.any(axis=1), where.shape[1] - 1 - where[:, ::-1].argmax(axis=1), -1)
+
+
+def latest(values: Floats) -> Floats:
+    return at(values, last_true(~np.isnan(values)))
+
+
+def last_few(values: Floats, count: int) -> Floats:
+    """The latest known values, with NaN for the earlier ones."""
+    return np.where(np.cumsum(~np.isnan(values[:, ::-1]), axis=1)[:, ::-1] <= count, values, np.nan)
+
+
+def known_before(known: Mask) -> Index:
+    """For each period, the latest known one up to it, or -1."""
+    return np.maximum.accumulate(np.where(known, np.arange(known.shape[1]), -1), axis=1)
+
+
+def carried_forward(values: Floats) -> Floats:
+    return np.take_along_axis(values, np.maximum(known_before(~np.isnan(values)), 0), axis=1)
+
+
+def from_nearest(values: Column, known: Mask) -> Column:
+    """With each unknown value taken from the nearest period that has one."""
+    rows, size = np.flatnonzero(known.any(axis=1) & ~known.all(axis=1)), known.shape[1]
+    before, after = known_before(known[rows]), size - 1 - known_before(known[rows, ::-1])[:, ::-1]
+    is_after = (before < 0) | ((after < size) & (after + before < 2 * np.arange(size)))
+    filled = values.copy()
+    filled[rows] = np.take_along_axis(values[rows], np.where(is_after, after, before), axis=1)
+    return filled
+
+
+def are_whole(values: Floats) -> Mask:
+    """Which items are counted, and not weighed."""
+    return ~ever(np.abs(values - np.rint(values)) > 1e-6)

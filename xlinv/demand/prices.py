@@ -1,0 +1,95 @@
+"""Every item's price in each period of a series, against its regular price of today."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlinv.demand import by_item
+from xlinv.demand.series import Series
+from xlinv.demand.today import CHEAPER, LONGEST_PROMOTION, OFF
+from xlinv.demand.totals import coded
+from xlinv.model.arrays import Column, Floats, Mask
+from xlinv.model.outputs import DAYS_PER_YEAR
+
+FAR_FROM_USUAL = 5
+
+_AVERAGED_PERIODS = 5
+_FLEETING = 0.3
+_MANY_PRICES, _AT_THE_TOP = 15, 0.1
+
+
+@dataclass(frozen=True)
+class Prices:
+    seen: Floats
+    """Of the past periods that are evidence; NaN where there is none, or it can't be believed."""
+    log_ratio: Floats
+    """Against today's, in every period. The past takes a missing price from the nearest, and the future today's."""
+    today: Floats
+    latest: Floats
+    """Lower than today's where the history ends in a promotion."""
+    oddest: Floats
+    """A price that was too far from the usual to be believed, or NaN."""
+    is_averaged: Mask
+    """Whether a period's price is an average over customers who paid different ones."""
+    is_fleeting: Mask
+    """Whether such an average moves mostly by the day, which a shelf price does not."""
+    promotions: dict[str, Mask]
+    """For each control, the items whose promotions it marks."""
+
+
+def prices_of(series: Series) -> Prices:
+    past = max(series.past, 1)
+    listed = series.price if series.shelf_price is None else series.shelf_price
+    seen = np.where(np.isnan(series.units[:, :past]), np.nan, listed[:, :past])
+    usual, top = (column[:, None] for column in by_item.quantiles(seen, 0.5, 1))
+    is_odd = (seen > FAR_FROM_USUAL * usual) | (seen < usual / FAR_FROM_USUAL)
+    oddest = by_item.latest(np.where(is_odd, seen, np.nan))
+    seen[is_odd] = np.nan
+    known = ~np.isnan(seen)
+
+    is_averaged = np.zeros(series.count, dtype=np.bool_) if series.is_averaged is None else series.is_averaged.copy()
+    is_fleeting = (by_item.persistence(seen, known) < _FLEETING) & series.has_weekdays
+    # Daily totals hide their markdowns, but for the pattern: many days at one top price, and the rest all different.
+    rows = np.flatnonzero(is_fleeting & ~is_averaged)
+    distinct = (np.diff(np.sort(seen[rows], axis=1), axis=1) > 0).sum(axis=1)
+    at_the_top = by_item.mean(seen[rows] > 0.999 * top[rows], known[rows])
+    is_averaged[rows] = (distinct >= _MANY_PRICES) & (at_the_top >= _AT_THE_TOP)
+
+    flags = {label: is_on(column[:, :past]) for label, column in series.controls.items()}
+    promotions = {label: _marks_promotions(series.controls[label][:, :past], on, seen) for label, on in flags.items()}
+    latest = _latest(seen, is_averaged)
+    regular = seen
+    for label, on in flags.items():
+        end, last_off = by_item.last_true(known), by_item.last_true(known & ~on)
+        is_running = (end > last_off) & ((end - last_off) * series.period_days <= LONGEST_PROMOTION * DAYS_PER_YEAR)
+        regular = np.where(on & (promotions[label] & is_running)[:, None], np.nan, regular)
+    today = np.fmax(latest, _latest(regular, is_averaged)) if flags else latest
+
+    every = np.concatenate([by_item.from_nearest(seen, known), listed[:, past:]], axis=1)
+    log_ratio = np.log(by_item.ratio(every, today[:, None], 1.0))
+    log_ratio[np.isnan(log_ratio)] = 0
+    return Prices(seen, log_ratio, today, latest, oddest, is_averaged, is_fleeting & is_averaged, promotions)
+
+
+def is_on(control: Column) -> Mask:
+    if control.dtype == np.float64:
+        return np.abs(control) > 0
+    texts, codes = coded(control)
+    return ~np.isin(texts, OFF)[codes]
+
+
+def _marks_promotions(control: Column, on: Mask, price: Floats) -> Mask:
+    """A flag does. A column of several values, such as a discount, must show that it goes with lower prices."""
+    is_flag = ~(on & (control != by_item.at(control, on.argmax(axis=1))[:, None])).any(axis=1)
+    (during,), (otherwise,) = (by_item.quantiles(np.where(where, price, np.nan), 0.5) for where in (on, ~on))
+    marks: Mask = on.any(axis=1) & ~on.all(axis=1) & (is_flag | (during < CHEAPER * otherwise))
+    return marks
+
+
+def _latest(price: Floats, is_averaged: Mask) -> Floats:
+    """One day's average is chance, so it is the middle one of the last few, unless the last two agree."""
+    latest = by_item.latest(price)
+    (middle,) = by_item.quantiles(by_item.last_few(price[is_averaged], _AVERAGED_PERIODS), 0.5)
+    low, high = by_item.quantiles(by_item.last_few(price[is_averaged], 2), 0, 1)
+    latest[is_averaged] = np.where(low == high, high, middle)
+    return latest
