@@ -57,6 +57,10 @@ class Numbers:
             spread.units = [(np.arange(count), unit) for _, unit in self.units]
         return spread
 
+    def take(self, rows: Index) -> "Numbers":
+        """The numbers, faults and notes of some rows, which may repeat."""
+        return Numbers(self.values[rows], self.faults.take(rows), self.notes.take(rows))
+
 
 def read_column(
     cells: Cells, declared: Input, label: str, unit: Unit = NO_UNIT, marks: Marks = NO_MARKS, dates: str | None = None

@@ -8,17 +8,21 @@ from itertools import pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
+import numpy as np
+
 from xlinv.errors import InputError
 from xlinv.model.inputs import Kind
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.tables.layout.labels import Resemblance, Vocabulary, normalise
 from xlinv.tables.layout.records import Records, is_empty
+from xlinv.tables.text.coded import Grid, column_of
 from xlinv.tables.text.numbers import looks_numeric
 from xlinv.tables.text.units import NO_UNIT, Unit, parse_unit, split_unit, words
 from xlinv.tables.text.values import Cell, CellError, Rows, as_text, is_blank, quoted
 
 _HEADER_WITHIN = 50
 _BLOCK_WITHIN = 200
+_WORDS = re.compile(r"[^\W\d_](?!.*\d\d?\W+\d\d).*", re.DOTALL)  # not "Jan 6, 2025"
 
 
 class Heading(NamedTuple):
@@ -32,7 +36,7 @@ class Layout:
     """A range as headings and records. A block has one record, and a heading for each of its lines."""
 
     headings: tuple[Heading, ...]
-    records: list[Sequence[Cell]]
+    records: Rows
     """The rows that hold data. None is shorter than `headings`."""
     rows: list[int]
     """Where each record is in the range, counted from 0."""
@@ -46,6 +50,8 @@ class Layout:
     """The records with more fields than the header, as an unquoted 1,250 causes in a CSV file."""
 
     def column(self, index: int) -> list[Cell]:
+        if isinstance(self.records, Grid):
+            return column_of(self.records, index).tolist()
         return list(map(itemgetter(index), self.records))
 
 
@@ -72,7 +78,7 @@ def recogniser(vocabulary: Vocabulary, named_columns: Sequence[str] = ()) -> Rec
 def find_layout(rows: Rows, vocabulary: Vocabulary, named_columns: Sequence[str] = ()) -> Layout:
     """Read a range as a table or as a block, whichever way more of its labels run."""
     recognise = recogniser(vocabulary, named_columns)
-    header, across = _best_row(rows, recognise)
+    header, across = best_row(rows, recognise)
     label_column, down = _best_column(rows, recognise)
     # Items may be called Alpha, Beta and Gamma, but no line of a block holds three labels and no number.
     is_header = across > 2 and not any(map(looks_numeric, rows[header]))
@@ -84,23 +90,25 @@ def find_layout(rows: Rows, vocabulary: Vocabulary, named_columns: Sequence[str]
 def label_count(rows: Rows, vocabulary: Vocabulary, named_columns: Sequence[str] = ()) -> int:
     """How many different labels a range has in its header or its column of labels."""
     recognise = recogniser(vocabulary, named_columns)
-    return max(_best_row(rows, recognise)[1], _best_column(rows, recognise)[1])
+    return max(best_row(rows, recognise)[1], _best_column(rows, recognise)[1])
 
 
-def _filled_rows(rows: Rows, most: int) -> Iterator[tuple[int, Sequence[Cell]]]:
+def filled_rows(rows: Rows, most: int = _HEADER_WITHIN) -> Iterator[tuple[int, Sequence[Cell]]]:
+    """The first rows that are not empty, among which a header may be."""
     filled = ((at, row) for at, row in enumerate(rows) if not is_empty(row))
     return (pair for _, pair in zip(range(most), filled, strict=False))
 
 
-def _best_row(rows: Rows, recognise: Recogniser) -> tuple[int, int]:
-    counts = {at: len(set(map(recognise, row)) - {None}) for at, row in _filled_rows(rows, _HEADER_WITHIN)}
+def best_row(rows: Rows, recognise: Recogniser) -> tuple[int, int]:
+    """The row with most different labels, and how many."""
+    counts = {at: len(set(map(recognise, row)) - {None}) for at, row in filled_rows(rows)}
     return max(counts.items(), key=itemgetter(1), default=(0, 0))
 
 
 def _best_column(rows: Rows, recognise: Recogniser) -> tuple[int, int]:
     labels = {
         (column, name)
-        for _, row in _filled_rows(rows, _BLOCK_WITHIN)
+        for _, row in filled_rows(rows, _BLOCK_WITHIN)
         for column, cell in enumerate(row)
         if (name := recognise(cell))
     }
@@ -115,9 +123,23 @@ def _value_follows_label(row: Sequence[Cell], recognise: Recogniser) -> bool:
 def find_table(rows: Rows, vocabulary: Vocabulary, named_columns: Sequence[str] = ()) -> Layout:
     """Find the header of a table, and tell its records from titles, blank rows, totals and notes."""
     recognise = recogniser(vocabulary, named_columns)
-    header, labels = _best_row(rows, recognise)
+    header, labels = best_row(rows, recognise)
     if not labels:
-        raise _no_labels(rows, vocabulary)
+        raise no_labels(rows, vocabulary)
+    textual = {name for name, declared in vocabulary.inputs.items() if declared.kind is Kind.TEXT}
+
+    def sorter(names: list[str | None]) -> Records:
+        name_columns = [at for at, name in enumerate(names) if name in textual]
+        figures = [at for at, name in enumerate(names) if name and name not in textual]
+        return Records(rows[header], figures or name_columns, name_columns)
+
+    return table_under(rows, header, recognise, sorter)
+
+
+def table_under(
+    rows: Rows, header: int, recognise: Recogniser, sorter: Callable[[list[str | None]], Records]
+) -> Layout:
+    """The table whose header is known. `sorter` is told which input each column's label names."""
     headings = _header(rows, header, recognise)
     skipped = {at: "a title" for at in range(header) if not is_empty(rows[at])}
     first = header + 1
@@ -128,10 +150,7 @@ def find_table(rows: Rows, vocabulary: Vocabulary, named_columns: Sequence[str] 
         first += 1
 
     names = [recognise(heading.label) or recognise(cell) for heading, cell in zip(headings, rows[header], strict=True)]
-    textual = {name for name, declared in vocabulary.inputs.items() if declared.kind is Kind.TEXT}
-    name_columns = [at for at, name in enumerate(names) if name in textual]
-    figures = [at for at, name in enumerate(names) if name and name not in textual]
-    found = Records(rows[header], figures or name_columns, name_columns)
+    found = sorter(names)
     found.collect(rows, first)
     _refuse_second_table(found, recognise)
     return Layout(
@@ -141,16 +160,19 @@ def find_table(rows: Rows, vocabulary: Vocabulary, named_columns: Sequence[str] 
 
 def _refuse_second_table(found: Records, recognise: Recogniser) -> None:
     """Its items would be read under the first table's labels, which may be in another order or unit."""
-    for row, cell in enumerate(map(itemgetter(found.figures[0]), found.records)):
-        if type(cell) is str and cell[:1].isalpha() and len(set(map(recognise, found.records[row])) - {None}) > 2:
+    is_word = column_of(found.records, found.figures[0]).where(
+        lambda cell: type(cell) is str and _WORDS.fullmatch(cell)
+    )
+    for row in np.flatnonzero(is_word).tolist():
+        if len(set(map(recognise, found.records[row])) - {None}) > 2:
             raise InputError(
                 f"Row {found.rows[row] + 1} of the data is the header of a second table, with other labels. "
                 "Give one table at a time."
             )
 
 
-def _no_labels(rows: Rows, vocabulary: Vocabulary) -> InputError:
-    top = next((row for _, row in _filled_rows(rows, 1)), None)
+def no_labels(rows: Rows, vocabulary: Vocabulary) -> InputError:
+    top = next((row for _, row in filled_rows(rows, 1)), None)
     if top is None:
         return InputError("The data is empty. Select a table with its header row, or labels with their values.")
     if isinstance(top[0], CellError):
@@ -211,7 +233,7 @@ def find_block(rows: Rows, vocabulary: Vocabulary) -> Layout:
 
 
 def _block(rows: Rows, label_column: int, vocabulary: Vocabulary, recognise: Recogniser) -> Layout:
-    filled = dict(_filled_rows(rows, len(rows)))
+    filled = dict(filled_rows(rows, len(rows)))
     width = max(label_column + 2, *map(len, filled.values()))
     lines = {at: [*row, *[None] * (width - len(row))] for at, row in filled.items()}
     titles = {

@@ -42,6 +42,8 @@ _ANY_TIME = "<time>"
 _STANDARD_ERROR = re.compile(r"(?<![a-z])(?:(?:standard|std)[\W_]*err(?:or)?|s\.e)(?![a-z])", re.IGNORECASE)
 _DEVIATION = re.compile(r"(?<![a-z])(?:(?:standard|std?)[\W_]*dev(?:iation)?|sd|std)(?![a-z])", re.IGNORECASE)
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+TIER = 8
+"""What a tier adds to a rank."""
 _LONGEST_LABEL = 120
 _TIMED = frozenset({Kind.FLOW, Kind.RATE, Kind.DURATION, Kind.YEARLY_MONEY})
 _RULES = (*LIMITS, *ROUNDING)
@@ -80,18 +82,22 @@ class _Phrase(NamedTuple):
     position: int
     is_symbol: bool
     is_lookalike: bool
+    tier: int
 
 
 class Vocabulary:
-    """The labels of some inputs. `match` and `doubt` remember their answers, as formulas ask again and again."""
+    """The labels of some inputs. `match` and `doubt` remember their answers, as formulas ask again and again.
 
-    def __init__(self, inputs: Iterable[Input]) -> None:
+    `tiers` has the synonyms that yield to others where a table has both: the higher its tier, the later its turn.
+    """
+
+    def __init__(self, inputs: Iterable[Input], tiers: Mapping[str, int] | None = None) -> None:
         self.inputs = {declared.name: declared for declared in inputs}
         phrases = [
             phrase
             for name, declared in self.inputs.items()
             if not (name.endswith("_se") and name[:-3] in self.inputs)
-            for phrase in _phrases(declared)
+            for phrase in _phrases(declared, tiers or {})
         ]
         self._phrases = sorted(phrases, key=lambda phrase: (-len(phrase.words), phrase.is_lookalike))
         self._by_key = {phrase.key: phrase for phrase in reversed(self._phrases) if not phrase.is_lookalike}
@@ -233,19 +239,20 @@ def _bag(spelled: Iterable[str]) -> frozenset[str]:
     return frozenset(_ANY_TIME if word in TIME_WORDS else word for word in spelled) - _GLUE
 
 
-def _phrases(declared: Input) -> Iterator[_Phrase]:
+def _phrases(declared: Input, tiers: Mapping[str, int]) -> Iterator[_Phrase]:
     for position, label in enumerate((declared.name, *declared.symbols, *declared.synonyms, *declared.lookalikes)):
         spelled = _spell(label)
         is_symbol, is_lookalike = label in declared.symbols, label in declared.lookalikes
         # In "Delivery days" the time is part of the name, not a unit for which another may stand.
         bag = _bag(spelled) if declared.kind in _TIMED or is_lookalike else frozenset(spelled) - _GLUE
-        yield _Phrase(declared, bag, "".join(spelled), position, is_symbol, is_lookalike)
+        yield _Phrase(declared, bag, "".join(spelled), position, is_symbol, is_lookalike, tiers.get(label, 0))
 
 
 def _matched(phrase: _Phrase, unit: Unit, is_average: bool) -> Match:
     if phrase.input.kind is Kind.TEXT:
         return Match(phrase.input, unit, phrase.position)
-    return Match(phrase.input, unit, is_average + 2 * (unit.measure not in ("", "unit")) + 4 * bool(unit.with_tax))
+    rank = is_average + 2 * (unit.measure not in ("", "unit")) + 4 * bool(unit.with_tax)
+    return Match(phrase.input, unit, rank + TIER * phrase.tier)
 
 
 def _is_slip(typed: str, known: str, long: int = 8) -> bool:

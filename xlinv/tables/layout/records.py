@@ -2,20 +2,28 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import isclose
-from operator import itemgetter
+from math import isclose, isfinite
 
+import numpy as np
+
+from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.tables.text.coded import Coded, column_of, lengths, padded, rows_at
+from xlinv.tables.text.dates import is_date
 from xlinv.tables.text.numbers import Marks, UnreadableError, decimal_marks, looks_numeric, parse_number
 from xlinv.tables.text.values import Cell, Rows, as_text, is_blank
 
-_TOTAL = r"(?:grand |sub[- ]?)?totals?|sum|summe|gesamt(?:summe)?|totaal|totale|average"
-_TOTAL_STEMS = ("tota", "sum", "gesamt", "average", "avg", "mean")
+_TOTAL = (
+    r"(?:grand |sub[- ]?|sous[- ])?totals?(?: g[eé]n[eé]ral)?|sum|(?:zwischen)?summe|gesamt(?:summe|ergebnis)?|totaal"
+    r"|totale|average|overall result"
+)
+_TOTAL_STEMS = ("tota", "sum", "gesamt", "average", "avg", "mean", "overall")
 _AVERAGE = re.compile(r"\W*(?:averages?|avg|mean)\W*", re.IGNORECASE)
 _TOTAL_ALONE = re.compile(rf"\W*(?:{_TOTAL})\W*(?:\(.*\)\W*)?", re.IGNORECASE)
 _TOTAL_AMONG = re.compile(rf"\W*(?:{_TOTAL})\b|.*\b(?:sub)?total\W*$", re.IGNORECASE)
 _PROSE = re.compile(r"[#*`(]\D|(?:notes?|source|exported|printed|generated)\b|.*(?:: |[:.]$)|(?:\S+\s+){6}", re.I)
+_PLAIN_NUMBER = re.compile(r"[-$£€]{0,2}\d+(?:[.,]\d+)?")
 _SAMPLE = 1000
 
 Row = Sequence[Cell]
@@ -23,6 +31,11 @@ Row = Sequence[Cell]
 
 def is_empty(row: Row) -> bool:
     return row.count(None) == len(row) or all(map(is_blank, row))
+
+
+def names_a_total(cell: Cell, *, among_words: bool = False) -> bool:
+    """Whether a cell says "Total" or the like and no more, or with `among_words` also "Dairy total"."""
+    return isinstance(cell, str) and bool(_TOTAL_ALONE.fullmatch(cell) or (among_words and _TOTAL_AMONG.match(cell)))
 
 
 @dataclass
@@ -34,53 +47,64 @@ class Records:
     """The columns that hold the inputs' numbers."""
     names: list[int]
     """The columns that hold the items' names."""
-    records: list[Row] = field(default_factory=list)
+    dates: Sequence[int] = ()
+    """The columns in which a date is enough to make a record, as for a day that is still to come."""
+    records: Rows = ()
     rows: list[int] = field(default_factory=list)
     skipped: dict[int, str] = field(default_factory=dict)
     overlong: list[int] = field(default_factory=list)
-    _since_break: int = 0
+    _body: Rows = ()
+    _columns: dict[int, Coded] = field(default_factory=dict)
+    _left_out: list[int] = field(default_factory=list)
+    _latest: int | None = None
+    """The last record so far."""
     _marks: Marks = frozenset(".")
-    _running_sums: dict[int, list[tuple[float, int]]] = field(default_factory=dict)
+    _sums: dict[int, "_Sums"] = field(default_factory=dict)
 
     def collect(self, rows: Rows, first: int) -> None:
         """Sort the rows from `first` on. Only those that look unusual are examined one by one."""
         end = next((at + 1 for at in range(len(rows) - 1, first - 1, -1) if not is_empty(rows[at])), first)
-        width, body = len(self.header), list(rows[first:end])
-        lengths = set(map(len, body))
-        if min(lengths, default=width) < width:
-            body = [row if len(row) >= width else [*row, *[None] * (width - len(row))] for row in body]
+        self._body = body = padded(rows[first:end], len(self.header))
         last = next((at for at in range(len(body) - 1, -1, -1) if self._has_figures(body[at])), -1)
         if decimal_marks(row[column] for row in body[:_SAMPLE] for column in self.figures) == {","}:
             self._marks = frozenset(",")
 
-        kept = 0
-        for at in sorted({*self._unusual(body), *range(max(last, 0), len(body))}):
-            self._keep(body, kept, at, first)
-            kept = at
-            what = "" if is_empty(body[at]) else self._what_else(body[at], first + at, first + last)
+        unusual = self._unusual()
+        unusual[max(last, 0) :] = True
+        for at in np.flatnonzero(unusual).tolist():
+            if at and self._left_out[-1:] != [at - 1]:
+                self._latest = at - 1
+            row = body[at]
+            what = "" if is_empty(row) else self._what_else(row, at, last)
             if what is not None:
-                kept, self._since_break = at + 1, len(self.records)
+                self._left_out.append(at)
                 self.skipped |= {first + at: what} if what else {}
-        self._keep(body, kept, len(body), first)
-        if max(lengths, default=width) > width:
-            self._find_overlong(width)
+        kept = np.delete(np.arange(len(body)), self._left_out)
+        self.records, self.rows = rows_at(body, kept), (first + kept).tolist()
+        self._find_overlong(len(self.header))
 
-    def _keep(self, body: list[Row], start: int, stop: int, first: int) -> None:
-        self.records += body[start:stop]
-        self.rows += range(first + start, first + stop)
+    def _column(self, at: int) -> Coded:
+        if at not in self._columns:
+            self._columns[at] = column_of(self._body, at)
+        return self._columns[at]
 
-    def _unusual(self, body: list[Row]) -> Iterator[int]:
+    def _unusual(self) -> Mask:
         """The rows with a gap or a label in their first or last figure, or a word like "total" at their start."""
-        for column in {self.figures[0], self.figures[-1]}:
-            label, cells = self.header[column], enumerate(map(itemgetter(column), body))
-            yield from (at for at, cell in cells if (type(cell) is not float or cell != cell) and _is_gap(cell, label))
+        found = self._gaps(self.figures[0]) | self._gaps(self.figures[-1])
+        if found.sum() > _SAMPLE:
+            # A column that is mostly blank must not make every row unusual.
+            has_number = np.any([self._column(at).where(_is_plain_number) for at in self.figures], axis=0)
+            found &= ~has_number | self._column(0).where(is_blank)
         leftmost = next((column for column, cell in enumerate(self.header) if not is_blank(cell)), 0)
-        for column in {0, leftmost, *self.names}:
-            texts = [cell if isinstance(cell, str) else "" for cell in map(itemgetter(column), body)]
-            together = "".join(texts).lower()
-            for stem in _TOTAL_STEMS:
-                if stem in together:
-                    yield from (at for at, text in enumerate(texts) if stem in text.lower())
+        for cells in map(self._column, {0, leftmost, *self.names}):
+            together = "".join([cell for cell in cells.distinct if isinstance(cell, str)]).lower()
+            if any(stem in together for stem in _TOTAL_STEMS):
+                found |= cells.where(_may_be_total)
+        return found
+
+    def _gaps(self, at: int) -> Mask:
+        label = self.header[at]
+        return self._column(at).where(lambda cell: cell == label or is_blank(cell))
 
     def _has_figures(self, row: Row) -> bool:
         return any(looks_numeric(row[column]) for column in self.figures)
@@ -101,18 +125,18 @@ class Records:
             return None
 
         given = self._given(row)
-        sparse = 2 * given <= self._given(self.records[-1] if self.records else row)
-        if any(map(_TOTAL_ALONE.fullmatch, texts)) and (at >= last or sparse or self._sums_in(row)):
+        sparse = 2 * given <= self._given(row if self._latest is None else self._body[self._latest])
+        if any(map(_TOTAL_ALONE.fullmatch, texts)) and (at >= last or sparse or self._sums_in(at)):
             return "a total"
-        if may_be_total and self._sums_in(row) > (0 if sparse or not named else given // 2):
+        if may_be_total and self._sums_in(at) > (0 if sparse or not named else given // 2):
             return "a total"
-        if has_figures:
+        if has_figures or any(is_date(row[column]) for column in self.dates):
             return None
         if not named and not given:
             return "a note"
         if given > 1 or (given and (named or len(self.figures) == 1) and at <= last):
             return None
-        set_apart = at > last and bool(self.rows) and self.rows[-1] < at - 1
+        set_apart = at > last and self._latest is not None and self._latest < at - 1
         lone = sum(not is_blank(cell) for cell in row) == 1 and not named and len(self.figures) > 1
         text = next((as_text(cell) for cell in row if isinstance(cell, str) and not is_blank(cell)), "")
         return "a note" if set_apart or lone or (not (named and given) and _PROSE.match(text)) else None
@@ -120,38 +144,59 @@ class Records:
     def _given(self, row: Row) -> int:
         return sum(not is_blank(row[column]) for column in self.figures)
 
-    def _sums_in(self, row: Row) -> int:
+    def _sums_in(self, at: int) -> int:
         """How many figures of a row are the sums of those above, since the top or since the last break."""
-        return sum(self._is_sum(total, column) for column in self.figures if (total := self._number(row[column])))
-
-    def _is_sum(self, total: float, column: int) -> bool:
-        running = self._running_sums.setdefault(column, [(0.0, 0)])
-        for record in self.records[len(running) - 1 :]:
-            number = self._number(record[column])
-            running.append((running[-1][0] + number, running[-1][1] + bool(number)))
-        whole, count = running[-1]
-        return any(
-            count - earlier > 1 and isclose(whole - before, total, rel_tol=1e-6)
-            for before, earlier in (running[0], running[self._since_break])
-        )
+        for column in set(self.figures) - set(self._sums):
+            cells = self._column(column)
+            self._sums[column] = _Sums(np.array(list(map(self._number, cells.distinct)))[cells.codes])
+        return sum(self._sums[column].adds_up(at, self._left_out) for column in self.figures)
 
     def _number(self, cell: Cell) -> float:
         try:
-            return cell if isinstance(cell, float) and cell == cell else parse_number(as_text(cell), self._marks)[0]
+            return cell if isinstance(cell, float) and isfinite(cell) else parse_number(as_text(cell), self._marks)[0]
         except UnreadableError:
             return 0.0
 
     def _find_overlong(self, width: int) -> None:
-        usual = max(width, Counter(map(len, self.records[:_SAMPLE])).most_common(1)[0][0]) if self.records else width
+        sizes: Index = lengths(self.records)
+        if sizes.max(initial=0) <= width:
+            return
+        usual = max(width, Counter(sizes[:_SAMPLE].tolist()).most_common(1)[0][0])
+        longer = np.flatnonzero(sizes > width).tolist()
         self.overlong = [
             at
-            for at, row in enumerate(self.records)
-            if len(row) > width and (not is_empty(row[width:]) or (len(row) > usual and _is_split(row)))
+            for at, row in zip(longer, map(self.records.__getitem__, longer), strict=True)
+            if not is_empty(row[width:]) or (len(row) > usual and _is_split(row))
         ]
 
 
-def _is_gap(cell: Cell, label: Cell) -> bool:
-    return cell == label or is_blank(cell)
+class _Sums:
+    """The running sum of a column, and the running count of its numbers."""
+
+    def __init__(self, numbers: Floats) -> None:
+        self._numbers = numbers
+        with np.errstate(all="ignore"):
+            self._above = np.vstack([[0, 0], np.column_stack([numbers, numbers != 0]).cumsum(axis=0)])
+        self._left_out, self._counted = np.zeros(2), 0
+
+    def adds_up(self, at: int, left_out: list[int]) -> bool:
+        """Whether a row's number is the sum of two or more records: all above it, or those since the last break."""
+        with np.errstate(all="ignore"):
+            for row in left_out[self._counted :]:
+                self._left_out += self._numbers[row], self._numbers[row] != 0
+            self._counted = len(left_out)
+            before = (self._left_out, self._above[left_out[-1] + 1 if left_out else 0])
+            sums = [self._above[at] - earlier for earlier in before]
+        own = self._numbers[at]
+        return bool(own) and any(count > 1 and isclose(total, own, rel_tol=1e-6) for total, count in sums)
+
+
+def _is_plain_number(cell: Cell) -> bool:
+    return bool(_PLAIN_NUMBER.fullmatch(cell)) if isinstance(cell, str) else type(cell) in (int, float) and cell == cell
+
+
+def _may_be_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_TOTAL_AMONG.match(cell) or _AVERAGE.fullmatch(cell))
 
 
 def _is_split(row: Row) -> bool:

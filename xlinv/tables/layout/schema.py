@@ -20,8 +20,10 @@ DATE_ORDER = Input("date_order", Kind.CHOICE, "How to read a date such as 01/02/
 class Schema:
     """`columns` may stand in the table or in the settings; `options` only in the settings."""
 
-    def __init__(self, columns: Iterable[Input], options: Iterable[Input] = ()) -> None:
-        self.labels = Vocabulary(columns)
+    def __init__(
+        self, columns: Iterable[Input], options: Iterable[Input] = (), tiers: Mapping[str, int] | None = None
+    ) -> None:
+        self.labels = Vocabulary(columns, tiers)
         self.inputs = self.labels.inputs | {option.name: option for option in options}
 
 

@@ -1,6 +1,7 @@
 """A column of dates, however it was typed or saved, as day numbers."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
@@ -12,6 +13,9 @@ import numpy as np
 
 from xlinv.errors import InputError
 from xlinv.model.arrays import Floats, Mask
+from xlinv.tables.text.coded import Coded, coded
+from xlinv.tables.text.terms import DAY_NAMES
+from xlinv.tables.text.times import split_times
 from xlinv.tables.text.values import as_text, is_blank, quoted
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -19,22 +23,35 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
 _SERIALS = (10_000, 100_000)  # 1927 to 2173. A smaller number counts weeks, months or days.
 _SAMPLE = 50
+_LONGEST = 100
+_NO_DATE = re.compile(r"00\W00\W0000|0000\W?00\W?00")  # as SAP and MySQL write a blank
 _QUARTER = 92
 _MOST_YEARS = 25  # The days of the month, taken for years, span up to 30.
 _MONTH_NAMES = (
-    "january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november",
-    "december",
+    "january januar janner janvier enero", "february februar fevrier febrero", "march marz maerz mrz mars marzo",
+    "april avril abril", "may mai mayo", "june juni juin junio", "july juli juillet juill julio", "august aout agosto",
+    "september septembre septiembre setiembre", "october oktober octobre octubre", "november novembre noviembre",
+    "december dezember decembre diciembre",
 )  # fmt: skip
-_MONTHS = {name[:length]: month for month, name in enumerate(_MONTH_NAMES, 1) for length in (3, 4, len(name))}
-_DECORATION = re.compile(
-    r"(?:t|\s+)\d\d?:\d\d.*|\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b|(?<=\d)(?:st|nd|rd|th)\b"
-)
+MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, len(name))
+    if name[:length] != "jui"
+}
+"""By their English, German, French and Spanish names, whole or cut short, without accents."""
+WEEKDAY_WORDS = frozenset(name[:length] for name in " ".join(DAY_NAMES).split() for length in (2, 3, 4, 5, len(name)))
+_DECORATION = re.compile(r"\b(?:del?|of|le|den)\b|(?<=\d)(?:st|nd|rd|th|er)\b")
 _TOKEN = re.compile(r"\d+|[a-z]+|[^\W\d年月日]")
 _PERIOD_WORDS = {
     "w": "week",
     "wk": "week",
     "week": "week",
     "kw": "week",
+    "woche": "week",
+    "semaine": "week",
+    "semana": "week",
     "m": "month",
     "month": "month",
     "q": "quarter",
@@ -49,14 +66,17 @@ class Dates(NamedTuple):
     """Whether `days` only numbers the periods, as 1 to 52 do."""
     period: str | None = None
     """What is numbered, where the cells say so."""
+    times: Floats | None = None
+    """The time of day as a share of it, where any cell has one."""
+    are_utc: bool = False
 
 
-def read_dates(cells: Sequence[object], label: str, period: str | None, order: str | None) -> Dates:
+def read_dates(cells: Sequence[object] | Coded, label: str, period: str | None, order: str | None) -> Dates:
     """Read the cells under `label`. `period` and `order` are what the user has stated, if anything."""
-    positions: dict[object, int] = {}
-    cell_of_row = np.array([positions.setdefault(_simplified(cell), len(positions)) for cell in cells], dtype=np.intp)
-    distinct = list(positions)
-    given = np.array([cell is not None for cell in distinct])
+    stamps = split_times(cells if isinstance(cells, Coded) else coded(cells))
+    simple = stamps.dates.map(_simplified)
+    distinct, cell_of_row = simple.distinct, simple.codes
+    given = np.array([cell is not None for cell in distinct], dtype=np.bool_)
 
     counts = [_count(cell) for cell in distinct]
     if 2 * sum(isfinite(count) for count, _ in counts) > given.sum():
@@ -70,7 +90,8 @@ def read_dates(cells: Sequence[object], label: str, period: str | None, order: s
     days = _only_reading(readings, distinct, label, period)
     _refuse_half_converted(days, distinct, label)
     days[_without_year(days, distinct)] = nan
-    return Dates(days[cell_of_row], (given & np.isnan(days))[cell_of_row])
+    unreadable = (given & np.isnan(days))[cell_of_row]
+    return Dates(days[cell_of_row], unreadable, times=stamps.times, are_utc=stamps.are_utc)
 
 
 def _simplified(cell: object) -> int | str | None:
@@ -79,17 +100,35 @@ def _simplified(cell: object) -> int | str | None:
         return None
     if isinstance(cell, date):
         return cell.toordinal() - _SERIAL_ZERO
-    text = as_text(cell).casefold()
+    text = without_accents(as_text(cell)[:_LONGEST].casefold())
+    if _NO_DATE.fullmatch(text):
+        return None
     return int(number[1]) if (number := re.fullmatch(r"(\d{1,9})(?:[.,]0+|(?<=\d{5})[.,]\d+)?", text)) else text
+
+
+def without_accents(text: str) -> str:
+    return text if text.isascii() else re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+
+
+def _tokens(text: str) -> list[str]:
+    """The numbers and words of a date, less its weekday."""
+    tokens: list[str] = _TOKEN.findall(_DECORATION.sub(" ", text))
+    # "Mar" is a Tuesday in French and Spanish, but only before a whole date.
+    is_whole = len(tokens) > 3
+    return [
+        token
+        for at, token in enumerate(tokens)
+        if token not in WEEKDAY_WORDS or (token in MONTHS and (at or not is_whole))
+    ]
 
 
 def _count(cell: object) -> tuple[float, str | None]:
     """The number of a period, from 5, "Week 5" or "May", and the kind of period where it is named."""
     if isinstance(cell, int):
         return (cell if cell < _SERIALS[0] else nan), None
-    if cell in _MONTHS:
-        return _MONTHS[str(cell)], "month"
-    found = re.fullmatch(r"(w|wk|week|kw|m|month|day)\W*(\d{1,4})", str(cell))
+    if cell in MONTHS:
+        return MONTHS[str(cell)], "month"
+    found = re.fullmatch(r"(w|wk|week|kw|woche|semaine|semana|m|month|day)\W*(\d{1,4})", str(cell))
     return (int(found[2]), _PERIOD_WORDS.get(found[1], "day")) if found else (nan, None)
 
 
@@ -106,7 +145,7 @@ def _day(cell: object, order: str, weeks: bool) -> float:
     elif isinstance(cell, int):
         text = f"{text[:4]} {text[4:6]} {text[6:]}"
     with suppress(ValueError, OverflowError):
-        return float(_date(_TOKEN.findall(_DECORATION.sub(" ", text)), order, weeks).toordinal())
+        return float(_date(_tokens(text), order, weeks).toordinal())
     return nan
 
 
@@ -117,9 +156,9 @@ def _date(tokens: list[str], order: str, weeks: bool) -> date:
     if not names and len(numbers) == 3:
         parts = dict(zip("ymd" if year_first else order, numbers, strict=True))
         return date(_year(parts["y"]), int(parts["m"]), int(parts["d"]))
-    if len(names) == 1 and names[0] in _MONTHS and len(numbers) in (1, 2):
+    if len(names) == 1 and names[0] in MONTHS and len(numbers) in (1, 2):
         year, *day = numbers if year_first else numbers[::-1]
-        return date(_year(year), _MONTHS[names[0]], int(day[0]) if day else 1)
+        return date(_year(year), MONTHS[names[0]], int(day[0]) if day else 1)
 
     year, number = numbers if year_first else numbers[::-1]
     period = _PERIOD_WORDS.get(" ".join(names)) if names else "week" if weeks else "month"
@@ -164,11 +203,11 @@ def _is_even(days: Floats, period: str | None) -> bool:
 
 def _without_year(days: Floats, cells: list[object]) -> Mask:
     """The cells such as "06 Jan". "Jan 24" is a month only where that makes the column a run of months or quarters."""
-    forms = [_TOKEN.findall(_DECORATION.sub(" ", str(cell))) for cell in cells]
+    forms = [_tokens(str(cell)) for cell in cells]
     short = {
         at: tokens
         for at, tokens in enumerate(forms)
-        if len(tokens) == 2 and isfinite(days[at]) and any(token in _MONTHS for token in tokens)
+        if len(tokens) == 2 and isfinite(days[at]) and any(token in MONTHS for token in tokens)
         if all(len(token) <= 2 for token in tokens if token.isdecimal())
     }
     found = np.zeros(len(cells), dtype=np.bool_)
@@ -181,13 +220,25 @@ def _without_year(days: Floats, cells: list[object]) -> Mask:
 
 
 def holds_dates(cells: Sequence[object], *, numbers_too: bool) -> bool:
-    """Whether most cells are dates. Most hosts give dates as plain numbers, which only a label can vouch for."""
-    given = (cell for cell in dict.fromkeys(cells) if not is_blank(cell))
-    sample = {_simplified(cell): isinstance(cell, date) for cell in islice(given, _SAMPLE)}
-    if not numbers_too and any(isinstance(cell, int) and not is_date for cell, is_date in sample.items()):
+    """Whether most of a column's distinct cells are dates.
+
+    Most hosts give dates as plain numbers, which only a label can vouch for.
+    """
+    given = list(islice((cell for cell in cells if not is_blank(cell)), _SAMPLE))
+    if not numbers_too and any(isinstance(_simplified(cell), int) and not isinstance(cell, date) for cell in given):
         return False
-    dates = sum(any(isfinite(_day(cell, order, weeks=True)) for order in DATE_ORDERS) for cell in sample)
-    return dates > max(2, len(sample) / 2)
+    return sum(map(is_date, given)) > max(min(2, len(given) - 1), len(given) / 2)
+
+
+def is_date(cell: object) -> bool:
+    """Whether a cell could be read as a date."""
+    simple = _simplified(split_times(coded([cell])).dates.distinct[0])
+    return any(isfinite(_day(simple, order, weeks=True)) for order in DATE_ORDERS)
+
+
+def names_a_period(cell: object) -> bool:
+    """Whether text numbers a period, as "Week 5" and "May" do."""
+    return _count(_simplified(cell))[1] is not None
 
 
 def _refuse_half_converted(days: Floats, cells: list[object], label: str) -> None:

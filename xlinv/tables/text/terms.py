@@ -15,7 +15,7 @@ WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _YES = frozenset({"yes", "y", "true", "1", "x", "on", "ja", "wahr", "oui", "vrai", "sí", "si", "verdadero"})
 _NO = frozenset({"no", "n", "false", "0", "off", "nein", "falsch", "non", "faux", "falso"})
 
-_DAY_NAMES = (
+DAY_NAMES = (
     "monday montag lundi lunes",
     "tuesday dienstag mardi martes",
     "wednesday weds mittwoch mercredi miércoles miercoles",
@@ -40,7 +40,7 @@ _PACKS = tuple(
 
 
 def parse_flag(cell: object) -> float:
-    word = as_text(cell).casefold()
+    word = re.sub(r"(?<=^[01])[.,]0+$", "", as_text(cell).casefold())
     if word not in _YES | _NO:
         raise UnreadableError(f"but must be {NEEDS[Kind.FLAG]}")
     return float(word in _YES)
@@ -126,7 +126,7 @@ def _weekdays(text: str) -> tuple[float, ...]:
 
 
 def _weekday(word: str) -> int:
-    (day,) = (day for day, names in enumerate(_DAY_NAMES) if len(word) > 1 and f" {word}" in f" {names}")
+    (day,) = (day for day, names in enumerate(DAY_NAMES) if len(word) > 1 and f" {word}" in f" {names}")
     return day
 
 

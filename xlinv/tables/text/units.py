@@ -123,6 +123,7 @@ _MEASURES = _spellings(
     }
 )
 _WITH_TAX = {"withtax": True, "withouttax": False}
+_TAKINGS = ("revenue", "gross_sales")
 _EMPTY_WORDS = frozenset({"in", "of", "the", "currency", "money", "fraction", "share", "calendar"})
 
 TIME_WORDS = frozenset({*_TIMES, *_FREQUENCIES})
@@ -140,8 +141,8 @@ def _tax_phrase(before: str, after: str, alone: str) -> re.Pattern[str]:
 _REWRITES = (
     (_tax_phrase("incl?|inkl|including|inclusive of|with|after|con|mit", "incl?|included|inclusive|incluido", "ttc"),
      " withtax "),
-    (_tax_phrase("ex|excl?|exkl|excluding|without|before|net of|sin|ohne|zzgl", "excl?|excluded|exclusive",
-                 "hors taxes?"), " withouttax "),
+    (_tax_phrase("ex|excl?|exkl|excluding|without|w/o|before|net of|sin|ohne|zzgl", "excl?|excluded|exclusive",
+                 "hors taxes?|ht"), " withouttax "),
     (re.compile(r"\bp\. ?a\b"), "pa"),
     (re.compile(r"\bp(?:\. ?|/)w\b"), "weekly"),
     (re.compile(r"\bp(?:\. ?|/)m\b"), "monthly"),
@@ -238,9 +239,9 @@ def misfit(unit: Unit, declared: Input) -> str:
     )
     fits = (
         timed
-        and (not unit.percent or kind in (Kind.RATE, Kind.FRACTION))
+        and (not unit.percent or kind in (Kind.RATE, Kind.FRACTION) or declared.name == "discount")
         and (not unit.currency or kind in (Kind.MONEY, Kind.YEARLY_MONEY, Kind.BREAKS))
-        and (unit.with_tax is None or kind is Kind.MONEY)
+        and (unit.with_tax is None or kind is Kind.MONEY or declared.name in _TAKINGS)
         and (not unit.measure or (kind in (Kind.MONEY, Kind.QUANTITY, Kind.FLOW, Kind.NUMBER) and not per_order))
     )
     return "" if fits else f"{declared.label} is {'an amount of money per order' if per_order else NEEDS[kind]}"

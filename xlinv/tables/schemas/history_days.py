@@ -1,0 +1,91 @@
+"""When each row of a history was sold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlinv.demand.history import PERIOD_DAYS
+from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.tables.schemas.history_columns import Columns
+from xlinv.tables.schemas.history_table import HistoryTable
+from xlinv.tables.text.dates import read_dates
+from xlinv.tables.text.times import read_times
+from xlinv.tables.text.units import Unit
+from xlinv.tables.text.values import quoted
+
+
+@dataclass
+class Days:
+    period: str | None
+    """What a row covers, where a setting or a label says."""
+    day: Floats | None = None
+    time: Floats | None = None
+    counted: str | None = None
+    """The period that `day` numbers, if it holds no dates."""
+
+
+def read_days(table: HistoryTable, columns: Columns) -> Days:
+    flow = columns.sources.get("demand") or columns.sources.get("revenue")
+    period = table.choice("period")
+    if flow and not period:
+        period = _period(flow.unit)
+        if flow.unit.days and not period:
+            table.notes.append("The period in the quantity's label was not used; only a day, week or month can be.")
+    if "date" not in columns:
+        return Days(period)
+
+    cells, label, labelled = (
+        table.cells(columns.at("date")),
+        columns.label("date"),
+        _period(columns.sources["date"].unit),
+    )
+    dates = read_dates(cells, columns.sources["date"].label, period or labelled, table.choice("date_order"))
+    if dates.unreadable.any():
+        table.faults.add(
+            dates.unreadable,
+            "{label} is {found}, which is not a date. Write dates with their year, as 2025-01-31, or set date=none to "
+            "take the rows in their order.",
+            label=np.full(len(cells), label, dtype=object),
+            found=np.array(list(map(quoted, cells.distinct)), dtype=object)[cells.codes],
+        )
+    if dates.are_counts:
+        counted = dates.period or labelled or period
+        if counted is None:
+            table.notes.append(f"{label} is taken to count weeks; set period=day or period=month if it does not.")
+        return Days(period, dates.days, counted=counted or "week")
+
+    time = dates.times if _varies(dates.times) else None
+    if time is not None and dates.are_utc:
+        table.notes.append(
+            "The times are UTC, so a day runs from midnight UTC. If that cuts yours, export local times."
+        )
+    if time is None and "time" in columns:
+        time = read_times(table.cells(columns.at("time")))
+    return Days(period, dates.days, time if _varies(time) else None)
+
+
+def _period(unit: Unit) -> str | None:
+    """What a label such as "Weekly sales" says that a row covers."""
+    return next((name for name, days in PERIOD_DAYS.items() if days == unit.days), None)
+
+
+def _varies(times: Floats | None) -> bool:
+    """One time on every row, such as midnight, is only a way to write a date."""
+    return times is not None and bool(np.nanmax(times) > np.nanmin(times))
+
+
+def counted_on(counts: Floats, item: Index) -> Floats:
+    """Week 1 after week 52 as week 53. Numbers that never start again are given back as they are."""
+    rows = np.argsort(item, kind="stable")
+    rows = rows[np.isfinite(counts[rows])]
+    steps = np.where(np.diff(item[rows]) == 0, np.diff(counts[rows]), 0)
+    moves = steps[steps != 0]
+    if not moves.size:
+        return counts
+    direction = np.median(moves)
+    restarts: Mask = steps * direction < -np.ptp(counts[rows]) / 2
+    if abs(direction) != 1 or not restarts.any():
+        return counts
+    running = counts.copy()
+    running[rows[1:]] += np.cumsum(np.where(restarts, direction - steps, 0))
+    return running

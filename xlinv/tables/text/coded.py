@@ -1,0 +1,142 @@
+"""Long tables by column, with each distinct cell kept once, so that it is also read only once."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+from operator import itemgetter
+from typing import Any, overload
+
+import numpy as np
+
+from xlinv.model.arrays import Column, Index, Mask
+from xlinv.tables.text.values import Cell, Percentage, Rows
+
+
+@dataclass(frozen=True)
+class Coded:
+    """A column whose cell in a row is `distinct[codes[row]]`."""
+
+    distinct: list[Any]
+    """In the order of their first rows. Two may be equal, as after `map`."""
+    codes: Index
+
+    def __len__(self) -> int:
+        return self.codes.size
+
+    def tolist(self) -> list[Any]:
+        cells: list[Any] = np.fromiter(self.distinct, object, len(self.distinct))[self.codes].tolist()
+        return cells
+
+    def first_rows(self) -> Index:
+        """Where each distinct cell first stands."""
+        first = np.full(len(self.distinct), len(self))
+        np.minimum.at(first, self.codes, np.arange(len(self)))
+        return first
+
+    def take(self, rows: Index | Mask) -> Coded:
+        return Coded(self.distinct, self.codes[rows]).tidied()
+
+    def tidied(self) -> Coded:
+        """The same column, with only the distinct cells that it uses, in order."""
+        first = self.first_rows()
+        used = np.argsort(first, kind="stable")[: np.count_nonzero(first < len(self))]
+        renumbered = np.zeros(first.size, dtype=np.intp)
+        renumbered[used] = np.arange(used.size)
+        return Coded(list(map(self.distinct.__getitem__, used.tolist())), renumbered[self.codes])
+
+    def map(self, change: Callable[[Any], Any]) -> Coded:
+        """Each cell changed. Those that become equal get one code."""
+        changed = coded(list(map(change, self.distinct)))
+        return Coded(changed.distinct, changed.codes[self.codes])
+
+    def where(self, test: Callable[[Any], object]) -> Mask:
+        return np.fromiter(map(bool, map(test, self.distinct)), np.bool_, len(self.distinct))[self.codes]
+
+
+def coded(cells: Sequence[Any] | Column) -> Coded:
+    if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiuM":
+        values, codes = np.unique(cells, return_inverse=True)
+        listed = (values.astype("datetime64[us]") if values.dtype.kind == "M" else values).tolist()
+        return Coded([None if cell != cell else cell for cell in listed], codes).tidied()
+    # To Python, TRUE is 1 and 50% is 0.5.
+    by_type = not {bool, Percentage}.isdisjoint(map(type, cells))
+    numbers: dict[Any, int] = defaultdict(count().__next__)
+    keys = zip(map(type, cells), cells, strict=True) if by_type else cells
+    codes = np.fromiter(map(numbers.__getitem__, keys), np.intp, len(cells))
+    return Coded([cell for _, cell in numbers] if by_type else list(numbers), codes)
+
+
+def paired(first: Coded, second: Coded, join: Callable[[Any, Any], Any]) -> Coded:
+    """Two columns as one."""
+    size = len(second.distinct)
+    pairs = coded(first.codes * size + second.codes)
+    return pairs.map(lambda pair: join(first.distinct[pair // size], second.distinct[pair % size]))
+
+
+def stacked(columns: Sequence[Coded]) -> Coded:
+    """Columns, one below the other."""
+    starts = np.cumsum([0, *(len(column.distinct) for column in columns)])
+    codes = np.concatenate([column.codes + start for column, start in zip(columns, starts, strict=False)])
+    return Coded([cell for column in columns for cell in column.distinct], codes)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid(Sequence[Sequence[Cell]]):
+    """Rows that are kept as columns, and put together only when somebody asks for one."""
+
+    columns: Sequence[Coded]
+    odd_rows: Rows
+    """Those of another length, such as titles."""
+    places: Index
+    """Where each row is in the columns. The odd rows count on from their end."""
+
+    def __len__(self) -> int:
+        return self.places.size
+
+    @overload
+    def __getitem__(self, at: int) -> Sequence[Cell]: ...
+    @overload
+    def __getitem__(self, at: slice) -> Grid: ...
+    def __getitem__(self, at: int | slice) -> Sequence[Cell] | Grid:
+        if isinstance(at, slice):
+            return Grid(self.columns, self.odd_rows, self.places[at])
+        place = self.places[at]
+        if place >= len(self.columns[0]):
+            return self.odd_rows[int(place) - len(self.columns[0])]
+        return [column.distinct[column.codes[place]] for column in self.columns]
+
+    def __iter__(self) -> Iterator[Sequence[Cell]]:
+        return map(self.__getitem__, range(len(self)))
+
+
+def column_of(rows: Rows, at: int) -> Coded:
+    """A column of rows that are all long enough to have it."""
+    if not isinstance(rows, Grid):
+        return coded(list(map(itemgetter(at), rows)))
+    return stacked([rows.columns[at], coded([row[at] for row in rows.odd_rows])]).take(rows.places)
+
+
+def rows_at(rows: Rows, places: Index) -> Rows:
+    if isinstance(rows, Grid):
+        return Grid(rows.columns, rows.odd_rows, rows.places[places])
+    return rows if places.size == len(rows) else list(map(rows.__getitem__, places.tolist()))
+
+
+def lengths(rows: Rows) -> Index:
+    if not isinstance(rows, Grid):
+        return np.fromiter(map(len, rows), np.intp, len(rows))
+    return np.append(np.full(len(rows.columns[0]), len(rows.columns)), lengths(rows.odd_rows))[rows.places]
+
+
+def padded(rows: Rows, width: int) -> Rows:
+    """The rows, with blanks after those that are shorter than `width`."""
+    if isinstance(rows, Grid):
+        blank = Coded([None], np.zeros(len(rows.columns[0]), dtype=np.intp))
+        columns = [*rows.columns, *[blank] * (width - len(rows.columns))]
+        return Grid(columns, padded(rows.odd_rows, width), rows.places)
+    if min(map(len, rows), default=width) >= width:
+        return rows
+    return [row if len(row) >= width else [*row, *[None] * (width - len(row))] for row in rows]
