@@ -120,21 +120,30 @@ def test_todays_point_is_free_of_the_bias_of_averaging_logarithms():
     ("history", "message"),
     [
         ({"price": PRICES[:4], "quantity": UNITS[:4]}, "Too few rows: 4 usable rows, and a fit needs at least 5."),
-        ({"price": np.full(24, np.nan)}, "Too few rows: 0 usable rows"),
+        ({"price": np.full(24, np.nan)}, "The history has no price"),
         ({"price": np.full(24, 2.5)}, "only one price, 2.5,"),
         ({"quantity": 10 * PRICES**1.5}, "Demand rises with price in this history (slope 1.5 ± 0)"),
         ({"quantity": np.full(24, 7)}, "Demand does not fall with price"),
-        ({"quantity": np.where(np.arange(24) < 13, 0, UNITS)}, "Zero sales in 13 of 24 rows"),
         ({"price": 2 + PRICES / 1000}, "differ too little"),
         ({"controls": {"Promo": np.log(PRICES)}}, 'moves only together with the control "Promo"'),
         ({"controls": {"Note": np.arange(24).astype(str).astype(object)}}, "with these controls needs at least 28"),
     ],
 )
-def test_an_item_that_cannot_be_fitted_has_a_reason_and_no_figures(history, message):
+def test_an_item_whose_elasticity_cannot_be_told_is_held_with_a_reason_and_its_demand(history, message):
     row = fit_one(**history)
-    assert row.pop("status") == "invalid"
-    assert message in row.pop("message")
-    assert [name for name, figure in row.items() if not np.isnan(figure)] in ([], ["observations"])
+    assert row["status"] == "held"
+    assert message in row["message"]
+    assert np.isnan([row[name] for name in ("price_elasticity", "price_elasticity_se", "min_price", "max_price")]).all()
+    assert row["current_price"] == pytest.approx(history.get("price", PRICES)[-1], nan_ok=True)
+    assert row["current_demand"] == pytest.approx(history.get("quantity", UNITS).mean() * WEEKS_PER_YEAR, rel=0.06)
+
+
+@pytest.mark.parametrize("quantity", [np.full(24, np.nan), np.full(24, -1)])
+def test_an_item_without_a_sale_has_no_figures(quantity):
+    row = fit_one(quantity=quantity)
+    assert row.pop("status") != "fitted"
+    assert "no sale" in row.pop("message")
+    assert np.isnan(list(row.values())).all()
 
 
 def changed(column, **rows):
@@ -303,7 +312,7 @@ class TestPooling:
         quantity = price ** -np.array([2.0] * 7 + [-0.1])[:, None] * noise(23, price.shape, 0.05)
         quantity[-1] *= np.repeat([1, 30], 12)
         table = fit_many(price, quantity, "partial")
-        assert list(table["status"]) == ["fitted"] * 7 + ["invalid"]
+        assert list(table["status"]) == ["fitted"] * 7 + ["held"]
         assert np.isnan(table["price_elasticity"][-1])
 
     def test_too_few_items_are_fitted_alone(self):

@@ -6,6 +6,7 @@ import pytest
 from tests.benchmarks import doubts
 from tests.demand.test_fitting import MONDAY, WEEKS_PER_YEAR, changed, fit_one, noise, simulated
 from xlinv.demand import History, fit
+from xlinv.demand.sales_table import sales_table
 
 WEEKS = np.arange(51)
 DAYS = MONDAY + 7.0 * WEEKS
@@ -83,8 +84,11 @@ def test_mistyped_quantities_are_named_and_stay_in_the_fit(typos):
         -np.polyfit(np.log(PRICES[rows]), np.log(quantity[rows]), 1)[0] for rows in (WEEKS, np.delete(WEEKS, [*typos]))
     )
     assert row["price_elasticity"] == pytest.approx(slope if slope > 0 else np.nan, nan_ok=True)
-    assert [week for week in WEEKS if f"Check row {week + 1}:" in row["message"]] == list(typos)
-    assert f"the price elasticity is {rest:.3g} ±" in row["message"]
+    notes = sales_table(History(1, np.zeros(51, dtype=np.intp), PRICES, quantity, day=DAYS))["note"]
+    said = " ".join([row["message"], *notes])
+    assert "Check row" in row["message"]
+    assert [week for week in WEEKS if f"Check row {week + 1}:" in said] == list(typos)
+    assert f"the price elasticity is {rest:.3g} ±" in said
 
 
 def test_a_peak_that_a_control_explains_is_no_outlier():

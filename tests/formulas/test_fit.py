@@ -27,25 +27,27 @@ def sales(corpus, name):
 def history():
     curves = {"Steep": -2, "Flat": -0.5, "Rising": 1}
     rows = [[name, price, 1600 * price**slope, 0, 1.2] for name, slope in curves.items() for price in PRICES]
-    return [["Item", "Price", "Units", "Ad spend", "Unit cost"], *rows]
+    return [["Item", "Price", "Units", "Ad spend", "Unit cost"], *rows, ["Garbled", 2, "many", 0, 1.2]]
 
 
 def test_what_the_history_cannot_tell_is_blank_and_a_failed_item_is_not_available(history):
     answer = FIT(history)
-    steep, _, rising = records(answer)
+    steep, _, rising, garbled = records(answer)
     assert (steep["Status"], steep["Advertising elasticity"], steep["Cost elasticity"]) == ("fitted", "", "")
-    assert (rising["Status"], rising["Price elasticity"], answer.invalid_items) == ("invalid", CellError.NA, 1)
+    assert (rising["Status"], rising["Current price"], rising["Current unit cost"]) == ("held", 1.25, 1.2)
+    assert (garbled["Status"], garbled["Price elasticity"], answer.invalid_items) == ("invalid", CellError.NA, 1)
 
 
 def test_the_result_is_data_for_inv_optimize(history):
-    steep, flat, rising = records(OPTIMIZE(FIT(history).rows, [[NO_STOCK_COSTS]]))
+    steep, flat, rising, garbled = records(OPTIMIZE(FIT(history).rows, [[NO_STOCK_COSTS]]))
     assert steep["Price"] == pytest.approx(1.2 * 2 / (2 - 1), rel=1e-4)  # The textbook's markup, α/(α - 1).
     assert (flat["Status"], flat["Price"]) == ("optimal", pytest.approx(4))  # No higher than the history went.
-    assert (rising["Status"], rising["Price"]) == ("invalid", CellError.NA)
+    assert (rising["Status"], rising["Price"]) == ("held", 1.25)
+    assert (garbled["Status"], garbled["Price"]) == ("invalid", CellError.NA)
     assert "Demand rises with price" in rising["Message"]
 
 
-@pytest.mark.parametrize(("least", "empty"), [(2, 0), (5, 2)])
+@pytest.mark.parametrize(("least", "empty"), [(2, 0), (6, 2)])
 def test_min_rows_adds_empty_rows_and_cuts_none(history, least, empty):
     rows = FIT(history).rows
     assert FIT(history, [[f"min_rows={least}"]]).rows == rows + [[""] * len(rows[0])] * empty
@@ -92,4 +94,4 @@ def test_every_cheese_retailer_gets_a_plan_or_a_reason(corpus):
         else:
             assert "Demand rises with price" in plan["Message"]
     assert low == 6
-    assert Counter(plan["Status"] for plan in plans) == {"optimal": 86, "invalid": 2}
+    assert Counter(plan["Status"] for plan in plans) == {"optimal": 86, "held": 2}

@@ -26,6 +26,8 @@ def series_of(history: History) -> Series:
     are_lines = till_lines.are_lines(history)
     if are_lines and history.day is None:
         faults.add(everyone, "Till lines tell demand only with their dates. Add a date column, or name it with date=.")
+    elif are_lines and history.rows is None and history.time is None:
+        notes.add(everyone, "Rows that share a date were added up.")
     price = history.price
     if till_lines.prices_are_totals(history, are_lines):
         price = by_item.ratio(np.abs(price), np.abs(history.quantity), np.nan)
@@ -139,7 +141,8 @@ def _judged(series: Series, recorded: Recorded, past: int) -> Series:
 
 def _blank_means_none(is_blank: Mask, shop: Shop) -> Mask:
     """By item. A sheet that has many blanks and never a 0 leaves a cell empty when nothing sold."""
-    means_none: Mask = (is_blank.mean(axis=1, keepdims=True) > _MANY_BLANKS) & ~shop.lists_zeros.any()
+    few = max(2, _MANY_BLANKS * is_blank.shape[1])
+    means_none: Mask = (is_blank.sum(axis=1, keepdims=True) > few) & ~shop.lists_zeros.any()
     return means_none
 
 

@@ -8,6 +8,8 @@ from xlinv.demand.today import check_latest, promotions
 from xlinv.demand.usable_rows import Sales
 from xlinv.model.arrays import Column, Floats
 
+COST_ABOVE_PRICES = "The unit cost is above every price. If the column holds totals, divide it by the quantity."
+
 _ONE_IN_A_THOUSAND, _ONE_IN_A_HUNDRED = 3.09, 2.33  # Quantiles of the normal distribution.
 _MOST_BANDS = 8
 
@@ -21,7 +23,7 @@ def fit_cost(sales: Sales, regular: Sales, yearly_demand: float, notes: list[str
     figures = {"current_unit_cost": regular.latest(regular.unit_cost)}
     costed = sales.take(known)
     if costed.unit_cost.min() > sales.price.max():
-        notes.append("The unit cost is above every price. If the column holds totals, divide it by the quantity.")
+        notes.append(COST_ABOVE_PRICES)
     if not varies(costed.unit_cost):
         return figures
     beta = _volume_discount(costed)

@@ -4,7 +4,7 @@ History records the total spend M = A·D. Dividing it by the quantity sold would
 sides of the regression, so log D is regressed on log P and log M, whose slopes are -α/(1 + γ) and γ/(1 + γ).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isnan, nan
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from xlinv.demand.history import CannotFit
 from xlinv.demand.regression import Controls, Regression, regress, varies
 from xlinv.demand.usable_rows import Sales
-from xlinv.model.arrays import Column, Floats
+from xlinv.model.arrays import Floats
 from xlinv.wording import counted
 
 SPARE_ROWS = 3
@@ -49,23 +49,42 @@ def fit_demand(sales: Sales, notes: list[str]) -> Curve:
     for name, column in sales.controls.items():
         if column.dtype != np.float64 and (levels := np.unique(column).size) > _MOST_LEVELS:
             raise CannotFit(f'The control "{name}" has {levels:,} different texts; the most is {_MOST_LEVELS:,}.')
-    controls = Controls(*sales.controls.values())
+    controls = Controls(*sales.held_fixed())
     _require_rows(sales, controls.rank + 1 + SPARE_ROWS)
     log_price = np.log(sales.price)
-    _check_price_moves_alone(log_price, sales.controls, controls, notes)
+    _check_price_moves_alone(log_price, sales, controls, notes)
 
     if (sales.advertising_spend > 0).any() and (curve := _fit_with_advertising(sales, notes)):
         return curve
     return _price_only(regress(np.log(sales.quantity), [log_price], controls))
 
 
-def todays_point(sales: Sales, regular: Sales, alpha: float, gamma: float) -> dict[str, float]:
-    """The latest regular price, the curve's yearly demand there, and the limits that keep a plan within the history."""
+def cross_elasticity(sales: Sales, curve: Curve) -> Estimate:
+    """η, which the same regression holds: its slope on log R is η/(1 + γ). NaN if the rivals never move alone."""
+    assert sales.rival_price is not None
+    advertised = sales.advertising_spend > 0
+    spend = np.log(np.where(advertised, sales.advertising_spend, 1)), advertised.astype(np.float64)
+    others = Controls(np.log(sales.price), *spend, *replace(sales, rival_price=None).held_fixed())
+    if not others.share_left(sales.rival_price) or sales.price.size < others.rank + 1 + SPARE_ROWS:
+        return Estimate()
+    fitted = regress(np.log(sales.quantity), [sales.rival_price], others)
+    scale = 1 + float(np.nan_to_num(curve.advertising_elasticity.value))
+    return Estimate(scale * float(fitted.slopes[0]), scale * float(fitted.errors[0]))
+
+
+def todays_point(sales: Sales, regular: Sales, curve: Curve, eta: float) -> tuple[dict[str, float], Floats]:
+    """The latest regular price, the curve's yearly demand there, and the limits that keep a plan within the history.
+
+    Also what each row would have sold at that point.
+    """
+    alpha, gamma = curve.price_elasticity.value, curve.advertising_elasticity.value
     price = regular.latest(regular.price)
     point = {"current_price": price, "min_price": float(sales.price.min()), "max_price": float(sales.price.max())}
     spend = _spend(sales)
     spend_slope = 0.0 if isnan(gamma) else gamma / (1 + gamma)
     lift = (sales.price / price) ** (-alpha * (1 - spend_slope))
+    if sales.rival_price is not None:
+        lift *= np.exp(eta * (1 - spend_slope) * sales.rival_price)
     todays_spend = float(spend.mean())
     if spend_slope and spend.all():
         todays_spend = regular.latest(regular.advertising_spend)
@@ -81,7 +100,7 @@ def todays_point(sales: Sales, regular: Sales, alpha: float, gamma: float) -> di
         point["current_advertising"] = today
         point["min_advertising"] = min(today, float(seen.min()))
         point["max_advertising"] = max(today, float(seen.max()))
-    return point
+    return point, sales.quantity / lift
 
 
 def _spend(sales: Sales) -> Floats:
@@ -95,11 +114,13 @@ def _require_rows(sales: Sales, needed: int) -> None:
         raise CannotFit(f"Too few rows: {usable}, and a fit{with_controls} needs at least {needed}.")
 
 
-def _check_price_moves_alone(
-    log_price: Floats, columns: dict[str, Column], controls: Controls, notes: list[str]
-) -> None:
-    left = controls.share_left(log_price)
+def _check_price_moves_alone(log_price: Floats, sales: Sales, controls: Controls, notes: list[str]) -> None:
+    left, columns = controls.share_left(log_price), sales.controls
     if left >= _ENTANGLED:
+        return
+    if len(sales.held_fixed()) > len(columns) and Controls(*columns.values()).share_left(log_price) >= _ENTANGLED:
+        if not left:
+            raise CannotFit("The price moves only together with the rivals', so their effects can't be told apart.")
         return
     alone = [name for name, column in columns.items() if Controls(column).share_left(log_price) < _ENTANGLED]
     named = " and ".join(f'"{name}"' for name in alone or columns)
@@ -129,7 +150,7 @@ def _fit_with_advertising(sales: Sales, notes: list[str]) -> Curve | None:
     log_price, log_quantity = np.log(sales.price), np.log(sales.quantity)
     # Zero has no logarithm. Those periods get a level of their own, and still count towards the price's slope.
     log_spend = np.log(np.where(advertised, spend, spend.max()))
-    held = (*sales.controls.values(), advertised.astype(np.float64))
+    held = (*sales.held_fixed(), advertised.astype(np.float64))
     controls = Controls(*held)
 
     if sales.price.size < controls.rank + 2 + SPARE_ROWS:
@@ -148,7 +169,7 @@ def _fit_with_advertising(sales: Sales, notes: list[str]) -> Curve | None:
     if fitted.slopes[1] >= SPEND_FOLLOWS_SALES and fitted.beyond_chance(1):
         cannot_tell("the spend seems to follow sales, as a budget set from them does")
         return None
-    if price_left < _ENTANGLED <= Controls(*sales.controls.values()).share_left(log_price):
+    if price_left < _ENTANGLED <= Controls(*sales.held_fixed()).share_left(log_price):
         notes.append("The advertising spend moves with the price, which makes both effects less sure.")
     if not 0 < fitted.slopes[1] < SPEND_FOLLOWS_SALES or not fitted.tells(1):
         cannot_tell(f"sales show no clear rise with spend (slope {Estimate(fitted.slopes[1], fitted.errors[1])})")

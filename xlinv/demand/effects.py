@@ -8,7 +8,7 @@ import numpy as np
 
 from xlinv.demand import by_item
 from xlinv.demand.curve import SPARE_ROWS, SPEND_FOLLOWS_SALES
-from xlinv.demand.poisson import Calendar, Fitted, regress_counts
+from xlinv.demand.poisson import LEVEL_DAYS, LEVEL_PERIODS, Calendar, Fitted, regress_counts
 from xlinv.demand.prices import Prices, is_on, prices_of
 from xlinv.demand.series import Series
 from xlinv.demand.totals import coded
@@ -21,7 +21,6 @@ MOST_TEXTS = 40
 PRICE, RIVALS, SPEND = "price", "rivals", "spend"
 
 _BLOCK = 100_000  # Items × periods that stay in the processor's cache.
-_LEVEL_DAYS, _LEVEL_PERIODS = 28, 8
 _RUN_DAYS = 7
 _FREE, _CONTROL_SPREAD = 1e3, 2.0
 _ONE_PRICE = 0.01
@@ -140,7 +139,7 @@ def _effects(series: Series) -> Effects:
 
 def _regress(series: Series, units: Floats, regressors: Floats, labels: list[str], rows: Index) -> Fitted:
     past = series.past
-    spacing = max(_LEVEL_DAYS / series.period_days, _LEVEL_PERIODS)
+    spacing = max(LEVEL_DAYS / series.period_days, LEVEL_PERIODS)
     calendar = Calendar(past, spacing, series.weekday[:past] if series.has_weekdays and past >= 14 else None)
     censored = series.sold_out[:, :past] & (units > 0) & ~is_mostly_sold_out(series)[:, None]
     spreads = np.array([_FREE if label in (PRICE, RIVALS, SPEND) else _CONTROL_SPREAD for label in labels])

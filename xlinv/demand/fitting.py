@@ -1,19 +1,28 @@
-"""Fit every item of a history, and give each a row."""
+"""Fit every item of a history by the regression that suits its sales, and give each a row."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from functools import partial
+from itertools import compress
 from math import nan
 
 import numpy as np
 
-from xlinv.demand import pooling
-from xlinv.demand.cost_curve import fit_cost
-from xlinv.demand.curve import Curve, Estimate, fit_demand, todays_point
-from xlinv.demand.history import CannotFit, History
-from xlinv.demand.outliers import check_outliers
-from xlinv.demand.today import check_latest, check_still_sold, end_of, regular_sales
-from xlinv.demand.usable_rows import Sales, usable_sales
-from xlinv.model.arrays import Index, Table
+from xlinv.demand import by_item, log_fit, pooling
+from xlinv.demand.cleaning import series_of
+from xlinv.demand.count_fit import fit_counts
+from xlinv.demand.curve import Estimate
+from xlinv.demand.finding import Finding, why_unusable
+from xlinv.demand.history import History
+from xlinv.demand.method import is_plain_daily, suits_logarithms
+from xlinv.demand.periods import periods_per_year
+from xlinv.demand.series import Reading, Series
+from xlinv.demand.today import NO_RECENT_SALES
+from xlinv.demand.undated import Undated
+from xlinv.demand.usable_rows import sales_by_item
+from xlinv.model.arrays import Column, Mask, Table
+from xlinv.model.messages import kept_brief
 from xlinv.model.outputs import Status
+from xlinv.wording import counted
 
 # The columns follow from those of the history and never from its values, so formulas that point at them stay right.
 _FIGURES = (
@@ -21,136 +30,150 @@ _FIGURES = (
     "cost_elasticity", "cost_elasticity_se", "current_price", "current_demand", "current_advertising",
     "current_unit_cost", "min_price", "max_price", "min_advertising", "max_advertising", "observations", "r_squared",
 )  # fmt: skip
+_RIVALS = ("cross_elasticity", "cross_elasticity_se")
 
-_SHORT_HISTORY = 12
-_ROUNDING = 1e-9
-_NOTICEABLE_SHIFT = 0.005
-_STEEPEST = 50  # Beyond this, a price 1% higher would lose 40% of sales: noise over prices that hardly differ.
-_FAR_FROM_USUAL = 5
+_SILENT_DAYS = 7
 
 
-@dataclass
-class _Item:
-    failure: str = ""
-    notes: list[str] = field(default_factory=list)
-    figures: dict[str, float] = field(default_factory=dict)
-    sales: Sales | None = None
-    curve: Curve | None = None
-
-
-def fit(history: History) -> Table:
-    """A row for each item. One that is not `fitted` is `invalid`, with no figure but its `observations`."""
-    by_item = np.argsort(history.item, kind="stable")
-    rows_of_items = np.split(by_item, np.searchsorted(history.item[by_item], np.arange(1, history.count)))
-    faults = history.faults.render(history.count)
-    items = [
-        _Item(failure=fault) if fault else _fit_alone(history, rows)
-        for rows, fault in zip(rows_of_items, faults, strict=True)
-    ]
-    if history.pooling == "partial":
-        _pool([item for item in items if item.curve])
-    end = end_of(history)
-    for item in items:
-        if item.sales and item.curve and not item.failure:
-            _complete(item, item.sales, item.curve, end)
-
-    table: Table = {} if history.names is None else {"item": history.names}
-    statuses = [Status.INVALID if item.failure else Status.FITTED for item in items]
-    table["status"] = np.array([status.name.lower() for status in statuses], dtype=object)
-    for name in _FIGURES:
-        if ("advertising" in name and history.advertising_spend is None) or (
-            "cost" in name and history.unit_cost is None
-        ):
-            continue
-        table[name] = np.array([item.figures.get(name, nan) for item in items], dtype=np.float64)
-    messages = zip(items, history.notes.render(history.count), strict=True)
-    table["message"] = np.array(
-        [" ".join(filter(None, (item.failure, *item.notes, reading))) for item, reading in messages], dtype=object
-    )
+def fit(history: History, series: Series | None = None) -> Table:
+    """A row for each item. An `invalid` one has no figures, and a `held` one none that rests on an elasticity."""
+    table = fit_in_full(history, series or series_of(history))
+    table["message"] = kept_brief(table["message"], "INV_SALES")
     return table
 
 
-def _fit_alone(history: History, rows: Index) -> _Item:
-    item = _Item()
-    try:
-        item.sales = usable_sales(history, rows, item.notes)
-        item.figures["observations"] = item.sales.price.size
-        item.curve = fit_demand(item.sales, item.notes)
-        check_outliers(item.sales, item.curve, item.notes)
-    except CannotFit as reason:
-        item.failure = str(reason)
-    else:
-        # Judged before pooling: the other items must not lend a usable elasticity to one whose own sales deny it.
-        item.failure = _why_unusable(item.curve.price_elasticity)
-    return item
+def fit_in_full(history: History, series: Series) -> Table:
+    """The same, with messages of any length."""
+    findings = _findings(history, series)
+    _note_silence(series, findings, history.include_inactive)
+    _note_missing_rivals(history, series, findings)
+    is_inactive = series.inactive & ~series.faults.mask(series.count) & (not history.include_inactive)
+    statuses = [
+        Status.INACTIVE if inactive else Status.INVALID if each.failure else Status.HELD if each.held else Status.FITTED
+        for each, inactive in zip(findings, is_inactive.tolist(), strict=True)
+    ]
+
+    def figures(name: str) -> Column:
+        return np.array([nan if each.failure else each.figures.get(name, nan) for each in findings], dtype=np.float64)
+
+    table: Table = {} if history.names is None else {"item": history.names}
+    table["status"] = np.array([status.name.lower() for status in statuses], dtype=object)
+    for name in _FIGURES:
+        lacks_spend = "advertising" in name and history.advertising_spend is None
+        if not lacks_spend and not ("cost" in name and history.unit_cost is None):
+            table[name] = figures(name)
+    if history.category is not None:
+        table |= {"category": history.category} | {name: figures(name) for name in _RIVALS}
+    if history.prices_include_tax:
+        table["prices_include_tax"] = np.full(history.count, "yes", dtype=object)
+    readings = series.notes.render(history.count)
+    table["message"] = np.array([_message(*pair) for pair in zip(findings, readings, strict=True)], dtype=object)
+    return table
 
 
-def _why_unusable(alpha: Estimate) -> str:
-    if alpha.value < -_ROUNDING:
-        return (
-            f"Demand rises with price in this history (slope {Estimate(-alpha.value, alpha.error)}), so it gives no "
-            "usable elasticity. If something else moved both, such as the season, add it to the controls."
-        )
-    if alpha.value <= _ROUNDING:
-        return "Demand does not fall with price in this history, so it gives no usable elasticity."
-    return ""
+def _message(finding: Finding, reading: str) -> str:
+    """The most important first. How the table was read bears on every figure, so it comes before the details."""
+    if finding.failure:
+        return f"{finding.failure} {reading}".strip()
+    return " ".join(filter(None, (finding.silence, finding.held, *finding.warnings, reading, *finding.notes)))
 
 
-def _pool(items: list[_Item]) -> None:
+def _findings(history: History, series: Series) -> list[Finding]:
+    findings = [Finding(failure=fault) for fault in series.faults.render(series.count)]
+    for finding in compress(findings, ~by_item.ever(series.units > 0)):
+        finding.failure = finding.failure or "The history shows no sale of this item."
+    is_valid = np.array([not each.failure for each in findings])
+    undated = Undated(series) if history.day is None else None
+    by_counts = partial(fit_counts, series, follow_drift=history.level == "today" and not undated)
+
+    by_logs = is_valid & suits_logarithms(series)
+    is_daily = series.has_weekdays and not undated
+    counts = by_counts(is_valid if is_daily else is_valid & ~by_logs)
+    if is_daily:
+        by_logs &= is_plain_daily(history, series, counts)
+    logs = _fit_logs(history, series, by_logs, undated, findings)
+    findings = [own if by_logs[at] else counts.get(at, own) for at, own in enumerate(findings)]
+
+    pooled = _pooled(findings) if history.pooling == "partial" else {}
+    for at in pooled.keys() & logs.keys():
+        logs[at].curve = replace(logs[at].curve, price_elasticity=pooled[at])
+        findings[at].held = why_unusable(pooled[at])
+    log_fit.complete([each for each in logs.values() if not each.finding.held], history.level == "today")
+
+    held = {at: each.held for at, each in enumerate(findings) if by_logs[at] and each.held}
+    again = np.isin(np.arange(series.count), [*held, *(pooled.keys() - logs.keys())])
+    for at, finding in by_counts(again, held=held, pooled=pooled).items():
+        finding.warnings[:0] = findings[at].warnings if at in held else []
+        findings[at] = finding
+
+    shared = _period_notes(history, series)
+    for finding in compress(findings, again | ~by_logs):
+        finding.notes += shared
+    if history.pooling == "partial" and not pooled:
+        for finding in findings:
+            finding.notes.append(f"Pooling needs at least {pooling.FEWEST_ITEMS} items, so each was fitted alone.")
+    if undated:
+        undated.warn(findings)
+    return findings
+
+
+def _fit_logs(
+    history: History, series: Series, wanted: Mask, undated: Undated | None, findings: list[Finding]
+) -> dict[int, log_fit.LogFit]:
+    logs = {}
+    for at, sales, notes in sales_by_item(history, series, wanted):
+        findings[at].notes = notes
+        if undated and undated.has_no_latest[at]:
+            sales = replace(sales, day=np.zeros_like(sales.day))
+        if found := log_fit.fit_logs(sales, not undated, findings[at]):
+            logs[at] = found
+    return logs
+
+
+def _period_notes(history: History, series: Series) -> list[str]:
+    notes: list[str] = []
+    if not (series.source and series.source.are_lines) and (history.day is None or series.past > 1):
+        periods_per_year(None if history.day is None else series.days[: series.past], history.period, notes)
+    elif series.past == 1 and history.period is None:
+        notes.append(f"The one date is taken to cover a {series.period_name}; set period if it does not.")
+    return notes
+
+
+def _pooled(findings: list[Finding]) -> dict[int, Estimate]:
     """Items whose demand rises with price count as evidence too; leaving them out would bias the mean upward."""
-    curves = [item.curve for item in items if item.curve]
-    if len(curves) < pooling.FEWEST_ITEMS:
-        for item in items:
-            item.notes.append(f"Pooling needs at least {pooling.FEWEST_ITEMS} items, so each was fitted alone.")
-        return
-    own = [curve.price_elasticity for curve in curves]
-    values, errors = pooling.shrink(np.array([alpha.value for alpha in own]), np.array([alpha.error for alpha in own]))
-    for item, curve, value, error in zip(items, curves, values.tolist(), errors.tolist(), strict=True):
-        if item.failure:
-            continue
-        if abs(value / curve.price_elasticity.value - 1) > _NOTICEABLE_SHIFT:
-            item.notes.append(f"Pooled with the other items; alone, the price elasticity is {curve.price_elasticity}.")
-        item.curve = replace(curve, price_elasticity=Estimate(value, error))
-        item.failure = _why_unusable(item.curve.price_elasticity)
-
-
-def _complete(item: _Item, sales: Sales, curve: Curve, end: float) -> None:
-    alpha, gamma = curve.price_elasticity, curve.advertising_elasticity
-    if alpha.value > _STEEPEST:
-        item.failure = (
-            f"The prices, {sales.price.min():,.6g} to {sales.price.max():,.6g}, differ too little to explain the "
-            f"sales: the elasticity would be {alpha}."
-        )
-        return
-    foremost: list[str] = []
-    check_still_sold(sales, end, foremost)
-    regular = regular_sales(sales, foremost)
-    check_latest(regular, regular.price, "price", foremost)
-    item.notes[:0] = foremost + _doubts(sales, alpha)
-    item.figures |= todays_point(sales, regular, alpha.value, gamma.value)
-    item.figures |= fit_cost(sales, regular, item.figures["current_demand"], item.notes)
-    item.figures |= {
-        "price_elasticity": alpha.value,
-        "price_elasticity_se": alpha.error,
-        "advertising_elasticity": gamma.value,
-        "advertising_elasticity_se": gamma.error,
-        "r_squared": curve.r_squared,
+    own = {at: each.alone for at, each in enumerate(findings) if each.alone}
+    if len(own) < pooling.FEWEST_ITEMS:
+        return {}
+    values, errors = pooling.shrink(*np.array([(alpha.value, alpha.error) for alpha in own.values()]).T)
+    return {
+        at: Estimate(value, error)
+        for at, value, error in zip(own, values.tolist(), errors.tolist(), strict=True)
+        if not why_unusable(own[at])
     }
 
 
-def _doubts(sales: Sales, alpha: Estimate) -> list[str]:
-    """What a planner should hear before setting a price by this elasticity."""
-    doubts = []
-    if alpha.value < 2 * alpha.error:
-        doubts.append(f"The price elasticity, {alpha}, is too uncertain to tell from zero.")
-    elif alpha.value <= 1:
-        doubts.append("The price elasticity is 1 or less, so a plan will go to the highest price allowed.")
-    if sales.price.size < _SHORT_HISTORY:
-        doubts.append(f"With only {sales.price.size} rows, the standard error is itself rough.")
-    usual = float(np.median(sales.price))
-    if (sales.price != usual).sum() == 1:
-        doubts.append("The price differs in one row only, so the elasticity rests on that row.")
-    oddest = float(sales.price[np.abs(np.log(sales.price / usual)).argmax()])
-    if not usual / _FAR_FROM_USUAL < oddest < usual * _FAR_FROM_USUAL:
-        doubts.append(f"Check the price {oddest:,.6g}: it is far from the usual {usual:,.6g}, and sways the fit.")
-    return doubts
+def _note_silence(series: Series, findings: list[Finding], include_inactive: bool) -> None:
+    last_sale = by_item.last_true(series.units > 0)
+    days = np.rint((series.past - 1 - last_sale) * series.period_days).astype(np.intp)
+    for at in np.flatnonzero(series.inactive & (last_sale >= 0)):
+        outcome = (
+            "its figures may be out of date" if include_inactive else "it gets no plan unless include_inactive=yes"
+        )
+        since = counted(int(days[at]) // 7, "week")
+        findings[at].silence = f"{NO_RECENT_SALES}: the last was {since} before the history ends, so {outcome}."
+    if series.reading is not None:
+        is_absent = by_item.last_true(series.reading == Reading.NOT_ON_OFFER) > last_sale
+        for at in np.flatnonzero(is_absent & ~series.inactive & (days > _SILENT_DAYS)):
+            findings[at].silence = f"It has not sold for {days[at]} days; check that it is still on offer."
+
+
+def _note_missing_rivals(history: History, series: Series, findings: list[Finding]) -> None:
+    if history.category is None:
+        return
+    if series.rival_price is None:
+        reason, items = "Rivals' prices can be compared only by date", history.category != ""
+    else:
+        reason = "No other item of its category has a price"
+        items = np.isnan(series.rival_price[:, 0]) & (history.category != "")
+    for at in np.flatnonzero(items):
+        findings[at].notes.append(f"{reason}, so there is no cross elasticity.")

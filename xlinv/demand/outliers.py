@@ -43,7 +43,7 @@ def _outliers(sales: Sales) -> dict[int, float]:
     """The position of each, and the quantity that the other rows suggest. The worst goes first, lest it hide more."""
     advertised = sales.advertising_spend > 0
     log_spend = np.log(np.where(advertised, sales.advertising_spend, 1))
-    columns = [np.log(sales.price), log_spend, advertised.astype(np.float64), *sales.controls.values()]
+    columns = [np.log(sales.price), log_spend, advertised.astype(np.float64), *sales.held_fixed()]
     kept, log_quantity = np.arange(sales.price.size), np.log(sales.quantity)
     curve = Controls(*columns)
     residuals = curve.remove_from(log_quantity)

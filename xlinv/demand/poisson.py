@@ -11,6 +11,9 @@ from xlinv.demand import by_item
 from xlinv.demand.censoring import beyond
 from xlinv.model.arrays import Floats, Index, Mask
 
+LEVEL_DAYS, LEVEL_PERIODS = 28, 8
+"""The level bends this often, whichever is longer."""
+
 _MOST_KNOTS = 40
 # Priors in logarithms, so wide that they matter only where the sales say nothing.
 _LEVEL_STEP, _WEEKDAY_SPREAD = 0.5, 2.0

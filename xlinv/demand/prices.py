@@ -35,6 +35,8 @@ class Prices:
     """Whether such an average moves mostly by the day, which a shelf price does not."""
     promotions: dict[str, Mask]
     """For each control, the items whose promotions it marks."""
+    running: dict[str, Mask]
+    """For each control, the items whose history ends in such a promotion."""
 
 
 def prices_of(series: Series) -> Prices:
@@ -58,17 +60,18 @@ def prices_of(series: Series) -> Prices:
     flags = {label: is_on(column[:, :past]) for label, column in series.controls.items()}
     promotions = {label: _marks_promotions(series.controls[label][:, :past], on, seen) for label, on in flags.items()}
     latest = _latest(seen, is_averaged)
-    regular = seen
+    regular, running = seen, {}
     for label, on in flags.items():
         end, last_off = by_item.last_true(known), by_item.last_true(known & ~on)
         is_running = (end > last_off) & ((end - last_off) * series.period_days <= LONGEST_PROMOTION * DAYS_PER_YEAR)
-        regular = np.where(on & (promotions[label] & is_running)[:, None], np.nan, regular)
+        running[label] = promotions[label] & is_running
+        regular = np.where(on & running[label][:, None], np.nan, regular)
     today = np.fmax(latest, _latest(regular, is_averaged)) if flags else latest
 
     every = np.concatenate([by_item.from_nearest(seen, known), listed[:, past:]], axis=1)
     log_ratio = np.log(by_item.ratio(every, today[:, None], 1.0))
     log_ratio[np.isnan(log_ratio)] = 0
-    return Prices(seen, log_ratio, today, latest, oddest, is_averaged, is_fleeting & is_averaged, promotions)
+    return Prices(seen, log_ratio, today, latest, oddest, is_averaged, is_fleeting & is_averaged, promotions, running)
 
 
 def is_on(control: Column) -> Mask:

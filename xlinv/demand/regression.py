@@ -9,7 +9,7 @@ from xlinv.model.arrays import Column, Floats
 # A column counts as explained by others when less than this share of its variance is left: rounding, not evidence.
 _NOTHING_LEFT = 1e-10
 _NO_SPREAD = 1e-9
-_CLOSE = 0.05
+CLOSE = 0.05
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Regression:
         Reporting only those that are clearly not zero would pick the lucky ones, and so overstate them.
         """
         return self.beyond_chance(position) or bool(
-            self.errors[position] <= _CLOSE and abs(self.slopes[position]) > _NO_SPREAD
+            self.errors[position] <= CLOSE and abs(self.slopes[position]) > _NO_SPREAD
         )
 
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from datetime import date
 from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
+from xlinv.demand.history import PERIOD_DAYS
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.messages import Messages
 
@@ -105,6 +107,14 @@ class Series:
     def has_weekdays(self) -> bool:
         """Whether the periods are days in a row, and so repeat every seven."""
         return self.period_days == 1
+
+    @property
+    def period_name(self) -> str:
+        return next((name for name, days in PERIOD_DAYS.items() if days == self.period_days), "period")
+
+    def named(self, period: int) -> str:
+        """A period, as a message gives it."""
+        return str(date.fromordinal(int(self.days[period]))) if self.has_calendar else f"its period {period + 1:,}"
 
     @property
     def weekday(self) -> Index:

@@ -12,7 +12,7 @@ from xlinv.model.messages import Messages
 MOST_TOTALS = 15_000_000
 """Items times periods. Of a longer history, the latest periods are used."""
 
-_FEWEST_PERIODS, _MOST_PERIODS = 28, 20_000
+_FEWEST_PERIODS, _MOST_PERIODS = 28, 100_000
 _FURTHEST_PLAN = 366
 _STRAY_DAYS, _STRAY_GAPS, _STRAY_SHARE = 14, 10, 0.02
 _MOSTLY = 0.85
@@ -44,6 +44,8 @@ def timeline_of(history: History, are_lines: bool, notes: Messages) -> Timeline:
     dates = dates[(dates >= first) & (dates <= last)]
     spacing = _spacing(history, dates, np.diff(dates) if are_lines else _gaps_within_items(history, day, over))
 
+    is_lost = ~has_quantity & (day <= last) & ((day < first) | are_lines)
+    _note_rows(history, is_lost, "with no quantity", notes)
     kept = over | (~has_quantity & (day >= first) & (day <= last + _FURTHEST_PLAN))
     steps = np.floor((np.where(kept, day, last) - last) / spacing + 0.5).astype(np.intp)
     most = min(_MOST_PERIODS, MOST_TOTALS // history.count)

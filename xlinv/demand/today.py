@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from xlinv.demand.history import History
 from xlinv.demand.regression import robust_deviation
 from xlinv.demand.usable_rows import Sales
 from xlinv.model.arrays import Column, Floats, Mask
 from xlinv.model.outputs import DAYS_PER_YEAR
-from xlinv.wording import counted
 
 NO_RECENT_SALES = "No recent sales"
 CHECK_TODAYS = "Check today's"
@@ -18,9 +16,8 @@ CHEAPER = 0.95
 LONGEST_PROMOTION = 0.25  # Years. A flag that stays on for longer marks a lasting change.
 _RECENT_DATES = 13
 _SETTLED_DATES = 3
-_NEAR, _FAR = 0.15, 0.3  # In logarithms.
+NEAR, _FAR = 0.15, 0.3  # In logarithms.
 _DEVIATIONS = 3
-_STALE_DAYS, _STALE_PERIODS = 56, 2
 
 
 def promotions(sales: Sales) -> dict[str, Mask]:
@@ -53,13 +50,24 @@ def regular_sales(sales: Sales, notes: list[str]) -> Sales:
     if running and regular.any():
         rest = sales.take(regular)
         if (price := rest.latest(rest.price)) > latest:
-            flags = " and ".join(f'"{name}"' for name in running)
-            notes.append(
-                f"The latest price, {latest:,.6g}, falls under {flags}, so today's price is the last one without "
-                f"it, {price:,.6g}."
-            )
+            notes.append(promotion_note(latest, list(running), price))
             return rest
     return sales
+
+
+def promotion_note(latest: float, controls: list[str], regular: float) -> str:
+    flags = " and ".join(f'"{name}"' for name in controls)
+    return (
+        f"The latest price, {latest:,.6g}, falls under {flags}, so today's price is the last one without it, "
+        f"{regular:,.6g}."
+    )
+
+
+def unusual_latest_note(what: str, latest: float, usual: float) -> str:
+    return (
+        f"{CHECK_TODAYS} {what}: it is taken as the latest, {latest:,.4g}, but the usual one of late is "
+        f"{usual:,.4g}. If that was a promotion, mark it with a control or leave its rows out."
+    )
 
 
 def check_latest(sales: Sales, column: Floats, what: str, notes: list[str]) -> None:
@@ -73,34 +81,13 @@ def check_latest(sales: Sales, column: Floats, what: str, notes: list[str]) -> N
     usual = float(np.median(recent))
     gaps = np.log(by_date[-_SETTLED_DATES:] / usual)
     gap = abs(gaps[-1])
-    if gap < _NEAR or (np.ptp(gaps) < _NEAR / 3 and _weeks(sales, _SETTLED_DATES) > 2):
+    if gap < NEAR or (np.ptp(gaps) < NEAR / 3 and _weeks(sales, _SETTLED_DATES) > 2):
         return
     is_unseen = gap > _FAR and not recent.min() <= latest <= recent.max()
     if is_unseen or gap > _DEVIATIONS * robust_deviation(np.log(recent)):
-        notes.append(
-            f"{CHECK_TODAYS} {what}: it is taken as the latest, {latest:,.4g}, but the usual one of late is "
-            f"{usual:,.4g}. If that was a promotion, mark it with a control or leave its rows out."
-        )
+        notes.append(unusual_latest_note(what, latest, usual))
 
 
 def _weeks(sales: Sales, dates: int) -> float:
     """How long so many of the item's dates last."""
     return dates * sales.day.size / np.unique(sales.day).size / sales.rows_per_year * DAYS_PER_YEAR / 7
-
-
-def end_of(history: History) -> float:
-    """The day that the history runs to, or NaN. Each item's last date is passed over, as one typo could set it."""
-    if history.day is None or not history.shares_calendar:
-        return np.nan
-    last = np.full(history.count, -np.inf)
-    np.fmax.at(last, history.item, history.day)
-    return float(history.day[history.day < last[history.item]].max(initial=-np.inf))
-
-
-def check_still_sold(sales: Sales, end: float, notes: list[str]) -> None:
-    days = end - sales.day[-1]
-    if days >= _STALE_DAYS and days / 7 >= _weeks(sales, _STALE_PERIODS):
-        notes.append(
-            f"{NO_RECENT_SALES}: the history goes on for over {counted(int(days // 7), 'week')} after this item's "
-            "last sale, so its price and demand may be out of date."
-        )

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlinv.demand.history import CannotFit, History
+from xlinv.demand.history import History
 from xlinv.demand.periods import periods_per_year
+from xlinv.demand.series import Reading, Series, Source
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.wording import counted
 
@@ -27,13 +29,20 @@ class Sales:
     row: Index
     """Where each is in what the user gave, counted from 0."""
     controls: dict[str, Column]
+    rival_price: Floats | None = None
+    """log R, where the item has rivals."""
+    level: Floats | None = None
+    """A column for each knot of a slowly moving level, where one is held fixed."""
     rows_per_year: float = np.nan
 
     def take(self, rows: Index | Mask) -> Sales:
-        columns = (self.price, self.quantity, self.advertising_spend, self.unit_cost, self.day)
-        price, quantity, spend, cost, day = (column[rows] for column in columns)
+        columns = {name: column[rows] for name, column in vars(self).items() if isinstance(column, np.ndarray)}
         controls = {name: column[rows] for name, column in self.controls.items()}
-        return Sales(price, quantity, spend, cost, day, self.row[rows], controls, self.rows_per_year)
+        return Sales(**columns, controls=controls, rows_per_year=self.rows_per_year)
+
+    def held_fixed(self) -> list[Column]:
+        rivals = [] if self.rival_price is None else [self.rival_price]
+        return [*self.controls.values(), *rivals, *([] if self.level is None else self.level.T)]
 
     def latest(self, column: Floats) -> float:
         """The newest figure in a column that has one. Where several rows share that date, their average."""
@@ -42,14 +51,32 @@ class Sales:
         return float(np.clip(newest.mean(), newest.min(), newest.max()))
 
 
-def usable_sales(history: History, rows: Index, notes: list[str]) -> Sales:
-    """The item at `rows`, with a positive price and quantity in each row that is left."""
+def sales_by_item(history: History, series: Series, wanted: Mask) -> Iterator[tuple[int, Sales, list[str]]]:
+    """Each wanted item, its sales with a positive price and quantity in every row, and what was left out."""
+    source = series.source
+    if not wanted.any() or source is None or series.reading is None:
+        return
+    rows = np.flatnonzero(wanted[history.item] & (source.period >= 0) & (source.period < series.past))
+    reading = series.reading[history.item[rows], source.period[rows]]
+    is_shut = (reading == Reading.CLOSED) & (history.quantity[rows] > 0)
+    rows = rows[~is_shut & (reading != Reading.INCOMPLETE)]
+    rows = rows[np.lexsort((source.period[rows], history.item[rows]))]
+    starts = np.searchsorted(history.item[rows], np.arange(history.count + 1))
+    for at in np.flatnonzero(wanted).tolist():
+        own, notes = rows[starts[at] : starts[at + 1]], list[str]()
+        sales = _totals(history, series, source, own, at) if source.are_lines else _periods(history, source, own)
+        if series.rival_price is not None and not np.isnan(series.rival_price[at, 0]):
+            periods = np.unique(source.period[own]) if source.are_lines else source.period[own]
+            sales = replace(sales, rival_price=series.rival_price[at, periods])
+        yield at, _usable(sales, history.day is not None, None if source.are_lines else history.period, notes), notes
 
+
+def _periods(history: History, source: Source, rows: Index) -> Sales:
     def optional(column: Floats | None) -> Floats:
         return np.full(rows.size, np.nan) if column is None else column[rows]
 
-    sales = Sales(
-        history.price[rows],
+    return Sales(
+        source.price[rows],
         history.quantity[rows],
         optional(history.advertising_spend),
         optional(history.unit_cost),
@@ -57,10 +84,29 @@ def usable_sales(history: History, rows: Index, notes: list[str]) -> Sales:
         rows if history.row is None else history.row[rows],
         {name: column[rows] for name, column in history.controls.items()},
     )
+
+
+def _totals(history: History, series: Series, source: Source, lines: Index, at: int) -> Sales:
+    periods, first = np.unique(source.period[lines], return_index=True)
+
+    def optional(values: Floats | None) -> Floats:
+        return np.full(periods.size, np.nan) if values is None else values[at, periods]
+
+    return Sales(
+        series.price[at, periods],
+        series.units[at, periods],
+        optional(series.advertising_spend),
+        optional(series.unit_cost),
+        series.days[periods],
+        lines[first] if history.row is None else history.row[lines[first]],
+        {name: values[at, periods] for name, values in series.controls.items()},
+    )
+
+
+def _usable(sales: Sales, is_dated: bool, period: str | None, notes: list[str]) -> Sales:
     sales = sales.take(np.argsort(sales.day, kind="stable"))
-    sales = _without(sales, np.isnan(sales.day), "no date", notes)
     days = np.unique(sales.day)
-    per_year = periods_per_year(None if history.day is None else days, history.period, notes)
+    per_year = periods_per_year(days if is_dated else None, period, notes)
     if days.size < sales.day.size:
         sales = _add_up_by_date(sales, notes)
         per_year *= sales.day.size / days.size
@@ -84,13 +130,8 @@ def _without(sales: Sales, unusable: Mask, reason: str, notes: list[str]) -> Sal
 def _without_zero_sales(sales: Sales, notes: list[str]) -> Sales:
     zero = sales.quantity == 0
     zeros = int(zero.sum())
-    if zeros > zero.size / 2:
-        raise CannotFit(
-            f"Zero sales in {zeros:,} of {counted(zero.size)} are too many for a fit in logarithms. Add the sales up "
-            "over longer periods, or remove the rows in which the item was not on sale."
-        )
     sales = _without(sales, zero, "zero sales", notes)
-    if zeros > _FEW_ZEROS * zero.size:
+    if zero.size > zeros > _FEW_ZEROS * zero.size:
         notes.append(
             f"If the item was in stock then, demand is overstated by about {zeros / (zero.size - zeros):.0%} and the "
             "elasticity is probably too low."
@@ -99,12 +140,12 @@ def _without_zero_sales(sales: Sales, notes: list[str]) -> Sales:
 
 
 def _add_up_by_date(sales: Sales, notes: list[str]) -> Sales:
-    """Till receipts tell nothing one by one, so rows that differ in nothing but quantity become their total."""
+    """Rows that differ in nothing but quantity become their total."""
     follows = sales.day[1:] == sales.day[:-1]
     if any((column[1:] != column[:-1])[follows].any() for column in (sales.price, *sales.controls.values())):
         notes.append(
             "Several rows share a date. Each counts as one outlet's sales for the period, and demand is their total; "
-            "if they are single receipts, add them up first."
+            "if they are single receipts, set rows=lines."
         )
         return sales
     notes.append("Rows that share a date were added up.")

@@ -1,0 +1,150 @@
+"""The fit in logarithms, an item at a time, for periods that each sell many units."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlinv.demand.cost_curve import fit_cost
+from xlinv.demand.curve import Curve, cross_elasticity, fit_demand, todays_point
+from xlinv.demand.finding import Finding, why_unusable
+from xlinv.demand.history import CannotFit
+from xlinv.demand.level import CLEAR, Level, drift_note, level_of
+from xlinv.demand.outliers import check_outliers
+from xlinv.demand.poisson import LEVEL_DAYS, LEVEL_PERIODS, level_basis
+from xlinv.demand.prices import FAR_FROM_USUAL
+from xlinv.demand.regression import Controls, explains_more
+from xlinv.demand.today import check_latest, regular_sales
+from xlinv.demand.usable_rows import Sales
+from xlinv.model.arrays import Floats
+
+_SHORT_HISTORY = 12
+_SLOW = 0.3  # The correlation of one row with the next, below which nothing moves with the calendar.
+_WITH_THE_CALENDAR = 0.15
+_ONE_IN_A_THOUSAND = 3.09
+_MATERIAL_SHIFT, _MATERIAL_DRIFT = 0.1, 0.05
+
+
+@dataclass
+class LogFit:
+    finding: Finding
+    sales: Sales
+    curve: Curve
+    is_dated: bool
+
+
+def fit_logs(sales: Sales, is_dated: bool, finding: Finding) -> LogFit | None:
+    """None where the elasticity can't be told, with the reason in `finding`."""
+    notes: list[str] = []
+    try:
+        curve = fit_demand(sales, notes)
+        if is_dated and (with_level := _with_level(sales, curve, finding)):
+            sales, notes = with_level, []
+            curve = fit_demand(sales, notes)
+    except CannotFit as reason:
+        finding.held = str(reason)
+        return None
+    check_outliers(sales, curve, finding.warnings)
+    # Judged before pooling: the other items must not lend a usable elasticity to one whose own sales deny it.
+    finding.alone, finding.held = curve.price_elasticity, why_unusable(curve.price_elasticity)
+    if finding.held:
+        return None
+    finding.notes += notes
+    return LogFit(finding, sales, curve, is_dated)
+
+
+def _with_level(sales: Sales, plain: Curve, finding: Finding) -> Sales | None:
+    """The sales with a slowly moving level held fixed, where a drift in demand would pass for the price's effect."""
+    log_price, log_quantity = np.log(sales.price), np.log(sales.quantity)
+    if sales.price.size < _SHORT_HISTORY or not _is_slow(log_price) or (dates := np.unique(sales.day)).size < 2:
+        return None
+    knots = level_basis(sales.day, max(LEVEL_DAYS, LEVEL_PERIODS * float(np.median(np.diff(dates)))))
+    level = knots[:, np.ptp(knots, axis=0) > 0]
+    fixed = (log_price, *sales.held_fixed())
+    is_confounded = Controls(level).share_left(log_price) < _WITH_THE_CALENDAR
+    if explains_more(log_quantity, Controls(*fixed), Controls(*fixed, level), _ONE_IN_A_THOUSAND):
+        with_level = replace(sales, level=level)
+        try:
+            alpha = fit_demand(with_level, []).price_elasticity
+        except CannotFit:
+            raise CannotFit("The price moved only with the calendar, as demand did, so it tells nothing.") from None
+        shift = abs(alpha.value - plain.price_elasticity.value)
+        if is_confounded or shift > max(2 * alpha.error, _MATERIAL_SHIFT * abs(alpha.value)):
+            finding.notes.append(f"Allows for a drift in demand; otherwise the elasticity is {plain.price_elasticity}.")
+            return with_level
+    if is_confounded:
+        finding.warnings.append(
+            "The price moved mostly with the calendar, so any season or trend in demand passes for its effect."
+        )
+    return None
+
+
+def _is_slow(values: Floats) -> bool:
+    centred = values - values.mean()
+    return bool(centred[1:] @ centred[:-1] > _SLOW * (centred @ centred))
+
+
+def complete(fits: list[LogFit], follow_drift: bool) -> None:
+    """Give each finding its figures, at the level of today or else at the average of the history."""
+    points = [_point(each) for each in fits]
+    level = _level([rates for _, _, rates in points])
+    for at, (each, (regular, warnings, _)) in enumerate(zip(fits, points, strict=True)):
+        finding, sales, curve = each.finding, each.sales, each.curve
+        change = float(level.today[at] / level.average[at])
+        if follow_drift and level.evidence[at] > CLEAR and abs(change - 1) > _MATERIAL_DRIFT:
+            if each.is_dated:
+                finding.notes += drift_note(change, 1)
+                finding.figures["current_demand"] *= change
+                for name in finding.figures.keys() & {"current_advertising", "min_advertising", "max_advertising"}:
+                    finding.figures[name] /= change
+            elif drift_note(change, 1):
+                finding.notes.append("Demand drifts along the rows, but without dates today's is their average.")
+        finding.warnings[:0] = warnings
+        finding.give_price_elasticity(curve.price_elasticity)
+        finding.warnings += _doubts(sales)
+        finding.give("advertising_elasticity", curve.advertising_elasticity)
+        finding.figures |= fit_cost(sales, regular, finding.figures["current_demand"], finding.notes)
+        finding.figures |= {"observations": sales.price.size, "r_squared": curve.r_squared}
+
+
+def _point(each: LogFit) -> tuple[Sales, list[str], Floats]:
+    """Set today's point. Gives the regular sales, the doubts about today, and each date's demand at that point."""
+    sales, curve, warnings = each.sales, each.curve, list[str]()
+    regular = regular_sales(sales, warnings)
+    check_latest(regular, regular.price, "price", warnings)
+    if sales.rival_price is not None:
+        each.finding.give_cross_elasticity(cross_elasticity(sales, curve))
+    point, demands = todays_point(sales, regular, curve, each.finding.figures.get("cross_elasticity", 0.0))
+    each.finding.figures |= point
+
+    # A season or a promotion is no drift, while a control that only ever moves one way is.
+    passing = [column for column in sales.controls.values() if not _is_one_way(column)]
+    if passing:
+        demands = np.exp(Controls(*passing).remove_from(np.log(demands)))
+    starts = np.flatnonzero(np.append(True, sales.day[1:] != sales.day[:-1]))
+    return regular, warnings, np.add.reduceat(demands, starts)
+
+
+def _is_one_way(column: Floats) -> bool:
+    later, earlier = column[1:], column[:-1]
+    return bool((later >= earlier).all() or (later <= earlier).all())
+
+
+def _level(rates: list[Floats]) -> Level:
+    lined_up = np.zeros((len(rates), max((each.size for each in rates), default=1)))
+    for row, each in zip(lined_up, rates, strict=True):
+        row[-each.size :] = each
+    return level_of(lined_up, (lined_up > 0).astype(np.float64))
+
+
+def _doubts(sales: Sales) -> list[str]:
+    """What a planner should hear before setting a price by this elasticity."""
+    doubts = []
+    if sales.price.size < _SHORT_HISTORY:
+        doubts.append(f"With only {sales.price.size} rows, the standard error is itself rough.")
+    usual = float(np.median(sales.price))
+    if (sales.price != usual).sum() == 1:
+        doubts.append("The price differs in one row only, so the elasticity rests on that row.")
+    oddest = float(sales.price[np.abs(np.log(sales.price / usual)).argmax()])
+    if not usual / FAR_FROM_USUAL < oddest < usual * FAR_FROM_USUAL:
+        doubts.append(f"Check the price {oddest:,.6g}: it is far from the usual {usual:,.6g}, and sways the fit.")
+    return doubts
