@@ -28,4 +28,7 @@ SHARED_LIMITS = (
     Input("min_total_revenue", Kind.YEARLY_MONEY, "Least revenue per year"),
 )  # fmt: skip
 
+MOST_ITEMS = 100_000
+"""So many items can be planned together."""
+
 ASSORTMENT_INPUTS = {declared.name: declared for declared in (*DELIVERIES, CATEGORY, SPACE_PER_UNIT, *SHARED_LIMITS)}

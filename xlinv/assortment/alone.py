@@ -1,0 +1,82 @@
+"""All that this package takes from the planning and solving of single items."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from xlinv.model.arrays import Column, Floats, Mask
+from xlinv.model.inputs import INPUTS
+from xlinv.model.items import Items
+from xlinv.model.parameters import check_items
+from xlinv.model.problem import Problem
+from xlinv.planning import posing
+from xlinv.planning.binding import binding_limits, limits_touched
+from xlinv.planning.optimum import of_items, plans_of
+from xlinv.planning.plan_table import Plans
+from xlinv.planning.posing import Posed
+from xlinv.planning.today import assumptions, broken_limits, todays_plan
+from xlinv.solvers.crossing import find_crossing
+from xlinv.solvers.frontier import clamp
+from xlinv.solvers.solution import Solution
+
+__all__ = [
+    "Alone",
+    "Plans",
+    "Posed",
+    "Solution",
+    "assumptions",
+    "broken_limits",
+    "clamp",
+    "find_crossing",
+    "of_items",
+    "outputs_of",
+    "plan_alone",
+    "pose",
+    "todays_plan",
+]
+
+
+class Alone(NamedTuple):
+    posed: Posed
+    solution: Solution
+    rounding_loss: Floats | None
+
+
+def pose(items: Items) -> Posed:
+    return posing.pose(check_items(items), items.skipped())
+
+
+def plan_alone(posed: Posed, by_auto: Mask) -> Alone:
+    """Each item's own best plan. Those `by_auto` are only a start, so they need no slower method."""
+    if "method" in posed.figures:
+        method = np.where(by_auto, INPUTS["method"].choices.index("auto"), posed.figures["method"])
+        return Alone(posed, *posing.solve(posed._replace(figures=posed.figures.with_values(method=method))))
+    return Alone(posed, *posing.solve(posed))
+
+
+def outputs_of(alone: Alone, tied: Mask, problem: Problem, solution: Solution) -> Plans:
+    """Every output of a solution. The `tied` items are in the `problem` that they face, and lack today's profit."""
+    posed, plan = alone.posed, solution.plan
+    figures = posed.figures
+    if "current_price" in figures:
+        figures = figures.with_values(current_cycle=np.where(tied, np.inf, figures["current_cycle"]))
+    # Alone, nothing but its orders could hold an inelastic item's price down. Here other things can.
+    held_down = tied & (plan.price < problem.limits.max_price) & (plan.price > problem.limits.min_price)
+    held_down &= problem.model.price_elasticity - problem.model.advertising_elasticity <= 1 + 1e-9
+    shown = problem.with_limits(
+        min_price=np.where(held_down, plan.price, problem.limits.min_price),
+        max_price=np.where(held_down, plan.price, problem.limits.max_price),
+    )
+    plans = plans_of(posed._replace(figures=figures, problem=shown), solution, alone.rounding_loss)
+
+    def binding() -> Column:
+        with np.errstate(all="ignore"):
+            touched = limits_touched(posed.figures, problem, posed.ladders, plans.numbers)
+            if tied[plans.planned].all():
+                return touched
+            return np.where(tied, touched, binding_limits(posed.figures, problem, posed.ladders, plans.numbers))
+
+    return replace(plans, binding=[binding])

@@ -1,0 +1,175 @@
+"""The items that are planned together, and what their plans take from the limits that they share."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from xlinv.assortment.inputs import SHARED_LIMITS
+from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.breaks import tiers
+from xlinv.model.costs import cost_table, order_quantity
+from xlinv.model.decay import decay_factors
+from xlinv.model.problem import TOUCHING, Decisions, Limits, Model, Problem
+
+SPACE, STOCK_VALUE, ADVERTISING, WASTE, BASKET, REVENUE = range(len(SHARED_LIMITS))
+"""The columns of a table of usage. Revenue is negative there, so that every limit is a cap."""
+
+_Columns = TypeVar("_Columns", Decisions, Limits)
+
+
+class Suppliers(NamedTuple):
+    """Each item's supplier, numbered from 0, or -1; and that supplier's terms."""
+
+    number: Index
+    fee: Floats
+    minimum: Floats
+    multiple: Floats
+    """k: the item is on every k-th delivery."""
+
+
+class Rivals(NamedTuple):
+    """Each item's category, numbered from 0, or -1; and its place in it."""
+
+    number: Index
+    cross_elasticity: Floats
+    weight: Floats
+    """Its share of the category's revenue today."""
+    todays_price: Floats
+
+
+class Goods(NamedTuple):
+    problem: Problem
+    space_per_unit: Floats
+    basket_weight: Floats
+    """D0 ÷ ΣD0·P0, so that the prices, so weighted, sum to 1 today."""
+    least_reach: Floats
+    """The least log(D/k). It keeps an item on sale that a shadow price would otherwise drive out."""
+    suppliers: Suppliers
+    rivals: Rivals
+
+    @property
+    def size(self) -> int:
+        return self.problem.size
+
+    def take(self, rows: Index, copy: Index | None = None) -> Goods:
+        """Some rows. Those with different numbers in `copy` share no supplier and no category."""
+
+        def renumbered(number: Index) -> Index:
+            if copy is None:
+                return number[rows]
+            return numbered(np.where(number[rows] < 0, -1, number[rows] + copy * (number.max() + 1)))
+
+        return Goods(
+            self.problem.take(rows),
+            self.space_per_unit[rows],
+            self.basket_weight[rows],
+            self.least_reach[rows],
+            Suppliers(renumbered(self.suppliers.number), *(column[rows] for column in self.suppliers[1:])),
+            Rivals(renumbered(self.rivals.number), *(column[rows] for column in self.rivals[1:])),
+        )
+
+    def within(self, limits: Limits) -> Goods:
+        return self._replace(problem=Problem(self.problem.model, limits))
+
+    def with_model(self, **parameters: Floats) -> Goods:
+        return self._replace(problem=Problem(self.problem.model._replace(**parameters), self.problem.limits))
+
+    def with_multiples(self, multiple: Floats) -> Goods:
+        return self._replace(suppliers=self.suppliers._replace(multiple=multiple))
+
+    def shifted(self, log_factor: Floats) -> Goods:
+        """The same goods with their demand multiplied, as by their rivals' prices."""
+        return self.with_model(log_demand_scale=self.problem.model.log_demand_scale + log_factor)
+
+
+def numbered(group: Index) -> Index:
+    """The same groups, numbered from 0 without gaps; -1 stays."""
+    if group.max(initial=-1) < 0:
+        return group
+    distinct, number = np.unique(group, return_inverse=True)
+    return number - int(distinct[0] < 0)
+
+
+def sum_by(group: Index, values: Floats | Mask, count: int = 0) -> Floats:
+    """The sum over each group. It has one entry more, a 0 at the end, which the rows of group -1 read."""
+    size = max(count, group.max(initial=-1) + 1) + 1
+    return np.bincount(group % size, np.where(group < 0, 0.0, values), size).astype(np.float64)
+
+
+def least_by(group: Index, values: Floats) -> Floats:
+    """The least in each group, with an entry more for the rows of group -1."""
+    least = np.full(group.max(initial=-1) + 2, np.inf)
+    np.fmin.at(least, group, values)
+    return least
+
+
+def most_by(group: Index, values: Floats) -> Floats:
+    return -least_by(group, -values)
+
+
+def ranks(group: Index, merit: Floats) -> Index:
+    """Each row's place in its group, from 0 for the highest merit."""
+    order = np.lexsort((-merit, group))
+    rank = np.empty_like(order)
+    rank[order] = np.arange(order.size) - np.searchsorted(group[order], group[order])
+    return rank
+
+
+def best_by(group: Index, merit: Floats) -> Index:
+    """The first row with the highest merit in each group, in the order of the groups."""
+    rows = (merit == most_by(group, merit)[group]).nonzero()[0]
+    return rows[np.unique(group[rows], return_index=True)[1]]
+
+
+def put(whole: Decisions | Limits, rows: Index, part: Decisions | Limits) -> None:
+    for column, values in zip(whole, part, strict=True):
+        column[rows] = values
+
+
+def copied(columns: _Columns) -> _Columns:
+    return columns._make(column.copy() for column in columns)
+
+
+def tier_limits(problem: Problem, plan: Decisions) -> Limits:
+    """The limits, narrowed to the tier of price breaks that each plan is in."""
+    if not problem.model.price_breaks.size:
+        return problem.limits
+    reached = problem.model.price_breaks[:, :, 0] * (1 - TOUCHING) <= order_quantity(problem.model, plan)[:, None]
+    item, tiered = tiers(problem)
+    passed = np.where(problem.model.price_breaks[:, :, 0] > 0, reached, False).sum(axis=1)
+    return tiered.limits.take(np.searchsorted(item, np.arange(problem.size)) + passed)
+
+
+def usage_of(goods: Goods, table: dict[str, Floats]) -> Floats:
+    """What each plan takes from each shared limit, given its cost table."""
+    cycle = table["cycle_time"]
+    _, f2 = decay_factors(goods.problem.model.deterioration_rate * cycle)
+    return np.column_stack(
+        [
+            goods.space_per_unit * table["order_quantity"],
+            table["purchasing_cost"] * cycle * f2,
+            table["advertising_cost"],
+            table["deterioration_cost"],
+            goods.basket_weight * table["price"],
+            -table["revenue"],
+        ]
+    )
+
+
+def table_with_fees(model: Model, plan: Decisions, supplier: Index, yearly_fees: Floats) -> dict[str, Floats]:
+    """The cost table, in which the items of a supplier bear its `yearly_fees` in proportion to their purchases."""
+    table = cost_table(model, plan)
+    if supplier.max(initial=-1) >= 0:
+        purchases = table["purchasing_cost"]
+        share = np.where(supplier < 0, 0, yearly_fees * purchases / sum_by(supplier, purchases)[supplier])
+        table["annual_ordering_cost"] = table["annual_ordering_cost"] + share
+        table["profit"] = table["profit"] - share
+    return table
+
+
+def scheduled_table(goods: Goods, plan: Decisions) -> dict[str, Floats]:
+    """The cost table of plans that keep to their suppliers' deliveries."""
+    number, fee, _, multiple = goods.suppliers
+    return table_with_fees(goods.problem.model, plan, number, fee * multiple / plan.cycle)

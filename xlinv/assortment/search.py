@@ -1,0 +1,228 @@
+"""The best plan for the assortment: first with nothing in steps, then with its schedules, then on its ladders."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from xlinv.assortment.choice import Knapsack, Options
+from xlinv.assortment.goods import Goods, most_by
+from xlinv.assortment.rivals import compete, log_factors, peak_options
+from xlinv.assortment.rungs import rung_options
+from xlinv.assortment.schedules import fair_shares, fees_split, schedule_options
+from xlinv.assortment.shadow_prices import PROHIBITIVE, balance, give_of
+from xlinv.assortment.trial import ROUNDING_ERROR, Budget, Market, Trial, plans_at
+from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.costs import cost_table
+from xlinv.model.increments import Ladder, Ladders
+from xlinv.model.problem import Decisions
+
+_FEW_ITEMS = 100
+# The search ends once it is this near its bound, or gains no more than this in a round.
+_NEAR_ENOUGH = {True: 1e-6, False: 1e-4}
+_ROUNDS, _ROUNDS_WITHOUT_A_PLAN = 4, 9
+
+
+class Task(NamedTuple):
+    goods: Goods
+    ladders: Ladders | None
+    start: Decisions
+
+
+class Outcome(NamedTuple):
+    best: Trial
+    """It keeps every limit, unless no plan was found that does."""
+    unrounded: Trial
+    shadow_prices: Floats
+    bound: float
+    """No plan earns more. NaN where that can't be told."""
+    stuck: Mask
+    """The items of the suppliers for which no schedule keeps the minimum and the items' own limits."""
+
+
+def search(task: Task, budget: Budget, prices: Floats | None = None, bounded: bool = True) -> Outcome:
+    """`prices` are to start from. Those of totals that have no limit stay, as a charge on them."""
+    return _Search(task, budget).run(np.zeros(budget.limit.size) if prices is None else prices, bounded)
+
+
+def settle(goods: Goods, budget: Budget, prices: Floats, start: Decisions) -> Trial:
+    """The best plans once everything that comes in steps has been decided, or relaxed."""
+    if goods.rivals.number.max() < 0:
+        return balance(plans_at(goods, prices, Market.without_rivals(goods.size), start), budget)
+
+    def replan(market: Market, plan: Decisions) -> Trial:
+        nonlocal prices
+        trial = balance(plans_at(goods, prices, market, plan, False), budget, look_around=False, thorough=False)
+        prices = trial.prices
+        return trial
+
+    trial, rested = compete(goods, prices, start, replan)
+    if rested:
+        return trial
+    # With the rivals' prices fixed where they are, every figure is at least exact.
+    limits, price, is_rival = goods.problem.limits, trial.plan.price, goods.rivals.number >= 0
+    low, high = (np.where(is_rival, price, side) for side in (limits.min_price, limits.max_price))
+    market = trial.market._replace(log_factor=log_factors(goods.rivals, price))
+    fixed = goods.within(limits._replace(min_price=low, max_price=high))
+    return balance(plans_at(fixed, prices, market, trial.plan, False), budget, False)._replace(goods=goods)
+
+
+class _Search:
+    def __init__(self, task: Task, budget: Budget) -> None:
+        self.task, self.budget, goods = task, budget, task.goods
+        self.has_suppliers, self.has_rivals = goods.suppliers.number.max() >= 0, goods.rivals.number.max() >= 0
+        self.is_small = goods.size <= _FEW_ITEMS
+        self.give = np.zeros((budget.active.size,) * 2)
+        self.bound, self.bounding_prices = np.inf, np.zeros(budget.limit.size)
+        self.stuck = np.zeros(goods.size, dtype=np.bool_)
+
+    def run(self, prices: Floats, bounded: bool) -> Outcome:
+        (goods, ladders, start), budget = self.task, self.budget
+        apart = (
+            fees_split(goods, cost_table(goods.problem.model, start)["purchasing_cost"])
+            if self.has_suppliers
+            else goods
+        )
+        trial = settle(apart, budget, prices, start)
+        has_breaks = goods.problem.model.price_breaks.size > 0
+        is_laddered = has_breaks or (ladders is not None and ladders.applies.any())
+        if budget.active.size and (is_laddered or self.has_suppliers or self.has_rivals):
+            self.give = give_of(trial, budget)
+        if self.has_rivals:
+            trial = self._refined(trial, lambda at: peak_options(apart, at), trial)
+        if not trial.keeps(budget):
+            return Outcome(trial, trial, trial.prices, np.nan, self.stuck)
+
+        relaxed = trial
+        if self.has_suppliers:
+            trial = self._scheduled(trial._replace(goods=goods))
+        # An interval in steps has no margin at which to read a price.
+        is_stepped = ladders is not None and (ladders.cycle.applies & (goods.suppliers.number >= 0)).any()
+        unrounded, shadow_prices = trial, relaxed.prices if is_stepped else trial.prices
+        if (
+            not self.stuck.any()
+            and trial.keeps(budget)
+            and (is_laddered or (self.has_suppliers and budget.active.size))
+        ):
+            trial = self._rounded(trial, is_laddered)
+            if not is_laddered:
+                unrounded, shadow_prices = trial, trial.prices
+            elif np.isfinite(self.bound):
+                shadow_prices = self.bounding_prices
+        bound = (
+            self._final_bound(unrounded._replace(prices=shadow_prices), is_laddered)
+            if bounded and trial.keeps(budget)
+            else np.nan
+        )
+        return Outcome(trial, unrounded, shadow_prices, bound, self.stuck)
+
+    def _scheduled(self, relaxed: Trial) -> Trial:
+        goods, ladders, _ = self.task
+        step = np.full(goods.size, np.nan) if ladders is None else ladders.cycle.step
+
+        def schedules(at: Trial) -> Options:
+            options = schedule_options(goods, step, at)
+            if at is relaxed:
+                self.stuck = (most_by(options.owner, options.value) == -np.inf)[goods.suppliers.number]
+                self.stuck &= goods.suppliers.number >= 0
+            return options
+
+        trial = self._refined(relaxed, schedules)
+        if self.has_rivals and not self.stuck.any() and trial.keeps(self.budget):
+            scheduled = trial.goods
+            better = self._refined(trial, lambda at: peak_options(scheduled, at), trial)
+            return trial if better is trial else self._refined(better, schedules, better)
+        return trial
+
+    def _rounded(self, trial: Trial, is_laddered: bool) -> Trial:
+        goods, ladders = self.task.goods, self._ladders(scheduled=True)
+        is_bound = not (self.has_suppliers or self.has_rivals)
+
+        def rungs(at: Trial) -> Options:
+            options = rung_options(goods, ladders, at, reach=4 if self.is_small else 1)
+            bound = options.value[options.favourites].sum() + self.budget.worth(at.prices)
+            if is_bound and bound < self.bound and options.favourites.size == goods.size:
+                self.bound, self.bounding_prices = bound, at.prices
+            return options
+
+        return self._refined(trial, rungs, None if is_laddered else trial)
+
+    def _ladders(self, scheduled: bool) -> Ladders:
+        goods, ladders, _ = self.task
+        if ladders is None:
+            return Ladders._make([Ladder.of_multiples(np.full(goods.size, np.nan))] * len(Ladders._fields))
+        return ladders._replace(cycle=ladders.cycle.only(goods.suppliers.number < 0)) if scheduled else ladders
+
+    def _final_bound(self, trial: Trial, is_laddered: bool) -> float:
+        """The dual: what the items would earn at the shadow prices if each were free to do as it liked."""
+        if self.has_rivals or np.isfinite(self.bound):
+            return np.nan if self.has_rivals else self.bound
+        goods = self.task.goods
+        apart = fees_split(goods, fair_shares(goods, trial)) if self.has_suppliers else goods
+        if is_laddered:
+            options = rung_options(
+                apart, self._ladders(scheduled=False), trial._replace(goods=apart, rebate=0 * trial.rebate), 1
+            )
+            values = options.value[options.favourites]
+        else:
+            values = plans_at(apart, trial.prices, trial.market, trial.plan).values
+        return float(values.sum()) + self.budget.worth(trial.prices)
+
+    def _refined(self, at: Trial, options_at: Callable[[Trial], Options], best: Trial | None = None) -> Trial:
+        """The best trial that some rounds of options lead to. If none keeps the limits, it is the last."""
+        budget, base, tried = self.budget, at, set[bytes]()
+        merit = -np.inf if best is None else best.merit(budget)
+        # Until an option has been taken there is no plan, whatever the totals say.
+        best = best or at._replace(profit=np.full(at.goods.size, -np.inf))
+        for done in range(_ROUNDS + _ROUNDS_WITHOUT_A_PLAN):
+            options, before = options_at(at), merit
+            if np.isinf(options.value[options.favourites]).any() or not options.owner.size:
+                break
+            choices, prices = self._choices(options, base._replace(prices=at.prices, market=at.market, usage=at.usage))
+            for choice in choices:
+                goods, start = options.taken(choice, base._replace(plan=at.plan))
+                mark = np.round(
+                    [
+                        *np.log(goods.problem.limits),
+                        goods.suppliers.multiple,
+                        np.round(np.log(start.price), 1) * self.has_rivals,
+                    ],
+                    9,
+                )
+                if mark.tobytes() in tried or self._is_near_enough(merit):
+                    continue
+                tried.add(mark.tobytes())
+                trial = settle(goods, budget, prices, start)
+                if trial.merit(budget) > merit or merit == -np.inf:
+                    best, merit = trial, trial.merit(budget)
+
+            if merit == -np.inf:
+                broken = budget.excess(best.total) > ROUNDING_ERROR
+                if not broken.any() or (at.prices > PROHIBITIVE * budget.unit)[broken].any():
+                    break
+                prices = np.maximum(prices, at.prices + broken * 9 * (at.prices + budget.unit / 10))
+            elif self._is_near_enough(merit) or done + 1 >= _ROUNDS or merit - before <= self._tolerance(merit):
+                break
+            at = (best if np.isfinite(best.profit).all() else at)._replace(prices=prices)
+        return best
+
+    def _choices(self, options: Options, at: Trial) -> tuple[list[Index], Floats]:
+        """The choices that are worth solving exactly, and the shadow prices to go on with."""
+        budget, count = self.budget, 8 if self.is_small else 1
+        knapsack, prices = Knapsack(options, at, budget, self.give), at.prices.copy()
+        if not budget.active.size:
+            is_exact = not (self.has_rivals or self.has_suppliers) or options.item.size > options.owner.size
+            return [options.favourites] if is_exact or count == 1 else knapsack.ranked(self.give, count), prices
+        goods, start = options.taken(options.favourites, at)
+        give = give_of(plans_at(goods, at.prices, at.market, start, False), budget)
+        prices[budget.active] = knapsack.fairer_prices(give)
+        # The second kind keeps the limits as it stands, in case the plans have less give than it seems.
+        return knapsack.ranked(give, count) + knapsack.ranked(0 * give, 1), prices
+
+    def _tolerance(self, merit: float) -> float:
+        return _NEAR_ENOUGH[self.is_small] * abs(merit)
+
+    def _is_near_enough(self, merit: float) -> bool:
+        return merit > -np.inf and self.bound - merit <= self._tolerance(merit)

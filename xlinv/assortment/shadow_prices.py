@@ -1,0 +1,189 @@
+"""The prices on the shared limits at which the items' own best plans just keep them: Newton's method on the dual."""
+
+from __future__ import annotations
+
+from itertools import product
+
+import numpy as np
+
+from xlinv.assortment.goods import BASKET, copied, put, tier_limits
+from xlinv.assortment.trial import ROUNDING_ERROR, Budget, Trial, plans_at
+from xlinv.model.arrays import Floats
+from xlinv.model.problem import Decisions
+
+PROHIBITIVE = 1e8
+"""At so many times `Budget.unit`, a shadow price outweighs all profit. A limit that is still broken can't be kept."""
+
+# Newton's method aims inside each limit, so that its last error does not break it.
+_INSIDE = 5e-9
+_NUDGE = 1e-4
+_UNMOVED = 1e-6
+_LONGEST_STEP = 10
+_MOST_STEPS = 80
+_MOST_CUTS = 30
+_JUMP = 1e-3
+
+
+class Forecast:
+    """What the plans lose in mending an excess, to second order: the dual of that loss is a small quadratic program.
+
+    `give` says how the totals fall as the shadow prices rise. The prices can fall no further than to 0.
+    """
+
+    def __init__(self, give: Floats, prices: Floats) -> None:
+        self.give, self.prices = give, prices
+        # Each price either stays free or rests on 0. There are at most 64 such cases, and all are tried at once.
+        free = np.array(list(product((True, False), repeat=prices.size)))
+        both = free[:, :, None] & free[:, None, :]
+        scale = np.sqrt(np.outer(give.diagonal(), give.diagonal()))
+        self._inverse = both * np.linalg.inv(np.where(both, give / scale, np.eye(prices.size))) / scale
+        resting = -prices * ~free
+        self._offset = resting - np.einsum("cij,cj->ci", self._inverse, resting @ give)
+
+    def __call__(self, excess: Floats) -> tuple[Floats, Floats]:
+        """For each row of excesses, the loss beyond their charge at today's prices, and the change in those."""
+        change = np.maximum(excess @ self._inverse + self._offset[:, None, :], -self.prices)
+        loss = np.einsum("csi,csi->cs", change, excess - change @ self.give / 2)
+        case, row = loss.argmax(axis=0), np.arange(len(excess))
+        return loss[case, row], change[case, row]
+
+
+def give_of(trial: Trial, budget: Budget) -> Floats:
+    """How each limited total falls as each shadow price rises, by finite differences. It is positive definite."""
+    active, count = budget.active, trial.goods.size
+    reach = (trial.prices + budget.unit)[active]
+    rows, copy = np.tile(np.arange(count), active.size), np.repeat(np.arange(active.size), count)
+    prices = np.tile(trial.prices, (active.size, 1))
+    prices[np.arange(active.size), active] += _NUDGE * reach
+    nudged = plans_at(trial.goods.take(rows, copy), prices[copy], trial.market.take(rows), trial.plan.take(rows), False)
+    fall = trial.total[active] - nudged.usage[:, active].reshape(active.size, count, -1).sum(axis=1)
+    give = np.nan_to_num(fall) / (_NUDGE * reach[:, None])
+
+    natural = np.maximum(np.abs(trial.total), budget.size)[active] / reach
+    moves = give.diagonal() > _UNMOVED * natural
+    spread = np.sqrt(np.where(moves, give.diagonal(), 1e-20 * natural))
+    likeness = np.where(np.outer(moves, moves), (give + give.T) / 2 / np.outer(spread, spread), np.eye(active.size))
+    sizes, axes = np.linalg.eigh(likeness)
+    definite: Floats = (axes * np.maximum(sizes, 1e-7)) @ axes.T * np.outer(spread, spread)
+    return definite
+
+
+def balance(trial: Trial, budget: Budget, look_around: bool = True, thorough: bool = True) -> Trial:
+    """From any trial, to the one whose shadow prices are right. It keeps the limits, unless no prices make it."""
+    active, give, last_error = budget.active, None, np.inf
+    for _ in range(_MOST_STEPS):
+        excess = budget.excess(trial.total)[active]
+        on_limit = (excess <= ROUNDING_ERROR) & (excess >= -4 * _INSIDE)
+        error = np.abs(excess)[~on_limit & ((excess > 0) | (trial.prices[active] > 0))].max(initial=0)
+        if not error or not np.isfinite(trial.profit).all():
+            return trial
+        if ((trial.prices > PROHIBITIVE * budget.unit)[active] & (excess > ROUNDING_ERROR)).any():
+            return trial
+        if give is None or error > last_error / 30:
+            give = give_of(trial, budget)
+        last_error, wanted = error, np.where(on_limit, 0, excess + _INSIDE) * budget.size[active]
+
+        step = np.zeros_like(trial.prices)
+        step[active] = _newton_step(trial, budget, give, wanted)
+        trial, beyond = _along(trial, step, trial.total[active] - wanted, budget, look_around)
+        if beyond is not None:
+            return _between(trial, beyond, budget, thorough)
+    return _raised_until_kept(trial, budget)
+
+
+def _newton_step(trial: Trial, budget: Budget, give: Floats, wanted: Floats) -> Floats:
+    active = budget.active
+    prices, total = trial.prices[active], trial.total[active]
+    reach = prices + budget.unit[active]
+    # A total that does not move yet gets a step of a few times its price.
+    forecast = Forecast(give + np.diag(np.abs(wanted) / (3 * _LONGEST_STEP * reach)), prices)
+    # Stock and advertising fall as a power of their price, which a step for their logarithm follows more closely.
+    logarithmic = np.where(
+        (active < BASKET) & (total > wanted) & (wanted > 0), -total * np.log1p(-wanted / total), wanted
+    )
+    bold, plain = forecast(np.array([logarithmic, wanted]))[1]
+    step: Floats = bold if bold @ wanted > plain @ wanted / 2 else plain
+    return step / max(1, np.max(step / reach) / _LONGEST_STEP)  # type: ignore[no-any-return]
+
+
+def _along(trial: Trial, step: Floats, aim: Floats, budget: Budget, look_around: bool) -> tuple[Trial, Trial | None]:
+    """A trial near the least of the dual along a step. If that is where some plan jumps, one on each side of it."""
+    active = budget.active
+
+    def dual(of: Trial) -> tuple[float, float]:
+        return of.worth.sum() + of.prices[active] @ aim, step[active] @ (aim - of.total[active])
+
+    first, first_slope = dual(trial)
+    noise = 1e-12 * (np.abs(trial.profit).sum() + np.abs(trial.total) @ trial.prices)
+    length = np.max(np.abs(step) / (trial.prices + budget.unit))
+    near, far, share = (0.0, first, first_slope, trial), (1.0, first, first_slope, trial), 1.0
+    for _ in range(_MOST_CUTS):
+        prices = np.maximum(trial.prices + share * step, 0)
+        found = plans_at(trial.goods, prices, trial.market, near[3].plan, look_around)
+        value, slope = dual(found)
+        flat_enough = abs(slope) <= 0.7 * abs(first_slope) and value <= first + noise
+        if flat_enough or (share == 1 and slope <= 0):
+            return found, None
+        near, far = ((share, value, slope, found), far) if slope < 0 else (near, (share, value, slope, found))
+        width = far[0] - near[0]
+        if width * length < 1e-6 and _moves(near[3].plan, far[3].plan).max() > _JUMP:
+            return near[3], far[3]
+        # The tangents meet where the dual has a corner, and halfway where it has none.
+        meeting = (near[1] - far[1] + far[2] * width) / ((far[2] - near[2]) * width)
+        share = near[0] + width * (min(max(meeting, 0.01), 0.99) if 0 <= meeting <= 1 else 0.5)
+    return found, None
+
+
+def _moves(one: Decisions, other: Decisions) -> Floats:
+    moved: Floats = np.abs(np.log(np.array(one) / np.array(other))).T
+    return np.nan_to_num(moved) @ np.array([1, 0.1, 1])
+
+
+def _between(one: Trial, other: Trial, budget: Budget, thorough: bool) -> Trial:
+    """No shadow prices fit, as some items are torn between two plans. Decide for those, and let the rest adapt."""
+    weights = (one.prices + other.prices) * np.isfinite(budget.limit)
+    ample, frugal = (one, other) if one.total @ weights > other.total @ weights else (other, one)
+    moves = _moves(ample.plan, frugal.plan)
+    torn = (moves > moves.max() / 3).nonzero()[0]
+    saved = np.maximum((ample.usage - frugal.usage)[torn] @ weights, 1e-300)
+    # As many go over to the frugal plan as it takes, and the last of them part of the way.
+    shares = np.clip((ample.total @ weights - budget.worth(weights) - np.cumsum(saved) + saved) / saved, 0, 1)
+
+    found = []
+    for share in (shares, np.ceil(shares), np.floor(shares))[: 3 if thorough else 1]:
+        decided = Decisions._make(
+            a[torn] ** (1 - share) * b[torn] ** share for a, b in zip(ample.plan, frugal.plan, strict=True)
+        )
+        whole = np.isin(share, (0, 1))
+        problem, limits, plan = one.goods.problem.take(torn), copied(one.goods.problem.limits), copied(ample.plan)
+        narrowed = tier_limits(problem, decided)
+        # One that has a peak to stay on is only kept from the other.
+        middle = np.sqrt(ample.plan.price[torn] * frugal.plan.price[torn])
+        low = np.where(whole, np.where(decided.price > middle, middle, 0), decided.price)
+        high = np.where(whole, np.where(decided.price < middle, middle, np.inf), decided.price)
+        tiered = (narrowed.min_order != problem.limits.min_order) | (narrowed.max_order != problem.limits.max_order)
+        narrowed = narrowed._replace(
+            min_price=np.where(tiered, narrowed.min_price, np.clip(low, narrowed.min_price, narrowed.max_price)),
+            max_price=np.where(tiered, narrowed.max_price, np.clip(high, narrowed.min_price, narrowed.max_price)),
+            min_advertising=np.where(whole | tiered, narrowed.min_advertising, decided.advertising),
+            max_advertising=np.where(whole | tiered, narrowed.max_advertising, decided.advertising),
+        )
+        if all(np.array_equal(new, old) for new, old in zip(narrowed, problem.limits, strict=True)):
+            continue
+        put(limits, torn, narrowed)
+        put(plan, torn, decided)
+        start = plans_at(one.goods.within(limits), ample.prices, one.market, plan, look_around=False)
+        found.append(balance(start, budget, look_around=False, thorough=False))
+    best = max(found, key=lambda trial: trial.merit(budget), default=frugal)
+    return best if best.keeps(budget) else _raised_until_kept(frugal, budget)
+
+
+def _raised_until_kept(trial: Trial, budget: Budget) -> Trial:
+    for rise in np.minimum(1e-6 * 4.0 ** np.arange(24), 4):
+        if trial.keeps(budget):
+            break
+        broken = budget.excess(trial.total) > ROUNDING_ERROR
+        trial = plans_at(
+            trial.goods, trial.prices + broken * rise * (trial.prices + budget.unit), trial.market, trial.plan
+        )
+    return trial
