@@ -30,7 +30,7 @@ def deliver(charged: Charged, suppliers: Suppliers, start: Decisions, look_aroun
     if not rows.size:
         return respond(charged, start, look_around), rebate
 
-    rounds = _Rounds(charged.take(rows), Suppliers._make(column[rows] for column in suppliers), start.take(rows))
+    rounds = _Rounds(charged.take(rows), suppliers.take(rows), start.take(rows))
     cycle[rows], rebate[rows], possible = rounds.best(look_around)
     start = copied(start)
     put(start, rows, rounds.plan)
@@ -117,7 +117,7 @@ class _Rounds:
             return self._shortfall(some[rows], log_interval[rows], np.expm1(size) * per_delivery[rows])
 
         needed = self._shortfall(some, log_interval, none) > slack
-        size = find_crossing(shortfall, none, needed * _LARGEST_LOG_REBATE, none, [])
+        size = find_crossing(shortfall, none, np.where(needed, _LARGEST_LOG_REBATE, 0), none, [])
         return np.expm1(size) * per_delivery
 
     def _pull(self, some: Index, log_interval: Floats, rebate: Floats) -> Floats:

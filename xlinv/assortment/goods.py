@@ -28,6 +28,9 @@ class Suppliers(NamedTuple):
     multiple: Floats
     """k: the item is on every k-th delivery."""
 
+    def take(self, rows: Index) -> Suppliers:
+        return Suppliers._make(column[rows] for column in self)
+
 
 class Rivals(NamedTuple):
     """Each item's category, numbered from 0, or -1; and its place in it."""
@@ -37,6 +40,9 @@ class Rivals(NamedTuple):
     weight: Floats
     """Its share of the category's revenue today."""
     todays_price: Floats
+
+    def take(self, rows: Index) -> Rivals:
+        return Rivals._make(column[rows] for column in self)
 
 
 class Goods(NamedTuple):
@@ -66,8 +72,8 @@ class Goods(NamedTuple):
             self.space_per_unit[rows],
             self.basket_weight[rows],
             self.least_reach[rows],
-            Suppliers(renumbered(self.suppliers.number), *(column[rows] for column in self.suppliers[1:])),
-            Rivals(renumbered(self.rivals.number), *(column[rows] for column in self.rivals[1:])),
+            self.suppliers.take(rows)._replace(number=renumbered(self.suppliers.number)),
+            self.rivals.take(rows)._replace(number=renumbered(self.rivals.number)),
         )
 
     def within(self, limits: Limits) -> Goods:
@@ -120,7 +126,8 @@ def ranks(group: Index, merit: Floats) -> Index:
 def best_by(group: Index, merit: Floats) -> Index:
     """The first row with the highest merit in each group, in the order of the groups."""
     rows = (merit == most_by(group, merit)[group]).nonzero()[0]
-    return rows[np.unique(group[rows], return_index=True)[1]]
+    first: Index = np.unique(group[rows], return_index=True)[1]
+    return rows[first]
 
 
 def put(whole: Decisions | Limits, rows: Index, part: Decisions | Limits) -> None:
@@ -129,7 +136,7 @@ def put(whole: Decisions | Limits, rows: Index, part: Decisions | Limits) -> Non
 
 
 def copied(columns: _Columns) -> _Columns:
-    return columns._make(column.copy() for column in columns)
+    return type(columns)(*(column.copy() for column in columns))
 
 
 def tier_limits(problem: Problem, plan: Decisions) -> Limits:

@@ -75,7 +75,7 @@ def task_of(alone: Alone, ties: Ties, rivals: Rivals, rows: Index) -> tuple[Task
         np.nan_to_num(today.demand[rows] / today.takings[rows].sum()),
         np.full(rows.size, -np.inf),
         suppliers,
-        Rivals(numbered(rivals.number[rows]), *(column[rows] for column in rivals[1:])),
+        rivals.take(rows)._replace(number=numbered(rivals.number[rows])),
     )
     usual = start
     if not has_plan.all():

@@ -71,7 +71,7 @@ def _roots(goods: Goods, trial: Trial) -> tuple[Index, Limits, Floats]:
     item, (_, limits) = (
         tiers(goods.problem) if goods.problem.model.price_breaks.size else (np.arange(goods.size), goods.problem)
     )
-    number, _, minimum, multiple = (column[item] for column in trial.goods.suppliers)
+    number, _, minimum, multiple = trial.goods.suppliers.take(item)
     if number.max() < 0:
         return item, limits, multiple
     now = trial.goods.problem.limits.take(item)
@@ -134,7 +134,7 @@ def _split(limits: Limits, ladders: list[Ladder], at: Floats, axis: Index, reach
 
 
 def _options(goods: Goods, trial: Trial, leaves: list[tuple[Index, Limits, Floats, Response]]) -> Options:
-    item, multiple = (np.concatenate([leaf[part] for leaf in leaves]) for part in (0, 2))
+    item, multiple = np.concatenate([leaf[0] for leaf in leaves]), np.concatenate([leaf[2] for leaf in leaves])
     limits = Limits._make(np.hstack([leaf[1] for leaf in leaves]))
     found = Response._make(np.hstack([leaf[3] for leaf in leaves]))
     goods = goods.take(item)

@@ -21,6 +21,7 @@ _PLANS_IN_A_SCAN = 60_000
 _FEWEST_INTERVALS, _MOST_INTERVALS = 12, 160
 _NEARBY = np.array([[0.8], [0.9], [1], [1.1], [1.25]])
 _FINEST_DIVISION = 60
+_HALVINGS = 20
 
 
 def fees_split(goods: Goods, weights: Floats) -> Goods:
@@ -36,26 +37,27 @@ def fees_split(goods: Goods, weights: Floats) -> Goods:
 
 def fair_shares(goods: Goods, trial: Trial) -> Floats:
     """Weights for `fees_split` that bring the items which are ordered most often to one cycle (Atkins and Iyogun)."""
-    number, fee = goods.suppliers[:2]
-    model = Charged.of(goods, trial.prices, trial.market.spillover).problem.model
+    (number, fee, _, _), charged = goods.suppliers, Charged.of(goods, trial.prices, trial.market.spillover)
+    model, limits = charged.problem
     table = cost_table(model, trial.plan)
-    room = Charged.of(goods, trial.prices, trial.market.spillover).space_charge / table["unit_cost"]
+    room = charged.space_charge / table["unit_cost"]
     overhead = Overhead.of(model._replace(interest_per_order=model.interest_per_order + room))
-    low, high = np.full((2, number.max() + 2), np.log([[1e-6], [1e2]]))
-    for _ in range(24):
-        middle = (low + high) / 2
-        cycle = np.minimum(np.exp(middle)[number], 300 / model.deterioration_rate)
+    longest = cycle_range(charged)[1]
+
+    def shares(log_cycle: Floats) -> Floats:
+        """What each item would have to pay for that to be its best cycle. One that can't wait would pay anything."""
+        cycle = np.minimum(np.exp(log_cycle)[number], longest)
         needed = table["purchasing_cost"] * cycle**2 * overhead.at(cycle)[1] - model.ordering_cost
-        # An item that can't wait so long would bear any fee.
-        shares = np.where(cycle > goods.problem.limits.max_cycle, np.maximum(needed, fee), np.maximum(needed, 0))
-        enough = sum_by(number, shares) >= most_by(number, fee)
+        return np.maximum(needed, 0) + fee * (cycle == longest)
+
+    low, high = np.full((2, number.max() + 2), np.log([[limits.min_cycle.min()], [limits.max_cycle.max()]]))
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        enough = sum_by(number, shares(middle)) >= most_by(number, fee)
         low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-    cycle = np.minimum(np.exp(high)[number], 300 / model.deterioration_rate)
-    needed = table["purchasing_cost"] * cycle**2 * overhead.at(cycle)[1] - model.ordering_cost
-    shares = np.maximum(needed, 0)
-    is_capped = cycle > goods.problem.limits.max_cycle
-    rest = np.maximum(fee - sum_by(number, shares)[number], 0) / np.maximum(sum_by(number, is_capped)[number], 1)
-    return shares + rest * is_capped + 1e-300
+    least, more = shares(low), shares(high) - shares(low) + 1e-300
+    weights: Floats = least + more * np.maximum(fee - sum_by(number, least)[number], 0) / sum_by(number, more)[number]
+    return weights
 
 
 def schedule_options(all_goods: Goods, cycle_step: Floats, trial: Trial) -> Options:
@@ -156,9 +158,9 @@ def _scan(
     cycles = multiples * interval
     tried = ~exceeds(limits.min_cycle, cycles) & ~exceeds(cycles, limits.max_cycle)
     tried[0] &= (fewer > 1) & (strides == 1) & ((minimum > 0) | bool(goods.problem.model.price_breaks.size))
-    item = tried.nonzero()[2]
-    found = respond(charged.take(item).at_cycle(cycles[tried]), start.take(item))
-    table = cost_table(goods.problem.model.take(item), found.plan)
+    rows = tried.nonzero()[2]
+    found = respond(charged.take(rows).at_cycle(cycles[tried]), start.take(rows))
+    table = cost_table(goods.problem.model.take(rows), found.plan)
     value, bill = np.full(tried.shape, -np.inf), np.zeros(tried.shape)
     value[tried], bill[tried] = found.value, table["unit_cost"] * table["order_quantity"]
     price, advertising = (np.broadcast_to(column, tried.shape).copy() for column in start[:2])

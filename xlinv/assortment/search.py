@@ -87,7 +87,7 @@ class _Search:
         )
         trial = settle(apart, budget, prices, start)
         has_breaks = goods.problem.model.price_breaks.size > 0
-        is_laddered = has_breaks or (ladders is not None and ladders.applies.any())
+        is_laddered = has_breaks or (ladders is not None and bool(ladders.applies.any()))
         if budget.active.size and (is_laddered or self.has_suppliers or self.has_rivals):
             self.give = give_of(trial, budget)
         if self.has_rivals:

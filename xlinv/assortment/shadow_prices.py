@@ -103,7 +103,7 @@ def _newton_step(trial: Trial, budget: Budget, give: Floats, wanted: Floats) -> 
     )
     bold, plain = forecast(np.array([logarithmic, wanted]))[1]
     step: Floats = bold if bold @ wanted > plain @ wanted / 2 else plain
-    return step / max(1, np.max(step / reach) / _LONGEST_STEP)  # type: ignore[no-any-return]
+    return step / max(1, float(np.max(step / reach)) / _LONGEST_STEP)
 
 
 def _along(trial: Trial, step: Floats, aim: Floats, budget: Budget, look_around: bool) -> tuple[Trial, Trial | None]:
@@ -111,7 +111,7 @@ def _along(trial: Trial, step: Floats, aim: Floats, budget: Budget, look_around:
     active = budget.active
 
     def dual(of: Trial) -> tuple[float, float]:
-        return of.worth.sum() + of.prices[active] @ aim, step[active] @ (aim - of.total[active])
+        return float(of.worth.sum() + of.prices[active] @ aim), float(step[active] @ (aim - of.total[active]))
 
     first, first_slope = dual(trial)
     noise = 1e-12 * (np.abs(trial.profit).sum() + np.abs(trial.total) @ trial.prices)
@@ -135,8 +135,8 @@ def _along(trial: Trial, step: Floats, aim: Floats, budget: Budget, look_around:
 
 
 def _moves(one: Decisions, other: Decisions) -> Floats:
-    moved: Floats = np.abs(np.log(np.array(one) / np.array(other))).T
-    return np.nan_to_num(moved) @ np.array([1, 0.1, 1])
+    moved: Floats = np.array([1, 0.1, 1]) @ np.nan_to_num(np.abs(np.log(np.array(one) / np.array(other))))
+    return moved
 
 
 def _between(one: Trial, other: Trial, budget: Budget, thorough: bool) -> Trial:
