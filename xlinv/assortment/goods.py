@@ -125,7 +125,7 @@ def ranks(group: Index, merit: Floats) -> Index:
 
 def best_by(group: Index, merit: Floats) -> Index:
     """The first row with the highest merit in each group, in the order of the groups."""
-    rows = (merit == most_by(group, merit)[group]).nonzero()[0]
+    rows: Index = (merit == most_by(group, merit)[group]).nonzero()[0]
     first: Index = np.unique(group[rows], return_index=True)[1]
     return rows[first]
 

@@ -48,7 +48,8 @@ def fair_shares(goods: Goods, trial: Trial) -> Floats:
         """What each item would have to pay for that to be its best cycle. One that can't wait would pay anything."""
         cycle = np.minimum(np.exp(log_cycle)[number], longest)
         needed = table["purchasing_cost"] * cycle**2 * overhead.at(cycle)[1] - model.ordering_cost
-        return np.maximum(needed, 0) + fee * (cycle == longest)
+        paid: Floats = np.maximum(needed, 0) + fee * (cycle == longest)
+        return paid
 
     low, high = np.full((2, number.max() + 2), np.log([[limits.min_cycle.min()], [limits.max_cycle.max()]]))
     for _ in range(_HALVINGS):
