@@ -27,12 +27,15 @@ def cost_table(item, price, advertising, cycle):
     time_left = np.multiply.outer(cycle, (_NODES + 1) / 2)
     stock_years = demand * cycle / 2 * ((np.expm1(theta * time_left) / theta if theta else time_left) @ _WEIGHTS)
     order = demand * cycle + theta * stock_years
+    for size, cost in sorted(item.get("price_breaks", {}).items()):
+        unit_cost = np.where(order >= size * (1 - 1e-10), cost, unit_cost)[()]
     years_ahead = sum(item.get("prepayment_period", 0) * n / count for n in range(1, int(count) + 1)) / count
     capital = item.get("prepaid_fraction", 0) * unit_cost * order * interest * years_ahead
     table = {
         "order_quantity": order,
         "demand": demand,
-        "revenue": price * demand,
+        "unit_cost": unit_cost,
+        "revenue": without_tax(item, price) * demand,
         "purchasing_cost": unit_cost * demand,
         "advertising_cost": advertising * demand,
         "annual_ordering_cost": item["ordering_cost"] / cycle,
@@ -41,6 +44,10 @@ def cost_table(item, price, advertising, cycle):
         "capital_cost": capital / cycle if item.get("capital_basis") == "annual" else capital,
     }
     return table | {"profit": table["revenue"] - sum(table[name] for name in COSTS)}
+
+
+def without_tax(item, price):
+    return price / (1 + item["tax_rate"]) if item.get("prices_include_tax") else price
 
 
 def limits(item):
@@ -52,8 +59,9 @@ def limits(item):
 
 
 def keeps_limits(item, price, advertising, cycle, tolerance=1e-8):
-    values = (price, advertising, cycle, cost_table(item, price, advertising, cycle)["order_quantity"])
-    kept = True
+    table = cost_table(item, price, advertising, cycle)
+    values = (price, advertising, cycle, table["order_quantity"])
+    kept = 1 - table["unit_cost"] / without_tax(item, price) >= item.get("min_margin", -np.inf) - tolerance
     for value, (low, high) in zip(values, limits(item), strict=True):
         kept = kept & (value >= low * (1 - tolerance)) & (value <= high * (1 + tolerance))
     return kept
@@ -76,8 +84,10 @@ def best_profit(item, starts=2):
         return np.where(table["profit"] > 0, -np.log1p(np.abs(table["profit"])), -table["profit"] / table["revenue"])
 
     def slack(logs):
-        order = np.log(at(logs)["order_quantity"])
-        return np.array([order - least, most - order])
+        table = at(logs)
+        order, margin = np.log(table["order_quantity"]), 1 - table["unit_cost"] * table["demand"] / table["revenue"]
+        spare = [margin - item["min_margin"]] if "min_margin" in item else []
+        return np.array([order - least, most - order, *spare])
 
     grid = np.array(list(itertools.product(*(np.unique(np.linspace(*ends, 14)) for ends in box)))).T
     ranked = np.argsort(shortfall(at(grid)) - 10 * np.minimum(slack(grid).min(axis=0), 0))

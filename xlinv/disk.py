@@ -25,11 +25,7 @@ def replace(path: Path, write: Callable[[BinaryIO], object], *, expected: bytes 
         else:
             _swap(path.resolve(), write, expected)  # A link goes on pointing at the file.
     except OSError as error:
-        advice = (
-            " Is it open in Excel, or read-only?"
-            if isinstance(error, PermissionError)
-            else ""
-        )
+        advice = " Is it open in Excel, or read-only?" if isinstance(error, PermissionError) else ""
         raise XlinvError(
             f"{path} cannot be written: {error.strerror or error}. Nothing was changed.{advice}"
         ) from error

@@ -1,6 +1,6 @@
 """The user's limits: which is tightest, which contradict each other, and which a plan sits on."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from xlinv.model.arrays import Column, Floats, Mask
 from xlinv.model.breaks import breaks_of
 from xlinv.model.decay import stock_to_last, time_to_sell
 from xlinv.model.figures import Figures
-from xlinv.model.inputs import INPUTS, LIMITS, PRICE_BREAKS
+from xlinv.model.inputs import INPUTS, LIMITS, PRICE_BREAKS, ROUNDING
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.model.problem import TOUCHING as TOUCHING
@@ -27,7 +27,7 @@ _SIDES = {
     "min_order": ("order_quantity", ("min_order",)),
     "max_order": ("order_quantity", ("max_order",)),
 }
-BITS = {declared.name: 1 << position for position, declared in enumerate((*LIMITS, PRICE_BREAKS))}
+BITS = {declared.name: 1 << position for position, declared in enumerate((*LIMITS, PRICE_BREAKS, *ROUNDING))}
 """A set of limits is the sum of these."""
 
 
@@ -102,9 +102,22 @@ def snap(value: Floats, low: Floats, high: Floats, tolerance: float = TOUCHING) 
 
 
 def limit_names(bits: Column) -> Column:
-    """Sets of limits, each a sum of `Bound.bit`, as text such as "max_price, shelf_life"."""
+    """Sets of limits as text such as "max_price, shelf_life"."""
+    return _as_text(bits, ", ".join)
+
+
+def limit_labels(bits: Column) -> Column:
+    """Sets of limits as words, such as "Max price and Shelf life"."""
+    return _as_text(bits, lambda names: _all_of([INPUTS[name].label for name in names]))
+
+
+def _all_of(labels: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(labels[:-1]), *labels[-1:]]))
+
+
+def _as_text(bits: Column, joined: Callable[[list[str]], str]) -> Column:
     distinct, position = np.unique(bits, return_inverse=True)
-    texts = [", ".join(name for name, bit in BITS.items() if chosen & bit) for chosen in distinct.tolist()]
+    texts = [joined([name for name, bit in BITS.items() if chosen & bit]) for chosen in distinct.tolist()]
     return np.array(texts, dtype=object)[position]
 
 
@@ -202,17 +215,17 @@ def contradictions(figures: Figures, problem: Problem) -> Messages:
 
 def labels_setting(figures: Figures, limits: Limits, sides: tuple[str, ...], where: Mask) -> Column:
     """The labels of the inputs that set these sides of the limits, as one phrase for each item."""
-    phrases = np.full(figures.count, "", dtype=object)
+    bits = np.zeros(figures.count, dtype=np.int32)
     for bound in bounds(figures):
         if bound.side in sides:
-            label = INPUTS[bound.name].label
-            sets_it = bound.value == getattr(limits, bound.side)
-            rows = (where & (sets_it | ((bound.name == "min_margin") & (limits.min_markup > 0)))).nonzero()[0]
-            phrases[rows] = [
-                phrase if label in phrase.split(" and ") else f"{phrase} and {label}".removeprefix(" and ")
-                for phrase in phrases[rows]
-            ]
-    return phrases
+            bits[where & is_tightest(bound, limits)] |= bound.bit
+    return limit_labels(bits)
+
+
+def is_tightest(bound: Bound, limits: Limits) -> Mask:
+    """Where the bound sets its side of the limits, as a margin on a cost that varies always may."""
+    sets_it: Mask = bound.value == getattr(limits, bound.side)
+    return sets_it | (limits.min_markup > 0) if bound.name == "min_margin" else sets_it
 
 
 def _described(bound: Bound, field: str) -> str:

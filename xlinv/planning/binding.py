@@ -7,7 +7,7 @@ import numpy as np
 from xlinv.model.arrays import Column, Floats, Mask
 from xlinv.model.figures import Figures
 from xlinv.model.increments import Ladders
-from xlinv.model.limits import BITS, Bound, bounds, exceeds, limits_of, touches
+from xlinv.model.limits import BITS, Bound, bounds, exceeds, is_tightest, limits_of, touches
 from xlinv.model.outputs import Status
 from xlinv.model.problem import Problem
 from xlinv.solvers import exact
@@ -21,9 +21,8 @@ def binding_limits(figures: Figures, problem: Problem, ladders: Ladders | None, 
     bits = limits_touched(figures, problem, ladders, numbers)
     in_steps = figures.has("price_breaks") if ladders is None else figures.has("price_breaks") | ladders.applies
     for bound in bounds(figures) if in_steps.any() else ():
-        is_tightest = bound.value == getattr(problem.limits, bound.side)
-        is_tightest |= (bound.name == "min_margin") & (problem.limits.min_markup > 0)
-        rows = (in_steps & is_tightest & (bits & bound.bit == 0) & (numbers["profit"] > 0)).nonzero()[0]
+        unsure = in_steps & is_tightest(bound, problem.limits) & (bits & bound.bit == 0)
+        rows = (unsure & (numbers["profit"] > 0)).nonzero()[0]
         if rows.size:
             gains = _gains_without(bound, figures.take(rows), problem.take(rows), ladders and ladders.take(rows))
             bits[rows[gains]] |= bound.bit

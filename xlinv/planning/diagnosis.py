@@ -57,7 +57,7 @@ def _of_each_item(items: Items, inputs: Checked) -> list[_Row]:
     plans = best_plans(by_auto(items))
     statuses, messages = plans.column("status"), plans.messages_about(()).render(items.count)
     derived = {name: np.where(inputs.figures.has(name), np.nan, value_in_use(inputs, name)) for name in _DERIVED}
-    model = inputs.model
+    model, has_elasticity = inputs.model, inputs.figures.has("price_elasticity")
 
     rows: list[_Row] = []
     for row in range(items.count):
@@ -66,6 +66,7 @@ def _of_each_item(items: Items, inputs: Checked) -> list[_Row]:
             for name, values in derived.items():
                 if np.isfinite(values[row]):
                     rows.append((item, INPUTS[name].label, float(values[row]), _DERIVED[name]))
+        if plans.status[row] not in (Status.INVALID, Status.INACTIVE) and has_elasticity[row]:
             net = float(model.price_elasticity[row] - model.advertising_elasticity[row])
             discount = float(model.cost_elasticity[row]) * net
             rows.append((item, "Theorem 1: α - γ > 1", net, _verdict(net - 1, "rising with price")))

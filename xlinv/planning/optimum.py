@@ -7,18 +7,18 @@ import numpy as np
 
 from xlinv.model.arrays import BLOCK, Column, Floats, Mask, Table
 from xlinv.model.costs import cost_table
-from xlinv.model.decay import stock_to_last
 from xlinv.model.figures import Figures
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
-from xlinv.model.limits import limits_of, snap
+from xlinv.model.limits import limit_labels, limits_of, snap
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DEFAULT_OUTPUTS, Status
 from xlinv.model.parameters import Checked, check
-from xlinv.model.problem import TOUCHING, Decisions, Problem
+from xlinv.model.problem import Decisions, Problem
 from xlinv.planning import posing
-from xlinv.planning.advice import cycle_warnings, price_warnings, why_unprofitable
+from xlinv.planning.advice import against_today, price_warnings, why_unprofitable
 from xlinv.planning.binding import binding_limits, limits_touched
+from xlinv.planning.deliveries import add_deliveries, order_warnings, uneven_packs
 from xlinv.planning.plan_table import Plans
 from xlinv.planning.today import assumptions, broken_limits, todays_plan
 from xlinv.solvers.rounding import is_whole
@@ -104,17 +104,18 @@ def plans_of(posed: posing.Posed, solution: Solution, rounding_loss: Floats | No
         numbers["rounding_loss"] = np.where(planned, rounding_loss, np.nan)
     if "method" in figures:
         numbers["solver_objective"] = np.where(planned, solution.objective, np.nan)
-    if posed.is_limited or ladders is not None or "current_price" in figures:
-        messages.extend(price_warnings(figures, problem, ladders, numbers))
-    messages.extend(cycle_warnings(numbers))
-    messages.extend(notes.only(~invalid))
-
-    asides = _add_deliveries(figures, problem, numbers)
+    asides = add_deliveries(figures, problem, numbers)
+    messages.extend(order_warnings(posed, numbers))
     if "current_price" in figures:
         today = todays_plan(figures, problem)
-        _add_comparison(figures, numbers, np.where(planned, cost_table(problem.model, today)["profit"], np.nan))
+        before = cost_table(problem.model, today)
+        _add_comparison(figures, numbers, np.where(planned, before["profit"], np.nan))
         asides["current_profit"] = assumptions(figures, today, planned)
-        asides["current_profit"].extend(broken_limits(figures, problem, today, numbers["profit_gain"] < 0))
+        messages.extend(against_today(posed, numbers, before))
+    if posed.is_limited or ladders is not None or "current_price" in figures:
+        messages.extend(price_warnings(posed, numbers))
+    messages.extend(notes.only(~invalid))
+    messages.extend(uneven_packs(figures, numbers))
 
     def binding() -> Column:
         with np.errstate(all="ignore"):
@@ -156,15 +157,17 @@ def _evaluate_block(checked: Checked, unread: Mask) -> Plans:
 
     numbers = _numbers(problem, today, sound)
     _add_comparison(figures, numbers, numbers["profit"].copy())
-    for part in (assumptions(figures, today, sound), broken_limits(figures, problem, today, sound), notes.only(sound)):
-        messages.extend(part)
+    messages.extend(assumptions(figures, today, sound))
+    broken = broken_limits(figures, numbers)
+    messages.add(broken != 0, "Today's plan breaks {limits}.", limits=limit_labels(broken))
+    messages.extend(notes.only(sound))
     status = np.where(sound, np.int8(Status.EVALUATED), np.int8(Status.INVALID))
 
     def binding() -> Column:
         with np.errstate(all="ignore"):
             return limits_touched(figures, problem, None, numbers)
 
-    return Plans(status, numbers, messages, _add_deliveries(figures, problem, numbers), [binding])
+    return Plans(status, numbers, messages, add_deliveries(figures, problem, numbers), [binding])
 
 
 def _no_limits(count: int) -> Callable[[], Column]:
@@ -182,23 +185,3 @@ def _add_comparison(figures: Figures, numbers: dict[str, Floats], current_profit
     numbers["current_profit"] = current_profit
     numbers["profit_gain"] = numbers["profit"] - current_profit
     numbers["price_change"] = numbers["price"] / figures["current_price"] - 1
-
-
-def _add_deliveries(figures: Figures, problem: Problem, numbers: dict[str, Floats]) -> dict[str, Messages]:
-    """Add the packs and the reorder point, and return what to know about the latter."""
-    if "pack_size" in figures:
-        packs = numbers["order_quantity"] / figures["pack_size"]
-        numbers["packs"] = snap(packs, np.rint(packs), np.rint(packs))
-    if "lead_time" not in figures:
-        return {}
-    # Whole cycles of the lead time are covered by orders that are on their way; stock on hand covers the rest.
-    cycle = numbers["cycle_time"]
-    on_order = np.floor(figures["lead_time"] / cycle + TOUCHING)
-    uncovered = figures["lead_time"] - on_order * cycle
-    uncovered = np.where(uncovered < cycle * TOUCHING, 0, uncovered)
-    numbers["reorder_point"] = numbers["demand"] * stock_to_last(uncovered, problem.model.deterioration_rate)
-    note = Messages()
-    text = "The lead time spans a whole cycle, so the reorder point is the stock on hand with "
-    note.add(on_order == 1, text + "one earlier order still on its way.")
-    note.add(on_order > 1, text + "{orders:,.0f} earlier orders still on their way.", orders=on_order)
-    return {"reorder_point": note}

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Mask
+from xlinv.model.arrays import Column, Floats, Mask
 from xlinv.model.breaks import tiers
 from xlinv.model.costs import Overhead, cost_table
 from xlinv.model.decay import stock_to_last, time_to_sell
 from xlinv.model.figures import Figures
 from xlinv.model.increments import Ladders
-from xlinv.model.inputs import INPUTS
-from xlinv.model.limits import bounds, cycle_within_limits, exceeds
+from xlinv.model.limits import BITS, bounds, cycle_within_limits, exceeds, touches
 from xlinv.model.messages import Messages
 from xlinv.model.parameters import todays_advertising
 from xlinv.model.problem import Decisions, Problem
@@ -68,15 +67,28 @@ def _best_cycle(problem: Problem, ladders: Ladders | None, plan: Decisions) -> t
     return best, best_profit
 
 
-def broken_limits(figures: Figures, problem: Problem, plan: Decisions, where: Mask) -> Messages:
-    notes = Messages()
-    if where.any():
-        table = cost_table(problem.model, plan)
-        for bound in bounds(figures, table["unit_cost"], of_held=True):
+def broken_limits(figures: Figures, table: dict[str, Floats], only: str | None = None) -> Column:
+    """The limits, on any output or on one, that each cost table breaks, as bits."""
+    bits = np.zeros(figures.count, dtype=np.int32)
+    for bound in bounds(figures, table["unit_cost"], of_held=True):
+        if only in (None, bound.output):
             value = table[bound.output]
-            broken = exceeds(bound.value, value) if bound.is_floor else exceeds(value, bound.value)
-            notes.add(where & broken, f"Today's plan breaks {INPUTS[bound.name].label}.")
-    return notes
+            bits[exceeds(bound.value, value) if bound.is_floor else exceeds(value, bound.value)] |= bound.bit
+    return bits
+
+
+def broken_steps(figures: Figures, ladders: Ladders, table: dict[str, Floats]) -> Column:
+    """Likewise, the inputs whose steps each cost table is not on."""
+    bits = np.zeros(figures.count, dtype=np.int32)
+    by_ending = figures.has("price_ending")
+    for name, ladder, value in (
+        ("price_ending", ladders.price.only(by_ending), table["price"]),
+        ("price_step", ladders.price.only(~by_ending), table["price"]),
+        ("cycle_step", ladders.cycle, table["cycle_time"]),
+        ("pack_size", ladders.packs, table["order_quantity"]),
+    ):
+        bits[ladder.applies & ~touches(value, ladder.nearest(value))] |= BITS[name]
+    return bits
 
 
 def assumptions(figures: Figures, today: Decisions, where: Mask) -> Messages:
