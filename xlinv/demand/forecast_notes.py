@@ -1,0 +1,82 @@
+"""What a planner should hear before relying on a forecast."""
+
+import numpy as np
+
+from xlinv.demand import by_item
+from xlinv.demand.forecast_prices import Coming
+from xlinv.demand.prices import is_on
+from xlinv.demand.series import Series
+from xlinv.model.arrays import Floats, Mask
+from xlinv.model.messages import Messages
+
+_RECENT = 14  # Periods.
+_OFTEN, _NEARLY_ALWAYS = 0.4, 0.85
+_SHORT_DAYS, _SHORT_PERIODS = 21, 6
+_STALE_DAYS = 7
+_NOTICEABLE_CHANGE = 0.03
+
+
+def doubts(series: Series, lift: Floats, coming: Coming, ahead: slice) -> Messages:
+    """`lift` covers the past and the periods `ahead`, which are forecast."""
+    notes, seen = Messages(), ~np.isnan(series.units[:, : series.past])
+    period = _period_name(series)
+    share = _share_sold_out(series)
+    notes.add(
+        share > _NEARLY_ALWAYS,
+        "It nearly always sells out, so demand can only be guessed and may be far from this. Stock more for a while to "
+        "find out.",
+    )
+    notes.add(
+        (share > _OFTEN) & (share <= _NEARLY_ALWAYS),
+        f"It sold out in {{share:.0%}} of the latest {period}s, so the forecast is above its sales.",
+        share=share,
+    )
+    periods = seen.sum(axis=1)
+    notes.add(
+        (periods > 0) & (periods < (_SHORT_DAYS if series.has_weekdays else _SHORT_PERIODS)),
+        f"It has only {{periods}} {period}{{s}} of history, so the forecast is rough.",
+        periods=periods,
+        s=np.where(periods == 1, "", "s"),
+    )
+    silence = (series.past - 1 - by_item.last_true(seen)) * series.period_days
+    notes.add(
+        (periods > 0) & (silence >= _STALE_DAYS),
+        "It seems not to have been on sale for the last {days:,.0f} days. The forecast is for when it is back.",
+        days=silence,
+    )
+    _note_prices(series, seen, lift, coming, ahead, notes)
+    return notes
+
+
+def _period_name(series: Series) -> str:
+    return {1: "day", 7: "week", 30: "month"}.get(round(series.period_days), "period")
+
+
+def _share_sold_out(series: Series) -> Floats:
+    recent = slice(max(series.past - _RECENT, 0), series.past)
+    return by_item.mean(1.0 * series.sold_out[:, recent], ~np.isnan(series.units[:, recent]))
+
+
+def _note_prices(series: Series, seen: Mask, lift: Floats, coming: Coming, ahead: slice, notes: Messages) -> None:
+    latest, planned = by_item.latest(series.price[:, : series.past]), series.price[:, ahead]
+    notes.add(
+        coming.ends_in_cut,
+        "The latest price, {price:,.4g}, is lower than usual, and is taken to end as such prices have. If you know "
+        "better, add rows with the coming dates and prices.",
+        price=latest,
+    )
+    notes.add(
+        coming.is_unseen,
+        "A planned price or promotion goes far beyond any in the history, so its effect is a guess. Check the plan.",
+    )
+    changes = np.abs(by_item.ratio(planned, latest[:, None], 1.0) - 1) > _NOTICEABLE_CHANGE
+    notes.add(
+        changes.any(axis=1) & (lift[:, : ahead.stop] == 1).all(axis=1),
+        "The history can't tell how price moves demand, so the forecast leaves out the planned change of price.",
+    )
+    for label, control in series.controls.items():
+        is_new = ~(is_on(control[:, : series.past]) & seen).any(axis=1)
+        notes.add(
+            np.flatnonzero(is_new & is_on(control[:, ahead]).any(axis=1)),
+            f'"{label}" is planned but was never on while the item sold, so the forecast leaves out its effect.',
+        )

@@ -1,0 +1,61 @@
+"""The forecast as a table, with a row for each item and coming day."""
+
+import numpy as np
+
+from xlinv.demand.cleaning import series_of
+from xlinv.demand.forecast import forecast
+from xlinv.demand.forecast_calendar import as_dates
+from xlinv.demand.history import History
+from xlinv.demand.series import Series
+from xlinv.errors import InputError
+from xlinv.model.arrays import Table
+from xlinv.model.messages import Messages, kept_brief
+
+MOST_DAYS = 1096
+MOST_ROWS = 1_048_575
+"""A sheet's, less the header."""
+
+
+def forecast_table(history: History, days: int = 14) -> Table:
+    if not (1 <= days <= MOST_DAYS and days == int(days)):
+        raise InputError(f"days must be a whole number from 1 to {MOST_DAYS:,}, not {days:g}.")
+    days = int(days)
+    if history.count * days > MOST_ROWS:
+        raise InputError(
+            f"{history.count:,} items over {days:,} days make {history.count * days:,} rows, and a sheet holds "
+            f"{MOST_ROWS:,}. Ask for fewer days, or split the history."
+        )
+    series = series_of(history)
+    found = forecast(series, days)
+    is_faulty = series.faults.mask(series.count)
+    is_inactive = series.inactive & ~is_faulty & (not history.include_inactive)
+    is_unknown = np.isnan(found.level) & ~is_faulty & ~is_inactive
+    has_forecast = ~(is_faulty | is_inactive | is_unknown)
+
+    messages = Messages()
+    messages.extend(series.faults)
+    messages.add(is_inactive, "It is no longer sold. To forecast it as it last sold, set include_inactive=yes.")
+    messages.add(is_unknown, "It has no sales to forecast from. Add rows with the quantities that it sold.")
+    messages.extend(found.notes.only(has_forecast))
+    messages.add(has_forecast & bool(advice := _how_to_read(series)), advice)
+    messages.extend(series.notes)
+
+    dates = as_dates(found.first_day + np.arange(days))
+    table: Table = {} if series.names is None else {"item": np.repeat(series.names, days)}
+    table["date"] = np.tile(dates if series.has_calendar else np.full_like(dates, "NaT"), series.count)
+    figures = dict(zip(("forecast", "forecast_p10", "forecast_p90"), (found.mean, *found.interval()), strict=True))
+    table |= {name: np.where(has_forecast[:, None], values, np.nan).ravel() for name, values in figures.items()}
+    statuses = np.select([has_forecast, is_inactive], ["forecast", "inactive"], "invalid").astype(object)
+    table["status"] = np.repeat(statuses, days)
+    table["message"] = np.repeat(kept_brief(messages.render(series.count), "INV_SALES"), days)
+    return table
+
+
+def _how_to_read(series: Series) -> str:
+    sentences = []
+    if not series.has_weekdays:
+        period = {7: "week", 30: "month"}.get(round(series.period_days), f"{series.period_days:.3g} days")
+        sentences.append(f"Each day has an equal share of the forecast and range for its {period}.")
+    if not series.has_calendar:
+        sentences.append("The history has no dates, so the rows are the days after its end.")
+    return " ".join(sentences)
