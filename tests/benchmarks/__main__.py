@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from tests.benchmarks import solving, workbooks
+from tests.benchmarks import forecast, solving, workbooks
 
 BENCHMARKS = {
     "free": solving.free,
@@ -16,6 +16,8 @@ BENCHMARKS = {
     "filled": workbooks.filled_down,
     "rows": workbooks.growth,
     "start": solving.start_up,
+    "forecast": forecast.speed,
+    "forecast-error": forecast.accuracy,
 }
 
 

@@ -13,7 +13,7 @@ _HALF_LIFE_DAYS = 140
 _SHOP_SPREAD, _ITEM_SPREAD = 0.2, 0.1  # How far a shop's weekdays are apt to be from 1, and an item's from its shop's.
 _PRIOR_VALUES = 3
 _LEAST_FACTOR, _LEAST_BORROWED = 0.01, 0.2
-_SEASON_DAYS = (61, 15, 1)
+_SEASON_DAYS = (61, 1, 15)  # Feasts are found before the weeks around them, which they would else raise.
 _MOST_YEARS = 4
 _FEWEST_ITEMS = 3
 _STRENGTH_SPREAD = 0.5
@@ -75,7 +75,7 @@ def _spread(values: Floats, noise: Floats, prior: Floats | float) -> Floats:
 def yearly_factors(
     sold: Floats, with_outliers: Floats, exposure: Floats, dispersion: Floats, calendar: Calendar
 ) -> Floats | None:
-    """From the broad shape of the year down to single days, each as far as the years agree on it."""
+    """The broad shape of the year, single days and the weeks between, each as far as the years agree on it."""
     (count, past), per_year = sold.shape, calendar.per_year
     years = min(int(past / per_year + 0.01), _MOST_YEARS) if per_year > 1 else 0
     if years < 2:
@@ -86,13 +86,15 @@ def yearly_factors(
     folded = np.zeros((3, count, years, per_year))
     folded[:, :, year, in_year] = sold, with_outliers[:, span], exposure * _yearly_level(sold, exposure, year)
     sold, with_outliers, expected = folded / dispersion[:, None, None]
-    # An outlier that another year repeats is a feast. It is kept out of the broad shape, or would raise its neighbours.
+    # An outlier that another year repeats is a feast.
     repeated = np.sort(ratio(with_outliers, expected), axis=1)[:, -2, None] * expected
     with_feasts = np.maximum(sold, np.minimum(with_outliers, _FEASTS_DIFFER * repeated))
     season = np.ones((count, per_year))
-    for reach in sorted({(round(days * per_year / 365) + 2) // 4 for days in _SEASON_DAYS}, reverse=True):
+    for days in _SEASON_DAYS:
+        reach = (round(days * per_year / 365) + 2) // 4
         windows = per_year / (3 * reach + 1)
-        sales, fitted = _around(sold, reach) if reach else with_feasts, _around(expected * season[:, None], reach)
+        sold = sold if reach else with_feasts
+        sales, fitted = _around(sold, reach), _around(expected * season[:, None], reach)
         if count >= _FEWEST_ITEMS:
             shop = _shop_season(sales, fitted, windows)
             season *= shop
@@ -125,10 +127,11 @@ def _around(values: Floats, reach: int) -> Floats:
 def _shop_season(sold: Floats, expected: Floats, windows: float) -> Floats:
     """The shop's factors, as strongly as each item follows them: fully, for one too new or slow to tell."""
     say = 1 / (1 + expected.mean(axis=(1, 2)) * _SHOP_SPREAD**2)
-    # One item's own feast is not the shop's, so the highest and the lowest are left out.
-    excess, usual = say[:, None, None] * (sold - expected), np.tensordot(say, expected, 1)
-    shared = (excess.sum(axis=0) - excess.max(axis=0) - excess.min(axis=0)) * len(sold) / (len(sold) - 2)
-    logs = np.log(_agreed(np.maximum(usual + shared, 0)[None], usual[None], windows))
+    sales, usual = say[:, None, None] * sold, say[:, None, None] * expected
+    # One item's own feast is not the shop's, so none counts for much more than the others bear out.
+    borne_out = _FEASTS_DIFFER * expected * np.maximum(ratio(sales.sum(axis=0) - sales, usual.sum(axis=0) - usual), 1)
+    shared = np.tensordot(say, np.minimum(sold, borne_out + 2 * (np.sqrt(borne_out) + 1)), 1)
+    logs = np.log(_agreed(shared[None], usual.sum(axis=0)[None], windows))
     sold, expected = (values.sum(axis=1) * windows / logs.size for values in (sold, expected))
     factors: Floats = np.exp(logs)
     strength = np.ones(len(sold))
