@@ -13,7 +13,7 @@ from xlinv.model.outputs import Status
 from xlinv.model.problem import Problem
 from xlinv.planning.binding import plans_on_limits
 from xlinv.planning.posing import Posed
-from xlinv.planning.today import broken_limits, broken_steps
+from xlinv.planning.today import bounds_passed, steps_missed
 from xlinv.solvers import newton
 from xlinv.solvers.unbounded import KNIFE_EDGE, elasticity_at_high_prices
 
@@ -59,11 +59,11 @@ def against_today(posed: Posed, numbers: dict[str, Floats], today: dict[str, Flo
         price=today["price"],
     )
     if figures.held.any():
-        broken = np.where(figures.held, broken_limits(figures, numbers, only="price"), 0)
+        broken = np.where(figures.held, bounds_passed(figures, numbers, only="price"), 0)
         warnings.add(broken != 0, "Today's price breaks {limits}, but is kept.", limits=limit_labels(broken))
     loss = -numbers["profit_gain"]
     if np.count_nonzero(worse := exceeds(numbers["revenue"] + loss, numbers["revenue"])):
-        broken = broken_limits(figures, today) | (0 if ladders is None else broken_steps(figures, ladders, today))
+        broken = bounds_passed(figures, today) | (0 if ladders is None else steps_missed(figures, ladders, today))
         warnings.add(
             worse & (broken != 0),
             "This plan earns {loss} a year less than today's. Today's plan breaks {limits}.",

@@ -10,7 +10,7 @@ from xlinv.model.costs import cost_table
 from xlinv.model.figures import Figures
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
-from xlinv.model.limits import limit_labels, limits_of, snap
+from xlinv.model.limits import limits_of, snap
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DEFAULT_OUTPUTS, Status
 from xlinv.model.parameters import Checked, check
@@ -158,8 +158,7 @@ def _evaluate_block(checked: Checked, unread: Mask) -> Plans:
     numbers = _numbers(problem, today, sound)
     _add_comparison(figures, numbers, numbers["profit"].copy())
     messages.extend(assumptions(figures, today, sound))
-    broken = broken_limits(figures, numbers)
-    messages.add(broken != 0, "Today's plan breaks {limits}.", limits=limit_labels(broken))
+    messages.extend(broken_limits(figures, problem, today, sound))
     messages.extend(notes.only(sound))
     status = np.where(sound, np.int8(Status.EVALUATED), np.int8(Status.INVALID))
 

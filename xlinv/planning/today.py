@@ -8,7 +8,7 @@ from xlinv.model.costs import Overhead, cost_table
 from xlinv.model.decay import stock_to_last, time_to_sell
 from xlinv.model.figures import Figures
 from xlinv.model.increments import Ladders
-from xlinv.model.limits import BITS, bounds, cycle_within_limits, exceeds, touches
+from xlinv.model.limits import BITS, bounds, cycle_within_limits, exceeds, limit_labels, touches
 from xlinv.model.messages import Messages
 from xlinv.model.parameters import todays_advertising
 from xlinv.model.problem import Decisions, Problem
@@ -67,7 +67,15 @@ def _best_cycle(problem: Problem, ladders: Ladders | None, plan: Decisions) -> t
     return best, best_profit
 
 
-def broken_limits(figures: Figures, table: dict[str, Floats], only: str | None = None) -> Column:
+def broken_limits(figures: Figures, problem: Problem, plan: Decisions, where: Mask) -> Messages:
+    notes = Messages()
+    if where.any():
+        broken = bounds_passed(figures, cost_table(problem.model, plan))
+        notes.add(where & (broken != 0), "Today's plan breaks {limits}.", limits=limit_labels(broken))
+    return notes
+
+
+def bounds_passed(figures: Figures, table: dict[str, Floats], only: str | None = None) -> Column:
     """The limits, on any output or on one, that each cost table breaks, as bits."""
     bits = np.zeros(figures.count, dtype=np.int32)
     for bound in bounds(figures, table["unit_cost"], of_held=True):
@@ -77,7 +85,7 @@ def broken_limits(figures: Figures, table: dict[str, Floats], only: str | None =
     return bits
 
 
-def broken_steps(figures: Figures, ladders: Ladders, table: dict[str, Floats]) -> Column:
+def steps_missed(figures: Figures, ladders: Ladders, table: dict[str, Floats]) -> Column:
     """Likewise, the inputs whose steps each cost table is not on."""
     bits = np.zeros(figures.count, dtype=np.int32)
     by_ending = figures.has("price_ending")
