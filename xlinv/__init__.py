@@ -1,4 +1,4 @@
-"""The most profitable price, advertising spend and order cycle for perishable goods.
+"""Prices and orders for perishable goods, from the sales that a shop has.
 
 The public interface is the names in `__all__`, the worksheet functions in `xlinv.udfs`, and `xlinv.xlsx.recalculate`.
 """
@@ -9,7 +9,26 @@ from typing import TYPE_CHECKING
 from xlinv.errors import InputError, XlinvError
 
 if TYPE_CHECKING:
-    from xlinv.api import check, compare, drivers, evaluate, fit, grid, optimize, payments, risk, sensitivity, stock
+    from xlinv.api import (
+        backtest,
+        check,
+        compare,
+        drivers,
+        evaluate,
+        fit,
+        forecast,
+        grid,
+        optimize,
+        order,
+        payments,
+        portfolio,
+        risk,
+        sales,
+        sensitivity,
+        simulate,
+        stock,
+        totals,
+    )
     from xlinv.result import Result
 
 __version__ = "0.2.0"
@@ -18,17 +37,24 @@ __all__ = [
     "InputError",
     "Result",
     "XlinvError",
+    "backtest",
     "check",
     "compare",
     "drivers",
     "evaluate",
     "fit",
+    "forecast",
     "grid",
     "optimize",
+    "order",
     "payments",
+    "portfolio",
     "risk",
+    "sales",
     "sensitivity",
+    "simulate",
     "stock",
+    "totals",
 ]
 
 

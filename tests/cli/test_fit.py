@@ -33,9 +33,9 @@ def test_solve_reads_what_fit_writes(history, tmp_path, capsys):
 
 
 def test_an_item_that_is_not_fitted_gives_status_1(tmp_path, capsys):
-    (tmp_path / "flat.csv").write_text("Price,Units\n" + "2,10\n" * 8)
+    (tmp_path / "flat.csv").write_text("Price,Units\n" + "2,10\n" * 8 + "2,many\n")
     assert main(["fit", str(tmp_path / "flat.csv")]) == 1
-    assert "only one price" in capsys.readouterr().err
+    assert '"Units" is "many"' in capsys.readouterr().err
 
 
 def test_a_row_split_by_a_thousands_separator_is_not_misread(tmp_path, capsys):

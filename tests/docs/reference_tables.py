@@ -7,6 +7,7 @@ from tests.formulas.ranges import BAKERY_BLOCK, call
 from xlinv.formulas import FORMULAS
 from xlinv.model import inputs
 from xlinv.model.outputs import DEFAULT_OUTPUTS, DEFAULT_RISK_OUTPUTS, OUTPUTS, RISK_OUTPUTS
+from xlinv.planning.attention import PLAN_OUTPUTS
 from xlinv.tables.layout.schema import IGNORE
 
 PAGE = Path(__file__).parents[2] / "docs" / "reference.md"
@@ -67,7 +68,7 @@ TABLES = {
         ((", ".join(declared.lookalikes), declared.caution) for declared in inputs.FIGURES if declared.lookalikes),
     ),
     "default outputs": lambda: _outputs(DEFAULT_OUTPUTS),
-    "other outputs": lambda: _outputs(name for name in OUTPUTS if name not in DEFAULT_OUTPUTS),
+    "other outputs": lambda: _outputs((name for name in PLAN_OUTPUTS if name not in DEFAULT_OUTPUTS), PLAN_OUTPUTS),
     "risk outputs": lambda: _outputs((name for name in DEFAULT_RISK_OUTPUTS if name not in OUTPUTS), RISK_OUTPUTS),
     "headers": lambda: _table(
         ("Formula", "Columns"),

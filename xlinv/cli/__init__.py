@@ -9,7 +9,7 @@ from xlinv import __version__
 from xlinv.cli import streams
 from xlinv.errors import XlinvError
 
-_MODULES = ("recalc", "solve", "fit", "new", "install")
+_MODULES = ("tables", "recalc", "new", "install")
 
 NOTHING_DONE = 2
 INTERRUPTED = 130
@@ -37,7 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="xlinv",
-        description="The most profitable price, advertising spend and order cycle for perishable goods.",
+        description="Prices and orders for perishable goods, from the sales that a shop has.",
         epilog="Exit status: 0 done; 1 done, but an item was invalid, a call failed or a cell could not be brought "
         "up to date; 2 nothing was done; 130 stopped by Ctrl-C.",
     )

@@ -1,32 +1,103 @@
-"""What `solve` and `fit` share: their options, reading the file, and printing the result."""
+"""The commands that read tables from files and print one, each declared by the tables that it takes."""
 
 from __future__ import annotations
 
 import argparse
-import os
-import sys
-from collections import Counter
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any, NamedTuple
 
-from xlinv.errors import XlinvError
-from xlinv.wording import listed
+from xlinv.cli import parallel
 
-if TYPE_CHECKING:
-    from collections.abc import Sequence
+_FILE = "a .csv, .tsv, .xlsx, .xls, .xlsb or .ods file"
+_HISTORY_SETTINGS = (
+    "Settings: item, date, price, demand, revenue and unit_cost name a column, as in item=[Brand]; "
+    "controls=[Promotion],[Season]; period=day|week|month; rows=lines|periods; date_order=dmy|mdy."
+)
 
-    from xlinv.model.arrays import Table
-    from xlinv.tables.layout.header import Layout
-    from xlinv.tables.layout.labels import Vocabulary
-    from xlinv.tables.text.values import Rows
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "--items": {"type": Path, "metavar": "FILE", "help": "the items' own inputs, such as their unit costs, to join on"},
+    "--history": {"type": Path, "metavar": "FILE", "action": "append", "help": "the sales history"},
+    "--stock": {
+        "type": Path,
+        "metavar": "FILE",
+        "action": "append",
+        "help": "this morning's stock, a row for each lot",
+    },
+    "--days": {"metavar": "N", "help": "how many days to forecast; by default 14"},
+    "--together": {
+        "action": "store_true",
+        "help": "plan the items as a whole, with shared limits, suppliers and rivals",
+    },
+    "--totals": {"action": "store_true", "help": "with that, give the totals and what each shared limit costs instead"},
+}
 
-_FORMAT_OF_SUFFIX = {".csv": "csv", ".tsv": "csv", ".json": "json"}
-_MOST_WARNINGS = 5
+
+class _Command(NamedTuple):
+    name: str
+    help: str
+    description: str
+    example_setting: str
+    first: str
+    """The table that is named without an option: `items` or `history`."""
+    options: tuple[str, ...] = ()
+    required: tuple[str, ...] = ()
+    many_stores: bool = False
+    """Whether it takes several histories, and works on each alone."""
 
 
-def add_options(parser: argparse.ArgumentParser, example_setting: str) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a .csv, .tsv or .xlsx file")
-    parser.add_argument("--sheet", metavar="NAME", help="the sheet to read; by default the one with most known labels")
+_COMMANDS = (
+    _Command("solve", "find the best plan for each item in a file",
+             "Find the most profitable price, advertising spend and order cycle for each item in a file. With "
+             "--history, elasticities and today's price and demand come from the sales.",
+             "interest_rate=8%", "items", ("--history", "--together", "--totals")),
+    _Command("order", "find what to order today",
+             "Find today's order of each item, from its forecast, its stock and use-by dates, and its deliveries. "
+             "Several histories are several stores, each with its own --stock in the same order.",
+             '"lead_time=1 day"', "items", ("--history", "--stock"), many_stores=True),
+    _Command("sales", "show a sales history as it is understood",
+             "Give units and price for each item and period of a sales history, with a note on each doubt.",
+             "rows=lines", "history"),
+    _Command("fit", "estimate elasticities from sales history",
+             "Fit each item's demand curve to its sales. Saved as CSV, the result is ready for xlinv solve. Several "
+             "histories are several stores.",
+             "item=[Brand]", "history", ("--items",), many_stores=True),
+    _Command("forecast", "forecast each item's sales",
+             "Give each item's expected sales on the coming days, with the range that holds on eight days in ten.",
+             "controls=[Promotion]", "history", ("--days",)),
+    _Command("simulate", "simulate a year of daily orders",
+             "Find what a year of daily orders earns, wastes and misses when demand varies by chance.",
+             "choose_price=yes", "items", ("--history",)),
+    _Command("backtest", "order the last real days again",
+             "Order the last real days again, beside the habit of ordering the mean of the last four such weekdays.",
+             "days=112", "items", ("--history",), required=("--history",)),
+)  # fmt: skip
+
+
+def add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+    for command in _COMMANDS:
+        is_history = command.first == "history"
+        epilog = _HISTORY_SETTINGS if is_history else None
+        parser = commands.add_parser(command.name, help=command.help, description=command.description, epilog=epilog)
+        count = "+" if is_history and command.many_stores else 1 if is_history else None
+        parser.add_argument(
+            command.first, type=Path, metavar="FILE" if is_history else "ITEMS", nargs=count, help=_FILE
+        )
+        for flag in command.options:
+            several = {"action": "extend", "nargs": "+"} if command.many_stores and "action" in _OPTIONS[flag] else {}
+            parser.add_argument(flag, required=flag in command.required, **_OPTIONS[flag] | several)
+        _add_shared_options(parser, command.example_setting)
+        if command.many_stores:
+            parallel.add_options(parser)
+        absent = {flag.removeprefix("--"): None for flag in _OPTIONS if flag not in command.options}
+        absent.pop(command.first, None)
+        parser.set_defaults(run=partial(_run, command), **absent)
+
+
+def _add_shared_options(parser: argparse.ArgumentParser, example_setting: str) -> None:
+    parser.add_argument(
+        "--sheet", metavar="NAME", help="the sheet of the first file to read; by default the one with most known labels"
+    )
     parser.add_argument(
         "--set",
         dest="settings",
@@ -44,84 +115,7 @@ def add_options(parser: argparse.ArgumentParser, example_setting: str) -> None:
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write the result to this file")
 
 
-def settings_rows(options: argparse.Namespace) -> Rows:
-    """The `--set` options as the `settings` argument of a formula."""
-    return [["; ".join(options.settings)]]
+def _run(command: _Command, options: argparse.Namespace) -> int:
+    from xlinv.cli.stores import run
 
-
-def read_rows(options: argparse.Namespace, vocabulary: Vocabulary, named_columns: Sequence[str] = ()) -> Rows:
-    """The rows of the file, from the sheet with most labels of `vocabulary` unless one was named."""
-    from xlinv.tables.files.reading import read_file
-    from xlinv.tables.layout.header import label_count
-
-    target: Path | None = options.output
-    if target and target.suffix.lower() in (".xlsx", ".xlsm", ".xls"):
-        raise XlinvError(f"Can't write a workbook. Name the result {target.stem}.csv, which Excel opens.")
-    if target and target.exists() and options.file.exists() and target.samefile(options.file):
-        raise XlinvError(f"The result would overwrite {options.file}. Give -o another name.")
-    file = read_file(options.file, options.sheet, lambda rows: label_count(rows, vocabulary, named_columns))
-    for warning in file.warnings:
-        warn(warning)
-    return file.rows
-
-
-def warn(text: str) -> None:
-    print(f"xlinv: {text}", file=sys.stderr)
-
-
-def warn_of_skipped_rows(layout: Layout) -> None:
-    """Name the rows among the data that were left out, in case one was an item after all."""
-    for what in ("a total", "a note"):
-        rows = [str(row + 1) for row, kind in layout.skipped.items() if kind == what]
-        if rows:
-            warn(f"Left out {'row' if len(rows) == 1 else 'rows'} {listed(rows)} as {what}.")
-
-
-def report(table: Table, rows: Sequence[int] = (), *, messages_shown: bool = True) -> int:
-    """Warn of what a reader of the result could miss, and give the exit status. `rows` are the items' in the file."""
-    statuses, messages = table["status"].tolist(), table["message"].tolist()
-    invalid = statuses.count("invalid")
-    if invalid:
-        warn(f"{invalid:,} of {len(statuses):,} {'item is' if len(statuses) == 1 else 'items are'} invalid.")
-    told = [at for at, status in enumerate(statuses) if messages[at] and (status == "invalid" or not messages_shown)]
-    told.sort(key=lambda at: statuses[at] != "invalid")
-    counts = Counter(messages[at] for at in told)
-    first = {messages[at]: at for at in reversed(told)}
-    for message, count in list(counts.items())[:_MOST_WARNINGS]:
-        at = first[message]
-        place = f"Row {rows[at] + 1}" if rows else str(table["item"][at]) if "item" in table else ""
-        place += f" and {count - 1:,} more" if count > 1 else ""
-        warn(f"{place}: {message}" if place else message)
-    if len(counts) > _MOST_WARNINGS:
-        warn(f"The output named message has {len(counts) - _MOST_WARNINGS:,} other messages.")
-    return 1 if invalid else 0
-
-
-def write_table(table: Table, options: argparse.Namespace) -> None:
-    from xlinv import disk
-    from xlinv.tables.files.printing import as_aligned, as_csv, as_json
-
-    target: Path | None = options.output
-    suffix = target.suffix.lower() if target else ""
-    form = options.format or _FORMAT_OF_SUFFIX.get(suffix, "table")
-    if form == "csv":
-        text = as_csv(table, "\t" if suffix == ".tsv" else ",")
-    else:
-        text = as_json(table) if form == "json" else as_aligned(table)
-    if target:
-        # Excel takes a CSV file for UTF-8 only if it has a byte-order mark.
-        content = text.encode("utf-8-sig" if form == "csv" and not text.isascii() else "utf-8", "replace")
-        disk.replace(target, lambda file: file.write(content))
-    else:
-        _print(text)
-
-
-def _print(text: str) -> None:
-    try:
-        if hasattr(sys.stdout, "reconfigure"):
-            # On Windows a pipe would get the local code page, which can't hold every item's name.
-            sys.stdout.reconfigure(encoding="utf-8", errors="replace")
-        sys.stdout.write(text)
-        sys.stdout.flush()
-    except BrokenPipeError:  # as with `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return run(command.name, command.first, options, many_stores=command.many_stores)

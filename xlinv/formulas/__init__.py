@@ -1,6 +1,7 @@
 """Each INV_ formula, declared once. Every host builds its functions and their help from `FORMULAS`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -24,13 +25,35 @@ _SETTINGS = Argument(
     'max_price_change=10%"',
     optional=True,
 )
-_OUTPUTS = Argument("outputs", 'The results to show: a range, or text such as "price, profit"', optional=True)
+_OUTPUTS = Argument("outputs", 'The results to show: a range, or text such as "item, profit"', optional=True)
+_VIEW = replace(_OUTPUTS, help='The results to show: a range, or text such as "item, status, message, sort_by=item"')
+
+_HISTORY = Argument(
+    "history", "Sales: the till's lines, a row for each item and day or week, or a column for each item or date"
+)
+_HISTORY_SETTINGS = Argument(
+    "settings",
+    'A block of labels and values, or text such as "item=[Brand]; period=week; controls=[Promotion]"',
+    optional=True,
+)
+_SHOP = Argument("data", "A table of items, each with a price, a unit cost, and a demand unless there is a history")
+_SHOP_SETTINGS = Argument(
+    "settings",
+    'Inputs for every item that has none of its own: a block of labels and values, or text such as "lead_time=1 day; '
+    'delivery_days=Mon-Sat"',
+    optional=True,
+)
+_SHARED_SETTINGS = Argument(
+    "settings",
+    'Shared limits, and inputs for every item: a block of labels and values, or text such as "max_total_space=4000"',
+    optional=True,
+)
 
 _FORMULAS = (
     Formula(
         "INV_OPTIMIZE",
         "The most profitable price, advertising spend and order cycle, with the cost table.",
-        (_DATA, _SETTINGS, _OUTPUTS),
+        (_DATA, _SETTINGS, _VIEW),
         _function("plans", "optimize"),
     ),
     Formula(
@@ -48,7 +71,7 @@ _FORMULAS = (
     Formula(
         "INV_EVALUATE",
         "The cost table of the plan given by the current price, advertising and cycle.",
-        (_DATA, _SETTINGS, _OUTPUTS),
+        (_DATA, _SETTINGS, _VIEW),
         _function("plans", "evaluate"),
     ),
     Formula(
@@ -92,18 +115,11 @@ _FORMULAS = (
         "INV_FIT",
         "Elasticities and today's price and demand from sales history, ready to be the data of the other formulas.",
         (
-            Argument(
-                "history",
-                "A table of price and quantity sold in each period, and optionally item, date, advertising spend and "
-                "unit cost",
-            ),
-            Argument(
-                "settings",
-                'A block of labels and values, or text such as "item=[Brand]; period=week; controls=[Promotion]"',
-                optional=True,
-            ),
+            _HISTORY,
+            _HISTORY_SETTINGS,
+            Argument("items", "A table of the items' own inputs, such as their unit costs, to join on", optional=True),
         ),
-        _function("fit", "fit"),
+        _function("sales", "fit"),
     ),
     Formula(
         "INV_DRIVERS",
@@ -128,8 +144,56 @@ _FORMULAS = (
     Formula(
         "INV_RISK",
         "How the best plan fares when inputs are uncertain. Give their standard errors, such as price_elasticity_se.",
-        (_DATA, _SETTINGS, _OUTPUTS),
+        (_DATA, _SETTINGS, _VIEW),
         _function("plans", "risk"),
+    ),
+    Formula(
+        "INV_SALES",
+        "The sales history as it was understood: units and price for each item and period, with a note on each doubt.",
+        (_HISTORY, _HISTORY_SETTINGS),
+        _function("sales", "sales"),
+    ),
+    Formula(
+        "INV_FORECAST",
+        "Each item's expected sales on the coming days, with the range that holds on eight days in ten.",
+        (_HISTORY, _HISTORY_SETTINGS, Argument("days", "How many days to forecast; by default 14", optional=True)),
+        _function("sales", "forecast"),
+    ),
+    Formula(
+        "INV_ORDER",
+        "What to order today, given the forecast, the stock and its use-by dates, and the deliveries.",
+        (
+            _SHOP,
+            replace(_HISTORY, optional=True),
+            Argument("stock", "A row for each lot: item, quantity, expiry date and arrival date", optional=True),
+            _SHOP_SETTINGS,
+            _VIEW,
+        ),
+        _function("shop", "order"),
+    ),
+    Formula(
+        "INV_SIMULATE",
+        "What a year of daily orders earns, wastes and misses when demand varies by chance.",
+        (_SHOP, replace(_HISTORY, optional=True), _SHOP_SETTINGS, _VIEW),
+        _function("shop", "simulate"),
+    ),
+    Formula(
+        "INV_BACKTEST",
+        "The last real days ordered again, beside the habit of ordering the mean of the last four such weekdays.",
+        (_SHOP, _HISTORY, _SHOP_SETTINGS, _VIEW),
+        _function("shop", "backtest"),
+    ),
+    Formula(
+        "INV_PORTFOLIO",
+        "The best plans of items that share limits or a supplier's deliveries, or take sales from each other.",
+        (_DATA, _SHARED_SETTINGS, _VIEW),
+        _function("plans", "portfolio"),
+    ),
+    Formula(
+        "INV_TOTALS",
+        "The totals of the items planned together, and what each shared limit costs.",
+        (_DATA, _SHARED_SETTINGS),
+        _function("plans", "totals"),
     ),
 )
 

@@ -4,17 +4,31 @@ from collections.abc import Mapping, Sequence
 
 from xlinv.errors import InputError
 from xlinv.model.arrays import Floats
-from xlinv.model.inputs import Input
+from xlinv.model.inputs import Allowed, Input, Kind
 from xlinv.model.outputs import OUTPUTS
 from xlinv.tables.layout.columns import read_numbers
 from xlinv.tables.layout.labels import INPUT_LABELS, Match, grid_input, output_name
 from xlinv.tables.layout.settings import parse_list
 from xlinv.tables.text.numbers import decimal_marks
 from xlinv.tables.text.units import NO_UNIT, Unit
-from xlinv.tables.text.values import Cell, CellError, Rows, as_text
+from xlinv.tables.text.values import Cell, CellError, Rows, as_text, is_blank
+
+FORECAST_DAYS = Input("days", Kind.NUMBER, "How many days to forecast", Allowed(1, 3660, whole=True), 14, required=True)
 
 
-def _texts(rows: Rows | None, argument: str) -> list[str]:
+def given_table(rows: Rows | None) -> Rows | None:
+    """An optional table, or `None` where the argument is left out or blank."""
+    return None if not rows or all(is_blank(cell) for row in rows for cell in row) else rows
+
+
+def read_days(rows: Rows | None) -> int:
+    days = read_values(parse_list(rows) or [FORECAST_DAYS.default], FORECAST_DAYS, "days")
+    if days.size > 1 or FORECAST_DAYS.allowed.refuses(days).any():
+        raise InputError(f"The argument days must be {FORECAST_DAYS.allowed}.")
+    return int(days[0])
+
+
+def read_texts(rows: Rows | None, argument: str) -> list[str]:
     entries = parse_list(rows)
     for entry in entries:
         if isinstance(entry, CellError):
@@ -23,23 +37,23 @@ def _texts(rows: Rows | None, argument: str) -> list[str]:
 
 
 def _one_text(rows: Rows | None, argument: str, example: str) -> str:
-    texts = _texts(rows, argument)
+    texts = read_texts(rows, argument)
     if len(texts) != 1:
         raise InputError(f'The argument {argument} must be one name, such as "{example}".')
     return texts[0]
 
 
-def read_outputs(rows: Rows | None, known: Mapping[str, object] = OUTPUTS) -> list[str]:
+def read_outputs(rows: Rows | None) -> list[str]:
     """The outputs that were asked for, each once. None were if the argument is blank."""
-    return list(dict.fromkeys(output_name(text, known) for text in _texts(rows, "outputs")))
+    return list(dict.fromkeys(output_name(text) for text in read_texts(rows, "outputs")))
 
 
-def read_output(rows: Rows | None) -> str:
-    return output_name(_one_text(rows, "output", "profit"))
+def read_output(rows: Rows | None, known: Mapping[str, object] = OUTPUTS) -> str:
+    return output_name(_one_text(rows, "output", "profit"), known)
 
 
 def read_parameters(rows: Rows | None) -> list[str]:
-    return [INPUT_LABELS.name(text).input.name for text in _texts(rows, "parameters")]
+    return [INPUT_LABELS.name(text).input.name for text in read_texts(rows, "parameters")]
 
 
 def read_parameter(rows: Rows | None, argument: str) -> Match:

@@ -38,8 +38,10 @@ class _Line(NamedTuple):
 
 
 def check(data: Rows | None = None, settings: Rows | None = None) -> Answer:
-    read = read_range(data, read_settings(settings))
+    read = read_range(data, read_settings(settings), may_be_empty=True)
     items = read.items
+    if not items.count:
+        return Answer([[as_words(name) for name in _Line._fields[1:]], *(list(line[1:]) for line in _labels(read))])
     invalid = best_plans(by_auto(items)).status == int(Status.INVALID)
     shown = np.sort(np.argsort(~invalid, kind="stable")[:_MOST_ITEMS])
 
@@ -65,7 +67,7 @@ def check(data: Rows | None = None, settings: Rows | None = None) -> Answer:
 
 def _labels(read: Range) -> Iterator[_Line]:
     """A line for each column of a table. A block's labels stand with their values, so only the unread ones are here."""
-    layout, matching = read.layout, read.reader.matching
+    layout, matching = read.layout, read.reading.reader.matching
     sources: dict[int | None, list[Source]] = defaultdict(list)
     for source in (source for listed in matching.sources.values() for source in listed):
         sources[source.column].append(source)
@@ -74,10 +76,11 @@ def _labels(read: Range) -> Iterator[_Line]:
         for source in sources[column]:
             if not layout.is_block or source.input is ITEM:
                 unit = describe(source.unit)
-                finding = f"Read as {source.input.name}{f', {unit}' if unit else ''}."
+                finding = f"Read as {source.input.label}{f', {unit}' if unit else ''}."
                 yield _Line("", source.input.label, heading.label, typed, "", finding)
         if not sources[column] and (heading.label or not all(map(is_blank, layout.column(column)))):
-            yield _Line("", "Ignored", heading.label, typed, "", matching.ignored[column])
+            subject = matching.of_other_formulas.get(column, "Ignored")
+            yield _Line("", subject, heading.label, typed, "", matching.ignored[column])
 
 
 def _skipped_rows(read: Range, shown: int) -> Iterator[_Line]:
@@ -99,7 +102,7 @@ def _values(read: Range, one: Read, shown: Index) -> list[_Line | None]:
     said.extend(numbers.notes.take(shown))
     lines: list[_Line | None] = []
     for row, remark in zip(shown.tolist(), said.render(shown.size), strict=True):
-        cell = read.reader.settings[declared.name].value if column is None else read.layout.records[row][column]
+        cell = read.reading.reader.settings[declared.name].value if column is None else read.layout.records[row][column]
         number = float(numbers.values[row])
         if used is not None and not used[row]:
             lines.append(None)
@@ -107,7 +110,7 @@ def _values(read: Range, one: Read, shown: Index) -> list[_Line | None]:
             lines.append(_Line("", declared.label, label, as_text(cell), "", remark or "Taken as blank."))
         else:
             # Limits in packs become units only once the pack size is known.
-            is_converted = len(read.reader.matching.sources.get(declared.name, ())) <= 1
+            is_converted = len(read.reading.reader.matching.sources.get(declared.name, ())) <= 1
             number = float(read.items.values[declared.name][row]) if is_converted else number
             value = declared.choices[int(number)] if declared.choices else as_cell(number)
             parts = ("From the settings." if column is None else "", remark or _MODEL_UNITS.get(declared.kind, ""))

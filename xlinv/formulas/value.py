@@ -12,6 +12,7 @@ from xlinv.errors import InputError, XlinvError
 from xlinv.formulas.arguments import read_output
 from xlinv.formulas.declaration import Answer, Call
 from xlinv.model.outputs import Status
+from xlinv.planning.attention import PLAN_OUTPUTS, Review
 from xlinv.planning.optimum import best_plans
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.schemas.reader import Reader
@@ -72,7 +73,12 @@ def _line(rows: Rows | None, argument: str) -> Sequence[Cell]:
     return [row[0] for row in rows]
 
 
-_output = lru_cache(256)(read_output)
+@lru_cache(256)
+def _output(rows: Rows) -> str:
+    name = read_output(rows, PLAN_OUTPUTS)
+    if name == "attention_rank":
+        raise InputError("A rank needs the other items too. Ask INV_OPTIMIZE for it.")
+    return name
 
 
 @lru_cache(256)
@@ -93,7 +99,8 @@ def _answers(questions: Sequence[_Question]) -> list[Answer]:
     for read in reading.reads:
         reading.items.faults.extend(read.numbers.guesses)
     plans = best_plans(reading.items)
-    results = {output: column_cells(plans.column(output)) for output in {question.output for question in questions}}
+    review = Review(reading.items, plans)
+    results = {output: column_cells(review.column(output)) for output in {question.output for question in questions}}
     answers = [Answer([[results[question.output][at]]]) for at, question in enumerate(questions)]
     invalid = np.flatnonzero(plans.status == int(Status.INVALID)).tolist()
     messages = plans.column("message") if invalid else np.empty(0)

@@ -1,5 +1,6 @@
 """A workbook that calls every formula and shows PASS or FAIL, for users to check their own spreadsheet with."""
 
+from datetime import date, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +23,8 @@ _BAKERY = {
     "Instalments": 3,
 }
 _PRICES = (1, 1.25, 2, 2.5, 4, 5, 8, 10)
+_LOAF = {"Price": "=2+0*clock", "Unit cost": 1, "Daily demand": 10, "Shelf life (days)": 1}
+_DAYS, _LINE = 42, 5
 
 # The bakery's optimum, by grid search and SLSQP on numerically integrated stock.
 _PROFIT, _PRICE, _ORDER, _UNIT_COST, _ORDERING_COST = 6051.580817, 95.771367, 59.263811, 47.590998, 240.816477
@@ -138,6 +141,53 @@ _TESTS = (
         _ALGEBRA,
         1,
     ),
+    _Test(
+        "INV_SALES", "Units on the first day, from two till lines", "=INDEX(INV_SALES(till),2,2)", 2 * _LINE, _ALGEBRA
+    ),
+    _Test(
+        "INV_SALES", "Gives a real date (1 is yes)", "=IF(INDEX(INV_SALES(till),2,1)=DATE(2025,1,6),1,0)", 1, _ALGEBRA
+    ),
+    _Test(
+        "INV_FORECAST",
+        "Tomorrow's sales, after steady ones",
+        "=INDEX(INV_FORECAST(till),2,2)",
+        2 * _LINE,
+        _ALGEBRA,
+        0.1,
+    ),
+    _Test(
+        "INV_ORDER",
+        "The newsvendor's order for Poisson demand of 10 at half margin",
+        _beside("Order quantity", "INV_ORDER(loaf)"),
+        10,
+        "Poisson's median",
+    ),
+    _Test(
+        "INV_SIMULATE",
+        "A year's profit on a steady 10 a day, at a margin of 1",
+        _beside("Profit", 'INV_SIMULATE(loaf,"","daily_sd=0")'),
+        3650,
+        _ALGEBRA,
+        10,
+    ),
+    _Test(
+        "INV_BACKTEST",
+        "Perfect profit of the last seven days",
+        _beside("Perfect profit", 'INV_BACKTEST(loaf,till,"days=7")'),
+        7 * 2 * _LINE,
+        _ALGEBRA,
+    ),
+    _Test(
+        "INV_PORTFOLIO",
+        "The order, with room for 40 units",
+        _beside("Order quantity", 'INV_PORTFOLIO(bakery,"max_total_space=40")'),
+        40,
+        _ALGEBRA,
+        0.01,
+    ),
+    _Test(
+        "INV_TOTALS", "The total profit of the bakery alone", _beside("profit", "INV_TOTALS(bakery)"), _PROFIT, _SEARCH
+    ),
 )
 
 _FIRST_ROW = 8
@@ -152,8 +202,8 @@ def write(path: Path) -> None:
     """Write the workbook with no results saved in it, so that only the user's own spreadsheet can make it pass."""
     with Workbook(path) as book:
         book.set_properties({"title": "xlinv self-test", "author": "xlinv"})
-        _write_tests(Sheet(book, "Selftest", [20, 140, 400, 130, 130, 150, 90]))
-        _write_inputs(Sheet(book, "Inputs", [20, 180, 140, 30, 90, 90, 30, 100, 120], GREY))
+        _write_tests(Sheet(book, "Selftest", [20, 140, 420, 130, 130, 150, 90]))
+        _write_inputs(Sheet(book, "Inputs", [20, 180, 140, 30, 90, 90, 30, 100, 120, 30, 140, 80, 30, 140, 80], GREY))
 
 
 def _calculate(sheet: Sheet, cell: str, formula: str, style: dict[str, object], until_then: str = "") -> None:
@@ -200,7 +250,8 @@ def _write_tests(sheet: Sheet) -> None:
 
 def _write_inputs(sheet: Sheet) -> None:
     sheet.title("Inputs", "What the tests are given. Changing anything here makes them fail.")
-    for cells, title in (("B4:C4", "The paper's bakery"), ("E4:F4", "Sales history"), ("H4:I4", "A spill")):
+    titles = ("The paper's bakery", "Sales history", "A spill", "A loaf", "Till lines")
+    for cells, title in zip(("B4:C4", "E4:F4", "H4:I4", "K4:L4", "N4:O4"), titles, strict=True):
         sheet.put(cells, title, SECTION)
 
     def pairs(columns: str, rows: list[tuple[object, object]]) -> None:
@@ -213,6 +264,10 @@ def _write_inputs(sheet: Sheet) -> None:
     end = 4 + len(_BAKERY)
     sheet.put(f"B{end + 2}", "Only the first test is given the Min price.", NOTE)
     pairs("EF", [("Price", "Quantity"), *((price, f"={1600 / price**2:g}+0*clock") for price in _PRICES)])
+    pairs("KL", [*_LOAF.items()])
+    days = (date(2025, 1, 6) + timedelta(day) for day in range(_DAYS))
+    lines = [(f"{day} {hour}:00", _LINE) for day in days for hour in ("09", "17")]
+    pairs("NO", [("Date", "Quantity"), (lines[0][0], f"={_LINE}+0*clock"), *lines[1:]])
     spill = '=INV_OPTIMIZE(bakery,"","status, price")'
     sheet.native.write_dynamic_array_formula("H5:I6", spill, sheet.format(LEFT), "")
     names = {
@@ -224,6 +279,8 @@ def _write_inputs(sheet: Sheet) -> None:
         "price_floor": f"C{end + 1}",
         "history": f"E5:F{5 + len(_PRICES)}",
         "spilled": "I6",
+        "loaf": f"K5:L{4 + len(_LOAF)}",
+        "till": f"N5:O{5 + len(lines)}",
     }
     for name, cells in names.items():
         sheet.define(name, cells)

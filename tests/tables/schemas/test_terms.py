@@ -16,7 +16,8 @@ def said(messages, count=1):
 @pytest.mark.parametrize(
     ("typed", "units"),
     [("12 x 340g", 12), ("12X1L", 12), ("6/1 GAL", 6), ("24ct", 24), ("24 pk", 24), ("340 g x 12", 12), ("6/#10", 6),
-     ("case of 8", 8), ("4/5 LB", 4), ("6 x 0,75 l", 6), ("12/16 fl oz", 12), ("12 x 1", 12), ("12", 12), ("6 × 2kg", 6)],
+     ("case of 8", 8), ("4/5 LB", 4), ("6 x 0,75 l", 6), ("12/16 fl oz", 12), ("12 x 1", 12), ("12", 12),
+     ("6 × 2kg", 6)],
 )  # fmt: skip
 def test_a_pack_as_wholesalers_write_it(typed, units):
     items = read_columns({"Pack size": [typed]})

@@ -16,7 +16,8 @@ from xlinv.tables.text.writing import column_cells
 
 # A spreadsheet would run such text as a formula. An apostrophe before it keeps it text.
 _RUNS_AS_FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]|'*[\t\r]")
-_SHARES = frozenset({"waste_share", "price_change", "chance_of_gain"})
+_SHARES = ("waste_share", "fill_rate", "price_change", "chance_of_gain", "sellout_chance")
+_COUNTS = ("observations", "packs", "order_quantity", "units", "on_hand", "date")
 
 
 def keep_as_text(text: str) -> str:
@@ -87,9 +88,9 @@ def as_aligned(table: Table) -> str:
 def _rounded(name: str, values: list[float | str | None]) -> list[str]:
     """A column with one number of decimals: two, or as many as give a typical small value three digits."""
     sizes = sorted(abs(value) for value in values if isinstance(value, float) and value)
-    if name in _SHARES:
+    if name.endswith(_SHARES):
         form = ".1%"
-    elif name in ("observations", "packs") and all(size.is_integer() for size in sizes):
+    elif name in _COUNTS and all(size.is_integer() for size in sizes):
         form = ",.0f"
     else:
         form = f",.{min(max(2, 2 - floor(log10(sizes[len(sizes) // 4]))), 6) if sizes else 2}f"

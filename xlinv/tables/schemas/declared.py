@@ -18,3 +18,13 @@ LOTS = Schema(LOT_COLUMNS)
 
 SETTING_LABELS = Vocabulary([*ANY_ITEMS.inputs.values(), IGNORE, DATE_ORDER])
 """One block of settings serves every formula, and each says what it leaves aside."""
+
+
+def is_passed_on(schema: Schema, name: str) -> bool:
+    """Whether an input is read only to be handed to a formula that may have no use for it."""
+    return schema is ANY_ITEMS and name not in PLAN.inputs
+
+
+def user_of(name: str) -> str:
+    """The formula to name for an input that a plan has no use for."""
+    return "INV_PORTFOLIO" if name in ASSORTMENT.inputs else "INV_BACKTEST" if name == "days" else "INV_ORDER"

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from xlinv.model.inputs import ITEM, LIMITS, Kind
-from xlinv.model.outputs import DEFAULT_OUTPUTS
+from xlinv.model.outputs import DAYS_PER_YEAR, DEFAULT_OUTPUTS
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.labels import Doubt, Resemblance, normalise, sounds_like_a_limit
 from xlinv.tables.layout.schema import Schema, Source, columns_to_ignore, find_candidates
 from xlinv.tables.layout.settings import Setting
-from xlinv.tables.schemas.declared import SHOP
+from xlinv.tables.schemas.declared import ANY_ITEMS, PLAN, is_passed_on, user_of
 from xlinv.tables.text.numbers import looks_numeric
-from xlinv.tables.text.units import words
+from xlinv.tables.text.units import Unit, words
 from xlinv.tables.text.values import ERRORS, as_text, is_blank, quoted
 
 # The model says when one of these is needed and missing, so none can fall back on a default unnoticed.
@@ -55,6 +55,10 @@ class Matching:
     unknown: list[int] = field(default_factory=list)
     """Those of them whose labels name no input."""
     suspects: list[Suspect] = field(default_factory=list)
+    of_other_formulas: dict[int, str] = field(default_factory=dict)
+    """Which input a column would be to another formula."""
+    other_names: list[str] = field(default_factory=list)
+    """The labels of the further columns that could name the items."""
     fit_columns: dict[str, int] = field(default_factory=dict)
     """Where the status and message are, if the data may be the result of a fit."""
 
@@ -102,6 +106,8 @@ def _earlier_result(headings: tuple[Heading, ...]) -> range:
 def _pass_over(matching: Matching, column: int, source: Source, used: Source, by_choice: bool) -> None:
     reason = f"{quoted(used.label)} is the {source.input.label}."
     matching.ignored[column] = reason
+    if source.input is ITEM:
+        matching.other_names.append(source.label)
     is_alike = source.unit.measure == used.unit.measure and not source.unit.with_tax
     if is_alike and not by_choice and source.input.kind is not Kind.TEXT and not source.input.is_incidental:
         matching.suspects.append(Suspect(column, f"{quoted(source.label)} was not read, as {reason}", is_fault=False))
@@ -115,7 +121,7 @@ def _doubt_stock_levels(matching: Matching, headings: Sequence[Heading], named: 
         for source in matching.sources.get(name, ())
         if name not in named and _OF_AN_ORDER.isdisjoint(words(_CAMEL_HUMP.sub(" ", source.label)))
     ]
-    matches = (SHOP.labels.match(*heading) for heading in headings)
+    matches = (ANY_ITEMS.labels.match(*heading) for heading in headings)
     if len(bare) > 1 or (bare and any(match and match.input.name == "on_hand" for match in matches)):
         labels = " and ".join(quoted(source.label) for source in bare)
         remedy = "ignore=" + ", ".join(f"[{source.label}]" for source in bare)
@@ -133,6 +139,15 @@ def _find_fit_columns(matching: Matching, headings: Sequence[Heading]) -> None:
         matching.fit_columns = found
         for column in found.values():
             matching.ignored[column] = "It tells how the item was fitted."
+        written = range(found["status"], found.get("message", 0))
+        for sources in matching.sources.values():
+            sources[:] = [_in_years(source) if source.column in written else source for source in sources]
+
+
+def _in_years(source: Source) -> Source:
+    """A fit writes lengths of time in years, so 2 under its "Shelf life" raises no doubt."""
+    is_bare = source.input.kind is Kind.DURATION and source.label in (source.input.name, source.input.label)
+    return source._replace(unit=Unit(days=DAYS_PER_YEAR)) if is_bare else source
 
 
 def _explain(
@@ -145,8 +160,11 @@ def _explain(
         matching.suspects.append(Suspect(column, text, is_fault=True))
         return
     doubt = schema.labels.doubt(*heading) if label else None
-    doubt = None if doubt and doubt.input.is_incidental else doubt
+    doubt = None if doubt and (doubt.input.is_incidental or is_passed_on(schema, doubt.input.name)) else doubt
     matching.ignored[column] = doubt.reason if doubt else "It names no input." if label else "It has no label."
+    if (other := ANY_ITEMS.labels.match(*heading)) and other.input.name not in PLAN.inputs:
+        matching.ignored[column] = f"It is an input of {user_of(other.input.name)}."
+        matching.of_other_formulas[column] = other.input.label
     suspect = doubt and _suspect(column, label, doubt, matching, settings)
     demands = matching.sources.get("current_demand", [])
     if suspect:

@@ -18,7 +18,7 @@ from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.schema import DATE_ORDER, Schema, Source
 from xlinv.tables.layout.settings import Setting, choice
 from xlinv.tables.schemas.agreement import Stated, may_disagree, reconcile, untimed_errors
-from xlinv.tables.schemas.declared import ANY_ITEMS, ASSORTMENT, PLAN
+from xlinv.tables.schemas.declared import ANY_ITEMS, PLAN, is_passed_on, user_of
 from xlinv.tables.schemas.fitted import Fit, read_fit
 from xlinv.tables.schemas.matching import match_columns
 from xlinv.tables.schemas.repeated_columns import Twin, agreed, without_units
@@ -43,6 +43,9 @@ class Read(NamedTuple):
 class Reading:
     items: Items
     reads: list[Read]
+    reader: "Reader"
+    passed_on_faults: dict[str, Messages]
+    """By input: the cells that can't be read, of columns that are only passed on to another formula."""
 
 
 class Reader:
@@ -60,6 +63,7 @@ class Reader:
         self.matching = match_columns(schema, headings, settings, is_block)
         self._date_order = choice(settings, DATE_ORDER)
         self._left_aside = _left_aside(schema, settings)
+        self._may_be_unread = [name for name in self.matching.sources if name == RATE or is_passed_on(schema, name)]
         self._figures = [
             (source, source.column)
             for name, sources in self.matching.sources.items()
@@ -92,7 +96,8 @@ class Reader:
     def read(self, column: Callable[[int], Cells], count: int) -> Reading:
         """Read `count` items, whose cells under each heading `column` gives."""
         fit = read_fit(self.matching.fit_columns, column) if self.matching.fit_columns else None
-        faults, notes, unread_tax = Messages(), Messages(), Messages()
+        faults, notes = Messages(), Messages()
+        aside = {name: Messages() for name in self._may_be_unread}
         if self._left_aside:
             notes.add(np.arange(count), self._left_aside)
         for suspect in self.matching.suspects:
@@ -102,11 +107,11 @@ class Reader:
         first = {read.source.input.name: read for read in reversed(own)}
         values = {read.source.input.name: read.numbers.values for read in own}
         for name, columns in twins.items():
-            values[name] = agreed(columns, fit, unread_tax if name == RATE else faults)
+            values[name] = agreed(columns, fit, aside.get(name, faults))
         reads = [*own, *(_share(one, first.get(one.source.input.name), count, fit, values) for one in self.shared)]
         for read in reads:
-            is_own_tax = read.source.input.name == RATE and read.source.column is not None
-            (unread_tax if is_own_tax else faults).extend(read.numbers.faults)
+            is_own = read.source.column is not None
+            (aside.get(read.source.input.name, faults) if is_own else faults).extend(read.numbers.faults)
             notes.extend(read.numbers.notes)
 
         beside = [stated for columns in twins.values() for twin in columns for stated in twin.units]
@@ -114,12 +119,12 @@ class Reader:
         if beside or may_disagree(units):
             reconcile([*_all_stated(reads), *beside], values, faults)
         if RATE in values or any(unit.with_tax is not None for unit in units):
-            settle_tax(_all_stated(reads), values, unread_tax, faults, notes)
+            settle_tax(_all_stated(reads), values, aside.get(RATE, Messages()), faults, notes)
         if uncertain := {name.removesuffix("_se") for name in values if name.endswith("_se")}:
             pairs = [read for read in reads if read.source.input.name.removesuffix("_se") in uncertain]
             notes.extend(untimed_errors(_all_stated(pairs)))
         items = _with_entries(Items(count, values, self._names(column, count), faults, notes), reads)
-        return Reading(fit.applied_to(items) if fit else items, reads)
+        return Reading(fit.applied_to(items) if fit else items, reads, self, aside)
 
     def _own_columns(
         self, column: Callable[[int], Cells], count: int, fit: Fit | None
@@ -157,7 +162,7 @@ def _left_aside(schema: Schema, settings: Mapping[str, Setting]) -> str:
     if not others:
         return ""
     labels = listed([ANY_ITEMS.inputs[name].label for name in others], most=3)
-    users = dict.fromkeys("INV_PORTFOLIO" if name in ASSORTMENT.inputs else "INV_ORDER" for name in others)
+    users = dict.fromkeys(map(user_of, others))
     return f"Not used here, but by {' and '.join(users)}: {labels}."
 
 

@@ -27,6 +27,8 @@ def as_cell(value: object) -> Cell:
 
 
 def column_cells(column: Column) -> list[Cell]:
+    if column.dtype.kind == "M":
+        return [CellError.NA if day is None else day for day in column.astype("datetime64[D]").tolist()]
     if column.dtype.kind not in "fiu":
         cells = column.tolist()
         plain = set(map(type, cells)) <= {str} and max(map(len, cells), default=0) <= LONGEST_TEXT

@@ -1,0 +1,45 @@
+"""The formulas as Python functions.
+
+Keywords are the names of the inputs. Scalars and arrays broadcast as in NumPy. A mapping of columns or a data frame
+may come first; a keyword then replaces the column for the same input.
+"""
+
+from xlinv.api.history import fit, forecast, sales
+from xlinv.api.plans import (
+    check,
+    compare,
+    drivers,
+    evaluate,
+    grid,
+    optimize,
+    payments,
+    portfolio,
+    risk,
+    sensitivity,
+    stock,
+    totals,
+)
+from xlinv.api.shop import backtest, order, simulate
+from xlinv.result import Result
+
+__all__ = [
+    "Result",
+    "backtest",
+    "check",
+    "compare",
+    "drivers",
+    "evaluate",
+    "fit",
+    "forecast",
+    "grid",
+    "optimize",
+    "order",
+    "payments",
+    "portfolio",
+    "risk",
+    "sales",
+    "sensitivity",
+    "simulate",
+    "stock",
+    "totals",
+]

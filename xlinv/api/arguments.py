@@ -1,0 +1,144 @@
+"""Python's arguments as the tables of a call, and columns as its result."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import pairwise
+from math import prod
+from typing import Any, Protocol
+
+import numpy as np
+
+from xlinv.errors import InputError
+from xlinv.model.arrays import Column
+from xlinv.model.inputs import LIST_KINDS
+from xlinv.model.items import Items
+from xlinv.model.outputs import DEFAULT_OUTPUTS, OUTPUTS
+from xlinv.result import Result
+from xlinv.tables.layout.header import Heading
+from xlinv.tables.layout.labels import output_name
+from xlinv.tables.layout.schema import Schema
+from xlinv.tables.schemas.call import Call
+from xlinv.tables.schemas.declared import PLAN, SETTING_LABELS
+from xlinv.tables.schemas.given import GivenColumns
+from xlinv.tables.schemas.items import read_columns
+from xlinv.tables.schemas.settings import Pairs, as_typed, keyword_settings
+
+Shape = tuple[int, ...]
+Names = str | Iterable[str]
+
+
+class Columns(Protocol):
+    """A mapping of labels to columns, or a data frame."""
+
+    def items(self) -> Iterable[tuple[Any, Any]]: ...
+
+
+def read_items(data: Columns | None, inputs: Mapping[str, Any], schema: Schema = PLAN) -> tuple[Items, Shape]:
+    """The items in the order of `numpy.ravel`, and the shape that they broadcast to."""
+    columns, inputs, shape = _broadcast(data, inputs)
+    return read_columns(columns, keyword_settings(inputs), schema).items, shape
+
+
+def shop_call(
+    data: Columns | None, history: Columns | None, stock: Columns | None, inputs: Mapping[str, Any]
+) -> tuple[Call, Shape]:
+    columns, inputs, shape = _broadcast(data, inputs)
+    return Call(as_pairs(inputs), GivenColumns(columns), given(history, "history"), given(stock, "stock")), shape
+
+
+def given(table: Columns | None, argument: str) -> GivenColumns | None:
+    if table is not None and not hasattr(table, "items"):
+        kind = type(table).__name__
+        raise InputError(f"The {argument} is a {kind}; it must be a mapping of columns or a data frame.")
+    return None if table is None else GivenColumns(list(table.items()))
+
+
+def as_pairs(keywords: Mapping[str, Any]) -> Pairs:
+    return [(Heading(label), value) for label, value in keywords.items() if value is not None]
+
+
+def _broadcast(data: Columns | None, inputs: Mapping[str, Any]) -> tuple[list[tuple[Any, Any]], dict[str, Any], Shape]:
+    table = given(data, "data")
+    inputs = {label: _whole(label, value) for label, value in inputs.items()}
+    columns = [] if table is None else _not_replaced(table.columns, inputs)
+    _refuse_other_orders([*columns, *inputs.items()])
+    shapes = [(label, _shape_of(label, value)) for label, value in (*columns, *inputs.items())]
+    try:
+        shape = np.broadcast_shapes(*(own for _, own in shapes))
+    except ValueError:
+        listed = ", ".join(f"{label} {own}" for label, own in shapes if own)
+        raise InputError(f"These shapes can't be broadcast together: {listed}.") from None
+    if len(shape) > 1:
+        columns = [(label, _flattened(value, shape)) for label, value in columns]
+        inputs = {label: _flattened(value, shape) for label, value in inputs.items()}
+    return columns, inputs, shape
+
+
+def _whole(label: str, value: Any) -> Any:
+    """A value that can be read twice. A list that is one item's input, such as its weekday pattern, becomes text."""
+    value = list(value) if isinstance(value, Iterator) else value
+    match = SETTING_LABELS.match(label)
+    return as_typed(value) if match and match.input.kind in LIST_KINDS else value
+
+
+def _refuse_other_orders(labelled: Sequence[tuple[Any, Any]]) -> None:
+    """Values are matched by position, so pandas series must list their items alike."""
+    indexes = [(label, value.index) for label, value in labelled if hasattr(value, "reindex")]
+    for (first, one), (second, other) in pairwise(indexes):
+        if not one.equals(other):
+            raise InputError(f"{first} and {second} have different indexes. Align them, or pass one's .to_numpy().")
+
+
+def _not_replaced(columns: Iterable[tuple[Any, Any]], inputs: Mapping[str, Any]) -> list[tuple[Any, Any]]:
+    names_a_column = {label for label, value in inputs.items() if isinstance(value, str) and value.startswith("[")}
+    replaced = {_input_named(label) for label in inputs.keys() - names_a_column if inputs[label] is not None} - {None}
+    return [(label, column) for label, column in columns if not replaced or _input_named(label) not in replaced]
+
+
+def _input_named(label: object) -> str | None:
+    match = SETTING_LABELS.match(str(label))
+    return match.input.name if match else None
+
+
+def _shape_of(label: object, value: Any) -> Shape:
+    if label in ("ignore", "controls"):  # a list of columns, not a value for each item
+        return ()
+    try:
+        return tuple(np.shape(value))
+    except ValueError:
+        raise InputError(f"The rows of {label} differ in length.") from None
+
+
+def _flattened(value: Any, shape: Shape) -> Any:
+    if not np.ndim(value):
+        return value
+    # NumPy would turn a list of numbers and text into text.
+    array = np.asanyarray(value) if hasattr(value, "dtype") else np.array(value, dtype=object)
+    return np.broadcast_to(array, shape).reshape(prod(shape))
+
+
+def as_list(names: Names) -> list[str]:
+    return [name.strip() for name in names.split(",") if name.strip()] if isinstance(names, str) else list(names)
+
+
+def output_names(
+    asked: Names | None, default: Sequence[str] = DEFAULT_OUTPUTS, known: Mapping[str, object] = OUTPUTS
+) -> Sequence[str]:
+    return default if asked is None else [output_name(name, known) for name in as_list(asked)]
+
+
+def result_of(column: Callable[[str], Column], known: Iterable[str], shown: Sequence[str], shape: Shape) -> Result:
+    """The outputs that are `shown` as keys, and the others on request."""
+
+    def output(name: str) -> Any:
+        return shaped(column(name), shape)
+
+    names = list(known)
+    return Result(
+        {name: output(name) for name in shown if name in names},
+        {name: partial(output, name) for name in names if name not in shown},
+    )
+
+
+def shaped(column: Column, shape: Shape) -> Any:
+    return column.reshape(shape) if shape else column[0] if column.dtype.kind == "M" else column.item()
