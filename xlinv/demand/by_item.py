@@ -12,8 +12,16 @@ def ratio(above: Column, below: Column, otherwise: float = 0.0) -> Floats:
     return quotient
 
 
+def count(where: Mask) -> Index:
+    """Several times as fast as a plain sum, which widens every cell to eight bytes."""
+    narrow = np.uint16 if where.shape[1] < 2**16 else np.intp
+    counts: Index = where.view(np.uint8).sum(axis=1, dtype=narrow).astype(np.intp)
+    return counts
+
+
 def mean(values: Column, where: Mask) -> Floats:
-    return ratio(np.where(where, values, 0.0).sum(axis=1), where.sum(axis=1))
+    total = count(values & where) if values.dtype == np.bool_ else np.where(where, values, 0.0).sum(axis=1)
+    return ratio(total, count(where))
 
 
 def centred(values: Floats, where: Mask) -> Floats:
@@ -35,7 +43,7 @@ def persistence(values: Floats, where: Mask) -> Floats:
 
 def quantiles(values: Floats, *shares: float) -> list[Floats]:
     """Each is one of the values, so a price stays one that was charged."""
-    ordered, last = np.sort(values, axis=1), np.maximum((~np.isnan(values)).sum(axis=1) - 1, 0)
+    ordered, last = np.sort(values, axis=1), np.maximum(count(~np.isnan(values)) - 1, 0)
     return [at(ordered, np.floor(share * last + 0.5).astype(np.intp)) for share in shares]
 
 
@@ -57,9 +65,9 @@ def latest(values: Floats) -> Floats:
     return at(values, last_true(~np.isnan(values)))
 
 
-def last_few(values: Floats, count: int) -> Floats:
+def last_few(values: Floats, few: int) -> Floats:
     """The latest known values, with NaN for the earlier ones."""
-    return np.where(np.cumsum(~np.isnan(values[:, ::-1]), axis=1)[:, ::-1] <= count, values, np.nan)
+    return np.where(np.cumsum(~np.isnan(values[:, ::-1]), axis=1)[:, ::-1] <= few, values, np.nan)
 
 
 def known_before(known: Mask) -> Index:

@@ -10,7 +10,7 @@ from xlinv.demand import by_item, count_notes
 from xlinv.demand.curve import Estimate
 from xlinv.demand.effects import PRICE, RIVALS, SPEND, Effects, Untold, effects_by_block
 from xlinv.demand.finding import Finding, why_unusable
-from xlinv.demand.level import CLEAR, LIKELY, drift_note, level_of
+from xlinv.demand.level import CLEAR, LIKELY, POSSIBLE, drift_note, level_of
 from xlinv.demand.regression import CLOSE
 from xlinv.demand.series import Series
 from xlinv.model.arrays import Floats, Mask
@@ -51,16 +51,17 @@ def _judge(effects: Effects, findings: list[Finding], pooled: list[Estimate | No
     slope, error = effects.slope(PRICE)
     scale = 1 + np.nan_to_num(_gamma(effects)[0])
     slopes = effects.fitted.slopes.copy()
-    for at, (finding, shared) in enumerate(zip(findings, pooled, strict=True)):
-        if finding.held or effects.untold[at] != Untold.TOLD:
+    alone = map(Estimate, (-slope * scale).tolist(), (error * scale).tolist())
+    is_untold = (effects.untold != Untold.TOLD).tolist()
+    for at, (finding, own, shared) in enumerate(zip(findings, alone, pooled, strict=True)):
+        if finding.held or is_untold[at]:
             finding.held = finding.held or count_notes.why_untold(effects, at)
             continue
-        finding.alone = Estimate(float(-slope[at] * scale[at]), float(error[at] * scale[at]))
-        alpha = shared or finding.alone
+        finding.alone, alpha = own, shared or own
         if alpha.error > max(_WIDEST_ERROR, abs(alpha.value) / 2):
             finding.held = f"The price moved too little for so few sales: the elasticity would be {alpha}."
         else:
-            finding.held = why_unusable(finding.alone) or why_unusable(alpha)
+            finding.held = why_unusable(own) or why_unusable(alpha)
         if not finding.held:
             finding.give_price_elasticity(alpha)
             slopes[at, 0] = -alpha.value / scale[at]
@@ -76,14 +77,14 @@ def _give_demand(effects: Effects, findings: list[Finding], follow_drift: bool) 
     exposure = effects.lift()[:, : series.past] * by_weekday * known
     is_long = series.has_weekdays and series.past >= _WEEKLY_STEPS_FROM
     level = level_of(fitted.demand, exposure, 7 if is_long else 1)
-    today = np.where(follow_drift & (level.evidence > LIKELY), level.today, level.average)
+    today = np.where(follow_drift & (level.evidence > POSSIBLE), level.today, level.average)
     yearly = today * _ordinary_day(series, weekdays) * DAYS_PER_YEAR / series.period_days
 
     misses, spread = fitted.demand - fitted.mean, by_item.centred(fitted.demand, known)
     explained = np.maximum(1 - by_item.ratio(by_item.dot(misses, misses), by_item.dot(spread, spread), 1.0), 0)
     _give(findings, current_demand=yearly, observations=known.sum(axis=1).astype(np.float64), r_squared=explained)
-    for finding, now, average in zip(findings, today.tolist(), level.average.tolist(), strict=True):
-        finding.notes += drift_note(now, average)
+    for at in np.flatnonzero(level.evidence > LIKELY):
+        findings[at].notes += drift_note(today[at], level.average[at])
 
     is_weekday = series.weekday[: series.past, None] == np.arange(7)
     sold, flat = fitted.demand @ is_weekday, (fitted.mean / by_weekday) @ is_weekday

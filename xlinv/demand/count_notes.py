@@ -115,6 +115,8 @@ def _doubts(effects: Effects, is_told: Mask) -> Iterator[tuple[int, str]]:
         sold_out, seen = series.sold_out[:, : series.past] @ is_weekday, known @ is_weekday
         for at in _where(by_item.ever((sold_out > _ALWAYS * seen) & (seen >= 4)) & ~is_bound):
             yield at, "On one weekday it nearly always sells out, so the demand of that day is a guess."
+    for at in _where((by_item.mean(series.sold_out & (series.units == 1), series.units > 0) > 0.5) & ~is_bound):
+        yield at, f"Most {name}s with a sale sold the only unit in stock, so demand may be well above this."
     periods = known.sum(axis=1)
     for at in _where(periods < (_SHORT_DAYS if series.has_weekdays else _SHORT_PERIODS)):
         yield at, f"With only {counted(int(periods[at]), name)}, the figures are rough."
@@ -122,7 +124,7 @@ def _doubts(effects: Effects, is_told: Mask) -> Iterator[tuple[int, str]]:
     for at in _where(is_told & (guessed > _MANY_GUESSED)):
         yield (
             at,
-            (f"The price is a guess for {guessed[at]:.0%} of the {name}s, so the elasticity may be too low."),
+            (f"The price is a guess for {guessed[at]:.0%} of the {name}s, so the elasticity is rough."),
         )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from xlinv.demand import by_item
 from xlinv.demand.curve import SPARE_ROWS, SPEND_FOLLOWS_SALES
 from xlinv.demand.poisson import LEVEL_DAYS, LEVEL_PERIODS, Calendar, Fitted, regress_counts
-from xlinv.demand.prices import Prices, is_on, prices_of
+from xlinv.demand.prices import Prices, between_sales, is_on, prices_of
 from xlinv.demand.series import Series
 from xlinv.demand.totals import coded
 from xlinv.model.arrays import Floats, Index, Mask
@@ -26,6 +26,7 @@ _FREE, _CONTROL_SPREAD = 1e3, 2.0
 _ONE_PRICE = 0.01
 _TOGETHER = 0.98
 _FEWEST_SALES = 10
+_OFTEN_UNPRICED = 0.15
 _MOSTLY_SOLD_OUT = 0.85
 _WILD, _WILD_COUNT, _PRICE_CUT = 8, 20, -0.15
 
@@ -78,6 +79,9 @@ class Effects:
             return self
         regressors = self.regressors.copy()
         regressors[items, self.labels.index(label)] = 0
+        return self.refitted(regressors, items)
+
+    def refitted(self, regressors: Floats, items: Mask) -> "Effects":
         again = _regress(self.series, self.units, regressors, self.labels, np.flatnonzero(items))
         merged = {name: column.copy() for name, column in vars(self.fitted).items()}
         for name, column in merged.items():
@@ -131,10 +135,25 @@ def _effects(series: Series) -> Effects:
     regressors[untold != Untold.TOLD, 0] = 0
     fitted = _regress(series, units, regressors, labels, np.arange(series.count))
     untold[(untold == Untold.TOLD) & (fitted.spare_periods < SPARE_ROWS)] = Untold.FEW_SALES
-    effects = Effects(series, prices, units, untold, regressors, labels, fitted)
+    effects = _with_likelier_prices(Effects(series, prices, units, untold, regressors, labels, fitted))
     effects = effects.without(PRICE, (untold != Untold.TOLD) & regressors[:, 0].any(axis=1))
     # A budget that is set from the sales would take the credit for everything.
     return effects.without(SPEND, effects.slope(SPEND)[0] >= SPEND_FOLLOWS_SALES)
+
+
+def _with_likelier_prices(effects: Effects) -> Effects:
+    """A till has no price for a day without a sale. Taking the nearest one would understate the elasticity."""
+    known, past = ~np.isnan(effects.units), effects.series.past
+    is_seen, fitted = ~np.isnan(effects.prices.seen), effects.fitted
+    items = (effects.untold == Untold.TOLD) & (by_item.mean(~is_seen & (effects.units == 0), known) > _OFTEN_UNPRICED)
+    if not items.any():
+        return effects
+    slope, log_price = fitted.slopes[items, :1], effects.regressors[items, 0, :past]
+    spread = np.maximum(fitted.dispersion[items, None], 1 + 1e-6)
+    buyers = fitted.mean[items] * np.exp(-slope * log_price) * np.log(spread) / (spread - 1)
+    regressors = effects.regressors.copy()
+    regressors[items, 0, :past] = between_sales(log_price, is_seen[items], buyers, slope)
+    return effects.refitted(regressors, items)
 
 
 def _regress(series: Series, units: Floats, regressors: Floats, labels: list[str], rows: Index) -> Fitted:

@@ -32,6 +32,7 @@ _FIGURES = (
 )  # fmt: skip
 _RIVALS = ("cross_elasticity", "cross_elasticity_se")
 
+_HELD = "A plan keeps today's price, unless you give an elasticity."
 _SILENT_DAYS = 7
 
 
@@ -75,7 +76,9 @@ def _message(finding: Finding, reading: str) -> str:
     """The most important first. How the table was read bears on every figure, so it comes before the details."""
     if finding.failure:
         return f"{finding.failure} {reading}".strip()
-    return " ".join(filter(None, (finding.silence, finding.held, *finding.warnings, reading, *finding.notes)))
+    remedy = _HELD if finding.held and finding.figures["current_price"] > 0 and not finding.silence else ""
+    parts = finding.silence, finding.held, *finding.warnings, remedy, reading, *finding.notes
+    return " ".join(filter(None, parts))
 
 
 def _findings(history: History, series: Series) -> list[Finding]:

@@ -7,8 +7,8 @@ import numpy as np
 from xlinv.demand import by_item
 from xlinv.model.arrays import Floats
 
-LIKELY, CLEAR = 0.5, 3.5
-"""Of `Level.evidence`. Steady demand passes the first for about 7 items in 100, and the second for 3 in 1,000."""
+POSSIBLE, LIKELY, CLEAR = -0.8, 0.5, 3.5
+"""Of `Level.evidence`. Steady demand passes these for about 10, 2 and 0.1 items in 100."""
 
 # Variances in units of the noise's: of a step in the level, of the first trend, and of a step in the trend.
 _STEADY = (0, 0, 0)

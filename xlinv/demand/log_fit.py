@@ -19,7 +19,7 @@ from xlinv.model.arrays import Floats
 
 _SHORT_HISTORY = 12
 _SLOW = 0.3  # The correlation of one row with the next, below which nothing moves with the calendar.
-_WITH_THE_CALENDAR = 0.15
+_LITTLE_LEFT, _SOME_LEFT = 0.15, 1 / 3  # Of the price's variance, beside a slowly moving level.
 _ONE_IN_A_THOUSAND = 3.09
 _MATERIAL_SHIFT, _MATERIAL_DRIFT = 0.1, 0.05
 
@@ -60,18 +60,20 @@ def _with_level(sales: Sales, plain: Curve, finding: Finding) -> Sales | None:
     knots = level_basis(sales.day, max(LEVEL_DAYS, LEVEL_PERIODS * float(np.median(np.diff(dates)))))
     level = knots[:, np.ptp(knots, axis=0) > 0]
     fixed = (log_price, *sales.held_fixed())
-    is_confounded = Controls(level).share_left(log_price) < _WITH_THE_CALENDAR
+    left = Controls(level).share_left(log_price)
     if explains_more(log_quantity, Controls(*fixed), Controls(*fixed, level), _ONE_IN_A_THOUSAND):
-        with_level = replace(sales, level=level)
+        with_level, alone = replace(sales, level=level), plain.price_elasticity
         try:
             alpha = fit_demand(with_level, []).price_elasticity
         except CannotFit:
             raise CannotFit("The price moved only with the calendar, as demand did, so it tells nothing.") from None
-        shift = abs(alpha.value - plain.price_elasticity.value)
-        if is_confounded or shift > max(2 * alpha.error, _MATERIAL_SHIFT * abs(alpha.value)):
-            finding.notes.append(f"Allows for a drift in demand; otherwise the elasticity is {plain.price_elasticity}.")
+        differs = abs(alpha.value - alone.value) > max(2 * alpha.error, _MATERIAL_SHIFT * abs(alpha.value))
+        if left < _LITTLE_LEFT or (differs and (left < _SOME_LEFT or why_unusable(alone))):
+            finding.notes.append(f"The fit allows for a drift in demand; without that, the elasticity is {alone}.")
             return with_level
-    if is_confounded:
+        if differs:
+            finding.warnings.append(f"Demand drifts, and against its level of the time the elasticity is {alpha}.")
+    elif left < _LITTLE_LEFT:
         finding.warnings.append(
             "The price moved mostly with the calendar, so any season or trend in demand passes for its effect."
         )

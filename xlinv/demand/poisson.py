@@ -17,9 +17,12 @@ LEVEL_DAYS, LEVEL_PERIODS = 28, 8
 _MOST_KNOTS = 40
 # Priors in logarithms, so wide that they matter only where the sales say nothing.
 _LEVEL_STEP, _WEEKDAY_SPREAD = 0.5, 2.0
-_MOST_STEPS, _LONGEST_STEP, _CONVERGED = 30, 2.0, 2e-3
+_MOST_STEPS, _LONGEST_STEP = 30, 2.0
+# A step that gains less χ² than this is the last. With sell-outs the dispersion moves too, so they need more steps.
+_LAST_GAIN, _LAST_CENSORED_GAIN, _SETTLED = 1.0, 0.05, 0.01
 _LEAST_DISPERSION = 1e-9  # Of the mean. An exact curve has none, and would leave the priors no weight.
 _LEAST_WEIGHT = 0.05
+_HIDDEN_PULL = 0.12
 
 
 def level_basis(position: Floats, spacing: float) -> Floats:
@@ -77,32 +80,38 @@ def regress_counts(
     step = by_item.are_whole(sold).astype(np.float64)
     precision = np.zeros((shared + slopes,) * 2)
     precision[:shared, :shared], precision[shared:, shared:] = calendar.precision, np.diag(spreads**-2.0)
+    extent, most, is_censored = np.abs(regressors).max(axis=2), sold.max(axis=1), by_item.ever(sold_out)
     used = calendar.knots * periods / units.shape[1] + np.maximum((known @ calendar.weekdays > 0).sum(axis=1) - 1, 0)
-    spare = periods - np.maximum(used, 1) - (np.ptp(regressors, axis=2) > 0).sum(axis=1)
+    spare = periods - np.maximum(used, 1) - (extent > 0).sum(axis=1)
     widening = periods / np.maximum(spare, 1)
 
+    # Selling the last unit shows nothing of how many more were wanted, so there the dispersion leans to Poisson's.
+    hidden = _HIDDEN_PULL * step * by_item.mean(sold_out & (sold == 1), sold > 0)
+
     coefficients = np.column_stack([_first_guess(sold, known, average, calendar), np.zeros((average.size, slopes))])
-    dispersion, mean, residuals = average.copy(), np.empty_like(sold), np.empty_like(sold)
+    dispersion, mean, residuals = np.maximum(average / 10, step), np.empty_like(sold), np.empty_like(sold)
     information = np.empty((average.size, *precision.shape))
     rows = np.arange(average.size)
     for _ in range(_MOST_STEPS):
         own, now = regressors[rows], coefficients[rows]
         log_mean = now[:, :shared] @ calendar.columns.T + np.einsum("ik,ikt->it", now[:, shared:], own)
-        expected = np.exp(np.clip(log_mean, -200, 200)) * known[rows]
+        expected = np.exp(log_mean, out=log_mean)
+        expected *= known[rows]
         misses, weights, squares = _misses(sold[rows], sold_out[rows], expected, dispersion[rows], step[rows])
         scatter = np.maximum(widening[rows] * squares / expected.sum(axis=1), _LEAST_DISPERSION * average[rows])
-        is_settled = ~sold_out[rows].any(axis=1) | (np.abs(scatter / dispersion[rows] - 1) < 5 * _CONVERGED)
+        scatter -= hidden[rows] * (scatter - 1)
+        is_settled = np.abs(scatter / dispersion[rows] - 1) < _SETTLED
         # Far from the answer the misses are no measure of the noise, so the priors must not grow with them.
-        prior = np.minimum(scatter, sold[rows].max(axis=1))
+        prior = np.minimum(scatter, most[rows])
         curvature = _information(weights, own, calendar) + prior[:, None, None] * precision
         gradient = np.column_stack([misses @ calendar.columns, np.einsum("it,ikt->ik", misses, own)])
-        move = np.linalg.solve(curvature, (gradient - prior[:, None] * (now @ precision))[..., None])[..., 0]
-        reach = np.maximum(
-            np.abs(move[:, :shared]).max(axis=1), (np.abs(move[:, shared:]) * np.abs(own).max(axis=2)).sum(axis=1)
-        )
+        gradient -= prior[:, None] * (now @ precision)
+        move = np.linalg.solve(curvature, gradient[..., None])[..., 0]
+        reach = np.maximum(np.abs(move[:, :shared]).max(axis=1), by_item.dot(np.abs(move[:, shared:]), extent[rows]))
         coefficients[rows] += move * (_LONGEST_STEP / np.maximum(reach, _LONGEST_STEP))[:, None]
         dispersion[rows], mean[rows], residuals[rows], information[rows] = scatter, expected, misses, curvature
-        rows = rows[(reach > _CONVERGED) | ~is_settled]
+        gain = by_item.dot(move, gradient) / scatter
+        rows = rows[np.where(is_censored[rows], (gain > _LAST_CENSORED_GAIN) | ~is_settled, gain > _LAST_GAIN)]
         if not rows.size:
             break
 

@@ -74,6 +74,27 @@ def prices_of(series: Series) -> Prices:
     return Prices(seen, log_ratio, today, latest, oddest, is_averaged, is_fleeting & is_averaged, promotions, running)
 
 
+def between_sales(log_price: Floats, is_seen: Mask, buyers: Floats, slope: Floats) -> Floats:
+    """The expected log price where it changed, unseen, between two sales. `buyers` are those at a log price of 0.
+
+    The change is as likely on any of the days, but a wait without a sale is likelier at the dearer price.
+    """
+    size = log_price.shape[1]
+    before, after = by_item.known_before(is_seen), size - 1 - by_item.known_before(is_seen[:, ::-1])[:, ::-1]
+    item, period = np.nonzero(~is_seen & (before >= 0) & (after < size))
+    first, last = before[item, period], after[item, period]
+    old, new, running = log_price[item, first], log_price[item, last], np.cumsum(buyers, axis=1)
+    rate = (running[item, last - 1] - running[item, first]) / (last - first - 1)
+    # Each further day at the old price makes the wait less likely by this much, in logarithms.
+    cost = rate * (np.exp(slope[item, 0] * old) - np.exp(slope[item, 0] * new))
+    decay = np.maximum(np.abs(cost), 1e-9)
+    days = np.where(cost > 0, period - first, last - period)
+    has_changed = np.expm1(-decay * days) / np.expm1(-decay * (last - first))
+    expected = log_price.copy()
+    expected[item, period] = old + np.where(cost > 0, has_changed, 1 - has_changed) * (new - old)
+    return expected
+
+
 def is_on(control: Column) -> Mask:
     if control.dtype == np.float64:
         return np.abs(control) > 0

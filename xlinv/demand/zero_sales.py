@@ -107,12 +107,13 @@ def _in_long_runs(sells: Mask, could_sell: Mask) -> Mask:
         high = np.minimum(tested + _NEIGHBOURS + 1, ends[item] - 1)
         log_factorial = np.append(0, np.cumsum(np.log(np.arange(1, size + 2 * _NEIGHBOURS + 3))))
         length, sales = run[tested], high - low - ~is_last
+        at_the_end = np.where(sales < _FEWEST_SALES, _UNLIKELY, _UNLIKELY / 10)
         for _ in range(2):  # One long run hides another, until it is taken out.
             empties = np.append(0, np.cumsum(run))
             zeros = empties[high] - empties[low] - np.where(is_last, 0, run[tested])
             log_chance = log_factorial[zeros + length] - log_factorial[zeros + length + sales + 1]
             log_chance += log_factorial[zeros + sales + 1] - log_factorial[zeros]
-            is_long = log_chance < np.log(np.where(is_last, _UNLIKELY, _ALL_BUT_IMPOSSIBLE))
+            is_long = log_chance < np.log(np.where(is_last, at_the_end, _ALL_BUT_IMPOSSIBLE))
             run[tested[is_long]] = 0
         marks[sale[tested[is_long]] + 1] = 1
         marks[following[tested[is_long]]] = -1
