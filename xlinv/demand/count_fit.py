@@ -18,7 +18,7 @@ from xlinv.model.outputs import DAYS_PER_YEAR
 
 _WIDEST_ERROR = 1.5  # An interval of ±3 holds every elasticity that a shop's goods have.
 _WEEKLY_STEPS_FROM = 84
-_SIX_WEEKDAYS_BY_CHANCE = 22.5  # χ², once in a thousand.
+_SIX_WEEKDAYS_BY_CHANCE, _RUNS_BY_CHANCE = 22.5, 3.1  # χ² and z, once in a thousand.
 _ODD_AVERAGES = 0.02
 
 
@@ -63,7 +63,7 @@ def _judge(effects: Effects, findings: list[Finding], pooled: list[Estimate | No
         else:
             finding.held = why_unusable(own) or why_unusable(alpha)
         if not finding.held:
-            finding.give_price_elasticity(alpha)
+            finding.alpha = alpha
             slopes[at, 0] = -alpha.value / scale[at]
     effects = replace(effects, fitted=replace(effects.fitted, slopes=slopes))
     return effects.without(PRICE, np.array([bool(finding.held) for finding in findings]) & ~np.isnan(slope))
@@ -78,7 +78,7 @@ def _give_demand(effects: Effects, findings: list[Finding], follow_drift: bool) 
     is_long = series.has_weekdays and series.past >= _WEEKLY_STEPS_FROM
     level = level_of(fitted.demand, exposure, 7 if is_long else 1)
     today = np.where(follow_drift & (level.evidence > POSSIBLE), level.today, level.average)
-    yearly = today * _ordinary_day(series, weekdays) * DAYS_PER_YEAR / series.period_days
+    yearly = today * effects.usual_lift() * _ordinary_day(series, weekdays) * DAYS_PER_YEAR / series.period_days
 
     misses, spread = fitted.demand - fitted.mean, by_item.centred(fitted.demand, known)
     explained = np.maximum(1 - by_item.ratio(by_item.dot(misses, misses), by_item.dot(spread, spread), 1.0), 0)
@@ -90,7 +90,11 @@ def _give_demand(effects: Effects, findings: list[Finding], follow_drift: bool) 
     sold, flat = fitted.demand @ is_weekday, (fitted.mean / by_weekday) @ is_weekday
     flat *= (sold.sum(axis=1) / flat.sum(axis=1))[:, None]
     pattern = by_item.ratio((sold - flat) ** 2, flat).sum(axis=1) / fitted.dispersion
-    for finding in compress(findings, (pattern < _SIX_WEEKDAYS_BY_CHANCE) & (level.evidence < CLEAR)):
+    runs = by_item.ratio(by_item.dot(misses[:, 1:], misses[:, :-1]), by_item.dot(misses, misses))
+    has_runs = (runs * np.sqrt(series.past) > _RUNS_BY_CHANCE) & (explained < 0.999)
+    for finding in compress(
+        findings, (pattern < _SIX_WEEKDAYS_BY_CHANCE) & (level.evidence < CLEAR) & ~has_runs & ~effects.is_smoothed
+    ):
         finding.is_even = True
 
 
@@ -135,10 +139,7 @@ def _give_advertising(effects: Effects, findings: list[Finding]) -> None:
     series, known = effects.series, ~np.isnan(effects.units)
     assert series.advertising_spend is not None
     spend = series.advertising_spend[:, : series.past]
-    first = effects.labels.index(SPEND)
-    both = slice(first, first + 2)
-    logs = np.einsum("ik,ikt->it", effects.fitted.slopes[:, both], effects.regressors[:, both, : series.past])
-    usual_lift, advertised = by_item.mean(np.exp(logs), known), known & (spend > 0)
+    advertised = known & (spend > 0)
     gamma, error = _gamma(effects)
     periods = np.arange(series.past)
     on_sale = (periods >= known.argmax(axis=1)[:, None]) & (periods <= by_item.last_true(known)[:, None])
@@ -146,7 +147,6 @@ def _give_advertising(effects: Effects, findings: list[Finding]) -> None:
     budgets = by_item.ratio(np.where(advertised, spend, np.nan), by_item.mean(spend, advertised)[:, None], np.nan)
     least, most = by_item.quantiles(budgets, 0, 1)
     for at, finding in enumerate(findings):
-        finding.figures["current_demand"] *= usual_lift[at]
         if not advertised[at].any():
             continue
         today = yearly_spend[at] / finding.figures["current_demand"]

@@ -9,8 +9,9 @@ from xlinv.demand.cost_curve import COST_ABOVE_PRICES
 from xlinv.demand.effects import Effects, Untold, is_mostly_sold_out
 from xlinv.demand.finding import Finding
 from xlinv.demand.outliers import CHECK_ROW
+from xlinv.demand.regression import robust_deviation
 from xlinv.demand.series import Reading
-from xlinv.demand.today import CHEAPER, NEAR, promotion_note, unusual_latest_note
+from xlinv.demand.today import CHEAPER, DEVIATIONS, FAR, NEAR, promotion_note, unusual_latest_note
 from xlinv.model.arrays import Floats, Mask
 from xlinv.wording import counted
 
@@ -26,9 +27,13 @@ _REASONS = {
     Untold.ONE_WAY: "The price only ever moved one way, so its effect can't be told from the calendar's.",
     Untold.WITH_CONTROL: "The price moves only together with a control, so their effects can't be told apart.",
 }
+_SMOOTHED = (
+    "The day's average price follows its sales, as with markdowns. The fit uses each week's median, and the elasticity "
+    "may still be too low: give the shelf price, or the till's own lines."
+)
 _RECENT_DAYS, _SETTLED_DAYS, _SETTLED_PERIODS = 91, 15, 3
 _FEW = 0.05
-_MANY_GUESSED = 0.6
+_MANY_GUESSED, _MANY_GUESSED_DAYS = 0.15, 0.6
 _ALWAYS = 0.9
 _SHORT_DAYS, _SHORT_PERIODS = 28, 12
 
@@ -46,13 +51,10 @@ def regular_costs(effects: Effects, costs: Floats) -> Floats:
 
 
 def add_notes(effects: Effects, findings: list[Finding]) -> None:
-    first = [list[str]() for _ in findings]
     for at, warning in _about_today(effects):
-        first[at].append(warning)
-    for finding, warnings in zip(findings, first, strict=True):
-        finding.warnings[:0] = warnings
-    for at, warning in _doubts(effects, np.array([not finding.held for finding in findings])):
         findings[at].warnings.append(warning)
+    for at, warning in _doubts(effects, np.array([not finding.held for finding in findings])):
+        findings[at].doubts.append(warning)
     for at, note in _about_periods(effects):
         findings[at].notes.append(note)
 
@@ -85,11 +87,14 @@ def _unusual_latest(effects: Effects, values: Floats, latest: Floats, what: str)
     """A latest figure that is far from the usual one of late, and has not yet lasted."""
     period_days = effects.series.period_days
     age = by_item.last_true(~np.isnan(values))[:, None] - np.arange(values.shape[1])
-    (usual,) = by_item.quantiles(np.where(age <= max(_RECENT_DAYS / period_days, 13), values, np.nan), 0.5)
+    recent = np.where(age <= max(_RECENT_DAYS / period_days, 13), values, np.nan)
+    (usual,) = by_item.quantiles(recent, 0.5)
     is_settling = age < max(_SETTLED_DAYS / period_days, _SETTLED_PERIODS)
     has_lasted = ~by_item.ever(is_settling & (np.abs(values / latest[:, None] - 1) > NEAR / 2))
-    for at in _where((np.abs(np.log(latest / usual)) >= NEAR) & ~has_lasted):
-        yield at, unusual_latest_note(what, latest[at], usual[at])
+    gap = np.abs(np.log(latest / usual))
+    for at in _where((gap >= NEAR) & ~has_lasted):
+        if gap[at] > FAR or gap[at] > DEVIATIONS * robust_deviation(np.log(recent[at][recent[at] > 0])):
+            yield at, unusual_latest_note(what, latest[at], usual[at])
 
 
 def _doubts(effects: Effects, is_told: Mask) -> Iterator[tuple[int, str]]:
@@ -107,6 +112,8 @@ def _doubts(effects: Effects, is_told: Mask) -> Iterator[tuple[int, str]]:
         )
     for at in _where(~np.isnan(prices.oddest)):
         yield at, f"Check the price {prices.oddest[at]:,.6g}: it is too far from the usual one, and was not used."
+    for at in _where(is_told & effects.is_smoothed):
+        yield at, _SMOOTHED
     is_bound = is_mostly_sold_out(series)
     for at in _where(is_bound & (effects.untold != Untold.SOLD_OUT)):
         yield at, f"Nearly every {name} sold out, so demand is at least this, and may be far more."
@@ -118,13 +125,16 @@ def _doubts(effects: Effects, is_told: Mask) -> Iterator[tuple[int, str]]:
     for at in _where((by_item.mean(series.sold_out & (series.units == 1), series.units > 0) > 0.5) & ~is_bound):
         yield at, f"Most {name}s with a sale sold the only unit in stock, so demand may be well above this."
     periods = known.sum(axis=1)
-    for at in _where(periods < (_SHORT_DAYS if series.has_weekdays else _SHORT_PERIODS)):
-        yield at, f"With only {counted(int(periods[at]), name)}, the figures are rough."
-    guessed = by_item.mean(np.isnan(prices.seen), known)
-    for at in _where(is_told & (guessed > _MANY_GUESSED)):
+    sales = by_item.count(effects.units > 0)
+    for at in _where((sales < _SHORT_PERIODS) | ((periods < _SHORT_DAYS) & series.has_weekdays)):
+        yield at, f"With sales in only {counted(int(sales[at]), name)}, the figures are rough."
+    is_guessed = known & np.isnan(prices.seen)
+    guessed, weight = by_item.mean(is_guessed, known), by_item.mean(effects.fitted.mean * is_guessed, known)
+    many = _MANY_GUESSED_DAYS if series.has_weekdays else _MANY_GUESSED  # A price lasts for days, but seldom weeks.
+    for at in _where(is_told & (weight > many * by_item.mean(effects.fitted.mean, known))):
         yield (
             at,
-            (f"The price is a guess for {guessed[at]:.0%} of the {name}s, so the elasticity is rough."),
+            (f"The price is a guess for {guessed[at]:.0%} of the {name}s, so the elasticity may be too low."),
         )
 
 
@@ -135,7 +145,7 @@ def _about_periods(effects: Effects) -> Iterator[tuple[int, str]]:
     for at in _where((sold_out > 0) & ~is_mostly_sold_out(series)):
         yield at, f"It sold out in {sold_out[at]:,} of {counted(int(periods[at]), name)}, so demand is above sales."
     if series.shelf_price is not None:
-        for at in _where(by_item.ever(series.shelf_price > series.price)):
+        for at in _where(by_item.ever(series.shelf_price > series.price) & ~effects.is_smoothed):
             yield at, "It is often marked down. The fit uses the full price, and demand includes the marked-down units."
     if series.reading is not None:
         for reading, reason in (

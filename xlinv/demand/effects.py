@@ -9,7 +9,7 @@ import numpy as np
 from xlinv.demand import by_item
 from xlinv.demand.curve import SPARE_ROWS, SPEND_FOLLOWS_SALES
 from xlinv.demand.poisson import LEVEL_DAYS, LEVEL_PERIODS, Calendar, Fitted, regress_counts
-from xlinv.demand.prices import Prices, between_sales, is_on, prices_of
+from xlinv.demand.prices import Prices, between_sales, is_on, prices_of, weekly_median, with_weekly_prices
 from xlinv.demand.series import Series
 from xlinv.demand.totals import coded
 from xlinv.model.arrays import Floats, Index, Mask
@@ -27,6 +27,7 @@ _ONE_PRICE = 0.01
 _TOGETHER = 0.98
 _FEWEST_SALES = 10
 _OFTEN_UNPRICED = 0.15
+_MOST_DAYS, _BY_CHANCE = 0.5, 3.5
 _MOSTLY_SOLD_OUT = 0.85
 _WILD, _WILD_COUNT, _PRICE_CUT = 8, 20, -0.15
 
@@ -58,6 +59,8 @@ class Effects:
     labels: list[str]
     """Of each slope: one of the three above, or its control's label in square brackets."""
     fitted: Fitted
+    is_smoothed: Mask
+    """Whether the item's daily average price followed its sales, and so gave way to the median of a week."""
 
     def slope(self, label: str) -> tuple[Floats, Floats]:
         """With its standard error; NaN for an item in which that regressor never moved."""
@@ -72,6 +75,12 @@ class Effects:
         logs = np.einsum("ik,ikt->it", self.fitted.slopes, self.regressors)
         factors: Floats = np.exp(np.clip(logs, -20, 20))
         return factors
+
+    def usual_lift(self) -> Floats:
+        """Of the regressors that are 0 at their average, such as the weather: their factors average more than 1."""
+        known, past = ~np.isnan(self.units), self.regressors[:, 1:, : self.series.past]
+        is_centred = np.abs(np.einsum("ikt,it->ik", past, known)) < 1e-6
+        return by_item.mean(np.exp(np.einsum("ik,ikt->it", self.fitted.slopes[:, 1:] * is_centred, past)), known)
 
     def without(self, label: str, items: Mask) -> "Effects":
         """Fitted again with a regressor left out for some items, so that the others get the credit that is theirs."""
@@ -109,7 +118,10 @@ def effects_by_block(series: Series, wanted: Mask) -> Iterator[tuple[Index, Effe
     bare = replace(series, faults=Messages(), notes=Messages(), recorded=None)
     for start in range(0, rows.size, size):
         block = rows[start : start + size]
-        yield block, _effects(bare.take(block))
+        effects = _effects(bare.take(block))
+        if (follows := _price_follows_sales(effects)).any():
+            effects = replace(_effects(with_weekly_prices(effects.series, follows)), is_smoothed=follows)
+        yield block, effects
 
 
 def is_mostly_sold_out(series: Series) -> Mask:
@@ -135,10 +147,28 @@ def _effects(series: Series) -> Effects:
     regressors[untold != Untold.TOLD, 0] = 0
     fitted = _regress(series, units, regressors, labels, np.arange(series.count))
     untold[(untold == Untold.TOLD) & (fitted.spare_periods < SPARE_ROWS)] = Untold.FEW_SALES
-    effects = _with_likelier_prices(Effects(series, prices, units, untold, regressors, labels, fitted))
+    effects = Effects(series, prices, units, untold, regressors, labels, fitted, np.zeros(series.count, np.bool_))
+    effects = _with_likelier_prices(effects)
     effects = effects.without(PRICE, (untold != Untold.TOLD) & regressors[:, 0].any(axis=1))
     # A budget that is set from the sales would take the credit for everything.
     return effects.without(SPEND, effects.slope(SPEND)[0] >= SPEND_FOLLOWS_SALES)
+
+
+def _price_follows_sales(effects: Effects) -> Mask:
+    """Where the price changes most days, and sales answer its jumps of a day far less than its lasting changes.
+
+    A day's average does that when what is left over is marked down: poor sales bring a low price.
+    """
+    series, fitted, seen = effects.series, effects.fitted, effects.prices.seen
+    follows = by_item.mean(seen[:, 1:] != seen[:, :-1], seen[:, 1:] + seen[:, :-1] > 0) > _MOST_DAYS
+    follows &= (effects.untold == Untold.TOLD) & series.has_weekdays
+    if follows.any():
+        jumps = np.nan_to_num(np.log(seen[follows] / weekly_median(seen[follows])))
+        weight = by_item.dot(fitted.mean[follows], jumps**2)
+        extra = by_item.ratio(by_item.dot((fitted.demand - fitted.mean)[follows], jumps), weight)
+        is_clear = extra * np.sqrt(weight / fitted.dispersion[follows]) > _BY_CHANCE
+        follows[follows] = is_clear & (extra > -fitted.slopes[follows, 0] / 2)
+    return follows
 
 
 def _with_likelier_prices(effects: Effects) -> Effects:

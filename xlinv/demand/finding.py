@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from xlinv.demand.curve import Estimate
 
+_HELD = "A plan keeps today's price, unless you give an elasticity."
 _ROUNDING = 1e-9
 _STEEPEST = 50  # Beyond this, a price 1% higher would lose 40% of sales: noise over prices that hardly differ.
 _NOTICEABLE_SHIFT = 0.005
@@ -18,25 +19,20 @@ class Finding:
     silence: str = ""
     """That it has not sold of late."""
     warnings: list[str] = field(default_factory=list)
-    """Reasons to distrust a figure."""
+    """Reasons to distrust a figure, which come before any doubt about the elasticity's error."""
+    doubts: list[str] = field(default_factory=list)
+    """Those that come after."""
     notes: list[str] = field(default_factory=list)
     figures: dict[str, float] = field(default_factory=dict)
+    alpha: Estimate | None = None
+    """The price elasticity that is given."""
     alone: Estimate | None = None
     """The price elasticity from the item's own sales, even if it is unusable."""
     is_even: bool = False
-    """Whether its days show neither a weekly pattern nor a drift."""
+    """Whether its days show no weekly pattern, runs or drift."""
 
     def give(self, name: str, estimate: Estimate) -> None:
         self.figures |= {name: estimate.value, f"{name}_se": estimate.error}
-
-    def give_price_elasticity(self, alpha: Estimate) -> None:
-        self.give("price_elasticity", alpha)
-        if alpha.value < 2 * alpha.error:
-            self.warnings.append(f"The price elasticity, {alpha}, is too uncertain to tell from zero.")
-        elif alpha.value <= 1:
-            self.warnings.append("The price elasticity is 1 or less, so a plan will go to the highest price allowed.")
-        if self.alone and abs(alpha.value / self.alone.value - 1) > _NOTICEABLE_SHIFT:
-            self.notes.append(f"Pooled with the other items; alone, the price elasticity is {self.alone}.")
 
     def give_cross_elasticity(self, eta: Estimate) -> None:
         if eta.value > max(2 * eta.error, _ROUNDING):
@@ -45,6 +41,22 @@ class Finding:
             self.notes.append(f"Sales show no clear rise with the rivals' prices ({eta}), so no cross elasticity.")
         else:
             self.notes.append("The rivals' prices never move on their own, so there is no cross elasticity.")
+
+    def message(self, reading: str) -> str:
+        """The most important first. How the table was read bears on every figure, so it comes before the details."""
+        if self.failure:
+            return f"{self.failure} {reading}".strip()
+        verdict, pooled, alpha = "", "", self.alpha
+        if alpha is None:
+            verdict = _HELD if self.figures["current_price"] > 0 and not self.silence else ""
+        elif alpha.value < 2 * alpha.error:
+            verdict = f"The price elasticity, {alpha}, is too uncertain to tell from zero."
+        elif alpha.value <= 1:
+            verdict = "The price elasticity is 1 or less, so a plan will go to the highest price allowed."
+        if alpha and self.alone and abs(alpha.value / self.alone.value - 1) > _NOTICEABLE_SHIFT:
+            pooled = f"Pooled with the other items; alone, the price elasticity is {self.alone}."
+        parts = self.silence, self.held, *self.warnings, verdict, *self.doubts, reading, *self.notes, pooled
+        return " ".join(filter(None, parts))
 
 
 def why_unusable(alpha: Estimate) -> str:

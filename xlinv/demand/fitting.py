@@ -32,7 +32,6 @@ _FIGURES = (
 )  # fmt: skip
 _RIVALS = ("cross_elasticity", "cross_elasticity_se")
 
-_HELD = "A plan keeps today's price, unless you give an elasticity."
 _SILENT_DAYS = 7
 
 
@@ -46,6 +45,8 @@ def fit(history: History, series: Series | None = None) -> Table:
 def fit_in_full(history: History, series: Series) -> Table:
     """The same, with messages of any length."""
     findings = _findings(history, series)
+    for each in findings:
+        each.give("price_elasticity", each.alpha or Estimate())
     _note_silence(series, findings, history.include_inactive)
     _note_missing_rivals(history, series, findings)
     is_inactive = series.inactive & ~series.faults.mask(series.count) & (not history.include_inactive)
@@ -68,17 +69,8 @@ def fit_in_full(history: History, series: Series) -> Table:
     if history.prices_include_tax:
         table["prices_include_tax"] = np.full(history.count, "yes", dtype=object)
     readings = series.notes.render(history.count)
-    table["message"] = np.array([_message(*pair) for pair in zip(findings, readings, strict=True)], dtype=object)
+    table["message"] = np.array(list(map(Finding.message, findings, readings)), dtype=object)
     return table
-
-
-def _message(finding: Finding, reading: str) -> str:
-    """The most important first. How the table was read bears on every figure, so it comes before the details."""
-    if finding.failure:
-        return f"{finding.failure} {reading}".strip()
-    remedy = _HELD if finding.held and finding.figures["current_price"] > 0 and not finding.silence else ""
-    parts = finding.silence, finding.held, *finding.warnings, remedy, reading, *finding.notes
-    return " ".join(filter(None, parts))
 
 
 def _findings(history: History, series: Series) -> list[Finding]:
@@ -94,6 +86,8 @@ def _findings(history: History, series: Series) -> list[Finding]:
     counts = by_counts(is_valid if is_daily else is_valid & ~by_logs)
     if is_daily:
         by_logs &= is_plain_daily(history, series, counts)
+        if history.pooling == "none":
+            by_logs &= ~log_fit.fit_plain_days(series, by_logs, counts)
     logs = _fit_logs(history, series, by_logs, undated, findings)
     findings = [own if by_logs[at] else counts.get(at, own) for at, own in enumerate(findings)]
 

@@ -1,11 +1,13 @@
 """The fit in logarithms, an item at a time, for periods that each sell many units."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xlinv.demand import by_item
 from xlinv.demand.cost_curve import fit_cost
-from xlinv.demand.curve import Curve, cross_elasticity, fit_demand, todays_point
+from xlinv.demand.curve import Curve, Estimate, cross_elasticity, fit_demand, todays_point
 from xlinv.demand.finding import Finding, why_unusable
 from xlinv.demand.history import CannotFit
 from xlinv.demand.level import CLEAR, Level, drift_note, level_of
@@ -13,13 +15,16 @@ from xlinv.demand.outliers import check_outliers
 from xlinv.demand.poisson import LEVEL_DAYS, LEVEL_PERIODS, level_basis
 from xlinv.demand.prices import FAR_FROM_USUAL
 from xlinv.demand.regression import Controls, explains_more
+from xlinv.demand.series import Series
 from xlinv.demand.today import check_latest, regular_sales
 from xlinv.demand.usable_rows import Sales
-from xlinv.model.arrays import Floats
+from xlinv.model.arrays import Floats, Mask
+from xlinv.model.outputs import DAYS_PER_YEAR
 
-_SHORT_HISTORY = 12
+_SHORT_HISTORY, _LONG_DAYS, _MOST_OF_A_WEEK = 12, 28, 3
 _SLOW = 0.3  # The correlation of one row with the next, below which nothing moves with the calendar.
 _LITTLE_LEFT, _SOME_LEFT = 0.15, 1 / 3  # Of the price's variance, beside a slowly moving level.
+_MOSTLY_DRIFT = 0.2  # Of the scatter about the curve, what such a level leaves.
 _ONE_IN_A_THOUSAND = 3.09
 _MATERIAL_SHIFT, _MATERIAL_DRIFT = 0.1, 0.05
 
@@ -61,14 +66,16 @@ def _with_level(sales: Sales, plain: Curve, finding: Finding) -> Sales | None:
     level = knots[:, np.ptp(knots, axis=0) > 0]
     fixed = (log_price, *sales.held_fixed())
     left = Controls(level).share_left(log_price)
-    if explains_more(log_quantity, Controls(*fixed), Controls(*fixed, level), _ONE_IN_A_THOUSAND):
+    steady, drifting = Controls(*fixed), Controls(*fixed, level)
+    if explains_more(log_quantity, steady, drifting, _ONE_IN_A_THOUSAND):
         with_level, alone = replace(sales, level=level), plain.price_elasticity
         try:
             alpha = fit_demand(with_level, []).price_elasticity
         except CannotFit:
             raise CannotFit("The price moved only with the calendar, as demand did, so it tells nothing.") from None
         differs = abs(alpha.value - alone.value) > max(2 * alpha.error, _MATERIAL_SHIFT * abs(alpha.value))
-        if left < _LITTLE_LEFT or (differs and (left < _SOME_LEFT or why_unusable(alone))):
+        is_mostly_drift = drifting.share_left(log_quantity) < _MOSTLY_DRIFT * steady.share_left(log_quantity)
+        if left < _LITTLE_LEFT or (differs and (left < _SOME_LEFT or is_mostly_drift or why_unusable(alone))):
             finding.notes.append(f"The fit allows for a drift in demand; without that, the elasticity is {alone}.")
             return with_level
         if differs:
@@ -78,6 +85,39 @@ def _with_level(sales: Sales, plain: Curve, finding: Finding) -> Sales | None:
             "The price moved mostly with the calendar, so any season or trend in demand passes for its effect."
         )
     return None
+
+
+def fit_plain_days(series: Series, wanted: Mask, findings: Mapping[int, Finding]) -> Mask:
+    """The same least squares for many items at once, where price is all there is to fit. Gives those it served.
+
+    Their findings are the Poisson regression's, whose figures are replaced.
+    """
+    served = np.zeros(series.count, dtype=np.bool_)
+    if series.controls or series.advertising_spend is not None or series.rival_price is not None:
+        return served
+    rows = np.flatnonzero(wanted)
+    units, price = series.units[rows], series.price[rows]
+    known = units > 0
+    x, y = by_item.centred(np.log(price), known), by_item.centred(np.log(units), known)
+    spread, periods = by_item.dot(x, x), by_item.count(known)
+    alphas = -by_item.ratio(by_item.dot(x, y), spread)
+    misses = y + alphas[:, None] * x
+    squares = by_item.dot(misses, misses)
+    errors = np.sqrt(by_item.ratio(squares, (periods - 2) * spread))
+    explained = 1 - by_item.ratio(squares, by_item.dot(y, y))
+    is_simple = (periods >= _LONG_DAYS) & (np.abs(misses).max(axis=1, initial=0) < 1)
+    if series.unit_cost is not None:
+        is_simple &= ~(np.fmax.reduce(series.unit_cost[rows], axis=1) > np.fmin.reduce(series.unit_cost[rows], axis=1))
+    weekdays = by_item.count(known @ (series.weekday[:, None] == np.arange(7)))
+    for at in np.flatnonzero(is_simple & (weekdays > _MOST_OF_A_WEEK)):
+        finding, alpha = findings[rows[at]], Estimate(float(alphas[at]), float(errors[at]))
+        if not why_unusable(alpha):
+            at_todays_price = np.nanmean(units[at] * (price[at] / finding.figures["current_price"]) ** alpha.value)
+            finding.figures["current_demand"] = at_todays_price * DAYS_PER_YEAR * weekdays[at] / 7
+            finding.figures["r_squared"] = explained[at]
+            finding.alpha = finding.alone = alpha
+            served[rows[at]] = True
+    return served
 
 
 def _is_slow(values: Floats) -> bool:
@@ -101,8 +141,8 @@ def complete(fits: list[LogFit], follow_drift: bool) -> None:
             elif drift_note(change, 1):
                 finding.notes.append("Demand drifts along the rows, but without dates today's is their average.")
         finding.warnings[:0] = warnings
-        finding.give_price_elasticity(curve.price_elasticity)
-        finding.warnings += _doubts(sales)
+        finding.alpha = curve.price_elasticity
+        finding.doubts += _doubts(sales)
         finding.give("advertising_elasticity", curve.advertising_elasticity)
         finding.figures |= fit_cost(sales, regular, finding.figures["current_demand"], finding.notes)
         finding.figures |= {"observations": sales.price.size, "r_squared": curve.r_squared}

@@ -1,6 +1,6 @@
 """Every item's price in each period of a series, against its regular price of today."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -72,6 +72,18 @@ def prices_of(series: Series) -> Prices:
     log_ratio = np.log(by_item.ratio(every, today[:, None], 1.0))
     log_ratio[np.isnan(log_ratio)] = 0
     return Prices(seen, log_ratio, today, latest, oddest, is_averaged, is_fleeting & is_averaged, promotions, running)
+
+
+def weekly_median(price: Floats) -> Floats:
+    """Of the seven days around each. It keeps a lasting change as sharp as it was."""
+    weeks = np.lib.stride_tricks.sliding_window_view(np.pad(price, ((0, 0), (3, 3)), constant_values=np.nan), 7, axis=1)
+    return by_item.quantiles(weeks.reshape(-1, 7), 0.5)[0].reshape(price.shape)
+
+
+def with_weekly_prices(series: Series, items: Mask) -> Series:
+    shelf_price = (series.price if series.shelf_price is None else series.shelf_price).copy()
+    shelf_price[items, : series.past] = weekly_median(shelf_price[items, : series.past])
+    return replace(series, shelf_price=shelf_price)
 
 
 def between_sales(log_price: Floats, is_seen: Mask, buyers: Floats, slope: Floats) -> Floats:

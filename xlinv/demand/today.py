@@ -16,8 +16,8 @@ CHEAPER = 0.95
 LONGEST_PROMOTION = 0.25  # Years. A flag that stays on for longer marks a lasting change.
 _RECENT_DATES = 13
 _SETTLED_DATES = 3
-NEAR, _FAR = 0.15, 0.3  # In logarithms.
-_DEVIATIONS = 3
+NEAR, FAR = 0.15, 0.3  # In logarithms.
+DEVIATIONS = 3
 
 
 def promotions(sales: Sales) -> dict[str, Mask]:
@@ -83,8 +83,8 @@ def check_latest(sales: Sales, column: Floats, what: str, notes: list[str]) -> N
     gap = abs(gaps[-1])
     if gap < NEAR or (np.ptp(gaps) < NEAR / 3 and _weeks(sales, _SETTLED_DATES) > 2):
         return
-    is_unseen = gap > _FAR and not recent.min() <= latest <= recent.max()
-    if is_unseen or gap > _DEVIATIONS * robust_deviation(np.log(recent)):
+    is_unseen = gap > FAR and not recent.min() <= latest <= recent.max()
+    if is_unseen or gap > DEVIATIONS * robust_deviation(np.log(recent)):
         notes.append(unusual_latest_note(what, latest, usual))
 
 

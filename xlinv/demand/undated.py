@@ -36,7 +36,7 @@ class Undated:
                 told = f"Today's demand can't be told: the {rows} are {reason}, so it is that of an average row."
                 finding.warnings.insert(0, f"{told} {_ADVICE}")
             else:
-                finding.warnings.append("The rows are sorted by price or quantity, so the last may not be today's.")
+                finding.doubts.append("The rows are sorted by price or quantity, so the last may not be today's.")
 
 
 def _is_sorted(values: Floats) -> Mask:
