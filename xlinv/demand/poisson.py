@@ -21,6 +21,7 @@ _MOST_STEPS, _LONGEST_STEP = 30, 2.0
 # A step that gains less χ² than this is the last. With sell-outs the dispersion moves too, so they need more steps.
 _LAST_GAIN, _LAST_CENSORED_GAIN, _SETTLED = 1.0, 0.05, 0.01
 _LEAST_DISPERSION = 1e-9  # Of the mean. An exact curve has none, and would leave the priors no weight.
+_MOST_DISPERSION = 10  # Of the largest sale. Sell-outs could otherwise explain ever more of it.
 _LEAST_WEIGHT = 0.05
 _HIDDEN_PULL = 0.12
 
@@ -98,7 +99,8 @@ def regress_counts(
         expected = np.exp(log_mean, out=log_mean)
         expected *= known[rows]
         misses, weights, squares = _misses(sold[rows], sold_out[rows], expected, dispersion[rows], step[rows])
-        scatter = np.maximum(widening[rows] * squares / expected.sum(axis=1), _LEAST_DISPERSION * average[rows])
+        scatter = widening[rows] * squares / expected.sum(axis=1)
+        scatter = np.clip(scatter, _LEAST_DISPERSION * average[rows], _MOST_DISPERSION * most[rows])
         scatter -= hidden[rows] * (scatter - 1)
         is_settled = np.abs(scatter / dispersion[rows] - 1) < _SETTLED
         # Far from the answer the misses are no measure of the noise, so the priors must not grow with them.

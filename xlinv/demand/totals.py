@@ -54,8 +54,8 @@ class Totals:
         known = np.isfinite(amounts) & (amounts >= 0)
         if self.row_count.max() <= 1:
             single = np.full(self._shape, np.nan)
-            single.ravel()[self._cell] = np.where(known & (amounts > 0), amounts.round(_PRICE_DIGITS), np.nan)
-            return single
+            single.ravel()[self._cell] = np.where(known, amounts, np.nan)
+            return _rounded(single)
         amounts, units = np.where(known, amounts, 0.0), np.where(known, self._quantity, 0.0)
 
         def weighted(weights: Column) -> Floats:
@@ -68,7 +68,7 @@ class Totals:
             average = np.where(np.abs(net - average) < _ODD_NET_PRICE * average, net, average)
         if (is_listed := (units == 0) & (amounts > 0)).any():
             average = np.where(np.isnan(average), weighted(is_listed), average)
-        return np.where(average > 0, average.round(_PRICE_DIGITS), np.nan)
+        return _rounded(average)
 
     def full_prices(self, price: Floats, average: Floats) -> tuple[Floats, Mask, Mask]:
         price, time = price[self._rows], self._history.time
@@ -99,6 +99,11 @@ class Totals:
             return np.tile(high, (self._shape[0], 1))
         values[:, :past] = by_item.from_nearest(values[:, :past], self.row_count[:, :past] > 0)
         return values
+
+
+def _rounded(amounts: Floats) -> Floats:
+    rounded = amounts.round(_PRICE_DIGITS)
+    return np.where(rounded > 0, rounded, np.nan)
 
 
 def coded(column: Column) -> tuple[Column, Index]:
