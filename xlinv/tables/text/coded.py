@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count
 from operator import itemgetter
 from typing import Any, overload
 
@@ -110,6 +110,14 @@ class Grid(Sequence[Sequence[Cell]]):
 
     def __iter__(self) -> Iterator[Sequence[Cell]]:
         return map(self.__getitem__, range(len(self)))
+
+    def distinct(self) -> Iterator[Cell]:
+        """Every cell at least once."""
+        return chain(*(column.distinct for column in self.columns), chain.from_iterable(self.odd_rows))
+
+    def map(self, change: Callable[[Any], Cell]) -> Grid:
+        odd_rows = [list(map(change, row)) for row in self.odd_rows]
+        return Grid([column.map(change) for column in self.columns], odd_rows, self.places)
 
 
 def column_of(rows: Rows, at: int) -> Coded:

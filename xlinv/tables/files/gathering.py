@@ -1,0 +1,102 @@
+"""A file's rows gathered into columns, a batch at a time, with a progress bar if there are many."""
+
+import gc
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import reduce
+from itertools import compress, islice
+from operator import iadd
+from typing import Any
+
+import numpy as np
+
+from xlinv.model.arrays import Index, Mask
+from xlinv.tables.text.coded import Coded, Grid, coded, stacked
+
+MOST_COLUMNS = 16_384
+MOST_CELLS = 50_000_000
+_BATCH_CELLS = 100_000
+_FIRST_ROWS = 200
+
+
+class UnreadableFileError(Exception):
+    """Why a file can't be read, in words that can follow its name."""
+
+
+class Progress:
+    """A bar on standard error that counts rows. It shows only on a terminal, and only for a long file."""
+
+    def __init__(self, name: str, is_long: bool) -> None:
+        self._bar = None
+        if is_long and sys.stderr and sys.stderr.isatty():
+            from tqdm import tqdm
+
+            self._bar = tqdm(desc=name, unit=" rows", unit_scale=True, leave=False)
+
+    def expect(self, rows: int) -> None:
+        if self._bar is not None:
+            self._bar.reset(rows)
+
+    def advance(self, rows: int) -> None:
+        if self._bar is not None:
+            self._bar.update(rows)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
+def gather(rows: Iterable[Sequence[Any]], progress: Progress) -> Grid:
+    rows = iter(rows)
+    batch = list(islice(rows, _FIRST_ROWS))
+    width = usual_width(batch)
+    parts: list[list[Coded]] = [[coded([])] for _ in range(width)]
+    odd_rows: list[Sequence[Any]] = []
+    regular: list[Mask] = [np.zeros(0, dtype=np.bool_)]
+    cells = 0
+    with _no_collections():
+        while batch:
+            sizes = np.fromiter(map(len, batch), np.intp, len(batch))
+            cells += int(sizes.sum())
+            check_size(int(sizes.max()), cells)
+            regular.append(sizes == width)
+            if not regular[-1].all():
+                odd_rows += compress(batch, ~regular[-1])
+                batch = list(compress(batch, regular[-1]))
+            flat: list[Any] = reduce(iadd, batch, [])
+            for at, part in enumerate(parts):
+                part.append(coded(flat[at::width]))
+            progress.advance(sizes.size)
+            batch = list(islice(rows, max(_BATCH_CELLS // width, _FIRST_ROWS)))
+    return Grid(list(map(stacked, parts)), odd_rows, places(np.concatenate(regular)))
+
+
+def usual_width(rows: Iterable[Sequence[Any]]) -> int:
+    widths = Counter(len(row) for row in rows if row)
+    return max(widths, key=lambda width: (widths[width], width), default=1)
+
+
+def places(is_regular: Mask) -> Index:
+    """`Grid.places` for rows of which some are in the columns, and the others odd."""
+    return np.where(is_regular, is_regular.cumsum(), is_regular.sum() + (~is_regular).cumsum()) - 1
+
+
+def check_size(columns: int, cells: int) -> None:
+    if columns > MOST_COLUMNS:
+        raise UnreadableFileError(f"a row of {columns:,} fields is past the limit of {MOST_COLUMNS:,}.")
+    if cells > MOST_CELLS:
+        raise UnreadableFileError(f"it is past the limit of {MOST_CELLS:,} cells. Split it, or keep fewer columns.")
+
+
+@contextmanager
+def _no_collections() -> Iterator[None]:
+    """Millions of new lists would start the garbage collector again and again, and none of them is in a cycle."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
