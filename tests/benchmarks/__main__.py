@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from tests.benchmarks import forecast, solving, workbooks
+from tests.benchmarks import forecast, history, solving, workbooks
 
 BENCHMARKS = {
     "free": solving.free,
@@ -12,6 +12,7 @@ BENCHMARKS = {
     "growth": solving.growth,
     "value": solving.one_value,
     "ga": solving.genetic,
+    "history": history.from_files,
     "spill": workbooks.spill,
     "filled": workbooks.filled_down,
     "rows": workbooks.growth,

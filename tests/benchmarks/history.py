@@ -67,9 +67,6 @@ def _compared(name, write, items, peer, script, most):
     return relative(f"`xlinv fit`, {items:,} items × {len(DAYS)} days, {path.suffix}", ours, peer, theirs, most)
 
 
-def from_csv():
+def from_files():
     yield _compared("sales.csv", write_csv, 4000, "pandas reading and grouping it", PANDAS, 5)
-
-
-def from_workbook():
     yield _compared("sales.xlsx", write_workbook, 2750, "python-calamine reading it", CALAMINE, 2)
