@@ -12,6 +12,7 @@ import pytest
 import xlsxwriter
 
 from tests.reference import BAKERY, PLANS
+from xlinv.xlsx import recalculate
 
 BEST = PLANS["bakery"]["outputs"]
 LABELS, VALUES = list(BAKERY), list(BAKERY.values())
@@ -105,6 +106,21 @@ def values(path, sheet=None):
     book = openpyxl.load_workbook(path, data_only=True)
     rows = (book[sheet] if sheet else book.worksheets[0]).iter_rows()
     return {cell.coordinate: cell.value for row in rows for cell in row if cell.value is not None}
+
+
+def results(folder, cells, formulas, **options):
+    """By formula, the rows that it spills beside `cells`, up to six by six, and why it was reported, if it was."""
+    places = {formula: 10 + 6 * number for number, formula in enumerate(formulas)}
+    cells = cells | {f"K{row}": f"{{={formula}}}" for formula, row in places.items()}
+    report = recalculate(by_xlsxwriter(folder / "in.xlsx", cells, **options), folder / "out.xlsx", everything=True)
+    named = {cell: problem.message for problem in report.problems for cell in problem.cells}
+    sheet = openpyxl.load_workbook(folder / "out.xlsx", data_only=True)["S"]
+
+    def spilled(top):
+        rows = sheet.iter_rows(top, top + 5, 11, 16, values_only=True)
+        return [cells for row in rows if (cells := [cell for cell in row if cell is not None])]
+
+    return {formula: (spilled(row), named.get(f"S!K{row}")) for formula, row in places.items()}
 
 
 def through_libreoffice(paths, folder):

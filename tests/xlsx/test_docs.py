@@ -2,7 +2,7 @@ import re
 from pathlib import Path
 
 from tests.xlsx import battery
-from tests.xlsx.language import test_excel_rules
+from tests.xlsx.language import test_excel_rules, test_functions
 from xlinv.xlsx.file import limits
 from xlinv.xlsx.language.outcomes import SUPPORTED
 
@@ -15,7 +15,8 @@ def test_the_page_lists_the_supported_functions():
 
 
 def test_no_function_is_supported_without_a_test():
-    tested = re.findall(r"([A-Z][A-Z0-9.]*)\(", " ".join([battery.PATTERNS, *test_excel_rules.RIGHT]))
+    formulas = [battery.PATTERNS, *test_excel_rules.RIGHT, *test_functions.RIGHT]
+    tested = re.findall(r"([A-Z][A-Z0-9.]*)\(", " ".join(formulas))
     assert SUPPORTED - set(tested) == set()
 
 

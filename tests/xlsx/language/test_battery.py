@@ -11,7 +11,8 @@ from tests.xlsx.books import by_openpyxl, through_libreoffice
 from xlinv.xlsx import recalculate
 
 _NEWER = r"""\b(CONCAT|TEXTJOIN|\w+\.MATH|NORM\.[\w.]+|STDEV\.\w|VAR\.\w|RANK\.EQ|\w+\.INC|FORECAST\.LINEAR|MAXIFS
-    |MINIFS|IFS|IFNA|SWITCH|XOR|DAYS|ISOWEEKNUM|AGGREGATE|POISSON\.DIST)\("""
+    |MINIFS|IFS|IFNA|SWITCH|XOR|DAYS|ISOWEEKNUM|AGGREGATE|[A-Z]+\.(?:DIST|INV)[\w.]*|\w+\.PRECISE|\w+\.EXC
+    |RANK\.AVG|COVARIANCE\.\w|CONFIDENCE\.\w+|GAMMA|RRI|UNICODE|UNICHAR)\("""
 
 
 def calculated_by_libreoffice(folder, seed, each):

@@ -1,10 +1,8 @@
 """Formulas that LibreOffice can't vouch for. The expected values follow from Excel's documented rules."""
 
-import openpyxl
 import pytest
 
-from tests.xlsx.books import by_xlsxwriter
-from xlinv.xlsx import recalculate
+from tests.xlsx.books import results
 
 _ROWS = [
     ("Rye", "north", 4.5, 10, "007", True),
@@ -64,6 +62,7 @@ RIGHT = {
     "LARGE(J1:J3,2)": 2e-14, "MAX(J1:J3)": 3e-14, "SIGN(J1)": 1, "1/J1": 1e14, "IF(J1,1,2)": 1, "MOD(J3,J2)": 1e-14,
     "ROUNDUP(J1,2)": 0.01, "CEILING(1+1E-13,1)": 2, "INT(1-1E-13)": 0, "ROUND(0.5-1E-13,0)": 0,
     "ROUNDDOWN(1-1E-13,0)": 0, "STDEV(J1:J3)*1E14": 1, "CORREL(J1:J3,J1:J3)": 1, "SLOPE(J1:J3,J1:J3)": 1,
+    "MATCH(J2,J1:J3)": 2, 'COUNTIF(E1:E4,"<>7")': 3,
     # Arrays
     "C1:C2*{1,10}": [[4.5, 45], [1.2, 12]], "D1:D3+D1:D2": [[20], [60], ["#N/A"]], "ROUND(C1:C2,0)": [[5], [1]],
     "F1:F2": [[True], [0]], 'IF(D1:D2>10,A1:A2,"-")': [["-"], ["bagel"]], "IFERROR(G1:G2,0)": [[1], [0]],
@@ -94,25 +93,33 @@ REPORTED = {
     'SUMIF(D1:D4,">0",G1:G4)': "no answer",
     "IFERROR(Nowhere!A1,0)": 'no sheet "Nowhere"',
     "IFERROR(SUM(Nothing[Price]),0)": "names a Table",
-    "MATCH(J2,J1:J3)": "all but equal",
+    "MATCH(0.1+0.2,{0.1,0.3})": "all but equal",
     "RAND()": "RAND",
     "SUM(--ISEVEN(D1:D4))": "which Excel refuses",
     "_xlfn.BYROW(C1:D4,_xlfn.LAMBDA(_xlpm.r,SUM(_xlpm.r)))": "BYROW",
     "H1*2": "regional settings",
     'COUNTIF(D1:D4,">1/2/2024")': "regional settings",
-    'COUNTIF(E1:E4,"<>7")': "numbers stored as text",
     'H2<"F"': "regional settings",
     "MATCH(25,D1:D4)": "not sorted",
     'VLOOKUP("Scone",A1:C4,3)': "not sorted",
-    'TEXT(1,"0.00E+00")': "format",
-    '1E+21&""': "into text",
+    'TEXT(1.5,"# ?/?")': "format",
+    'TEXT(1.5,"0,00")': "format",
+    '1E+200&""': "into text",
     "AVERAGE(IF(D1:D4>0,E1:E4))": "blanks",
     "SUM(A1:C2 B1:D3)": "cannot read",
-    'TEXTJOIN("-",,E1:E4)': "empty argument",
-    "PRODUCT(D1:D4,)": "empty argument",
-    "COUNTA(D1:D4,)": "empty argument",
-    "EDATE(46000,)": "empty argument",
-    "LOG(8,)": "empty argument",
+    "CORREL(,D1:D4)": "empty argument",
+    "IRR({-100,230,-132})": "several rates",
+    "XIRR({-100,90},{46000,46365})": "XIRR of a loss",
+    "LINEST(C1:C4,D1:D4*{1,2})": "collinear",
+    "MINVERSE({1,2;2,4})": "singular",
+    "BINOM.INV(1,0.5,0.5)": "very step",
+    'AND("1",TRUE)': "number as text",
+    'XMATCH("(a+)+b",A1:A4,3)': "regular expression",
+    "XMATCH(20,D1:D4,0,2)": "not sorted",
+    "SORT(G1:G4)": "several kinds of error",
+    "TAN(PI()/2)": "right angle",
+    "CHAR(200)": "Windows and Mac",
+    '" 2026-03-01"+0': "regional settings",
     "SUM(N(D1:D4))": "N of several cells",
     'INDIRECT(" D1")': "INDIRECT",
     "SUBTOTAL(9,D1:D4,T!D1)": "several sheets",
@@ -123,18 +130,7 @@ REPORTED = {
 
 @pytest.fixture(scope="module")
 def calculated(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("rules")
-    places = {formula: 10 + 6 * number for number, formula in enumerate([*RIGHT, *REPORTED])}
-    cells = CELLS | {f"K{row}": f"{{={formula}}}" for formula, row in places.items()}
-    report = recalculate(by_xlsxwriter(folder / "in.xlsx", cells, T={"D1": 1}), folder / "out.xlsx", everything=True)
-    named = {cell: problem.message for problem in report.problems for cell in problem.cells}
-    sheet = openpyxl.load_workbook(folder / "out.xlsx", data_only=True)["S"]
-
-    def result(formula):
-        rows = sheet.iter_rows(places[formula], places[formula] + 5, 11, 16, values_only=True)
-        return [cells for row in rows if (cells := [cell for cell in row if cell is not None])]
-
-    return {formula: (result(formula), named.get(f"S!K{row}")) for formula, row in places.items()}
+    return results(tmp_path_factory.mktemp("rules"), CELLS, [*RIGHT, *REPORTED], T={"D1": 1})
 
 
 def _as_shown(rows):

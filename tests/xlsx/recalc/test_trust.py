@@ -100,7 +100,7 @@ def test_an_input_that_another_program_changed_is_noticed(book):
 
 
 def test_a_function_that_we_lack_is_current_until_its_inputs_change(book):
-    as_if_by_excel(book, BLOCK | {"B6": ("=SUMX2MY2(C6,C7)", 100), "C6": 10, "C7": 0, "D1": f"={PRICE}"})
+    as_if_by_excel(book, BLOCK | {"B6": ("=SERIESSUM(C6,2,C7,1)", 100), "C6": 10, "C7": 0, "D1": f"={PRICE}"})
     assert recalculate(book, book).problems == []
     assert named(recalculate(book, book, assignments={"C6": 11})) == {"S!B6": ["S!D1"]}
     # The file now looks untouched, but its value is still stale, for the next run and for Excel.

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from xml.etree.ElementTree import Element
 
 from xlinv.errors import XlinvError
@@ -68,6 +69,11 @@ class Book:
         """The end of the file name that Excel insists on."""
         kind = self.package.content_type(self.part)
         return f".xl{'t' if 'template' in kind else 's'}{'m' if 'macroEnabled' in kind else 'x'}"
+
+    @cached_property
+    def is_from_mac(self) -> bool:
+        parts = self.package.related("", "extended-properties")
+        return any("Macintosh" in self.package.text(part) for part in parts if part in self.package)
 
     def sheet_index(self, name: str) -> int | None:
         return self._sheet_indexes.get(name.upper())

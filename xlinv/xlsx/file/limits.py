@@ -6,6 +6,10 @@ UNPACKED_BYTES = 2**30
 PARTS = 50_000
 CELLS_IN_A_SHEET = 25_000_000
 CELLS_IN_A_RESULT = 10_000_000
+CHARACTERS_IN_AN_ARRAY = 100_000_000
+BYTES_OF_RESULTS = 400_000_000
+"""Of all the ordinary formulas of a workbook, as they would take in its file."""
+BYTES_IN_A_CELL = 40
 
 
 class TooLargeError(XlinvError):

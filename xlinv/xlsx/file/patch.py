@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import zip_longest
 
 from xlinv.tables.text.values import CellError
 from xlinv.xlsx.file import markup
@@ -68,8 +67,8 @@ class _Patcher:
         return _DIMENSION.sub(widen, self._sheet.head, count=1)
 
     def _body(self) -> Iterator[str]:
-        body, saved = self._sheet.body, self._sheet.saved.rows
-        touched = {row for row, values in self._values.rows.items() if values is not saved.get(row)}
+        body = self._sheet.body
+        touched = {row for area in self._values.writes for row in range(area.top, area.bottom + 1)}
         waiting = sorted(touched | self._edits.keys(), reverse=True)
         done = 0
         for row in self._sheet.rows():
@@ -89,6 +88,8 @@ class _Patcher:
 
     def _new_row(self, number: int) -> str:
         cells = self._new_cells(number, 1, self._column_styles)
+        if number in self._values.strays:
+            cells = self._merged("", number, self._values.filled(number), {}, self._column_styles)
         self._is_changed |= bool(cells)
         return f'<{self._prefix}row r="{number}">{cells}</{self._prefix}row>' if cells else ""
 
@@ -97,21 +98,24 @@ class _Patcher:
         edits = self._edits.get(row.number, {})
         content = before = self._sheet.body[row.content_start : row.content_end]
         styles = self._styles(row)
-        is_kept = not edits and alike(old, new[: len(old)])
+        has_strays = row.number in self._values.strays or row.number in self._sheet.saved.strays
+        is_kept = not edits and not has_strays and alike(old, new[: len(old)])
         if is_kept and len(new) == len(old):
             return self._sheet.body[row.start : row.end]
         if is_kept and self._ends_at(content, len(old), row.number):
             content += self._new_cells(row.number, len(old) + 1, styles)
         else:
-            changes = {c: now for c, (was, now) in enumerate(zip_longest(old, new), 1) if not same(was, now)}
+            was, now = self._sheet.saved.filled(row.number), self._values.filled(row.number)
+            changes = {column: now.get(column) for column in was | now if not same(was.get(column), now.get(column))}
             content = self._merged(content, row.number, changes, edits, styles)
         if content == before:
             return self._sheet.body[row.start : row.end]
         self._is_changed = True
         attributes = row.attributes
         if (start := attributes.find("spans") - 1) >= 0:
-            first = next((column for column, value in enumerate(new, 1) if value is not None), len(new) or 1)
-            attributes = attributes[:start] + _widened(attributes[start:], first, len(new) or 1)
+            last = max([len(new) or 1, *self._values.strays.get(row.number, ())])
+            first = next((column for column, value in enumerate(new, 1) if value is not None), last)
+            attributes = attributes[:start] + _widened(attributes[start:], first, last)
         return f"<{self._prefix}row{attributes}>{content}</{self._prefix}row>"
 
     def _styles(self, row: RowSpan) -> list[str]:

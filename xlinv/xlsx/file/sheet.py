@@ -13,7 +13,7 @@ from xlinv.tables.text.values import ERRORS, CellError
 from xlinv.xlsx.file import limits, markup
 from xlinv.xlsx.file.areas import LAST_ROW, Area, column_number, position
 from xlinv.xlsx.file.formula_text import moved
-from xlinv.xlsx.file.grid import NEWER_ERRORS, Grid, Scalar
+from xlinv.xlsx.file.grid import NEWER_ERRORS, WIDEST_GAP, Grid, Scalar
 from xlinv.xlsx.file.package import Package, reading
 
 CELL, FORMULA, VALUE = markup.element("c"), markup.element("f"), markup.element("v")
@@ -99,7 +99,7 @@ class Sheet:
     def saved(self) -> Grid:
         """The values in the file."""
         with reading(self.part):
-            grid = Grid(self._read_rows())
+            grid = self._read_rows()
             self._share_formulas()
         self._restore_newer_errors(grid)
         return grid
@@ -144,8 +144,9 @@ class Sheet:
     def _too_large(self) -> limits.TooLargeError:
         return limits.TooLargeError(f"Sheet {self.name}", f"{limits.CELLS_IN_A_SHEET:,} cells")
 
-    def _read_rows(self) -> dict[int, list[Scalar]]:
+    def _read_rows(self) -> Grid:
         rows: dict[int, list[Scalar]] = {}
+        strays: dict[int, dict[int, Scalar]] = {}
         find_cells, strings, cells = _cell_pattern(self.prefix).findall, self._strings, 0
         for row in self.rows():
             values: list[Scalar] = []
@@ -167,13 +168,16 @@ class Sheet:
                     raise ValueError(f"the cells of row {row.number} are out of order")
                 if value is not None:
                     if column > len(values) + 1:
+                        if column - 1 - len(values) > WIDEST_GAP:
+                            strays.setdefault(row.number, {})[column] = value
+                            continue
                         values += [None] * (column - 1 - len(values))
                     values.append(value)
             if values:
                 rows[row.number] = values
                 if (cells := cells + len(values)) > limits.CELLS_IN_A_SHEET:
                     raise self._too_large()
-        return rows
+        return Grid(rows, strays)
 
     def _read_cell(self, xml: str, row: int, column: int) -> tuple[int, Scalar]:
         """The column and value of a cell in any form, noting its formula if it has one."""
@@ -235,10 +239,9 @@ class Sheet:
 
     def _restore_newer_errors(self, grid: Grid) -> None:
         for extent in (formula.extent for formula in self._formulas.values() if formula.is_marked_for_calculation):
-            for values in (grid.rows.get(row, []) for row in range(extent.top, extent.bottom + 1)):
-                for at, value in enumerate(values[extent.left - 1 : extent.right], extent.left - 1):
-                    if isinstance(value, str) and (error := ERRORS.get(value)) in NEWER_ERRORS:
-                        values[at] = error
+            rows = grid.read(extent)
+            if any(isinstance(value, str) and ERRORS.get(value) in NEWER_ERRORS for row in rows for value in row):
+                grid.write(extent, [list(map(_as_newer_error, row)) for row in rows])
 
     def _share_formulas(self) -> None:
         texts = {formula.group: formula.text for formula in self._formulas.values() if formula.group and formula.text}
@@ -247,6 +250,10 @@ class Sheet:
                 if formula.group not in texts:
                     raise ValueError(f"the shared formula in {formula.cell.name} has no text")
                 formula.text = texts[formula.group]
+
+
+def _as_newer_error(value: Scalar) -> Scalar:
+    return ERRORS[value] if isinstance(value, str) and ERRORS.get(value) in NEWER_ERRORS else value
 
 
 def rich_text(xml: str) -> str:

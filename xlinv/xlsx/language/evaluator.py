@@ -1,36 +1,26 @@
-"""Walking one formula's tree.
+"""Walking one formula's tree."""
 
-Each step is a generator. It yields whatever it needs of the engine or of an INV_ formula and waits, so that the needs
-of a whole filled-down column can be met at once.
-"""
-
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
-from itertools import chain
-from typing import Any, NamedTuple, TypeVar
+from functools import partial
+from typing import Any, NamedTuple
 
 from xlinv.formulas import FORMULAS
 from xlinv.formulas.declaration import Answer, Formula
-from xlinv.tables.text.values import UNSAVED, CellError, quoted
+from xlinv.tables.text.values import CellError, quoted
 from xlinv.xlsx.file import limits
-from xlinv.xlsx.file.areas import LAST_COLUMN, LAST_ROW, Area
+from xlinv.xlsx.file.areas import LAST_ROW, Area
 from xlinv.xlsx.file.grid import Array, Scalar
-from xlinv.xlsx.language.functions import aggregates, arithmetic, columns, dates, text
-from xlinv.xlsx.language.functions.declaration import CONVERSIONS, Function, trust
+from xlinv.xlsx.language import calls
+from xlinv.xlsx.language.blocks import FEW_CELLS, Block
+from xlinv.xlsx.language.calls import Request, Step
+from xlinv.xlsx.language.functions import columns
+from xlinv.xlsx.language.functions.catalogue import FUNCTIONS
+from xlinv.xlsx.language.functions.declaration import Empty, Function
+from xlinv.xlsx.language.functions.operators import OPERATORS
 from xlinv.xlsx.language.references import References
 from xlinv.xlsx.language.state import State
-from xlinv.xlsx.language.syntax import (
-    REFUSING_RANGES,
-    Call,
-    Constant,
-    Name,
-    Node,
-    Omitted,
-    Range,
-    TablePart,
-    Unsupported,
-)
+from xlinv.xlsx.language.syntax import TOOLPAK, Call, Constant, Name, Node, Omitted, Range, TablePart, Unsupported
 from xlinv.xlsx.language.values import (
     Data,
     Doubt,
@@ -39,40 +29,10 @@ from xlinv.xlsx.language.values import (
     Value,
     as_array,
     check_size,
-    common_shape,
-    require,
+    mapped,
     shape,
-    stretched,
+    trust,
 )
-
-FUNCTIONS = arithmetic.FUNCTIONS | dates.FUNCTIONS | text.FUNCTIONS | aggregates.FUNCTIONS
-
-_SCALAR_TYPES = {float, str, bool, CellError}
-
-_TAKING_EMPTY_AS_BLANK = {
-    *("AND", "AVERAGE", "CONCATENATE", "COUNT", "FV", "MAX", "MEDIAN", "MIN", "OR", "PMT", "PV", "RANK", "ROUND"),
-    *("ROUNDDOWN", "ROUNDUP", "SUBSTITUTE", "SUM"),
-}
-"""To other functions, an argument that is left out between commas may be their default, nothing, or an error."""
-
-
-class EngineRequest(NamedTuple):
-    """Answered with a value for each set of arguments."""
-
-    name: str
-    function: Function
-    arguments: list[Sequence[Value]]
-
-
-class CallRequest(NamedTuple):
-    """Answered with an `Answer`."""
-
-    formula: Formula
-    arguments: list[Array | None]
-
-
-T = TypeVar("T")
-Step = Generator[EngineRequest | CallRequest, Any, T]
 
 
 class Form(NamedTuple):
@@ -160,9 +120,13 @@ class Evaluator:
 
     def whole(self, node: Node, *, is_forced: bool = True) -> Step[Value]:
         """For a parameter that takes a range or an array."""
-        mode = Mode.ARRAY if is_forced or self.mode is Mode.ARRAY else Mode.PLAIN_IN_AGGREGATE
-        with self._in_mode(mode, is_forced=is_forced or self.is_forced):
+        before = self.mode, self.is_forced
+        self.mode = Mode.ARRAY if is_forced or self.mode is Mode.ARRAY else Mode.PLAIN_IN_AGGREGATE
+        self.is_forced |= is_forced
+        try:
             return (yield from self.value(node))
+        finally:
+            self.mode, self.is_forced = before
 
     def table(self, node: Node, *, is_forced: bool = True) -> Step[Area | Array]:
         value = yield from self.whole(node, is_forced=is_forced)
@@ -184,7 +148,7 @@ class Evaluator:
         return grid.read(value)
 
     def check_known(self, area: Area) -> None:
-        if self.state.unknown_in(area):
+        if self.state.has_unknown(area):
             raise NoInput
 
     def intersect(self, area: Area) -> Area | CellError:
@@ -194,35 +158,30 @@ class Evaluator:
         cell = Area.cell(area.sheet, row, column)
         return cell if area.covers(cell) else CellError.VALUE
 
-    def apply(self, name: str, function: Function, arguments: Sequence[Value]) -> Step[Data]:
-        """Have the engine calculate a function, once for each place of the arrays that stand for single values."""
+    def apply(self, name: str, function: Function, arguments: Sequence[Value | Empty]) -> Data:
+        """Calculate a function, once for each place of the arrays that stand for single values."""
         letters = function.parameters(name, len(arguments))
-        self._check_ranges(name, function, [one for at, one in enumerate(arguments) if letters[at].isupper()])
-        arrays = {at: one for at, one in enumerate(arguments) if isinstance(one, list) and letters[at].islower()}
-        if not arrays:
-            (result,) = yield EngineRequest(name, function, [_converted(letters, arguments)])
-            return result  # type: ignore[no-any-return]
-        if name in columns.SIGNS and (array := columns.operate(name, *map(self.read, arguments))):
+        given: list[Any] = list(arguments)
+        calculate = function if letters.islower() else self._with_blocks(name, function, letters, given)
+        places = [at for at, one in enumerate(given) if isinstance(one, list)]
+        if not places:
+            return calculate(letters, given)
+        if name in columns.SIGNS and (array := columns.operate(name, *given)):
             return array
-        height, width = common_shape(list(arrays.values()))
-        flat = [chain.from_iterable(stretched(array, height, width)) for array in arrays.values()]
-        # TRUE equals 1 in Python, so the types are part of what makes two places alike.
-        keys: list[tuple[Any, ...]] = [(*values, *map(type, values)) for values in zip(*flat, strict=True)]
-        results: dict[tuple[Any, ...], Scalar] = {}
-        asked, current = {}, list(arguments)
-        for key in dict.fromkeys(keys):
-            for at, value in zip(arrays, key, strict=False):
-                current[at] = value
-            try:
-                asked[key] = _converted(letters, current)
-            except Failed as failed:
-                results[key] = failed.error
-        results.update(zip(asked, (yield EngineRequest(name, function, list(asked.values()))), strict=True))
-        cells = [results[key] for key in keys]
-        return [cells[start : start + width] for start in range(0, len(cells), width)]
+
+        def of_one_place(*values: Scalar) -> Scalar:
+            for at, value in zip(places, values, strict=True):
+                given[at] = value
+            if isinstance(result := calculate(letters, given), list):
+                raise Doubt(f"xlinv does not calculate {name} of an array there")
+            return result
+
+        return mapped(of_one_place, *(given[at] for at in places))
 
     def _call(self, call: Call) -> Step[Value]:
         name, nodes = call.name, call.arguments
+        if name in OPERATORS:
+            return (yield from self._operations(call))
         if name in FORMULAS:
             return (yield from self._inventory_call(FORMULAS[name], nodes))
         if form := self._forms.get(name):
@@ -233,65 +192,75 @@ class Evaluator:
             return value
         return (yield from self.call_function(name, nodes))
 
+    def _operations(self, node: Node) -> Step[Data]:
+        """In a loop, since `A1+A2+A3` is a tree as deep as it is long."""
+        steps = []
+        while isinstance(node, Call) and node.name in OPERATORS:
+            steps.append(node)
+            node = node.arguments[0]
+        result = yield from self.data(node)
+        for step in reversed(steps):
+            result = self.apply(step.name, OPERATORS[step.name], [result, (yield from self.data(step.arguments[1]))])
+        return result
+
     def call_function(self, name: str, nodes: Sequence[Node]) -> Step[Data]:
         if not (function := FUNCTIONS.get(name)):
             raise Doubt(f"xlinv does not calculate the function {name}")
-        book = self.state.book
-        trust(not book.is_1904 or name not in (*dates.FUNCTIONS, "TEXT"), f"{name} in the 1904 date system")
-        trust(name in _TAKING_EMPTY_AS_BLANK or Omitted() not in nodes, f"{name} with an empty argument")
-        arguments: list[Value] = []
-        for letter, node in zip(function.parameters(name, len(nodes)), nodes, strict=True):
-            if letter.islower():
+        arguments: list[Value | Empty] = []
+        for at, (letter, node) in enumerate(zip(function.parameters(name, len(nodes)), nodes, strict=True)):
+            if isinstance(node, Omitted):
+                arguments.append(_left_out(name, function, at, letter))
+            elif letter.islower():
                 arguments.append(data := (yield from self.data(node)))
-                if name in REFUSING_RANGES and isinstance(data, list):
+                if name in TOOLPAK and isinstance(data, list):
                     is_range = isinstance((yield from self.value(node)), Area)
                     trust(not is_range, f"{name} of a range, which Excel refuses. Put + before the range")
             elif isinstance(node, Range) and ":" in (node.sheet or "") and function.repeated == letter:
                 arguments += self.areas(node)
             else:
                 arguments.append((yield from self.whole(node, is_forced=function.takes_arrays)))
-        if name in ("SUMIF", "AVERAGEIF") and len(arguments) == 3 and isinstance(arguments[2], Area):
-            arguments[2] = stretched_range = arguments[2].resized(*shape(arguments[0]))
-            self.visited.append(stretched_range)
-        return (yield from self.apply(name, function, arguments))
+        if name in ("SUMIF", "AVERAGEIF") and len(arguments) == 3:
+            tested, _, added = arguments
+            if isinstance(tested, Area) and isinstance(added, Area) and shape(added) != shape(tested):
+                arguments[2] = stretched_range = added.resized(*shape(tested))
+                self.visited.append(stretched_range)
+        return self.apply(name, function, arguments)
+
+    def _with_blocks(
+        self, name: str, function: Function, letters: str, given: list[Any]
+    ) -> Callable[[str, Sequence[Any]], Data]:
+        """Put blocks in place of the ranges and whole arrays. Gives the function, with a memory if that is of use."""
+        areas = {at: one for at, one in enumerate(given) if isinstance(one, Area)}
+        arrays = {at: one for at, one in enumerate(given) if isinstance(one, list) and letters[at].isupper()}
+        for area in areas.values():
+            self.check_known(area)
+        for at, array in arrays.items():
+            given[at] = block = Block.of(array)
+            has_blanks = not function.counts_blanks_as_zero and None in block.strip.cells
+            trust(not has_blanks, f"{name} of blanks that have passed through a function")
+        is_cut = not (arrays and function.needs_same_shapes)
+        for at, block in zip(areas, self.state.blocks.of(list(areas.values()), is_cut=is_cut), strict=True):
+            given[at] = block
+        if arrays or not areas or any(given[at].size <= FEW_CELLS for at in areas):
+            return function
+        return partial(_remembered, function, given[min(areas)])
 
     def _inventory_call(self, formula: Formula, nodes: Sequence[Node]) -> Step[Data]:
-        arguments: list[Array | None] = []
-        for node in nodes:
-            is_omitted = isinstance(node, Omitted)
-            arguments.append(None if is_omitted else self._rows(formula, (yield from self.whole(node))))
-        answer: Answer = yield CallRequest(formula, arguments)
-        rows: list[list[Any]] = answer.rows
-        if (cells := len(rows) * len(rows[0])) > 1:
+        values = {}
+        for at, node in enumerate(nodes):
+            if not isinstance(node, Omitted):
+                values[at] = yield from self.whole(node)
+        arguments = calls.arguments_of(formula, values, len(nodes), self.state)
+        answer: Answer = yield Request(formula, arguments)
+        if (cells := len(answer.rows) * len(answer.rows[0])) > 1:
             limits.check_result(f"The result at {self.state.book.address(self.cell)}", cells)
+        self.last_result = rows = calls.cells_of(answer, self.state)
         if answer.invalid_items and formula.arguments[-1].name == "outputs" and arguments[len(formula.arguments) - 1 :]:
             # The outputs that were asked for may not say which items are invalid, or why. The usual ones do.
-            answer = yield CallRequest(formula, arguments[:-1])
+            answer = yield Request(formula, arguments[:-1])
         if answer.invalid_items or answer.failure:
             self.complaints.append(answer)
-        if not _SCALAR_TYPES.issuperset(map(type, chain.from_iterable(rows))):
-            rows = [list(map(_as_scalar, row)) for row in rows]
-        self.last_result = rows
         return rows if cells > 1 else rows[0][0]
-
-    def _rows(self, formula: Formula, value: Value) -> Array:
-        if not isinstance(value, Area):
-            return as_array(value)
-        grid, unknown = self.state.grid(value.sheet), self.state.unknown_in(value)
-        if value.right == LAST_COLUMN:
-            value = value._replace(right=max(grid.last_column, value.left, *(one.extent.right for one in unknown)))
-        if value.bottom == LAST_ROW or value.size > limits.CELLS_IN_A_RESULT:
-            # The labels and the values of INV_VALUE must stay equally long.
-            end = grid.used(value).bottom if formula.spills else max(grid.last_row, value.top)
-            value = value._replace(bottom=min(max([end, *(one.extent.bottom for one in unknown)]), value.bottom))
-        check_size(value.height, value.width)
-        rows = grid.read(value)
-        # Only the items that need such a cell are lost, and each of them says why.
-        for _, top, left, bottom, right in (one.extent for one in unknown):
-            for row in range(max(top, value.top), min(bottom, value.bottom) + 1):
-                for column in range(max(left, value.left), min(right, value.right) + 1):
-                    rows[row - value.top][column - value.left] = UNSAVED
-        return rows
 
     def areas(self, node: Range) -> list[Area]:
         if not (areas := self.references.areas(node, self.cell)):
@@ -318,34 +287,24 @@ class Evaluator:
             raise MeantAsArray
         return cell
 
-    def _check_ranges(self, name: str, function: Function, ranges: list[Value]) -> None:
-        for one in ranges:
-            if isinstance(one, Area):
-                self.check_known(one)
-            elif isinstance(one, list) and not function.counts_blanks_as_zero:
-                trust(all(None not in row for row in one), f"{name} of blanks that have passed through a function")
-            elif isinstance(one, CellError) and name not in ("COUNT", "COUNTA"):
-                raise Failed(one)
-        require(not function.needs_same_shapes or len(set(map(shape, ranges))) == 1)
 
-    @contextmanager
-    def _in_mode(self, mode: Mode, *, is_forced: bool) -> Iterator[None]:
-        before = self.mode, self.is_forced
-        self.mode, self.is_forced = mode, is_forced
-        try:
-            yield
-        finally:
-            self.mode, self.is_forced = before
+def _left_out(name: str, function: Function, at: int, letter: str) -> Data | Empty:
+    is_optional = len(function.required) <= at < len(function.required + function.optional)
+    if is_optional and (function.empty is Empty.DEFAULT or name in TOOLPAK):
+        return Empty.DEFAULT
+    if function.empty is Empty.TRUE:
+        return True if letter == "l" else None
+    if function.empty is Empty.SKIPPED:
+        return [[""]]
+    if name in TOOLPAK and at < len(function.required):
+        return CellError.NA
+    is_in_a_list = letter == function.repeated and not function.takes_arrays
+    trust(function.empty is not Empty.DOUBTFUL and (letter.islower() or is_in_a_list), f"{name} with an empty argument")
+    return None
 
 
-def _converted(letters: str, arguments: Sequence[Value]) -> list[Value]:
-    return [
-        one if letter == "R" or isinstance(one, list | Area) else CONVERSIONS[letter.lower()](one)
-        for letter, one in zip(letters, arguments, strict=True)
-    ]
-
-
-def _as_scalar(cell: object) -> Scalar:
-    if isinstance(cell, bool | CellError):
-        return cell
-    return float(cell) if isinstance(cell, int | float) else "" if cell is None else str(cell)
+def _remembered(function: Function, block: Block, letters: str, arguments: Sequence[Any]) -> Data:
+    key = function, *arguments, *map(type, arguments)  # TRUE equals 1 in Python.
+    if isinstance(result := block.results.recall(key, lambda: function(letters, arguments)), list):
+        del block.results[key]
+    return result

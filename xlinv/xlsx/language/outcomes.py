@@ -2,28 +2,37 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import ulp
+from itertools import chain
 
 from xlinv.formulas.declaration import Answer
 from xlinv.tables.text.values import CellError
+from xlinv.xlsx.file import limits
 from xlinv.xlsx.file.areas import Area
 from xlinv.xlsx.file.book import Book
 from xlinv.xlsx.file.grid import Array
 from xlinv.xlsx.file.sheet import FormulaCell, Kind
-from xlinv.xlsx.language import requests
-from xlinv.xlsx.language.evaluator import FUNCTIONS, Evaluator, MeantAsArray, Mode, Step
+from xlinv.xlsx.language import calls, serials
+from xlinv.xlsx.language.calls import Step
+from xlinv.xlsx.language.evaluator import Evaluator, MeantAsArray, Mode
 from xlinv.xlsx.language.functions import addresses, choices, lookups, shapes, sums
-from xlinv.xlsx.language.functions.declaration import trust
-from xlinv.xlsx.language.references import References
+from xlinv.xlsx.language.functions.catalogue import FUNCTIONS
+from xlinv.xlsx.language.references import Profile, References
 from xlinv.xlsx.language.state import State
-from xlinv.xlsx.language.syntax import Call, Node, parse
-from xlinv.xlsx.language.values import Data, Doubt, Failed, as_array, shape, stretched
+from xlinv.xlsx.language.syntax import Call, parse
+from xlinv.xlsx.language.values import (
+    Data,
+    Doubt,
+    as_array,
+    check_characters,
+    count_characters,
+    shape,
+    stretched,
+    trust,
+)
 
 FORMS = choices.FORMS | addresses.FORMS | lookups.FORMS | shapes.FORMS | sums.FORMS
 
 SUPPORTED = frozenset(name for name in (*FUNCTIONS, *FORMS) if name[0].isalpha()) - {"ANCHORARRAY", "SINGLE"}
-
-_CANCELLING_ULPS = 8
 
 
 @dataclass(slots=True)
@@ -40,7 +49,11 @@ class Outcome:
 
 
 def evaluate(formulas: Sequence[FormulaCell], state: State, references: References) -> list[Outcome]:
-    return requests.run([_outcome(formula, state, references) for formula in formulas], state)
+    token = serials.IS_1904.set(state.book.is_1904)
+    try:
+        return calls.run([_outcome(formula, state, references) for formula in formulas])
+    finally:
+        serials.IS_1904.reset(token)
 
 
 def _outcome(formula: FormulaCell, state: State, references: References) -> Step[Outcome]:
@@ -56,10 +69,14 @@ def _outcome(formula: FormulaCell, state: State, references: References) -> Step
         trust(formula.kind is not Kind.DATA_TABLE, "what-if data tables")
         trust(profile.has_call or not state.book.rounds_as_displayed, "with precision as displayed")
         try:
-            data = yield from _data(at, parse(formula.text))
+            data = yield from at.data(parse(formula.text))
         except MeantAsArray:
             at, is_array = start(Mode.ARRAY), True
-            data = yield from _data(at, parse(formula.text))
+            data = yield from at.data(parse(formula.text))
+        if isinstance(data, list | str) and data is not at.last_result:
+            state.make_room(formula, _bytes(as_array(data)))
+        if formula.kind is Kind.FIXED and not profile.may_spill:
+            _check_padding(data, formula, profile)
     except (Doubt, RecursionError) as error:
         doubt = error if isinstance(error, Doubt) else Doubt("it is nested too deeply, or a name refers to itself")
         at = start(Mode.ARRAY)
@@ -78,7 +95,7 @@ def _outcome(formula: FormulaCell, state: State, references: References) -> Step
             rows = stretched(rows, *shape(formula.extent))
             needed = whole if profile.may_spill and not formula.extent.covers(whole) else None
     if rows is not at.last_result:  # A call's result has no blanks, and may be huge.
-        rows = [[0.0 if cell is None else cell for cell in row] for row in rows]
+        rows = [[0.0 if cell is None else cell for cell in row] if None in row else row for row in rows]
     return Outcome(rows, is_dynamic, at.complaints, at.visited, needed=needed)
 
 
@@ -94,17 +111,16 @@ def _spills_again(book: Book, formula: FormulaCell, whole: Area) -> bool:
     return formula.extent.size > 1 and not is_padded
 
 
-def _data(at: Evaluator, root: Node) -> Step[Data]:
-    if not isinstance(root, Call) or root.name not in ("+", "-"):
-        return (yield from at.data(root))
-    # Excel makes a last sum that all but cancels exactly 0.
-    first, second = (yield from at.data(root.arguments[0])), (yield from at.data(root.arguments[1]))
-    try:
-        total = yield from at.apply(root.name, FUNCTIONS[root.name], [first, second])
-    except Failed as failed:
-        return failed.error
-    cancels = isinstance(total, float) and isinstance(first, float) and abs(total) < _CANCELLING_ULPS * ulp(first)
-    return 0.0 if cancels else total
+def _check_padding(data: Data, formula: FormulaCell, profile: Profile) -> None:
+    """Excel pads the arguments with #N/A and not the result, which the likes of ISERROR can tell."""
+    is_padded = any(1 < size < room for size, room in zip(shape(data), shape(formula.extent), strict=True))
+    is_asking = any(name.startswith("IS") for name in profile.functions)
+    trust(not (is_padded and is_asking), "ISERROR and its like in an array that is larger than its result")
+
+
+def _bytes(rows: Array) -> int:
+    check_characters(characters := count_characters(chain.from_iterable(rows)))
+    return characters + limits.BYTES_IN_A_CELL * len(rows) * len(rows[0])
 
 
 def _explore(at: Evaluator, roaming: Sequence[Call]) -> Step[bool]:

@@ -27,7 +27,8 @@ _GIVING = {
 _SPILLING_CALLS = frozenset(name for name, formula in FORMULAS.items() if formula.spills)
 _SPILLING = _SPILLING_CALLS | {
     *("ANCHORARRAY", "CHOOSECOLS", "CHOOSEROWS", "DROP", "FILTER", "HSTACK", "LET", "SEQUENCE", "SORT", "SORTBY"),
-    *("TAKE", "TOCOL", "TOROW", "UNIQUE", "VSTACK", "XLOOKUP", "XMATCH"),
+    *("TAKE", "TOCOL", "TOROW", "UNIQUE", "VSTACK", "XLOOKUP", "XMATCH", "EXPAND", "WRAPCOLS", "WRAPROWS"),
+    *("TEXTAFTER", "TEXTBEFORE", "TEXTSPLIT"),
 }
 
 

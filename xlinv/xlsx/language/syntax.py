@@ -7,12 +7,14 @@ a file holds defined names, and it gives a whole filled-down column one text, wh
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from math import isfinite
 from typing import NamedTuple
 
 from xlinv.tables.text.values import CellError
 from xlinv.xlsx.file.areas import LAST_COLUMN, LAST_ROW, column_number
 from xlinv.xlsx.file.formula_text import BRACKETS, COLUMN, EDGE, QUOTED, RANGE, ROW, TEXT, WORD
 from xlinv.xlsx.file.grid import Array, Scalar
+from xlinv.xlsx.language.values import typed_number
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,8 +92,29 @@ _PREFIXES = re.compile(rf"^(?:_XLFN\.|_XLWS\.|_XLPM\.|_XLUDF\.|_XLL\.|_XLDUDF_|{
 _BINDING = {"=": 1, "<>": 1, "<": 1, ">": 1, "<=": 1, ">=": 1, "&": 2, "+": 3, "-": 3, "*": 4, "/": 4, "^": 5, ":": 8}
 _PERCENT, _PREFIX = 6, 7
 
-REFUSING_RANGES = {"EDATE", "EOMONTH", "ISEVEN", "ISODD", "MROUND", "NETWORKDAYS", "QUOTIENT", "WEEKNUM", "WORKDAY"}
-"""Excel maps these over an array, but gives #VALUE! for a range."""
+LAST_ADDITIONS = {"+": "+ last", "-": "- last"}
+"""The operators that stand for these signs at the very end of a formula, where Excel makes nearly 0 exactly 0."""
+
+TOOLPAK = frozenset(
+    {
+        *(
+            "CUMIPMT",
+            "CUMPRINC",
+            "EDATE",
+            "EFFECT",
+            "EOMONTH",
+            "GCD",
+            "ISEVEN",
+            "ISODD",
+            "LCM",
+            "MROUND",
+            "NETWORKDAYS",
+        ),
+        *("NETWORKDAYS.INTL", "NOMINAL", "QUOTIENT", "WEEKNUM", "WORKDAY", "WORKDAY.INTL", "XIRR", "XNPV", "YEARFRAC"),
+    }
+)
+"""These were once an add-in, and have rules of their own. They are mapped over an array, but give #VALUE! for a range,
+TRUE or FALSE. An empty argument is #N/A, or its default if it has one."""
 
 
 @lru_cache(maxsize=2**16)
@@ -107,11 +130,15 @@ def parse(text: str) -> Node:
 class _Parser:
     def __init__(self, tokens: list[re.Match[str]]) -> None:
         self._tokens = tokens[::-1]
+        self._open: Node | None = None
+        """The latest operation, unless a bracket has closed since."""
 
     def formula(self) -> Node:
         node = self._expression()
         if self._tokens:
             raise ValueError("text follows the formula")
+        if node is self._open and isinstance(node, Call) and node.name in LAST_ADDITIONS:
+            return Call(LAST_ADDITIONS[node.name], node.arguments)
         return node
 
     def _next_sign(self) -> str | None:
@@ -135,7 +162,7 @@ class _Parser:
                 node = Call("/", (node, Constant(100.0)))
             elif _BINDING.get(sign, 0) > floor:
                 self._tokens.pop()
-                node = Call(sign, (node, self._expression(_BINDING[sign])))
+                node = self._open = Call(sign, (node, self._expression(_BINDING[sign])))
             else:
                 break
         return node
@@ -144,11 +171,12 @@ class _Parser:
         token = self._tokens.pop()
         if token["function"]:
             name = _bare(token["function"])
-            return Call(name, self._arguments(keeps_plus=name in REFUSING_RANGES))
+            return Call(name, self._arguments(keeps_plus=name in TOOLPAK))
         match token["sign"]:
             case "(":
                 node = self._expression()
                 self._expect(")")
+                self._open = None
                 return node
             case "+":
                 return self._expression(_PREFIX)
@@ -207,7 +235,8 @@ def _operand(token: re.Match[str]) -> Node | None:
         case "text":
             return Constant(token["text"][1:-1].replace('""', '"'))
         case "number":
-            return Constant(float(token["number"]))
+            number = typed_number(token["number"])
+            return Constant(number) if isfinite(number) else Unsupported("it holds a number too large for Excel")
         case "error":
             return Constant(CellError(token["error"].upper()))
         case "range":

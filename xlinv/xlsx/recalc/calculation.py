@@ -142,7 +142,7 @@ class Calculation:
         for formula, outcome in checked.items():
             profile, saved = self.references.profile(formula), self.book.saved_result(formula)
             trial = trials.get(formula, outcome).result
-            if not isinstance(trial, Doubt) and (doubt := saved_values.disagreement(trial, saved)):
+            if not isinstance(trial, Doubt) and (doubt := saved_values.disagreement(trial, saved, profile)):
                 if not self._reads_missing_call(formula):
                     outcome.result = doubt
             elif formula not in trials and (not isinstance(trial, Doubt) or saved_values.is_steady(self.book, profile)):

@@ -7,14 +7,14 @@ from xlinv.tables.text.values import CellError, quoted
 from xlinv.xlsx.file.book import Book
 from xlinv.xlsx.file.grid import Array, Scalar, alike, same
 from xlinv.xlsx.file.sheet import FormulaCell
+from xlinv.xlsx.language.functions.finance import SEARCHING
 from xlinv.xlsx.language.outcomes import SUPPORTED
 from xlinv.xlsx.language.references import Profile
 from xlinv.xlsx.language.values import Doubt, shape
 
 _CLOCKS = frozenset({"TODAY", "NOW"})
 _UNSTEADY = _CLOCKS | {"RAND", "RANDBETWEEN", "CELL", "INFO", "RTD", "GETPIVOTDATA"}
-_NEWER = """AGGREGATE ANCHORARRAY BYCOL BYROW EXPAND FORECAST.ETS ISFORMULA LAMBDA MAKEARRAY MAP MODE.SNGL NUMBERVALUE
-PERCENTILE.EXC QUARTILE.EXC RANK.AVG REDUCE SCAN SINGLE TEXTAFTER TEXTBEFORE TEXTSPLIT UNICHAR WRAPCOLS WRAPROWS"""
+_NEWER = "ANCHORARRAY BYCOL BYROW FORECAST.ETS ISFORMULA LAMBDA MAKEARRAY MAP REDUCE SCAN SINGLE"
 
 
 def can_check(book: Book, formula: FormulaCell, profile: Profile) -> bool:
@@ -31,12 +31,13 @@ def is_steady(book: Book, profile: Profile) -> bool:
     return book.is_current and not profile.reads_outside and functions <= _steady_functions()
 
 
-def disagreement(ours: Array, saved: Array) -> Doubt | None:
+def disagreement(ours: Array, saved: Array, profile: Profile) -> Doubt | None:
+    tolerance = 1e-12 if SEARCHING.isdisjoint(profile.functions) else 1e-7
     if shape(ours) != shape(saved):
         return Doubt("xlinv does not get the size of result that Excel saved from the saved inputs")
     for our_row, saved_row in zip(ours, saved, strict=True):
         for our, theirs in zip(our_row, saved_row, strict=True):
-            if not _agree(our, theirs, relative=1e-9, absolute=1e-12):
+            if not _agree(our, theirs, relative=1e-9, absolute=tolerance):
                 return Doubt(f"from the saved inputs xlinv gets {quoted(our)}, but Excel saved {quoted(theirs)}")
     return None
 

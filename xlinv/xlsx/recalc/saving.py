@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, product
 
 from xlinv.xlsx.file.grid import NEWER_ERRORS
 from xlinv.xlsx.file.metadata import dynamic_array_record
+from xlinv.xlsx.file.package import reading
 from xlinv.xlsx.file.patch import FormulaEdit, patch
 from xlinv.xlsx.file.sheet import FormulaCell, Kind
+from xlinv.xlsx.file.styles import DateStyles
 from xlinv.xlsx.language.values import Doubt
 from xlinv.xlsx.recalc.calculation import Calculation
 
@@ -57,3 +59,28 @@ def patch_sheets(calculation: Calculation, edits: dict[FormulaCell, FormulaEdit]
             tag = f"<{sheet.prefix}f"
             if content.count(tag.encode()) < sum(text.count(tag) for text in (sheet.head, sheet.body, sheet.tail)):
                 book.forget_calculation_order()
+    _format_dates(calculation)
+
+
+def _format_dates(calculation: Calculation) -> None:
+    """Have the dates that calls returned show as dates, and whatever has taken their place no longer do so."""
+    book, state = calculation.book, calculation.state
+    styles = DateStyles(book)
+    if not state.dates.were_returned and not styles.are_in_use:
+        return
+    wanted: dict[int, dict[tuple[int, int], bool]] = defaultdict(dict)
+    for formula, outcome in calculation.outcomes.items():
+        if isinstance(outcome.result, Doubt) or not calculation.references.profile(formula).has_call:
+            continue
+        sheet, top, left, bottom, right = formula.extent.spanning(state.extent(formula))
+        if styles.are_in_use:
+            for place in product(range(top, bottom + 1), range(left, right + 1)):
+                wanted[sheet].setdefault(place, False)
+        for row, cells in enumerate([] if formula in calculation.blocked else outcome.result, top):
+            wanted[sheet] |= {(row, at): True for at, cell in enumerate(cells, left) if state.dates.is_returned(cell)}
+    for sheet, cells_wanted in wanted.items():
+        with reading(part := book.sheets[sheet].part):
+            before = book.package.text(part)
+            if cells_wanted and (after := styles.applied(before, cells_wanted)) != before:
+                book.package.replace(part, after)
+    styles.save()

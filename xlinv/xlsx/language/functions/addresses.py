@@ -1,12 +1,15 @@
 """The functions that make a reference, measure one, or need to know more of its cells than their values."""
 
+import re
+
 from xlinv.tables.text.values import CellError
 from xlinv.xlsx.file.areas import Area
 from xlinv.xlsx.file.grid import Array, Scalar
 from xlinv.xlsx.file.sheet import Kind
-from xlinv.xlsx.language.evaluator import FUNCTIONS, Evaluator, Form, Step
+from xlinv.xlsx.language.calls import Step
+from xlinv.xlsx.language.evaluator import Evaluator, Form
+from xlinv.xlsx.language.functions.catalogue import FUNCTIONS
 from xlinv.xlsx.language.functions.choices import MANY
-from xlinv.xlsx.language.functions.declaration import trust
 from xlinv.xlsx.language.syntax import Name, Node, Range, TablePart, Unsupported, parse
 from xlinv.xlsx.language.values import (
     Doubt,
@@ -18,15 +21,20 @@ from xlinv.xlsx.language.values import (
     shape,
     to_integer,
     to_logical,
+    to_number,
     to_text,
     transposed,
+    trust,
 )
 
 _TOTALS = (
     *("AVERAGE", "COUNT", "COUNTA", "MAX", "MIN", "PRODUCT", "STDEV.S", "STDEV.P", "SUM", "VAR.S", "VAR.P"),
-    *("MEDIAN", "MODE.SNGL", "LARGE", "SMALL", "PERCENTILE.INC", "QUARTILE.INC"),
+    *("MEDIAN", "MODE.SNGL", "LARGE", "SMALL", "PERCENTILE.INC", "QUARTILE.INC", "PERCENTILE.EXC", "QUARTILE.EXC"),
 )
 """By the number that SUBTOTAL and AGGREGATE know them by, from 1."""
+
+_CELLS = re.compile(r"\$?[A-Z]{0,3}\$?[0-9]+(?::\$?[A-Z]{0,3}\$?[0-9]+)?", re.IGNORECASE)
+_LEADING_ZEROS = re.compile(r"(?<![0-9])0+(?=[1-9])")
 
 
 class ReadsOutside(Doubt):
@@ -61,12 +69,17 @@ def _single(at: Evaluator, node: Node) -> Step[Value]:
 
 def _offset(at: Evaluator, base: Node, *nodes: Node) -> Step[Value]:
     start = yield from _area(at, base)
-    numbers = [0, 0, start.height, start.width]
+    numbers = [0.0, 0.0, float(start.height), float(start.width)]
     for place, node in enumerate(nodes):
-        numbers[place] = to_integer((yield from at.single(node, float(numbers[place]))))
-    down, across, height, width = numbers
-    trust(height >= 0 and width >= 0, "OFFSET with a negative size")
-    area = Area.cell(start.sheet, start.top + down, start.left + across).resized(height, width)
+        numbers[place] = to_number((yield from at.single(node, numbers[place])))
+    trust(
+        all(number.is_integer() or number > 0 for number in numbers[2:]), "OFFSET with a negative fraction as its size"
+    )
+    require(all(numbers[2:]), CellError.REF)
+    corner = Area.cell(start.sheet, start.top + int(numbers[0]), start.left + int(numbers[1]))
+    # A negative size reaches up or to the left, and one below 1 is 1.
+    down, across = (int(size) + 1 if size < 0 else max(int(size) - 1, 0) for size in numbers[2:])
+    area = corner.spanning(Area.cell(corner.sheet, corner.top + down, corner.left + across))
     require(area.is_on_sheet, CellError.REF)
     at.visited.append(area)
     return area
@@ -75,7 +88,8 @@ def _offset(at: Evaluator, base: Node, *nodes: Node) -> Step[Value]:
 def _indirect(at: Evaluator, address: Node, is_a1: Node | None = None) -> Step[Value]:
     text = to_text((yield from at.single(address)))
     trust(not text.startswith((" ", "=", "+", "(")), f"INDIRECT of {text!r}")  # A formula may start so, but no address.
-    node = parse(text)
+    sheet, mark, cells = text.rpartition("!")
+    node = parse(sheet + mark + (_LEADING_ZEROS.sub("", cells) if _CELLS.fullmatch(cells) else cells))
     trust(is_a1 is None or to_logical((yield from at.single(is_a1))), "INDIRECT with an R1C1 address")
     if isinstance(node, Name):
         node = at.references.definition(node, at.cell.sheet) or node
@@ -123,13 +137,12 @@ def _subtotal(at: Evaluator, kind: Node, *ranges: Node) -> Step[Value]:
         sheets.add(area.sheet)
         cells += _shown(at, area, skips_hidden=code > 100, skipped={"SUBTOTAL", "AGGREGATE"})
     trust(len(sheets) == 1, "SUBTOTAL over several sheets")  # A filter on one changes what counts on the others.
-    return (yield from _total(at, _TOTALS[code % 100 - 1], cells))
+    return _total(at, _TOTALS[code % 100 - 1], cells)
 
 
 def _aggregate(at: Evaluator, kind: Node, how: Node, *nodes: Node) -> Step[Value]:
     code, options = to_integer((yield from at.single(kind))), to_integer((yield from at.single(how)))
     require(1 <= code <= 19 and 0 <= options <= 7)
-    trust(code <= len(_TOTALS) and _TOTALS[code - 1] in FUNCTIONS, f"AGGREGATE's function {code}")
     is_ranking = code >= _TOTALS.index("LARGE") + 1
     require(len(nodes) == 2 or not is_ranking)
     cells: list[Scalar] = []
@@ -143,14 +156,14 @@ def _aggregate(at: Evaluator, kind: Node, how: Node, *nodes: Node) -> Step[Value
     if options & 2:
         cells = [cell for cell in cells if not isinstance(cell, CellError)]
     rest = [(yield from at.data(nodes[1]))] if is_ranking else []
-    return (yield from _total(at, _TOTALS[code - 1], cells, *rest))
+    return _total(at, _TOTALS[code - 1], cells, *rest)
 
 
-def _total(at: Evaluator, name: str, cells: list[Scalar], *rest: Value) -> Step[Value]:
+def _total(at: Evaluator, name: str, cells: list[Scalar], *rest: Value) -> Value:
     column: Array = [[cell] for cell in cells if cell is not None]
     if not column and name == "COUNTA":
         return 0.0
-    return (yield from at.apply(name, FUNCTIONS[name], [column or [[""]], *rest]))
+    return at.apply(name, FUNCTIONS[name], [column or [[""]], *rest])
 
 
 def _shown(

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from types import UnionType
 
 from xlinv.tables.text.values import CellError
 from xlinv.xlsx.file.grid import Scalar
-from xlinv.xlsx.language.evaluator import FUNCTIONS, Evaluator, Form, Step
-from xlinv.xlsx.language.functions.declaration import trust
+from xlinv.xlsx.language.calls import Step
+from xlinv.xlsx.language.evaluator import Evaluator, Form
+from xlinv.xlsx.language.functions.operators import compare
 from xlinv.xlsx.language.syntax import Constant, Name, Node, Omitted
 from xlinv.xlsx.language.values import (
     Data,
@@ -19,9 +21,11 @@ from xlinv.xlsx.language.values import (
     to_integer,
     to_logical,
     to_value,
+    trust,
 )
 
 MANY = 255
+_NO_BREAK_SPACE = 160
 
 
 def _choose(at: Evaluator, key: Data, pick: Callable[[Scalar], int], options: tuple[Node, ...]) -> Step[Value]:
@@ -66,11 +70,16 @@ def _ifs(at: Evaluator, *nodes: Node) -> Step[Value]:
     return (yield from _first_true(at, conditions, nodes[1::2]))
 
 
+def _is_case(key: Scalar, case: Scalar) -> bool:
+    """Unlike with =, a blank is 0 and nothing else."""
+    return compare("=", *(0.0 if to_value(one) is None else one for one in (key, case)))
+
+
 def _switch(at: Evaluator, subject: Node, *nodes: Node) -> Step[Value]:
     key = yield from at.data(subject)
     conditions: list[Data] = []
     for case in nodes[:-1:2]:
-        conditions.append((yield from at.apply("=", FUNCTIONS["="], [key, (yield from at.data(case))])))
+        conditions.append(mapped(_is_case, key, (yield from at.data(case))))
     default = nodes[-1:] if len(nodes) % 2 else ()
     return (yield from _first_true(at, conditions + [True] * len(default), nodes[1::2] + default))
 
@@ -92,11 +101,26 @@ def _asking(question: Callable[[Scalar], Scalar]) -> Form:
     return Form(1, 1, evaluate)
 
 
-def _number_or_zero(at: Evaluator, node: Node) -> Step[Value]:
-    cells = yield from at.whole(node, is_forced=False)
-    trust(shape(cells) == (1, 1), "N of several cells")
-    value = to_value(as_array(at.read(cells))[0][0])
-    return float(value) if isinstance(value, float | bool) else 0.0
+def _only(kinds: type | UnionType, otherwise: float | str) -> Form:
+    """N and T."""
+
+    def evaluate(at: Evaluator, node: Node) -> Step[Value]:
+        cells = yield from at.whole(node, is_forced=False)
+        trust(shape(cells) == (1, 1), "T or N of several cells")
+        value = to_value(as_array(at.read(cells))[0][0])
+        return otherwise if not isinstance(value, kinds) else float(value) if isinstance(value, bool) else value
+
+    return Form(1, 1, evaluate)
+
+
+def _character(at: Evaluator, node: Node) -> Step[Value]:
+    def character(code: Scalar) -> str:
+        require(1 <= (number := to_integer(code)) <= 255)
+        is_certain = number < 128 or (number == _NO_BREAK_SPACE and not at.state.book.is_from_mac)
+        trust(is_certain, "CHAR beyond ASCII, which differs between Windows and Mac")
+        return chr(number)
+
+    return mapped(character, (yield from at.data(node)))
 
 
 def _let(at: Evaluator, *nodes: Node) -> Step[Value]:
@@ -126,8 +150,10 @@ FORMS = {
     "CHOOSE": Form(2, MANY, _numbered),
     "IFERROR": _catching(lambda value: isinstance(value, CellError)),
     "IFNA": _catching(lambda value: value is CellError.NA),
+    "CHAR": Form(1, 1, _character),
     "LET": Form(3, MANY, _let),
-    "N": Form(1, 1, _number_or_zero),
+    "N": _only(float | bool, 0.0),
+    "T": _only(str, ""),
     "ISBLANK": _asking(lambda value: value is None),
     "ISERR": _asking(lambda value: isinstance(value, CellError) and value is not CellError.NA),
     "ISERROR": _asking(lambda value: isinstance(value, CellError)),

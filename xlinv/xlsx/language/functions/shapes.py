@@ -1,11 +1,12 @@
-"""The functions that rearrange arrays. The engine can't: its arrays end at 10,000 cells, and its blanks become 0."""
+"""The functions that rearrange arrays."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 from xlinv.tables.text.values import CellError
 from xlinv.xlsx.file.grid import Array, Scalar
-from xlinv.xlsx.language.evaluator import Evaluator, Form, Step
+from xlinv.xlsx.language.calls import Step
+from xlinv.xlsx.language.evaluator import Evaluator, Form
 from xlinv.xlsx.language.functions.choices import MANY
 from xlinv.xlsx.language.syntax import Node, Omitted
 from xlinv.xlsx.language.values import (
@@ -21,6 +22,7 @@ from xlinv.xlsx.language.values import (
     to_logical,
     to_number,
     transposed,
+    trust,
 )
 
 
@@ -35,7 +37,8 @@ def _cells(array: Array) -> list[Scalar]:
 def _integers(at: Evaluator, node: Node | None) -> Step[list[int]]:
     if node is None or isinstance(node, Omitted):
         return [1]
-    return [to_integer(cell) for cell in _cells((yield from at.array(node)))]
+    require(1 in shape(array := (yield from at.array(node))))
+    return list(map(to_integer, _cells(array)))
 
 
 def _transpose(at: Evaluator, source: Node) -> Step[Value]:
@@ -57,6 +60,7 @@ def _sorted(lines: Array, keys: Sequence[tuple[list[Scalar], int]]) -> Array:
     for cells, order in reversed(keys):
         require(order in (1, -1))
         ranks = list(map(sort_key, cells))
+        trust(len({cell for cell in cells if isinstance(cell, CellError)}) < 2, "an order of several kinds of error")
         places.sort(key=ranks.__getitem__, reverse=order < 0)
         check_text_order([cells[place] for place in places])
         places.sort(key=[cell is None for cell in cells].__getitem__)  # Blanks come last either way.
@@ -151,7 +155,36 @@ def _flattening(*, to_column: bool) -> Form:
     return Form(1, 3, evaluate)
 
 
+def _wrapping(*, is_by_column: bool) -> Form:
+    def evaluate(at: Evaluator, source: Node, length: Node, padding: Node | None = None) -> Step[Value]:
+        array, count = (yield from at.array(source)), to_integer((yield from at.single(length)))
+        gap = yield from at.single(padding, CellError.NA)
+        require(1 in shape(array))
+        require(count >= 1, CellError.NUM)
+        cells = _cells(array)
+        trust(count <= len(cells), "wrapping at more than the whole length")
+        cells += [gap] * (-len(cells) % count)
+        return _turned([cells[start : start + count] for start in range(0, len(cells), count)], is_by_column)
+
+    return Form(2, 3, evaluate)
+
+
+def _expand(
+    at: Evaluator, source: Node, rows: Node, columns: Node | None = None, padding: Node | None = None
+) -> Step[Value]:
+    array = yield from at.array(source)
+    height = to_integer((yield from at.single(rows, float(len(array)))))
+    width = to_integer((yield from at.single(columns, float(len(array[0])))))
+    gap = yield from at.single(padding, CellError.NA)
+    require(height >= len(array) and width >= len(array[0]))
+    check_size(height, width)
+    return [row + [gap] * (width - len(row)) for row in array + [[]] * (height - len(array))]
+
+
 FORMS = {
+    "WRAPROWS": _wrapping(is_by_column=False),
+    "WRAPCOLS": _wrapping(is_by_column=True),
+    "EXPAND": Form(2, 4, _expand),
     "TRANSPOSE": Form(1, 1, _transpose),
     "FILTER": Form(2, 3, _filter),
     "SORT": Form(1, 4, _sort),

@@ -3,8 +3,11 @@
 from dataclasses import replace
 
 from xlinv.xlsx.file.areas import LAST_ROW
-from xlinv.xlsx.language.evaluator import FUNCTIONS, Evaluator, Form, Step
+from xlinv.xlsx.language.calls import Step
+from xlinv.xlsx.language.evaluator import Evaluator, Form
+from xlinv.xlsx.language.functions.catalogue import FUNCTIONS
 from xlinv.xlsx.language.functions.choices import MANY
+from xlinv.xlsx.language.functions.operators import OPERATORS
 from xlinv.xlsx.language.syntax import Call, Constant, Edge, Node, Range
 from xlinv.xlsx.language.values import Value
 
@@ -12,10 +15,10 @@ _ALL_ROWS = Edge(1, True), Edge(LAST_ROW, True)
 _CELL_BY_CELL = frozenset(
     {
         name
-        for name, function in FUNCTIONS.items()
+        for name, function in (FUNCTIONS | OPERATORS).items()
         if (function.required + function.optional + function.repeated).islower()
     }
-    | {"IF", "IFERROR", "IFNA", "ISBLANK", "ISERROR", "ISNA", "ISNUMBER", "ISTEXT"}
+    | {"CHAR", "IF", "IFERROR", "IFNA", "ISBLANK", "ISERROR", "ISNA", "ISNUMBER", "ISTEXT"}
 )
 
 
@@ -25,7 +28,7 @@ def _sum_of_products(at: Evaluator, *factors: Node) -> Step[Value]:
     areas = [] if is_plain else [area for columns in found for column in columns or () for area in at.areas(column)]
     for area in areas:
         at.check_known(area)
-    last = max([2, *(at.state.grid(area.sheet).last_row for area in areas)])
+    last = max([2, *(at.state.grid(area.sheet).last_row(area) for area in areas)])
     if is_plain or last > LAST_ROW - 2:
         return (yield from at.call_function("SUMPRODUCT", factors))
 

@@ -2,126 +2,166 @@
 
 import re
 from collections.abc import Callable
+from itertools import cycle
 
 from xlinv.tables.text.values import LONGEST_TEXT, CellError, quoted
-from xlinv.xlsx.file.areas import LAST_COLUMN, LAST_ROW
+from xlinv.xlsx.file.areas import LAST_COLUMN, LAST_ROW, column_letters
 from xlinv.xlsx.file.grid import Scalar
-from xlinv.xlsx.language.functions.blocks import Block
-from xlinv.xlsx.language.functions.dates import FIRST_DAY, LAST_DAY
-from xlinv.xlsx.language.functions.declaration import Function, trust
-from xlinv.xlsx.language.functions.engine import Expression, call
-from xlinv.xlsx.language.values import as_shown, may_be_number, require, to_number, to_text
+from xlinv.xlsx.language.blocks import Block
+from xlinv.xlsx.language.functions.declaration import Empty, Function
+from xlinv.xlsx.language.functions.patterns import wildcards
+from xlinv.xlsx.language.values import PLAIN_NUMBER, require, to_number, to_text, trust
 
-_LITERAL = r'(?:[-+$€£() ]|"[^";]*")'
-_DIGITS = rf"{_LITERAL}*(?:#,##0|0+)(?:\.(?:0+#*|#+))?%?{_LITERAL}*"
-_NUMBER_FORMAT = re.compile(rf"{_DIGITS}(?:;{_DIGITS}(?:;(?:{_DIGITS}|{_LITERAL}+))?)?")
-_DATE_FORMAT = re.compile(r"(?:(?:d{1,4}|m{1,4}|yy|yyyy)(?:[-/ ]|, |$))+")
+_CONTROLS = re.compile("[\x00-\x1f]")
+_BARE_SHEET_NAME = re.compile(r"(?![A-Za-z]{1,3}[0-9]+$|[RrCc](?:[0-9Cc]|$))[A-Za-z_][A-Za-z0-9_]*")
 
 
 def _counted(text: str) -> str:
-    trust(max(text, default="") <= "\uffff", "positions in text with emoji, which Excel's versions count differently")
+    is_plain = text.isascii() or max(text) <= "\uffff"
+    trust(is_plain, "positions in text with emoji, which Excel's versions count differently")
     return text
 
 
-def _count(number: float, least: int = 0) -> float:
+def _count(number: float, least: int = 0) -> int:
     require(number >= least)
-    return float(int(min(number, LONGEST_TEXT + 1)))
+    return int(min(number, LONGEST_TEXT + 1))
 
 
 def _cased(name: str, recase: Callable[[str], str]) -> Function:
-    def write(text: str) -> Expression | str:
-        trust(len(text.upper()) == len(text.lower()) == len(text), f"{name} of {quoted(text)}")
-        return call(name, text) if text.isascii() else recase(text)  # The engine knows the case of A to Z only.
+    def calculate(text: str) -> str:
+        trust(len(text.upper()) == len(text.lower()) == len(text) and "µ" not in text, f"{name} of {quoted(text)}")
+        return recase(text)
 
-    return Function("t", write)
-
-
-def _find(name: str) -> Function:
-    def write(wanted: str, text: str, start: float = 1.0) -> Expression:
-        trust(wanted and "~" not in wanted, f"{name} for {quoted(wanted)}")
-        require(_count(start, 1) <= len(text))
-        if name == "SEARCH":
-            trust(len(text.lower()) == len(text), f"SEARCH in {quoted(text)}")
-            wanted, text = wanted.lower(), text.lower()
-        return call(name, wanted, _counted(text), _count(start, 1))
-
-    return Function("tt", write, optional="n")
+    return Function("t", calculate)
 
 
-def _end(name: str) -> Function:
-    return Function("t", lambda text, count=1.0: call(name, _counted(text), _count(count)), optional="n")
+def _proper(text: str) -> str:
+    """Any letter that follows no other starts a word."""
+    return re.sub(r"[^\W\d_]+", lambda word: word[0].capitalize(), text)
 
 
-def _concatenate(*texts: str) -> Expression:
-    trust(sum(map(len, texts)) <= LONGEST_TEXT, "so long a text")
-    return Expression("&".join(["{}"] * len(texts)), texts)
+def _find(wanted: str, text: str, start: float = 1.0) -> int:
+    require((place := _counted(text).find(wanted, _count(start, 1) - 1)) >= 0)
+    return place + 1
 
 
-def _repeat(text: str, times: float) -> Expression:
+def _search(wanted: str, text: str, start: float = 1.0) -> int:
+    trust(len(text.lower()) == len(text), f"SEARCH in {quoted(text)}")
+    require(_count(start, 1) <= len(text) + 1)
+    trust(start <= len(text) or wanted.strip("*"), "SEARCH for nothing past the end of a text")
+    found = wildcards(wanted, is_whole=False).search(_counted(text).lower(), int(start) - 1)
+    require(found)
+    return found.start() + 1 if found else 0
+
+
+def _right(text: str, count: float = 1.0) -> str:
+    return _counted(text)[max(len(text) - _count(count), 0) :]
+
+
+def _repeat(text: str, times: float) -> str:
     require(len(text) * _count(times) <= LONGEST_TEXT)
-    return call("REPT", text, _count(times))
+    return text * _count(times)
 
 
-def _replace(text: str, start: float, count: float, new: str) -> Expression:
-    trust(len(text + new) <= LONGEST_TEXT, "so long a text")
-    # From past the end of the text, the engine would add nothing.
-    return call("REPLACE", _counted(text), min(_count(start, 1), len(text) + 1.0), _count(count), new)
+def _replace(text: str, start: float, count: float, new: str) -> str:
+    first = _count(start, 1) - 1
+    return _counted(text)[:first] + new + text[first + _count(count) :]
 
 
-def _address(row: float, column: float, kind: float = 1.0) -> Expression:
-    trust(1 <= row <= LAST_ROW and 1 <= column <= LAST_COLUMN and kind in (1, 2, 3, 4), "such an ADDRESS")
-    return call("ADDRESS", float(int(row)), float(int(column)), kind)
+def _substitute(text: str, old: str, new: str, instance: Scalar | Empty = Empty.DEFAULT) -> str:
+    pieces = text.split(old) if old else [text]
+    if isinstance(instance, Empty):
+        trust(len(text) + (len(pieces) - 1) * (len(new) - len(old)) <= LONGEST_TEXT, "so long a text")
+        return new.join(pieces)
+    require(not isinstance(instance, bool))
+    place = _count(to_number(instance), 1)
+    return text if place >= len(pieces) else old.join(pieces[:place]) + new + old.join(pieces[place:])
 
 
-def _character(code: float) -> Expression:
-    trust(1 <= code < 127, "CHAR beyond ASCII, which differs between Windows and Mac")
-    return call("CHAR", _count(code))
+def _address(row: int, column: int, kind: int = 1, is_a1: bool = True, sheet: str | None = None) -> str:
+    trust(is_a1 and (sheet is None or re.fullmatch(r"[A-Za-z0-9_ ]+", sheet)), "such an ADDRESS")
+    require(1 <= row <= LAST_ROW and 1 <= column <= LAST_COLUMN and 1 <= kind <= 4)
+    qualifier = "" if sheet is None else f"{sheet}!" if _BARE_SHEET_NAME.fullmatch(sheet) else f"'{sheet}'!"
+    return f"{qualifier}{'$' * (kind in (1, 3))}{column_letters(column)}{'$' * (kind in (1, 2))}{row}"
 
 
-def _join(separator: str, skips_empty: bool, *parts: Block | str) -> Expression:
-    texts = [to_text(cell) for part in parts for cell in (part.cells if isinstance(part, Block) else [part])]
-    is_cut = any(isinstance(part, Block) and part.blanks_cut for part in parts)
-    trust(skips_empty or not is_cut, "TEXTJOIN of blanks past the end of the data")
-    trust(sum(len(text + separator) for text in texts if text or not skips_empty) < LONGEST_TEXT, "so long a text")
-    return call("TEXTJOIN", separator, skips_empty, Block.of([[text] for text in texts]))
+def _code(text: str) -> int:
+    require(text)
+    trust(text[0].isascii(), "CODE beyond ASCII, which differs between Windows and Mac")
+    return ord(text[0])
 
 
-def _formatted(value: Scalar, pattern: str) -> Expression | str:
-    is_date = _DATE_FORMAT.fullmatch(pattern.lower())
-    trust(is_date or _NUMBER_FORMAT.fullmatch(pattern), f"TEXT with the format {quoted(pattern)}")
-    if isinstance(value, bool) or (isinstance(value, str) and not may_be_number(value)):
-        return to_text(value)
-    number = to_number(value)
-    trust(FIRST_DAY <= number < LAST_DAY if is_date else abs(number) < 1e15, f"TEXT of {number:g} as {quoted(pattern)}")
-    return call("TEXT", as_shown(number), pattern.lower() if is_date else pattern)
+def _unicode_character(code: int) -> str:
+    require(1 <= code <= 0x10FFFF)
+    trust(not 0xD800 <= code <= 0xDFFF and not 0xFDD0 <= code <= 0xFDEF and code & 0xFFFE != 0xFFFE, "such a UNICHAR")
+    return chr(code)
+
+
+def _unicode(text: str) -> int:
+    require(text)
+    return ord(text[0])
+
+
+def _clean(text: str) -> str:
+    trust(not re.search("[\x7f-\x9f]", text), "CLEAN of characters that differ between Windows and Mac")
+    return _CONTROLS.sub("", text)
+
+
+def _joined(texts: list[str], separators: list[str]) -> str:
+    pieces = [piece for pair in zip(texts, cycle(separators)) for piece in pair][:-1]
+    trust(sum(map(len, pieces)) <= LONGEST_TEXT, "so long a text")
+    return "".join(pieces)
+
+
+def _texts(*blocks: Block) -> list[str]:
+    return [to_text(cell) for block in blocks for cell in block.cells]
+
+
+def _join(separators: Block, skips_empty: bool, *blocks: Block) -> str:
+    trust(not separators.blanks_cut, "TEXTJOIN with blanks past the end of the data")
+    if skips_empty:
+        return _joined(list(filter(None, _texts(*blocks))), _texts(separators))
+    trust(not any(block.blanks_cut for block in blocks), "TEXTJOIN of blanks past the end of the data")
+    return _joined(_texts(*blocks), _texts(separators))
 
 
 def _value(value: Scalar) -> Scalar:
     return CellError.VALUE if isinstance(value, bool) else to_number(value)
 
 
+def _number_value(text: str, decimal: str, group: str | None = None) -> float:
+    require(decimal and group != "" and decimal[0] != (group or " ")[0])
+    whole, point, fraction = "".join(text.split()).partition(decimal[0])
+    plain = (whole.replace(group[0], "") if group else whole) + "." * bool(point) + fraction
+    is_clear = decimal[0] in ".," and "." not in whole.replace((group or " ")[0], "")
+    trust(is_clear and (not plain or PLAIN_NUMBER.fullmatch(plain)), f"NUMBERVALUE of {quoted(text)}")
+    return to_number(plain or "0")
+
+
 FUNCTIONS = {
-    "&": Function("tt", _concatenate),
-    "CONCATENATE": Function("t", _concatenate, repeated="t"),
-    "CONCAT": Function("T", lambda *parts: _join("", True, *parts), repeated="T", counts_blanks_as_zero=True),
-    "TEXTJOIN": Function("tlT", _join, repeated="T", counts_blanks_as_zero=True),
-    "LEN": Function("t", lambda text: call("LEN", _counted(text))),
-    "MID": Function("tnn", lambda text, start, count: call("MID", _counted(text), _count(start, 1), _count(count))),
-    **{name: _end(name) for name in ("LEFT", "RIGHT")},
-    **{name: _find(name) for name in ("FIND", "SEARCH")},
+    "CONCATENATE": Function("t", lambda *texts: _joined(list(texts), [""]), repeated="t"),
+    "CONCAT": Function("T", lambda *blocks: _joined(_texts(*blocks), [""]), repeated="T", counts_blanks_as_zero=True),
+    "TEXTJOIN": Function("TlT", _join, repeated="T", empty=Empty.TRUE, counts_blanks_as_zero=True),
+    "LEN": Function("t", lambda text: len(_counted(text))),
+    "LEFT": Function("t", lambda text, count=1.0: _counted(text)[: _count(count)], optional="n"),
+    "RIGHT": Function("t", _right, optional="n"),
+    "MID": Function("tnn", lambda text, start, count: _counted(text)[_count(start, 1) - 1 :][: _count(count)]),
+    "FIND": Function("tt", _find, optional="n"),
+    "SEARCH": Function("tt", _search, optional="n"),
     "UPPER": _cased("UPPER", str.upper),
     "LOWER": _cased("LOWER", str.lower),
-    "PROPER": _cased("PROPER", str.title),
-    "SUBSTITUTE": Function(
-        "ttt", lambda text, old, new, *nth: call("SUBSTITUTE", text, old, new, *(_count(n, 1) for n in nth)), "n"
-    ),
+    "PROPER": _cased("PROPER", _proper),
+    "SUBSTITUTE": Function("ttt", _substitute, optional="v"),
     "REPLACE": Function("tnnt", _replace),
-    "ADDRESS": Function("nn", _address, optional="n"),
-    "CLEAN": Function("t"),
-    "TRIM": Function("t"),
-    "EXACT": Function("tt"),
+    "ADDRESS": Function("ii", _address, optional="ilt", empty=Empty.DEFAULT),
+    "CLEAN": Function("t", _clean),
+    "TRIM": Function("t", lambda text: " ".join(filter(None, text.split(" ")))),
+    "EXACT": Function("tt", lambda first, second: first == second),
     "REPT": Function("tn", _repeat),
-    "CHAR": Function("n", _character),
-    "TEXT": Function("vt", _formatted),
+    "CODE": Function("t", _code),
+    "UNICHAR": Function("i", _unicode_character),
+    "UNICODE": Function("t", _unicode),
     "VALUE": Function("v", _value),
+    "NUMBERVALUE": Function("tt", _number_value, optional="t"),
+    "HYPERLINK": Function("v", lambda *link_and_label: link_and_label[-1], optional="v"),
 }
