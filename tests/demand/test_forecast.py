@@ -97,6 +97,13 @@ def test_an_item_keeps_weekdays_that_are_unlike_the_shops():
     assert forecast(series_with(drawn(mean)), 7).weekday_pattern[0] == pytest.approx(WEEK[::-1], rel=0.15)
 
 
+def test_an_item_that_is_sold_only_at_weekends_has_no_demand_on_other_days():
+    mean = weekly(np.full(42, 30), 8)
+    mean[0, np.arange(42) % 7 < 5] = 0
+    found = forecast(series_of(history_with(drawn(mean, 1))), 7)
+    assert found.mean[0] == pytest.approx(mean[0, :7], rel=0.15)
+
+
 def test_two_years_give_the_season_and_its_feast():
     day = np.arange(1028 + DAYS)
     dates = as_dates(MONDAY + day)

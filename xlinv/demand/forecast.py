@@ -90,9 +90,8 @@ def past_forecasts(series: Series, origins: Iterable[int], days: int) -> list[Fo
         if not origin:
             found.append(forecast(known, days))
             continue
-        if model is None or not 0 <= origin - model.past < min(
-            _REFIT_DAYS / series.period_days, _REFIT_GROWTH * origin
-        ):
+        lasts = min(_REFIT_DAYS / series.period_days, _REFIT_GROWTH * origin)
+        if model is None or not 0 <= origin - model.past < lasts:
             model = _Model.fitted(known, max(origins), days)
         found.append(model.brought_up_to(known).forecast(known, days))
     return found

@@ -13,7 +13,7 @@ import numpy as np
 from xlinv.demand.censoring import beyond
 from xlinv.model.arrays import Floats, Mask
 
-_LARGEST_SUMMED_MEAN = 100
+_LARGEST_SUMMED_MEAN = 30
 _SHAPES = np.geomspace(1e-3, 100, 200)
 
 

@@ -170,11 +170,11 @@ class Levels:
     def _weights(self) -> Floats:
         """By Bayes' rule, from a prior that the shop's items settle between them: a new item moves as they do."""
         likelihood = np.exp((self.loss.min(axis=0) - self.loss).astype(np.float64) * _TEMPER / 2)
-        weights = likelihood / likelihood.sum(axis=0)
+        weights: Floats = likelihood / likelihood.sum(axis=0)
         for _ in range(3):
             prior = weights.sum(axis=1, keepdims=True) - weights + max(_PRIOR_ITEMS, self.unit.size / 20) / len(_BANK)
             weights = prior * likelihood / (prior * likelihood).sum(axis=0)
-        return weights  # type: ignore[no-any-return]
+        return weights
 
 
 class _Motion(NamedTuple):

@@ -12,14 +12,14 @@ from xlinv.model.messages import Messages
 _RECENT = 14  # Periods.
 _OFTEN, _NEARLY_ALWAYS = 0.4, 0.85
 _SHORT_DAYS, _SHORT_PERIODS = 21, 6
-_STALE_DAYS = 7
+_STALE_PERIODS = 2  # One may be the incomplete last one.
 _NOTICEABLE_CHANGE = 0.03
 
 
 def doubts(series: Series, lift: Floats, coming: Coming, ahead: slice) -> Messages:
     """`lift` covers the past and the periods `ahead`, which are forecast."""
     notes, seen = Messages(), ~np.isnan(series.units[:, : series.past])
-    period = _period_name(series)
+    period = series.period_name
     share = _share_sold_out(series)
     notes.add(
         share > _NEARLY_ALWAYS,
@@ -38,18 +38,15 @@ def doubts(series: Series, lift: Floats, coming: Coming, ahead: slice) -> Messag
         periods=periods,
         s=np.where(periods == 1, "", "s"),
     )
-    silence = (series.past - 1 - by_item.last_true(seen)) * series.period_days
+    is_later = np.arange(series.past) > by_item.last_true(seen)[:, None]
+    silence = (is_later & ~series.closed[:, : series.past]).sum(axis=1)
     notes.add(
-        (periods > 0) & (silence >= _STALE_DAYS),
-        "It seems not to have been on sale for the last {days:,.0f} days. The forecast is for when it is back.",
-        days=silence,
+        (periods > 0) & (silence >= _STALE_PERIODS),
+        f"It seems not to have been on sale for the last {{silence:,}} {period}s. The forecast is for when it is back.",
+        silence=silence,
     )
     _note_prices(series, seen, lift, coming, ahead, notes)
     return notes
-
-
-def _period_name(series: Series) -> str:
-    return {1: "day", 7: "week", 30: "month"}.get(round(series.period_days), "period")
 
 
 def _share_sold_out(series: Series) -> Floats:

@@ -12,6 +12,7 @@ from xlinv.model.arrays import Floats, Index
 _HALF_LIFE_DAYS = 140
 _SHOP_SPREAD, _ITEM_SPREAD = 0.2, 0.1  # How far a shop's weekdays are apt to be from 1, and an item's from its shop's.
 _PRIOR_VALUES = 3
+_SURE_SALES = 7  # Where so many are expected, there are none by chance once in a thousand.
 _LEAST_FACTOR, _LEAST_BORROWED = 0.01, 0.2
 _SEASON_DAYS = (61, 1, 15)  # Feasts are found before the weeks around them, which they would else raise.
 _MOST_YEARS = 4
@@ -47,7 +48,8 @@ def weekday_factors(sold: Floats, expected: Floats, dispersion: Floats, weekday:
     usual = _spread(own.reshape(1, -1), noise.reshape(1, -1), _ITEM_SPREAD**2)
     spread = _spread(own, noise, np.maximum(usual, doubt.mean(axis=1, keepdims=True)))
     kept = spread / (spread + noise)
-    return np.maximum(prior * (1 + kept * own), _LEAST_FACTOR), spread * (1 - kept)
+    is_never_sold = (sales == 0) & (prior * total > _SURE_SALES * dispersion[:, None])
+    return np.maximum(prior * (1 + kept * own), _LEAST_FACTOR) * ~is_never_sold, spread * (1 - kept)
 
 
 def _shared_noise(

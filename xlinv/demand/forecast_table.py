@@ -54,8 +54,7 @@ def forecast_table(history: History, days: int = 14) -> Table:
 def _how_to_read(series: Series) -> str:
     sentences = []
     if not series.has_weekdays:
-        period = {7: "week", 30: "month"}.get(round(series.period_days), f"{series.period_days:.3g} days")
-        sentences.append(f"Each day has an equal share of the forecast and range for its {period}.")
+        sentences.append(f"Each day has an equal share of the forecast and range for its {series.period_name}.")
     if not series.has_calendar:
         sentences.append("The history has no dates, so the rows are the days after its end.")
     return " ".join(sentences)
