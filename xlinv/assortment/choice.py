@@ -35,6 +35,8 @@ class Options(NamedTuple):
     limits: Limits
     multiple: Floats
     plan: Decisions
+    interact: bool = False
+    """Whether one owner's choice changes the worth of another's, even with no shared limit."""
 
     def taken(self, chosen: Index, trial: Trial) -> tuple[Goods, Decisions]:
         """The goods of a trial, held to the chosen options, and the plans to start from."""
@@ -65,8 +67,8 @@ class Knapsack:
         natural = np.diag((budget.size / (trial.prices + budget.unit))[active])
         self.free_give, self.no_give = give + 1e-3 * natural, 1e-20 * natural
 
-    def ranked(self, give: Floats, count: int) -> list[Index]:
-        """Some choices, the most promising first, where the plans will have that much `give` once they are made."""
+    def ranked(self, give: Floats, count: int) -> list[tuple[Index, float]]:
+        """Some choices with a forecast of their worth, the best first, if the plans then have that much `give`."""
         give, chosen = give + self.no_give, best_by(self.owner, self.value)
         margin = np.zeros(self.prices.size)
         for softness in _SOFTNESS if self.prices.size else ():
@@ -74,7 +76,11 @@ class Knapsack:
             chosen = self._swept(chosen, forecast)
             if softness >= 1e-2:
                 margin = forecast(self._excess(chosen)[None])[1][0]
-        return [self.listed[choice] for choice in self._beam(chosen, margin, give, count)]
+        choices = self._beam(chosen, margin, give, count) if self.prices.size or count > 1 else [chosen]
+        losses, _ = Forecast(give, self.prices)(np.array([self._excess(choice) for choice in choices]))
+        return [
+            (self.listed[choice], self.value[choice].sum() - loss) for choice, loss in zip(choices, losses, strict=True)
+        ]
 
     def fairer_prices(self, give: Floats) -> Floats:
         """The shadow prices at which these options come nearest to their limits unaided, and bound the profit best."""

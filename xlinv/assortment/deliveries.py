@@ -16,8 +16,10 @@ from xlinv.model.limits import exceeds, snap
 from xlinv.model.problem import TOUCHING, Decisions, Model
 
 _ABOVE_THE_MINIMUM = 1 + TOUCHING / 10
-# A rebate of e⁸ times the cost of the goods buys all that their limits allow.
-_LARGEST_LOG_REBATE = 8.0
+# As a share of the cost of the goods. The largest buys all that their limits allow.
+_USUAL_DISCOUNT, _LARGEST_DISCOUNT = 0.2, 30.0
+_NUDGE = 1e-6
+_MOST_STEPS = 20
 
 
 def deliver(charged: Charged, suppliers: Suppliers, start: Decisions, look_around: bool) -> tuple[Response, Floats]:
@@ -64,86 +66,127 @@ def largest_deliveries(goods: Goods) -> Floats:
 
 
 class _Rounds:
-    """Some suppliers and their items. Each search starts from the plans at which the last one ended."""
+    """Some suppliers and their items. Each evaluation starts from the plans at which the last one ended.
+
+    A delivery that is too small grows by waiting longer, or by selling more. The second is planned with a *discount*
+    on the goods of every delivery, which is the shadow price of the minimum.
+    """
 
     def __init__(self, charged: Charged, suppliers: Suppliers, start: Decisions) -> None:
         self.charged, self.plan = charged, copied(start)
         self.number, self.multiple = numbered(suppliers.number), suppliers.multiple
         self.fee, self.minimum = (most_by(self.number, terms)[:-1] for terms in (suppliers.fee, suppliers.minimum))
-        self.everyone = np.arange(self.fee.size)
 
     def best(self, look_around: bool) -> tuple[Floats, Floats, Mask]:
         """Each item's cycle and rebate, and whether any interval keeps the limits of all its supplier's items."""
         number, multiple, limits = self.number, self.multiple, self.charged.problem.limits
         shortest, longest = cycle_range(self.charged)
         shortest, longest = most_by(number, shortest / multiple)[:-1], least_by(number, longest / multiple)[:-1]
-        low, high = np.log(np.minimum(shortest, longest)), np.log(longest)
-        start = clamp(np.log(least_by(number, self.plan.cycle / multiple)[:-1]), low, high)
-        rebate = np.zeros(low.size)
-        if look_around:
-            self._respond(self.everyone, start, rebate, look_around=True)
-
-        found = find_crossing(lambda some, at: self._pull(some, at, rebate[some]), low, high, start, [])
-        bound = (self.minimum > 0).nonzero()[0]
-        short = bound[self._shortfall(bound, found[bound], rebate[bound]) > 0] if bound.size else bound
-        if short.size:
-            found[short], rebate[short] = self._reaching_the_minimum(short, found[short], high[short])
-
-        cycle = snap(np.exp(found), shortest, longest, TOUCHING / 20)[number] * multiple
         possible = shortest <= longest * (1 + TOUCHING)
-        return (
-            snap(cycle, limits.min_cycle, limits.max_cycle, 1e-14),
-            rebate[number] * (multiple == 1),
-            possible[number],
+        low, high = np.log(np.minimum(shortest, longest)), np.log(longest)
+        log_interval = clamp(np.log(least_by(number, self.plan.cycle / multiple)[:-1]), low, high)
+        discount, some = np.zeros(low.size), possible.nonzero()[0]
+        reach, last = np.ones(low.size), np.zeros((2, low.size))
+
+        for done in range(_MOST_STEPS):
+            if not some.size:
+                break
+            at = log_interval[some], discount[some]
+            step = self._newton_step(some, *at, low[some], high[some], look_around and not done)
+            # A supplier that swings across a corner takes ever shorter steps.
+            size = np.maximum(np.abs(step[0]), np.abs(step[1]) / (at[1] + _USUAL_DISCOUNT))
+            swings = (step * last[:, some]).sum(axis=0) < 0
+            reach[some] = np.where(swings, reach[some] / 2, reach[some])
+            last[:, some] = step = step * np.minimum(1, reach[some] / (size + 1e-300))
+            reach[some] = np.where(swings, np.minimum(reach[some], size), np.minimum(reach[some] * 1.2, 1))
+            log_interval[some], discount[some] = at[0] + step[0], at[1] + step[1]
+            some = some[(size > _NUDGE) & (discount[some] < _LARGEST_DISCOUNT)]
+
+        some = (possible & (self.minimum > 0) & (discount < _LARGEST_DISCOUNT)).nonzero()[0]
+        if some.size:
+            log_interval[some], discount[some] = self._topped_up(some, log_interval[some], discount[some], high[some])
+        interval = snap(np.exp(log_interval), shortest, longest, 1e-14)
+        cycle = snap(interval[number] * multiple, limits.min_cycle, limits.max_cycle, 1e-14)
+        return cycle, (discount / interval)[number] * (multiple == 1), possible[number]
+
+    def _newton_step(
+        self, some: Index, log_interval: Floats, discount: Floats, low: Floats, high: Floats, look_around: bool
+    ) -> Floats:
+        """Towards no gain from a longer interval, and either no discount or a delivery of just the minimum."""
+        nudge = np.where(log_interval + _NUDGE > high, -_NUDGE, _NUDGE)
+        points = 3 if self.minimum[some].any() else 2
+        gains, shortfalls, saved = self._evaluate(
+            some,
+            np.array([log_interval, log_interval + nudge, log_interval])[:points],
+            np.array([discount, discount, discount + _NUDGE])[:points],
+            look_around,
         )
+        gain, shortfall = gains[0], shortfalls[0]
+        gain_by_wait = np.minimum((gains[1] - gain) / nudge, -(saved + np.abs(saved - gain)) / 10 - 1e-300)
+        gain_by_discount = np.maximum(gains[-1] - gain, 0) / _NUDGE * (points == 3)
+        wait = clamp((gain_by_discount * discount - gain) / gain_by_wait, low - log_interval, high - log_interval)
+        if points == 2:
+            return np.array([wait, -discount])
 
-    def _reaching_the_minimum(self, short: Index, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-        """A delivery grows by waiting longer, or by selling more. The best mix lies short of waiting alone."""
-        waited = find_crossing(lambda some, at: self._shortfall(short[some], at, 0 * at), low, high, low, [])
+        short_by_wait = np.minimum((shortfalls[1] - shortfall) / nudge, -1e-3)
+        short_by_discount = np.minimum((shortfalls[2] - shortfall) / _NUDGE, -1e-12)
+        is_short = shortfall + short_by_wait * wait - short_by_discount * discount > 0
+        determinant = gain_by_wait * short_by_discount - gain_by_discount * short_by_wait
+        wanted = (gain_by_discount * shortfall - short_by_discount * gain) / determinant
+        longer = clamp(wanted, low - log_interval, high - log_interval)
+        cheaper = np.where(
+            longer == wanted,
+            (short_by_wait * gain - gain_by_wait * shortfall) / determinant,
+            -(shortfall + short_by_wait * longer) / short_by_discount,
+        )
+        return np.where(is_short, [longer, np.fmax(cheaper, -discount)], [wait, -discount])
 
-        def pull(some: Index, at: Floats) -> Floats:
-            return self._pull(short[some], at, self._rebate(short[some], at))
+    def _topped_up(self, some: Index, log_interval: Floats, discount: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """Mend what a delivery still lacks where Newton's method has not settled: by waiting, and else by selling."""
 
-        nearly = np.maximum(waited - 1e-7, low)
-        found = find_crossing(pull, low, nearly, nearly, [])
-        found = np.where(found > nearly - TOUCHING, waited, found)
-        return found, self._rebate(short, found, slack=TOUCHING / 10)
+        def shortfall(rows: Index, log_interval: Floats, discount: Floats) -> Floats:
+            return self._evaluate(some[rows], log_interval[None], discount[None])[1].ravel() / 2
 
-    def _rebate(self, some: Index, log_interval: Floats, slack: float = 0) -> Floats:
-        """The least rebate at which a delivery reaches the minimum."""
-        none, per_delivery = np.zeros(some.size), np.exp(-log_interval)
+        def is_short() -> Mask:
+            return shortfall(np.arange(some.size), log_interval, discount) > TOUCHING / 5
 
-        def shortfall(rows: Index, size: Floats) -> Floats:
-            return self._shortfall(some[rows], log_interval[rows], np.expm1(size) * per_delivery[rows])
+        if (short := is_short()).any():
+            longest = np.where(short, high, log_interval)
+            log_interval = find_crossing(
+                lambda rows, at: shortfall(rows, at, discount[rows]), log_interval, longest, log_interval, []
+            )
+            largest = np.where(is_short(), _LARGEST_DISCOUNT, discount)
+            discount = find_crossing(
+                lambda rows, at: shortfall(rows, log_interval[rows], at), discount, largest, discount, []
+            )
+        return log_interval, discount
 
-        needed = self._shortfall(some, log_interval, none) > slack
-        size = find_crossing(shortfall, none, np.where(needed, _LARGEST_LOG_REBATE, 0), none, [])
-        return np.expm1(size) * per_delivery
+    def _evaluate(
+        self, some: Index, log_intervals: Floats, discounts: Floats, look_around: bool = False
+    ) -> tuple[Floats, Floats, Floats]:
+        """At each row of points: the gain per unit of log interval, and the log of the minimum over the delivery.
 
-    def _pull(self, some: Index, log_interval: Floats, rebate: Floats) -> Floats:
-        """Positive where a longer interval is better."""
-        rows, place, response = self._respond(some, log_interval, rebate)
-        fees = self.fee[some] * np.exp(-log_interval)
-        saved = fees + sum_by(place, self.charged.problem.model.ordering_cost[rows] / response.cycle)[:-1]
-        gain = fees + sum_by(place, response.by_cycle)[:-1]
-        return gain / (2 * (saved + np.abs(saved - gain)) + 1e-300)
-
-    def _shortfall(self, some: Index, log_interval: Floats, rebate: Floats) -> Floats:
-        rows, place, response = self._respond(some, log_interval, rebate)
-        table = cost_table(self.charged.problem.model.take(rows), response.plan)
-        value = sum_by(place, table["unit_cost"] * table["order_quantity"] * (self.multiple[rows] == 1))[:-1]
-        return np.log(self.minimum[some] * _ABOVE_THE_MINIMUM / (value + 1e-300)) / 2
-
-    def _respond(
-        self, some: Index, log_interval: Floats, rebate: Floats, look_around: bool = False
-    ) -> tuple[Index, Index, Response]:
-        """The items of some suppliers, the place of each one's supplier among these, and their best plans."""
+        Also the fees and ordering costs per year at the first.
+        """
         places = np.full(self.fee.size, -1)
         places[some] = np.arange(some.size)
-        rows = (places[self.number] >= 0).nonzero()[0]
-        place, multiple = places[self.number[rows]], self.multiple[rows]
-        charged = self.charged if some.size == places.size else self.charged.take(rows)
-        charged = charged.at_cycle(np.exp(log_interval)[place] * multiple, rebate[place] * (multiple == 1))
-        response = respond(charged, self.plan.take(rows), look_around)
-        put(self.plan, rows, response.plan)
-        return rows, place, response
+        members = (places[self.number] >= 0).nonzero()[0]
+        rows, intervals = np.tile(members, len(log_intervals)), np.exp(log_intervals)
+        place = (np.arange(len(intervals))[:, None] * some.size + places[self.number[members]]).ravel()
+        multiple, charged = self.multiple[rows], self.charged.take(rows)
+        rebate = (discounts / intervals).ravel()[place] * (multiple == 1)
+        found = respond(
+            charged.at_cycle(intervals.ravel()[place] * multiple, rebate), self.plan.take(rows), look_around
+        )
+        put(self.plan, members, found.plan.take(np.arange(members.size)))
+
+        def summed(values: Floats) -> Floats:
+            return np.bincount(place, values).reshape(intervals.shape).astype(np.float64)
+
+        fees, shortfall = self.fee[some] / intervals, np.zeros(intervals.shape)
+        if self.minimum[some].any():
+            table = cost_table(charged.problem.model, found.plan)
+            value = summed(table["unit_cost"] * table["order_quantity"] * (multiple == 1))
+            shortfall = np.log((self.minimum[some] * _ABOVE_THE_MINIMUM + 1e-200) / (value + 1e-100))
+        saved = fees + summed(charged.problem.model.ordering_cost / found.cycle)
+        return fees + summed(found.by_cycle), shortfall, saved[0]

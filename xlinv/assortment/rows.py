@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xlinv.assortment import gp
 from xlinv.assortment.alone import Plans, Solution, assumptions, broken_limits, of_items, outputs_of, todays_plan
 from xlinv.assortment.comparison import todays_table
 from xlinv.assortment.goods import BASKET, copied, put, scheduled_table, usage_of
@@ -64,6 +65,12 @@ def plans_of(together: Together) -> Plans:
     solution = Solution(own.status.copy(), copied(own.plan), own.objective.copy(), own.messages.only(~tied))
     solution.status[rows], solution.objective[rows] = Status.OPTIMAL, best.profit
     put(solution.plan, rows, best.plan)
+    if joint.asks_for_gp:
+        checked = gp.check(best, joint.budget)
+        if isinstance(checked, str):
+            solution.messages.add(rows, checked)
+        else:
+            solution.objective[rows] = checked.profit
     solution.messages.extend(_warnings(joint, table), rows)
     plans = outputs_of(alone, tied, problem, solution)
     if "rounding_loss" in plans.numbers:
@@ -127,7 +134,7 @@ def _delivery_notes(together: Together, joint: Joint) -> Messages:
 
 def _compare_with_today(plans: Plans, together: Together, joint: Joint, tied: Mask) -> None:
     figures, problem = together.alone.posed[:2]
-    rows, task, budget, _ = joint
+    rows, task, budget = joint[:3]
     ordering_cost = problem.model.ordering_cost.copy()
     ordering_cost[rows] = task.goods.problem.model.ordering_cost
     today = todays_plan(figures, Problem(problem.model._replace(ordering_cost=ordering_cost), problem.limits))

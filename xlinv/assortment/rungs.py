@@ -139,4 +139,5 @@ def _options(goods: Goods, trial: Trial, leaves: list[tuple[Index, Limits, Float
     found = Response._make(np.hstack([leaf[3] for leaf in leaves]))
     goods = goods.take(item)
     usage = usage_of(goods, cost_table(goods.problem.model, found.plan))
-    return Options(item, found.value, usage, np.arange(item.size), item, limits, multiple, found.plan)
+    interact = max(goods.suppliers.number.max(initial=-1), goods.rivals.number.max(initial=-1)) >= 0
+    return Options(item, found.value, usage, np.arange(item.size), item, limits, multiple, found.plan, interact)

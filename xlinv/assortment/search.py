@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -19,10 +19,10 @@ from xlinv.model.costs import cost_table
 from xlinv.model.increments import Ladder, Ladders
 from xlinv.model.problem import Decisions
 
-_FEW_ITEMS = 100
+_FEW_ITEMS, _CHOICES = 100, 8
 # The search ends once it is this near its bound, or gains no more than this in a round.
 _NEAR_ENOUGH = {True: 1e-6, False: 1e-4}
-_ROUNDS, _ROUNDS_WITHOUT_A_PLAN = 4, 9
+_ROUNDS, _ROUNDS_WITHOUT_A_PLAN = 4, 4
 
 
 class Task(NamedTuple):
@@ -172,54 +172,56 @@ class _Search:
 
     def _refined(self, at: Trial, options_at: Callable[[Trial], Options], best: Trial | None = None) -> Trial:
         """The best trial that some rounds of options lead to. If none keeps the limits, it is the last."""
-        budget, base, tried = self.budget, at, set[bytes]()
-        merit = -np.inf if best is None else best.merit(budget)
+        budget, goods, tried = self.budget, at.goods, set[bytes]()
         # Until an option has been taken there is no plan, whatever the totals say.
-        best = best or at._replace(profit=np.full(at.goods.size, -np.inf))
-        for done in range(_ROUNDS + _ROUNDS_WITHOUT_A_PLAN):
-            options, before = options_at(at), merit
+        best = best or at._replace(profit=np.full(goods.size, -np.inf))
+        for done in range(1, _ROUNDS + _ROUNDS_WITHOUT_A_PLAN):
+            options, before = options_at(at), best.merit(budget)
             if np.isinf(options.value[options.favourites]).any() or not options.owner.size:
                 break
-            choices, prices = self._choices(options, base._replace(prices=at.prices, market=at.market, usage=at.usage))
-            for choice in choices:
-                goods, start = options.taken(choice, base._replace(plan=at.plan))
-                mark = np.round(
-                    [
-                        *np.log(goods.problem.limits),
-                        goods.suppliers.multiple,
-                        np.round(np.log(start.price), 1) * self.has_rivals,
-                    ],
-                    9,
-                )
-                if mark.tobytes() in tried or self._is_near_enough(merit):
-                    continue
-                tried.add(mark.tobytes())
-                trial = settle(goods, budget, prices, start)
-                if trial.merit(budget) > merit or merit == -np.inf:
-                    best, merit = trial, trial.merit(budget)
-
+            best, prices = self._best_choice(options, at._replace(goods=goods), best, tried)
+            merit = best.merit(budget)
             if merit == -np.inf:
                 broken = budget.excess(best.total) > ROUNDING_ERROR
                 if not broken.any() or (at.prices > PROHIBITIVE * budget.unit)[broken].any():
                     break
-                prices = np.maximum(prices, at.prices + broken * 9 * (at.prices + budget.unit / 10))
-            elif self._is_near_enough(merit) or done + 1 >= _ROUNDS or merit - before <= self._tolerance(merit):
+                prices = np.maximum(prices, at.prices + broken * 30 * (at.prices + budget.unit / 30))
+            elif self._is_near_enough(merit) or done >= _ROUNDS or merit - before <= self._tolerance(merit):
                 break
             at = (best if np.isfinite(best.profit).all() else at)._replace(prices=prices)
         return best
 
-    def _choices(self, options: Options, at: Trial) -> tuple[list[Index], Floats]:
-        """The choices that are worth solving exactly, and the shadow prices to go on with."""
-        budget, count = self.budget, 8 if self.is_small else 1
-        knapsack, prices = Knapsack(options, at, budget, self.give), at.prices.copy()
-        if not budget.active.size:
-            is_exact = not (self.has_rivals or self.has_suppliers) or options.item.size > options.owner.size
-            return [options.favourites] if is_exact or count == 1 else knapsack.ranked(self.give, count), prices
-        goods, start = options.taken(options.favourites, at)
-        give = give_of(plans_at(goods, at.prices, at.market, start, False), budget)
-        prices[budget.active] = knapsack.fairer_prices(give)
-        # The second kind keeps the limits as it stands, in case the plans have less give than it seems.
-        return knapsack.ranked(give, count) + knapsack.ranked(0 * give, 1), prices
+    def _best_choice(self, options: Options, at: Trial, best: Trial, tried: set[bytes]) -> tuple[Trial, Floats]:
+        """Solve the promising choices exactly. With the best trial so far come the shadow prices to go on with."""
+        budget, prices = self.budget, at.prices.copy()
+        count = _CHOICES if self.is_small and (budget.active.size or options.interact) else 1
+        knapsack, give = Knapsack(options, at, budget, self.give), self.give
+        if budget.active.size:
+            goods, start = options.taken(options.favourites, at)
+            give = give_of(plans_at(goods, at.prices, at.market, start, False), budget)
+            prices[budget.active] = knapsack.fairer_prices(give)
+
+        def choices() -> Iterator[tuple[Index, float]]:
+            yield from knapsack.ranked(give, count)
+            if budget.active.size and (self.is_small or not best.keeps(budget)):
+                # This one keeps the limits as it stands, in case the plans have less give than it seems.
+                yield from knapsack.ranked(0 * give, 1)
+
+        # A forecast leaves out the items without options, and is off by more. The trials tell by how much at most.
+        errors: list[float] = []
+        for choice, forecast in choices():
+            merit, (goods, start) = best.merit(budget), options.taken(choice, at)
+            peak = np.round(np.log(start.price), 1) * self.has_rivals
+            mark = np.round([*np.log(goods.problem.limits), goods.suppliers.multiple, peak], 9).tobytes()
+            is_hopeless = len(errors) > 1 and forecast + 3 * max(errors) - 2 * min(errors) <= merit
+            if mark in tried or is_hopeless or self._is_near_enough(merit):
+                continue
+            tried.add(mark)
+            trial = settle(goods, budget, prices, start)
+            errors += [trial.merit(budget) - forecast] if trial.keeps(budget) else []
+            if trial.merit(budget) > merit or merit == -np.inf:
+                best = trial
+        return best, prices
 
     def _tolerance(self, merit: float) -> float:
         return _NEAR_ENOUGH[self.is_small] * abs(merit)

@@ -33,7 +33,7 @@ class Forecast:
     def __init__(self, give: Floats, prices: Floats) -> None:
         self.give, self.prices = give, prices
         # Each price either stays free or rests on 0. There are at most 64 such cases, and all are tried at once.
-        free = np.array(list(product((True, False), repeat=prices.size)))
+        free = np.array(list(product((True, False), repeat=prices.size)), dtype=np.bool_)
         both = free[:, :, None] & free[:, None, :]
         scale = np.sqrt(np.outer(give.diagonal(), give.diagonal()))
         self._inverse = both * np.linalg.inv(np.where(both, give / scale, np.eye(prices.size))) / scale

@@ -18,9 +18,12 @@ from xlinv.assortment.ties import Ties, ties_of
 from xlinv.assortment.trial import Budget
 from xlinv.errors import InputError
 from xlinv.model.arrays import Index, Mask
+from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import Status
+
+_GP, _GA = (INPUTS["method"].choices.index(name) for name in ("gp", "ga"))
 
 
 class Joint(NamedTuple):
@@ -30,6 +33,7 @@ class Joint(NamedTuple):
     task: Task
     budget: Budget
     outcome: Outcome
+    asks_for_gp: bool
 
 
 class Together(NamedTuple):
@@ -60,7 +64,10 @@ def plan_together(items: Items) -> Together:
     )
     tied = (ties.supplier >= 0) | (rivals.number >= 0) | ties.is_limited
     alone = plan_alone(posed, by_auto=tied)
-    status = alone.solution.status
+    status, method = alone.solution.status, posed.figures["method"]
+    items.notes.add(
+        tied & (method == _GA) & ~posed.invalid, "Method ga plans one item at a time, so this plan is by auto."
+    )
     # What has no best plan alone may have one under a shared limit, or with a fee to pay.
     hopeful = (status == Status.UNBOUNDED) & ((ties.supplier >= 0) | ties.is_limited)
     taking_part = tied & ((status == Status.OPTIMAL) | hopeful) & ~_without_a_cap(alone, rivals)
@@ -79,7 +86,9 @@ def plan_together(items: Items) -> Together:
                 status[rows] = Status.INFEASIBLE
                 alone.solution.messages = alone.solution.messages.only(~taking_part)
                 return Together(items, ties, alone, None, found)
-            return Together(items, ties, alone, Joint(rows, task, budget, found), None)
+            return Together(
+                items, ties, alone, Joint(rows, task, budget, found, bool((method[rows] == _GP).any())), None
+            )
         taking_part[rows[outcome.stuck if outcome.stuck.any() else endless]] = False
     return Together(items, ties, alone, None, None)
 

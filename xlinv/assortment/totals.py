@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlinv.assortment import gp
 from xlinv.assortment.alone import plan_alone
 from xlinv.assortment.comparison import really_earned
 from xlinv.assortment.deliveries import delivery_values
@@ -26,6 +27,7 @@ _LEFT_OUT = (Status.INVALID, Status.INFEASIBLE, Status.UNBOUNDED, Status.UNPROFI
 _NAMES_IN_A_MESSAGE = 190
 _ON_LIMIT = 1e-7
 _NEGLIGIBLE_GAP = 1e-7
+_AGREEMENT = 0.01
 
 
 class _Row(NamedTuple):
@@ -99,8 +101,28 @@ def _of_the_plan(together: Together) -> list[_Row]:
     else:
         rows += [_profit_alone(together, joint, untied_profit, profit), _gap(joint, profit)]
     shadow_prices = np.zeros(usage.size) if joint is None else joint.outcome.shadow_prices
-    rows += [_limit_row(limit, ties.limits[limit], usage[limit], shadow_prices[limit]) for limit in range(usage.size)]
-    return rows if joint is None else rows + _deliveries(together, joint)
+    shared = [_limit_row(limit, ties.limits[limit], usage[limit], shadow_prices[limit]) for limit in range(usage.size)]
+    if joint is None:
+        return rows + shared
+    return rows + (_checked_by_gp(shared, joint) if joint.asks_for_gp else shared) + _deliveries(together, joint)
+
+
+def _checked_by_gp(shared: list[_Row], joint: Joint) -> list[_Row]:
+    unrounded = joint.outcome.unrounded
+    checked = gp.check(unrounded, joint.budget)
+    for limit in joint.budget.active:
+        if isinstance(checked, str):
+            verdict = checked
+        else:
+            dual, own = checked.shadow_prices[limit], unrounded.prices[limit]
+            agrees = abs(dual - own) <= _AGREEMENT * own + 1e-5 * joint.budget.unit[limit]
+            shown = (-1 if limit == REVENUE else 1) * (dual if own or not agrees else 0) + 0
+            verdict = f"The dual of gp is {shown:,.5g}{'' if unrounded is joint.outcome.best else ' before rounding'}"
+            verdict += (
+                ", which agrees." if agrees else f", not {own:,.5g}: gp cuts eˣ off, which matters in long cycles."
+            )
+        shared[limit] = shared[limit]._replace(message=f"{shared[limit].message} {verdict}")
+    return shared
 
 
 def _names(together: Together, rows: Index, room: int) -> str:
@@ -126,7 +148,7 @@ def _left_out(together: Together, planned: Mask) -> str:
 
 
 def _profit_alone(together: Together, joint: Joint, untied_profit: float, profit: float) -> _Row:
-    rows, task, budget, _ = joint
+    rows, task, budget = joint[:3]
     plan, has_plan = _plans_alone(together, rows)
     if not has_plan.all():
         names = _names(together, rows[~has_plan], _NAMES_IN_A_MESSAGE)
