@@ -3,12 +3,13 @@
 import argparse
 import sys
 
-from tests.benchmarks import forecast, history, solving, workbooks
+from tests.benchmarks import forecast, history, portfolio, solving, workbooks
 
 BENCHMARKS = {
     "free": solving.free,
     "limited": solving.limited,
     "rounded": solving.rounded,
+    "together": portfolio.shared_limits,
     "growth": solving.growth,
     "value": solving.one_value,
     "ga": solving.genetic,

@@ -7,7 +7,7 @@ import numpy as np
 from xlinv.assortment.alone import clamp, find_crossing
 from xlinv.assortment.goods import Goods, Suppliers, copied, least_by, most_by, numbered, put, sum_by
 from xlinv.assortment.inputs import SHARED_LIMITS
-from xlinv.assortment.response import Charged, Response, cycle_range, respond
+from xlinv.assortment.response import Charged, Response, cycle_corners, cycle_range, respond
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.breaks import unit_cost_of_order
 from xlinv.model.costs import cost_table
@@ -18,7 +18,7 @@ from xlinv.model.problem import TOUCHING, Decisions, Model
 _ABOVE_THE_MINIMUM = 1 + TOUCHING / 10
 # As a share of the cost of the goods. The largest buys all that their limits allow.
 _USUAL_DISCOUNT, _LARGEST_DISCOUNT = 0.2, 30.0
-_NUDGE = 1e-6
+_NUDGE, _BESIDE = 1e-6, 4 * TOUCHING
 _MOST_STEPS = 20
 
 
@@ -85,23 +85,7 @@ class _Rounds:
         possible = shortest <= longest * (1 + TOUCHING)
         low, high = np.log(np.minimum(shortest, longest)), np.log(longest)
         log_interval = clamp(np.log(least_by(number, self.plan.cycle / multiple)[:-1]), low, high)
-        discount, some = np.zeros(low.size), possible.nonzero()[0]
-        reach, last = np.ones(low.size), np.zeros((2, low.size))
-
-        for done in range(_MOST_STEPS):
-            if not some.size:
-                break
-            at = log_interval[some], discount[some]
-            step = self._newton_step(some, *at, low[some], high[some], look_around and not done)
-            # A supplier that swings across a corner takes ever shorter steps.
-            size = np.maximum(np.abs(step[0]), np.abs(step[1]) / (at[1] + _USUAL_DISCOUNT))
-            swings = (step * last[:, some]).sum(axis=0) < 0
-            reach[some] = np.where(swings, reach[some] / 2, reach[some])
-            last[:, some] = step = step * np.minimum(1, reach[some] / (size + 1e-300))
-            reach[some] = np.where(swings, np.minimum(reach[some], size), np.minimum(reach[some] * 1.2, 1))
-            log_interval[some], discount[some] = at[0] + step[0], at[1] + step[1]
-            some = some[(size > _NUDGE) & (discount[some] < _LARGEST_DISCOUNT)]
-
+        log_interval, discount = self._by_newton(possible.nonzero()[0], log_interval, low, high, look_around)
         some = (possible & (self.minimum > 0) & (discount < _LARGEST_DISCOUNT)).nonzero()[0]
         if some.size:
             log_interval[some], discount[some] = self._topped_up(some, log_interval[some], discount[some], high[some])
@@ -109,10 +93,44 @@ class _Rounds:
         cycle = snap(interval[number] * multiple, limits.min_cycle, limits.max_cycle, 1e-14)
         return cycle, (discount / interval)[number] * (multiple == 1), possible[number]
 
+    def _by_newton(
+        self, some: Index, log_interval: Floats, low: Floats, high: Floats, look_around: bool
+    ) -> tuple[Floats, Floats]:
+        """The best interval and discount. A supplier whose steps swing takes shorter ones, and stops at each corner."""
+        corners, owner = np.log(cycle_corners(self.charged) / self.multiple).ravel(), np.tile(self.number, 2)
+        discount, reach, last = np.zeros(low.size), np.ones(low.size), np.zeros((2, low.size))
+        has_crossed = np.zeros(low.size, dtype=np.bool_)
+        for done in range(_MOST_STEPS):
+            if not some.size:
+                break
+            ahead = corners - log_interval[owner]
+            matters = np.isfinite(ahead) & ((reach < 1)[owner] | (np.abs(ahead) < _NUDGE))
+            left = most_by(owner, np.where(matters & (ahead <= 0), corners, -np.inf))[some] + _BESIDE
+            right = least_by(owner, np.where(matters & (ahead > 0), corners, np.inf))[some] - _BESIDE
+            at, ends = (log_interval[some], discount[some]), (np.fmax(low[some], left), np.fmin(high[some], right))
+            step, wanted = self._newton_step(some, *at, ends[0], np.maximum(*ends), look_around and not done)
+
+            # At a corner, look at its other side once. If the way from there leads back, the corner is best.
+            onward = (wanted > 0) & (right < high[some] - 2 * _BESIDE) & (right - at[0] < _BESIDE / 2)
+            back = (wanted < 0) & (left > low[some] + 2 * _BESIDE) & (at[0] - left < _BESIDE / 2)
+            crosses = (onward | back) & ~has_crossed[some]
+            has_crossed[some] = onward | back
+            size = np.maximum(np.abs(step[0]), np.abs(step[1]) / (at[1] + _USUAL_DISCOUNT))
+            swings = (step * last[:, some]).sum(axis=0) < 0
+            reach[some] = np.where(swings, reach[some] / 2, reach[some])
+            last[:, some] = step = step * np.minimum(1, reach[some] / (size + 1e-300))
+            across = np.where(onward, right + 2 * _BESIDE, left - 2 * _BESIDE)
+            log_interval[some], discount[some] = np.where(crosses, across, at[0] + step[0]), at[1] + step[1]
+            some = some[((size > _NUDGE) | crosses) & (discount[some] < _LARGEST_DISCOUNT)]
+        return log_interval, discount
+
     def _newton_step(
         self, some: Index, log_interval: Floats, discount: Floats, low: Floats, high: Floats, look_around: bool
-    ) -> Floats:
-        """Towards no gain from a longer interval, and either no discount or a delivery of just the minimum."""
+    ) -> tuple[Floats, Floats]:
+        """Towards no gain from a longer interval, and either no discount or a delivery of just the minimum.
+
+        With it comes the step that the interval would take if it had no bounds.
+        """
         nudge = np.where(log_interval + _NUDGE > high, -_NUDGE, _NUDGE)
         points = 3 if self.minimum[some].any() else 2
         gains, shortfalls, saved = self._evaluate(
@@ -124,9 +142,10 @@ class _Rounds:
         gain, shortfall = gains[0], shortfalls[0]
         gain_by_wait = np.minimum((gains[1] - gain) / nudge, -(saved + np.abs(saved - gain)) / 10 - 1e-300)
         gain_by_discount = np.maximum(gains[-1] - gain, 0) / _NUDGE * (points == 3)
-        wait = clamp((gain_by_discount * discount - gain) / gain_by_wait, low - log_interval, high - log_interval)
+        free = (gain_by_discount * discount - gain) / gain_by_wait
+        wait = clamp(free, low - log_interval, high - log_interval)
         if points == 2:
-            return np.array([wait, -discount])
+            return np.array([wait, -discount]), free
 
         short_by_wait = np.minimum((shortfalls[1] - shortfall) / nudge, -1e-3)
         short_by_discount = np.minimum((shortfalls[2] - shortfall) / _NUDGE, -1e-12)
@@ -139,7 +158,8 @@ class _Rounds:
             (short_by_wait * gain - gain_by_wait * shortfall) / determinant,
             -(shortfall + short_by_wait * longer) / short_by_discount,
         )
-        return np.where(is_short, [longer, np.fmax(cheaper, -discount)], [wait, -discount])
+        step = np.where(is_short, [longer, np.fmax(cheaper, -discount)], [wait, -discount])
+        return step, np.where(is_short, wanted, free)
 
     def _topped_up(self, some: Index, log_interval: Floats, discount: Floats, high: Floats) -> tuple[Floats, Floats]:
         """Mend what a delivery still lacks where Newton's method has not settled: by waiting, and else by selling."""

@@ -105,6 +105,13 @@ def cycle_range(charged: Charged) -> tuple[Floats, Floats]:
     )
 
 
+def cycle_corners(charged: Charged) -> Floats:
+    """The fixed cycles past which a limit on the order pulls the price off a limit of its own. Two rows."""
+    model, limits = charged.problem
+    stock = np.array([limits.min_order, limits.max_order]) / np.exp(_log_demands(charged))
+    return time_to_sell(stock, model.deterioration_rate)
+
+
 def _in_blocks(charged: Charged, start: Decisions, look_around: Mask) -> Response:
     count = charged.problem.size
     if count <= BLOCK:

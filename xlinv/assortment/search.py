@@ -52,10 +52,13 @@ def settle(goods: Goods, budget: Budget, prices: Floats, start: Decisions) -> Tr
     if goods.rivals.number.max() < 0:
         return balance(plans_at(goods, prices, Market.without_rivals(goods.size), start), budget)
 
+    give: Floats | None = None
+
     def replan(market: Market, plan: Decisions) -> Trial:
-        nonlocal prices
-        trial = balance(plans_at(goods, prices, market, plan, False), budget, look_around=False, thorough=False)
-        prices = trial.prices
+        nonlocal prices, give
+        trial = plans_at(goods, prices, market, plan, look_around=False)._replace(give=give)
+        trial = balance(trial, budget, look_around=False, thorough=False)
+        prices, give = trial.prices, trial.give
         return trial
 
     trial, rested = compete(goods, prices, start, replan)

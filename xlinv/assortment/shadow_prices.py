@@ -8,19 +8,22 @@ import numpy as np
 
 from xlinv.assortment.goods import BASKET, copied, put, tier_limits
 from xlinv.assortment.trial import ROUNDING_ERROR, Budget, Trial, plans_at
-from xlinv.model.arrays import Floats
+from xlinv.model.arrays import Floats, Index
 from xlinv.model.problem import Decisions
 
 PROHIBITIVE = 1e8
 """At so many times `Budget.unit`, a shadow price outweighs all profit. A limit that is still broken can't be kept."""
 
 # Newton's method aims inside each limit, so that its last error does not break it.
-_INSIDE = 5e-9
+_INSIDE = 4e-8
 _NUDGE = 1e-4
 _UNMOVED = 1e-6
 _LONGEST_STEP = 10
-_MOST_STEPS = 80
-_MOST_CUTS = 30
+_USUAL_STEPS, _MOST_STEPS = 8, 40
+# Past the usual steps, an error as small as this that no longer halves is left as it is.
+_ROUGH = 1e-4
+_MOST_CUTS = 20
+_SAMPLE = 600
 _JUMP = 1e-3
 
 
@@ -50,13 +53,13 @@ class Forecast:
 
 def give_of(trial: Trial, budget: Budget) -> Floats:
     """How each limited total falls as each shadow price rises, by finite differences. It is positive definite."""
-    active, count = budget.active, trial.goods.size
+    active, (sample, weight) = budget.active, _sample(trial, budget)
     reach = (trial.prices + budget.unit)[active]
-    rows, copy = np.tile(np.arange(count), active.size), np.repeat(np.arange(active.size), count)
+    rows, copy = np.tile(sample, active.size), np.repeat(np.arange(active.size), sample.size)
     prices = np.tile(trial.prices, (active.size, 1))
     prices[np.arange(active.size), active] += _NUDGE * reach
     nudged = plans_at(trial.goods.take(rows, copy), prices[copy], trial.market.take(rows), trial.plan.take(rows), False)
-    fall = trial.total[active] - nudged.usage[:, active].reshape(active.size, count, -1).sum(axis=1)
+    fall = weight @ (trial.usage[rows] - nudged.usage)[:, active].reshape(active.size, sample.size, -1)
     give = np.nan_to_num(fall) / (_NUDGE * reach[:, None])
 
     natural = np.maximum(np.abs(trial.total), budget.size)[active] / reach
@@ -68,27 +71,55 @@ def give_of(trial: Trial, budget: Budget) -> Floats:
     return definite
 
 
+def _sample(trial: Trial, budget: Budget) -> tuple[Index, Floats]:
+    """Some of the items that can adapt, the larger the likelier, and how many each stands for."""
+    goods, limits = trial.goods, trial.goods.problem.limits
+    if goods.size <= 2 * _SAMPLE or goods.suppliers.number.max() >= 0:
+        return np.arange(goods.size), np.ones(goods.size)
+    used = np.abs(trial.usage[:, budget.active])
+    size = (used / (used.sum(axis=0) + 1e-300)).sum(axis=1) + 1 / goods.size
+    on_limit = (trial.plan.price == limits.min_price) | (trial.plan.price == limits.max_price)
+    chance = np.zeros(goods.size)
+    for kind in (on_limit, ~on_limit):
+        chance[kind] = np.minimum(size[kind] / size[kind].sum() * _SAMPLE / 2, 1)
+    # Steps of the golden ratio fall evenly, and in step with no pattern that a table is likely to have.
+    rows = (np.arange(goods.size) * (1 + 5**0.5) / 2 % 1 < chance).nonzero()[0]
+    return rows, 1 / chance[rows]
+
+
 def balance(trial: Trial, budget: Budget, look_around: bool = True, thorough: bool = True) -> Trial:
     """From any trial, to the one whose shadow prices are right. It keeps the limits, unless no prices make it."""
-    active, give, last_error = budget.active, None, np.inf
-    for _ in range(_MOST_STEPS):
+    active, give, last_error = budget.active, trial.give, np.inf
+    for done in range(_MOST_STEPS):
         excess = budget.excess(trial.total)[active]
-        on_limit = (excess <= ROUNDING_ERROR) & (excess >= -4 * _INSIDE)
-        error = np.abs(excess)[~on_limit & ((excess > 0) | (trial.prices[active] > 0))].max(initial=0)
-        if not error or not np.isfinite(trial.profit).all():
-            return trial
-        if ((trial.prices > PROHIBITIVE * budget.unit)[active] & (excess > ROUNDING_ERROR)).any():
-            return trial
-        if give is None or error > last_error / 30:
+        broken, on_limit = excess > ROUNDING_ERROR, (excess <= ROUNDING_ERROR) & (excess >= -2 * _INSIDE)
+        error = np.abs(excess)[broken | (~on_limit & (trial.prices[active] > 0))].max(initial=0)
+        is_hopeless = (broken & (trial.prices > PROHIBITIVE * budget.unit)[active]).any()
+        if not error or is_hopeless or not np.isfinite(trial.profit).all():
+            return trial._replace(give=give)
+        if done > _USUAL_STEPS and last_error / 2 < error < _ROUGH:
+            break
+        if give is None or error > last_error / 8:
             give = give_of(trial, budget)
-        last_error, wanted = error, np.where(on_limit, 0, excess + _INSIDE) * budget.size[active]
+        moves = give.diagonal() * (trial.prices + budget.unit)[active] > _UNMOVED * budget.size[active]
+        last_error, wanted = error, np.where(on_limit & ~moves, 0, excess + _INSIDE) * budget.size[active]
 
         step = np.zeros_like(trial.prices)
         step[active] = _newton_step(trial, budget, give, wanted)
-        trial, beyond = _along(trial, step, trial.total[active] - wanted, budget, look_around)
+        found, beyond = _along(trial, step, trial.total[active] - wanted, budget, look_around)
         if beyond is not None:
-            return _between(trial, beyond, budget, thorough)
+            return _between(found, beyond, budget, thorough)
+        give = _corrected(give, (found.prices - trial.prices)[active], (trial.total - found.total)[active])
+        trial = found
     return _raised_until_kept(trial, budget)
+
+
+def _corrected(give: Floats, step: Floats, fall: Floats) -> Floats:
+    """The BFGS update, where the totals fell nearly as was expected."""
+    expected = give @ step
+    if not 0.8 < step @ fall / (step @ expected) < 1.25:
+        return give
+    return give + np.outer(fall, fall) / (step @ fall) - np.outer(expected, expected) / (step @ expected)
 
 
 def _newton_step(trial: Trial, budget: Budget, give: Floats, wanted: Floats) -> Floats:
@@ -128,6 +159,8 @@ def _along(trial: Trial, step: Floats, aim: Floats, budget: Budget, look_around:
         width = far[0] - near[0]
         if width * length < 1e-6 and _moves(near[3].plan, far[3].plan).max() > _JUMP:
             return near[3], far[3]
+        if width * length < 1e-9:
+            break
         # The tangents meet where the dual has a corner, and halfway where it has none.
         meeting = (near[1] - far[1] + far[2] * width) / ((far[2] - near[2]) * width)
         share = near[0] + width * (min(max(meeting, 0.01), 0.99) if 0 <= meeting <= 1 else 0.5)

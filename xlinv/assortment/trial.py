@@ -69,6 +69,8 @@ class Trial(NamedTuple):
     total: Floats
     by_demand: Floats
     rebate: Floats
+    give: Floats | None = None
+    """How the limited totals fall as their prices rise, where that is known from a trial nearby."""
 
     def keeps(self, budget: Budget) -> bool:
         return bool(np.isfinite(self.profit).all() and (budget.excess(self.total) <= ROUNDING_ERROR).all())
