@@ -71,6 +71,12 @@ def outputs_of(alone: Alone, tied: Mask, problem: Problem, solution: Solution) -
         max_price=np.where(held_down, plan.price, problem.limits.max_price),
     )
     plans = plans_of(posed._replace(figures=figures, problem=shown), solution, alone.rounding_loss)
+    inelastic = "Demand is inelastic, so only limits hold its price down"
+    ratio = plan.price / figures["current_price"]
+    plans.messages.add(
+        held_down & (ratio > 0), inelastic + ", at {ratio:,.2f} times today's. Check the Max price.", ratio=ratio
+    )
+    plans.messages.add(held_down & np.isnan(ratio), inelastic + ". Check the Max price.")
 
     def binding() -> Column:
         with np.errstate(all="ignore"):
