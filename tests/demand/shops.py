@@ -1,16 +1,14 @@
-"""Histories for the tests: from arrays, from the corpus, and of simulated shops whose truth is known."""
+"""Histories for the tests: from arrays, and of simulated shops whose truth is known."""
 
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from xlinv.demand import History
 
 MONDAY = date(2024, 1, 1).toordinal()
 WEEK = np.array([0.8, 0.8, 0.9, 1.0, 1.3, 1.6, 0.0])
-_EPOCH = date(1970, 1, 1).toordinal()
 
 
 def history_of(units, price=np.nan, listed=True, spacing=1, controls=None, **more):
@@ -26,18 +24,6 @@ def history_of(units, price=np.nan, listed=True, spacing=1, controls=None, **mor
     return History(
         len(units), rows(item), rows(np.array(price, float)), rows(units), day=rows(MONDAY + 1.0 * spacing * period),
         controls={label: rows(values) for label, values in (controls or {}).items()}, **columns,
-    )  # fmt: skip
-
-
-def till_of(lines, item, when, quantity, revenue, **more):
-    """A frame of till lines, by the labels of its columns."""
-    codes, names = pd.factorize(lines[item])
-    days = (pd.to_datetime(lines[when]) - pd.Timestamp(0)) / pd.Timedelta(days=1)
-    units, takings = lines[quantity].to_numpy(float), lines[revenue].to_numpy(float)
-    price = np.divide(takings, units, out=np.full(units.size, np.nan), where=units != 0)
-    return History(
-        names.size, codes, price, units, names.to_numpy(object), _EPOCH + np.floor(days.to_numpy()),
-        time=days.to_numpy() % 1, revenue=takings, **more,
     )  # fmt: skip
 
 

@@ -95,3 +95,38 @@ def test_every_cheese_retailer_gets_a_plan_or_a_reason(corpus):
             assert "Demand rises with price" in plan["Message"]
     assert low == 6
     assert Counter(plan["Status"] for plan in plans) == {"optimal": 86, "held": 2}
+
+
+def test_a_tills_lines_give_the_elasticities_of_its_days(corpus):
+    """Each range is that of statsmodels' Poisson fits with and without a level for every four weeks."""
+    fits = {row["Item"]: row for row in records(FIT(sales(corpus, "till.csv")))}
+    for item, low, high, error in (
+        ("Milk", 3.52, 3.57, 0.08),
+        ("Strawberries 16 oz", 2.54, 2.76, 0.09),
+        ("Eggs XL", 2.56, 3.06, 0.17),
+        ("Shredded cheese", 1.72, 1.97, 0.18),
+        ("Baby carrots", 1.45, 1.47, 0.10),
+    ):
+        assert low - 2 * error < fits[item]["Price elasticity"] < high + 2 * error, item
+    assert Counter(row["Status"] for row in fits.values()) == {"fitted": 9, "held": 1}
+    assert (fits["Head lettuce"]["Status"], fits["Head lettuce"]["Current price"]) == ("held", 0.99)
+
+
+def test_a_restaurant_without_prices_has_todays_demand(corpus):
+    header, *days = history = sales(corpus, "restaurant.csv")
+    fits = records(FIT(history))
+    assert [(row["Item"], row["Status"]) for row in fits] == [(item, "held") for item in header[3:]]
+    of_late = 365 * np.array([day[3:] for day in days[-56:]], dtype=float).mean(axis=0)
+    assert [row["Current demand"] for row in fits] == pytest.approx(of_late, rel=0.15)
+
+
+def test_tuna_brands_take_sales_from_each_other(corpus):
+    fits = {row["Item"]: row for row in records(FIT(sales(corpus, "tuna.csv"), [["rivals=all; controls=[Display]"]]))}
+    labels = ("Price elasticity", "Price elasticity se", "Cross elasticity", "Cross elasticity se")
+    for item, *expected in (
+        ("Star Kist 6 oz", 4.24, 0.26, 3.52, 0.47),
+        ("Chicken of the Sea 6 oz", 4.64, 0.26, 3.59, 0.40),
+        ("Bumble Bee Chunk 6.12 oz", 4.92, 0.22, 3.90, 0.47),
+        ("HH Chunk Lite 6.5 oz", 2.13, 0.39, 1.72, 0.45),
+    ):
+        assert [round(fits[item][label], 2) for label in labels] == expected

@@ -134,7 +134,7 @@ def complete(fits: list[LogFit], follow_drift: bool) -> None:
         change = float(level.today[at] / level.average[at])
         if follow_drift and level.evidence[at] > CLEAR and abs(change - 1) > _MATERIAL_DRIFT:
             if each.is_dated:
-                finding.notes += drift_note(change, 1)
+                finding.notes[:0] = drift_note(change, 1)
                 finding.figures["current_demand"] *= change
                 for name in finding.figures.keys() & {"current_advertising", "min_advertising", "max_advertising"}:
                     finding.figures[name] /= change

@@ -109,6 +109,7 @@ def _numbers(history: History, series: Series, item: Index, period: Index) -> Co
     start = series.days[first]
     if not history.shares_calendar:
         np.fmin.at(start, history.item[kept], history.day[kept])
-    unit = max(days for days in PERIOD_DAYS.values() if round(series.period_days / days, 1) % 1 == 0 or days == 1)
+    multiples = {days: round(series.period_days / days, 1) for days in PERIOD_DAYS.values()}
+    unit = max((days for days, times in multiples.items() if times >= 1 and times % 1 == 0), default=1)
     numbers: Column = np.rint((series.days[period] + (start - series.days[first])[item]) / unit)
     return numbers

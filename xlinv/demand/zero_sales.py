@@ -14,7 +14,8 @@ _NEIGHBOURS = 20
 _BUSY_SHOP = 4  # Items sold in a period. By chance, such a shop sells nothing once in fifty.
 # Buyers who come at random, and so leave a period empty now and then, make the others scatter by 0.42 or more in logs.
 _EVEN_SALES, _EVEN_ZEROS = 0.35, 0.4
-_MANY_UNITS, _RARE_ZEROS = 8, 0.1
+_MANY_UNITS, _RARE_ZEROS, _FEW_ZEROS = 8, 0.02, 0.15
+_ONE_BUYER = 1.15
 _FEWEST_SALES = 4
 _RECENT_WEEKS = 8
 
@@ -130,5 +131,9 @@ def _never_sells_nothing(sold: Floats, sells: Mask, on_offer: Mask) -> Mask:
     is_many = centre - 2 * scatter >= np.log(_MANY_UNITS)
     is_even = (scatter < _EVEN_SALES) & (empty < _EVEN_ZEROS) & (is_many | (sales >= 5 * _FEWEST_SALES))
     is_even &= (centre >= np.log(_MANY_UNITS / 2)) | ~by_item.are_whole(sold)
-    found: Mask = (sales >= _FEWEST_SALES) & (is_even | (is_many & (empty <= _RARE_ZEROS)))
+    # Many units may be the grams of a few buyers. Then periods with one buyer are commoner than those with none.
+    buyers = -np.log(np.clip(empty, _RARE_ZEROS, _FEW_ZEROS))
+    of_one = by_item.mean(logs < (centre + np.log(_ONE_BUYER / buyers))[:, None], sells)
+    is_rare = (empty <= _RARE_ZEROS) | ((empty <= _FEW_ZEROS) & (of_one < empty))
+    found: Mask = (sales >= _FEWEST_SALES) & (is_even | (is_many & is_rare))
     return found
