@@ -59,7 +59,7 @@ def sales_by_item(history: History, series: Series, wanted: Mask) -> Iterator[tu
     rows = np.flatnonzero(wanted[history.item] & (source.period >= 0) & (source.period < series.past))
     reading = series.reading[history.item[rows], source.period[rows]]
     is_shut = (reading == Reading.CLOSED) & (history.quantity[rows] > 0)
-    rows = rows[~is_shut & (reading != Reading.INCOMPLETE)]
+    rows = rows[~is_shut & (reading != Reading.INCOMPLETE) & (reading != Reading.NO_LONGER_SOLD)]
     rows = rows[np.lexsort((source.period[rows], history.item[rows]))]
     starts = np.searchsorted(history.item[rows], np.arange(history.count + 1))
     for at in np.flatnonzero(wanted).tolist():
