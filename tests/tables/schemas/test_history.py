@@ -231,3 +231,16 @@ def test_columns_of_different_lengths_are_refused():
 def test_a_name_is_one_item_however_its_accents_are_encoded():
     names = ["Cr\N{LATIN SMALL LETTER E WITH GRAVE}me", "Cre\N{COMBINING GRAVE ACCENT}me"]
     assert read_history_columns({"Item": names, "Price": [1.0, 2.0], "Units": [9.0, 4.0]}).count == 1
+
+
+@pytest.mark.parametrize(
+    ("columns", "gaps"),
+    [
+        ({"Year": [2021, 2020, 2020, 2021], "Week": [1, 53, 52, 52]}, [14, 7, 0, 371]),
+        ({"Jahr": [2025, 2024, 2024], "Monat": ["Jan", "Jan", "Dez"]}, [365, 0, 335]),
+        ({"Year": [2025, 2024, 2024], "Month": [1, 12, 2], "Day": [1, 31, 29]}, [307, 306, 0]),
+    ],
+)
+def test_a_column_of_years_puts_numbered_periods_in_order(columns, gaps):
+    history = read_history_columns(columns | {"Units": [1] * len(gaps)})
+    assert (history.day - history.day.min()).tolist() == pytest.approx(gaps, abs=1)

@@ -112,6 +112,10 @@ def test_a_cancelled_order_is_left_out_with_all_its_lines():
     assert notes(history).startswith("Left out 2 cancelled lines. Discounts on a whole order")
 
 
+def test_an_item_with_only_cancelled_lines_is_named():
+    assert notes(read("Item,Qty,Status\nLoaf,1,Paid\nBun,1,Void")) == 'Left out "Bun", as every line is cancelled.'
+
+
 def test_a_void_takes_only_its_own_line():
     text = "Date,Order ID,Item,Qty,Net sales,Void\n2025-01-13,1,Loaf,1,4,x\n2025-01-13,1,Loaf,2,8,"
     assert lines(read(text)) == SOLD[:1]

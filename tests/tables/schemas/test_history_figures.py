@@ -139,3 +139,29 @@ def test_the_settings_reach_the_history():
         "It is in several categories; Bakery was used.",
     )
     assert (read(text, "rivals=all").category.tolist(), read(text).category) == (["all", "all"], None)
+
+
+@pytest.mark.parametrize("costs", [(3, 6, 1.5), (1.5, 1.5, 1.5)])
+def test_the_cost_of_a_row_becomes_that_of_a_unit(costs):
+    history = one_day("Qty,Revenue,Cost", *(f"{n},{4 * n},{cost}" for n, cost in zip((2, 4, 1), costs, strict=True)))
+    assert (history.unit_cost.tolist(), "row's total" in notes(history)) == ([1.5] * 3, costs[0] == 3)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["2025-01-13,Loaf,1", ",Bun,2", "2025-01-14,Loaf,3", ",Bun,4"],
+        ["2025-01-13,Loaf,1", "2025-01-14,,3", "2025-01-13,Bun,2", "2025-01-14,,4"],
+    ],
+)
+def test_a_date_or_name_that_heads_its_rows_holds_for_them(rows):
+    history = read("\n".join(["Date,Item,Units", *rows]))
+    sold = [("Bun", "01-13", 2), ("Bun", "01-14", 4), ("Loaf", "01-13", 1), ("Loaf", "01-14", 3)]
+    assert sorted(line[:3] for line in lines(history)) == sold
+    assert "the one above was used" in notes(history)
+
+
+def test_lines_without_a_quantity_are_one_unit_each():
+    history = read("Date,Timestamp,Item\n2025-01-13,2025-01-13 09:05,Loaf\n2025-01-13,2025-01-13 17:30,Loaf")
+    assert (history.quantity.tolist(), clock(history)) == ([1, 1], ["09:05", "17:30"])
+    assert "each line is taken as one unit" in notes(history)

@@ -41,10 +41,14 @@ def test_a_column_for_each_item(days, corner):
 
 @pytest.mark.parametrize(
     "label",
-    ["is_holiday", "Temp (°C)", "Rain mm", "Weekday", "MON", "Year", "Total", "Total units", "Alle Brote", "Store ID"],
+    ["is_holiday", "Temp (°C)", "Rain mm", "Weekday", "Year", "Total", "Total units", "Alle Brote", "Store ID"],
 )
 def test_columns_that_are_no_items(label):
     assert sorted(lines(read(down({"Date": DAYS} | UNITS | {label: [15, 14, 12]})))) == SOLD
+
+
+def test_a_weekday_or_month_is_an_item_unless_it_is_a_flag():
+    assert read(down({"Date": DAYS, "MON": [1, 0, 0], "Mars": [4, 0, 2]} | UNITS)).names.tolist() == ["Mars", *UNITS]
 
 
 def test_closed_days_controls_and_ignored_columns_of_a_wide_table():

@@ -27,6 +27,24 @@ def test_weekly_dates_as_text(form):
     assert read([f"{day:{form}}" for day in MONDAYS]) == MONDAYS
 
 
+@pytest.mark.parametrize(
+    "text",
+    ["Di., 4. März 2025", "4. Mrz. 25", "mardi 4 mars 2025", "mar. 4 mars 2025 à 9h05", "martes, 4 de marzo de 2025",
+     "mar, 04-mar-2025", "Tue Mar 4 09:05:00 CET 2025", "09:05 04.03.2025", "March 4th, 2025 at 9:05 am"],
+)  # fmt: skip
+def test_dates_in_words_and_other_languages(text):
+    assert read([text, "00.00.0000"]) == [date(2025, 3, 4), None]
+
+
+@pytest.mark.parametrize(
+    "names",
+    ["Jän Feb Mär Apr Mai Jun Jul Aug Sep Okt Nov Dez", "ene feb mar abr may jun jul ago sept oct nov dic",
+     "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc."],
+)  # fmt: skip
+def test_every_month_in_german_spanish_and_french(names):
+    assert read([f"1 {name} 2024" for name in names.split()]) == FIRSTS
+
+
 @pytest.mark.parametrize("form", ["%Y-%m", "%Y%m", "%m/%Y", "%b %Y", "%b-%y", "%B %Y", "%YM%m"])
 def test_monthly_dates_as_text(form):
     assert read([f"{day:{form}}" for day in FIRSTS]) == FIRSTS

@@ -15,7 +15,7 @@ from xlinv.model.inputs import Kind
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.tables.layout.labels import Resemblance, Vocabulary, normalise
 from xlinv.tables.layout.records import Records, is_empty
-from xlinv.tables.text.coded import Grid, column_of
+from xlinv.tables.text.coded import Grid, column_of, maybe_filled
 from xlinv.tables.text.numbers import looks_numeric
 from xlinv.tables.text.units import NO_UNIT, Unit, parse_unit, split_unit, words
 from xlinv.tables.text.values import Cell, CellError, Rows, as_text, is_blank, quoted
@@ -95,7 +95,7 @@ def label_count(rows: Rows, vocabulary: Vocabulary, named_columns: Sequence[str]
 
 def filled_rows(rows: Rows, most: int = _HEADER_WITHIN) -> Iterator[tuple[int, Sequence[Cell]]]:
     """The first rows that are not empty, among which a header may be."""
-    filled = ((at, row) for at, row in enumerate(rows) if not is_empty(row))
+    filled = ((at, row) for at in maybe_filled(rows) if not is_empty(row := rows[at]))
     return (pair for _, pair in zip(range(most), filled, strict=False))
 
 

@@ -9,7 +9,7 @@ from math import isclose, isfinite
 import numpy as np
 
 from xlinv.model.arrays import Floats, Index, Mask
-from xlinv.tables.text.coded import Coded, column_of, lengths, padded, rows_at
+from xlinv.tables.text.coded import Coded, Grid, column_of, lengths, maybe_filled, padded, rows_at
 from xlinv.tables.text.dates import is_date
 from xlinv.tables.text.numbers import Marks, UnreadableError, decimal_marks, looks_numeric, parse_number
 from xlinv.tables.text.values import Cell, Rows, as_text, is_blank
@@ -63,18 +63,19 @@ class Records:
 
     def collect(self, rows: Rows, first: int) -> None:
         """Sort the rows from `first` on. Only those that look unusual are examined one by one."""
-        end = next((at + 1 for at in range(len(rows) - 1, first - 1, -1) if not is_empty(rows[at])), first)
+        end = next((at + 1 for at in reversed(maybe_filled(rows)) if not is_empty(rows[at])), first)
         self._body = body = padded(rows[first:end], len(self.header))
-        last = next((at for at in range(len(body) - 1, -1, -1) if self._has_figures(body[at])), -1)
+        last = next((at for at in reversed(maybe_filled(body)) if self._has_figures(body[at])), -1)
         if decimal_marks(row[column] for row in body[:_SAMPLE] for column in self.figures) == {","}:
             self._marks = frozenset(",")
 
         unusual = self._unusual()
         unusual[max(last, 0) :] = True
-        for at in np.flatnonzero(unusual).tolist():
+        empty = body.are_empty if isinstance(body, Grid) else np.zeros_like(unusual)
+        for at in np.flatnonzero(unusual | empty).tolist():
             if at and self._left_out[-1:] != [at - 1]:
                 self._latest = at - 1
-            row = body[at]
+            row = () if empty[at] else body[at]
             what = "" if is_empty(row) else self._what_else(row, at, last)
             if what is not None:
                 self._left_out.append(at)

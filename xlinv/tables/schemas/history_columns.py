@@ -48,6 +48,8 @@ class Columns:
     controls: list[int] = field(default_factory=list)
     unread: list[int] = field(default_factory=list)
     """Those whose labels name nothing, and which the settings don't mention."""
+    calendar: list[int] = field(default_factory=list)
+    """Those whose labels are units of time, such as Year."""
     tiers: dict[str, int] = field(default_factory=dict)
 
     def __contains__(self, name: str) -> bool:
@@ -86,6 +88,7 @@ def find_columns(table: HistoryTable) -> Columns:
             found.tiers[name], found.sources[name] = best[0] // TIER, best[1]
     if "date" in found and "time" in found and found.at("date") == found.at("time"):
         del found.sources["time"]
+    found.calendar = [_at(source) for _, source in labelled.get("date", [])]
     found.item = item or ([found.at("item")] if "item" in found else [])
     found.unread = [at for at in found.unread if "date" not in found or at != found.at("date")]
 

@@ -6,11 +6,13 @@ import numpy as np
 
 from xlinv.demand.history import PERIOD_DAYS
 from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.tables.schemas.history_columns import Columns
 from xlinv.tables.schemas.history_table import HistoryTable
+from xlinv.tables.text.coded import coded
 from xlinv.tables.text.dates import read_dates
 from xlinv.tables.text.times import read_times
-from xlinv.tables.text.units import Unit
+from xlinv.tables.text.units import Unit, split_unit, words
 from xlinv.tables.text.values import quoted
 
 
@@ -52,7 +54,7 @@ def read_days(table: HistoryTable, columns: Columns) -> Days:
         counted = dates.period or labelled or period
         if counted is None:
             table.notes.append(f"{label} is taken to count weeks; set period=day or period=month if it does not.")
-        return Days(period, dates.days, counted=counted or "week")
+        return _with_years(table, columns, Days(period, dates.days, counted=counted or "week"))
 
     time = dates.times if _varies(dates.times) else None
     if time is not None and dates.are_utc:
@@ -62,6 +64,30 @@ def read_days(table: HistoryTable, columns: Columns) -> Days:
     if time is None and "time" in columns:
         time = read_times(table.cells(columns.at("time")))
     return Days(period, dates.days, time if _varies(time) else None)
+
+
+def _with_years(table: HistoryTable, columns: Columns, days: Days) -> Days:
+    """Numbered days, weeks or months, put in their place by the columns for the year and the month."""
+    found: dict[float, Floats] = {}
+    for at in columns.calendar:
+        unit, others = split_unit(words(table.label(at)))
+        if unit.days >= PERIOD_DAYS["month"] and not unit.per and set(others) <= {"fiscal", "iso"}:
+            numbers = read_dates(table.cells(at), table.label(at), None, "ymd")
+            found |= {unit.days: numbers.days} if numbers.are_counts else {}
+    year, month, number = found.get(DAYS_PER_YEAR), found.get(PERIOD_DAYS["month"]), days.day
+    if year is None or number is None or not (np.nanmin(year) >= 1900 and np.nanmax(year) <= 2200):
+        return days
+    if days.counted == "day" and month is not None and np.nanmax(number) <= 31:
+        dates = read_dates(coded(10_000 * year + 100 * month + number), "", None, "ymd")
+        table.faults.add(dates.unreadable, "Its year, month and day are not a date.")
+        return Days(days.period, dates.days)
+    longest = {"week": 53, "month": 12}.get(days.counted or "", 0)
+    if np.nanmax(number) > longest or np.nanmin(year) == np.nanmax(year):
+        return days
+    # A year has 53 weeks only if the history shows it.
+    long_years = np.unique(year[number == 53])
+    passed = min(longest, 52) * (year - np.nanmin(year)) + np.searchsorted(long_years, year)
+    return Days(days.period, number + passed, counted=days.counted)
 
 
 def _period(unit: Unit) -> str | None:

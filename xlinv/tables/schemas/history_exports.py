@@ -17,7 +17,7 @@ from xlinv.tables.schemas.history_table import HistoryTable
 from xlinv.tables.text.dates import is_date, without_accents
 from xlinv.tables.text.numbers import UnreadableError
 from xlinv.tables.text.terms import parse_flag
-from xlinv.tables.text.values import as_text, is_blank
+from xlinv.tables.text.values import as_text, is_blank, quoted
 
 
 class Export(NamedTuple):
@@ -113,6 +113,19 @@ def fill_orders(table: HistoryTable, columns: Columns) -> None:
         if at in columns.statuses and not blank[follows].all():
             continue  # it has a word for each line
         table.known[at] = table.cells(at).take(np.where(blank, first, rows))
+
+
+def fill_groups(table: HistoryTable, columns: Columns) -> None:
+    """A pivot table, or a merged cell, has a date or a name only in the first of its rows."""
+    if "date" not in columns or not columns.item:
+        return
+    for at in (columns.at("date"), *columns.item):
+        cells = table.cells(at)
+        blank = cells.where(is_blank)
+        given = cells.codes[~blank]
+        if not blank[0] and 1 < given.size <= blank.size / 2 and np.bincount(given).max() == 1:
+            table.known[at] = cells.take(np.maximum.accumulate(np.where(blank, 0, np.arange(blank.size))))
+            table.notes.append(f"Where {quoted(table.label(at))} is blank, the one above was used.")
 
 
 class Statuses(NamedTuple):

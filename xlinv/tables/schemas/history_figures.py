@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlinv.errors import InputError
-from xlinv.model.arrays import Floats, Mask
+from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.inputs import Input, Kind
 from xlinv.tables.layout.labels import normalise
 from xlinv.tables.schemas import history_labels as labels
@@ -74,6 +74,25 @@ def read_figures(table: HistoryTable, columns: Columns, refunds: Mask, are_lines
         price = price if revenue is None else _paid(table, columns, price, each, quantity, are_lines)
     used = [name for name in ("price", "revenue" if revenue is not None else "") if name in columns]
     return Figures(quantity, price, revenue, any(_with_tax(columns, name) for name in used))
+
+
+def unit_costs(table: HistoryTable, columns: Columns, figures: Figures, kept: Mask, item: Index) -> Floats:
+    """Beside a row's revenue, "Cost" is often that of the whole row too. It then grows with the quantity."""
+    cost, quantity = amount(table, columns, "unit_cost")[kept], figures.quantity[kept]
+    if figures.revenue is None:
+        return cost
+    sold = (cost > 0) & (quantity > 0)
+    item, rows = item[sold], np.maximum(np.bincount(item[sold]), 1)
+
+    def scatter(values: Floats) -> float:
+        logs = np.log(values)
+        return float(np.square(logs - (np.bincount(item, logs) / rows)[item]).sum())
+
+    if not sold.any() or 4 * scatter(cost[sold] / quantity[sold]) + 1e-9 >= scatter(cost[sold]):
+        return cost
+    table.notes.append(f"{columns.label('unit_cost')} grows with the quantity, so it was read as the row's total.")
+    with np.errstate(all="ignore"):
+        return abs(_ratio(cost, quantity))
 
 
 def _paid(table: HistoryTable, columns: Columns, price: Floats, each: Floats, units: Floats, are_lines: bool) -> Floats:

@@ -43,7 +43,7 @@ DEMAND = Input("demand", Kind.FLOW, "Units sold", synonyms=_labels(
     "Items sold, Item quantity, Product quantity, Line quantity, Lineitem quantity, Order lines quantity, "
     "Billed quantity, Billing quantity, Invoiced quantity, Menge, Absatz, Absatzmenge, Verkaufsmenge, Verkaufte Menge, "
     "Fakturierte Menge, Fakturamenge, Quantité, Qté, Quantité vendue, Qté vendue, Cantidad, Cant, Cantidad vendida, "
-    "Unidades vendidas",
+    "Unidades vendidas, Transaction quantity, Quantity purchased, Number sold, Number of units, Pieces sold",
     "Cases, Quantity ordered, Order quantity, Quantity delivered, Anzahl, Stück, Stückzahl, Stk, Unités, Unidades, Uds",
     "Sales, Ventes, Ventas, Verkauf",
 ))  # fmt: skip
@@ -96,7 +96,7 @@ DATE = Input("date", Kind.FLOW, "When the sale was made, or when the period bega
                               "Week start, Week beginning, Week commencing, Week start date, Week end date, "
                               "Week ending date, Datum, Fecha, KW, Kalenderwoche"))  # fmt: skip
 TIME = Input("time", Kind.DATE, "The time of day, where it is not in the date", synonyms=_labels(
-    "Time of day, Sales time, Transaction time, Order time, Uhrzeit, Zeit, Heure, Hora"
+    "Time of day, Sales time, Transaction time, Order time, Datetime, Timestamp, Uhrzeit, Zeit, Heure, Hora"
 ))  # fmt: skip
 SPEND = Input("advertising_spend", Kind.MONEY, "Total advertising spend in the period",
               synonyms=("Advertising", "Advertising cost", "Advertising budget", "Marketing spend",

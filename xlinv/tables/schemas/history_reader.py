@@ -16,12 +16,13 @@ from xlinv.tables.schemas.history_columns import Columns, as_flag, find_columns,
 from xlinv.tables.schemas.history_days import Days, counted_on, read_days
 from xlinv.tables.schemas.history_exports import (
     Statuses,
+    fill_groups,
     fill_orders,
     note_unseen_discounts,
     read_statuses,
     with_known_columns,
 )
-from xlinv.tables.schemas.history_figures import amount, read_figures
+from xlinv.tables.schemas.history_figures import amount, read_figures, unit_costs
 from xlinv.tables.schemas.history_items import Named, name_cells, number_items, read_categories
 from xlinv.tables.schemas.history_table import HistoryTable
 from xlinv.tables.schemas.history_wide import by_date_columns, by_item_columns
@@ -29,7 +30,7 @@ from xlinv.tables.text.coded import Coded
 from xlinv.tables.text.numbers import UnreadableError
 from xlinv.tables.text.terms import parse_flag
 from xlinv.tables.text.values import CellError, Percentage, as_text, is_blank, quoted
-from xlinv.wording import counted
+from xlinv.wording import counted, listed
 
 _WORTH_A_NOTE = 0.01
 
@@ -39,6 +40,7 @@ def history_in(table: HistoryTable) -> History:
         raise InputError("The history has no rows. It needs one for each sale or period, under a row of labels.")
     table, columns = _long_form(table)
     fill_orders(table, columns)
+    fill_groups(table, columns)
     statuses = read_statuses(table, columns)
     days = read_days(table, columns)
     stated = table.choice("rows")
@@ -60,10 +62,7 @@ def history_in(table: HistoryTable) -> History:
         raise InputError("The history has no sales: each row is cancelled, a total, or for no item.")
     named = number_items(names, kept)
     count = int(named.item.max()) + 1
-    _note_cancelled(named, names, cancelled & ~not_sales)
-
-    def optional(name: str) -> Floats | None:
-        return amount(table, columns, name)[kept] if name in columns else None
+    _note_cancelled(table, named, names, cancelled & ~not_sales & ~nameless)
 
     def of_kept(column: Column | None) -> Column | None:
         return None if column is None else column[kept]
@@ -71,7 +70,8 @@ def history_in(table: HistoryTable) -> History:
     day, shares_calendar = _in_days(table, columns, days, kept, named.item)
     history = History(
         count, named.item, figures.price[kept], figures.quantity[kept], named.names, day,
-        optional("advertising_spend"), optional("unit_cost"),
+        amount(table, columns, "advertising_spend")[kept] if "advertising_spend" in columns else None,
+        unit_costs(table, columns, figures, kept, named.item) if "unit_cost" in columns else None,
         {table.label(at): _control(table, columns, at, kept, day) for at in columns.controls},
         days.period, table.choice("pooling") or "none", notes=named.notes, row=table.rows[kept],
         shares_calendar=shares_calendar, has_calendar=day is not None and not days.counted, time=of_kept(days.time),
@@ -103,13 +103,16 @@ def _cancelled(statuses: Statuses, quantity: Floats) -> Mask:
     return statuses.void if have_lines else statuses.void | (statuses.refunded & ~statuses.refund)
 
 
-def _note_cancelled(named: Named, names: Coded | None, cancelled: Mask) -> None:
+def _note_cancelled(table: HistoryTable, named: Named, names: Coded | None, cancelled: Mask) -> None:
     if not cancelled.any():
         return
     counts = np.array([cancelled.sum()])
     if names is not None and named.names is not None:
         cells = names.take(cancelled)
-        item = positions(cells.distinct, named.names)[cells.codes]
+        found = positions(cells.distinct, named.names)
+        if gone := [quoted(cell) for cell, at in zip(cells.distinct, found, strict=True) if at < 0]:
+            table.notes.append(f"Left out {listed(gone, 2)}, as every line is cancelled.")
+        item = found[cells.codes]
         counts = np.bincount(item[item >= 0], minlength=named.names.size)
     lines = np.array([counted(count, "cancelled line") for count in counts])
     named.notes.add(counts > 0, "Left out {lines}.", lines=lines)

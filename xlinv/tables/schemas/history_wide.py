@@ -100,7 +100,7 @@ def by_item_columns(table: HistoryTable, columns: Columns) -> HistoryTable | Non
     if has_units or "date" not in columns or "price" in columns or columns.item:
         return None
     others = [at for at in columns.unread if table.label(at) and at not in table.named("rivals")]
-    numeric = [at for at in others if not _is_about_the_day(table.label(at)) and table.has_numbers(at)]
+    numeric = [at for at in others if table.has_numbers(at) and not _is_about_the_day(table, at)]
     prices, names = _prices_and_names(table, numeric)
     table.find_marks(numeric)
     sums = [*(columns.at(name) for name in ["demand"] if name in columns), *list(names)[-1:], *list(names)[:1]]
@@ -132,10 +132,13 @@ def by_item_columns(table: HistoryTable, columns: Columns) -> HistoryTable | Non
     return long
 
 
-def _is_about_the_day(label: str) -> bool:
+def _is_about_the_day(table: HistoryTable, at: int) -> bool:
+    label = table.label(at)
     spelled = words(without_accents(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label)))
-    known = (_ABOUT_THE_DAY.fullmatch(w) or w in TIME_WORDS or w in MONTHS or w in WEEKDAY_WORDS for w in spelled)
-    return names_a_total(label) or (all(known) and not label.isdecimal())
+    others = {word for word in spelled if not _ABOUT_THE_DAY.fullmatch(word) and word not in TIME_WORDS}
+    if others and others <= {*MONTHS, *WEEKDAY_WORDS}:  # "Mars" is a month only as a flag
+        return {as_text(cell).casefold() for cell in table.sample(at)} <= {"0", "1", "0.0", "1.0", "true", "false"}
+    return names_a_total(label) or not (others or label.isdecimal())
 
 
 def _prices_and_names(table: HistoryTable, numeric: list[int]) -> tuple[dict[int, int], dict[int, str]]:

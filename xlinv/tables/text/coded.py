@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, count
 from operator import itemgetter
 from typing import Any, overload
@@ -12,7 +13,7 @@ from typing import Any, overload
 import numpy as np
 
 from xlinv.model.arrays import Column, Index, Mask
-from xlinv.tables.text.values import Cell, Percentage, Rows
+from xlinv.tables.text.values import Cell, Percentage, Rows, is_blank
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,17 @@ class Grid(Sequence[Sequence[Cell]]):
     def __iter__(self) -> Iterator[Sequence[Cell]]:
         return map(self.__getitem__, range(len(self)))
 
+    @cached_property
+    def are_empty(self) -> Mask:
+        """Which rows are blank throughout. A spreadsheet may save a million of them."""
+        empty = np.arange(len(self.columns[0]))
+        for column in self.columns:
+            empty = empty[column.take(empty).where(is_blank)] if empty.size else empty
+        found = np.zeros(len(self.columns[0]), dtype=np.bool_)
+        found[empty] = True
+        odd = np.array([all(map(is_blank, row)) for row in self.odd_rows], dtype=np.bool_)
+        return np.append(found, odd)[self.places]
+
     def distinct(self) -> Iterator[Cell]:
         """Every cell at least once."""
         return chain(*(column.distinct for column in self.columns), chain.from_iterable(self.odd_rows))
@@ -125,6 +137,11 @@ def column_of(rows: Rows, at: int) -> Coded:
     if not isinstance(rows, Grid):
         return coded(list(map(itemgetter(at), rows)))
     return stacked([rows.columns[at], coded([row[at] for row in rows.odd_rows])]).take(rows.places)
+
+
+def maybe_filled(rows: Rows) -> Sequence[int]:
+    """Where the rows are that need a look to tell whether they are empty."""
+    return np.flatnonzero(~rows.are_empty).data if isinstance(rows, Grid) else range(len(rows))
 
 
 def rows_at(rows: Rows, places: Index) -> Rows:
