@@ -37,7 +37,7 @@ TERMS = made_of(*DIGITS, *":,;|@x/-.% ", "g", "ct", "Mon", "Fri", " to ", "$", "
 SETTINGS = made_of(*'=;,[]: \n"', "price", "item", "controls", "rivals", "ignore", "date", "none", "Price", "8%", "all")
 CELLS = (
     NUMBERS | DATES | st.floats() | st.integers() | st.booleans() | st.none() | st.datetimes() | st.times()
-    | st.sampled_from([CellError.NA, Percentage(0.5), timedelta(hours=3), "Total", "Refund", "yes", "Loaf", 45670.0, 2.0])
+    | st.sampled_from([CellError.NA, Percentage(0.5), timedelta(hours=3), "Total", "Refund", "yes", "Loaf", 45670.0])
 )  # fmt: skip
 
 

@@ -24,6 +24,8 @@ class Days:
     time: Floats | None = None
     counted: str | None = None
     """The period that `day` numbers, if it holds no dates."""
+    has_years: bool = False
+    """Whether those numbers run on from year to year."""
 
 
 def read_days(table: HistoryTable, columns: Columns) -> Days:
@@ -87,7 +89,7 @@ def _with_years(table: HistoryTable, columns: Columns, days: Days) -> Days:
     # A year has 53 weeks only if the history shows it.
     long_years = np.unique(year[number == 53])
     passed = min(longest, 52) * (year - np.nanmin(year)) + np.searchsorted(long_years, year)
-    return Days(days.period, number + passed, counted=days.counted)
+    return Days(days.period, number + passed, counted=days.counted, has_years=True)
 
 
 def _period(unit: Unit) -> str | None:

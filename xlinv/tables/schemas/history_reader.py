@@ -145,7 +145,7 @@ def _in_days(table: HistoryTable, columns: Columns, days: Days, kept: Mask, item
     if days.day is None or not days.counted:
         return None if days.day is None else days.day[kept], True
     numbers = days.day[kept]
-    counts = counted_on(numbers, item)
+    counts = numbers if days.has_years else counted_on(numbers, item)
     if counts is not numbers:
         table.notes.append(
             f"The numbers under {columns.label('date')} start again, so the rows are taken as later periods."
