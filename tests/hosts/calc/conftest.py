@@ -11,7 +11,9 @@ from pathlib import Path
 
 import psutil
 import pytest
+import xlsxwriter
 
+from tests.reference import BAKERY
 from xlinv.hosts.calc.office import Office, desktop_environment
 
 PATIENCE_SECONDS = 300
@@ -110,3 +112,26 @@ def calc(new_computer):
     assert done.returncode == 0, done.stderr
     with computer.calc() as running:
         yield running
+
+
+@pytest.fixture
+def open_book(calc, tmp_path):
+    """Opens a workbook with the bakery's labels in row 1 and an item in each row below, and these formulas."""
+
+    def open_book(formulas, items=(BAKERY,), finish=None, recalculates=True, **options):
+        path = tmp_path / "book.xlsx"
+        with xlsxwriter.Workbook(path, options) as book:
+            sheet = book.add_worksheet("Items")
+            sheet.write_row("A1", list(items[0]))
+            for row, item in enumerate(items, 1):
+                sheet.write_row(row, 0, list(item.values()))
+            for cells, formula in formulas.items():
+                write = sheet.write_dynamic_array_formula if ":" in cells else sheet.write_formula
+                write(cells, formula, None, "")
+            if finish:
+                finish(book, sheet)
+        calc.open(path)
+        if recalculates:
+            calc.recalculate()
+
+    return open_book

@@ -27,14 +27,25 @@ class Driver:
             except NoConnectException:
                 time.sleep(0.1)
         self.desktop = self.services.createInstance("com.sun.star.frame.Desktop")
+        self.toolkit = self.services.createInstance("com.sun.star.awt.Toolkit")
         self.book = None
+
+    def settle(self):
+        """A user is slower than Calc, which fits results once it is idle."""
+        self.toolkit.processEventsToIdle()
 
     def open(self, url):
         if self.book:
             self.book.close(True)
         # As File > Open does it: under the default macro security.
-        options = properties(Hidden=True, MacroExecutionMode=USE_CONFIG)
+        options = properties(MacroExecutionMode=USE_CONFIG)
         self.book = self.desktop.loadComponentFromURL(url, "_blank", 0, options)
+
+    def open_beside(self, url):
+        self.other = self.desktop.loadComponentFromURL(url, "_blank", 0, ())
+
+    def close_others(self):
+        self.other.close(True)
 
     def save(self, url):
         self.book.storeToURL(url, properties(FilterName="Calc MS Excel 2007 XML"))
@@ -61,6 +72,34 @@ class Driver:
         corner = area.getCellByPosition(0, 0)
         corner.FormulaLocal = formula
         area.setArrayFormula(corner.Formula)
+
+    def run(self, command, address="A1", **arguments):
+        """A command of the menus, with these cells selected."""
+        self.book.CurrentController.select(self.area(address))
+        dispatcher = self.services.createInstance("com.sun.star.frame.DispatchHelper")
+        dispatcher.executeDispatch(self.book.CurrentController.Frame, command, "", 0, properties(**arguments))
+
+    def enter(self, address, text):
+        """Typed, and ended with a plain Enter."""
+        self.run(".uno:EnterString", address, StringName=text)
+
+    def extent(self, address):
+        """The cells of the array that holds this one."""
+        cursor = self.area(address).Spreadsheet.createCursorByRange(self.area(address))
+        cursor.collapseToCurrentArray()
+        return cursor.AbsoluteName.rpartition(".")[2].replace("$", "")
+
+    def shown(self, address):
+        return self.area(address).getCellByPosition(0, 0).String
+
+    def state(self):
+        undo = self.book.UndoManager
+        return {
+            "undo": undo.getAllUndoActionTitles(),
+            "redo": undo.getAllRedoActionTitles(),
+            "is_modified": self.book.isModified(),
+            "warns": self.book.CurrentController.hasInfobar("xlinv"),
+        }
 
     def read(self, address):
         """The cells' values, with `{"error": "#N/A"}` for an error."""
@@ -93,6 +132,8 @@ if __name__ == "__main__":
         method, *arguments = json.loads(line)
         try:
             reply = {"value": getattr(driver, method)(*arguments)}
+            if method != "quit":
+                driver.settle()
         except Exception:  # noqa: BLE001, so that one failing test leaves the driver for the next
             reply = {"failure": traceback.format_exc()}
         print(json.dumps(reply), flush=True)

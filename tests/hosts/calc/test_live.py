@@ -31,26 +31,6 @@ def as_calc_shows(cell):
     return cell.value or ""
 
 
-@pytest.fixture
-def open_book(calc, tmp_path):
-    """Opens a workbook with the bakery's labels in row 1 and an item in each row below, and these formulas."""
-
-    def open_book(formulas, items=(BAKERY,)):
-        path = tmp_path / "book.xlsx"
-        with xlsxwriter.Workbook(path) as book:
-            sheet = book.add_worksheet("Items")
-            sheet.write_row("A1", list(items[0]))
-            for row, item in enumerate(items, 1):
-                sheet.write_row(row, 0, list(item.values()))
-            for cells, formula in formulas.items():
-                write = sheet.write_dynamic_array_formula if ":" in cells else sheet.write_formula
-                write(cells, formula, None, "")
-        calc.open(path)
-        calc.recalculate()
-
-    return open_book
-
-
 def test_the_bakery_follows_its_price_elasticity(calc, tmp_path):
     calc.open(shutil.copyfile(WORKBOOKS / "bakery.xlsx", tmp_path / "bakery.xlsx"))
     plan = openpyxl.load_workbook(WORKBOOKS / "bakery.xlsx")["Plan"].array_formulae.values()
@@ -135,6 +115,12 @@ def test_a_failed_call_is_an_error_with_its_reason(calc, open_book):
 def test_kinds_of_argument(calc, open_book, formula, case):
     open_book({"N5": formula})
     assert calc.value("N5") == profit(case)
+
+
+def test_whole_columns_of_labels_and_values_stay_in_pairs(calc, open_book):
+    open_book({"N1": '=INV_VALUE("profit",P:P,Q:Q)'})
+    calc.put("P1:Q12", [*BAKERY.items(), ["Max price", ""]])
+    assert calc.value("N1") == profit("bakery")
 
 
 def test_one_python_serves_and_starts_again_if_it_dies(calc, open_book):

@@ -11,10 +11,11 @@ Sub OnStartApp
     ' Started with a virtual environment on its PATH, LibreOffice can fail to load its own Python. Basic survives
     ' that, but Calc would crash, so the add-in is then withdrawn until LibreOffice closes.
     On Error GoTo noPython
-    GetProcessServiceManager().createInstance("@SERVICE@")
+    GetProcessServiceManager().createInstance("@BRIDGE@")
     Exit Sub
 noPython:
     GetProcessServiceManager().remove("@SERVICE@")
+    GetProcessServiceManager().remove("@BRIDGE@")
 End Sub
 
 ' Nothing is left in the user's own library for uninstalling to miss.

@@ -3,28 +3,19 @@
 Option VBASupport 1
 Option Explicit
 
-' Calc takes a true two-dimensional array from Basic, and not an array of rows.
-Function XlinvGrid(answer As Variant) As Variant
-    Dim r As Long, c As Long, values As Variant
-    Dim grid(0 To UBound(answer), 0 To UBound(answer(0))) As Variant
-    For r = 0 To UBound(answer)
-        values = answer(r)
-        For c = 0 To UBound(values)
-            grid(r, c) = values(c)
-        Next c
-    Next r
-    XlinvGrid = grid
-End Function
+' Each function turns rescheduling off, or LibreOffice would fit results in the middle of a calculation.
 
 Function XlinvFailure(description As String) As Variant
-    Dim reason As String
-    If IsNull(CreateUnoService("@SERVICE@")) Then
+    Dim reason As String, grid(0 To 0, 0 To 1) As Variant
+    If IsNull(CreateUnoService("@BRIDGE@")) Then
         reason = "LibreOffice's own Python did not start. Start LibreOffice from the desktop, and not from a " & _
             "terminal in which a Python environment is active."
     Else
         reason = "xlinv failed. Run ""xlinv doctor"" in a terminal. " & description
     End If
-    XlinvFailure = XlinvGrid(Array(Array(XlinvValueError(), reason)))
+    grid(0, 0) = XlinvValueError()
+    grid(0, 1) = reason
+    XlinvFailure = grid
 End Function
 
 ' #VALUE! is a NaN with 519 in its low bits, which Basic can only read from bytes.

@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from importlib import resources
 from xml.sax.saxutils import escape, quoteattr
 
 from xlinv.formulas import FORMULAS
@@ -14,15 +15,18 @@ IDENTIFIER = "xlinv.calc"
 
 _SERVICE = "xlinv.Functions"
 _INTERFACE = "xlinv.XFunctions"
+_BRIDGE = "xlinv.Bridge"
+_BRIDGE_INTERFACE = "xlinv.XBridge"
 _LIBRARY = "Xlinv"
 _INSIDE = "xlinv.hosts.calc.inside"
-_MODULES = ("xlinv_cells.py", "xlinv_child.py", "xlinv_names.py")
+MODULES = sorted(file.name for file in resources.files(_INSIDE).iterdir() if file.name.startswith("xlinv_"))
 
 _SUN = "application/vnd.sun.star."
 _MEDIA_TYPES = {
     "functions.idl": _SUN + "uno-typelibrary;type=RDB",
     "component.py": _SUN + "uno-component;type=Python",
     "CalcAddIns.xcu": _SUN + "configuration-data",
+    "Addons.xcu": _SUN + "configuration-data",
     "Events.xcu": _SUN + "configuration-data",
     f"{_LIBRARY}/": _SUN + "basic-library",
 }
@@ -34,6 +38,8 @@ def extension(build: Build) -> bytes:
         "spills": {name: formula.spills for name, formula in FORMULAS.items()},
         "service": _SERVICE,
         "interface": _INTERFACE,
+        "bridge": _BRIDGE,
+        "bridge_interface": _BRIDGE_INTERFACE,
     }
     parts = {
         "META-INF/manifest.xml": _manifest(),
@@ -41,9 +47,10 @@ def extension(build: Build) -> bytes:
         "description.txt": f"The INV_ formulas. {build.stamp()}",
         "functions.idl": _interface(),
         "component.py": packaged(_INSIDE, "component.py"),
-        **{f"pythonpath/{module}": packaged(_INSIDE, module) for module in _MODULES},
+        **{f"pythonpath/{module}": packaged(_INSIDE, module) for module in MODULES},
         "xlinv.json": json.dumps(configuration, indent=2),
         "CalcAddIns.xcu": _settings("CalcAddIns", _function_wizard()),
+        "Addons.xcu": _settings("Addons", _menu()),
         "Events.xcu": _settings("Events", _event_bindings()),
         f"{_LIBRARY}/script.xlb": _basic_library("Events", "Formulas"),
         f"{_LIBRARY}/dialog.xlb": _basic_library(),
@@ -85,13 +92,16 @@ def _numbered(formula: Formula) -> dict[str, Argument]:
 
 
 def _interface() -> str:
-    module, name = _INTERFACE.split(".")
     methods = "".join(
         f"    {'sequence< sequence< any > >' if formula.spills else 'any'} {formula.name}("
         f"{', '.join(f'[in] any {name}' for name in _numbered(formula))});\n"
         for formula in FORMULAS.values()
     )
-    return f"module {module} {{\n  interface {name} : com::sun::star::uno::XInterface {{\n{methods}  }};\n}};\n"
+    bridge = "    any answer([in] string name, [in] sequence< any > arguments);\n"
+    return "".join(
+        f"module {module} {{\n  interface {name} : com::sun::star::uno::XInterface {{\n{body}  }};\n}};\n"
+        for (module, name), body in ((_INTERFACE.split("."), methods), (_BRIDGE_INTERFACE.split("."), bridge))
+    )
 
 
 def _settings(name: str, content: str) -> str:
@@ -133,6 +143,19 @@ def _function_wizard() -> str:
     return _group("AddInInfo", _member(_SERVICE, _group("AddInFunctions", *functions)))
 
 
+def _menu() -> str:
+    calc = "com.sun.star.sheet.SpreadsheetDocument"
+    item = _member("fit", _plain("URL", f"service:{_BRIDGE}?fit"), _english("Title", "Fit INV_ Results"))
+    place = {
+        "MergePoint": r".uno:DataMenu\.uno:DataSort",
+        "MergeCommand": "AddBefore",
+        "MergeFallback": "AddPath",
+        "MergeContext": calc,
+    }
+    merge = _member("data", *(_plain(*each) for each in place.items()), _group("MenuItems", item))
+    return _group("AddonUI", _group("OfficeMenuBarMerging", _member(IDENTIFIER, merge)))
+
+
 def _event_bindings() -> str:
     script = f"vnd.sun.star.script:{_LIBRARY}.Events.{{}}?language=Basic&location=application"
     bindings = (_member(event, _plain("BindingURL", script.format(event))) for event in ("OnStartApp", "OnCloseApp"))
@@ -149,7 +172,7 @@ def _basic_library(*modules: str) -> str:
 
 
 def _basic_module(name: str, *functions: str) -> str:
-    source = packaged("xlinv.hosts.calc", f"{name}.bas").replace("@SERVICE@", _SERVICE)
+    source = packaged("xlinv.hosts.calc", f"{name}.bas").replace("@SERVICE@", _SERVICE).replace("@BRIDGE@", _BRIDGE)
     return _document(
         "script:module",
         f'xmlns:script="http://openoffice.org/2000/script" script:name="{name}" script:language="StarBasic"',
@@ -159,12 +182,12 @@ def _basic_module(name: str, *functions: str) -> str:
 
 def _basic_function(formula: Formula) -> str:
     names = _numbered(formula)
-    call = f'CreateUnoService("{_SERVICE}").{formula.name}({", ".join(names)})'
     lines = [
         f"Function {formula.name}({', '.join(f'Optional {name}' for name in names)})",
+        "    EnableReschedule(False)",
         "    On Error GoTo failed",
         *(f"    If IsMissing({name}) Then {name} = Empty" for name in names),
-        f"    {formula.name} = XlinvGrid({call})" if formula.spills else f"    {formula.name} = {call}",
+        f'    {formula.name} = CreateUnoService("{_BRIDGE}").answer("{formula.name}", Array({", ".join(names)}))',
         "    Exit Function",
         "failed:",
         f"    {formula.name} = {'XlinvFailure(Error$)' if formula.spills else 'XlinvValueError()'}",

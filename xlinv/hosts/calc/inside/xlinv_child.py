@@ -3,12 +3,38 @@
 from __future__ import annotations
 
 import contextlib
-import json
+import io
 import os
+import pickle
 import subprocess
 import threading
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
+
+_PROTOCOL = 4  # The two ends have different Pythons.
+_LENGTH_BYTES = 8
+
+
+def packed(content: object) -> bytes:
+    """The same bytes for the same content."""
+    buffer = io.BytesIO()
+    pickler = pickle.Pickler(buffer, _PROTOCOL)
+    pickler.fast = True
+    pickler.dump(content)
+    return buffer.getvalue()
+
+
+def send(pipe: IO[bytes], message: bytes) -> None:
+    pipe.write(len(message).to_bytes(_LENGTH_BYTES, "big") + message)
+    pipe.flush()
+
+
+def receive(pipe: IO[bytes]) -> bytes:
+    length = int.from_bytes(pipe.read(_LENGTH_BYTES), "big")
+    message = pipe.read(length) if 0 < length < 2**32 else b""
+    if not message or len(message) < length:
+        raise BrokenPipeError
+    return message
 
 
 class Child:
@@ -20,21 +46,20 @@ class Child:
         self._lock = threading.Lock()
 
     def ask(self, request: object) -> Any:
-        line = json.dumps(request).encode() + b"\n"
+        message = packed(request)
         with self._lock:
             try:
-                return self._exchange(line)
-            except (OSError, ValueError):
-                return self._exchange(line)
+                return self._exchange(message)
+            except OSError:
+                return self._exchange(message)
 
-    def _exchange(self, line: bytes) -> Any:
+    def _exchange(self, message: bytes) -> Any:
         process = self._process = self._process or self._start()
         assert process.stdin and process.stdout  # noqa: PT018
         try:
-            process.stdin.write(line)
-            process.stdin.flush()
-            return json.loads(process.stdout.readline())
-        except (OSError, ValueError):
+            send(process.stdin, message)
+            return pickle.loads(receive(process.stdout))
+        except OSError:
             self._process = None
             process.kill()
             with contextlib.suppress(OSError, ValueError):

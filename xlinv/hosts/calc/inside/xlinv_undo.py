@@ -1,0 +1,46 @@
+"""Changing a workbook without getting in the way of the user's Undo and Redo."""
+
+from __future__ import annotations
+
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+
+@contextmanager
+def editing(document: Any) -> Iterator[None]:
+    """Edits meanwhile are no reason to save, and nothing is calculated until all are made."""
+    # Each of these switches has Calc calculate its volatile formulas, so none is touched without need.
+    was_modified, pauses = document.isModified(), document.isAutomaticCalculationEnabled()
+    unlocks = document.isReadonly() and not document.IsChangeReadOnlyEnabled
+    if pauses:
+        document.enableAutomaticCalculation(False)
+    if unlocks:
+        document.IsChangeReadOnlyEnabled = True
+    try:
+        yield
+    finally:
+        if unlocks:
+            document.IsChangeReadOnlyEnabled = False
+        if pauses:
+            document.enableAutomaticCalculation(True)
+        if document.isModified() and not was_modified:
+            document.setModified(False)
+
+
+@contextmanager
+def one_edit(document: Any, *, is_undone_too: bool = False) -> Iterator[None]:
+    """An edit that is no step of its own. Undo may take it back with the user's last.
+
+    It serves for only one, because Calc unlocks its record of edits after each.
+    """
+    undo = document.UndoManager
+    joins = is_undone_too and undo.isUndoPossible() and not undo.isRedoPossible()
+    with editing(document):
+        (undo.enterHiddenUndoContext if joins else undo.lock)()
+        try:
+            yield
+        finally:
+            (undo.leaveUndoContext if joins else undo.unlock)()
