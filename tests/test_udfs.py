@@ -3,6 +3,7 @@ import inspect
 import subprocess
 import sys
 import tomllib
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -80,7 +81,7 @@ given = dict(
     data={[*BLOCK, ["current_price", 90], ["current_advertising", 1], ["current_cycle", 0.5]]},
     labels={list(BAKERY)}, values={list(BAKERY.values())}, output="profit",
     row_parameter="cost_scale", row_values=50, column_parameter="ordering_cost", column_values=100,
-    history=[["Date", "Price", "Sales"], *([f"2024-03-{{day:02}}", day, 900 / day**2] for day in range(1, 20))],
+    history=[["Date", "Price", "Sales"], *([45_000 + day, 2 + day % 5, 900 // (2 + day % 5)**2] for day in range(120))],
 )
 for name, formula in FORMULAS.items():
     result = getattr(udfs, name)(*(given[each.name] for each in formula.arguments if not each.optional))
@@ -98,3 +99,8 @@ for name, formula in FORMULAS.items():
     def test_errors_go_back_as_office_js_errors_and_text_as_text(self):
         written = Result.write_value([[udfs.CellError.NA, "#N/A", 1.5]], {"runtime": "1.4"})
         assert written == [[{"type": "Error", "errorType": "NotAvailable"}, "#N/A", 1.5]]
+
+    def test_dates_go_back_as_numbers_that_show_as_dates(self):
+        day = {"type": "FormattedNumber", "basicValue": 45352, "numberFormat": "dd.mm.yyyy"}
+        assert Result.write_value(date(2024, 3, 1), {"runtime": "1.4", "date_format": "dd.mm.yyyy"}) == [[day]]
+        assert Result.write_value(date(2024, 3, 1), {"runtime": "1.3"}) == [[45352]]

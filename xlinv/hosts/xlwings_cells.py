@@ -1,12 +1,14 @@
 """Cells as they pass through xlwings: by COM from Excel on Windows, and by Office.js in xlwings Lite."""
 
 from collections.abc import Mapping
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from xlwings.conversion import Converter, RawValueAccessor
 
+from xlinv.hosts.calls import DAY_ZERO, serial
 from xlinv.hosts.excel.errors import ERROR_MARK, ERROR_NUMBERS
 from xlinv.tables.text.values import ERRORS, Cell, CellError, Rows
 
@@ -23,7 +25,7 @@ _OFFICE_JS_ERROR_TYPES = {
     CellError.NUM: "Num",
     CellError.REF: "Ref",
 }
-_FIRST_RUNTIME_WITH_ERRORS = 1.4
+_FIRST_RUNTIME_WITH_TYPES = 1.4
 
 # Excel turns a VBA function's whole array into #VALUE! if any text in it is longer than this.
 _LONGEST_TEXT_FROM_VBA = 255
@@ -73,9 +75,8 @@ class Result(Converter):
     def write_value(cls, value: list[list[Cell]] | Cell, options: Mapping[str, Any]) -> list[list[object]]:
         rows = value if isinstance(value, list) else [[value]]
         if "runtime" in options:
-            has_errors = float(options["runtime"]) >= _FIRST_RUNTIME_WITH_ERRORS
-            return [[_for_office_js(cell, has_errors) for cell in row] for row in rows]
-        return [[_for_vba(cell) for cell in row] for row in rows]
+            return [[_for_office_js(cell, options) for cell in row] for row in rows]
+        return [[_for_vba(serial(cell, options["day_zero"])) for cell in row] for row in rows]
 
 
 def _for_vba(cell: Cell) -> object:
@@ -93,7 +94,15 @@ def _shortened(text: str) -> str:
     return units[: 2 * (_LONGEST_TEXT_FROM_VBA - 1)].decode("utf-16-le", "ignore") + "…"
 
 
-def _for_office_js(cell: Cell, has_errors: bool) -> object:
-    if not isinstance(cell, CellError):
+def _for_office_js(cell: Cell, options: Mapping[str, Any]) -> object:
+    """Office.js does not tell a function how its workbook counts dates."""
+    if isinstance(cell, float | str):
         return cell
-    return {"type": "Error", "errorType": _OFFICE_JS_ERROR_TYPES.get(cell, "Value")} if has_errors else cell.value
+    has_types = float(options["runtime"]) >= _FIRST_RUNTIME_WITH_TYPES
+    if isinstance(cell, CellError):
+        return {"type": "Error", "errorType": _OFFICE_JS_ERROR_TYPES.get(cell, "Value")} if has_types else cell.value
+    number = serial(cell, DAY_ZERO)
+    if isinstance(cell, date) and has_types:
+        shown = options.get("date_format") or "yyyy-mm-dd"
+        return {"type": "FormattedNumber", "basicValue": number, "numberFormat": shown}
+    return number

@@ -1,11 +1,13 @@
 """The built add-in's VBA in pyOpenVBA's model of Excel, with Windows and xlwings' DLL played by `Windows`."""
 
 import re
+import traceback
+from datetime import datetime, timedelta
 
 from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.exceptions import VBARuntimeError
-from pyopenvba.interpreter import EMPTY, MISSING, NOTHING, VBAArray, VBAErrorValue, VBAObject, method
+from pyopenvba.interpreter import EMPTY, MISSING, NOTHING, VBAArray, VBADate, VBAErrorValue, VBAObject, method
 
 # What stands in for the Declare statements of the class Native.
 _DECLARED = """
@@ -17,7 +19,7 @@ End Sub
 
 Public Function XLPyDLLActivateAuto(ByRef result As Variant, ByVal commandLine As String, ByVal mode As Long) As Long
     Set result = windows.Activate(commandLine, mode)
-    If mode = 1 And result Is Nothing Then result = "Python process exited": XLPyDLLActivateAuto = -2147467259
+    If mode = 1 And result Is Nothing Then result = windows.Failure(): XLPyDLLActivateAuto = -2147467259
 End Function
 
 Public Function LoadLibraryW(ByVal fileName As String) As Long
@@ -43,6 +45,8 @@ def _to_com(value):
         return tuple(tuple(_to_com(value.get([r, c])) for c in indices[1]) for r in indices[0])
     if isinstance(value, VBAErrorValue):
         return 0x800A0000 + value.number - 2**32
+    if isinstance(value, VBADate):
+        return datetime(1899, 12, 30) + timedelta(days=value.serial)
     if isinstance(value, VBAObject) or value is MISSING:
         raise TypeError(f"{value!r} must not reach Python")
     return None if value is EMPTY else value if isinstance(value, str | bool) else float(value)
@@ -78,7 +82,9 @@ class Server(VBAObject):
         try:
             return _from_com(self.answer(module, name, self.calls[-1]))
         except ZeroDivisionError as error:
-            raise VBARuntimeError(440, f"Unexpected Python Error: {'Traceback ' * 50}{error!r}") from error
+            # xlwings' DLL drops the first line of a traceback, and reverses the rest (dispatch.cpp).
+            lines = "".join(traceback.format_exception(error)).splitlines()
+            raise VBARuntimeError(440, "\n".join(lines[:0:-1])) from error
 
 
 class Windows(VBAObject):
@@ -93,6 +99,11 @@ class Windows(VBAObject):
     def Load(self, file_name):
         self.libraries.append(file_name)
         return int(self.has_library)
+
+    @method
+    def Failure(self):
+        """As xlwings' DLL words it (config.cpp)."""
+        return "Could not create Python process.\nError message: Access is denied.\r\n\nCommand: …\nWorking Dir: …"
 
     @method
     def Folder(self):

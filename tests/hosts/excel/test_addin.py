@@ -41,9 +41,13 @@ def windows(on_windows):
 
 
 @pytest.fixture
-def excel(xlam, windows):
+def excel(xlam, windows, monkeypatch):
     """With the bakery in A1:K2."""
     excel = excel_with(xlam, windows)
+    excel.add_module('Function Corner()\nSet Corner = Range("A1")\nEnd Function\n', name="Caller")
+    corner = excel.interpreter.run("Corner")
+    give(monkeypatch, excel.application, "ThisCell", lambda: corner)
+    give(monkeypatch, excel.workbook, "Date1904", lambda: False)
     for column, (label, value) in zip("ABCDEFGHIJK", BAKERY.items(), strict=True):
         excel.sheet(1).set_value(f"{column}1", label)
         excel.sheet(1).set_value(f"{column}2", value)
@@ -126,6 +130,14 @@ def test_whole_columns_and_rows_end_with_their_content(excel, windows, address, 
     assert (len(data), len(data[0])) == shape
 
 
+def test_whole_columns_of_labels_and_values_stay_in_pairs(excel):
+    first = """
+        Range("P1:Q11").Value = Application.Transpose(Range("A1:K2").Value)
+        Range("P12").Value = "Max price"
+    """
+    assert calculate(excel, 'INV_VALUE("profit", Range("P:P"), Range("Q:Q"))', first) == PROFIT
+
+
 def test_a_range_in_several_parts_is_refused(excel):
     error, reason = calculate(excel, 'INV_OPTIMIZE(Range("A1:C2,E1:K2"))')
     assert error == VALUE
@@ -151,7 +163,13 @@ def test_python_starts_again_if_it_dies(excel, windows):
 def test_a_python_that_fails_to_start_is_not_tried_for_every_cell(excel, windows):
     windows.can_start = False
     excel.freeze_clock(datetime(2025, 1, 1, 9, 0))
-    assert calculate(excel, "INV_CHECK(1)") == [VALUE, 'Python did not start. Run "xlinv doctor" in a terminal.']
+    for _ in range(2):
+        error, reason = calculate(excel, "INV_CHECK(1)")
+        assert error == VALUE
+        assert reason.strip() == (
+            'Python did not start. Run "xlinv doctor" in a terminal. Could not create Python process. Error message: '
+            "Access is denied."
+        )
     assert calculate(excel, BAKERY_PROFIT) == VALUE
     assert len(windows.starts) == 1
     assert windows.folder == r"C:\Workbooks"
@@ -171,8 +189,7 @@ def test_an_exception_is_an_error_value(excel, windows):
     windows.answer = lambda *call: 1 / 0
     error, reason = calculate(excel, "INV_CHECK(1)")
     assert error == VALUE
-    assert "ZeroDivisionError" in reason
-    assert len(reason) <= 255
+    assert reason.endswith("in a terminal. ZeroDivisionError: division by zero")
 
 
 def give(monkeypatch, target, name, function):
@@ -216,7 +233,33 @@ def test_only_links_to_another_copy_of_the_add_in_are_repaired(excel, monkeypatc
 
     give(monkeypatch, excel.workbook, "LinkSources", lambda kind: VBAArray([(1, len(links))], items=links))
     give(monkeypatch, excel.workbook, "ChangeLink", change_link)
+    calculate(excel, "0", 'Range("N1").Formula = "=IF(TRUE,1,INV_CHECK(1))"')
     excel.interpreter.run("host_WorkbookOpen", [excel.workbook], module="ThisWorkbook")
     assert changed == ([] if protected else [(link, excel.evaluate("ThisWorkbook.FullName")) for link in theirs])
     excel.run("XlinvRepair")
     assert ("Unprotect" if protected else "your own xlinv") in str(excel.dialogs)
+
+
+def test_dates_in_a_workbook_that_counts_from_1904(excel, windows, monkeypatch):
+    give(monkeypatch, excel.workbook, "Date1904", lambda: True)
+    first = 'Range("L1").Value = "Item": Range("L2").Value = DateSerial(2024, 3, 1)'
+    assert calculate(excel, 'INV_OPTIMIZE(Range("A1:L2"), , "item, profit")', first)[1] == [43890, PROFIT]
+    assert windows.server.calls[-1][0][1][-1] == datetime(2024, 3, 1)
+
+
+@pytest.mark.parametrize(
+    ("formula", "entered", "verdict"),
+    [
+        ("=_xldudf_INV_VALUE(1,2,3)", "=INV_VALUE(1,2,3)", "still show #NAME?: 1."),
+        ("=1+XLINV.FUNCTIONS.INV_FIT(A1:B9)", "=1+INV_FIT(A1:B9)", "still show #NAME?: 1."),
+        ("=INV_COUNT*2", "=INV_COUNT*2", "has no INV_ formula"),
+    ],
+)
+def test_calls_that_show_name_errors_are_entered_again(excel, monkeypatch, formula, entered, verdict):
+    """The model's cells cannot call VBA, so here the error stays, and the repair must admit it."""
+    give(monkeypatch, excel.workbook, "LinkSources", lambda kind: EMPTY)
+    assert calculate(excel, 'Range("N1").Value2', f'Range("N1").Formula2 = "{formula}"') == {"error": 2029}
+    excel.interpreter.run("host_WorkbookOpen", [excel.workbook], module="ThisWorkbook")
+    assert calculate(excel, 'Range("N1").Formula2') == entered
+    excel.run("XlinvRepair")
+    assert verdict in str(excel.dialogs)

@@ -1,6 +1,7 @@
 """The functions through xlwings' own `call_udf`, with values as COM delivers them."""
 
 import re
+from datetime import UTC, datetime
 from decimal import Decimal
 
 import pytest
@@ -80,6 +81,12 @@ def test_a_blank_cell_for_data_fails_the_call(udf):
 def test_long_text_is_cut_to_what_vba_can_return(udf):
     data = (("item", *LABELS), ("🥐" * 200, *VALUES))
     assert udf("INV_OPTIMIZE", data, MISSING, "item, profit")[1] == ["🥐" * 127 + "…", PROFIT]
+
+
+@pytest.mark.parametrize(("module", "serial"), [("xlinv.udfs", 45352), ("xlinv.hosts.excel.udfs_1904", 43890)])
+def test_a_date_is_its_number_in_the_workbook(on_windows, module, serial):
+    data = (("item", *LABELS), (datetime(2024, 3, 1, tzinfo=UTC), *VALUES))
+    assert on_windows(com.call_udf, module, "INV_OPTIMIZE", (data, MISSING, "item, profit"))[1] == [serial, PROFIT]
 
 
 def test_xlwings_own_import_finds_every_formula(on_windows):

@@ -39,7 +39,8 @@ def windows(monkeypatch, tmp_path):
         server_error="",
     )
     computer.dll.touch()
-    winreg = SimpleNamespace(HKEY_CURRENT_USER=0, OpenKey=lambda _, key: nullcontext(key), QueryValueEx=query)
+    winreg = SimpleNamespace(HKEY_CURRENT_USER="", HKEY_LOCAL_MACHINE="HKLM\\", KEY_READ=0, KEY_WOW64_64KEY=0)
+    winreg.OpenKey, winreg.QueryValueEx = lambda root, key, *_: nullcontext(root + key), query
     monkeypatch.setenv("APPDATA", str(roaming))
     monkeypatch.setattr(install, "import_module", {"winreg": winreg}.get)
     monkeypatch.setattr(install, "_on_windows", lambda: True)
@@ -95,6 +96,29 @@ def test_doctor_finds_a_trust_center_that_blocks_add_ins(windows, xlinv):
     status, said = xlinv("doctor")
     assert status == 1
     assert "Trusted Publisher" in said
+
+
+RULE = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"
+BY_POLICY = r"HKLM\Software\Policies\Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules", RULE
+LOCALLY = BY_POLICY[0].replace("\\Policies", ""), RULE
+BY_INTUNE = r"HKLM\Software\Policies\Microsoft\Windows Defender\Policy Manager", "ASRRules"
+
+
+@pytest.mark.parametrize(
+    ("registry", "blocks"),
+    [
+        ({BY_POLICY: "1"}, True),
+        ({LOCALLY: 6}, True),
+        ({BY_INTUNE: f"other=2|{RULE.lower()}=1"}, True),
+        ({BY_INTUNE: f"other=1|{RULE}=2"}, False),
+        ({BY_POLICY: "0", LOCALLY: 1}, False),
+    ],
+)
+def test_defender_may_stop_excel_from_starting_python(windows, xlinv, monkeypatch, registry, blocks):
+    monkeypatch.setattr(Build, "of", lambda python: Build.current())
+    windows.registry.update(registry)
+    for status, said in (xlinv("install", "excel"), xlinv("doctor")):
+        assert (status, "child processes" in said) == (blocks, blocks)
 
 
 @pytest.mark.parametrize("fault", ["xlwings64", "pywin32", "Microsoft Store"])

@@ -3,22 +3,24 @@ Option Explicit
 Option Private Module
 
 Private Const NO_PYTHON As Long = vbObjectError + 1
-Private Const BAD_ARGUMENT As Long = vbObjectError + 2
 Private Const LONGEST_TEXT As Long = 255
 Private Const SECONDS_BETWEEN_TRIES As Long = 10
 
 Private system As New Native
 
 Public Function XlinvCall(ByVal formulaName As String, ByVal spills As Boolean, ByRef arguments As Variant) As Variant
-    Dim position As Long
+    Dim position As Long, pairedHeight As Long
     Dim cells() As Variant
+    Dim is1904 As Boolean
     On Error GoTo failed
+    is1904 = CountsFrom1904()
+    pairedHeight = XlinvLongestColumn(arguments)
     ReDim cells(LBound(arguments) To UBound(arguments))
     For position = LBound(arguments) To UBound(arguments)
-        cells(position) = ValuesOf(arguments(position))
+        cells(position) = XlinvValues(arguments(position), pairedHeight, is1904)
     Next position
     ' No workbook is passed, or xlwings would run Python code that is embedded in it.
-    XlinvCall = WithErrors(Server().CallUDF("xlinv.udfs", formulaName, cells))
+    XlinvCall = WithErrors(Server().CallUDF(IIf(is1904, "xlinv.hosts.excel.udfs_1904", "xlinv.udfs"), formulaName, cells))
     Exit Function
 failed:
     If spills Then
@@ -39,54 +41,18 @@ Public Function XlinvGiven(Optional ByRef argument As Variant) As Variant
 End Function
 
 Private Function Reason(ByVal number As Long, ByVal description As String) As String
-    If number = NO_PYTHON Or number = BAD_ARGUMENT Then
+    If number = NO_PYTHON Or number = XLINV_BAD_ARGUMENT Then
         Reason = Left$(description, LONGEST_TEXT)
     Else
-        ' The end of a Python traceback says the most.
-        Reason = "xlinv failed. Run ""xlinv doctor"" in a terminal. " & Right$(description, 200)
+        ' xlwings' DLL turns a Python traceback upside down, so the error comes first.
+        Reason = Left$("xlinv failed. Run ""xlinv doctor"" in a terminal. " & Split(description & vbLf, vbLf)(0), LONGEST_TEXT)
     End If
 End Function
 
-Private Function ValuesOf(ByRef argument As Variant) As Variant
-    If Not IsObject(argument) Then
-        ValuesOf = argument
-    ElseIf argument.Areas.Count > 1 Then
-        Err.Raise BAD_ARGUMENT, "xlinv", "A range in several parts cannot be read. Join the parts with HSTACK or VSTACK."
-    Else
-        ' Value2, because Value rounds cells that are formatted as currency.
-        ValuesOf = Filled(argument).Value2
-    End If
-End Function
-
-' Whole columns and whole rows end at their last value. Any other range keeps its size, so that results line up.
-Private Function Filled(ByVal area As Range) As Range
-    Dim used As Range
-    Dim height As Long, breadth As Long
-    height = area.Rows.Count
-    breadth = area.Columns.Count
-    Set used = area.Worksheet.UsedRange
-    If area.Column + breadth > area.Worksheet.Columns.Count Then
-        breadth = used.Column + used.Columns.Count - area.Column
-        If breadth < 1 Then breadth = 1
-    End If
-    If area.Row + height > area.Worksheet.Rows.Count Then
-        height = used.Row + used.Rows.Count - area.Row
-        If height > 1 Then height = LastFilledRow(area.Resize(height, breadth).Value2) Else height = 1
-    End If
-    Set Filled = area.Resize(height, breadth)
-End Function
-
-Private Function LastFilledRow(ByRef cells As Variant) As Long
-    Dim r As Long, c As Long
-    For r = UBound(cells, 1) To 2 Step -1
-        For c = 1 To UBound(cells, 2)
-            If Not IsEmpty(cells(r, c)) Then
-                LastFilledRow = r
-                Exit Function
-            End If
-        Next c
-    Next r
-    LastFilledRow = 1
+Private Function CountsFrom1904() As Boolean
+    On Error GoTo notFromACell
+    CountsFrom1904 = Application.ThisCell.Worksheet.Parent.Date1904
+notFromACell:
 End Function
 
 ' xlwings hands back one cell as a scalar, and one row in one dimension.
@@ -131,7 +97,9 @@ Private Function Server() As Object
     End If
     Set running = system.Activate(XlinvCommand(), False)
     If running Is Nothing Then Set running = StartedPython()
-    If running Is Nothing Then Err.Raise NO_PYTHON, "xlinv", "Python did not start. Run ""xlinv doctor"" in a terminal."
+    If running Is Nothing Then
+        Err.Raise NO_PYTHON, "xlinv", "Python did not start. Run ""xlinv doctor"" in a terminal. " & system.Failure
+    End If
     Set Server = running
 End Function
 

@@ -3,10 +3,29 @@ Option Explicit
 
 ' Alt+F8, XlinvRepair, Run.
 Public Sub XlinvRepair()
+    Dim calls As Collection
+    Dim isRelinked As Boolean
     If ActiveWorkbook Is Nothing Then Exit Sub
-    If XlinvRelink(ActiveWorkbook) Then
-        MsgBox "The INV_ formulas of this workbook use your own xlinv.", vbInformation, "xlinv"
-    Else
+    isRelinked = XlinvRelink(ActiveWorkbook)
+    XlinvRebind ActiveWorkbook
+    Set calls = XlinvCalls(ActiveWorkbook)
+    If Not isRelinked Then
         MsgBox "The formulas could not be repaired. Unprotect the sheets and try again.", vbExclamation, "xlinv"
+    ElseIf XlinvUnknown(calls) > 0 Then
+        MsgBox "INV_ formulas that still show #NAME?: " & XlinvUnknown(calls) & ". Check the names in them. " & _
+            "If those are right, close Excel and run ""xlinv install excel"" again.", vbExclamation, "xlinv"
+    ElseIf HasProtectedSheet(ActiveWorkbook) Then
+        MsgBox "Protected sheets could not be checked. Unprotect them and try again.", vbExclamation, "xlinv"
+    ElseIf calls.Count = 0 Then
+        MsgBox "This workbook has no INV_ formula.", vbInformation, "xlinv"
+    Else
+        MsgBox "The INV_ formulas of this workbook use your own xlinv.", vbInformation, "xlinv"
     End If
 End Sub
+
+Private Function HasProtectedSheet(ByVal book As Object) As Boolean
+    Dim sheet As Object
+    For Each sheet In book.Worksheets
+        If sheet.ProtectContents Then HasProtectedSheet = True
+    Next sheet
+End Function

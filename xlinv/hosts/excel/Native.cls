@@ -15,6 +15,9 @@ Private Declare PtrSafe Function SetCurrentDirectoryW Lib "kernel32" (ByVal fold
 
 Private Const LONGEST_PATH As Long = 32767
 
+' Why Python last failed to start, in the DLL's words.
+Public Failure As String
+
 Public Function LoadDll(ByVal folder As String) As Boolean
     Dim fileName As String
     fileName = folder & "\" & DLL_NAME
@@ -24,7 +27,11 @@ End Function
 ' The server that commandLine starts, or Nothing. The DLL keeps one server for each command line.
 Public Function Activate(ByVal commandLine As String, ByVal mayStart As Boolean) As Object
     Dim result As Variant
-    If XLPyDLLActivateAuto(result, commandLine, IIf(mayStart, 1, 0)) = 0 Then Set Activate = result
+    If XLPyDLLActivateAuto(result, commandLine, IIf(mayStart, 1, 0)) = 0 Then
+        Set Activate = result
+    Else
+        Failure = Replace(Replace(Split(result & vbLf, vbLf & "Command:")(0), vbCr, ""), vbLf, " ")
+    End If
 End Function
 
 Public Function CurrentFolder() As String
@@ -36,5 +43,8 @@ Public Function CurrentFolder() As String
 End Function
 
 Public Function ChangeFolder(ByVal folder As String) As Boolean
-    ChangeFolder = SetCurrentDirectoryW(StrPtr(folder)) <> 0
+    Dim isChanged As Boolean
+    isChanged = SetCurrentDirectoryW(StrPtr(folder)) <> 0
+    If Not isChanged Then Failure = "There is no folder " & folder
+    ChangeFolder = isChanged
 End Function

@@ -8,12 +8,14 @@ Private Sub Workbook_Open()
     Set host = Application
     For Each book In Application.Workbooks
         XlinvRelink book
+        XlinvRebind book
     Next book
     Describe
 End Sub
 
 Private Sub host_WorkbookOpen(ByVal Wb As Workbook)
     XlinvRelink Wb
+    XlinvRebind Wb
 End Sub
 
 Private Sub host_WorkbookActivate(ByVal Wb As Workbook)

@@ -1,7 +1,9 @@
 """Puts the add-in in Excel's start-up folder, takes it out, and checks it."""
 
 import os
+import re
 import sys
+from functools import partial
 from importlib import import_module, metadata
 from pathlib import Path
 
@@ -31,6 +33,11 @@ _BLOCKING_SETTINGS = {
     (r"\Trusted Locations", "AllLocationsDisabled"): "Trusted Locations > Disable all Trusted Locations",
 }
 
+_CHILD_PROCESS_RULE = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"
+_DEFENDER_RULES = r"Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules"
+_INTUNE_POLICIES = r"Software\Policies\Microsoft\Windows Defender\Policy Manager"
+_BLOCK_OR_WARN = ("1", "6")
+
 
 def write(folder: Path) -> str:
     path = _save(Build.of(sys.executable), folder / FILE_NAME)
@@ -53,6 +60,7 @@ def install() -> list[Finding]:
     return [
         ok(f"Installed {path}."),
         *_examine_trust_center(),
+        _examine_defender(build),
         note('Restart Excel. To check it, open the workbook of "xlinv new selftest.xlsx --template selftest".'),
     ]
 
@@ -78,7 +86,7 @@ def check() -> list[Finding]:
     findings = [ok(f"The add-in is at {_installed()}."), *examine(built, _REINSTALL, uses_xlwings=True)]
     if built and built.python == sys.executable and built.xlwings == Build.current().xlwings:
         findings.append(_examine_xlwings(built))
-    return findings + _examine_trust_center()
+    return [*findings, *_examine_trust_center(), _examine_defender(built or Build.current())]
 
 
 def _save(build: Build, path: Path) -> Path:
@@ -124,15 +132,33 @@ def _examine_trust_center() -> list[Finding]:
             f"Clear File > Options > Trust Center > Trust Center Settings > {label}, or ask your administrator.",
         )
         for (subkey, name), label in _BLOCKING_SETTINGS.items()
-        if any(_registry_value(key + subkey, name) == 1 for key in _SECURITY_KEYS)
+        if any(_registry_value("HKEY_CURRENT_USER", key + subkey, name) == 1 for key in _SECURITY_KEYS)
     ]
     return blocking or [ok("Excel's Trust Center does not forbid add-ins.")]
 
 
-def _registry_value(key: str, name: str) -> object:
+def _examine_defender(build: Build) -> Finding:
+    """The rule may be set by group policy, by Intune or on the computer itself, and the first of these counts."""
+    machine = partial(_registry_value, "HKEY_LOCAL_MACHINE")
+    by_intune = re.search(rf"{_CHILD_PROCESS_RULE}=(\d+)", str(machine(_INTUNE_POLICIES, "ASRRules")), re.IGNORECASE)
+    states = (
+        machine(rf"Software\Policies\{_DEFENDER_RULES}", _CHILD_PROCESS_RULE),
+        by_intune and by_intune[1],
+        machine(rf"Software\{_DEFENDER_RULES}", _CHILD_PROCESS_RULE),
+    )
+    if next((str(state) for state in states if state is not None), "") not in _BLOCK_OR_WARN:
+        return ok("No rule of Microsoft Defender was found that stops Excel from starting Python.")
+    return broken(
+        'Microsoft Defender\'s rule "Block all Office applications from creating child processes" is on.',
+        f"Unless your administrator has excluded {build.python} from the rule {_CHILD_PROCESS_RULE}, Excel cannot "
+        'start it. Ask for that, or use xlwings Lite or "xlinv recalc".',
+    )
+
+
+def _registry_value(root: str, key: str, name: str) -> object:
     registry = import_module("winreg")
     try:
-        with registry.OpenKey(registry.HKEY_CURRENT_USER, key) as opened:
+        with registry.OpenKey(getattr(registry, root), key, 0, registry.KEY_READ | registry.KEY_WOW64_64KEY) as opened:
             return registry.QueryValueEx(opened, name)[0]
     except OSError:
         return None

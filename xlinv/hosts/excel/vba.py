@@ -11,6 +11,7 @@ from xlinv.hosts.excel.errors import ERROR_MARK, ERROR_NUMBERS
 
 CLASSES = ("Native", "ThisWorkbook")
 
+_KEPT = ("Binding", "Bridge", "Links", "Macros", "Ranges")
 _LONGEST_HELP = 255
 _STAMP_MODULE = "Built"
 _STAMP_LINE = "'| "
@@ -19,7 +20,7 @@ _PRIVATE = ("Option Explicit", "Option Private Module")
 
 def modules(build: Build, library_folder: str) -> dict[str, str]:
     """Each module's source by its name: ASCII, so that it reads the same in every Windows code page."""
-    sources = {name: packaged("xlinv.hosts.excel", f"{name}.bas") for name in ("Bridge", "Links", "Macros")}
+    sources = {name: packaged("xlinv.hosts.excel", f"{name}.bas") for name in _KEPT}
     for name in CLASSES:
         sources[name] = packaged("xlinv.hosts.excel", f"{name}.cls").replace("@XLWINGS@", build.xlwings)
     sources["Formulas"] = "\n".join(["Option Explicit", *(line for f in FORMULAS.values() for line in _function(f))])
@@ -68,6 +69,9 @@ def _built(build: Build, library_folder: str) -> Iterator[str]:
     for error, number in ERROR_NUMBERS.items():
         yield f"        Case {_text(error.value + ERROR_MARK)}: XlinvErrorNumber = {number}"
     yield from ("    End Select", "End Function")
+    yield from ("", "Public Function XlinvIsCall(ByVal formula As String) As Boolean")
+    yield from (f'    If InStr(formula, "{name}(") > 0 Then XlinvIsCall = True' for name in FORMULAS)
+    yield "End Function"
 
 
 def _constant(name: str, value: str) -> Iterator[str]:
