@@ -77,3 +77,12 @@ def test_a_name_that_holds_a_constant(tmp_path):
     assert recalculate(book, book, assignments={"Tax": "5%"}).problems == []
     assert values(book) == {"A1": 5, "A2": 6}
     assert openpyxl.load_workbook(book).defined_names["Tax"].attr_text == "0.05"
+
+
+def test_a_name_holds_only_as_much_text_as_excel_will_open(tmp_path):
+    book = by_openpyxl(tmp_path / "book.xlsx", {"A1": "=LEN(Terms)"}, names={"Terms": '"none"', "Cell": "S!$B$1"})
+    recalculate(book, book, assignments={"Terms": "x" * 255, "Cell": "x" * 256})
+    assert values(book) == {"A1": 255, "B1": "x" * 256}
+    for text in ("x" * 256, "🥐" * 128):
+        with pytest.raises(XlinvError, match="at most 255 characters"):
+            recalculate(book, book, assignments={"Terms": text})

@@ -19,6 +19,9 @@ from xlinv.xlsx.language.values import Doubt, number_in
 Given = str | float | bool | date | None
 Assignments = Mapping[str, Given] | Iterable[tuple[str, Given]]
 
+_LONGEST_IN_A_NAME = 255
+"""Excel calls a file damaged if any formula holds a longer text."""
+
 _CODE = re.compile(r"0[0-9]+|[0-9]{16,}")
 _REGIONAL_NUMBER = re.compile(r"[-+(−]?[$€£¥]? ?[0-9][0-9.,'\s]*[$€£¥%)]?")
 
@@ -30,6 +33,10 @@ def resolve(book: Book, assignments: Assignments) -> tuple[dict[Area, Scalar], d
     for name, given in assignments.items() if isinstance(assignments, Mapping) else assignments:
         try:
             target, value = _target(book, name.strip()), _value(given, book.epoch)
+            if not isinstance(target, Area) and len(str(value).encode("utf-16-le", "replace")) > 2 * _LONGEST_IN_A_NAME:
+                raise XlinvError(
+                    f"a name holds at most {_LONGEST_IN_A_NAME} characters. Point the name at a cell, and set it then."
+                )
         except XlinvError as error:
             raise XlinvError(f"Can't set {name}: {error}") from None
         if isinstance(target, Area):

@@ -7,6 +7,7 @@ from xlinv.tables.text.values import CellError
 from xlinv.xlsx.file import markup
 from xlinv.xlsx.file.areas import Area
 from xlinv.xlsx.file.book import Book, relationship_id
+from xlinv.xlsx.file.formula_text import QUOTED, TEXT
 from xlinv.xlsx.file.sheet import FORMULA
 from xlinv.xlsx.language.syntax import Range, parse
 from xlinv.xlsx.recalc.calculation import Calculation
@@ -16,6 +17,14 @@ _SPILL = re.compile(r"(?:_xlfn\.)?ANCHORARRAY\(((?:'(?:[^']|'')*'|[^()'])+)\)", 
 _DYNAMIC_MARK = re.compile(r"""(<(?:[\w.-]+:)?c(?=\s)[^>]*?)\scm\s*=\s*["'][0-9]+["']""")
 _TABLE_FORMULAS = markup.element("calculatedColumnFormula"), markup.element("totalsRowFormula")
 _LINK, _LINKS = markup.element("externalReference"), markup.element("externalReferences")
+_LINK_NUMBER = re.compile(
+    rf"{TEXT}|'\[(?P<quoted>[0-9]+)\](?:[^']|'')*'|{QUOTED}|(?<![\w\]\[])\[(?P<bare>[0-9]+)\](?=[^\s,;()\]]*!)"
+)
+_FORMULAS_IN_MARKUP = (
+    re.compile(r"(?P<start><(?:[\w.-]+:)?(?:f|formula[12]?)(?:\s[^>]*)?(?<!/)>)(?P<formula>[^<]+)"),
+    re.compile(r"""(?P<start>\s(?:macro|textlink|fmla\w+|linkedCell|listFillRange)=")(?P<formula>[^"]+)"""),
+)
+_KINDS_WITH_FORMULAS = ("worksheet", "chartsheet", "drawing", "chart", "chartEx", "chartUserShapes", "ctrlProp")
 
 
 def freeze(calculation: Calculation) -> None:
@@ -73,10 +82,39 @@ def _unlink_add_in(book: Book) -> None:
             package.remove(book.part, link)
             text = package.text(book.part).replace(element[0], "", 1)
             package.replace(book.part, _LINKS.sub(lambda links: links[0] if _LINK.search(links[0]) else "", text))
-            for key, definition in list(book.names.items()):
-                if (moved := _renumbered(definition, number)) != definition:
-                    book.define(key, moved)
+            _renumber_links(book, number)
 
 
-def _renumbered(formula: str, removed: int) -> str:
-    return re.sub(r"(?<![\w\]])\[([0-9]+)\]", lambda m: f"[{int(m[1]) - (int(m[1]) > removed)}]", formula)
+def _renumber_links(book: Book, removed: int) -> None:
+    """In names, and in every part that has formulas: sheets' rules, charts, shapes, controls and sparklines."""
+
+    def in_formula(formula: str) -> str:
+        def renumbered(match: re.Match[str]) -> str:
+            number = int(match["quoted"] or match["bare"] or 0)
+            return match[0].replace(f"[{number}]", f"[{number - (number > removed)}]", 1)
+
+        return _LINK_NUMBER.sub(renumbered, formula)
+
+    def in_markup(match: re.Match[str]) -> str:
+        formula = markup.unescape(match["formula"])
+        moved = in_formula(formula)
+        return match[0] if moved == formula else match["start"] + markup.escape(moved).replace('"', "&quot;")
+
+    for key, definition in list(book.names.items()):
+        book.define(key, in_formula(definition))
+    for part in _parts_with_formulas(book):
+        text = before = book.package.text(part)
+        for pattern in _FORMULAS_IN_MARKUP if re.search(r"\[[0-9]+\]", text) else ():
+            text = pattern.sub(in_markup, text)
+        if text != before:
+            book.package.replace(part, text)
+
+
+def _parts_with_formulas(book: Book) -> set[str]:
+    package, found, waiting = book.package, set(), [book.part]
+    while waiting:
+        for link in package.relationships(waiting.pop()):
+            if link.kind in _KINDS_WITH_FORMULAS and link.target in package and link.target not in found:
+                found.add(link.target)
+                waiting.append(link.target)
+    return found
