@@ -4,6 +4,7 @@ from datetime import date
 import numpy as np
 import pytest
 
+from tests.benchmarks.forecast import restaurant, rolling, till
 from tests.demand.forecast_shops import MONDAY, drawn, history_with, weekly
 from xlinv.demand.forecast_table import forecast_table
 from xlinv.errors import InputError
@@ -73,6 +74,22 @@ def test_a_history_without_dates_or_names_has_none_in_its_forecast():
     assert np.isnat(table["date"]).all()
     assert table["forecast"] == pytest.approx(10, rel=1e-3)
     assert "no dates" in table["message"][0]
+
+
+def test_undated_rows_that_are_not_one_series_have_no_forecast():
+    table = forecast_table(replace(history_with(drawn(np.full(2000, 70))), day=None), 1)
+    assert table["status"].tolist() == ["invalid"]
+    assert "Add a date column" in table["message"][0]
+
+
+@pytest.mark.parametrize("read", [restaurant, till])
+def test_real_sales_are_forecast_better_than_by_habit_and_the_range_holds(corpus, read):
+    def habit(sales):
+        return np.tile(sales[-28:].reshape(4, 7).mean(axis=0), 2)
+
+    sales, mean, low, high, usual = rolling(*read(corpus / "sales"), peer=habit)
+    assert np.nanmean(np.abs(mean - sales)) < 0.97 * np.nanmean(np.abs(usual - sales))
+    assert 0.75 < ((low <= sales) & (sales <= high))[~np.isnan(sales)].mean() < 0.9
 
 
 def planned(price, **more):

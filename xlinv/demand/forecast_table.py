@@ -7,6 +7,7 @@ from xlinv.demand.forecast import forecast
 from xlinv.demand.forecast_calendar import as_dates
 from xlinv.demand.history import History
 from xlinv.demand.series import Series
+from xlinv.demand.undated import Undated
 from xlinv.errors import InputError
 from xlinv.model.arrays import Table
 from xlinv.model.messages import Messages, kept_brief
@@ -27,18 +28,25 @@ def forecast_table(history: History, days: int = 14) -> Table:
         )
     series = series_of(history)
     found = forecast(series, days)
-    is_faulty = series.faults.mask(series.count)
+    messages = Messages()
+    messages.extend(series.faults)
+    if history.day is None:
+        messages.add(
+            Undated(series).has_no_latest,
+            "The rows have no dates, and are sorted or too many to be periods in a row. Add a date column, or name "
+            "the stores with item=.",
+        )
+    is_faulty = messages.mask(series.count)
     is_inactive = series.inactive & ~is_faulty & (not history.include_inactive)
     is_unknown = np.isnan(found.level) & ~is_faulty & ~is_inactive
     has_forecast = ~(is_faulty | is_inactive | is_unknown)
 
-    messages = Messages()
-    messages.extend(series.faults)
     messages.add(is_inactive, "It is no longer sold. To forecast it as it last sold, set include_inactive=yes.")
     messages.add(is_unknown, "It has no sales to forecast from. Add rows with the quantities that it sold.")
+    # How the rows were read comes first: if that is wrong, nothing else matters.
+    messages.extend(series.notes)
     messages.extend(found.notes.only(has_forecast))
     messages.add(has_forecast & bool(advice := _how_to_read(series)), advice)
-    messages.extend(series.notes)
 
     dates = as_dates(found.first_day + np.arange(days))
     table: Table = {} if series.names is None else {"item": np.repeat(series.names, days)}
@@ -56,5 +64,5 @@ def _how_to_read(series: Series) -> str:
     if not series.has_weekdays:
         sentences.append(f"Each day has an equal share of the forecast and range for its {series.period_name}.")
     if not series.has_calendar:
-        sentences.append("The history has no dates, so the rows are the days after its end.")
+        sentences.append(f"The history has no dates; if its rows are not {series.period_name}s, set period=.")
     return " ".join(sentences)
