@@ -83,7 +83,11 @@ class Tail(NamedTuple):
 
 def upper_tail(sold: Floats, mean: Floats, dispersion: Floats, unit: Floats) -> Tail:
     """`unit` is the size of one unit of `sold`, or 0 for goods sold by weight."""
-    excess, square = beyond(sold, mean, dispersion, unit)
+    is_counted = unit > 0
+    size = np.where(is_counted, unit, 1).astype(np.float64)
+    units = np.where(is_counted, np.maximum(np.rint(sold / size), 1), sold)
+    excess, square = beyond(*np.broadcast_arrays(units, mean / size, dispersion / size, 1.0 * is_counted))
+    excess, square = excess * size, square * size**2
     variance = mean * dispersion
     # For normal demand, the excess alone gives both the evidence and the surprise, to within a few percent.
     hazard = excess / np.sqrt(variance)
