@@ -45,6 +45,13 @@ def test_a_minimum_order_that_lasts_for_decades(seed):
     assert oracle.best_profit(item, starts=4) <= np.nan_to_num(plan.profit) * (1 + 1e-9)
 
 
+def test_a_minimum_order_and_a_minimum_cycle_that_meet_just_below_the_price_cap():
+    item = {"demand_scale": 219053, "price_elasticity": 1.356, "cost_scale": 1.0866, "cost_elasticity": 0.1112}
+    item |= {"ordering_cost": 0.15, "interest_rate": 0.1, "deterioration_rate": 9.888}
+    item |= {"max_price": 2.0596, "min_cycle": 0.14443, "min_order": 26395}
+    assert xlinv.optimize(**item).profit == pytest.approx(oracle.best_profit(item), rel=1e-8)
+
+
 def test_clipping_the_free_optimum_would_earn_less():
     free, capped = xlinv.optimize(**BAKERY), xlinv.optimize(**BAKERY, max_price=80)
     assert capped.profit > oracle.cost_table(BAKERY, 80, free.advertising, free.cycle_time)["profit"] + 10

@@ -95,8 +95,8 @@ class Overhead(NamedTuple):
         """Nearly the T with T²·g'(T) = `balance`: the EOQ cycle, shortened for decay."""
         eoq_cycle = np.sqrt(balance / (self.stocking / 2 + self.interest))
         # Matches the exact root to second order in θT, and like it grows only as a logarithm.
-        y = self.deterioration_rate * eoq_cycle / 1.5 + 1e-300
-        return eoq_cycle * (np.log1p(y) / y)
+        y = self.deterioration_rate * eoq_cycle / 1.5 + 1e-8
+        return eoq_cycle * (np.log(1 + y) / y)
 
     def best_cycle(self, ordering_cost: Floats, purchasing_cost: Floats) -> Floats:
         """The cheapest cycle for a given yearly purchase cost C·D: the root of O/T² = C·D·g'(T).

@@ -12,8 +12,9 @@ def decay_factors(x: Floats) -> tuple[Floats, Floats]:
     """f1 = (eˣ - 1)/x and f2 = (eˣ - 1 - x)/x², at x = θT."""
     small = x.real < _SERIES_BELOW
     if np.count_nonzero(small):
-        large = np.where(small, 1.0, x)
-        f2 = np.where(small, 1 / 2 + x * (1 / 6 + x * (1 / 24 + x / 120)), (np.expm1(large) - large) / (large * large))
+        large, x_small = x + small, x[small]
+        f2 = (np.expm1(large) - large) / (large * large)
+        f2[small] = 1 / 2 + x_small * (1 / 6 + x_small * (1 / 24 + x_small / 120))
     else:
         f2 = (np.expm1(x) - x) / (x * x)
     return 1 + x * f2, f2

@@ -62,7 +62,7 @@ def bounds(figures: Figures, unit_cost: Floats | None = None, of_held: bool = Fa
                 value = figures["current_price"] * (1 - value if side == "min_price" else 1 + value)
             if name == "min_margin":
                 value = least_markup(figures) * (_least_unit_cost(figures) if unit_cost is None else unit_cost)
-            if output == "price" and not of_held and figures.held.any():
+            if output == "price" and not of_held and np.count_nonzero(figures.held):
                 value = np.where(figures.held, np.nan, value)
             yield Bound(name, side, output, value)
 
@@ -79,7 +79,7 @@ def limits_of(figures: Figures) -> Limits:
     sides = dict(zip(_SIDES, (floor, floor + np.inf) * 4, strict=True))
     for bound in bounds(figures):
         sides[bound.side] = (np.fmax if bound.is_floor else np.fmin)(sides[bound.side], bound.value)
-    if figures.held.any():
+    if np.count_nonzero(figures.held):
         for side in ("min_price", "max_price"):
             sides[side] = np.where(figures.held, figures["current_price"], sides[side])
     if "min_margin" not in figures:

@@ -78,17 +78,27 @@ class Messages:
         """Each row's sentences as one string, empty where there are none."""
         texts = np.empty(count, dtype=object)
         texts.fill("")
+        said = np.zeros(count, dtype=np.bool_)
         for rows, text, fields in self._entries:
-            sentences = np.empty(rows.size, dtype=object)
-            if fields:
-                sentences[:] = list(map(_by_position(text, fields).format, *(c.tolist() for c in fields.values())))
-            else:
-                sentences.fill(text)
-            earlier = texts[rows]
-            follows = earlier != ""
-            sentences[follows] = earlier[follows] + " " + sentences[follows]
-            texts[rows] = sentences
+            sentences, follows = _sentences(text, fields, rows.size), said[rows]
+            if follows.any():
+                sentences[follows] = texts[rows[follows]] + " " + sentences[follows]
+            texts[rows], said[rows] = sentences, True
         return texts
+
+
+def _sentences(text: str, fields: dict[str, Column], count: int) -> Column:
+    sentences = np.empty(count, dtype=object)
+    if not fields:
+        sentences.fill(text)
+        return sentences
+    fill, (first, *others) = _by_position(text, fields).format, fields.values()
+    if others or first.dtype.kind != "i":
+        sentences[:] = list(map(fill, *(column.tolist() for column in fields.values())))
+        return sentences
+    # Whole numbers repeat, and putting one into words takes longer than planning an item.
+    distinct, position = np.unique(first, return_inverse=True)
+    return np.array(list(map(fill, distinct.tolist())), dtype=object)[position]
 
 
 def kept_brief(texts: Column, details: str = "") -> Column:

@@ -52,7 +52,13 @@ class Model(NamedTuple):
     price_breaks: Floats  # as in `breaks`; an order below the first costs u a unit
 
     def take(self, rows: Index) -> Model:
-        return Model._make(column[rows] for column in self)
+        return Model._make(column.take(rows, axis=0) for column in self)
+
+    def log_scale_without_tax(self) -> Floats:
+        """log k, of the same demand curve over the price without tax."""
+        if not np.count_nonzero(self.net_share != 1):
+            return self.log_demand_scale
+        return self.log_demand_scale + self.price_elasticity * np.log(self.net_share)
 
     def log_demand(self, price: Floats, advertising: Floats) -> Floats:
         """log D, for D = k·P^-α·A^γ (eq. 1). With γ = 0, advertising may be 0."""

@@ -26,7 +26,7 @@ _COSTLY_ROUNDING = 0.2
 def why_unprofitable(figures: Figures, problem: Problem, losing: Mask) -> Messages:
     """Tell the items that their limits keep from paying from those that nothing could make pay."""
     messages = Messages()
-    if not losing.any():
+    if not np.count_nonzero(losing):
         return messages
     at_todays_price = losing & ~figures.has("price_elasticity")
     by_limits = losing & ~at_todays_price & (_given(figures, (*LIMITS, *ROUNDING)) != 0)

@@ -5,7 +5,7 @@ import numpy as np
 from xlinv.model.arrays import Column, Floats, Mask
 from xlinv.model.decay import stock_to_last
 from xlinv.model.figures import Figures
-from xlinv.model.limits import exceeds, snap, touches
+from xlinv.model.limits import snap, touches
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.model.problem import TOUCHING, Problem
@@ -13,6 +13,7 @@ from xlinv.planning.binding import on_a_break
 from xlinv.planning.posing import Posed
 
 _DAY = 1 / DAYS_PER_YEAR
+_NEARLY_DAILY = _DAY * 23.5 / 24
 _LONG_CYCLE = 1
 _IMPLAUSIBLE_CYCLE = 10
 _HEAVY_WASTE = 0.2
@@ -46,7 +47,7 @@ def order_warnings(posed: Posed, numbers: dict[str, Floats]) -> Messages:
     warnings = Messages()
     cycle, order = numbers["cycle_time"], numbers["order_quantity"]
     for unusual, warn in (
-        (cycle < _DAY * (1 - TOUCHING), _too_often),
+        (cycle < _NEARLY_DAILY, _too_often),
         (order < _FEW_UNITS, _too_few),
         ((cycle > _LONG_CYCLE) | (numbers["waste_share"] > _HEAVY_WASTE), _too_many),
     ):
@@ -79,23 +80,20 @@ def uneven_packs(figures: Figures, numbers: dict[str, Floats]) -> Messages:
 def _too_often(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:
     figures, limits = posed.figures, posed.problem.limits
     # Whoever gives a limit or a step of hours means to order that often.
-    where = (
-        where
-        & ~(limits.min_cycle > 0)
-        & ~figures.has("cycle_step")
-        & ~exceeds(figures.constant(_DAY), limits.max_cycle)
-    )
-    hours = numbers["cycle_days"] * 24
+    where = where & (limits.min_cycle == 0) & ~figures.has("cycle_step") & (limits.max_cycle > _DAY * (1 - TOUCHING))
+    minutes = np.fmin(np.fmax(numbers["cycle_days"] * (24 * 60), 0), 24 * 60)
     cramped = touches(numbers["order_quantity"], limits.max_order)
-    for span, unit, value in (
-        (hours >= 1.5, "{time:.0f} hours", hours),
-        (hours < 1.5, "{time:.2g} minutes", hours * 60),
+    for span, often, time in (
+        (minutes >= 90, "every {time} hours", minutes / 60),
+        ((minutes >= 1.5) & (minutes < 90), "every {time} minutes", minutes),
+        (minutes < 1.5, "every minute or more often", minutes),
     ):
-        fact = f"The plan orders every {unit}."
-        warnings.add(where & span & cramped, f"{fact} Raise the Max order, or add a Min cycle of 1 day.", time=value)
-        warnings.add(
-            where & span & ~cramped, f"{fact} Add a Min cycle, such as 1 day, or check the Ordering cost.", time=value
-        )
+        if np.count_nonzero(span := span & where):
+            fact, whole = f"The plan orders {often}.", np.rint(time).astype(np.int16)
+            warnings.add(span & cramped, f"{fact} Raise the Max order, or add a Min cycle of 1 day.", time=whole)
+            warnings.add(
+                span & ~cramped, f"{fact} Add a Min cycle, such as 1 day, or check the Ordering cost.", time=whole
+            )
 
 
 def _too_few(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:

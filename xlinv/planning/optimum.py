@@ -46,10 +46,11 @@ def todays_plans(items: Items) -> Plans:
 
 def checked_blocks(items: Items) -> Iterator[tuple[Checked, Mask]]:
     """The items a block at a time, with those of each block that are skipped."""
-    skipped, items = items.skipped(), items.only(INPUTS)
+    skipped = items.skipped()
     for start in range(0, max(items.count, 1), BLOCK):
         rows = slice(start, start + BLOCK)
-        values, lists = ({name: column[rows] for name, column in part.items()} for part in (items.values, items.lists))
+        values = {name: column[rows] for name, column in items.values.items() if name in INPUTS}
+        lists = {name: entries[rows] for name, entries in items.lists.items()}
         held = None if items.held is None else items.held[rows]
         yield check(skipped[rows].size, values, skipped[rows], lists, held), skipped[rows]
 
@@ -121,7 +122,8 @@ def plans_of(posed: posing.Posed, solution: Solution, rounding_loss: Floats | No
         with np.errstate(all="ignore"):
             return binding_limits(figures, problem, ladders, numbers)
 
-    status = np.where(planned & figures.held, np.int8(Status.HELD), solution.status)
+    status = solution.status.copy()
+    status[planned & figures.held] = int(Status.HELD)
     return Plans(status, numbers, messages, asides, [binding if posed.is_limited else _no_limits(figures.count)])
 
 

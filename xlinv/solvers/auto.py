@@ -4,16 +4,17 @@ import numpy as np
 
 from xlinv.model.arrays import Mask
 from xlinv.model.costs import cost_table, order_quantity
+from xlinv.model.limits import is_feasible
 from xlinv.model.outputs import Status
 from xlinv.model.problem import Decisions, Problem
-from xlinv.solvers import newton, search, unbounded
+from xlinv.solvers import marginal_cost, newton, search, unbounded
 from xlinv.solvers.solution import Solution
 
 
 def solve(problem: Problem) -> Solution:
     """Solve items that have no price breaks, and whose limits are feasible.
 
-    Newton's method settles those that no limit touches. Whatever it can't prove goes to the bracketed search.
+    Newton's method settles those that no limit touches. The others go on to `solve_on_limits`.
     """
     solution, proved = newton.solve(problem.model)
     # Limits can't make a loss-making item pay.
@@ -24,8 +25,24 @@ def solve(problem: Problem) -> Solution:
     endless, solution.messages = unbounded.by_theorem(problem)
     solution.status[endless] = Status.UNBOUNDED
     rows = (~settled & ~endless).nonzero()[0]
+    if rows.size == problem.size:
+        return solve_on_limits(problem, solution.plan)
     if rows.size:
-        solution.put(rows, search.solve(problem.take(rows), solution.plan.price[rows]))
+        solution.put(rows, solve_on_limits(problem.take(rows), solution.plan.take(rows)))
+    return solution
+
+
+def solve_on_limits(problem: Problem, rough: Decisions) -> Solution:
+    """Solve items that no theorem shows to be unbounded, and whose every floor is below its cap.
+
+    The marginal cost settles most. What that can't prove goes to the bracketed search, unless it is infeasible.
+    """
+    solution, proved = marginal_cost.solve(problem, rough)
+    rows = (~proved).nonzero()[0]
+    if rows.size:
+        solution.put(rows, Solution.empty(rows.size, Status.INFEASIBLE))
+        rows = rows[is_feasible(problem.take(rows))]
+        solution.put(rows, search.solve(problem.take(rows), rough.price[rows]))
     return solution
 
 
@@ -34,7 +51,7 @@ def keeps_limits(problem: Problem, plan: Decisions) -> Mask:
     kept = (plan.price >= limits.min_price) & (plan.price <= limits.max_price)
     kept &= (plan.advertising >= limits.min_advertising) & (plan.advertising <= limits.max_advertising)
     kept &= (plan.cycle >= limits.min_cycle) & (plan.cycle <= limits.max_cycle)
-    if np.count_nonzero((limits.min_order > 0) | (limits.max_order < np.inf)):
+    if np.count_nonzero(kept & ((limits.min_order > 0) | (limits.max_order < np.inf))):
         order = order_quantity(model, plan)
         kept &= (order >= limits.min_order) & (order <= limits.max_order)
     if np.count_nonzero(limits.min_markup):

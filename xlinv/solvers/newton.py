@@ -19,9 +19,11 @@ from xlinv.model.problem import Decisions, Model
 from xlinv.solvers.solution import Solution
 from xlinv.solvers.unbounded import KNIFE_EDGE, within_horizon
 
-_RESIDUAL = 1e-11
+# From this close, one more step is exact to the square of it, and need not be checked.
+_RESIDUAL = 1e-6
 _MOST_STEPS = 12
 _LONGEST_STEP = 1.5
+_MOST_LENGTHENING = 0.3
 
 
 def solve(model: Model) -> tuple[Solution, Mask]:
@@ -34,17 +36,19 @@ def solve(model: Model) -> tuple[Solution, Mask]:
 
     # Price without tax, demand and purchases where g = 1.
     advertising_share = gamma / alpha
-    log_reach = model.log_demand_scale + gamma * np.log(advertising_share + (gamma == 0))
-    log_reach += alpha * np.log(model.net_share)
+    log_reach = model.log_scale_without_tax() + gamma * np.log(advertising_share + (gamma == 0))
     log_price = (np.log(alpha * undiscounted * model.cost_scale / above_one) - beta * log_reach) / damping
     log_demand = log_reach - e * log_price
     balance = model.ordering_cost / model.cost_scale * np.exp(-undiscounted * log_demand)
 
     overhead = Overhead.of(model)
-    cycle, log_g, chi, residual = _root(overhead, s, -np.log(s * balance), overhead.rough_cycle(balance))
+    cycle = overhead.rough_cycle(balance)
+    # Overheads raise the price and so lower demand, by g^-(s + 1), which lengthens the cycle.
+    cycle /= 1 - np.minimum((s + 1) * cycle * (overhead.stocking / 4 + overhead.interest / 2), _MOST_LENGTHENING)
+    cycle, log_g, chi, residual = _root(overhead, s, s * balance, cycle)
 
     price = np.exp(log_price + log_g / damping)
-    profit = model.ordering_cost / cycle * np.expm1(chi)
+    profit = model.ordering_cost / cycle * (np.exp(chi) - 1)
     pays = profit > 0
     proved = (np.abs(residual) <= _RESIDUAL) & (within_horizon(price, log_demand) | ~pays)
     status = np.where(pays, np.int8(Status.OPTIMAL), np.int8(Status.UNPROFITABLE))
@@ -52,27 +56,31 @@ def solve(model: Model) -> tuple[Solution, Mask]:
 
 
 def _root(
-    overhead: Overhead, s: Floats, chi_at_one: Floats, cycle: Floats, steps: int = _MOST_STEPS
+    overhead: Overhead, s: Floats, break_even: Floats, cycle: Floats, steps: int = _MOST_STEPS
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """The cycle, with log g, χ and the residual of the optimality condition there."""
+    """The cycle, with log g and χ there, and the last residual of the optimality condition.
+
+    `break_even` is O/Π₀, the cycle that would just pay if g were 1.
+    """
     while True:
         g, slope, bend = overhead.at(cycle)
         log_g, epsilon = np.log(g), cycle * slope / g
-        chi = chi_at_one + np.log(cycle) - s * log_g
-        s_epsilon = s * epsilon
+        chi, s_epsilon = np.log(cycle / break_even) - s * log_g, s * epsilon
         residual = np.log(s_epsilon) + np.maximum(chi, 0)
+        chi_slope = 1 - s_epsilon
+        step = residual / (epsilon - 1 - bend / slope - (chi > 0) * chi_slope)
         moving = np.abs(residual) > _RESIDUAL
         remaining = np.count_nonzero(moving)
         if not remaining or not steps:
-            return cycle, log_g, chi, residual
+            return cycle + cycle * step, log_g + epsilon * step, chi + chi_slope * step, residual
 
         steps -= 1
-        derivative = 1 + bend / slope - epsilon + (chi > 0) * (1 - s_epsilon)
-        step = np.minimum(np.maximum(-residual / derivative, -_LONGEST_STEP), _LONGEST_STEP)
         # A settled item stays put, so that its answer does not depend on its neighbours.
-        cycle = cycle * np.exp(step * moving)
-        if remaining < cycle.size // 3:
+        step_taken = np.minimum(np.maximum(step, -_LONGEST_STEP), _LONGEST_STEP) * moving
+        if remaining < cycle.size // 2:
             rows = moving.nonzero()[0]
-            found = _root(overhead.take(rows), s[rows], chi_at_one[rows], cycle[rows], steps)
+            found = _root(overhead.take(rows), s[rows], break_even[rows], cycle[rows] * np.exp(step_taken[rows]), steps)
+            cycle, log_g, chi = cycle + cycle * step, log_g + epsilon * step, chi + chi_slope * step
             cycle[rows], log_g[rows], chi[rows], residual[rows] = found
             return cycle, log_g, chi, residual
+        cycle = cycle * np.exp(step_taken)

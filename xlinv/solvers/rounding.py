@@ -5,15 +5,19 @@ rungs, which splits the node. A node that can't beat the item's best candidate i
 optimum, and every other decision and limit is solved for again at each step.
 """
 
+from dataclasses import replace
+from functools import reduce
+
 import numpy as np
 
 from xlinv.model.arrays import BLOCK, Floats, Index, Mask
 from xlinv.model.costs import order_quantity
 from xlinv.model.increments import Ladder, Ladders
-from xlinv.model.limits import is_feasible, touches
+from xlinv.model.limits import exceeds, is_feasible, touches
+from xlinv.model.messages import Messages
 from xlinv.model.outputs import Status
-from xlinv.model.problem import Decisions, Limits, Problem
-from xlinv.solvers import auto, search
+from xlinv.model.problem import Decisions, Limits, Model, Problem
+from xlinv.solvers import auto
 from xlinv.solvers.solution import Solution
 
 # Three rounds are usual. Only a window of cycles so narrow that few prices fill whole packs needs many.
@@ -29,28 +33,31 @@ def solve(problem: Problem, ladders: Ladders, unrounded: Solution, owner: Index 
     """
     owner = np.arange(problem.size) if owner is None else owner
     stepped = ladders.applies
-    best = Solution(unrounded.status, unrounded.plan, unrounded.objective, unrounded.messages.only(~stepped))
-    rows = stepped.nonzero()[0]
-    found = _branch_and_bound(problem.take(rows), ladders.take(rows), unrounded.take(rows), owner[rows])
+    if not stepped.all():
+        rows, best = stepped.nonzero()[0], replace(unrounded, messages=unrounded.messages.only(~stepped))
+        best.put(rows, solve(problem.take(rows), ladders.take(rows), unrounded.take(rows), owner[rows]))
+        return best
+    best = _branch_and_bound(problem, ladders, unrounded, owner)
 
     # Where no price that pays makes both the cycle and the order whole, packs even out between deliveries.
-    planned = np.isin(owner[rows], owner[rows[found.status == int(Status.OPTIMAL)]])
-    again = (ladders.cycle.applies[rows] & ladders.order.applies[rows] & ~planned).nonzero()[0]
-    if again.size:
-        uneven, steps = rows[again], ladders.take(rows[again])
+    again = ladders.cycle.applies & ladders.order.applies
+    if again.any():
+        again &= np.bincount(owner, best.status == int(Status.OPTIMAL))[owner] == 0
+        rows = again.nonzero()[0]
+        steps = ladders.take(rows)
         steps = steps._replace(order=steps.order.only(~steps.cycle.applies))
-        found.messages = found.messages.only(~np.isin(rows, uneven))
-        found.put(again, _branch_and_bound(problem.take(uneven), steps, unrounded.take(uneven), owner[uneven]))
-    best.put(rows, found)
+        best.messages = best.messages.only(~again)
+        best.put(rows, _branch_and_bound(problem.take(rows), steps, unrounded.take(rows), owner[rows]))
     return best
 
 
 def _branch_and_bound(problem: Problem, ladders: Ladders, unrounded: Solution, owner: Index) -> Solution:
     best = Solution.empty(problem.size, Status.INFEASIBLE)
     to_beat = np.zeros(owner.max(initial=0) + 1)
-    items, nodes, found = _roots(Problem(problem.model, ladders.tighten(problem.limits)), unrounded)
+    items, nodes = np.arange(problem.size), Problem(problem.model, ladders.tighten(problem.limits))
+    found = _roots(nodes, unrounded)
     endless = (found.status == int(Status.UNBOUNDED)).nonzero()[0]
-    best.put(items[endless], found.take(endless))
+    best.put(endless, found.take(endless))
 
     for _ in range(_MOST_ROUNDS):
         losing = items[found.status == int(Status.UNPROFITABLE)]
@@ -59,14 +66,8 @@ def _branch_and_bound(problem: Problem, ladders: Ladders, unrounded: Solution, o
         steps, owners = [ladder.take(items) for ladder in ladders[: len(_STEPPED)]], owner[items]
         values = (found.plan.price, order_quantity(nodes.model, found.plan), found.plan.cycle)
         allowed = [ladder.nearest(value) for ladder, value in zip(steps, values, strict=True)]
-        # The coarsest ladder costs most to round to, so splitting on it first prunes soonest.
-        coarseness = np.array(
-            [
-                np.where(touches(value, rung) | ~ladder.applies, 0, ladder.step / value)
-                for ladder, value, rung in zip(steps, values, allowed, strict=True)
-            ]
-        )
-        is_off = coarseness.any(axis=0)
+        coarseness = list(map(_coarseness, steps, values, allowed))
+        is_off = reduce(np.maximum, coarseness) > 0
         profit = np.where(found.status == int(Status.OPTIMAL), found.objective, 0)
 
         candidate = ~is_off & (profit > to_beat[owners])
@@ -78,12 +79,13 @@ def _branch_and_bound(problem: Problem, ladders: Ladders, unrounded: Solution, o
         promising = (is_off & (profit > to_beat[owners] * _WORTH_FINDING)).nonzero()[0]
         if not promising.size:
             break
-        limits = _split(nodes.limits, steps, values, coarseness.argmax(axis=0), promising)
         parents = np.tile(promising, 2)
-        nodes = Problem(nodes.model.take(parents), limits)
-        feasible = is_feasible(nodes).nonzero()[0]
-        items, nodes = items[parents[feasible]], nodes.take(feasible)
-        found = _solve_children(nodes, found.plan.price[parents[feasible]])
+        limits = _split(nodes.limits.take(parents), steps, values, coarseness, promising)
+        is_empty = np.logical_or.reduce([exceeds(floor, cap) for floor, cap in limits.ranges()])
+        if is_empty.any():
+            parents, limits = parents[~is_empty], limits.take((~is_empty).nonzero()[0])
+        items, nodes = items[parents], Problem(nodes.model.take(parents), limits)
+        found = _solve_children(nodes, found.plan.take(parents))
     else:
         best.messages.add(
             np.isin(owner, owner[items]),
@@ -92,45 +94,62 @@ def _branch_and_bound(problem: Problem, ladders: Ladders, unrounded: Solution, o
         )
 
     unexplained = (best.status == int(Status.INFEASIBLE)) & ~best.messages.mask(problem.size)
-    for where, rule in ((ladders.packs.applies, "the Pack size and "), (~ladders.packs.applies, "")):
-        for also, step in ((ladders.cycle.applies, "the Cycle step, "), (~ladders.cycle.applies, "")):
-            best.messages.add(
-                unexplained & where & also,
-                f"No allowed price gives an order that fits {step}{rule}the limits on order and cycle. "
-                "Loosen one of them.",
-            )
+    if unexplained.any():
+        best.messages.add(
+            unexplained,
+            "No allowed price gives an order that fits {cycles}{packs}the limits on order and cycle. "
+            "Loosen one of them.",
+            cycles=np.where(ladders.cycle.applies, "the Cycle step, ", ""),
+            packs=np.where(ladders.packs.applies, "the Pack size and ", ""),
+        )
     return best
 
 
-def _roots(tight: Problem, unrounded: Solution) -> tuple[Index, Problem, Solution]:
-    """The items whose tightened limits are feasible, and their optimum there: for most, the one that they had."""
-    items = is_feasible(tight).nonzero()[0]
-    nodes, found = tight.take(items), unrounded.take(items)
-    moved = (found.status != int(Status.OPTIMAL)) | ~auto.keeps_limits(nodes, found.plan)
-    found.messages = found.messages.only(~moved)
-    if moved.any():
-        found.put(moved.nonzero()[0], auto.solve(nodes.take(moved.nonzero()[0])))
-    return items, nodes, found
-
-
-def _solve_children(nodes: Problem, parents_price: Floats) -> Solution:
-    """A child always sits on a limit, so it goes straight to the search, which starts where its parent ended."""
-    found = Solution.empty(nodes.size, Status.INFEASIBLE)
-    for start in range(0, nodes.size, BLOCK):
-        rows = np.arange(start, min(start + BLOCK, nodes.size))
-        found.put(rows, search.solve(nodes.take(rows), parents_price[rows]))
+def _roots(tight: Problem, unrounded: Solution) -> Solution:
+    """The optimum within the tightened limits: for most items, the one that they had."""
+    moved = ((unrounded.status != int(Status.OPTIMAL)) | ~auto.keeps_limits(tight, unrounded.plan)).nonzero()[0]
+    if not moved.size:
+        return unrounded
+    found = replace(unrounded, messages=Messages()).take(np.arange(tight.size))
+    found.status[moved] = Status.INFEASIBLE
+    moved = moved[is_feasible(tight.take(moved))]
+    found.put(moved, auto.solve(tight.take(moved)))
     return found
 
 
-def _split(limits: Limits, steps: list[Ladder], values: tuple[Floats, ...], chosen: Index, rows: Index) -> Limits:
-    """The nodes below, and then above, the gap in the `chosen` ladder that each optimum at `rows` fell into."""
-    both = limits.take(np.tile(rows, 2))
-    for position, (name, ladder, value) in enumerate(zip(_STEPPED, steps, values, strict=True)):
-        split = (chosen[rows] == position).nonzero()[0]
+def _solve_children(nodes: Problem, parents: Decisions) -> Solution:
+    """A child always sits on a limit, and its solution starts where its parent's ended."""
+    found = Solution.empty(nodes.size, Status.INFEASIBLE)
+    for start in range(0, nodes.size, BLOCK):
+        rows = slice(start, start + BLOCK)
+        part = Problem(Model._make(c[rows] for c in nodes.model), Limits._make(c[rows] for c in nodes.limits))
+        solved = auto.solve_on_limits(part, Decisions._make(c[rows] for c in parents))
+        found.put(np.arange(start, start + part.size), solved)
+    return found
+
+
+def _split(
+    both: Limits, steps: list[Ladder], values: tuple[Floats, ...], coarseness: list[Floats], rows: Index
+) -> Limits:
+    """Narrow two copies of the nodes at `rows`: to below, and to above, the gap that each optimum fell into.
+
+    The coarsest ladder costs most to round to, so splitting on it first prunes soonest.
+    """
+    coarsest, unsplit = reduce(np.maximum, coarseness)[rows], np.ones(rows.size, dtype=np.bool_)
+    for name, ladder, value, own in zip(_STEPPED, steps, values, coarseness, strict=True):
+        split = (unsplit & (own[rows] == coarsest)).nonzero()[0]
+        unsplit[split] = False
         ladder, value = ladder.take(rows[split]), value[rows[split]]
         getattr(both, f"max_{name}")[split] = ladder.at_or_below(value)
         getattr(both, f"min_{name}")[split + rows.size] = ladder.at_or_above(value)
     return both
+
+
+def _coarseness(ladder: Ladder, value: Floats, rung: Floats) -> Floats:
+    """The ladder's step as a share of the value, where that is between two rungs; else 0."""
+    if rung is value:
+        return np.zeros(value.size)
+    return np.fmax(ladder.step / value * ~touches(value, rung), 0)
 
 
 def is_whole(ladder: Ladder, order: Floats) -> Mask:

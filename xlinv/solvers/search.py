@@ -201,6 +201,11 @@ def _solution_at(problem: Problem, curve: _Curve, position: Floats) -> Solution:
     return Solution(np.full(problem.size, Status.OPTIMAL, dtype=np.int8), plan, profit)
 
 
+def may_not_be_convex(problem: Problem) -> Mask:
+    model, theta = problem.model, problem.model.deterioration_rate
+    return (problem.limits.min_order > 0) & (theta > 0) & (model.holding_rate > CONVEX_HOLDING_TO_DECAY * theta)
+
+
 def _convex_until(problem: Problem, frontier: Frontier) -> Floats:
     """The position past which a minimum order lasts so long that log K may not be convex."""
     model = problem.model
@@ -210,9 +215,7 @@ def _convex_until(problem: Problem, frontier: Frontier) -> Floats:
 
 def _may_hide_a_second_peak(problem: Problem, curve: _Curve, high: Floats, position: Floats, profit: Floats) -> Mask:
     """Whether a better plan could lie among the tiny demands where log K may not be convex."""
-    model, frontier = problem.model, curve.frontier
-    theta = model.deterioration_rate
-    doubtful = (problem.limits.min_order > 0) & (theta > 0) & (model.holding_rate > CONVEX_HOLDING_TO_DECAY * theta)
+    doubtful, frontier = may_not_be_convex(problem), curve.frontier
     if not doubtful.any():
         return doubtful
     edge = _convex_until(problem, frontier)

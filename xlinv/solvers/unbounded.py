@@ -14,10 +14,15 @@ LOG_PRICE_HORIZON = 80.0
 LOG_DEMAND_HORIZON = 160.0
 SHORTEST_CYCLE, LONGEST_CYCLE = 1e-30, 1e30
 _NEARLY = 1 - 1e-6
+_HIGHEST_PRICE = float(np.exp(LOG_PRICE_HORIZON * _NEARLY))
 
 
 def within_horizon(price: Floats, log_demand: Floats) -> Mask:
-    return (np.abs(np.log(price)) < LOG_PRICE_HORIZON * _NEARLY) & (np.abs(log_demand) < LOG_DEMAND_HORIZON * _NEARLY)
+    return (price < _HIGHEST_PRICE) & (price > 1 / _HIGHEST_PRICE) & (np.abs(log_demand) < LOG_DEMAND_HORIZON * _NEARLY)
+
+
+def is_real_cycle(cycle: Floats) -> Mask:
+    return (cycle * _NEARLY > SHORTEST_CYCLE) & (cycle < LONGEST_CYCLE * _NEARLY)
 
 
 def elasticity_at_high_prices(problem: Problem) -> Floats:
@@ -63,6 +68,8 @@ def _price_messages(problem: Problem, rising: Mask, falling: Mask) -> Messages:
     model = problem.model
     alpha, gamma = model.price_elasticity, model.advertising_elasticity
     messages = Messages()
+    if not np.count_nonzero(rising | falling):
+        return messages
     through_advertising = (alpha > 1 + KNIFE_EDGE) & (gamma > 0) & np.isinf(problem.limits.max_advertising)
     messages.add(
         rising & ~through_advertising,
