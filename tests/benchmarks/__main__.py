@@ -10,6 +10,7 @@ BENCHMARKS = {
     "limited": solving.limited,
     "rounded": solving.rounded,
     "together": portfolio.shared_limits,
+    "risk": solving.risk,
     "growth": solving.growth,
     "value": solving.one_value,
     "ga": solving.genetic,

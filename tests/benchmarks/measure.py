@@ -1,9 +1,24 @@
 """Timing, memory, and the rows of the report."""
 
+import io
+import pickle
 import subprocess
 import sys
+import tarfile
+import tempfile
+from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
+
+RELEASE, RELEASE_COMMIT = "0.1.0", "55d82a2"
+
+_IN_RELEASE = """
+import pickle, sys, xlinv
+from tests.benchmarks.measure import fastest
+name, items = pickle.load(sys.stdin.buffer)
+seconds, result = fastest(lambda: getattr(xlinv, name)(items))
+pickle.dump((seconds, dict(result)), sys.stdout.buffer)
+"""
 
 
 class Row(NamedTuple):
@@ -24,6 +39,16 @@ def fastest(work, repeats=3):
         result = work()
         best = min(best, perf_counter() - started)
     return best, result
+
+
+def fastest_in_release(name, items):
+    """As `fastest`, for a function of the last release, which is taken from the repository's history."""
+    git = ["git", "-C", Path(__file__).parents[2], "archive", RELEASE_COMMIT, "xlinv", "tests/benchmarks"]
+    with tempfile.TemporaryDirectory() as folder:
+        with tarfile.open(fileobj=io.BytesIO(subprocess.run(git, capture_output=True, check=True).stdout)) as files:
+            files.extractall(folder, filter="data")
+        command, asked = [sys.executable, "-c", _IN_RELEASE], pickle.dumps((name, items))
+        return pickle.loads(subprocess.run(command, input=asked, cwd=folder, capture_output=True, check=True).stdout)
 
 
 def peak_memory(code):

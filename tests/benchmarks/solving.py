@@ -9,7 +9,17 @@ import numpy as np
 
 import xlinv
 from tests.benchmarks import assortment, peers
-from tests.benchmarks.measure import Row, faster, fastest, memory, peak_memory, relative, times
+from tests.benchmarks.measure import (
+    RELEASE,
+    Row,
+    faster,
+    fastest,
+    fastest_in_release,
+    memory,
+    peak_memory,
+    relative,
+    times,
+)
 from tests.reference import BAKERY, PAPER_ROWS
 
 MILLION = 1_000_000
@@ -27,9 +37,21 @@ def per_item(solve, items, profits):
 
 
 def beside_cvxpy(work, ours, count, items, profits, target):
-    yield faster(work, ours, "cvxpy", per_item(peers.by_cvxpy, items, profits), count, target)
+    """The fastest fair use of cvxpy comes first. The target is set against its ordinary use."""
     compiled = peers.cvxpy_compiled_for(assortment.one_by_one(items, 1)[0])
-    yield faster("", ours, "cvxpy compiled once", per_item(compiled, items, profits), count)
+    yield faster(work, ours, "cvxpy compiled once", per_item(compiled, items, profits), count)
+    yield faster("", ours, "cvxpy", per_item(peers.by_cvxpy, items, profits), count, target)
+
+
+def beside_release(ours, items, plans):
+    seconds, released = fastest_in_release("optimize", items)
+    np.testing.assert_allclose(plans.profit, released["profit"], rtol=1e-9)
+    return relative("", ours, RELEASE, seconds, most=1)
+
+
+def beside_released_free_items(ours, count, most):
+    seconds, _ = fastest_in_release("optimize", assortment.varied(MILLION))
+    return relative("", ours, f"as many free items in {RELEASE}", seconds * count / MILLION, most)
 
 
 def solved(items):
@@ -56,7 +78,8 @@ def memory_for(count):
 def free():
     items = assortment.varied(MILLION)
     ours, plans = solved(items)
-    yield from beside_cvxpy("1,000,000 items, full cost table", ours, MILLION, items, plans.profit, 50_000)
+    yield from beside_cvxpy("1,000,000 items, full cost table", ours, MILLION, items, plans.profit, 100_000)
+    yield beside_release(ours, items, plans)
     yield faster("", ours, "SciPy L-BFGS-B", per_item(peers.by_scipy, items, plans.profit), MILLION)
     if find_spec("gpkit"):
         yield faster("", ours, "GPkit", per_item(peers.by_gpkit, items, plans.profit), MILLION)
@@ -76,6 +99,7 @@ def limited():
     yield from beside_cvxpy(
         "1,000,000 items with binding price and order limits", ours, MILLION, items, plans.profit, 5000
     )
+    yield beside_released_free_items(ours, MILLION, most=3)
 
 
 def rounded():
@@ -84,6 +108,25 @@ def rounded():
     ours, plans = solved(items)
     work = "100,000 items with packs and price endings (cvxpy without them)"
     yield from beside_cvxpy(work, ours, count, unrounded, plans.profit + plans.rounding_loss, 500)
+    yield beside_release(ours, items, plans)
+    yield beside_released_free_items(ours, count, most=15)
+
+
+def risk(count=1000):
+    items = assortment.varied(count)
+    price = 2 * items["cost_scale"]
+    items |= {
+        "current_price": price,
+        "current_demand": items.pop("demand_scale") * price ** -items["price_elasticity"],
+        "current_advertising": price / 40,
+        "pack_size": assortment.rounded(count)["pack_size"],
+        "price_elasticity_se": 0.1,
+    }
+    ours, found = fastest(lambda: xlinv.risk(items))
+    theirs, released = fastest_in_release("risk", items)
+    for name in ("profit_p5", "profit_p95", "price_p5", "price_p95"):
+        np.testing.assert_allclose(found[name], released[name], rtol=1e-6)
+    yield faster(f"`INV_RISK`, {count:,} items with packs", ours, RELEASE, theirs, target=3)
 
 
 def growth():

@@ -25,7 +25,7 @@ class Output:
 
 _BY_DEFAULT = (
     Output("item", "The item's name or code, where one was given", is_text=True),
-    Output("status", "`optimal`, or why there is no plan", is_text=True),
+    Output("status", "`optimal` or `held`, or why there is no plan", is_text=True),
     Output("price", "Selling price, P"),
     Output("advertising", "Advertising spend per unit sold, A"),
     Output("cycle_time", "Years between orders, T"),
@@ -34,7 +34,7 @@ _BY_DEFAULT = (
     Output("demand", "Units sold in a year, D"),
     Output("unit_cost", "Purchase cost of a unit, C"),
     Output("profit", "Revenue less the six costs, per year"),
-    Output("revenue", "Sales per year"),
+    Output("revenue", "Sales per year, without tax"),
     Output("purchasing_cost", "Cost of the units sold, per year"),
     Output("advertising_cost", "Advertising spend per year"),
     Output("annual_ordering_cost", "Cost of placing orders, per year"),
@@ -47,8 +47,8 @@ _BY_DEFAULT = (
 _ON_REQUEST = (
     Output("solver_objective", "The profit as the method saw it: for `gp`, that of the Taylor model"),
     Output("binding_limits", "The limits that hold the plan where it is", is_text=True),
-    Output("packs", "Packs in an order; with a fixed cycle, their average"),
-    Output("rounding_loss", "Profit per year given up for whole packs and allowed prices"),
+    Output("packs", "Packs in an order; where they can't be the same in each, their average"),
+    Output("rounding_loss", "Profit per year given up for whole packs, whole cycles and allowed prices"),
     Output("reorder_point", "Stock on hand at which to place the next order"),
     Output("waste_units", "Units that spoil in a year"),
     Output("waste_share", "Share of the units bought that spoil"),
