@@ -56,7 +56,8 @@ def test_a_long_message_is_cut_at_a_sentence_and_the_check_has_all_of_it():
     data = item(SLOW, {"Max price": 70, "Cross elasticity": 1, "VAT": "20%"})
     settings = SETTINGS | {"ordering_cost": 1e-4}
     message, whole = xlinv.optimize(data, **settings).message, xlinv.check(data, **settings).finding[-1]
-    assert message.startswith("The plan orders every")
+    assert message.startswith("A tax is given")
+    assert "The plan orders every" in message
     assert len(message) <= 300 < len(whole)
     assert message.endswith(". More in INV_CHECK.")
     assert whole.startswith(message.removesuffix("More in INV_CHECK."))

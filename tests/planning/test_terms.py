@@ -73,6 +73,7 @@ def test_a_tax_column_alone_changes_nothing():
     [
         (TAXED | {"VAT": None}, "invalid", "Tax rate is missing"),
         (BREAKS | {"Cost elasticity": 0.1}, "invalid", "two kinds of volume discount"),
+        ({"Price breaks": "; ".join(f"{n}: 1.4" for n in range(1, 52))}, "invalid", "more than 50 Price breaks"),
         ({"Elasticity": None}, "invalid", "set Max price change to 0"),
         ({"Elasticity": None, "Max price change": "1%"}, "invalid", "Price elasticity is missing"),
         ({"Elasticity": None, "Min price": 3, "Max price": 3}, "invalid", "Price elasticity is missing"),
@@ -121,7 +122,7 @@ def test_limits_at_todays_price_need_no_elasticity():
 def test_packs_and_whole_cycles_both_hold_where_the_price_is_free_and_else_packs_even_out():
     both = {"Pack size": 12, "Cycle step": "1 day"}
     free, on_endings = plan(both), plan(both, {"Price ending": 0.69})
-    assert (free.packs % 1, round(free.cycle_days, 9) % 1, "average" in free.message) == (0, 0, False)
+    assert (free.packs % 1, free.cycle_days % 1, "average" in free.message) == (0, 0, False)
     assert on_endings.profit == pytest.approx(plan({"Cycle step": "1 day", "Price ending": 0.69}).profit)
     assert "The order is an average" in on_endings.message
 

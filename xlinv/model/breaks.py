@@ -10,12 +10,14 @@ from xlinv.model.arrays import Floats, Index
 from xlinv.model.figures import Figures
 from xlinv.model.problem import TOUCHING, Model, Problem
 
+MOST_BREAKS = 50
+
 # A tier ends short of the next break by more than any solver's rounding.
 _SHORT_OF_A_BREAK = 1 - 1e-7
 
 
 def breaks_of(figures: Figures) -> Floats:
-    return figures.lists.get("price_breaks", np.empty((figures.count, 0, 2)))
+    return figures.lists.get("price_breaks", np.empty((figures.count, 0, 2)))[:, :MOST_BREAKS]
 
 
 def unit_cost_of_order(order: Floats, unit_cost: Floats, breaks: Floats) -> Floats:
@@ -37,8 +39,9 @@ def tiers(problem: Problem) -> tuple[Index, Problem]:
     starts = np.column_stack([np.zeros(count), breaks[:, :, 0]])
     ends = np.column_stack([breaks[:, :, 0] * _SHORT_OF_A_BREAK, np.full(count, np.inf)])
     item, tier = (~np.isnan(starts) & (ends != 0)).nonzero()
-    model, limits = problem.take(item)
-    model = in_tier_of(starts[item, tier], model)
+    costs = np.column_stack([problem.model.cost_scale, breaks[:, :, 1]])
+    model = problem.model._replace(price_breaks=breaks[:, :0]).take(item)._replace(cost_scale=costs[item, tier])
+    limits = problem.limits.take(item)
     cost_is_fixed = model.cost_elasticity == 0
     return item, Problem(model, limits).with_limits(
         min_order=np.maximum(limits.min_order, starts[item, tier]),

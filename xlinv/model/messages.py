@@ -66,12 +66,22 @@ class Messages:
                 found._entries.append(_Entry(rows[keep], text, {name: c[keep] for name, c in fields.items()}))
         return found
 
-    def mask(self, count: int, start: str = "") -> Mask:
-        """Which of `count` rows have a message, or one that starts so."""
+    def split(self, *starts: str) -> tuple[Messages, Messages]:
+        """The messages that start in one of these ways, and the others."""
+        return (
+            Messages([entry for entry in self._entries if entry.text.startswith(starts)]),
+            Messages([entry for entry in self._entries if not entry.text.startswith(starts)]),
+        )
+
+    def lead_with(self, other: Messages) -> None:
+        """Put the messages of the same rows before these."""
+        self._entries[:0] = other._entries
+
+    def mask(self, count: int) -> Mask:
+        """Which of `count` rows have a message."""
         found = np.zeros(count, dtype=np.bool_)
         for entry in self._entries:
-            if entry.text.startswith(start):
-                found[entry.rows] = True
+            found[entry.rows] = True
         return found
 
     def render(self, count: int) -> Column:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.model.arrays import Floats, Mask
-from xlinv.model.breaks import breaks_of
+from xlinv.model.breaks import MOST_BREAKS, breaks_of
 from xlinv.model.figures import Figures as Figures
 from xlinv.model.inputs import INPUTS, PARAMETERS, Input, Kind
 from xlinv.model.items import Items
@@ -217,6 +217,10 @@ def _find_conflicts(figures: Figures, faults: Messages) -> None:
             figures.has("price_breaks") & (figures["cost_elasticity"] > 0),
             "Price breaks and a Cost elasticity are two kinds of volume discount. Keep one: clear the breaks, or set "
             "Cost elasticity to 0.",
+        )
+        faults.add(
+            np.count_nonzero(figures.lists["price_breaks"][:, :, 1] > 0, axis=1) > MOST_BREAKS,
+            f"There are more than {MOST_BREAKS} Price breaks. Keep those for the orders that you might place.",
         )
 
 

@@ -7,8 +7,9 @@ from xlinv.model.arrays import Table
 from xlinv.model.decay import stock_to_last
 from xlinv.model.items import Items
 from xlinv.model.outputs import DAYS_PER_YEAR
+from xlinv.model.parameters import check_items
 from xlinv.planning.optimum import best_plans
-from xlinv.planning.what_if import checked, refuse_if_too_long
+from xlinv.planning.what_if import refuse_if_too_long
 
 DEFAULT_POINTS = 21
 
@@ -23,7 +24,7 @@ def stock(items: Items, points: float = DEFAULT_POINTS) -> Table:
     cycle, demand = plans.numbers["cycle_time"][item], plans.numbers["demand"][item]
     time = cycle * (point / (points - 1))
     with np.errstate(all="ignore"):
-        on_hand = demand * stock_to_last(cycle - time, checked(items).model.deterioration_rate[item])
+        on_hand = demand * stock_to_last(cycle - time, check_items(items).model.deterioration_rate[item])
     return plans.around(
         item,
         {
@@ -37,7 +38,7 @@ def stock(items: Items, points: float = DEFAULT_POINTS) -> Table:
 
 def payments(items: Items) -> Table:
     """The N instalments, λ/N apart from λ before delivery, and the balance on delivery. Their interest is eq. 7."""
-    plans, figures = best_plans(items), checked(items).figures
+    plans, figures = best_plans(items), check_items(items).figures
     prepays = plans.planned & (figures["prepaid_fraction"] > 0)
     instalments = np.where(prepays, figures["instalments"], 0)
     refuse_if_too_long(instalments.sum() + items.count, "Choose fewer items or instalments.")

@@ -6,9 +6,9 @@ from xlinv.model.arrays import Column, Table
 from xlinv.model.inputs import INPUTS, LEAD_TIME, PARAMETERS
 from xlinv.model.items import Items
 from xlinv.model.outputs import Status
-from xlinv.model.parameters import Checked
+from xlinv.model.parameters import Checked, check_items
 from xlinv.planning.optimum import best_plans
-from xlinv.planning.what_if import by_auto, checked, value_in_use
+from xlinv.planning.what_if import by_auto, value_in_use
 from xlinv.solvers.unbounded import KNIFE_EDGE
 
 _WITH_DEFAULTS = (
@@ -28,7 +28,7 @@ _Row = tuple[object, str, object, str]
 
 def findings(items: Items) -> Table:
     """The defaults that were used, and then each item's own findings. A value is a number, text, or empty."""
-    inputs = checked(items)
+    inputs = check_items(items)
     rows = [*_defaults(inputs), *_of_each_item(items, inputs)]
     table = {name: _objects([row[position] for row in rows]) for position, name in enumerate(_COLUMNS)}
     if items.names is None and items.count == 1:
@@ -62,11 +62,12 @@ def _of_each_item(items: Items, inputs: Checked) -> list[_Row]:
     rows: list[_Row] = []
     for row in range(items.count):
         item = f"Item {row + 1}" if items.names is None else items.names[row]
-        if plans.status[row] not in (Status.INVALID, Status.INACTIVE):
+        is_read = plans.status[row] not in (Status.INVALID, Status.INACTIVE)
+        if is_read:
             for name, values in derived.items():
                 if np.isfinite(values[row]):
                     rows.append((item, INPUTS[name].label, float(values[row]), _DERIVED[name]))
-        if plans.status[row] not in (Status.INVALID, Status.INACTIVE) and has_elasticity[row]:
+        if is_read and has_elasticity[row]:
             net = float(model.price_elasticity[row] - model.advertising_elasticity[row])
             discount = float(model.cost_elasticity[row]) * net
             rows.append((item, "Theorem 1: α - γ > 1", net, _verdict(net - 1, "rising with price")))

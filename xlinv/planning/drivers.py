@@ -8,12 +8,13 @@ from xlinv.model.inputs import LIMITS, ROUNDING, as_words
 from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import OUTPUTS
+from xlinv.model.parameters import check_items
 from xlinv.model.problem import Decisions
 from xlinv.planning.elasticities import elasticities
 from xlinv.planning.implicit import HELD_OUTPUTS
 from xlinv.planning.optimum import best_plans
 from xlinv.planning.plan_table import Plans
-from xlinv.planning.what_if import VARIABLE, by_auto, checked, refuse_if_too_long, value_in_use
+from xlinv.planning.what_if import VARIABLE, by_auto, refuse_if_too_long, value_in_use
 
 _NOT_SMOOTH = ("solver_objective", "rounding_loss")
 _NEGLIGIBLE = 1e-11
@@ -24,16 +25,17 @@ def drivers(items: Items, output: str = "profit") -> Table:
     if OUTPUTS[output].is_text or output in _NOT_SMOOTH:
         raise InputError(f"{as_words(output)} has no elasticities. Choose a figure of the plan, such as profit.")
     items = by_auto(items)
-    plans, inputs = best_plans(items), checked(items)
+    plans, inputs = best_plans(items), check_items(items)
     figures = inputs.figures
     if "tax_rate" in figures:
         figures = figures.with_values(tax_rate=value_in_use(inputs, "tax_rate"))
     names = [name for name in VARIABLE if name in figures]
     refuse_if_too_long(items.count * len(names), "Choose fewer items.")
     result, planned = plans.column(output), plans.planned
+    caveats = Messages()
     answered = (np.abs(result) > 0).nonzero()[0]
-    plans.messages.add(planned & (result == 0), f"{as_words(output)} is 0, so it has no elasticities.")
-    plans.messages.add(planned & np.isnan(result), f"{as_words(output)} needs an input that this item lacks.")
+    caveats.add(planned & (result == 0), f"{as_words(output)} is 0, so it has no elasticities.")
+    caveats.add(planned & np.isnan(result), f"{as_words(output)} needs an input that this item lacks.")
 
     # The last column stands for "no input", the one row of an item with no answer.
     values, slopes = np.full((2, items.count, len(names) + 1), np.nan)
@@ -43,17 +45,20 @@ def drivers(items: Items, output: str = "profit") -> Table:
             found, kinked = elasticities(part, _plan_of(plans, answered), output, names)
         values[answered, :-1] = np.stack([part.given[name] for name in names], axis=-1)
         slopes[answered, :-1] = np.where(np.abs(found) < _NEGLIGIBLE, 0, found)
-        plans.messages.add(
+        caveats.add(
             answered[kinked], "Several limits meet at this plan, so loosening one alone may be worth less than shown."
         )
-        plans.messages.add(
+        caveats.add(
             answered[np.logical_or.reduce([part.has(declared.name) for declared in ROUNDING])],
             "These figures are for changes too small to move the plan to another allowed price, cycle or number of "
             "packs.",
         )
-        plans.messages.add(
+        caveats.add(
             answered[part.has("price_breaks")], "The Price breaks stay as given, and the order within its break."
         )
+
+    # INV_CHECK has the rest of a long message, but not these.
+    plans.messages.lead_with(caveats)
 
     listed = ~np.isnan(values)
     listed[:, -1] = ~listed.any(axis=1)

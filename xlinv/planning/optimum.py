@@ -25,7 +25,8 @@ from xlinv.solvers.rounding import is_whole
 from xlinv.solvers.solution import Solution
 from xlinv.solvers.unbounded import LONGEST_CYCLE, SHORTEST_CYCLE
 
-_FROM_THE_FIT = "From the fit:"
+# How the notes start that are only background.
+_FROM_THE_FIT, _LEFT_ASIDE = "From the fit:", "Not used here"
 
 
 def optimize(items: Items, outputs: Sequence[str] = DEFAULT_OUTPUTS) -> Table:
@@ -63,19 +64,25 @@ def _in_blocks(items: Items, work: Callable[[Checked, Mask], Plans]) -> Plans:
 
 def of_items(plans: Plans, items: Items) -> Plans:
     """The plans with their items' names, and with what was known of the items before they were planned."""
-    messages, status = Messages(), plans.status
+    messages, status, notes = Messages(), plans.status, items.notes
     messages.extend(items.faults)
+    if notes:
+        # A doubt about how an input was read comes before the warnings of a plan, which it may explain.
+        notes, doubts = notes.split(_FROM_THE_FIT, _LEFT_ASIDE)
+        has_plan = ~np.isnan(plans.numbers["profit"])
+        messages.extend(doubts.only(has_plan))
+        notes.lead_with(doubts.only(~has_plan))
     messages.extend(plans.messages)
     if items.held is not None:
         messages.add(
-            (status == int(Status.HELD)) & ~items.notes.mask(items.count, _FROM_THE_FIT),
+            (status == int(Status.HELD)) & ~notes.split(_FROM_THE_FIT)[0].mask(items.count),
             "The elasticity is not known, so the plan keeps today's price. Give a Price elasticity to let it move.",
         )
     if items.inactive is not None:
         status = np.where(items.inactive, np.int8(Status.INACTIVE), status)
         messages = messages.only(~items.inactive)
         messages.add(items.inactive, "The item is no longer sold. To plan it all the same, set include_inactive=yes.")
-    messages.extend(items.notes)
+    messages.extend(notes)
     return replace(plans, status=status, messages=messages, names=items.names)
 
 
@@ -101,6 +108,9 @@ def plans_of(posed: posing.Posed, solution: Solution, rounding_loss: Floats | No
     numbers = _numbers(problem, solution.plan, planned)
     if posed.is_limited or ladders is not None:
         numbers["order_quantity"] = _tidy_order(posed, numbers["order_quantity"])
+    if "cycle_step" in figures:
+        days = numbers["cycle_days"]
+        numbers["cycle_days"] = snap(days, np.rint(days), np.rint(days))
     if rounding_loss is not None:
         numbers["rounding_loss"] = np.where(planned, rounding_loss, np.nan)
     if "method" in figures:

@@ -16,13 +16,13 @@ from xlinv.model.items import Items
 from xlinv.model.limits import limits_of
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DEFAULT_RISK_OUTPUTS, OUTPUTS, RISK_OUTPUTS, Status
-from xlinv.model.parameters import Checked, todays_advertising
+from xlinv.model.parameters import Checked, check_items, todays_advertising
 from xlinv.model.problem import Decisions, Problem
 from xlinv.planning import posing
 from xlinv.planning.optimum import best_plans, checked_blocks
 from xlinv.planning.plan_table import Plans
 from xlinv.planning.today import todays_plan
-from xlinv.planning.what_if import checked, value_in_use
+from xlinv.planning.what_if import value_in_use
 
 MOST_DRAWS = 100_000_000
 """Over all items: 50,000 of them at the default number of draws."""
@@ -47,13 +47,14 @@ def risk(items: Items, outputs: Sequence[str] = DEFAULT_RISK_OUTPUTS) -> Table:
 
 def plans_at_risk(items: Items) -> Plans:
     """The best plans, with the percentiles of their profit and of the best price among their outputs."""
-    inputs = checked(items)
+    inputs = check_items(items)
     _refuse_too_many_draws(inputs.figures["draws"][~items.skipped() & ~inputs.faults.mask(items.count)])
     plans = best_plans(items)
     planned, figures = plans.planned, inputs.figures
     for name in RISK_OUTPUTS.keys() - OUTPUTS.keys():
         plans.numbers[name] = np.full(items.count, np.nan)
-    spreads = _spreads(inputs, planned, plans.messages)
+    notes = Messages()
+    spreads = _spreads(inputs, planned, notes)
     plans.asides.setdefault("chance_of_gain", Messages()).add(
         planned & ~figures.has("current_price"), "No Current price is given, so there is no plan of today to beat."
     )
@@ -71,7 +72,10 @@ def plans_at_risk(items: Items) -> Plans:
                 values[declared.name] = np.where(spread[copies] > 0, drawn.ravel(), values.get(declared.name, np.nan))
             lists = {name: entries[copies] for name, entries in figures.lists.items()}
             drawn_items = Items(copies.size, values, lists=lists, held=figures.held[copies])
-            _summarise(plans, rows, _outcomes(drawn_items, plans, copies, today.cycle, todays_order))
+            outcomes = _outcomes(drawn_items, plans, copies, today.cycle, todays_order)
+            notes.extend(_summarise(plans, rows, outcomes), rows)
+    # INV_CHECK has the rest of a long message, but not these.
+    plans.messages.lead_with(notes)
     return plans
 
 
@@ -158,8 +162,8 @@ def _outcomes(drawn: Items, plans: Plans, item: Index, todays_cycle: Floats, tod
     return _Outcomes._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _summarise(plans: Plans, rows: Index, outcomes: _Outcomes) -> None:
-    """Fill in the risk outputs of the items at `rows`, whose draws follow one another."""
+def _summarise(plans: Plans, rows: Index, outcomes: _Outcomes) -> Messages:
+    """Fill in the risk outputs of the items at `rows`, whose draws follow one another, and say what they leave out."""
     profit, gain, price, status = (column.reshape(rows.size, -1) for column in outcomes)
     numbers = plans.numbers
     # Where the plan is today's, rounding alone must not decide which is ahead.
@@ -178,7 +182,7 @@ def _summarise(plans: Plans, rows: Index, outcomes: _Outcomes) -> None:
     ):
         share = np.isin(status, statuses).mean(axis=1)
         notes.add(share > _WORTH_SAYING, "In {share:.0%} of the draws " + text, share=share)
-    plans.messages.extend(notes, rows)
+    return notes
 
 
 def _percentiles(outcomes: Floats, percents: Sequence[int]) -> Floats:

@@ -16,8 +16,9 @@ from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DEFAULT_OUTPUTS, Status
+from xlinv.model.parameters import check_items
 from xlinv.planning.optimum import best_plans
-from xlinv.planning.what_if import checked, refuse_if_too_long, value_in_use
+from xlinv.planning.what_if import refuse_if_too_long, value_in_use
 
 # The paper's Tables 3 to 5.
 PAPER_PARAMETERS = ("price_elasticity", "cost_elasticity", "advertising_elasticity")
@@ -43,7 +44,7 @@ def sensitivity(
     refuse_if_too_long(prod(shape), "Choose fewer items, parameters or changes.")
 
     item, parameter, step = np.indices(shape).reshape(3, -1)
-    inputs = checked(items)
+    inputs = check_items(items)
     sound = ~items.faults.mask(items.count) & ~inputs.faults.mask(items.count)
     varied, value, faults = items.take(item), np.empty(item.size), Messages()
     for position, name in enumerate(names):
@@ -75,7 +76,7 @@ def grid(
         raise InputError(f"A grid is for one item, and the data has {items.count:,}.")
     if row_parameter == column_parameter:
         raise InputError(f"{INPUTS[row_parameter].label} can't change along both the rows and the columns.")
-    inputs = checked(items)
+    inputs = check_items(items)
     for name in (row_parameter, column_parameter):
         value_in_use(inputs, name)
         if name in _OVERRULED_BY and inputs.figures.has(_OVERRULED_BY[name])[0]:
@@ -89,7 +90,7 @@ def grid(
     cells = items.take(np.zeros(down.size * across.size, dtype=np.intp))
     values = {row_parameter: np.repeat(down, across.size), column_parameter: np.tile(across, down.size)}
     plans = best_plans(cells.with_values(**values))
-    if (plans.status == Status.INVALID).all() and output not in ("status", "message"):
+    if np.isin(plans.status, (Status.INVALID, Status.INACTIVE)).all() and output not in ("status", "message"):
         raise InputError(plans.column("message")[0])
     return plans.column(output).reshape(down.size, across.size)
 

@@ -6,17 +6,13 @@ from xlinv.errors import InputError
 from xlinv.model.arrays import Floats
 from xlinv.model.inputs import FIGURES, INPUTS
 from xlinv.model.items import Items
-from xlinv.model.parameters import Checked, check_items
+from xlinv.model.parameters import Checked
 
 MOST_ROWS = 1_048_575
 """A worksheet holds this many rows under a header."""
 
 VARIABLE = (*(declared.name for declared in FIGURES), "tax_rate")
 """The inputs that an analysis may vary."""
-
-
-def checked(items: Items) -> Checked:
-    return check_items(items)
 
 
 def value_in_use(inputs: Checked, name: str) -> Floats:

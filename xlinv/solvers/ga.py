@@ -9,9 +9,9 @@ import numpy as np
 
 from xlinv.model.arrays import Floats
 from xlinv.model.costs import cost_table
+from xlinv.model.figures import Figures
 from xlinv.model.limits import exceeds, nearest_allowed
 from xlinv.model.outputs import Status
-from xlinv.model.parameters import Figures
 from xlinv.model.problem import Decisions, Problem
 from xlinv.solvers.solution import Solution
 

@@ -8,9 +8,9 @@ import numpy as np
 from xlinv.model.arrays import Floats
 from xlinv.model.costs import cost_table, order_quantity
 from xlinv.model.decay import decay_factors
+from xlinv.model.figures import Figures
 from xlinv.model.limits import nearest_allowed, snap
 from xlinv.model.outputs import Status
-from xlinv.model.parameters import Figures
 from xlinv.model.problem import Decisions, Model, Problem
 from xlinv.solvers.solution import Solution
 

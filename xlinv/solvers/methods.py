@@ -6,11 +6,11 @@ import numpy as np
 
 from xlinv.model.arrays import Floats
 from xlinv.model.costs import cost_table
+from xlinv.model.figures import Figures
 from xlinv.model.increments import Ladders
 from xlinv.model.inputs import INPUTS
 from xlinv.model.limits import exceeds
 from xlinv.model.outputs import Status
-from xlinv.model.parameters import Figures
 from xlinv.model.problem import Problem
 from xlinv.solvers import exact, ga, gp, rounding
 from xlinv.solvers.solution import Solution
