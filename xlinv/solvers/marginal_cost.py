@@ -67,10 +67,10 @@ class _Seller(NamedTuple):
         return price, clamp(self.spend_per_margin * (price - cost), self.min_advertising, self.max_advertising)
 
     def log_demand(self, price: Floats, advertising: Floats) -> Floats:
-        unadvertised: Floats = self.log_scale - self.alpha * np.log(price)
-        if not np.count_nonzero(self.gamma):
-            return unadvertised
-        return unadvertised + self.gamma * np.log(advertising + (self.gamma == 0))
+        found: Floats = self.log_scale - self.alpha * np.log(price)
+        if np.count_nonzero(self.gamma):
+            found += self.gamma * np.log(advertising + (self.gamma == 0))
+        return found
 
 
 class _Buyer(NamedTuple):
