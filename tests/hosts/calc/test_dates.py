@@ -1,6 +1,6 @@
 """Dates in and out of a real LibreOffice Calc."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import pytest
 
@@ -44,3 +44,22 @@ def test_each_open_workbook_keeps_its_own_day_zero(calc):
     calc.put("A2", [[43900]])
     assert (calc.value("N2"), calc.shown("N2")) == (43900, "2024-03-11")
     calc.close_others()
+
+
+@pytest.mark.parametrize("is_1904", [False, True])
+@pytest.mark.parametrize("history", ["A1:C61", "INV_SALES(A1:C61)", "E1:G61"])
+def test_a_forecast_starts_on_the_day_after_its_history(calc, open_book, is_1904, history):
+    """Whether the history has dates, comes from another formula, or has its dates as text."""
+
+    def finish(book, sheet):
+        form = book.add_format({"num_format": "d mmm"})
+        sheet.write_row("E1", ["Day", "Price", "Units"])
+        for row in range(1, 61):
+            day = date(2024, 3, 1) - timedelta(days=61 - row)
+            sheet.write_datetime(row, 0, day, form)
+            sheet.write_row(row, 4, [day.isoformat(), 2, 20 + row % 3])
+
+    sales = [{"Day": 0, "Price": 2, "Units": 20 + row % 3} for row in range(1, 61)]
+    open_book({"N1:N2": f'=INV_FORECAST({history},"",3)'}, sales, finish, date_1904=is_1904)
+    column = "NOP"[calc.read("N1:P1")[0].index("Date")]
+    assert [calc.shown(f"{column}{row}") for row in (2, 4, 5)] == ["2024-03-01", "2024-03-03", ""]
