@@ -99,36 +99,41 @@ class Area(NamedTuple):
 
 T = TypeVar("T")
 _Entry = tuple[int, int, Area, T]
+_Bands = dict[int, list[_Entry[T]]]
+_BAND = 4096
 
 
 class AreaIndex(Generic[T]):
     """Items by the area that they cover.
 
-    Areas are filed by the power of two of their height and width, and sorted by their top row. Those that can
-    reach a query then lie in one short run of each list, so a sheet of formulas is ordered in n log n time.
+    Areas are filed by the power of two of their height and width, by strips of columns and bands of rows, and sorted
+    by their top row. Those that can reach a query then lie in short runs of short lists, so a sheet of formulas is
+    ordered in n log n time.
     """
 
     def __init__(self) -> None:
-        self._sheets: dict[int, dict[tuple[int, int], dict[int, list[_Entry[T]]]]] = {}
+        self._sheets: dict[int, dict[tuple[int, int], dict[int, _Bands[T]]]] = {}
         self._serials = count()
 
     def copy(self) -> "AreaIndex[T]":
         twin: AreaIndex[T] = AreaIndex()
         twin._serials = self._serials
-        twin._sheets = {
-            sheet: {scale: {at: list(entries) for at, entries in strips.items()} for scale, strips in scales.items()}
-            for sheet, scales in self._sheets.items()
-        }
+        for sheet, scales in self._sheets.items():
+            twin._sheets[sheet] = {
+                scale: {at: {band: list(each) for band, each in bands.items()} for at, bands in strips.items()}
+                for scale, strips in scales.items()
+            }
         return twin
 
     def add(self, area: Area, item: T) -> None:
         scale = _scale(area)
         strips = self._sheets.setdefault(area.sheet, {}).setdefault(scale, {})
-        insort(strips.setdefault(area.left >> scale[1], []), (area.top, next(self._serials), area, item))
+        bands = strips.setdefault(area.left >> scale[1], {})
+        insort(bands.setdefault(area.top // _BAND, []), (area.top, next(self._serials), area, item))
 
     def remove(self, area: Area, item: T) -> None:
         scale = _scale(area)
-        entries = self._sheets[area.sheet][scale][area.left >> scale[1]]
+        entries = self._sheets[area.sheet][scale][area.left >> scale[1]][area.top // _BAND]
         at = bisect_left(entries, (area.top,))
         while entries[at][3] is not item:
             at += 1
@@ -142,7 +147,7 @@ class AreaIndex(Generic[T]):
                     yield entries[at][3]
 
     def take(self, area: Area) -> list[T]:
-        """Remove the items that overlap `area`, and return them, each column from the top down."""
+        """Remove the items that overlap `area`, and return them."""
         taken: list[T] = []
         for entries, start, stop in self._runs(area):
             kept = []
@@ -155,12 +160,19 @@ class AreaIndex(Generic[T]):
         return taken
 
     def _runs(self, area: Area) -> Iterator[tuple[list[_Entry[T]], int, int]]:
-        for (row_scale, column_scale), strips in self._sheets.get(area.sheet, {}).items():
-            near = range((area.left - (1 << column_scale) + 1) >> column_scale, (area.right >> column_scale) + 1)
+        sheet, top, left, bottom, right = area
+        for (row_scale, column_scale), strips in self._sheets.get(sheet, {}).items():
+            near = range((left - (1 << column_scale) + 1) >> column_scale, (right >> column_scale) + 1)
+            highest = top - (1 << row_scale) + 1
+            first, last = highest // _BAND, bottom // _BAND
             for strip in near if len(near) < len(strips) else strips:
-                if strip in near and (entries := strips.get(strip)):
-                    start = bisect_left(entries, (area.top - (1 << row_scale) + 1,))
-                    yield entries, start, bisect_left(entries, (area.bottom + 1,), start)
+                if strip in near and (bands := strips.get(strip)):
+                    for band in (first,) if first == last else sorted(bands, reverse=True):
+                        if first <= band <= last and (entries := bands.get(band)):
+                            start = bisect_left(entries, (highest,))
+                            yield entries, start, bisect_left(entries, (bottom + 1,), start)
+                        elif band in bands and not bands[band]:
+                            del bands[band]
 
 
 def _scale(area: Area) -> tuple[int, int]:

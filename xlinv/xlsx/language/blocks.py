@@ -3,13 +3,15 @@
 The formulas of a filled-down column read the same cells over and over. So cells are read once, into a strip, and
 whatever is learnt of them is kept with it until one of them changes. `SUM(D$2:D9)` then costs one addition more than
 the formula above it, and a lookup costs no search.
+
+The garbage collector is paused meanwhile. So nothing that a strip remembers may refer to it, but only to its number.
 """
 
 from bisect import bisect_left
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property, reduce
-from itertools import accumulate, chain, islice
+from functools import reduce
+from itertools import accumulate, chain, count, islice
 from operator import add
 from typing import Any, TypeVar
 
@@ -28,6 +30,9 @@ FEW_CELLS = 32
 _FEW_NUMBERS = 400
 _MOST_STARTS = 16
 _MOST_STRIPS = 8
+_NUMBERS = count()
+_FINEST = 1074
+"""Every float is a whole number of halves to this power."""
 
 
 class Memory(dict[object, Any]):
@@ -45,21 +50,26 @@ class Memory(dict[object, Any]):
         return found
 
 
+def _memories() -> tuple[Memory, Memory]:
+    return Memory(16), Memory(2**17)
+
+
 class Strip:
     """Cells, row after row. It only ever grows at its end, and its indexes catch up when they are used."""
 
     def __init__(self, cells: list[Scalar]) -> None:
         self.cells = cells
+        self.number = next(_NUMBERS)
         self.memory = Memory(32)
         """For what stays true as it grows."""
-        self._blocks = Memory(16)
+        self.of_blocks = Memory(16)
         self._indexes: dict[Classifier, tuple[int, dict[Hashable, list[int]]]] = {}
         self._numbers: list[float] = []
+        self._exact_sums = [0]
         self._running: dict[tuple[Operation, int], list[float]] = {}
 
     def block(self, start: int, stop: int, shape: tuple[int, int] | None = None) -> "Block":
-        """The same object for the same cells, so that it can remember."""
-        return self._blocks.recall((start, stop, shape), lambda: Block(self, start, stop, shape or (stop - start, 1)))
+        return Block(self, start, stop, shape or (stop - start, 1))
 
     def index(self, classify: Classifier) -> dict[Hashable, list[int]]:
         """The places of the cells of each class."""
@@ -85,8 +95,10 @@ class Strip:
             return results[stop - start - 1]
         if stop - start > _FEW_NUMBERS and operation is add:
             # Long ranges whose start moves. Exact sums can be subtracted, and differ from Excel's in the last digits.
-            scale, sums = self.memory.recall(("sums", len(numbers)), lambda: _exact_sums(numbers))
-            return (sums[stop] - sums[start]) / scale
+            sums = self._exact_sums
+            for above, below in map(float.as_integer_ratio, numbers[len(sums) - 1 : stop]):
+                sums.append(sums[-1] + (above << _FINEST) // below)
+            return (sums[stop] - sums[start]) / (1 << _FINEST)
         return reduce(operation, numbers[start:stop])
 
 
@@ -97,15 +109,16 @@ class Block:
         self.strip, self.start, self.stop = strip, start, stop
         self.shape = shape
         """As it is written, with any blanks past the end of the data."""
+        self.key = strip.number, start, stop, shape
+        """The same for all blocks of these cells."""
 
-    @classmethod
-    def of(cls, array: Array) -> "Block":
-        cells = list(chain.from_iterable(array))
-        return cls(Strip(cells), 0, len(cells), (len(array), len(array[0])))
+    @staticmethod
+    def of(array: Array) -> "Block":
+        return _Passing(list(chain.from_iterable(array)), (len(array), len(array[0])))
 
-    @classmethod
-    def column(cls, cells: list[Scalar]) -> "Block":
-        return cls(Strip(cells), 0, len(cells), (len(cells), 1))
+    @staticmethod
+    def column(cells: list[Scalar]) -> "Block":
+        return Block(Strip(cells), 0, len(cells), (len(cells), 1))
 
     @property
     def size(self) -> int:
@@ -131,15 +144,15 @@ class Block:
         error: Any = None if place is None else self.strip.cells[self.start + place]
         return error  # type: ignore[no-any-return]
 
-    @cached_property
+    @property
     def memory(self) -> Memory:
         """For what is as large as the block itself."""
-        return Memory(64)
+        return self.strip.of_blocks.recall(self.key, _memories)[0]
 
-    @cached_property
+    @property
     def results(self) -> Memory:
         """Of the functions that were given it."""
-        return Memory(2**17)
+        return self.strip.of_blocks.recall(self.key, _memories)[1]
 
     def fact(self, find: Callable[["Block"], T]) -> T:
         """Something about its cells, found once for all the formulas that read it."""
@@ -170,6 +183,27 @@ class Block:
         return places, range(bisect_left(places, self.start), bisect_left(places, self.stop))
 
 
+class _Passing(Block):
+    """An array or a few cells, which only one formula sees. Going through them costs less than an index of types."""
+
+    def __init__(self, cells: list[Scalar], shape: tuple[int, int]) -> None:
+        super().__init__(Strip(cells), 0, len(cells), shape)
+        self._types = Counter(map(type, cells))
+
+    @property
+    def error(self) -> CellError | None:
+        return next(cell for cell in self.cells if isinstance(cell, CellError)) if self._types[CellError] else None
+
+    def count(self, kind: Any, classify: Classifier = type) -> int:
+        return self._types[kind] if classify is type else super().count(kind, classify)
+
+    def fold(self, operation: Operation, *, leaving: int = 0) -> float:
+        return reduce(operation, islice(self.numbers, self._types[float] - leaving))
+
+    def last_number(self) -> float:
+        return next(cell for cell in reversed(self.strip.cells) if type(cell) is float)
+
+
 class Blocks:
     """The strips of a workbook's ranges. Ranges that overlap in the same columns share one."""
 
@@ -190,7 +224,7 @@ class Blocks:
     def _block(self, written: Area, area: Area) -> Block:
         grid, shape = self._grid(area.sheet), (written.height, written.width)
         if area.size <= FEW_CELLS:
-            return Block(Strip(list(chain.from_iterable(grid.read(area)))), 0, area.size, shape)
+            return _Passing(list(chain.from_iterable(grid.read(area))), shape)
         check_size(area.height, area.width)
         self._drop_changed(area.sheet)
         top, strip = self._strip(area)
@@ -230,10 +264,3 @@ class Blocks:
         """By sheet, first and last column, and then by top row."""
         self._by_column: dict[tuple[int, int], list[tuple[int, int, int]]] = defaultdict(list)
         self._cells = 0
-
-
-def _exact_sums(numbers: list[float]) -> tuple[int, list[int]]:
-    """A denominator, and over it the sum of the numbers before each."""
-    ratios = [number.as_integer_ratio() for number in numbers]
-    scale = max(below for _, below in ratios)
-    return scale, [0, *accumulate(above * (scale // below) for above, below in ratios)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from xlinv.formulas import FORMULAS
@@ -147,9 +147,10 @@ class Evaluator:
         check_size(value.height, value.width)
         return grid.read(value)
 
-    def check_known(self, area: Area) -> None:
+    def check_known(self, area: Area) -> Area:
         if self.state.has_unknown(area):
             raise NoInput
+        return area
 
     def intersect(self, area: Area) -> Area | CellError:
         """The cell of `area` in the formula's own row and column."""
@@ -169,6 +170,7 @@ class Evaluator:
         if name in columns.SIGNS and (array := columns.operate(name, *given)):
             return array
 
+        @lru_cache(maxsize=4096, typed=True)
         def of_one_place(*values: Scalar) -> Scalar:
             for at, value in zip(places, values, strict=True):
                 given[at] = value
@@ -304,7 +306,7 @@ def _left_out(name: str, function: Function, at: int, letter: str) -> Data | Emp
 
 
 def _remembered(function: Function, block: Block, letters: str, arguments: Sequence[Any]) -> Data:
-    key = function, *arguments, *map(type, arguments)  # TRUE equals 1 in Python.
-    if isinstance(result := block.results.recall(key, lambda: function(letters, arguments)), list):
-        del block.results[key]
+    key = function, *[one.key if isinstance(one, Block) else (one, type(one)) for one in arguments]  # TRUE equals 1.
+    if isinstance(result := (results := block.results).recall(key, lambda: function(letters, arguments)), list):
+        del results[key]
     return result

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from xlinv.formulas import FORMULAS
 from xlinv.tables.text.values import CellError
-from xlinv.xlsx.file.areas import LAST_COLUMN, LAST_ROW, Area
+from xlinv.xlsx.file.areas import LAST_COLUMN, LAST_ROW, Area, AreaIndex
 from xlinv.xlsx.file.book import Book, NameKey, Table
 from xlinv.xlsx.file.sheet import FormulaCell, Kind
 from xlinv.xlsx.language.syntax import Call, Edge, Name, Node, Range, TablePart, Unsupported, parse
@@ -63,6 +63,7 @@ class References:
     def __init__(self, book: Book, names: Mapping[NameKey, str]) -> None:
         self._book, self._names = book, names
         self._profiles: dict[tuple[str, int], Profile] = {}
+        self._subtotals: dict[int, AreaIndex[FormulaCell]] = {}
 
     def definition(self, name: Name, sheet: int) -> Node | None:
         """What a name stands for on that sheet."""
@@ -92,6 +93,15 @@ class References:
                 reads_outside=any(isinstance(node, Unsupported) and node.is_external for node in nodes),
             )
         return self._profiles[text, sheet]
+
+    def subtotals(self, sheet: int) -> AreaIndex[FormulaCell]:
+        """The formulas that other subtotals leave out."""
+        if sheet not in self._subtotals:
+            self._subtotals[sheet] = AreaIndex()
+            for formula in self._book.sheets[sheet].formulas.values():
+                if self.profile(formula).functions & {"SUBTOTAL", "AGGREGATE"}:
+                    self._subtotals[sheet].add(formula.cell, formula)
+        return self._subtotals[sheet]
 
     def reads(self, formula: FormulaCell) -> list[Area]:
         """The cells that it names. OFFSET and INDIRECT may lead it to others."""

@@ -4,7 +4,7 @@ import re
 
 from xlinv.tables.text.values import CellError
 from xlinv.xlsx.file.areas import Area
-from xlinv.xlsx.file.grid import Array, Scalar
+from xlinv.xlsx.file.grid import Array
 from xlinv.xlsx.file.sheet import Kind
 from xlinv.xlsx.language.calls import Step
 from xlinv.xlsx.language.evaluator import Evaluator, Form
@@ -16,7 +16,6 @@ from xlinv.xlsx.language.values import (
     Failed,
     Value,
     as_array,
-    check_size,
     require,
     shape,
     to_integer,
@@ -130,60 +129,60 @@ def _size(axis: int) -> Form:
 def _subtotal(at: Evaluator, kind: Node, *ranges: Node) -> Step[Value]:
     code = to_integer((yield from at.single(kind)))
     require(1 <= code % 100 <= 11 and code // 100 in (0, 1))
-    cells: list[Scalar] = []
-    sheets = set()
+    areas = []
     for node in ranges:
-        area = yield from _area(at, node)
-        sheets.add(area.sheet)
-        cells += _shown(at, area, skips_hidden=code > 100, skipped={"SUBTOTAL", "AGGREGATE"})
-    trust(len(sheets) == 1, "SUBTOTAL over several sheets")  # A filter on one changes what counts on the others.
-    return _total(at, _TOTALS[code % 100 - 1], cells)
+        areas.append((yield from _area(at, node)))
+    # A filter on one sheet changes what counts on the others.
+    trust(len({area.sheet for area in areas}) == 1, "SUBTOTAL over several sheets")
+    book, sheet = at.state.book, at.state.book.sheets[areas[0].sheet]
+    # Once a filter is on, Excel takes every hidden row of the sheet for one that it hid.
+    is_filtered = sheet.filtered or any(t.is_filtered for t in book.tables.values() if t.area.sheet == sheet.index)
+    parts = [_shown(at, area, skips_hidden=code > 100 or bool(is_filtered), skips_subtotals=True) for area in areas]
+    return _total(at, _TOTALS[code % 100 - 1], parts)
 
 
 def _aggregate(at: Evaluator, kind: Node, how: Node, *nodes: Node) -> Step[Value]:
     code, options = to_integer((yield from at.single(kind))), to_integer((yield from at.single(how)))
-    require(1 <= code <= 19 and 0 <= options <= 7)
+    require(1 <= code <= len(_TOTALS) and 0 <= options <= 7)
     is_ranking = code >= _TOTALS.index("LARGE") + 1
     require(len(nodes) == 2 or not is_ranking)
-    cells: list[Scalar] = []
+    parts = []
     for node in nodes[:1] if is_ranking else nodes:
         if isinstance(table := (yield from at.table(node)), Area):
-            skipped = {"SUBTOTAL", "AGGREGATE"} if options < 4 else set()
-            cells += _shown(at, table, skips_hidden=bool(options & 1), skipped=skipped, obeys_filters=False)
+            table = _shown(at, table, skips_hidden=bool(options & 1), skips_subtotals=options < 4)
         else:
             require(is_ranking)
-            cells += [cell for row in table for cell in row]
-    if options & 2:
-        cells = [cell for cell in cells if not isinstance(cell, CellError)]
+        if options & 2:
+            table = at.state.grid(table.sheet).used(at.check_known(table)) if isinstance(table, Area) else table
+            table = [[cell] for row in as_array(at.read(table)) for cell in row if not isinstance(cell, CellError)]
+        parts.append(table)
     rest = [(yield from at.data(nodes[1]))] if is_ranking else []
-    return _total(at, _TOTALS[code - 1], cells, *rest)
+    return _total(at, _TOTALS[code - 1], parts, *rest)
 
 
-def _total(at: Evaluator, name: str, cells: list[Scalar], *rest: Value) -> Value:
-    column: Array = [[cell] for cell in cells if cell is not None]
-    if not column and name == "COUNTA":
+def _total(at: Evaluator, name: str, parts: list[Area | Array], *rest: Value) -> Value:
+    filled: list[Area | Array] = [
+        part if isinstance(part, Area) else [[cell] for row in part for cell in row if cell is not None]
+        for part in parts
+    ]
+    if not any(filled) and name == "COUNTA":
         return 0.0
-    return at.apply(name, FUNCTIONS[name], [column or [[""]], *rest])
+    nothing: Array = [[""]]
+    return at.apply(name, FUNCTIONS[name], [*(list(filter(None, filled)) or [nothing]), *rest])
 
 
-def _shown(
-    at: Evaluator, area: Area, *, skips_hidden: bool, skipped: set[str], obeys_filters: bool = True
-) -> list[Scalar]:
-    """The values of a range, less its hidden rows and its other subtotals."""
-    book = at.state.book
-    at.check_known(area)
-    sheet, area = book.sheets[area.sheet], at.state.grid(area.sheet).used(area)
-    check_size(area.height, area.width)
-    is_filtered = sheet.filtered or any(t.is_filtered for t in book.tables.values() if t.area.sheet == area.sheet)
-    # Once a filter is on, Excel takes every hidden row of the sheet for one that it hid.
-    hidden = sheet.hidden_rows if skips_hidden or (is_filtered and obeys_filters) else set()
+def _shown(at: Evaluator, area: Area, *, skips_hidden: bool, skips_subtotals: bool) -> Area | Array:
+    """A range, less its hidden rows and its other subtotals."""
+    hidden = at.state.book.sheets[area.sheet].hidden_rows if skips_hidden else set()
+    subtotals = at.references.subtotals(area.sheet).overlapping(area) if skips_subtotals else ()
+    skipped = {(formula.extent.top, formula.extent.left) for formula in subtotals}
+    if not hidden and not skipped:
+        return area
+    area = at.state.grid(area.sheet).used(at.check_known(area))
     return [
-        cell
-        for row, cells in enumerate(at.state.grid(area.sheet).read(area), area.top)
+        [cell for column, cell in enumerate(cells, area.left) if (row, column) not in skipped]
+        for row, cells in enumerate(as_array(at.read(area)), area.top)
         if row not in hidden
-        for column, cell in enumerate(cells, area.left)
-        if not (formula := sheet.formulas.get((row, column)))
-        or skipped.isdisjoint(at.references.profile(formula).functions)
     ]
 
 

@@ -61,7 +61,7 @@ def _sums(known_y: Block, known_x: Block) -> Sums:
         products = (added(map(mul, *pair)) for pair in ((dy, dy), (dx, dy), (dx, dx)))
         return Sums(len(ys), added(ys) / len(ys), added(xs) / len(xs), *products)
 
-    return known_y.memory.recall((_sums, known_x), find)
+    return known_y.memory.recall((_sums, known_x.key), find)
 
 
 def _of_sums(calculate: Callable[[Sums], float]) -> Function:
@@ -139,7 +139,7 @@ class Fit:
 
 
 def _fit(known_y: Block, known_x: Block | None, has_constant: bool, is_exponential: bool) -> Fit:
-    key = Fit, known_x, has_constant, is_exponential
+    key = Fit, known_x and known_x.key, has_constant, is_exponential
     return known_y.memory.recall(key, lambda: Fit(known_y, known_x, has_constant, is_exponential=is_exponential))
 
 
