@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from tests.benchmarks import forecast, history, portfolio, solving, workbooks
+from tests.benchmarks import filling, forecast, history, portfolio, solving, workbooks
 
 BENCHMARKS = {
     "free": solving.free,
@@ -18,6 +18,7 @@ BENCHMARKS = {
     "spill": workbooks.spill,
     "filled": workbooks.filled_down,
     "rows": workbooks.growth,
+    "lookups": filling.growth,
     "start": solving.start_up,
     "forecast": forecast.speed,
     "forecast-error": forecast.accuracy,
