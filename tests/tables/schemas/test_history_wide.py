@@ -62,6 +62,7 @@ def test_closed_days_controls_and_ignored_columns_of_a_wide_table():
     "text",
     [
         "Date,Loaf,Bun,Pie\n2025-01-13,5,,1\n2025-01-14,6,2,1\n2025-01-15,,,",
+        "Date,Loaf,Bun,Pie\n2025-01-12,5,-,1\n2025-01-13,5,-,1\n2025-01-14,6,2,1\n2025-01-15,,,",
         "Item,2025-01-13,2025-01-14,2025-01-15\nLoaf,5,6,\nBun,,2,\nPie,1,1,",
     ],
 )

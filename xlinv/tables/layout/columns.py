@@ -62,6 +62,11 @@ class Numbers:
         return Numbers(self.values[rows], self.faults.take(rows), self.notes.take(rows))
 
 
+def is_nothing(cell: object) -> bool:
+    """Whether a cell is blank, or has a dash or the like in place of a value."""
+    return is_blank(cell) or (isinstance(cell, str) and cell.strip().casefold() in _PLACEHOLDERS)
+
+
 def read_column(
     cells: Cells, declared: Input, label: str, unit: Unit = NO_UNIT, marks: Marks = NO_MARKS, dates: str | None = None
 ) -> Numbers:
@@ -298,7 +303,7 @@ def _read_endings(cells: Cells, declared: Input, label: str, unit: Unit, marks: 
 
 
 def _read_dates(cells: Cells, label: str, order: str | None) -> Numbers:
-    given = [None if as_text(cell).casefold() in _PLACEHOLDERS else cell for cell in cells]
+    given = [None if is_nothing(cell) else cell for cell in cells]
     dates = read_dates(given, label, None, order)
     unreadable = dates.unreadable | (dates.are_counts & ~np.isnan(dates.days))
     numbers = Numbers(np.where(unreadable, np.nan, dates.days))

@@ -15,7 +15,7 @@ from xlinv.model.inputs import Kind
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.tables.layout.labels import Resemblance, Vocabulary, normalise
 from xlinv.tables.layout.records import Records, is_empty
-from xlinv.tables.text.coded import Grid, column_of, maybe_filled
+from xlinv.tables.text.coded import Grid, column_of, maybe_filled, rows_where
 from xlinv.tables.text.numbers import looks_numeric
 from xlinv.tables.text.units import NO_UNIT, Unit, parse_unit, split_unit, words
 from xlinv.tables.text.values import Cell, CellError, Rows, as_text, is_blank, quoted
@@ -160,9 +160,7 @@ def table_under(
 
 def _refuse_second_table(found: Records, recognise: Recogniser) -> None:
     """Its items would be read under the first table's labels, which may be in another order or unit."""
-    is_word = column_of(found.records, found.figures[0]).where(
-        lambda cell: type(cell) is str and _WORDS.fullmatch(cell)
-    )
+    is_word = rows_where(found.records, found.figures[0], lambda cell: type(cell) is str and _WORDS.fullmatch(cell))
     for row in np.flatnonzero(is_word).tolist():
         if len(set(map(recognise, found.records[row])) - {None}) > 2:
             raise InputError(

@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import isclose, isfinite
+from operator import itemgetter
 
 import numpy as np
 
 from xlinv.model.arrays import Floats, Index, Mask
-from xlinv.tables.text.coded import Coded, Grid, column_of, lengths, maybe_filled, padded, rows_at
+from xlinv.tables.text.coded import Coded, Grid, column_of, lengths, maybe_filled, padded, rows_at, rows_where
 from xlinv.tables.text.dates import is_date
 from xlinv.tables.text.numbers import Marks, UnreadableError, decimal_marks, looks_numeric, parse_number
 from xlinv.tables.text.values import Cell, Rows, as_text, is_blank
@@ -97,15 +98,16 @@ class Records:
             has_number = np.any([self._column(at).where(_is_plain_number) for at in self.figures], axis=0)
             found &= ~has_number | self._column(0).where(is_blank)
         leftmost = next((column for column, cell in enumerate(self.header) if not is_blank(cell)), 0)
-        for cells in map(self._column, {0, leftmost, *self.names}):
-            together = "".join([cell for cell in cells.distinct if isinstance(cell, str)]).lower()
+        for at in {0, leftmost, *self.names}:
+            cells = self._column(at).distinct if isinstance(self._body, Grid) else map(itemgetter(at), self._body)
+            together = "".join([cell for cell in cells if isinstance(cell, str)]).lower()
             if any(stem in together for stem in _TOTAL_STEMS):
-                found |= cells.where(_may_be_total)
+                found |= self._column(at).where(_may_be_total)
         return found
 
     def _gaps(self, at: int) -> Mask:
         label = self.header[at]
-        return self._column(at).where(lambda cell: cell == label or is_blank(cell))
+        return rows_where(self._body, at, lambda cell: cell == label or is_blank(cell))
 
     def _has_figures(self, row: Row) -> bool:
         return any(looks_numeric(row[column]) for column in self.figures)

@@ -34,6 +34,7 @@ from xlinv.tables.text.values import Cell, Rows, as_text, is_blank, quoted
 
 _FIGURES = ("price", "demand", "revenue", "gross_sales", "date", "advertising_spend", "unit_cost")
 _OVERLONG = "It has more fields than the header, as a number such as 1,250 causes when it is not in quotation marks."
+_FEW_NUMBERS = 10
 _WIDE_SCORE = 3  # an item, a date and a quantity
 
 
@@ -88,6 +89,8 @@ def _find_header(rows: Rows, recognise: Recogniser) -> tuple[int | None, list[in
             continue  # a title with the first and last date
         if (dated := date_columns(row)) and "date" not in map(recognise, row):
             return at, dated
+        if sum(map(looks_numeric, row)) > _FEW_NUMBERS:
+            break  # the data have begun
     if count < 2 or names.isdisjoint({"demand", "price", "item"}):
         for (at, row), (_, below) in pairwise(top):
             if figures := _item_columns(row, below):

@@ -169,13 +169,17 @@ def as_flag(cell: object, declared: Input) -> object:
 
 
 def _has_flags(table: HistoryTable, source: Source) -> bool:
-    given, flags = table.sample(_at(source)), 0
-    for cell in given:
+    def is_flag(cell: object) -> bool:
         with suppress(UnreadableError):
-            flags += parse_flag(as_flag(cell, source.input)) >= 0
-    if 2 * flags < len(given) and not holds_dates(list(dict.fromkeys(given)), numbers_too=True):
+            return parse_flag(as_flag(cell, source.input)) >= 0
+        return False
+
+    given = table.sample(_at(source))
+    if not given or table.mostly(_at(source), is_flag):
+        return True
+    if not holds_dates(given, numbers_too=True):
         table.notes.append(f"The column {quoted(source.label)} was not used, as it must hold yes or no.")
-    return 2 * flags >= len(given)
+    return False
 
 
 def _date(table: HistoryTable, ranked: _Ranked, unread: list[int]) -> dict[str, Source]:

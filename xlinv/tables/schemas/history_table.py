@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import filterfalse, islice
 
 import numpy as np
 
@@ -10,14 +10,14 @@ from xlinv.errors import InputError
 from xlinv.model.arrays import Floats, Index
 from xlinv.model.inputs import Input
 from xlinv.model.messages import Messages
-from xlinv.tables.layout.columns import read_column
+from xlinv.tables.layout.columns import is_nothing, read_column
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.settings import Setting, choice, find_column
 from xlinv.tables.schemas.history_labels import HISTORY, MEND_CONTROLS, column_names
 from xlinv.tables.text.coded import Coded
 from xlinv.tables.text.numbers import NO_MARKS, Marks, decimal_marks, looks_numeric
 from xlinv.tables.text.units import NO_UNIT, Unit
-from xlinv.tables.text.values import is_blank, quoted
+from xlinv.tables.text.values import quoted
 
 _SAMPLE = 200
 
@@ -57,16 +57,18 @@ class HistoryTable:
             raise InputError(f"{error} {MEND_CONTROLS}" if name == "controls" else str(error)) from None
 
     def sample(self, at: int) -> list[object]:
-        """The first cells of a column that are not blank."""
+        """The first distinct cells of a column, less blanks and dashes."""
+        return list(islice(filterfalse(is_nothing, self.cells(at).distinct), _SAMPLE))
+
+    def mostly(self, at: int, test: Callable[[object], bool]) -> bool:
+        """Whether over half of a column passes a test, going by its first distinct cells and how often they stand."""
         cells = self.cells(at)
-        if len(cells.distinct) <= _SAMPLE:
-            cells = Coded(cells.distinct, cells.codes[~cells.where(is_blank)])
-        in_order = map(cells.distinct.__getitem__, cells.codes)
-        return list(islice((cell for cell in in_order if not is_blank(cell)), _SAMPLE))
+        counts = zip(cells.distinct, np.bincount(cells.codes), strict=False)
+        given = islice(((cell, count) for cell, count in counts if not is_nothing(cell)), _SAMPLE)
+        return bool(sum(count if test(cell) else -count for cell, count in given) > 0)
 
     def has_numbers(self, at: int) -> bool:
-        given = self.sample(at)
-        return 2 * sum(looks_numeric(cell) or isinstance(cell, bool) for cell in given) > len(given)
+        return self.mostly(at, lambda cell: looks_numeric(cell) or isinstance(cell, bool))
 
     def find_marks(self, columns: Iterable[int]) -> None:
         self.marks = decimal_marks(cell for at in columns for cell in self.cells(at).distinct)

@@ -10,7 +10,7 @@ import numpy as np
 from xlinv.errors import InputError
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.names import name_key
-from xlinv.tables.layout.columns import read_column
+from xlinv.tables.layout.columns import is_nothing, read_column
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.records import names_a_total
 from xlinv.tables.layout.schema import columns_to_ignore
@@ -90,7 +90,7 @@ def by_date_columns(table: HistoryTable) -> HistoryTable | None:
     count = table.rows.size
     dates = Coded([header[at] for at in dated], np.repeat(np.arange(len(dated)), count))
     units = stacked([table.cells(at) for at in dated])
-    blank = units.where(is_blank).reshape(len(dated), count)
+    blank = units.where(is_nothing).reshape(len(dated), count)
     return _long(table, kept, headings, {"Date": dates, "Units": units}, _cells_to_keep(blank.T).T)
 
 
@@ -126,7 +126,7 @@ def by_item_columns(table: HistoryTable, columns: Columns) -> HistoryTable | Non
         added["Price"] = stacked([table.cells(prices[at]) if at in prices else none for at in names])
     wanted = [columns.at(name) for name in ("date", "time", "closed") if name in columns]
     kept = list(dict.fromkeys([*wanted, *columns.controls]))
-    blank = added["Units"].where(is_blank).reshape(len(names), count)
+    blank = added["Units"].where(is_nothing).reshape(len(names), count)
     long = _long(table, kept, [table.headings[at] for at in kept], added, _cells_to_keep(blank))
     long.settings = {**long.settings, "date": Setting("date", f"[{table.label(columns.at('date'))}]")}
     return long

@@ -139,6 +139,16 @@ def column_of(rows: Rows, at: int) -> Coded:
     return stacked([rows.columns[at], coded([row[at] for row in rows.odd_rows])]).take(rows.places)
 
 
+def rows_where(rows: Rows, at: int, test: Callable[[Any], object]) -> Mask:
+    """The rows whose cell in a column passes a test that no number passes."""
+    if isinstance(rows, Grid):
+        return column_of(rows, at).where(test)
+    found = np.zeros(len(rows), dtype=np.bool_)
+    cells = enumerate(map(itemgetter(at), rows))
+    found[[row for row, cell in cells if (type(cell) is not float or cell != cell) and test(cell)]] = True
+    return found
+
+
 def maybe_filled(rows: Rows) -> Sequence[int]:
     """Where the rows are that need a look to tell whether they are empty."""
     return np.flatnonzero(~rows.are_empty).data if isinstance(rows, Grid) else range(len(rows))

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
+from functools import lru_cache
 from itertools import islice
 from math import isfinite, nan
 from typing import NamedTuple
@@ -24,6 +25,7 @@ _SERIAL_ZERO = date(1899, 12, 30).toordinal()
 _SERIALS = (10_000, 100_000)  # 1927 to 2173. A smaller number counts weeks, months or days.
 _SAMPLE = 50
 _LONGEST = 100
+_CLOCK = re.compile(r"\d[:h]\d\d")
 _NO_DATE = re.compile(r"00\W00\W0000|0000\W?00\W?00")  # as SAP and MySQL write a blank
 _QUARTER = 92
 _MOST_YEARS = 25  # The days of the month, taken for years, span up to 30.
@@ -232,7 +234,12 @@ def holds_dates(cells: Sequence[object], *, numbers_too: bool) -> bool:
 
 def is_date(cell: object) -> bool:
     """Whether a cell could be read as a date."""
-    simple = _simplified(split_times(coded([cell])).dates.distinct[0])
+    is_stamp = isinstance(cell, str) and _CLOCK.search(cell)
+    return _is_day(_simplified(split_times(coded([cell])).dates.distinct[0] if is_stamp else cell))
+
+
+@lru_cache(4096)
+def _is_day(simple: int | str | None) -> bool:
     return any(isfinite(_day(simple, order, weeks=True)) for order in DATE_ORDERS)
 
 
