@@ -108,9 +108,9 @@ def reasons(
         unexplained[where] = False
 
     is_placed, has_stock = orders > 0, left >= shop.level / 100
-    order = "Order {units:,.10g} for {arrival}: customers should want about {demand} {span}"
-    say(is_placed & has_stock, order + ", and about {left} will be in stock already.", units=orders)
-    say(is_placed, order + ", and the shelf will be empty.", units=orders)
+    order = "Order {units:,.10g} for {arrival}: about {demand} should sell {span}"
+    say(is_placed & has_stock, order + ", and about {left} will be left when it comes.", units=orders)
+    say(is_placed, order + ", and none will be left when it comes.", units=orders)
     text = "{extra:,.10g} of these make up {supplier}'s minimum of {minimum:,.6g}."
     found.add(orders > wanted, text, extra=orders - wanted, supplier=suppliers.name, minimum=suppliers.minimum)
     is_full = is_placed & (orders >= proposal.room * (1 - 1e-9))
@@ -135,7 +135,7 @@ def reasons(
     loses = unexplained & (policy.usual.bought[:, 0] == 0)
     found.extend(why_it_loses(shop, loses))
     unexplained &= ~loses
-    stock = "about {left} will be in stock for {arrival}, and customers should want about {demand} {span}"
+    stock = "about {left} will be in stock for {arrival}, and about {demand} should sell {span}"
     say(left >= ahead.demand, f"Wait: {stock}.")
     say(proposal.room == 0, "Wait: Max stock leaves no room for an order, with about {left} in stock for {arrival}.")
     say(unexplained.copy(), f"Wait: {stock}. An order would cost more than the sales it saves.")
