@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from tests.benchmarks import filling, forecast, history, portfolio, solving, workbooks
+from tests.benchmarks import filling, forecast, history, ordering, portfolio, solving, workbooks
 
 BENCHMARKS = {
     "free": solving.free,
@@ -22,6 +22,8 @@ BENCHMARKS = {
     "start": solving.start_up,
     "forecast": forecast.speed,
     "forecast-error": forecast.accuracy,
+    "order": ordering.speed,
+    "order-loss": ordering.losses,
 }
 
 

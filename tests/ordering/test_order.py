@@ -85,7 +85,7 @@ def test_the_history_gives_the_date_and_the_demand():
     found = ordered(series_from(SALES), order_date=None, demand="5 per day")
     assert found.order_date == np.datetime64(day(0))
     assert found.expected_demand == pytest.approx(30, rel=0.1)
-    assert "not the Demand of 5 a day" in found.message
+    assert "not the Demand of 5.0 a day" in found.message
 
 
 def test_an_earlier_order_date_sees_no_later_sales():
@@ -176,6 +176,21 @@ def test_a_history_that_ended_months_ago_is_named():
     found = ordered(series_from(SALES, ends=-100), demand=None)
     assert found.message.startswith(f"The history ends on {day(-100)}, 100 days before the order date")
     assert "Add the sales since then" in found.message
+
+
+def test_a_price_that_the_history_has_not_seen_is_named():
+    history = series_from(SALES, price=np.full(140, 1.5))
+    assert "forecast at the history's price of 1.5, not at 1" in ordered(history).message
+    assert "forecast at" not in ordered(history, price=1.5).message
+
+
+def test_a_planned_promotion_is_ordered_for_at_its_own_margin():
+    price = np.where(np.arange(142) % 20 == 1, 0.7, 1.0)
+    units = np.random.default_rng(0).poisson(30 * price**-3).astype(float)
+    units[140:] = NAN
+    found = ordered(series_from(units, ends=1, price=price), demand=None, shelf_life="1 day", unit_cost=0.6)
+    assert found.expected_demand == pytest.approx(30 / 0.7**3, rel=0.15)
+    assert found.sellout_chance == pytest.approx(0.6 / 0.7, abs=0.04)
 
 
 def test_an_item_with_no_sales_yet_needs_a_demand():

@@ -80,11 +80,13 @@ def why_it_loses(shop: Shop, where: Mask) -> Messages:
     text = "Not worth ordering: a sale brings {price:,.6g} and a unit costs {cost:,.6g}. Check Price and Unit cost."
     found.add(where & (shop.price <= cost), text, price=shop.price, cost=cost)
     where = where & (shop.price > cost)
-    text = "Not worth ordering: at {level:,.2g} sold a day, an order would lose more to "
+    text = "Not worth ordering: at {level} sold a day, an order would lose more to "
     found.add(
-        where & (shop.ordering_cost > 0), text + "its fixed cost and unsold stock than it earns.", level=shop.level
+        where & (shop.ordering_cost > 0),
+        text + "its fixed cost and unsold stock than it earns.",
+        level=in_units(shop.level),
     )
-    found.add(where & (shop.ordering_cost == 0), text + "unsold stock than it earns.", level=shop.level)
+    found.add(where & (shop.ordering_cost == 0), text + "unsold stock than it earns.", level=in_units(shop.level))
     return found
 
 
@@ -113,6 +115,8 @@ def reasons(
     say(is_placed, order + ", and none will be left when it comes.", units=orders)
     text = "{extra:,.10g} of these make up {supplier}'s minimum of {minimum:,.6g}."
     found.add(orders > wanted, text, extra=orders - wanted, supplier=suppliers.name, minimum=suppliers.minimum)
+    has_reserve = (orders == wanted) & (orders > shop.min_order) & (orders + left > 1.2 * ahead.demand + 1)
+    found.add(has_reserve & (shop.dispersion > 0), "The rest is a reserve.")
     is_full = is_placed & (orders >= proposal.room * (1 - 1e-9))
     found.add(is_full & (orders >= shop.max_order), "Max order allows no more.")
     found.add(is_full & (orders < shop.max_order), "Max stock leaves room for no more.")

@@ -66,7 +66,7 @@ def looks_ahead(shop: Shop, policy: Policy) -> Mask:
 
 
 def _at_stake(shop: Shop, policy: Policy) -> Floats:
-    """What waste, shortages and ordering cost under the rule, as a share of its profit. It loses about a tenth of that."""
+    """What waste, shortages and ordering cost under the rule, as a share of its profit. About a tenth is needless."""
     profit = policy.usual.profit(shop)[:, 0]
     return share((shop.price - shop.lowest_cost) * shop.level - profit, profit, np.inf)
 

@@ -128,7 +128,7 @@ class Buyer:
         self._schedule, self._shelf = schedule, shelf
         shop, lead, dtype = schedule.shop, schedule.lead, shelf.on_hand.dtype
 
-        def each(by_item: Floats) -> Column:
+        def each(by_item: Floats | Mask) -> Column:
             return by_item.astype(dtype)[..., None, None]
 
         def target(cover: Cover, safety: Floats) -> Column:

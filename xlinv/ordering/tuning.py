@@ -158,7 +158,8 @@ def _best_cycle(shop: Shop, rule: Rule) -> Rule:
 def days_between_orders(shop: Shop, rule: Rule) -> Floats:
     """Roughly."""
     lasts = np.maximum(np.maximum(rule.least_order / shop.level, rule.cycle), WEEK / rule.weekdays.sum(axis=1))
-    return np.minimum(np.maximum(np.minimum(lasts, shop.life), shop.usual_gap), LONGEST_CYCLE)
+    between: Floats = np.minimum(np.maximum(np.minimum(lasts, shop.life), shop.usual_gap), LONGEST_CYCLE)
+    return between
 
 
 def long_runs(shop: Shop, rule: Rule, days: Index | int, options: int, *alike: Mask) -> Iterator[LongRun]:
