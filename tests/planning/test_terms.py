@@ -115,6 +115,13 @@ def test_a_price_break_lowers_the_price_that_a_margin_allows():
     assert (found.order_quantity, found.unit_cost, found.price) == pytest.approx((500, 1.40, 1.40 / 0.6))
 
 
+def test_with_free_ordering_a_break_must_beat_ever_smaller_orders():
+    # Those approach (2.50 - 1.50) × 15,487 a year. The first break saves 1% of the cost, and wastes 11% of the stock.
+    assert plan({"Price breaks": "500: 1.485"}, ordering_cost=0).status == "unbounded"
+    assert plan({"Price breaks": "500: 1.20"}, ordering_cost=0).order_quantity == 500
+    assert plan(BREAKS, {"Elasticity": 0.8}).status == "unbounded"
+
+
 def test_limits_at_todays_price_need_no_elasticity():
     assert plan({"Elasticity": None, "Min price": 2.49, "Max price": 2.49}).profit == pytest.approx(12_806, rel=1e-3)
 

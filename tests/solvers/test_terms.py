@@ -45,7 +45,11 @@ def test_a_margin_on_a_cost_that_moves_with_price_and_advertising(seed):
     item |= oracle.random_limits(random, item, free) if seed % 2 else {}
     plan = xlinv.optimize(**item)
     if plan.status == "optimal":
-        assert oracle.keeps_limits(item, *decisions(plan))
+        for method in ("auto", "gp", "ga") if seed < 6 else ("auto",):
+            found = xlinv.optimize(**item, method=method)
+            assert oracle.keeps_limits(item, *decisions(found))
+            assert found.profit == pytest.approx(plan.profit, rel=1e-3)
+            assert "is by auto" not in found.message
     assert oracle.best_profit(item) <= np.nan_to_num(plan.profit) * (1 + 1e-8)
 
 

@@ -33,7 +33,7 @@ def why_unprofitable(figures: Figures, problem: Problem, losing: Mask) -> Messag
     rows = by_limits.nonzero()[0]
     if rows.size:
         free, proved = newton.solve(problem.model.take(rows))
-        by_limits[rows] = ~proved | (free.status == Status.OPTIMAL)
+        by_limits[rows] = ~proved | (free.status == Status.OPTIMAL) | figures.has("price_breaks")[rows]
     messages.add(
         losing & ~by_limits & ~at_todays_price,
         "No price, advertising and cycle earns back this item's costs. Cut its ordering or unit cost, or drop it.",

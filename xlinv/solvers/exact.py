@@ -46,11 +46,11 @@ def solve(problem: Problem, ladders: Ladders | None) -> Exact:
 
 
 def _best_of_each(item: Index, solution: Solution) -> Index:
-    """The row of each item's best tier. No maximum beats any profit, and a loss beats no plan."""
-    status = solution.status
-    merit = np.select(
-        [status == Status.UNBOUNDED, status == Status.OPTIMAL, status == Status.UNPROFITABLE],
-        [np.inf, solution.objective, 0],
-        -1,
-    )
+    """The row of each item's best tier. Even a loss beats no plan.
+
+    A tier with no maximum counts at what it approaches, which with free ordering may be less than another earns.
+    """
+    status, profit = solution.status, solution.objective
+    pays = (status == Status.OPTIMAL) | (status == Status.UNBOUNDED)
+    merit = np.select([pays, status == Status.UNPROFITABLE], [np.where(np.isnan(profit), np.inf, profit), 0], -1)
     return np.lexsort((-merit, item))[np.flatnonzero(np.diff(item, prepend=-1))]
