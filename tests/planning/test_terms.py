@@ -115,6 +115,13 @@ def test_a_price_break_lowers_the_price_that_a_margin_allows():
     assert (found.order_quantity, found.unit_cost, found.price) == pytest.approx((500, 1.40, 1.40 / 0.6))
 
 
+def test_room_for_one_pack_only_fits_no_whole_cycle_at_an_allowed_price():
+    cramped = {"Pack size": 200, "Max order": 300, "Cycle step": "1 day", "Price ending": 0.49, "Max price": 4}
+    found = plan(cramped, {"Min price": [2, 1]})
+    assert found.status.tolist() == ["infeasible", "unprofitable"]
+    assert all("the Cycle step, the Pack size" in message for message in found.message)
+
+
 def test_with_free_ordering_a_break_must_beat_ever_smaller_orders():
     # Those approach (2.50 - 1.50) × 15,487 a year. The first break saves 1% of the cost, and wastes 11% of the stock.
     assert plan({"Price breaks": "500: 1.485"}, ordering_cost=0).status == "unbounded"

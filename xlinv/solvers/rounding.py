@@ -48,6 +48,12 @@ def solve(problem: Problem, ladders: Ladders, unrounded: Solution, owner: Index 
         steps = steps._replace(order=steps.order.only(~steps.cycle.applies))
         best.messages = best.messages.only(~again)
         best.put(rows, _branch_and_bound(problem.take(rows), steps, unrounded.take(rows), owner[rows]))
+    both = ladders.cycle.applies & ladders.packs.applies
+    if both.any():
+        best.messages.add(
+            both & (best.status == int(Status.UNPROFITABLE)) & (unrounded.status == int(Status.OPTIMAL)),
+            "No allowed price that pays gives an order that fits the Cycle step, the Pack size and the limits.",
+        )
     return best
 
 
@@ -87,10 +93,16 @@ def _branch_and_bound(problem: Problem, ladders: Ladders, unrounded: Solution, o
         items, nodes = items[parents], Problem(nodes.model.take(parents), limits)
         found = _solve_children(nodes, found.plan.take(parents))
     else:
+        unfinished, in_steps = np.isin(owner, owner[items]), ladders.cycle.applies
         best.messages.add(
-            np.isin(owner, owner[items]),
+            unfinished & ~in_steps,
             "Few allowed prices fill whole packs within so narrow a range of cycles, and the search for the best "
             "was cut short. Widen the range, or fix the cycle.",
+        )
+        best.messages.add(
+            unfinished & in_steps,
+            "Few allowed prices give an order that fits both the Cycle step and the Pack size or limits, and the "
+            "search for the best was cut short. Loosen the limits on order and price, or clear the Cycle step.",
         )
 
     unexplained = (best.status == int(Status.INFEASIBLE)) & ~best.messages.mask(problem.size)
