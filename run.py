@@ -1,6 +1,6 @@
 """Try or test xlinv from a fresh clone. Each command first sets up its own virtual environment.
 
-    python run.py demo [--set NAME=VALUE]...    recalculate the bakery workbook and print its plan
+    python run.py demo [--set NAME=VALUE]...    the paper's plan, then plans and orders from a generated till file
     python run.py test [PYTEST OPTIONS]         run the tests
     python run.py lint                          run ruff, mypy and import-linter
     python run.py benchmark [NAME]...           measure speed beside other tools
@@ -9,6 +9,7 @@ The environment is .venv, or the folder that XLINV_VENV names.
 """
 
 import os
+import shlex
 import subprocess
 import sys
 import venv
@@ -27,6 +28,19 @@ for label, value in ([cell.value for cell in row[:2]] for row in book[sheet][cel
     if value not in (None, ""):
         print(f"{label:<22}{value:>12,.4f}" if isinstance(value, (int, float)) else f"{label:<22}{value:>12}")
 """
+SHOP = ["build/items.csv", "--history", "build/till.csv"]
+SHOP_DEMO = {
+    "Prices, from a generated till file:": [
+        "solve", *SHOP,
+        "--set", "ordering_cost=2; interest_rate=8%; deterioration_rate=2% per day; max_price_change=15%",
+        "--set", "price_step=0.05",
+        "--outputs", "item, status, current_price, price_elasticity, price, profit_gain, attention, message",
+    ],
+    "This morning's order:": [
+        "order", *SHOP, "--stock", "build/stock.csv",
+        "--outputs", "supplier, item, status, order_quantity, delivery_date, expiring_units, message, sort_by=supplier",
+    ],
+}  # fmt: skip
 LINT_IMPORTS = "from importlinter.cli import lint_imports_command; lint_imports_command()"
 
 
@@ -51,7 +65,16 @@ def demo(*options: str) -> int:
     set_up()
     (ROOT / "build").mkdir(exist_ok=True)
     status = python("-m", "xlinv", "recalc", "workbook/bakery.xlsx", "-o", "build/bakery.xlsx", *options)
-    return status if status > 1 else python("-c", SHOW_PLAN, "build/bakery.xlsx") or status
+    if (
+        status > 1
+        or python("-c", SHOW_PLAN, "build/bakery.xlsx")
+        or python("-m", "xlinv.templates.orders.sample", "build")
+    ):
+        return 2
+    for heading, command in SHOP_DEMO.items():
+        print(f"\n{heading}\n$ xlinv {shlex.join(command)}", flush=True)
+        status = max(status, python("-m", "xlinv", *command))
+    return status
 
 
 def test(*options: str) -> int:

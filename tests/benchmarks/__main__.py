@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from tests.benchmarks import filling, forecast, history, ordering, portfolio, solving, workbooks
+from tests.benchmarks import filling, forecast, history, planner, portfolio, solving, workbooks
 
 BENCHMARKS = {
     "free": solving.free,
@@ -19,11 +19,10 @@ BENCHMARKS = {
     "filled": workbooks.filled_down,
     "rows": workbooks.growth,
     "lookups": filling.growth,
+    "planner": planner.one_edit,
     "start": solving.start_up,
     "forecast": forecast.speed,
     "forecast-error": forecast.accuracy,
-    "order": ordering.speed,
-    "order-loss": ordering.losses,
 }
 
 

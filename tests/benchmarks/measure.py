@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
@@ -41,12 +42,19 @@ def fastest(work, repeats=3):
     return best, result
 
 
-def fastest_in_release(name, items):
-    """As `fastest`, for a function of the last release, which is taken from the repository's history."""
+@contextmanager
+def release():
+    """A folder with the last release's code, which is taken from the repository's history."""
     git = ["git", "-C", Path(__file__).parents[2], "archive", RELEASE_COMMIT, "xlinv", "tests/benchmarks"]
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(subprocess.run(git, capture_output=True, check=True).stdout)) as files:
             files.extractall(folder, filter="data")
+        yield Path(folder)
+
+
+def fastest_in_release(name, items):
+    """As `fastest`, for a function of the last release."""
+    with release() as folder:
         command, asked = [sys.executable, "-c", _IN_RELEASE], pickle.dumps((name, items))
         return pickle.loads(subprocess.run(command, input=asked, cwd=folder, capture_output=True, check=True).stdout)
 

@@ -26,3 +26,8 @@ def test_a_refusal_says_why_and_changes_nothing(tmp_path, capsys, name, message)
     assert main(["new", str(tmp_path / name)]) == 2
     assert message in capsys.readouterr().err
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("mine.xlsx", "years of work")]
+
+
+def test_own_tables_need_a_template_that_takes_them(tmp_path, capsys):
+    assert main(["new", str(tmp_path / "book.xlsx"), "--items", "items.csv"]) == 2
+    assert "--template planner" in capsys.readouterr().err

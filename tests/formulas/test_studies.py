@@ -95,7 +95,7 @@ def test_check_shows_how_each_label_and_value_was_read():
     data = [["My items"], *bun_with("Shelf life (days)", "73", "Aisle", 4.0, "Max prise", 5.0)]
     found = lines(call("CHECK", data, SETTINGS))
     for line in [
-        ("", "Current demand", "Weekly demand", "", "", "Read as current_demand, per week."),
+        ("", "Current demand", "Weekly demand", "", "", "Read as Current demand, per week."),
         ("", "Ignored", "Aisle", "", "", "It names no input."),
         ("", "Ignored", "Max prise", "", "", "Did you mean Max price?"),
         ("", "Ignored", "", "", "", "Row 1 of the data: read as a title."),

@@ -1,11 +1,13 @@
 """The example workbooks in a real LibreOffice with the add-in, whose engine also checks the saved values."""
 
+import csv
 import shutil
 
 import pytest
+import xlsxwriter
 
 from tests.hosts.calc.conftest import calc, new_computer  # noqa: F401
-from tests.templates.books import WORKBOOKS, values
+from tests.templates.books import WORKBOOKS, recalculated, values
 
 
 @pytest.fixture
@@ -22,8 +24,10 @@ def opened(calc, tmp_path):  # noqa: F811
     ("name", "sheet", "cells"),
     [
         ("bakery.xlsx", "Plan", "B4:L25"),
-        ("planner.xlsx", "Summary", "B2:N23"),
-        ("planner.xlsx", "Chosen", "B9:O49"),
+        ("planner.xlsx", "Summary", "B2:L21"),
+        ("planner.xlsx", "Chosen", "B3:O52"),
+        ("orders.xlsx", "Order", "B2:F14"),
+        ("orders.xlsx", "Item", "C8:F64"),
     ],
 )
 def test_calc_gets_the_saved_values(opened, name, sheet, cells):
@@ -32,45 +36,75 @@ def test_calc_gets_the_saved_values(opened, name, sheet, cells):
     assert live == pytest.approx(["" if value is None else value for value in saved])
 
 
-def test_the_planner_takes_more_items_although_nothing_spills(opened):
-    planner = opened("planner.xlsx")
-    weeks = list(enumerate([2.0, 2.5, 4.0, 1.25, 2.0] * 3))
-    sales = [[45000 + 7 * at, f"No. {n}", p, 1600 * n / p**2, "", ""] for n in range(1, 21) for at, p in weeks]
-    planner.put("Sales!A2:F625", sales + [[""] * 6] * (624 - len(sales)))
-    planner.put("Items!A2:J21", [[f"No. {n}", 1.1, 1e-6, 0, *[""] * 6] for n in range(1, 21)])
-    assert planner.read("Plan!C5:E25") == [
-        *([f"No. {n}", 2, pytest.approx(2 * 1.1, rel=1e-3)] for n in range(20, 0, -1)),
+def weeks_of(names, scale=lambda at: 1600):
+    prices = list(enumerate([2.0, 2.5, 4.0, 1.25, 2.0] * 3))
+    return [
+        [45000 + 7 * week, name, p, scale(at) / p**2, "", ""] for at, name in enumerate(names, 1) for week, p in prices
+    ]
+
+
+def test_the_planner_grows_with_what_is_pasted(opened):
+    planner, names = opened("planner.xlsx"), [f"No. {n}" for n in range(1, 251)]
+    planner.put("Items!A2:J251", [[name, 1.1, 1e-6, 0, *[""] * 6] for name in names])
+    planner.put("Sales!A2:F3751", weeks_of(names, lambda at: 1600 * at))
+    assert planner.read("Plan!B5:D255") == [
+        *([name, 2, pytest.approx(2 * 1.1, rel=1e-3)] for name in reversed(names)),
         ["", "", ""],
     ]
-    assert (planner.value("Summary!B3"), planner.value("Summary!M5")) == ("", "0 of 20")
+    assert planner.value("Summary!B3") == ""
+    assert planner.value("Summary!K5").endswith(" of 250")
 
 
 def test_the_planner_takes_a_history_with_fewer_columns(opened):
     planner = opened("planner.xlsx")
     planner.put("Sales!E1:E625", [[""]] * 625)
     assert planner.value("Summary!B3") == ""
-    assert planner.value("Summary!M5").endswith("of 12")
-    assert all(profit > 0 for (profit,) in planner.read("Summary!K8:K19") + planner.read("Chosen!C25:C45"))
+    assert planner.value("Summary!K5").endswith("of 12")
+    assert all(profit > 0 for (profit,) in planner.read("Plan!L5:L16") + planner.read("Chosen!C28:C48"))
 
 
-def test_the_planner_joins_names_and_limits_and_lists_what_it_does_not_read(opened):
-    planner = opened("planner.xlsx")
-    weeks = list(enumerate([2.0, 2.5, 4.0, 1.25, 2.0] * 3))
-    sales = [[45000 + 7 * at, name, p, 1600 / p**2, "", ""] for name in (57, "Brie*", "A~B") for at, p in weeks]
-    planner.put("Sales!A2:F625", sales + [[""] * 6] * (624 - len(sales)))
-    own = {"Brie 2": ["", 1.9, ""], "57": ["", "", 2.3], "Brie*": ["", 2.1, ""], "A~B": [2.25, "", ""]}
-    planner.put("Items!A2:M13", [[name, 1.1, 1e-6, 0, *[""] * 6, *row] for name, row in own.items()] + [[""] * 13] * 8)
-    planner.put("Items!U1", [["Buyer"]])
-    plans = {name: (today, round(new, 2)) for name, today, new in planner.read("Plan!C5:E7")}
-    assert plans == {57: (2.3, 2.2), "Brie*": (2, 2.1), "A~B": (2, 2.25)}
-    assert planner.value("Summary!B3").startswith(
-        "Columns of Items that are not read: Buyer (see the Check sheet). Rows"
-    )
+def test_the_planner_looks_up_a_name_as_it_reads(opened):
+    planner, names = opened("planner.xlsx"), ["Brie 2", "Brie*"]
+    planner.put("Sales!A2:F625", weeks_of(names, lambda at: 1600 * at) + [[""] * 6] * 594)
+    planner.put("Items!A2:J13", [[name, 1.1, 1e-6, 0, *[""] * 6] for name in names] + [[""] * 10] * 10)
+    planner.put("Summary!K20", [["Brie*"]])
+    assert planner.value("Chosen!S28") == "Brie*"
 
 
-def test_without_the_add_in_both_workbooks_say_so(new_computer, tmp_path):  # noqa: F811
+def test_an_order_follows_this_mornings_stock(opened):
+    orders = opened("orders.xlsx")
+    before = [name for (name,) in orders.read("Order!B5:B15") if name]
+    orders.put("Stock!A20:C20", [["Vine tomatoes", 500, 45940]])
+    assert [name for (name,) in orders.read("Order!B5:B15") if name] == [
+        name for name in before if name != "Vine tomatoes"
+    ]
+    assert orders.value("Expiring!B5") == "Vine tomatoes"
+
+
+def test_one_formula_takes_a_real_tills_lines_to_plans(calc, corpus, tmp_path):  # noqa: F811
+    with (corpus / "sales" / "till.csv").open(encoding="utf-8") as file:
+        lines = list(csv.reader(file))
+    names = sorted({line[2] for line in lines[1:]})
+    terms = "ordering_cost=20; interest_rate=8%; deterioration_rate=2% per day; max_price_change=15%"
+    with xlsxwriter.Workbook(tmp_path / "till.xlsx", {"strings_to_numbers": True}) as book:
+        for name, rows in (("Till", lines), ("Items", [["Item", "Unit cost"], *([name, 0.45] for name in names)])):
+            sheet = book.add_worksheet(name)
+            for at, row in enumerate(rows):
+                sheet.write_row(at, 0, row)
+        formula = (
+            f'=INV_OPTIMIZE(INV_FIT(Till!A1:F{len(lines)},"",Items!A1:B11),"{terms}","item, status, price, profit")'
+        )
+        book.add_worksheet("Plan").write_dynamic_array_formula("A1:D11", formula)
+    headless = [list(row) for row in recalculated(tmp_path / "till.xlsx", tmp_path)["Plan"].values][1:]
+    calc.open(tmp_path / "till.xlsx")
+    calc.recalculate()
+    assert calc.read("Plan!A2:D11") == [pytest.approx(row) for row in headless]
+    assert {name: status for name, status, *_ in headless} == dict.fromkeys(names, "optimal") | {"Head lettuce": "held"}
+
+
+def test_without_the_add_in_the_workbooks_say_so(new_computer, tmp_path):  # noqa: F811
     with new_computer().calc() as bare:
-        for name, cell in (("planner.xlsx", "Summary!B3"), ("bakery.xlsx", "Plan!B3")):
+        for name, cell in (("planner.xlsx", "Summary!B3"), ("orders.xlsx", "Order!G3"), ("bakery.xlsx", "Plan!B3")):
             bare.open(shutil.copy(WORKBOOKS / name, tmp_path / name))
             bare.recalculate()
             assert "add-in is missing" in bare.value(cell)

@@ -9,7 +9,7 @@ from openpyxl import load_workbook
 
 from tests.templates.books import WORKBOOKS, recalculated, values
 
-pytestmark = pytest.mark.parametrize("name", ["bakery", "planner"])
+pytestmark = pytest.mark.parametrize("name", ["bakery", "planner", "orders"])
 
 
 def cells(book):
@@ -34,6 +34,11 @@ def assert_same_values(book, expected):
             assert found[sheet, cell] == pytest.approx(value, rel=0.01), (sheet, cell)
 
 
+def formulas_of(name):
+    found = (getattr(value, "text", value) for value in cells(load_workbook(WORKBOOKS / f"{name}.xlsx")).values())
+    return [value for value in found if str(value)[0] == "="]
+
+
 def design(path):
     """The sheets, charts and names without the values."""
     with ZipFile(path) as archive:
@@ -54,7 +59,8 @@ def test_it_recalculates_cleanly_to_the_values_that_it_shows(name, tmp_path):
     source = WORKBOOKS / f"{name}.xlsx"
     book = recalculated(source, tmp_path)
     assert_same_values(book, values(source))
-    assert [place for place, value in cells(book).items() if re.match("#[A-Z]", str(value))] == []
+    errors = {place for place, value in cells(book).items() if re.match("#[A-Z]", str(value))}
+    assert errors == set()
 
 
 def test_excel_is_not_asked_to_recalculate_on_opening(name):
@@ -63,9 +69,15 @@ def test_excel_is_not_asked_to_recalculate_on_opening(name):
 
 
 def test_its_formulas_are_within_excels_limits(name):
-    formulas = [value for value in cells(load_workbook(WORKBOOKS / f"{name}.xlsx")).values() if str(value)[0] == "="]
+    formulas = formulas_of(name)
     assert max(map(len, formulas)) <= 8192
     assert max(len(text) for formula in formulas for text in formula.split('"')[1::2]) <= 255
+
+
+def test_no_program_hides_in_its_cells(name):
+    formulas = formulas_of(name)
+    assert len(formulas) <= 300
+    assert max(map(len, formulas)) <= 450
 
 
 def test_it_uses_no_function_that_older_spreadsheets_lack(name):

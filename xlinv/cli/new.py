@@ -1,17 +1,23 @@
-"""`xlinv new`: write an example workbook."""
+"""`xlinv new`: write a workbook that is already set up."""
 
 from __future__ import annotations
 
 import argparse
 import os
+import sys
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from xlinv.errors import XlinvError
+
+if TYPE_CHECKING:
+    from xlinv.tables.text.values import Rows
 
 _TEMPLATES = {
     "bakery": "the paper's case study, with its tables and figures (the default)",
     "planner": "from your own sales history to a plan for every item",
+    "orders": "from your sales and this morning's stock to an order list",
     "selftest": "PASS or FAIL for each formula in your own spreadsheet",
 }
 
@@ -19,7 +25,7 @@ _TEMPLATES = {
 def add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
     parser = commands.add_parser(
         "new",
-        help="write an example workbook",
+        help="write a workbook, with sample data or your own",
         description="Write a workbook whose formulas are already set up. An existing file is never overwritten.",
     )
     parser.add_argument("file", type=Path, metavar="FILE.xlsx", help="the workbook to write")
@@ -29,6 +35,8 @@ def add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser]) 
         default="bakery",
         help="; ".join(f"{name}: {purpose}" for name, purpose in _TEMPLATES.items()),
     )
+    parser.add_argument("--history", type=Path, metavar="FILE", help="your sales, for the planner or the orders")
+    parser.add_argument("--items", type=Path, metavar="FILE", help="your list of items, likewise")
     parser.set_defaults(run=run)
 
 
@@ -40,15 +48,34 @@ def run(options: argparse.Namespace) -> int:
         raise XlinvError(f"The name must end in .xlsx, as in {target.stem or options.template}.xlsx.")
     if os.path.lexists(target):
         raise XlinvError(f"{target} already exists. Choose another name, or delete it first.")
+    own = _own_tables(options)
     try:
         with TemporaryDirectory() as folder:
             draft = Path(folder, "new.xlsx")
-            import_module(f"xlinv.templates.{options.template}").write(draft)
+            problems = import_module(f"xlinv.templates.{options.template}").write(draft, **own)
             _create(target, draft.read_bytes())
     except OSError as error:
         raise XlinvError(f"Can't write {target}: {error.strerror}.") from None
     print(f"Wrote {target}.")
-    return 0
+    if problems:
+        print(f"xlinv: {problems[0].cells[0]}: {problems[0].message}", file=sys.stderr)
+    return int(bool(problems))
+
+
+def _own_tables(options: argparse.Namespace) -> dict[str, Rows]:
+    files = {table: path for table in ("history", "items") if (path := getattr(options, table))}
+    if not files:
+        return {}
+    if options.template not in ("planner", "orders"):
+        raise XlinvError("--history and --items need --template planner or --template orders.")
+    from xlinv.cli.output import warn
+    from xlinv.cli.reading import read_tables
+    from xlinv.tables.schemas.declared import ANY_ITEMS
+
+    tables, warnings = read_tables(files, {}, ANY_ITEMS)
+    for warning in warnings:
+        warn(warning)
+    return tables
 
 
 def _create(target: Path, content: bytes) -> None:

@@ -8,12 +8,13 @@ from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.ordering.goods import Suppliers
 from xlinv.ordering.lookahead import Proposal, profits
 from xlinv.ordering.shelf import Stock
-from xlinv.ordering.shop import SHORT_LIFE, Shop, next_day
+from xlinv.ordering.shop import Shop, next_day
 from xlinv.ordering.tuning import Policy, as_planned, best_policy, merit_of
 
 _SPACINGS = (2, 3, 4, 5, 7, 10, 14, 21, 28, 42, 56)
 _TOP_UPS = np.array([0, 1, 2, 4, 6, 8, 12, 16, 24, 32]) / 32
 """Shares of what a delivery lacks."""
+_SHORT_LIFE = 14
 
 
 class Settled(NamedTuple):
@@ -110,7 +111,7 @@ def _topped_up(
         shop.in_steps(wanted[:, None] + (lacking / cheapest)[:, None] * _TOP_UPS), shop.min_order[:, None]
     )
     # The trial does not see the end of a long life, so such goods get no more than sells in half of it.
-    keeps = shop.life > SHORT_LIFE
+    keeps = shop.life > _SHORT_LIFE
     sells = np.floor((shop.level * shop.life / 2 - proposal.stock_at_delivery) / shop.order_step) * shop.order_step
     most = np.minimum(proposal.room, np.where(keeps, sells, np.inf))
     options = np.minimum(options, np.where(most >= shop.min_order, np.maximum(most, wanted), wanted)[:, None])

@@ -67,11 +67,11 @@ def _orders(goods: Goods, shop: Shop, stock: Stock, rows: Index, verdicts: Verdi
         "order_value": (orders * shop.cost_at(orders)).round(9),
         "delivery_date": np.where(orders > 0, goods.today + shop.lead, np.nan),
         "covers_until": goods.today + ahead.last_day,
-        "expected_demand": ahead.demand.round(9),
+        "expected_demand": ahead.demand,
         "sellout_chance": ahead.sellout_chance,
         "expiring_units": ahead.expiring,
         "on_hand": stock.only(stock.arrival == 0).totals(shop.size).round(9),
         "on_order": stock.only(stock.arrival > 0).totals(shop.size).round(9),
         "unit_cost": shop.cost_at(orders),
-        "stock_at_delivery": proposal.stock_at_delivery.round(9),
+        "stock_at_delivery": proposal.stock_at_delivery,
     }

@@ -10,8 +10,8 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 
 from xlinv.errors import XlinvError
-from xlinv.model.inputs import INPUTS
-from xlinv.xlsx import recalculate
+from xlinv.tables.schemas.declared import ANY_ITEMS
+from xlinv.xlsx import Problem, recalculate
 from xlinv.xlsx.file.package import Package
 
 Style = dict[str, Any]
@@ -40,6 +40,8 @@ def number(form: str) -> Style:
 
 WHOLE, TENTHS, MONEY, FINE = number("#,##0"), number("#,##0.0"), number("#,##0.00"), number("#,##0.000")
 PERCENT, CHANGE = number("0.0%"), number("+0%;-0%;0%")
+GAIN = number("+#,##0;[Red]-#,##0;0")
+DATE: Style = LEFT | {"num_format": "yyyy-mm-dd"}
 
 NO_ADD_IN = (
     "The xlinv add-in is missing, so nothing is calculated. Close this file without saving, run xlinv install calc or "
@@ -64,11 +66,15 @@ class Field(NamedTuple):
     """Its data validation; by default the range of the input that has its name."""
 
 
+def one_of(*choices: str) -> dict[str, Any]:
+    return {"validate": "list", "source": list(choices)}
+
+
 def validation(name: str) -> dict[str, Any]:
     """The data validation that allows what the model's input allows."""
-    declared = INPUTS[name]
+    declared = ANY_ITEMS.inputs[name]
     if declared.choices:
-        return {"validate": "list", "source": list(declared.choices)}
+        return one_of(*declared.choices)
     allowed = declared.allowed
     rule = {"validate": "integer" if allowed.whole else "decimal", "error_message": f"Enter {allowed}."}
     if allowed.high < float("inf"):
@@ -77,6 +83,7 @@ def validation(name: str) -> dict[str, Any]:
 
 
 SHARE = validation("prepaid_fraction") | {"error_message": "Enter a share from 0% to 100%."}
+ANY_TEXT = {"validate": "any"}
 
 
 class Sheet:
@@ -180,13 +187,21 @@ def lacks_add_in(result: str, beside: str) -> str:
     return f"AND(ISERROR({result}),NOT(ISTEXT({beside})))"
 
 
+def literally(name: str) -> str:
+    """A name for MATCH and COUNTIF, which would take its * and ? for wildcards."""
+    return f'IF(ISTEXT({name}),SUBSTITUTE(SUBSTITUTE(SUBSTITUTE({name},"~","~~"),"*","~*"),"?","~?"),{name})'
+
+
 def headers(columns: Sequence[Style]) -> list[Style]:
     """The header style of each column, aligned as the column is."""
     return [HEADER | (RIGHT if style.get("align") == "right" else LEFT) for style in columns]
 
 
-def write_calculated(path: Path, title: str, build: Callable[[Workbook], None]) -> None:
-    """Build a workbook and calculate it, so that it shows its values even where the add-in is missing."""
+def write_calculated(path: Path, title: str, build: Callable[[Workbook], None]) -> list[Problem]:
+    """Build a workbook and calculate it, so that it shows its values even where the add-in is missing.
+
+    Gives the calls that found fault with their data.
+    """
     with TemporaryDirectory() as folder:
         draft = Path(folder, "draft.xlsx")
         with Workbook(draft) as book:
@@ -194,10 +209,13 @@ def write_calculated(path: Path, title: str, build: Callable[[Workbook], None]) 
             book.set_calc_mode("auto", _CURRENT_EXCEL)
             book.set_size(2000, 1200)
             build(book)
-        if problems := recalculate(draft, draft, everything=True).problems:
-            raise XlinvError(f"The workbook could not be calculated. {problems[0]}")
+        problems = recalculate(draft, draft, everything=True).problems
+        for problem in problems:
+            if problem.kind not in ("invalid_items", "call_failed"):
+                raise XlinvError(f"The workbook could not be calculated. {problem}")
         package = Package(draft.read_bytes())
     # XlsxWriter asks Excel to calculate on opening, which without the add-in would turn the values into #NAME?.
     package.replace(_WORKBOOK_PART, package.text(_WORKBOOK_PART).replace(' fullCalcOnLoad="1"', ""))
     with path.open("wb") as file:
         package.save(file)
+    return problems

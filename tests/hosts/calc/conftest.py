@@ -61,7 +61,7 @@ class Computer:
         }
 
     def xlinv(self, *arguments, python=sys.executable):
-        command = [python, "-m", "xlinv", *arguments]
+        command = [python, "-P", "-m", "xlinv", *arguments]
         environment = os.environ | self.variables
         return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=PATIENCE_SECONDS)
 

@@ -1,0 +1,147 @@
+"""The sheets that a user fills in: lists to paste into, and settings."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from xlsxwriter.utility import xl_col_to_name
+
+from xlinv.errors import XlinvError
+from xlinv.model.inputs import ITEM
+from xlinv.tables.layout.labels import INPUT_LABELS
+from xlinv.tables.text.numbers import Marks, UnreadableError, decimal_marks, parse_number
+from xlinv.tables.text.units import NO_UNIT
+from xlinv.tables.text.values import Cell, CellError, Percentage, Rows, as_text
+from xlinv.templates.book import (
+    DATE,
+    GREY,
+    INPUT,
+    LEFT,
+    LINE,
+    NAVY,
+    PERCENT,
+    RIGHT,
+    RULE,
+    SECTION,
+    TINT,
+    Field,
+    Sheet,
+    Style,
+    headers,
+    number,
+)  # fmt: skip
+from xlinv.xlsx.file.areas import LAST_COLUMN, LAST_ROW
+
+Columns = Mapping[str, Style]
+"""The style under each label."""
+
+_TYPED: Style = {"font_color": INPUT["font_color"]}
+_WIDTH, _NAME_WIDTH = 100, 190
+_SAMPLE = 200
+_PLAIN_NUMBER = re.compile(r"-?(?!0\d)[\d.,]{1,15}")  # A code such as 0041, or a barcode's last digits, would be lost.
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?")
+_OWN_STYLES: dict[type, Style] = {
+    date: DATE,
+    datetime: LEFT | {"num_format": "yyyy-mm-dd hh:mm"},
+    time: LEFT | {"num_format": "hh:mm:ss"},
+    timedelta: number("[h]:mm"),
+    Percentage: PERCENT,
+    str: LEFT,
+}
+
+
+def sample_list(sheet: Sheet, name: str, columns: Columns, rows: Sequence[Sequence[Cell]], advice: str) -> None:
+    """Rows under our own labels. The formats belong to the columns, so that any number of rows can be pasted."""
+    styles = list(columns.values())
+    _write(sheet, name, [list(columns), *rows], styles, has_header=True)
+    # In a box, where clearing and pasting cells leaves it alone and no formula reads it.
+    box = {"width": 340, "height": 190, "fill": {"color": TINT}, "line": {"color": RULE}, "object_position": 3}
+    sheet.native.insert_textbox(1, len(styles) + 1, advice, box | {"font": {"size": 10, "color": NAVY}})
+
+
+def own_list(sheet: Sheet, name: str, rows: Rows) -> None:
+    """A user's table as it stands. Of a text file, what is plainly a number or a date becomes one."""
+    width = max(map(len, rows), default=0)
+    if len(rows) > LAST_ROW or width > LAST_COLUMN:
+        raise XlinvError(
+            f"The {sheet.name} have {len(rows):,} rows and {width:,} columns, but a sheet holds {LAST_ROW:,} and "
+            f"{LAST_COLUMN:,}. Add the sales up by day with xlinv sales, or use the commands instead of a workbook."
+        )
+    marks = decimal_marks(cell for row in rows for cell in row)
+    names = {at for row in rows[:_SAMPLE] for at, cell in enumerate(row) if _names_items(cell)}
+    typed = [[cell if at in names else _typed(cell, marks) for at, cell in enumerate(row)] for row in rows]
+    styles = []
+    for at in range(width):
+        kinds = [type(row[at]) for row in typed[-_SAMPLE:] if at < len(row) and row[at] not in (None, "")]
+        styles.append(_OWN_STYLES.get(max(set(kinds), key=kinds.count, default=float), RIGHT))
+    _write(sheet, name, typed, styles, has_header=bool(rows) and all(type(cell) is str and cell for cell in typed[0]))
+
+
+def _names_items(cell: Cell) -> bool:
+    match = INPUT_LABELS.match(cell) if isinstance(cell, str) and cell[:1].isalpha() else None
+    return match is not None and match.input is ITEM
+
+
+def _typed(cell: Cell, marks: Marks) -> Cell:
+    try:
+        if isinstance(cell, str) and _ISO_DATE.fullmatch(cell):
+            return datetime.fromisoformat(cell) if ":" in cell else date.fromisoformat(cell)
+        if isinstance(cell, str) and _PLAIN_NUMBER.fullmatch(cell):
+            value, unit = parse_number(cell, marks)
+            return value if unit == NO_UNIT else cell
+    except (UnreadableError, ValueError):
+        pass
+    return cell
+
+
+def _write(sheet: Sheet, name: str, rows: Rows, styles: Sequence[Style], *, has_header: bool) -> None:
+    native = sheet.native
+    looks = [sheet.format(style | _TYPED) for style in styles]
+    for at, (style, look) in enumerate(zip(styles, looks, strict=True)):
+        longest = max((len(row[at]) for row in rows[1:_SAMPLE] if at < len(row) and type(row[at]) is str), default=0)  # type: ignore[arg-type]
+        width = 130 if "hh" in style.get("num_format", "") else min(max(_WIDTH, 7 * longest + 24), 2 * _NAME_WIDTH)
+        native.set_column_pixels(at, at, width, look)
+    own = {kind: sheet.format(style | _TYPED) for kind, style in _OWN_STYLES.items() if kind is not str}
+    header = [sheet.format(style) for style in headers(styles)]
+    for down, row in enumerate(rows):
+        for across, cell in enumerate(row):
+            look = header[across] if has_header and not down else looks[across]
+            if isinstance(cell, str | CellError):
+                if text := cell if isinstance(cell, str) else as_text(cell):
+                    native.write_string(down, across, text, look)  # never as a formula or a link
+            elif cell is not None:
+                write: Any = native.write_number if isinstance(cell, Percentage) else native.write
+                write(down, across, cell, own.get(type(cell), look))
+    if has_header:
+        sheet.heights(38, 1)
+        native.freeze_panes(1, 0)
+        native.repeat_rows(0)
+    native.hide_gridlines(1)
+    # The whole sheet, so that rows and columns can come and go.
+    sheet.book.define_name(name, f"={sheet.name}!$1:${LAST_ROW}")
+
+
+def settings(sheet: Sheet, groups: Mapping[str, Sequence[Field]], spare: int, example: str) -> None:
+    """Labels with their values, which the name `settings` covers down to the end of the sheet."""
+    sheet.title("Settings", "Change a yellow cell and the results follow. An empty one is no setting.")
+    row, note = 4, LINE | LEFT | {"font_color": GREY, "font_size": 9}
+    for heading, fields in {**groups, "Anything else": ()}.items():
+        # The heading stands outside the two columns that are read.
+        sheet.put(f"B{row}", heading, SECTION)
+        sheet.row(f"C{row}", [None] * 3, [SECTION] * 3, {})
+        sheet.heights(24, *range(row, row + (len(fields) or spare) + 1))
+        for field in fields:
+            row += 1
+            sheet.put(f"C{row}", field.label, LINE | LEFT)
+            sheet.field(f"D{row}", field)
+            sheet.put(f"E{row}", field.note, note)
+        row += 2 * bool(fields)
+    for nth in range(spare):
+        advice = None if nth else f"Any other input and its value, such as {example}. Go on below if you need more."
+        sheet.row(f"C{row + 1 + nth}", [None, None, advice], [INPUT | LEFT, INPUT | RIGHT, note], {})
+    sheet.book.define_name("settings", f"={sheet.name}!$C:$D")
+    sheet.one_page(f"A1:{xl_col_to_name(4)}{row + spare}")
+
+
+SETTINGS_WIDTHS = [16, 12, 220, 110, 640]
