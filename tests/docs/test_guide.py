@@ -44,4 +44,4 @@ def test_the_formulas_give_the_plan_of_the_command(tmp_path):
     shown = [float(line.split()[1]) for line in blocks("console")[1].splitlines()[-4:]]
     assert [cell.value for cell in book["Plan"]["C"][1:5]] == pytest.approx(shown)
     assert book["Items"]["J2"].value == pytest.approx(shown[0])
-    assert "Read as current_demand, per week." in [cell.value for cell in book["Plan"]["F"]]
+    assert "Read as Current demand, per week." in [cell.value for cell in book["Plan"]["F"]]

@@ -77,25 +77,6 @@ class SmallShop:
     def can_order(self, weekday):
         return (weekday + self.lead) % 7 in self.delivery_days
 
-    def orders_by(self, decide, days=21):
-        """By weekday and state, from `decide(weekday, states)`. It is asked only about states that its orders reach.
-
-        Those with a chance under 1e-5 get the order of the most likely state.
-        """
-        orders, chance = np.full((7, len(self.states)), -1), np.eye(1, len(self.states))[0]
-        likeliest = np.zeros(7, dtype=int)
-        for day in range(days):
-            weekday = day % 7
-            unknown = np.flatnonzero((chance > 1e-5) & (orders[weekday] < 0))
-            if unknown.size:
-                orders[weekday, unknown] = np.minimum(decide(weekday, self.states[unknown]), self.orders[-1])
-            likeliest[weekday] = orders[weekday, chance.argmax()]
-            joint = np.zeros((len(self.states), self.largest + 1))
-            joint[np.arange(len(joint)), np.where(orders[weekday] < 0, likeliest[weekday], orders[weekday])] = chance
-            moves = self._days[weekday][0]
-            chance = (moves.T @ joint.reshape(moves.shape[0], -1)).ravel()
-        return np.where(orders < 0, likeliest[:, None], orders)
-
     def profit_per_day(self, orders=None):
         """In the long run: of the best orders, or of the given ones by weekday and state."""
         value, gain = np.zeros(len(self.states)), np.inf

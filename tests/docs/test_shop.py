@@ -1,0 +1,47 @@
+"""The commands and formulas of docs/shop.md, run on the generated shop."""
+
+import csv
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+import xlsxwriter
+
+from tests.templates.books import recalculated
+from xlinv.cli import main
+from xlinv.templates.orders import sample
+
+TEXT = (Path(__file__).parents[2] / "docs" / "shop.md").read_text(encoding="utf-8")
+
+
+def blocks(language):
+    return re.findall(rf"^```{language}\n(.*?)^```", TEXT, re.MULTILINE | re.DOTALL)
+
+
+@pytest.fixture(autouse=True)
+def _in_the_shop(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sample.write_files(tmp_path)
+
+
+@pytest.mark.parametrize("block", blocks("console"), ids=lambda block: block.split()[2])
+def test_a_command_prints_what_the_page_shows(block, capsys):
+    command, _, shown = block.replace("\\\n", "").partition("\n")
+    assert main(shlex.split(command)[2:]) == 0
+    assert capsys.readouterr().out == shown
+
+
+def test_the_formulas_give_each_item_a_plan_and_an_order(tmp_path):
+    with xlsxwriter.Workbook("shop.xlsx") as book:
+        for name in ("till", "items", "stock"):
+            sheet = book.add_worksheet(name)
+            for at, row in enumerate(csv.reader(Path(f"{name}.csv").read_text(encoding="utf-8").splitlines())):
+                sheet.write_row(at, 0, row)
+            book.define_name(name, f"={name}!$A$1:$H${at + 1}")
+        for name, formula in zip(("Plan", "Order"), blocks("excel"), strict=True):
+            book.add_worksheet(name).write_dynamic_array_formula("A1", formula.strip())
+    book = recalculated(tmp_path / "shop.xlsx", tmp_path)
+    for sheet, statuses in (("Plan", {"optimal", "held"}), ("Order", {"order", "wait"})):
+        found = dict(book[sheet].iter_rows(2, None, 1, 2, values_only=True))
+        assert (set(found), set(found.values())) == ({product.name for product in sample.PRODUCTS}, statuses)
