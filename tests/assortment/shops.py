@@ -29,6 +29,14 @@ def totalled(rows, **settings):
     return {name: Result({key: table[key][at] for key in table}) for at, name in enumerate(table["measure"])}
 
 
+def planned_and_totalled(rows, **settings):
+    return planned(rows, **settings), totalled(rows, **settings)
+
+
+def without(rows, name):
+    return [{key: value for key, value in row.items() if key != name} for row in rows]
+
+
 def changed(rows, at=None, **inputs):
     """The same items with other inputs, for one of them or for all."""
     return [row | inputs if at in (None, number) else row for number, row in enumerate(rows)]

@@ -10,6 +10,7 @@ import numpy as np
 from xlinv.model.arrays import Column, Floats, Mask
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
+from xlinv.model.limits import exceeds
 from xlinv.model.parameters import check_items
 from xlinv.model.problem import Problem
 from xlinv.planning import posing
@@ -64,7 +65,7 @@ def outputs_of(alone: Alone, tied: Mask, problem: Problem, solution: Solution) -
     if "current_price" in figures:
         figures = figures.with_values(current_cycle=np.where(tied, np.inf, figures["current_cycle"]))
     # Alone, nothing but its orders could hold an inelastic item's price down. Here other things can.
-    held_down = tied & (plan.price < problem.limits.max_price) & (plan.price > problem.limits.min_price)
+    held_down = tied & exceeds(problem.limits.max_price, plan.price) & exceeds(plan.price, problem.limits.min_price)
     held_down &= problem.model.price_elasticity - problem.model.advertising_elasticity <= 1 + 1e-9
     shown = problem.with_limits(
         min_price=np.where(held_down, plan.price, problem.limits.min_price),

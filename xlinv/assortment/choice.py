@@ -17,8 +17,8 @@ from xlinv.assortment.trial import ROUNDING_ERROR, Budget, Trial
 from xlinv.model.arrays import Floats, Index
 from xlinv.model.problem import Decisions, Limits
 
-_SOFTNESS = (1, 1e-1, 1e-2, 1e-4, 1e-7, 0)
-_SWEEPS = 6
+_SOFTNESS, _LAST_SOFT_STAGE = (1, 1e-1, 1e-2, 1e-3, 1e-5, 0), 2
+_SWEEPS, _ATTEMPTS = 8, 6
 _CORE = 24
 _BEAM = 64
 _CASES_IN_A_BEAM = 2048
@@ -71,11 +71,8 @@ class Knapsack:
         """Some choices with a forecast of their worth, the best first, if the plans then have that much `give`."""
         give, chosen = give + self.no_give, best_by(self.owner, self.value)
         margin = np.zeros(self.prices.size)
-        for softness in _SOFTNESS if self.prices.size else ():
-            forecast = Forecast(give + softness * self.free_give, self.prices)
-            chosen = self._swept(chosen, forecast)
-            if softness >= 1e-2:
-                margin = forecast(self._excess(chosen)[None])[1][0]
+        if self.prices.size:
+            chosen, margin = self._in_bulk(chosen, give)
         choices = self._beam(chosen, margin, give, count) if self.prices.size or count > 1 else [chosen]
         losses, _ = Forecast(give, self.prices)(np.array([self._excess(choice) for choice in choices]))
         return [
@@ -106,10 +103,29 @@ class Knapsack:
         excess: Floats = self.usage[chosen].sum(axis=0) - self.room
         return excess
 
-    def _swept(self, chosen: Index, forecast: Forecast) -> Index:
+    def _in_bulk(self, chosen: Index, give: Floats) -> tuple[Index, Floats]:
+        """A choice that all but fits, and how far the prices at its margin are from the shadow prices.
+
+        A miss is charged lightly at first, as if the plans had their free give, and then ever more heavily. Limits that
+        pull against each other stall the heavy stages, so those that are still missed are aimed further inside.
+        """
+        forecasts = [Forecast(give + softness * self.free_give, self.prices) for softness in _SOFTNESS]
+        reserve, is_rigid = np.zeros(self.prices.size), give.diagonal() < 1e-6 * self.free_give.diagonal()
+        for attempt in range(_ATTEMPTS):
+            for stage, forecast in enumerate(forecasts):
+                chosen = self._swept(chosen, forecast, reserve)
+                if stage == _LAST_SOFT_STAGE and not attempt:
+                    margin = forecast(self._excess(chosen)[None])[1][0]
+            missed = np.maximum(self._excess(chosen), 0) * is_rigid
+            if not missed.any() or chosen.size <= _CORE:
+                break
+            reserve = 2 * (reserve + missed)
+        return self._swept(chosen, forecasts[-1], 0 * reserve), margin
+
+    def _swept(self, chosen: Index, forecast: Forecast, reserve: Floats) -> Index:
         """Make the moves that pay at the margin, in order of their return, for as long as the whole gains."""
         for _ in range(_SWEEPS):
-            excess = self._excess(chosen)
+            excess = self._excess(chosen) + reserve
             (loss,), (margin,) = forecast(excess[None])
             gain, added = self.value - self.value[chosen][self.owner], self.usage - self.usage[chosen][self.owner]
             relief = -added @ margin

@@ -17,7 +17,7 @@ from xlinv.assortment.together import Joint, Together
 from xlinv.assortment.trial import ROUNDING_ERROR
 from xlinv.assortment.wording import conflict_in_brief
 from xlinv.model.arrays import Column, Floats, Mask
-from xlinv.model.messages import Messages
+from xlinv.model.messages import Messages, kept_brief
 from xlinv.model.outputs import DAYS_PER_YEAR, Status
 from xlinv.model.problem import Problem
 
@@ -28,6 +28,9 @@ class _JointPlans(Plans):
     """For each item, the shared limits that have a price and that it takes from."""
 
     def column(self, name: str, shown: Sequence[str] = ()) -> Column:
+        if name == "message":
+            # INV_CHECK knows nothing of the ties, so a message that is cut short can't point to it.
+            return kept_brief(self.messages_about(shown).render(self.count))
         column = super().column(name, shown)
         if name == "binding_limits" and self.shares_in is not None:
             for declared, binds in zip(SHARED_LIMITS, self.shares_in.T, strict=True):
@@ -72,6 +75,7 @@ def plans_of(together: Together) -> Plans:
         else:
             solution.objective[rows] = checked.profit
     solution.messages.extend(_warnings(joint, table), rows)
+    solution.messages.extend(_delivery_notes(together, joint), rows)
     plans = outputs_of(alone, tied, problem, solution)
     if "rounding_loss" in plans.numbers:
         unrounded = joint.outcome.unrounded
@@ -79,7 +83,6 @@ def plans_of(together: Together) -> Plans:
         plans.numbers["rounding_loss"][rows] = loss * (joint.task.ladders is not None and joint.task.ladders.applies)
     if "current_profit" in plans.numbers:
         _compare_with_today(plans, together, joint, tied)
-    plans.messages.extend(_delivery_notes(together, joint), rows)
 
     shares_in = np.zeros((items.count, len(SHARED_LIMITS)), dtype=np.bool_)
     shares_in[rows] = (joint.outcome.shadow_prices > 0) & (best.usage != 0)
@@ -103,7 +106,7 @@ def _warnings(joint: Joint, table: dict[str, Floats]) -> Messages:
         "It loses {loss:,.2f} a year in this plan, counting any share of delivery fees. Consider dropping it.",
         loss=-best.profit,
     )
-    elsewhere = best.usage[:, :BASKET] @ prices[:BASKET]
+    elsewhere = np.delete(best.usage * prices, BASKET, axis=1).sum(axis=1)
     warnings.add(
         ~is_least & ~losing & (elsewhere > best.profit),
         "What it takes of the shared limits would earn about {elsewhere:,.0f} a year in other items, which is more "
@@ -125,19 +128,20 @@ def _delivery_notes(together: Together, joint: Joint) -> Messages:
     notes.add(
         (number >= 0) & (multiple > 1), comes + "order this one time in {multiple:,.0f}.", multiple=multiple, **fields
     )
-    if joint.task.ladders is not None:
-        notes.add(
-            (number >= 0) & joint.task.ladders.packs.applies, "Packs are an average, as deliveries set the cycle."
-        )
+    if (ladders := joint.task.ladders) is not None:
+        uneven = (number >= 0) & ladders.packs.applies & ~ladders.cycle.applies
+        notes.add(uneven, "Its packs are an average, as the deliveries set its cycle.")
     return notes
 
 
 def _compare_with_today(plans: Plans, together: Together, joint: Joint, tied: Mask) -> None:
     figures, problem = together.alone.posed[:2]
     rows, task, budget = joint[:3]
-    ordering_cost = problem.model.ordering_cost.copy()
-    ordering_cost[rows] = task.goods.problem.model.ordering_cost
-    today = todays_plan(figures, Problem(problem.model._replace(ordering_cost=ordering_cost), problem.limits))
+    # A supplier's only item has its fee and minimum in these.
+    ordering_cost, min_order = problem.model.ordering_cost.copy(), problem.limits.min_order.copy()
+    ordering_cost[rows], min_order[rows] = task.goods.problem.model.ordering_cost, task.goods.problem.limits.min_order
+    paying = Problem(problem.model._replace(ordering_cost=ordering_cost), problem.limits._replace(min_order=min_order))
+    today = todays_plan(figures, paying)
     table = todays_table(task, today.take(rows), figures.has("current_cycle")[rows], budget)
     cycle = today.cycle.copy()
     cycle[rows], plans.numbers["current_profit"][rows] = table["cycle_time"], table["profit"]

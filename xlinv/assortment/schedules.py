@@ -9,11 +9,12 @@ from __future__ import annotations
 import numpy as np
 
 from xlinv.assortment.choice import Options
+from xlinv.assortment.fee_shares import fees_split
 from xlinv.assortment.goods import Goods, least_by, most_by, ranks, sum_by, tier_limits
 from xlinv.assortment.response import Charged, cycle_range, respond
 from xlinv.assortment.trial import Trial, plans_at
 from xlinv.model.arrays import Floats, Index, Mask
-from xlinv.model.costs import Overhead, cost_table
+from xlinv.model.costs import cost_table
 from xlinv.model.limits import exceeds, snap, touches
 from xlinv.model.problem import Decisions
 
@@ -21,44 +22,6 @@ _PLANS_IN_A_SCAN = 60_000
 _FEWEST_INTERVALS, _MOST_INTERVALS = 12, 160
 _NEARBY = np.array([[0.8], [0.9], [1], [1.1], [1.25]])
 _FINEST_DIVISION = 60
-_HALVINGS = 20
-
-
-def fees_split(goods: Goods, weights: Floats) -> Goods:
-    """The goods without their suppliers, each paying a share of the fee with each order of its own.
-
-    No item is ordered more often than its supplier comes, so this can only earn more than any schedule.
-    """
-    number, fee = goods.suppliers[:2]
-    share = np.where(number < 0, 0, fee * weights / (sum_by(number, weights)[number] + 1e-300))
-    apart = goods._replace(suppliers=goods.suppliers._replace(number=np.full(goods.size, -1)))
-    return apart.with_model(ordering_cost=goods.problem.model.ordering_cost + share)
-
-
-def fair_shares(goods: Goods, trial: Trial) -> Floats:
-    """Weights for `fees_split` that bring the items which are ordered most often to one cycle (Atkins and Iyogun)."""
-    (number, fee, _, _), charged = goods.suppliers, Charged.of(goods, trial.prices, trial.market.spillover)
-    model, limits = charged.problem
-    table = cost_table(model, trial.plan)
-    room = charged.space_charge / table["unit_cost"]
-    overhead = Overhead.of(model._replace(interest_per_order=model.interest_per_order + room))
-    longest = cycle_range(charged)[1]
-
-    def shares(log_cycle: Floats) -> Floats:
-        """What each item would have to pay for that to be its best cycle. One that can't wait would pay anything."""
-        cycle = np.minimum(np.exp(log_cycle)[number], longest)
-        needed = table["purchasing_cost"] * cycle**2 * overhead.at(cycle)[1] - model.ordering_cost
-        paid: Floats = np.maximum(needed, 0) + fee * (cycle == longest)
-        return paid
-
-    low, high = np.full((2, number.max() + 2), np.log([[limits.min_cycle.min()], [limits.max_cycle.max()]]))
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        enough = sum_by(number, shares(middle)) >= most_by(number, fee)
-        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-    least, more = shares(low), shares(high) - shares(low) + 1e-300
-    weights: Floats = least + more * np.maximum(fee - sum_by(number, least)[number], 0) / sum_by(number, more)[number]
-    return weights
 
 
 def schedule_options(all_goods: Goods, cycle_step: Floats, trial: Trial) -> Options:

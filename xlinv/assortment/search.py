@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.assortment.choice import Knapsack, Options
+from xlinv.assortment.fee_shares import fair_shares, fees_split, minimum_as_fee
 from xlinv.assortment.goods import Goods, most_by
-from xlinv.assortment.rivals import compete, log_factors, peak_options
+from xlinv.assortment.rivals import compete, peak_options
 from xlinv.assortment.rungs import rung_options
-from xlinv.assortment.schedules import fair_shares, fees_split, schedule_options
+from xlinv.assortment.schedules import schedule_options
 from xlinv.assortment.shadow_prices import PROHIBITIVE, balance, give_of
 from xlinv.assortment.trial import ROUNDING_ERROR, Budget, Market, Trial, plans_at
 from xlinv.model.arrays import Floats, Index, Mask
@@ -22,7 +23,7 @@ from xlinv.model.problem import Decisions
 _FEW_ITEMS, _CHOICES = 100, 8
 # The search ends once it is this near its bound, or gains no more than this in a round.
 _NEAR_ENOUGH = {True: 1e-6, False: 1e-4}
-_ROUNDS, _ROUNDS_WITHOUT_A_PLAN = 4, 4
+_ROUNDS, _ROUNDS_WITHOUT_A_PLAN = 4, 5
 
 
 class Task(NamedTuple):
@@ -49,77 +50,52 @@ def search(task: Task, budget: Budget, prices: Floats | None = None, bounded: bo
 
 def settle(goods: Goods, budget: Budget, prices: Floats, start: Decisions) -> Trial:
     """The best plans once everything that comes in steps has been decided, or relaxed."""
-    if goods.rivals.number.max() < 0:
-        return balance(plans_at(goods, prices, Market.without_rivals(goods.size), start), budget)
-
-    give: Floats | None = None
-
-    def replan(market: Market, plan: Decisions) -> Trial:
-        nonlocal prices, give
-        trial = plans_at(goods, prices, market, plan, look_around=False)._replace(give=give)
-        trial = balance(trial, budget, look_around=False, thorough=False)
-        prices, give = trial.prices, trial.give
-        return trial
-
-    trial, rested = compete(goods, prices, start, replan)
-    if rested:
-        return trial
-    # With the rivals' prices fixed where they are, every figure is at least exact.
-    limits, price, is_rival = goods.problem.limits, trial.plan.price, goods.rivals.number >= 0
-    low, high = (np.where(is_rival, price, side) for side in (limits.min_price, limits.max_price))
-    market = trial.market._replace(log_factor=log_factors(goods.rivals, price))
-    fixed = goods.within(limits._replace(min_price=low, max_price=high))
-    return balance(plans_at(fixed, prices, market, trial.plan, False), budget, False)._replace(goods=goods)
+    if goods.rivals.number.max() >= 0:
+        return compete(goods, budget, prices, start)
+    return balance(plans_at(goods, prices, Market.without_rivals(goods.size), start), budget)
 
 
 class _Search:
     def __init__(self, task: Task, budget: Budget) -> None:
         self.task, self.budget, goods = task, budget, task.goods
         self.has_suppliers, self.has_rivals = goods.suppliers.number.max() >= 0, goods.rivals.number.max() >= 0
+        is_stepped = task.ladders is not None and bool(task.ladders.applies.any())
+        self.is_laddered = is_stepped or goods.problem.model.price_breaks.size > 0
         self.is_small = goods.size <= _FEW_ITEMS
         self.give = np.zeros((budget.active.size,) * 2)
         self.bound, self.bounding_prices = np.inf, np.zeros(budget.limit.size)
         self.stuck = np.zeros(goods.size, dtype=np.bool_)
 
     def run(self, prices: Floats, bounded: bool) -> Outcome:
-        (goods, ladders, start), budget = self.task, self.budget
-        apart = (
-            fees_split(goods, cost_table(goods.problem.model, start)["purchasing_cost"])
-            if self.has_suppliers
-            else goods
-        )
-        trial = settle(apart, budget, prices, start)
-        has_breaks = goods.problem.model.price_breaks.size > 0
-        is_laddered = has_breaks or (ladders is not None and bool(ladders.applies.any()))
-        if budget.active.size and (is_laddered or self.has_suppliers or self.has_rivals):
-            self.give = give_of(trial, budget)
-        if self.has_rivals:
-            trial = self._refined(trial, lambda at: peak_options(apart, at), trial)
-        if not trial.keeps(budget):
-            return Outcome(trial, trial, trial.prices, np.nan, self.stuck)
+        budget = self.budget
+        trial = relaxed = self._relaxed(prices)
+        if self.has_suppliers and trial.keeps(budget):
+            trial = self._scheduled(trial._replace(goods=self.task.goods))
+            if budget.active.size and not self.is_laddered and trial.keeps(budget):
+                trial = self._rounded(trial)
+        unrounded, prices = trial, trial.prices if trial.torn_at is None else trial.torn_at
+        # Where the plans that were settled on have no margin at which to read a price, the dual has one.
+        shadow_prices = np.where(trial.prices > 0, trial.prices, prices)
+        if self.has_suppliers and (trial.goods.problem.limits.min_cycle == trial.goods.problem.limits.max_cycle).any():
+            prices = shadow_prices = relaxed.prices
+        if self.is_laddered and trial.keeps(budget):
+            trial = self._rounded(trial._replace(prices=prices))
+            shadow_prices = self.bounding_prices if np.isfinite(self.bound) else shadow_prices
 
-        relaxed = trial
-        if self.has_suppliers:
-            trial = self._scheduled(trial._replace(goods=goods))
-        # An interval in steps has no margin at which to read a price.
-        is_stepped = ladders is not None and (ladders.cycle.applies & (goods.suppliers.number >= 0)).any()
-        unrounded, shadow_prices = trial, relaxed.prices if is_stepped else trial.prices
-        if (
-            not self.stuck.any()
-            and trial.keeps(budget)
-            and (is_laddered or (self.has_suppliers and budget.active.size))
-        ):
-            trial = self._rounded(trial, is_laddered)
-            if not is_laddered:
-                unrounded, shadow_prices = trial, trial.prices
-            elif np.isfinite(self.bound):
-                shadow_prices = self.bounding_prices
-        bound = (
-            self._final_bound(unrounded._replace(prices=shadow_prices), is_laddered)
-            if bounded and trial.keeps(budget)
-            else np.nan
-        )
+        bound = self.bound
+        if np.isinf(bound):
+            is_known = bounded and trial.keeps(budget) and not self.has_rivals
+            bound = min(map(self._dual, self._relaxations(unrounded._replace(prices=prices)))) if is_known else np.nan
         return Outcome(trial, unrounded, shadow_prices, bound, self.stuck)
+
+    def _relaxed(self, prices: Floats) -> Trial:
+        goods, _, start = self.task
+        if self.has_suppliers:
+            goods = fees_split(goods, cost_table(goods.problem.model, start)["purchasing_cost"])
+        trial = settle(goods, self.budget, prices, start)
+        if self.budget.active.size and (self.is_laddered or self.has_suppliers or self.has_rivals):
+            self.give = give_of(trial, self.budget)
+        return self._refined(trial, lambda at: peak_options(goods, at), trial) if self.has_rivals else trial
 
     def _scheduled(self, relaxed: Trial) -> Trial:
         goods, ladders, _ = self.task
@@ -139,7 +115,7 @@ class _Search:
             return trial if better is trial else self._refined(better, schedules, better)
         return trial
 
-    def _rounded(self, trial: Trial, is_laddered: bool) -> Trial:
+    def _rounded(self, trial: Trial) -> Trial:
         goods, ladders = self.task.goods, self._ladders(scheduled=True)
         is_bound = not (self.has_suppliers or self.has_rivals)
 
@@ -150,7 +126,7 @@ class _Search:
                 self.bound, self.bounding_prices = bound, at.prices
             return options
 
-        return self._refined(trial, rungs, None if is_laddered else trial)
+        return self._refined(trial, rungs, None if self.is_laddered else trial)
 
     def _ladders(self, scheduled: bool) -> Ladders:
         goods, ladders, _ = self.task
@@ -158,19 +134,20 @@ class _Search:
             return Ladders._make([Ladder.of_multiples(np.full(goods.size, np.nan))] * len(Ladders._fields))
         return ladders._replace(cycle=ladders.cycle.only(goods.suppliers.number < 0)) if scheduled else ladders
 
-    def _final_bound(self, trial: Trial, is_laddered: bool) -> float:
-        """The dual: what the items would earn at the shadow prices if each were free to do as it liked."""
-        if self.has_rivals or np.isfinite(self.bound):
-            return np.nan if self.has_rivals else self.bound
+    def _relaxations(self, trial: Trial) -> list[Trial]:
+        """Goods without suppliers that earn at least as much as these can, each with the trial's prices and plans."""
         goods = self.task.goods
-        apart = fees_split(goods, fair_shares(goods, trial)) if self.has_suppliers else goods
-        if is_laddered:
-            options = rung_options(
-                apart, self._ladders(scheduled=False), trial._replace(goods=apart, rebate=0 * trial.rebate), 1
-            )
+        kinds = [goods, minimum_as_fee(goods, trial)] if goods.suppliers.minimum.any() else [goods]
+        apart = [fees_split(kind, fair_shares(kind, trial)) for kind in kinds] if self.has_suppliers else kinds
+        return [trial._replace(goods=kind, rebate=0 * trial.rebate) for kind in apart]
+
+    def _dual(self, trial: Trial) -> float:
+        """What the items would earn at the shadow prices if each were free to do as it liked. No plan earns more."""
+        if self.is_laddered:
+            options = rung_options(trial.goods, self._ladders(scheduled=False), trial, reach=1)
             values = options.value[options.favourites]
         else:
-            values = plans_at(apart, trial.prices, trial.market, trial.plan).values
+            values = plans_at(trial.goods, trial.prices, trial.market, trial.plan).values
         return float(values.sum()) + self.budget.worth(trial.prices)
 
     def _refined(self, at: Trial, options_at: Callable[[Trial], Options], best: Trial | None = None) -> Trial:
@@ -188,7 +165,7 @@ class _Search:
                 broken = budget.excess(best.total) > ROUNDING_ERROR
                 if not broken.any() or (at.prices > PROHIBITIVE * budget.unit)[broken].any():
                     break
-                prices = np.maximum(prices, at.prices + broken * 30 * (at.prices + budget.unit / 30))
+                prices = np.maximum(prices, at.prices + broken * 4.0 ** (done - 2) * (at.prices + budget.unit / 4))
             elif self._is_near_enough(merit) or done >= _ROUNDS or merit - before <= self._tolerance(merit):
                 break
             at = (best if np.isfinite(best.profit).all() else at)._replace(prices=prices)

@@ -108,7 +108,7 @@ def balance(trial: Trial, budget: Budget, look_around: bool = True, thorough: bo
         step[active] = _newton_step(trial, budget, give, wanted)
         found, beyond = _along(trial, step, trial.total[active] - wanted, budget, look_around)
         if beyond is not None:
-            return _between(found, beyond, budget, thorough)
+            return _between(found, beyond, budget, thorough)._replace(torn_at=found.prices)
         give = _corrected(give, (found.prices - trial.prices)[active], (trial.total - found.total)[active])
         trial = found
     return _raised_until_kept(trial, budget)

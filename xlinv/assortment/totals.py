@@ -26,7 +26,7 @@ from xlinv.wording import brief, counted, listed
 _LEFT_OUT = (Status.INVALID, Status.INFEASIBLE, Status.UNBOUNDED, Status.UNPROFITABLE)
 _NAMES_IN_A_MESSAGE = 190
 _ON_LIMIT = 1e-7
-_NEGLIGIBLE_GAP = 1e-7
+_NEGLIGIBLE_GAP = 1e-6
 _AGREEMENT = 0.01
 
 
@@ -169,7 +169,9 @@ def _profit_alone(together: Together, joint: Joint, untied_profit: float, profit
     if _miss_a_minimum(together, rows, table):
         broken.append("Min delivery value")
     said.append(f", but break {listed(broken)}." if broken else ".")
-    if abs(promised - earned) > _ON_LIMIT * abs(earned):
+    if (together.alone.solution.status[rows] != Status.OPTIMAL).any():
+        said.append(" Items without an Ordering cost were given their Delivery fee as one.")
+    elif abs(promised - earned) > _ON_LIMIT * abs(earned):
         said.append(f" INV_OPTIMIZE shows {amount(promised)}, as it leaves out delivery fees and rivals.")
     return _Row("profit_alone", earned, message="".join(said))
 
@@ -222,7 +224,8 @@ def _limit_row(limit: int, given: float, usage: float, shadow_price: float) -> _
     if shadow_price <= 0:
         return _Row(_measure(limit), value, given, 0, "This limit costs nothing: loosening it would earn no more.")
     per_unit = -shadow_price if limit == REVENUE else shadow_price
-    return _Row(_measure(limit), value, given, per_unit, what_it_costs(limit, given, shadow_price))
+    uneven = "" if value == given else " That is on average, as the plans move in steps."
+    return _Row(_measure(limit), value, given, per_unit, what_it_costs(limit, given, shadow_price) + uneven)
 
 
 def _deliveries(together: Together, joint: Joint) -> list[_Row]:

@@ -71,6 +71,8 @@ class Trial(NamedTuple):
     rebate: Floats
     give: Floats | None = None
     """How the limited totals fall as their prices rise, where that is known from a trial nearby."""
+    torn_at: Floats | None = None
+    """The shadow prices at which some items were torn between two plans, before that was decided for them."""
 
     def keeps(self, budget: Budget) -> bool:
         return bool(np.isfinite(self.profit).all() and (budget.excess(self.total) <= ROUNDING_ERROR).all())

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from xlinv.assortment.conflicts import Conflict
-from xlinv.assortment.goods import BASKET, REVENUE
+from xlinv.assortment.goods import ADVERTISING, BASKET, REVENUE
 from xlinv.assortment.inputs import SHARED_LIMITS
 from xlinv.model.arrays import Floats
 
@@ -56,6 +56,8 @@ def _shown(limit: int, value: float) -> str:
 def why_not_kept(limits: Floats, conflict: Conflict, limit: int) -> str:
     label, nearest = SHARED_LIMITS[limit].label, _shown(limit, nearest_value(limit, conflict.nearest[limit]))
     remedy = "Lower" if limit == REVENUE else "Raise"
+    if limit == ADVERTISING and not limits[limit]:
+        return f"{label} is 0, but an item with an Advertising elasticity or a Min advertising needs some. Raise it."
     if not conflict.is_joint:
         return (
             f"{label} is {_shown(limit, limits[limit])}, but the nearest that the items' own limits allow is "
