@@ -1,7 +1,5 @@
 """An assortment's profit and limits once more, with no code of xlinv's, and plain searches for its optimum."""
 
-import itertools
-
 import numpy as np
 from scipy.optimize import minimize
 
@@ -160,11 +158,6 @@ class Shop:
         sums = {name: sum(np.ix_(*(item[name] for item in each)))[..., None] for name in each[0]}
         kept = np.min(self.shared_slack(sums), axis=0) > -1e-12
         return sums["profit"][..., 0][kept].max(initial=-np.inf)
-
-    def by_every_schedule(self, most=3, **fixed):
-        choices = [range(1, most + 1) if supplied else [1] for supplied in self.supplied]
-        schedules = (k for k in itertools.product(*choices) if min(np.array(k)[self.supplied]) == 1)
-        return max(self.by_slsqp(1, multiples, **fixed) for multiples in schedules)
 
 
 def random_rows(random, count, advertised=True):

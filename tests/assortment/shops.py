@@ -3,8 +3,13 @@
 import json
 from pathlib import Path
 
+import numpy as np
+
 from tests.tables.reading import read_columns
 from xlinv.assortment.portfolio import plans_together, totals
+from xlinv.assortment.rows import plans_of
+from xlinv.assortment.together import plan_together
+from xlinv.assortment.totals import totals_of
 from xlinv.model.outputs import OUTPUTS
 from xlinv.result import Result
 from xlinv.tables.schemas.declared import ASSORTMENT
@@ -24,13 +29,19 @@ def planned(rows, **settings):
 
 
 def totalled(rows, **settings):
-    """Each measure's row."""
-    table = totals(read(rows, **settings))
+    return _by_measure(totals(read(rows, **settings)))
+
+
+def _by_measure(table):
     return {name: Result({key: table[key][at] for key in table}) for at, name in enumerate(table["measure"])}
 
 
 def planned_and_totalled(rows, **settings):
-    return planned(rows, **settings), totalled(rows, **settings)
+    """Both from one search, which is most of the time that they take."""
+    with np.errstate(all="ignore"):
+        together = plan_together(read(rows, **settings))
+        table = totals_of(together)
+        return Result(plans_of(together).table(list(OUTPUTS))), _by_measure(table)
 
 
 def without(rows, name):

@@ -107,6 +107,16 @@ def test_one_supplier_with_free_prices(inputs, limits):
     assert_best(rows, limits, max(shop.by_slsqp(1, multiples=(1, k)) for k in range(1, 5)))
 
 
+def test_prices_are_rounded_down_to_reach_a_minimum():
+    rows = changed(
+        [DAIRY[0], DAIRY[2]], max_price_change=0.3, price_step=0.2, shelf_life=6 * DAY, min_delivery_value=1400
+    )
+    shop = Shop(rows)
+    prices = itertools.product((0.8, 1.0), (3.0, 3.4, 3.8, 4.2, 4.4))
+    plans = assert_best(rows, {}, max(shop.by_slsqp(1, multiples=(1, 1), prices=at) for at in prices))
+    np.testing.assert_allclose(plans.price * 5, np.rint(plans.price * 5))
+
+
 def test_a_supplier_that_comes_on_whole_days():
     rows, limits = changed(DAIRY, cycle_step=DAY), {"max_total_space": 1500}
     shop, price = Shop(rows, **limits), np.array([row["current_price"] for row in rows])

@@ -45,4 +45,4 @@ def _polished(trial: Trial, budget: Budget, failed: Outcome) -> Outcome:
     better = settle(trial.goods, budget, np.zeros(budget.limit.size), trial.plan)
     best = better if better.keeps(budget) else trial
     shadow_prices = failed.shadow_prices if failed.unrounded.keeps(budget) else best.prices
-    return Outcome(best, best, shadow_prices, np.nan, failed.stuck)
+    return Outcome(best, best, shadow_prices, np.nan)

@@ -28,7 +28,7 @@ def fees_split(goods: Goods, weights: Floats) -> Goods:
 
 
 def fair_shares(goods: Goods, trial: Trial) -> Floats:
-    """Weights for `fees_split` that bring the items which are ordered most often to one cycle (Atkins and Iyogun)."""
+    """Weights for `fees_split` that bring the items which are ordered most often to one cycle."""
     (number, fee, _, _), limits, to_wait = goods.suppliers, goods.problem.limits, _fee_to_wait(goods, trial)
     longest = cycle_range(Charged.of(goods, trial.prices, trial.market.spillover))[1]
 

@@ -125,7 +125,7 @@ def _starts(goods: Goods, known: Floats, rank: Index) -> list[Floats]:
 
 
 def _climbed(goods: Goods, prices: Floats, start: Decisions) -> tuple[Decisions, Floats, Floats]:
-    """Plans near the peak of each category, with their values and usage. Only those that still move are solved again."""
+    """Plans near each category's peak, with their values and usage. Only those that still move are solved again."""
     ascent, plan, rows = _Ascent(goods, prices, start), copied(start), np.arange(goods.size)
     (values, by_demand, faced), usage = np.zeros((3, goods.size)), np.zeros((goods.size, prices.size))
     for _ in range(_MOST_PASSES // 2):

@@ -9,10 +9,10 @@ from __future__ import annotations
 import numpy as np
 
 from xlinv.assortment.choice import Options
-from xlinv.assortment.goods import Goods, usage_of
+from xlinv.assortment.goods import Goods, sum_by, usage_of
 from xlinv.assortment.response import Charged, Response, respond
 from xlinv.assortment.trial import Trial
-from xlinv.model.arrays import Floats, Index
+from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.breaks import tiers
 from xlinv.model.costs import cost_table, order_quantity
 from xlinv.model.increments import Ladder, Ladders
@@ -63,7 +63,20 @@ def rung_options(goods: Goods, ladders: Ladders, trial: Trial, reach: int) -> Op
         unsplit = unsplit[:, rows[parent]] & (np.arange(len(_SIDES))[:, None] != axis[parent])
         item, multiple, start = item[rows[parent]], multiple[rows[parent]], found.plan.take(rows[parent])
 
+    if (item := (to_beat == -np.inf).nonzero()[0]).size:
+        # An item that no rung suits has one option, which is worth nothing.
+        nothing = Response(*trial.plan.take(item), *np.full((3, item.size), -np.inf))
+        leaves.append((item, goods.problem.limits.take(item), trial.goods.suppliers.multiple[item], nothing))
     return _options(facing, trial, leaves)
+
+
+def no_smaller_deliveries(options: Options, trial: Trial, where: Mask) -> Options:
+    """For some items, only the options that add as much to every delivery as the trial's plan, if there are any."""
+    goods, item = trial.goods.shifted(trial.market.log_factor), options.item
+    now, then = cost_table(goods.problem.model, trial.plan), cost_table(goods.problem.model.take(item), options.plan)
+    needed = now["unit_cost"] * now["order_quantity"] * (goods.suppliers.multiple == 1) * where
+    enough = ~exceeds(needed[item], then["unit_cost"] * then["order_quantity"])
+    return options._replace(value=np.where(enough | (sum_by(item, enough)[item] == 0), options.value, -np.inf))
 
 
 def _roots(goods: Goods, trial: Trial) -> tuple[Index, Limits, Floats]:

@@ -11,7 +11,7 @@ from xlinv.assortment.choice import Knapsack, Options
 from xlinv.assortment.fee_shares import fair_shares, fees_split, minimum_as_fee
 from xlinv.assortment.goods import Goods, most_by
 from xlinv.assortment.rivals import compete, peak_options
-from xlinv.assortment.rungs import rung_options
+from xlinv.assortment.rungs import no_smaller_deliveries, rung_options
 from xlinv.assortment.schedules import schedule_options
 from xlinv.assortment.shadow_prices import PROHIBITIVE, balance, give_of
 from xlinv.assortment.trial import ROUNDING_ERROR, Budget, Market, Trial, plans_at
@@ -39,8 +39,11 @@ class Outcome(NamedTuple):
     shadow_prices: Floats
     bound: float
     """No plan earns more. NaN where that can't be told."""
-    stuck: Mask
-    """The items of the suppliers for which no schedule keeps the minimum and the items' own limits."""
+
+    @property
+    def stuck(self) -> Mask:
+        """The items for which nothing was found that keeps their own limits and their supplier's minimum."""
+        return ~np.isfinite(self.best.profit)
 
 
 def search(task: Task, budget: Budget, prices: Floats | None = None, bounded: bool = True) -> Outcome:
@@ -64,7 +67,6 @@ class _Search:
         self.is_small = goods.size <= _FEW_ITEMS
         self.give = np.zeros((budget.active.size,) * 2)
         self.bound, self.bounding_prices = np.inf, np.zeros(budget.limit.size)
-        self.stuck = np.zeros(goods.size, dtype=np.bool_)
 
     def run(self, prices: Floats, bounded: bool) -> Outcome:
         budget = self.budget
@@ -86,7 +88,7 @@ class _Search:
         if np.isinf(bound):
             is_known = bounded and trial.keeps(budget) and not self.has_rivals
             bound = min(map(self._dual, self._relaxations(unrounded._replace(prices=prices)))) if is_known else np.nan
-        return Outcome(trial, unrounded, shadow_prices, bound, self.stuck)
+        return Outcome(trial, unrounded, shadow_prices, bound)
 
     def _relaxed(self, prices: Floats) -> Trial:
         goods, _, start = self.task
@@ -102,14 +104,10 @@ class _Search:
         step = np.full(goods.size, np.nan) if ladders is None else ladders.cycle.step
 
         def schedules(at: Trial) -> Options:
-            options = schedule_options(goods, step, at)
-            if at is relaxed:
-                self.stuck = (most_by(options.owner, options.value) == -np.inf)[goods.suppliers.number]
-                self.stuck &= goods.suppliers.number >= 0
-            return options
+            return schedule_options(goods, step, at)
 
         trial = self._refined(relaxed, schedules)
-        if self.has_rivals and not self.stuck.any() and trial.keeps(self.budget):
+        if self.has_rivals and trial.keeps(self.budget):
             scheduled = trial.goods
             better = self._refined(trial, lambda at: peak_options(scheduled, at), trial)
             return trial if better is trial else self._refined(better, schedules, better)
@@ -117,16 +115,23 @@ class _Search:
 
     def _rounded(self, trial: Trial) -> Trial:
         goods, ladders = self.task.goods, self._ladders(scheduled=True)
-        is_bound = not (self.has_suppliers or self.has_rivals)
+        is_bound, cautious = not (self.has_suppliers or self.has_rivals), np.zeros(goods.size, dtype=np.bool_)
 
         def rungs(at: Trial) -> Options:
-            options = rung_options(goods, ladders, at, reach=4 if self.is_small else 1)
+            options = rung_options(goods, ladders, at, reach=4 if self.is_small else 1 if at is trial else 2)
             bound = options.value[options.favourites].sum() + self.budget.worth(at.prices)
-            if is_bound and bound < self.bound and options.favourites.size == goods.size:
+            if is_bound and -np.inf < bound < self.bound:
                 self.bound, self.bounding_prices = bound, at.prices
-            return options
+            return no_smaller_deliveries(options, trial, cautious) if cautious.any() else options
 
-        return self._refined(trial, rungs, None if self.is_laddered else trial)
+        for _ in range(3):
+            best = self._refined(trial, rungs, None if self.is_laddered else trial)
+            # Prices that were rounded up have left these deliveries short of their minimum.
+            short = np.isinf(best.profit) & (goods.suppliers.minimum > 0) & ~cautious
+            if not short.any():
+                break
+            cautious |= short
+        return best
 
     def _ladders(self, scheduled: bool) -> Ladders:
         goods, ladders, _ = self.task
@@ -154,10 +159,13 @@ class _Search:
         """The best trial that some rounds of options lead to. If none keeps the limits, it is the last."""
         budget, goods, tried = self.budget, at.goods, set[bytes]()
         # Until an option has been taken there is no plan, whatever the totals say.
-        best = best or at._replace(profit=np.full(goods.size, -np.inf))
+        best = best or at._replace(total=np.full(at.total.size, np.nan))
         for done in range(1, _ROUNDS + _ROUNDS_WITHOUT_A_PLAN):
             options, before = options_at(at), best.merit(budget)
-            if np.isinf(options.value[options.favourites]).any() or not options.owner.size:
+            hopeless = options.item[(most_by(options.owner, options.value) == -np.inf)[options.owner[options.option]]]
+            if hopeless.size and before == -np.inf and done == 1:
+                return best._replace(profit=np.where(np.isin(np.arange(goods.size), hopeless), -np.inf, best.profit))
+            if hopeless.size:
                 break
             best, prices = self._best_choice(options, at._replace(goods=goods), best, tried)
             merit = best.merit(budget)
@@ -179,7 +187,9 @@ class _Search:
         if budget.active.size:
             goods, start = options.taken(options.favourites, at)
             give = give_of(plans_at(goods, at.prices, at.market, start, False), budget)
+            # The options tell nothing of prices far from those that they were found at.
             prices[budget.active] = knapsack.fairer_prices(give)
+            prices = np.clip(prices, at.prices / 2, 2 * at.prices + budget.unit / 4)
 
         def choices() -> Iterator[tuple[Index, float]]:
             yield from knapsack.ranked(give, count)

@@ -79,7 +79,7 @@ def plan_together(items: Items) -> Together:
         outcome = search(task, budget)
         endless = hopeful[rows] & on_horizon(posed.problem.limits.take(rows), horizons, outcome.best.plan)
         if outcome.stuck.any():
-            _without_a_schedule(alone, ties, task, rows, outcome.stuck)
+            _without_a_plan(alone, ties, task, rows, outcome.stuck)
         elif not endless.any():
             found = outcome if outcome.best.keeps(budget) else explain(task, budget, outcome)
             if isinstance(found, Conflict):
@@ -132,19 +132,27 @@ def _without_a_cap(alone: Alone, rivals: Rivals) -> Mask:
     return endless
 
 
-def _without_a_schedule(alone: Alone, ties: Ties, task: Task, rows: Index, stuck: Mask) -> None:
+def _without_a_plan(alone: Alone, ties: Ties, task: Task, rows: Index, stuck: Mask) -> None:
     where, most = np.zeros(ties.fee.size, dtype=np.bool_), np.full(ties.fee.size, np.nan)
     where[rows[stuck]], most[rows] = True, np.floor(largest_deliveries(task.goods))
     name = np.where(ties.supplier_name == "", "its supplier", ties.supplier_name)
+    unscheduled = (
+        where & (ties.supplier >= 0) & (sum_by(ties.supplier[rows], ~stuck, ties.fee.size)[ties.supplier] == 0)
+    )
     messages, too_small = _leave_out(alone, where, Status.INFEASIBLE), where & (most < ties.minimum)
     messages.add(
-        too_small,
+        unscheduled & too_small,
         "Min delivery value is {minimum:,.6g}, but within its items' limits on price, cycle and order, a delivery "
         "from {name} can cost at most {most:,.0f}. Lower it, or loosen those limits.",
         minimum=ties.minimum, most=most, name=name,
     )  # fmt: skip
     messages.add(
-        where & ~too_small,
+        where & ~unscheduled,
+        "No allowed price was found that keeps its limits on order and cycle, given its supplier's deliveries and its "
+        "rivals' prices. Loosen one of those limits.",
+    )
+    messages.add(
+        unscheduled & ~too_small,
         "No interval between deliveries from {name} was found that suits all its items' limits on cycle and order, "
         "and any Min delivery value. Loosen one of them.",
         name=name,
