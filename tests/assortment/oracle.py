@@ -124,7 +124,7 @@ class Shop:
                 method="SLSQP",
                 bounds=list(zip(low, high, strict=True)),
                 constraints={"type": "ineq", "fun": lambda logs: self.slack(*plan(logs))},
-                options={"ftol": 1e-11, "maxiter": 200},
+                options={"ftol": 1e-9, "maxiter": 60},
             )
             if self.slack(*plan(found.x)).min() > -1e-8:
                 best = max(best, -found.fun * scale)

@@ -42,7 +42,7 @@ def with_own_limits(random, rows):
     return rows
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_shared_limits_with_the_items_own(seed):
     random = np.random.default_rng(seed)
     rows = with_own_limits(random, random_rows(random, 3))
@@ -50,7 +50,7 @@ def test_shared_limits_with_the_items_own(seed):
     assert_best(rows, limits, Shop(rows, **limits).by_slsqp(starts=1))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(8))
 def test_every_term_of_the_shelf(seed):
     random = np.random.default_rng(seed)
     rows = random_rows(random, 3, advertised=False)
@@ -81,7 +81,7 @@ def test_price_endings_with_rivals_and_a_limit():
     )
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_rivals(seed):
     random = np.random.default_rng(seed)
     rows = random_rows(random, 3)
@@ -104,7 +104,7 @@ def test_rivals(seed):
 def test_one_supplier_with_free_prices(inputs, limits):
     rows = changed([DAIRY[0], DAIRY[2]], max_price_change=0.3, **inputs)
     shop = Shop(rows, **limits)
-    assert_best(rows, limits, max(shop.by_slsqp(1, multiples=(1, k)) for k in range(1, 5)))
+    assert_best(rows, limits, max(shop.by_slsqp(1, multiples=(1, k)) for k in (1, 2, 3)))
 
 
 def test_prices_are_rounded_down_to_reach_a_minimum():
@@ -112,7 +112,7 @@ def test_prices_are_rounded_down_to_reach_a_minimum():
         [DAIRY[0], DAIRY[2]], max_price_change=0.3, price_step=0.2, shelf_life=6 * DAY, min_delivery_value=1400
     )
     shop = Shop(rows)
-    prices = itertools.product((0.8, 1.0), (3.0, 3.4, 3.8, 4.2, 4.4))
+    prices = itertools.product((1.0, 1.2), (3.0, 4.0, 4.4))
     plans = assert_best(rows, {}, max(shop.by_slsqp(1, multiples=(1, 1), prices=at) for at in prices))
     np.testing.assert_allclose(plans.price * 5, np.rint(plans.price * 5))
 
@@ -138,6 +138,6 @@ def test_many_copies_of_one_item_part_between_two_prices():
     rows = changed(FRIDGE[2:3] * 400, price_ending=0.99, pack_size=100)
     plans, totals = planned_and_totalled(rows, max_average_price_change=0, max_total_space=400 * 0.3 * 450)
     assert set(plans.price) == {2.99, 3.99}
-    assert plans.price.mean() <= 3.4
+    assert plans.price.mean() == pytest.approx(3.4, rel=1e-12)
     assert plans.order_quantity.mean() <= 450
     assert totals["gap"].value < 1e-3

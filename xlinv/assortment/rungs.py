@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from xlinv.assortment.choice import Options
-from xlinv.assortment.goods import Goods, sum_by, usage_of
+from xlinv.assortment.goods import Goods, least_by, sum_by, usage_of
 from xlinv.assortment.response import Charged, Response, respond
 from xlinv.assortment.trial import Trial
 from xlinv.model.arrays import Floats, Index, Mask
@@ -70,12 +70,18 @@ def rung_options(goods: Goods, ladders: Ladders, trial: Trial, reach: int) -> Op
     return _options(facing, trial, leaves)
 
 
-def no_smaller_deliveries(options: Options, trial: Trial, where: Mask) -> Options:
-    """For some items, only the options that add as much to every delivery as the trial's plan, if there are any."""
+def filling_deliveries(options: Options, trial: Trial, cautious: Mask) -> Options:
+    """Only the options that alone would not leave a delivery of the trial short for good, if an item has any.
+
+    Waiting longer can make up for some. Those of a `cautious` item must add no less to it than its plan does.
+    """
     goods, item = trial.goods.shifted(trial.market.log_factor), options.item
-    now, then = cost_table(goods.problem.model, trial.plan), cost_table(goods.problem.model.take(item), options.plan)
-    needed = now["unit_cost"] * now["order_quantity"] * (goods.suppliers.multiple == 1) * where
-    enough = ~exceeds(needed[item], then["unit_cost"] * then["order_quantity"])
+    (model, limits), (number, _, minimum, multiple) = goods.problem, goods.suppliers
+    now, then = cost_table(model, trial.plan), cost_table(model.take(item), options.plan)
+    bill = now["unit_cost"] * now["order_quantity"] * (multiple == 1)
+    room_to_wait = least_by(number, limits.max_cycle / trial.plan.cycle)[number]
+    spare = np.where(cautious, 0, sum_by(number, bill)[number] - minimum / room_to_wait)
+    enough = ~exceeds((bill - spare)[item], then["unit_cost"] * then["order_quantity"]) | (minimum[item] == 0)
     return options._replace(value=np.where(enough | (sum_by(item, enough)[item] == 0), options.value, -np.inf))
 
 

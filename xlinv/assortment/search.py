@@ -11,7 +11,7 @@ from xlinv.assortment.choice import Knapsack, Options
 from xlinv.assortment.fee_shares import fair_shares, fees_split, minimum_as_fee
 from xlinv.assortment.goods import Goods, most_by
 from xlinv.assortment.rivals import compete, peak_options
-from xlinv.assortment.rungs import no_smaller_deliveries, rung_options
+from xlinv.assortment.rungs import filling_deliveries, rung_options
 from xlinv.assortment.schedules import schedule_options
 from xlinv.assortment.shadow_prices import PROHIBITIVE, balance, give_of
 from xlinv.assortment.trial import ROUNDING_ERROR, Budget, Market, Trial, plans_at
@@ -122,7 +122,8 @@ class _Search:
             bound = options.value[options.favourites].sum() + self.budget.worth(at.prices)
             if is_bound and -np.inf < bound < self.bound:
                 self.bound, self.bounding_prices = bound, at.prices
-            return no_smaller_deliveries(options, trial, cautious) if cautious.any() else options
+            is_filtered = goods.suppliers.minimum.any() and (cautious.any() or at is not trial)
+            return filling_deliveries(options, at, cautious & (at.plan is trial.plan)) if is_filtered else options
 
         for _ in range(3):
             best = self._refined(trial, rungs, None if self.is_laddered else trial)
