@@ -8,6 +8,7 @@ monomials that touch them at the plan being checked. It is written in logarithms
 from __future__ import annotations
 
 import warnings
+from importlib import import_module
 from math import factorial
 from typing import Any, NamedTuple
 
@@ -50,7 +51,7 @@ def check(trial: Trial, budget: Budget) -> Checked | str:
         return f"Method gp checks at most {MOST_ITEMS:,} items together, so there is no check."
     if trial.profit.sum() <= 0:
         return "Method gp needs a profit above 0, so there is no check."
-    import cvxpy as cp  # a second to import, which the other methods should not pay
+    cp: Any = import_module("cvxpy")  # a second to import, which the other methods should not pay
 
     model, table = _Program(cp, trial), scheduled_table(trial.goods.shifted(trial.market.log_factor), trial.plan)
     costs, usage = _terms(trial, table)
@@ -70,7 +71,7 @@ def check(trial: Trial, budget: Budget) -> Checked | str:
         with warnings.catch_warnings():
             # The tolerances ask for more than Clarabel always reaches.
             warnings.simplefilter("ignore")
-            program.solve(solver=cp.CLARABEL, **_TOLERANCES)  # type: ignore[no-untyped-call]
+            program.solve(solver=cp.CLARABEL, **_TOLERANCES)
     except cp.SolverError:
         pass
     if program.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
@@ -132,7 +133,8 @@ class _Program:
         ]
 
     def value(self, terms: list[_Term]) -> Floats:
-        return np.sum([size * np.exp(self._power(powers).value) for size, powers in terms], axis=0)  # type: ignore[no-any-return]
+        total: Floats = np.sum([size * np.exp(self._power(powers).value) for size, powers in terms], axis=0)
+        return total
 
     def own_limits(self, table: dict[str, Floats]) -> list[Any]:
         cp, goods, plan = self.cp, self.trial.goods, self.trial.plan
@@ -142,7 +144,7 @@ class _Program:
         order = self.demand + cp.multiply(np.exp(x) / decay_factors(x)[0], self.cycle)
         markup = self.price - self.purchases + self.demand
         at = (*plan, table["order_quantity"], plan.price / table["unit_cost"])
-        ranges = [*limits.ranges(), (limits.min_markup, np.inf)]
+        ranges = [*limits.ranges(), (limits.min_markup, np.full(goods.size, np.inf))]
         found = list(self.links)
         for variable, value, (low, high) in zip(
             (self.price, self.advertising, self.cycle, order, markup), at, ranges, strict=True
