@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from tests.benchmarks import filling, forecast, history, planner, portfolio, solving, workbooks
+from tests.benchmarks import filling, forecast, history, ordering, planner, portfolio, solving, workbooks
 
 BENCHMARKS = {
     "free": solving.free,
@@ -23,6 +23,8 @@ BENCHMARKS = {
     "start": solving.start_up,
     "forecast": forecast.speed,
     "forecast-error": forecast.accuracy,
+    "order": ordering.speed,
+    "order-loss": ordering.losses,
 }
 
 

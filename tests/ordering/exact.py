@@ -13,6 +13,23 @@ def demand_distribution(mean, dispersion):
     return stats.poisson(mean) if dispersion <= 1 else stats.nbinom(mean / (dispersion - 1), 1 / dispersion)
 
 
+def best_profit_of_goods_that_keep(mean, dispersion, unit_cost, ordering_cost, holding_cost, pack_size, top):
+    """A day's, at a price of 1 and a lead time of 1 day. The state is the stock, which stays below `top`."""
+    stock, orders = np.arange(top), np.arange(0, top, pack_size)
+    chance = demand_distribution(mean, dispersion).pmf(stock)
+    left = np.maximum(stock[:, None] - stock, 0)
+    moves = np.array([np.bincount(row, chance / chance.sum(), top) for row in left])
+    earned = stock - (1 + holding_cost) * (moves @ stock)
+    bill, value = unit_cost * orders + ordering_cost * (orders > 0), np.zeros(top)
+    for _ in range(10_000):
+        tomorrow = value[np.minimum(stock[:, None] + orders, top - 1)]
+        gain = earned + (moves @ tomorrow - bill).max(axis=1) - value
+        if np.ptp(gain[: top // 2]) < 1e-5 * gain[0]:
+            break
+        value += gain - gain[0]
+    return gain[0]
+
+
 @dataclass(frozen=True)
 class SmallShop:
     """The price is 1. A state is the morning's stock by days left, oldest first, then the orders on their way."""
@@ -76,6 +93,25 @@ class SmallShop:
 
     def can_order(self, weekday):
         return (weekday + self.lead) % 7 in self.delivery_days
+
+    def orders_by(self, decide, days=21):
+        """By weekday and state, from `decide(weekday, states)`. It is asked only about states that its orders reach.
+
+        Those with a chance under 1e-5 get the order of the most likely state.
+        """
+        orders, chance = np.full((7, len(self.states)), -1), np.eye(1, len(self.states))[0]
+        likeliest = np.zeros(7, dtype=int)
+        for day in range(days):
+            weekday = day % 7
+            unknown = np.flatnonzero((chance > 1e-5) & (orders[weekday] < 0))
+            if unknown.size:
+                orders[weekday, unknown] = np.minimum(decide(weekday, self.states[unknown]), self.orders[-1])
+            likeliest[weekday] = orders[weekday, chance.argmax()]
+            joint = np.zeros((len(self.states), self.largest + 1))
+            joint[np.arange(len(joint)), np.where(orders[weekday] < 0, likeliest[weekday], orders[weekday])] = chance
+            moves = self._days[weekday][0]
+            chance = (moves.T @ joint.reshape(moves.shape[0], -1)).ravel()
+        return np.where(orders < 0, likeliest[:, None], orders)
 
     def profit_per_day(self, orders=None):
         """In the long run: of the best orders, or of the given ones by weekday and state."""

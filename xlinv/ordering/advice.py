@@ -80,11 +80,13 @@ def why_it_loses(shop: Shop, where: Mask) -> Messages:
     text = "Not worth ordering: a sale brings {price:,.6g} and a unit costs {cost:,.6g}. Check Price and Unit cost."
     found.add(where & (shop.price <= cost), text, price=shop.price, cost=cost)
     where = where & (shop.price > cost)
-    text = "Not worth ordering: at {level:,.2g} sold a day, an order would lose more to "
+    text = "Not worth ordering: at {level} sold a day, an order would lose more to "
     found.add(
-        where & (shop.ordering_cost > 0), text + "its fixed cost and unsold stock than it earns.", level=shop.level
+        where & (shop.ordering_cost > 0),
+        text + "its fixed cost and unsold stock than it earns.",
+        level=in_units(shop.level),
     )
-    found.add(where & (shop.ordering_cost == 0), text + "unsold stock than it earns.", level=shop.level)
+    found.add(where & (shop.ordering_cost == 0), text + "unsold stock than it earns.", level=in_units(shop.level))
     return found
 
 
@@ -108,11 +110,13 @@ def reasons(
         unexplained[where] = False
 
     is_placed, has_stock = orders > 0, left >= shop.level / 100
-    order = "Order {units:,.10g} for {arrival}: customers should want about {demand} {span}"
-    say(is_placed & has_stock, order + ", and about {left} will be in stock already.", units=orders)
-    say(is_placed, order + ", and the shelf will be empty.", units=orders)
+    order = "Order {units:,.10g} for {arrival}: about {demand} should sell {span}"
+    say(is_placed & has_stock, order + ", and about {left} will be left when it comes.", units=orders)
+    say(is_placed, order + ", and none will be left when it comes.", units=orders)
     text = "{extra:,.10g} of these make up {supplier}'s minimum of {minimum:,.6g}."
     found.add(orders > wanted, text, extra=orders - wanted, supplier=suppliers.name, minimum=suppliers.minimum)
+    has_reserve = (orders == wanted) & (orders > shop.min_order) & (orders + left > 1.2 * ahead.demand + 1)
+    found.add(has_reserve & (shop.dispersion > 0), "The rest is a reserve.")
     is_full = is_placed & (orders >= proposal.room * (1 - 1e-9))
     found.add(is_full & (orders >= shop.max_order), "Max order allows no more.")
     found.add(is_full & (orders < shop.max_order), "Max stock leaves room for no more.")
@@ -135,7 +139,7 @@ def reasons(
     loses = unexplained & (policy.usual.bought[:, 0] == 0)
     found.extend(why_it_loses(shop, loses))
     unexplained &= ~loses
-    stock = "about {left} will be in stock for {arrival}, and customers should want about {demand} {span}"
+    stock = "about {left} will be in stock for {arrival}, and about {demand} should sell {span}"
     say(left >= ahead.demand, f"Wait: {stock}.")
     say(proposal.room == 0, "Wait: Max stock leaves no room for an order, with about {left} in stock for {arrival}.")
     say(unexplained.copy(), f"Wait: {stock}. An order would cost more than the sales it saves.")

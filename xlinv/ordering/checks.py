@@ -44,6 +44,7 @@ def checked(
         today = np.where(np.isnan(today), day_after(series), today)
         _check_age(series, today, verdicts)
         expected = expected_from(series, today, verdicts.is_open, foresight, history_notes)
+        _check_price(series, _column(items, "current_price"), expected, verdicts)
         history_notes.extend(series.notes)
 
     items = _with_demand(
@@ -110,6 +111,19 @@ def _check_age(series: Series, today: Floats, verdicts: Verdicts) -> None:
     verdicts.notes.add(gap < 0, "Sales from the order date on were left out.")
 
 
+def _check_price(series: Series, price: Floats, expected: Expected, verdicts: Verdicts) -> None:
+    """The forecast is for the history's prices, whatever the item's own."""
+    recent = series.price[:, max(series.past - int(max(28 // series.period_days, 2)), 0) :]
+    low, high = np.fmin.reduce(recent, axis=1, initial=np.nan), np.fmax.reduce(recent, axis=1, initial=np.nan)
+    verdicts.warnings.add(
+        ((price < low / 1.1) | (price > high * 1.1)) & ~np.isnan(expected.level),
+        "Demand is forecast at the history's price of {known:,.4g}, not at {price:,.6g}. If the price changes, add it "
+        "to the history on the coming dates.",
+        known=np.clip(price, low, high),
+        price=price,
+    )
+
+
 def _with_demand(items: Items, level: Floats, has_history: bool, verdicts: Verdicts) -> Items:
     """The items with the history's demand in the place of their own, and with what is optional here filled in."""
     from_history = ~np.isnan(level)
@@ -131,7 +145,7 @@ def _with_demand(items: Items, level: Floats, has_history: bool, verdicts: Verdi
     if has_history:
         verdicts.notes.add(~from_history, "The history has no sales of it yet, so its Demand was used.")
         differs = np.abs(np.log(own / DAYS_PER_YEAR / level)) > np.log(1.5)
-        text = "The history's demand was used, {level:,.3g} a day, and not the Demand of {own:,.3g} a day."
+        text = "The history's demand was used, {level:,.1f} a day, and not the Demand of {own:,.1f} a day."
         verdicts.notes.add(differs, text, level=level, own=own / DAYS_PER_YEAR)
 
     def or_zero(name: str, where: Mask | bool = True) -> Floats:
@@ -199,6 +213,6 @@ def _check_shop(goods: Goods, shop: Shop, verdicts: Verdicts) -> None:
     verdicts.refuse(shop.spacing > np.maximum(shop.longest_cycle, 1), text, "infeasible")
     verdicts.notes.add(
         shop.is_counted & (stated["daily_sd"] ** 2 < 0.8 * shop.level),
-        "Daily sd is less than chance alone gives, so {sd:,.3g} was used. For steady demand, set it to 0.",
+        "Daily sd is less than chance alone gives, so {sd:,.1f} was used. For steady demand, set it to 0.",
         sd=np.sqrt(shop.level),
     )

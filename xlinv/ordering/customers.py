@@ -63,7 +63,8 @@ def quantiles(mean: Floats, dispersion: Floats, is_counted: Mask, count: int) ->
     is_steady = (dispersion == 0) | (mean == 0)
     found[is_steady] = mean[is_steady, None]
     reach = mean + 5 * np.sqrt(mean * dispersion) + 8 * (dispersion - is_counted) + 2 * is_counted
-    by_units = ~is_steady & is_counted & (reach <= _SUPPORTS[-1])
+    is_smooth = (mean >= _LEAST_SMOOTH_SHAPE * dispersion) & (reach > 64) & (count < 1000)  # to within one slice
+    by_units = ~is_steady & is_counted & (reach <= _SUPPORTS[-1]) & ~is_smooth
     # A very skew demand is, in a unit of the right size, all but negative binomial.
     is_skew = ~is_steady & ~by_units & (mean < _LEAST_SMOOTH_SHAPE * dispersion)
     unit = np.where(is_skew, reach / _SUPPORTS[-1], 1)
@@ -93,7 +94,8 @@ def _slices(chances: Column, count: int) -> Column:
     up_to = np.rint(np.cumsum(chances, axis=1) * count).astype(np.intp)
     up_to[:, -1] = count
     units = np.tile(np.arange(chances.shape[1], dtype=np.float32), len(chances))
-    return np.repeat(units, np.diff(up_to, axis=1, prepend=0).ravel()).reshape(-1, count)
+    up_to[:, 1:] -= up_to[:, :-1].copy()
+    return np.repeat(units, up_to.ravel()).reshape(-1, count)
 
 
 def _gamma(mean: Floats, dispersion: Floats, is_counted: Mask, count: int) -> Column:

@@ -8,13 +8,12 @@ from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.ordering.goods import Suppliers
 from xlinv.ordering.lookahead import Proposal, profits
 from xlinv.ordering.shelf import Stock
-from xlinv.ordering.shop import Shop, next_day
+from xlinv.ordering.shop import SHORT_LIFE, WEEK, Shop, next_day
 from xlinv.ordering.tuning import Policy, as_planned, best_policy, merit_of
 
 _SPACINGS = (2, 3, 4, 5, 7, 10, 14, 21, 28, 42, 56)
 _TOP_UPS = np.array([0, 1, 2, 4, 6, 8, 12, 16, 24, 32]) / 32
 """Shares of what a delivery lacks."""
-_SHORT_LIFE = 14
 
 
 class Settled(NamedTuple):
@@ -40,6 +39,7 @@ def in_rhythm(shop: Shop, policy: Policy, suppliers: Suppliers) -> tuple[Shop, P
         part = part._replace(spacing=part.spacing * -(-days // part.spacing))
         tried = best_policy(part)
         profit = _daily_profit(part, tried, suppliers.take(rows))
+        profit[_by_delivery(delivery[rows], part.spacing > part.longest_cycle) > 0] = -np.inf
         better = np.flatnonzero(profit > best[rows])
         policy.put(rows[better], tried.take(better))
         spacing[rows[better]], best[rows[better]] = part.spacing[better], profit[better]
@@ -88,18 +88,28 @@ def settle(
         orders[rows] = _topped_up(*parts, wanted[rows], lacking[rows], suppliers.delivery[rows])
 
     rows = np.flatnonzero((value > 0) & ((suppliers.fee > 0) | (lacking > 1e-9)))
-    if rows.size:
-        part, delivery = shop.take(rows), suppliers.delivery[rows]
-        later = part._replace(first_delivery=part.lead + 1)
-        today = profits(part, policy.take(rows), stock.take(rows), orders[rows, None])
-        gain = _by_delivery(delivery, (today - profits(later, policy.take(rows), stock.take(rows), 0 * today))[:, 0])
-        # Putting a delivery off puts off all later ones, which saves a part of one fee.
-        delay = next_day(later.deliveries(int(part.lead.max()) + 9))[:, 0] - part.lead
-        share = np.where(part.spacing > 1, np.minimum(delay / _mean_gap(part, delivery), 1), 1)
-        saved = np.zeros(delivery.max() + 1) + np.inf
-        np.minimum.at(saved, delivery, suppliers.fee[rows] * share)
-        orders[rows[gain <= saved[delivery]]] = 0
+    parts = shop.take(rows), policy.take(rows), stock.take(rows), suppliers.take(rows)
+    orders[rows[_can_wait(*parts, orders[rows])]] = 0
     return Settled(orders, (wanted > 0) & (orders == 0), value)
+
+
+def _can_wait(shop: Shop, policy: Policy, stock: Stock, suppliers: Suppliers, orders: Floats) -> Mask:
+    """Whether a delivery does better later than today. That puts off all later ones too, and saves a part of a fee.
+
+    A day's delay is not enough to try: with full shelves it gains next to nothing, though a week's would.
+    """
+    today, gap = profits(shop, policy, stock, orders[:, None])[:, 0], _mean_gap(shop, suppliers.delivery)
+    waits, rows, delay = np.zeros(shop.size, dtype=np.bool_), np.arange(shop.size), 1
+    while rows.size:
+        later, delivery = shop.take(rows)._replace(first_delivery=shop.lead[rows] + delay), suppliers.delivery[rows]
+        gain = today[rows] - profits(later, policy.take(rows), stock.take(rows), np.zeros((rows.size, 1)))[:, 0]
+        days = next_day(later.deliveries(int(later.first_delivery.max()) + WEEK))[:, 0] - later.lead
+        share = np.where(later.spacing > 1, np.minimum(days / gap[rows], 1), 1)
+        saved = _by_delivery(delivery, suppliers.fee[rows] * share) / _by_delivery(delivery, np.ones(rows.size))
+        waits[rows] = _by_delivery(delivery, gain) <= saved
+        delay *= 2
+        rows = rows[~waits[rows] & (delay < gap[rows])]
+    return waits
 
 
 def _topped_up(
@@ -111,7 +121,7 @@ def _topped_up(
         shop.in_steps(wanted[:, None] + (lacking / cheapest)[:, None] * _TOP_UPS), shop.min_order[:, None]
     )
     # The trial does not see the end of a long life, so such goods get no more than sells in half of it.
-    keeps = shop.life > _SHORT_LIFE
+    keeps = shop.life > SHORT_LIFE
     sells = np.floor((shop.level * shop.life / 2 - proposal.stock_at_delivery) / shop.order_step) * shop.order_step
     most = np.minimum(proposal.room, np.where(keeps, sells, np.inf))
     options = np.minimum(options, np.where(most >= shop.min_order, np.maximum(most, wanted), wanted)[:, None])

@@ -22,24 +22,21 @@ class Expected(NamedTuple):
     level: Floats
     pattern: Floats
     dispersion: Floats
-    level_error: Floats
     by_weight: Mask
     mean: Floats
+    error: Floats
     shelf_price: Floats
     """Where one is planned that is not the last known."""
 
     @staticmethod
-    def unknown(count: int, days: int = 0) -> Expected:
-        level, dispersion, error = np.full(count, np.nan), np.ones(count), np.zeros(count)
-        mean, price = np.full((2, count, days), np.nan)
-        return Expected(level, np.ones((count, WEEK)), dispersion, error, np.zeros(count, dtype=np.bool_), mean, price)
+    def unknown(count: int, days: int = 1) -> Expected:
+        level, by_weight = np.full(count, np.nan), np.zeros(count, dtype=np.bool_)
+        return Expected(level, np.ones((count, WEEK)), np.ones(count), by_weight, *np.full((3, count, days), np.nan))
 
     @staticmethod
-    def of(found: Forecast, skipped: int = 0) -> Expected:
-        mean = found.mean[:, skipped:]
-        return Expected(
-            found.level, found.weekday_pattern, found.dispersion, found.level_error, found.by_weight, mean, mean[:, :0]
-        )
+    def of(found: Forecast) -> Expected:
+        mean, error = found.mean, np.broadcast_to(found.error, found.mean.shape)
+        return Expected(found.level, found.weekday_pattern, found.dispersion, found.by_weight, mean, error, mean[:, :0])
 
     def take(self, rows: Index) -> Expected:
         return Expected._make(column[rows] for column in self)
@@ -75,9 +72,13 @@ def expected_from(series: Series, today: Floats, wanted: Mask, days: int, notes:
         skipped = np.clip(np.nan_to_num(today - found.first_day), 0, found.mean.shape[1] - days).astype(np.intp)
         rows = np.flatnonzero(chosen)
         coming = skipped[rows, None] + np.arange(days)
-        for column, values in zip(expected[:5], Expected.of(found), strict=False):
+        whole = Expected.of(found)
+        for column, values in zip(expected[:4], whole, strict=False):
             column[rows] = values[rows]
-        expected.mean[rows] = found.mean[rows[:, None], coming]
+        expected.mean[rows], expected.error[rows] = (
+            whole.mean[rows[:, None], coming],
+            whole.error[rows[:, None], coming],
+        )
         if series.period_days == 1 and origin == series.past < series.days.size:
             planned = np.column_stack([_planned_prices(series), np.full(series.count, np.nan)])
             expected.shelf_price[rows] = planned[rows[:, None], np.minimum(coming, planned.shape[1] - 1)]
@@ -85,7 +86,7 @@ def expected_from(series: Series, today: Floats, wanted: Mask, days: int, notes:
     return expected
 
 
-def last_prices(series: Series) -> Floats:
+def _last_prices(series: Series) -> Floats:
     past = series.price[:, : series.past]
     last: Floats = past[np.arange(series.count), series.past - 1 - np.isfinite(past[:, ::-1]).argmax(axis=1)]
     return last
@@ -93,4 +94,4 @@ def last_prices(series: Series) -> Floats:
 
 def _planned_prices(series: Series) -> Floats:
     planned = series.price[:, series.past :]
-    return np.where(np.isclose(planned, last_prices(series)[:, None]), np.nan, planned)
+    return np.where(np.isclose(planned, _last_prices(series)[:, None]), np.nan, planned)

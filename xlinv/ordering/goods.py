@@ -95,7 +95,8 @@ class Goods:
         is_counted = (sd != 0) & ~(expected.by_weight & from_history) & ~(pack % 1 > 0)
         # An error in the level does not average out. Over the days at stake it adds as much as this dispersion would.
         at_stake = np.fmin(life, lead + np.maximum(WEEK / np.maximum(delivery_days.sum(axis=1), 1), spacing))
-        found = np.where(from_history, expected.dispersion + expected.level_error**2 * todays_level * at_stake, 1)
+        error = expected.error[np.arange(lead.size), np.clip(lead, 0, expected.error.shape[1] - 1)]
+        found = np.where(from_history, expected.dispersion + error**2 * todays_level * at_stake, 1)
         dispersion = np.maximum(np.where(np.isnan(sd), found, sd**2 / todays_level), is_counted)
         fraction = np.minimum(10 ** (np.floor(np.log10(level) + _SLACK) - np.where(sd == 0, 3, 1)), 1)
         order_step = np.where(np.isnan(pack), np.where(is_counted | (level >= 1000), 1, fraction / 10), pack)

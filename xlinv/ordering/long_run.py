@@ -14,8 +14,6 @@ _SAMPLES = 16
 _MORNINGS_AT_ONCE = 4096
 _CHAINS = 8
 _SETTLING_DAYS = 2
-# Other paths than those that chose an order, or its luck on them would count as gain.
-_JUDGING_PATHS = 241
 
 
 def under_the_rule(shop: Shop, policy: Policy, days: int, seed: int) -> tuple[Tally, Floats]:
@@ -65,7 +63,7 @@ def _gains(shop: Shop, policy: Policy, seed: int) -> Tally:
             orders, proposal = best_orders(today, policy, stock, can_order)
             rows = np.flatnonzero((orders != proposal.order) & (day >= first))
             options = np.column_stack([proposal.order, orders])[rows]
-            both = np.array(outcomes(today.take(rows), policy.take(rows), stock.take(rows), options, _JUDGING_PATHS))
+            both = np.array(outcomes(today.take(rows), policy.take(rows), stock.take(rows), options, afresh=True))
             total[:, rows] += (both[:, :, 1] - both[:, :, 0]) / WEEK
         stock, _ = one_day(today, stock, orders, Customers._make(part[day : day + 1] for part in customers))
     return Tally._make(total.reshape(len(total), -1, _CHAINS))

@@ -8,16 +8,16 @@ import numpy as np
 
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.ordering.customers import coming_days
-from xlinv.ordering.ledger import Tally, tally_of
+from xlinv.ordering.ledger import Tally, share, tally_of
 from xlinv.ordering.rule import Buyer, Rule, Schedule, follow
 from xlinv.ordering.shelf import Shelf, Stock
-from xlinv.ordering.shop import Shop, blocks
-from xlinv.ordering.tuning import Policy, as_planned, days_between_orders
+from xlinv.ordering.shop import SHORT_LIFE, WEEK, Shop, blocks
+from xlinv.ordering.tuning import Policy, as_planned, days_between_orders, is_short_lived
 
-_LONGEST_LIFE, _LONGEST_LEAD = 14, 14
-_PATHS, _PATHS_FOR_ONE_DAY = 251, 2039
-_NEIGHBOURS = np.array([0, -1, 1, -2, 2])
-_MOST_ROUNDS = 12
+_LITTLE, _MUCH = 0.02, 0.15
+_PATHS, _JUDGING_PATHS = np.array([127, 251, 509, 1021, 2039]), np.array([113, 241, 499, 1019, 2029])
+"""By effort. The last is for goods of one day, whose paths are short."""
+_MOST_ROUNDS = 20
 
 
 class Proposal(NamedTuple):
@@ -42,7 +42,7 @@ class Proposal(NamedTuple):
 def proposed(shop: Shop, rule: Rule, stock: Stock) -> Proposal:
     found = np.zeros((len(Proposal._fields), shop.size))
     for rows in blocks(shop, 8):
-        schedule = Schedule(shop.take(rows), rule.cycle[rows], stock.take(rows), 1)
+        schedule = Schedule(shop.take(rows), rule.take(rows), stock.take(rows), 1)
         shelf = Shelf(schedule.shop, schedule.stock, 1, 1, schedule.horizon, np.float64)
         buyer = Buyer(schedule, rule.take(rows), shelf)
         shelf.receive()
@@ -55,10 +55,27 @@ def proposed(shop: Shop, rule: Rule, stock: Stock) -> Proposal:
 
 
 def looks_ahead(shop: Shop, policy: Policy) -> Mask:
-    """Where trying orders pays. For goods that last the rule is as good, and only the rule keeps to a fill rate."""
+    """Where trying orders pays: not where the rule is as good, nor where it has a fill rate to keep to."""
     is_free = (shop.min_fill_rate == 0) | (1 - policy.usual.fill_rate[:, 0] < (1 - shop.min_fill_rate) / 2)
-    pays: Mask = (shop.life <= _LONGEST_LIFE) & (shop.lead <= _LONGEST_LEAD) & is_free
+    ordinary = shop._replace(forecast=shop.forecast[:, :0]).means(2 * SHORT_LIFE)
+    is_near = np.arange(2 * SHORT_LIFE) < (shop.lead + 2 * shop.life)[:, None]
+    is_unusual = ((np.abs(shop.means(2 * SHORT_LIFE) - ordinary) > ordinary / 4) & is_near).any(axis=1)
+    has_fixed_days = policy.rule.weekdays.sum(axis=1) < WEEK
+    pays: Mask = is_short_lived(shop) & is_free & (is_unusual | has_fixed_days | (_at_stake(shop, policy) > _LITTLE))
     return pays
+
+
+def _at_stake(shop: Shop, policy: Policy) -> Floats:
+    """What waste, shortages and ordering cost under the rule, as a share of its profit. About a tenth is needless."""
+    profit = policy.usual.profit(shop)[:, 0]
+    return share((shop.price - shop.lowest_cost) * shop.level - profit, profit, np.inf)
+
+
+def _effort(shop: Shop, policy: Policy, has_rhythm: Mask) -> Index:
+    """More paths where much is at stake, where chance is large beside the profit, and where effects fade slowly."""
+    noise = share(shop.price * np.sqrt(shop.dispersion * shop.level), policy.usual.profit(shop)[:, 0], 0.0)
+    effort = (_at_stake(shop, policy) > _MUCH) * (1 + (noise > 3) + 2 * (has_rhythm & (noise > 1)))
+    return np.minimum(effort, 3).astype(np.intp)
 
 
 def best_orders(shop: Shop, policy: Policy, stock: Stock, allowed: Mask | bool = True) -> tuple[Floats, Proposal]:
@@ -76,31 +93,39 @@ def _improved(shop: Shop, policy: Policy, stock: Stock, proposal: Proposal) -> F
     # One day's goods have one right order, which is cheap to find. Elsewhere profit is too flat for finer steps.
     finest = np.where(shop.life == 1, 1, stride)
     centre, orders, best = proposal.quantity.copy(), proposal.order, np.full(shop.size, -np.inf)
+    at_centre, direction = best.copy(), np.zeros(shop.size)
     breaks = shop.in_steps(np.where(np.isfinite(shop.break_sizes), shop.break_sizes, centre[:, None]))
     rows = np.arange(shop.size)
     for number in range(_MOST_ROUNDS):
         if not rows.size:
             break
-        part, least, room = shop.take(rows), shop.min_order[rows, None], proposal.room[rows, None]
-        step = (stride * shop.order_step)[rows, None]
-        options = np.clip(centre[rows, None] + step * _NEIGHBOURS[min(number, 1) :], least, room)
+        part, each, step = shop.take(rows), np.arange(rows.size), (stride * shop.order_step)[rows]
+        moves = np.where(direction[rows, None] == 0, (-1, 1), direction[rows, None] * (1, 2))
+        options = centre[rows, None] + step[:, None] * moves
         if number == 0:
-            options = np.hstack([options, np.zeros((rows.size, 1)), np.clip(breaks, least, room)])
+            options = np.hstack([centre[:, None], options, breaks])
+        options = np.clip(options, part.min_order[:, None], proposal.room[rows, None])
+        if number == 0:
+            options = np.hstack([options, np.zeros((rows.size, 1))])
         profit = profits(part, policy.take(rows), stock.take(rows), options)
         # Rounding must not overrule the rule.
-        noise = 1e-6 * (part.price * (part.level + proposal.quantity[rows]))
-        profit += noise[:, None] * (options == orders[rows, None])
-        at = np.arange(rows.size), profit.argmax(axis=1)
-        better = profit[at] > best[rows]
-        orders[rows], best[rows] = np.where(better, options[at], orders[rows]), np.maximum(profit[at], best[rows])
-        # Where no order is best so far, a much smaller one may still be better.
-        leader = np.where(better, options[at[0], np.where(options > 0, profit, -np.inf).argmax(axis=1)], centre[rows])
-        moved = np.abs(leader - centre[rows]) > 1.5 * step[:, 0]
-        moved &= (leader > least[:, 0]) & (leader < room[:, 0])
-        centre[rows] = leader
+        rounding = 1e-6 * np.abs(part.price) * (part.level + proposal.quantity[rows])
+        profit += rounding[:, None] * (options == proposal.order[rows, None])
+        winner = each, profit.argmax(axis=1)
+        orders[rows] = np.where(profit[winner] > best[rows], options[winner], orders[rows])
+        best[rows] = np.maximum(profit[winner], best[rows])
+
+        # The climb goes on even while no order at all is best, as another quantity may still beat that.
+        leader = each, np.where(options > 0, profit, -np.inf).argmax(axis=1)
+        moved = np.where(profit[leader] > at_centre[rows], options[leader] - centre[rows], 0)
+        centre[rows] += moved
+        at_centre[rows] = np.maximum(profit[leader], at_centre[rows])
+        goes_on = np.abs(moved) > step * (0.5 + np.abs(direction[rows]))
+        goes_on &= (centre[rows] > part.min_order) & (centre[rows] < proposal.room[rows])
         is_coarse = stride[rows] > finest[rows]
-        stride[rows] = np.where(moved, stride[rows], np.ceil(stride[rows] / 3))
-        rows = rows[moved | is_coarse]
+        direction[rows] = np.sign(moved) * goes_on
+        stride[rows] = np.where(goes_on, stride[rows] * (1 + (number > 3)), np.ceil(stride[rows] / 2))
+        rows = rows[goes_on | is_coarse]
     return orders
 
 
@@ -108,23 +133,27 @@ def profits(shop: Shop, policy: Policy, stock: Stock, options: Floats) -> Floats
     return outcomes(shop, policy, stock, options).profit(as_planned(shop))
 
 
-def outcomes(shop: Shop, policy: Policy, stock: Stock, options: Floats, paths: int = _PATHS) -> Tally:
-    """What follows from each of some orders today, until its effects have faded. Only differences mean anything."""
+def outcomes(shop: Shop, policy: Policy, stock: Stock, options: Floats, afresh: bool = False) -> Tally:
+    """What follows from each of some orders today, until its effects have faded. Only differences mean anything.
+
+    To judge an order that was chosen on these paths, draw them `afresh`, or its luck on them would count as a gain.
+    """
     between = np.ceil(days_between_orders(shop, policy.rule)).astype(np.intp)
-    lasting = np.minimum(shop.life, np.maximum(_LONGEST_LIFE, np.minimum(between + shop.longest_gap, 56)))
-    # The last days count less and less, so that it does not matter where in a cycle they end.
-    fading = np.where(shop.life == 1, 0, np.where(between > 1, 2 * lasting, np.minimum(lasting, 4)))
-    rhythm = np.rint(shop.usual_gap).astype(np.intp)
-    lasting = np.where(shop.spacing > 1, np.maximum(lasting, rhythm), lasting)
-    fading = np.where(shop.spacing > 1, rhythm * np.maximum(fading // rhythm, 1) - 1, fading)
-    counts = np.where(lasting == 1, _PATHS_FOR_ONE_DAY, paths)
+    lasting = np.minimum(shop.life, np.maximum(SHORT_LIFE, np.minimum(between + shop.longest_gap, 56)))
+    lasting = np.where(shop.spacing > 1, np.maximum(lasting, np.rint(shop.usual_gap)), lasting).astype(np.intp)
+    # The last days count less and less, so that it does not matter where in a cycle they end. An order that shifts
+    # the rhythm of all later ones fades slowly.
+    has_rhythm = (policy.usual.orders[:, 0] * shop.usual_gap < 0.9) | (between > 1)
+    fading = np.where(has_rhythm, np.minimum(np.maximum(4 * lasting, 14), 2 * lasting + 14), np.minimum(lasting, 4))
+    fading = np.where(shop.spacing > 1, 3 * lasting, fading) * (lasting > 1)
+    counts = (_JUDGING_PATHS if afresh else _PATHS)[np.where(lasting == 1, -1, _effort(shop, policy, has_rhythm))]
     found = Tally.zeros(*options.shape)
-    for rows in blocks(shop, counts * options.shape[1], lasting, fading):
+    load = counts * options.shape[1] * (1 + (shop.lead + lasting + fading) // 256)
+    for rows in blocks(shop, load, counts, lasting, fading):
         part, first = shop.take(rows), rows[0]
-        weights = np.concatenate(
-            [np.ones(shop.lead[first] + lasting[first]), np.linspace(1, 0, fading[first] + 2)[1:-1]]
-        )
-        schedule = Schedule(part, policy.rule.cycle[rows], stock.take(rows), weights.size)
+        fade = (1 + np.cos(np.linspace(0, np.pi, fading[first] + 2)[1:-1])) / 2
+        weights = np.concatenate([np.ones(shop.lead[first] + lasting[first]), fade])
+        schedule = Schedule(part, policy.rule.take(rows), stock.take(rows), weights.size)
         customers = coming_days(part, weights.size, int(counts[first]))
         found.put(rows, tally_of(part, follow(schedule, policy.rule.take(rows), customers, options[rows]), weights))
     return found.settled(shop, policy.usual)

@@ -28,7 +28,7 @@ def morning_stock(goods: Goods, shop: Shop, lots: Lots | None, verdicts: Verdict
     notes.add(np.isnan(on_hand) & ~has_lots, "No stock is given, so the shelf was taken to be empty.")
 
     undated, on_order = (np.where(verdicts.is_open, units, 0) for units in (undated, on_order))
-    text = "The stock's use-by dates were estimated; lots with expiry dates make this more exact."
+    text = "Without lots, the stock's use-by dates were estimated."
     notes.add((undated > 0) & (shop.life > 1) & (shop.life < KEEPS), text)
     notes.add(on_order > 0, "The arrival of the {units:,.6g} on order was estimated.", units=on_order)
     stock = Stock.joined([dated, _aged(shop, undated), _on_their_way(shop, on_order)])

@@ -8,7 +8,7 @@ from xlinv.model.arrays import Floats, Index
 from xlinv.ordering.customers import coming_days
 from xlinv.ordering.rule import Rule, Schedule, follow
 from xlinv.ordering.shelf import Stock
-from xlinv.ordering.shop import Shop, blocks, next_day
+from xlinv.ordering.shop import WEEK, Shop, blocks, next_day
 from xlinv.ordering.tuning import days_between_orders
 
 _FURTHEST = 1024
@@ -42,7 +42,7 @@ def outlook(shop: Shop, rule: Rule, stock: Stock, orders: Floats, stock_at_deliv
     sellout, expiring = np.zeros((2, shop.size))
     for rows in blocks(shop, paths * (1 + days // 64), days):
         part = shop.take(rows)
-        schedule = Schedule(part, rule.cycle[rows], stock.take(rows), int(days[rows[0]]))
+        schedule = Schedule(part, rule.take(rows), stock.take(rows), int(days[rows[0]]))
         customers = coming_days(part, schedule.days, int(paths[rows[0]]))
         sells_out = np.zeros(customers.demand.shape[1:], dtype=np.bool_)
         todays, survival = on_hand[rows, None, None], part.survival[:, None, None]
@@ -65,7 +65,7 @@ def _cover(shop: Shop, rule: Rule, orders: Floats, left: Floats) -> tuple[Index,
     demand = np.zeros(shop.size)
     for rows in blocks(shop, 32):
         part, lead, each = shop.take(rows), int(shop.lead[rows[0]]), np.arange(rows.size)
-        days = lead + int(between[rows].max()) + 2 * int(part.longest_gap.max()) + 1
+        days = lead + int(between[rows].max()) + 2 * int(part.longest_gap.max()) + WEEK
         is_placed = orders[rows] > 0
         # Without an order today, the rhythm of the deliveries has not begun.
         deliveries = part._replace(spacing=np.where(is_placed, part.spacing, 1)).deliveries(days)
@@ -74,6 +74,8 @@ def _cover(shop: Shop, rule: Rule, orders: Floats, left: Floats) -> tuple[Index,
         lasts = np.count_nonzero(through <= (orders + left)[rows, None] * (1 + 1e-4), axis=1)
         is_batch = is_placed & (np.floor(between[rows]) > part.usual_gap)
         longest = lead + np.minimum(lasts, between[rows]) * is_batch
+        planned = deliveries & np.take_along_axis(rule.weekdays[rows], part.weekdays(days), axis=1)
+        longest = np.where(rule.weekdays[rows].all(axis=1), longest, next_day(planned)[:, lead + 1] * is_placed)
         reached = np.where(deliveries & (np.arange(days) <= longest[:, None]), np.arange(days), 0).max(axis=1)
         end[rows] = np.minimum(np.maximum(following[rows], reached), np.where(is_placed, lead + part.life, days))
         demand[rows] = through[each, end[rows] - lead - 1]

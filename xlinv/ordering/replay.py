@@ -61,9 +61,12 @@ def replay(goods: Goods, series: Series, starts: Index) -> Iterator[Replayed]:
 
 
 def _forecasts(series: Series, periods: range) -> Iterator[tuple[int, Expected]]:
-    for start in range(0, len(periods), _MORNINGS_AT_ONCE):
-        some = periods[start : start + _MORNINGS_AT_ONCE]
-        yield from zip(some, map(Expected.of, past_forecasts(series, some, _FORESIGHT)), strict=True)
+    """The forecast's model is fitted anew for each batch, so batches begin on days that no item's start moves."""
+    for start in range(periods.start - periods.start % _MORNINGS_AT_ONCE, periods.stop, _MORNINGS_AT_ONCE):
+        some = range(start, min(start + _MORNINGS_AT_ONCE, periods.stop))
+        for period, found in zip(some, past_forecasts(series, some, _FORESIGHT), strict=True):
+            if period in periods:
+                yield period, Expected.of(found)
 
 
 def _habit(shop: Shop, sales: Floats, policy: Policy, stock: Stock) -> Floats:

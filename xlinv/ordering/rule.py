@@ -11,14 +11,16 @@ from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.ordering.customers import Customers
 from xlinv.ordering.ledger import Day
 from xlinv.ordering.shelf import Shelf, Stock
-from xlinv.ordering.shop import Shop, next_day
+from xlinv.ordering.shop import SHORT_LIFE, WEEK, Shop, next_day
 
 _ROUNDING = 1e-5
 
 
 class Rule(NamedTuple):
-    cycle: Index
-    """The days that an order is meant to last. With 1, it lasts until the next possible delivery."""
+    cycle: Floats
+    """The average days' demand that an order is meant for. With 1, it lasts until the next delivery day."""
+    weekdays: Mask
+    """From Monday: those on which it takes deliveries, if they can be had."""
     least_order: Floats
     """The item's minimum, or a price break that is worth reaching."""
     reorder_safety: Floats
@@ -48,10 +50,11 @@ class Cover(NamedTuple):
 class Schedule:
     """What a block's orders must cover on each of some days. Its items have one lead time and one life."""
 
-    def __init__(self, shop: Shop, cycle: Index, stock: Stock, days: int) -> None:
+    def __init__(self, shop: Shop, rule: Rule, stock: Stock, days: int) -> None:
         self.shop, self.stock, self.days = shop, stock, days
         self.lead, self.life = int(shop.lead[0]), int(shop.life[0])
-        self.horizon = days + self.lead + int((cycle + shop.longest_gap).max()) + 1
+        cycle = rule.cycle
+        self.horizon = days + self.lead + int(cycle.max() + shop.spacing.max()) + WEEK + min(self.life, SHORT_LIFE) + 1
         self.means = shop.means(self.horizon)
         self._arrival = np.broadcast_to(np.arange(days) + self.lead, (shop.size, days))
         self._demand_before = _before(self.means)
@@ -62,12 +65,25 @@ class Schedule:
 
         deliveries = shop.deliveries(self.horizon)
         self.can_order: Mask = deliveries[:, self.lead : self.lead + days]
-        following = next_day(deliveries)
-        self.next_delivery = _at(following, self._arrival + 1)
-        self.until_next = self._cover(self.next_delivery)
-        nearest = np.maximum(np.ceil(cycle - shop.usual_gap / 2), 1).astype(np.intp)
-        whole = self._cover(_at(following, self._arrival + nearest[:, None]))
-        self.whole_cycle = whole._replace(spread=np.maximum(whole.spread, (whole.demand - self.until_next.demand) / 4))
+        planned = deliveries & np.take_along_axis(rule.weekdays, shop.weekdays(self.horizon), axis=1)
+        self.is_planned: Mask = planned[:, self.lead : self.lead + days]
+        following = next_day(planned)
+        self.until_next = self.whole_cycle = self._cover(_at(following, self._arrival + 1))
+        if (cycle > 1).any():
+            nearest = np.maximum(np.ceil(self._days_for(cycle) - shop.usual_gap[:, None] / 2), 1).astype(np.intp)
+            whole = self._cover(_at(following, self._arrival + nearest))
+            batch = whole.demand - self.until_next.demand
+            self.whole_cycle = whole._replace(spread=np.maximum(whole.spread, batch / 4))
+
+    def _days_for(self, cycle: Floats) -> Floats:
+        """Within a short life, an order lasts for more quiet days than busy ones."""
+        if self.life > SHORT_LIFE:
+            return cycle[:, None]
+        arrival, batch = self._arrival, (cycle * self.shop.level * (cycle > 1))[:, None]
+        days = np.ones(arrival.shape)
+        for last in range(1, self.life):
+            days += self.demand_between(arrival, arrival + last) + _at(self.means, arrival + last) / 2 < batch
+        return np.minimum(days, self.shop.longest_cycle[:, None])
 
     def _cover(self, end: Index) -> Cover:
         shop, arrival = self.shop, self._arrival
@@ -91,11 +107,18 @@ class Schedule:
     def demand_between(self, start: Index, end: Index) -> Floats:
         return _at(self._demand_before, end) - _at(self._demand_before, start)
 
-    def oldest_taken(self, day: int, end: Index) -> Floats:
-        """The oldest units expected to sell from `day` through each day; endless from `end` on. By day and item."""
+    def oldest_taken(self, day: int, end: Index, unrivalled: Mask | None = None) -> Floats:
+        """The oldest units expected to sell from `day` through each day; endless from `end` on. By day and item.
+
+        Where they are `unrivalled` by a new delivery, every customer takes them from its day on.
+        """
         through = np.arange(day, end.max())
         demand = self._demand_before[:, through + 1] - self._demand_before[:, day, None]
-        return np.where(through < end[:, None], demand * (1 - self.shop.freshest_first[:, None]), np.inf).T
+        by_freshest = demand
+        if unrivalled is not None:
+            before = self._demand_before[:, day + self.lead, None] - self._demand_before[:, day, None]
+            by_freshest = np.where(unrivalled[:, None], np.minimum(demand, before), demand)
+        return np.where(through < end[:, None], demand - by_freshest * self.shop.freshest_first[:, None], np.inf).T
 
 
 class Buyer:
@@ -105,23 +128,26 @@ class Buyer:
         self._schedule, self._shelf = schedule, shelf
         shop, lead, dtype = schedule.shop, schedule.lead, shelf.on_hand.dtype
 
-        def each(by_item: Floats) -> Column:
+        def each(by_item: Floats | Mask) -> Column:
             return by_item.astype(dtype)[..., None, None]
 
         def target(cover: Cover, safety: Floats) -> Column:
             units = cover.demand.T[:, :, None] + cover.spread.T[:, :, None] * safety
-            return (units * (1 - _ROUNDING) * schedule.can_order.T[:, :, None]).astype(dtype)[..., None]
+            return (units * (1 - _ROUNDING)).astype(dtype)[..., None]
 
-        self._reorder_point = target(schedule.until_next, rule.reorder_safety)
+        self._reorder_point = target(schedule.until_next, rule.reorder_safety) * each(schedule.is_planned.T)
         self._level = target(schedule.whole_cycle, rule.level_safety)
-        self._step, self._least, self._most = each(shop.order_step), each(rule.least_order), each(shop.max_order)
+        self._none = np.zeros_like(shelf.on_hand)
+        self._step, self._most = each(shop.order_step), each(shop.max_order)
+        self._least = each(rule.least_order) + self._none  # whole arrays are twice as fast as broadcast ones
+        self._in_units = bool((shop.order_step == 1).all())
         self._smallest = each(shop.min_order * (1 - _ROUNDING))
         self._room = each(shop.max_stock) if np.isfinite(shop.max_stock).any() else None
+        self._may_skip = shop.ordering_cost > 0 if shop.ordering_cost.any() else None
         self._is_capped = bool(np.isfinite(shop.max_order).any())
         self._means, self._net_due = each(schedule.means.T), each((schedule.due - schedule.means).T)
         self._decays = bool(shop.survival[0] < 1)
         self._survival, self._survival_to_delivery = each(shop.survival), each(shop.survival**lead)
-        self._none = np.zeros_like(shelf.on_hand)
 
         # For each day before the delivery, what arrives from then on less what sells. A ring, by day.
         self._surplus = np.zeros((max(min(lead, schedule.life) - 1, 0), *shelf.on_hand.shape), dtype)
@@ -139,12 +165,12 @@ class Buyer:
         self._shelf.order(quantity)
         self._expect(self._shelf.day + self._schedule.lead, quantity)
 
-    def stock_at_delivery(self, lasting_until: Index) -> Column:
+    def stock_at_delivery(self, lasting_until: Index, unrivalled: Mask | None = None) -> Column:
         """What is left when today's order arrives, if demand is as forecast, less what expires before a given day."""
         schedule, shelf, day = self._schedule, self._shelf, self._shelf.day
         left: Column = self._none
         if schedule.lead <= schedule.life:
-            taken = schedule.oldest_taken(day, lasting_until).astype(left.dtype)[:, :, None, None]
+            taken = schedule.oldest_taken(day, lasting_until, unrivalled).astype(left.dtype)[:, :, None, None]
             left = shelf.on_hand - shelf.left_to_expire(taken)
             if schedule.lead:
                 left = np.maximum(left - self._means[day], self._none)
@@ -170,18 +196,19 @@ class Buyer:
     def proposal(self) -> tuple[Column, Mask]:
         """The order that reaches the level, and whether the stock is low enough to place it."""
         schedule, day = self._schedule, self._shelf.day
-        left = self.stock_at_delivery(np.maximum(schedule.until_next.end[:, day] - 1, day + schedule.lead))
+        last_day = np.maximum(schedule.until_next.end[:, day] - 1, day + schedule.lead)
+        left = self.stock_at_delivery(last_day)
         quantity = self._level[day] - left
-        quantity /= self._step
-        np.ceil(quantity, out=quantity)
-        quantity *= self._step
+        quantity = np.ceil(quantity) if self._in_units else np.ceil(quantity / self._step) * self._step
         np.maximum(quantity, self._least, out=quantity)
         if self._is_capped or self._room is not None:
             np.minimum(quantity, self.room(), out=quantity)
+        if self._may_skip is not None and last_day.max() > day + schedule.lead:
+            left = self.stock_at_delivery(last_day, self._may_skip)
         return quantity, left < self._reorder_point[day]
 
     def wanted(self) -> Column:
-        if not self._schedule.can_order[:, self._shelf.day].any():
+        if not self._schedule.is_planned[:, self._shelf.day].any():
             return self._none
         quantity, is_low = self.proposal()
         quantity *= is_low

@@ -13,6 +13,9 @@ WEEK = 7
 KEEPS = 10**6
 """The life, or the last day on sale, of goods that don't expire."""
 
+SHORT_LIFE = 14
+"""Up to so many days, an order's whole life can be looked ahead to."""
+
 # With about so many paths at once, a day's arrays stay in the processor's cache and NumPy's overhead is small.
 _PATHS_AT_ONCE = 24_000
 

@@ -8,6 +8,7 @@ from xlinv.model.items import Items
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.advice import judge_terms, note_shared_deliveries, why_it_loses
 from xlinv.ordering.checks import checked
+from xlinv.ordering.expectations import FORESIGHT
 from xlinv.ordering.ledger import Tally, share
 from xlinv.ordering.long_run import as_ordered
 from xlinv.ordering.outputs import SIMULATE_OUTPUTS
@@ -24,7 +25,7 @@ def simulate(items: Items, series: Series | None) -> Table:
     verdicts = Verdicts(items)
     # Refused items go through the arithmetic as NaN, and absent limits as infinity.
     with np.errstate(all="ignore"):
-        goods = checked(items, series, verdicts, foresight=1, chooses_price=True)
+        goods = checked(items, series, verdicts, FORESIGHT, chooses_price=True)
         asked = goods.value("choose_price") == 1
         price = chosen_prices(goods, asked & ~goods.figures.held, verdicts)
         rows = verdicts.open_rows

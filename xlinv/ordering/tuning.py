@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,21 +10,33 @@ import numpy as np
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.customers import Customers, ordinary_weeks
+from xlinv.ordering.cycles import LONGEST_CYCLE, economic_cycle, likely_weekdays, safety_factor, stakes
 from xlinv.ordering.ledger import Tally, tally_of
 from xlinv.ordering.rule import Rule, Schedule, follow
 from xlinv.ordering.shelf import Stock
-from xlinv.ordering.shop import KEEPS, WEEK, Shop, blocks
+from xlinv.ordering.shop import KEEPS, SHORT_LIFE, WEEK, Shop, blocks
 
 ASSUMED_HOLDING_RATE = 0.1
 """A year's, where none is given. Stock that cost nothing to hold would be ordered without end."""
-LONGEST_CYCLE = DAYS_PER_YEAR
 
-_CYCLES = np.unique(np.rint(np.geomspace(1, LONGEST_CYCLE, 120)))
-_TRIAL_DAYS = 1792
+_TRIAL_DAYS = 896
 _FEWEST_PATHS = 32
 _NEVER = -1e6
+_NEGLIGIBLE = 0.01
+"""An ordering cost below this share of a day's takings is no reason to skip a delivery."""
+_OTHER_CYCLES = np.array([0.5, 0.7, 1, 1.4, 2.4])
+_WEEKDAY_SETS, _FINALISTS = 6, 4
+_DOUBT = 0.04
+"""How far a short trial may misjudge a day's profit, in standard deviations of a day's takings."""
+
+# Moves of the reorder point and the level, in spreads.
+_WIDE = np.array([(0.0, 0), (-1, -1), (1, 1), (-2.5, -2.5)])
+_NEAR = _WIDE[1:3]
+_CROSS = np.array([(0.0, 0), (-1, 0), (1, 0), (0, -1), (0, 1)])
+_WIDE_PAIRS = np.vstack([_CROSS, _WIDE[1:], (-2, 0)])
+_NEAR_PAIRS = _WIDE_PAIRS[1:7]
 # A fill rate has to be met, not only neared, so it is tried on more days, and a share of its shortfall is kept in hand.
-_FILL_RATE_EFFORT = 8
+_FILL_RATE_EFFORT = 16
 _FILL_RATE_RESERVE = 0.04
 
 
@@ -35,9 +47,8 @@ class Policy(NamedTuple):
 
     @staticmethod
     def blank(count: int) -> Policy:
-        return Policy(
-            Rule(np.ones(count, dtype=np.intp), np.ones(count), *np.zeros((2, count, 1))), Tally.zeros(count, 1)
-        )
+        rule = Rule(np.ones(count), np.ones((count, WEEK), dtype=np.bool_), np.ones(count), *np.zeros((2, count, 1)))
+        return Policy(rule, Tally.zeros(count, 1))
 
     def take(self, rows: Index) -> Policy:
         return Policy(self.rule.take(rows), self.usual.take(rows))
@@ -67,6 +78,11 @@ class LongRun(NamedTuple):
         return tally_of(shop, follow(self.schedule, rule, customers, opens=self.opens), self.weights).settled(shop)
 
 
+def is_short_lived(shop: Shop) -> Mask:
+    """Whether an order's whole life is near enough to look ahead to."""
+    return (shop.life <= SHORT_LIFE) & (shop.lead <= SHORT_LIFE)
+
+
 def as_planned(shop: Shop) -> Shop:
     """With the costs that orders are chosen by."""
     assumed = ASSUMED_HOLDING_RATE / DAYS_PER_YEAR
@@ -75,12 +91,23 @@ def as_planned(shop: Shop) -> Shop:
 
 def best_policy(shop: Shop) -> Policy:
     shop = as_planned(shop.ordinary())
-    rule, usual = first_guess(shop), Tally.zeros(shop.size, 1)
+    cycle, least = np.ones(shop.size), shop.min_order.copy()
+    rows = np.flatnonzero((shop.ordering_cost > 0) | np.isfinite(shop.break_sizes).any(axis=1))
+    cycle[rows], least[rows] = economic_cycle(shop.take(rows))
+    in_batches = (cycle > 1) | (shop.ordering_cost > _NEGLIGIBLE * shop.price * shop.level)
+    rule = _first_guess(shop, cycle, np.ones_like(shop.delivery_days), least, in_batches)
+    rows = np.flatnonzero(in_batches & (shop.life > 1) & (shop.life <= SHORT_LIFE))
+    rule.put(rows, _best_cycle(shop.take(rows), rule.take(rows)))
+
     has_target = shop.min_fill_rate > 0
-    in_batches = (shop.ordering_cost > 0) | (rule.cycle > 1)
-    days = _TRIAL_DAYS * np.where(has_target, _FILL_RATE_EFFORT, 1)
+    # A rule that only proposes orders may be rough, unless sales are so rare that few days show nothing.
+    is_rough = is_short_lived(shop) & ~in_batches & (shop.level >= 2)
+    days = _TRIAL_DAYS * np.where(has_target, _FILL_RATE_EFFORT, np.where(is_rough, 1, 2))
+    usual = Tally.zeros(shop.size, 1)
     for run in long_runs(shop, rule, days, 4, has_target, in_batches):
-        best, average = _search(run, rule.take(run.rows), bool(in_batches[run.rows[0]]))
+        first = run.rows[0]
+        moves = [_WIDE_PAIRS, *[_NEAR_PAIRS] * 4] if in_batches[first] else [_WIDE, _NEAR, _NEAR]
+        best, average = _search(run, rule.take(run.rows), moves + moves[-1:] * 8 * bool(has_target[first]))
         rule.put(run.rows, best)
         usual.put(run.rows, average)
 
@@ -91,61 +118,48 @@ def best_policy(shop: Shop) -> Policy:
     return Policy(rule, usual)
 
 
-def first_guess(shop: Shop) -> Rule:
-    """The cycle and price break that earn most at a steady pace, with the newsvendor's safety stock."""
-    cycle, least = np.ones(shop.size, dtype=np.intp), shop.min_order.copy()
-    rows = np.flatnonzero((shop.ordering_cost > 0) | np.isfinite(shop.break_sizes).any(axis=1))
-    if rows.size:
-        cycle[rows], least[rows] = _economic_cycle(shop.take(rows))
-    cost = shop.cost_at(least)
-    days = np.maximum(cycle, shop.usual_gap)
-    too_few = np.maximum(shop.price - cost + shop.shortage_cost, 1e-9 * cost)
-    lost = 1 - shop.survival**days * (1 - np.minimum(days / shop.life, 1) ** 2)
-    too_many = np.maximum((cost + shop.waste_cost) * lost + cost * shop.holding_rate * days, 1e-9 * cost)
-    safety = np.clip(np.log(too_few / too_many) / 1.8, -2, 3) * (shop.dispersion > 0)  # logistic for normal
-    return Rule(cycle, least, safety[:, None], np.where(cycle > 1, 0, safety)[:, None])
+def _first_guess(shop: Shop, cycle: Floats, weekdays: Mask, least: Floats, in_batches: Mask) -> Rule:
+    is_chancy, is_short = shop.dispersion > 0, shop.life <= SHORT_LIFE
+    days = np.maximum(np.maximum(cycle, shop.usual_gap), WEEK / weekdays.sum(axis=1))
+    safety = safety_factor(*stakes(shop, least, days)) * is_chancy
+    reorder = safety - 0.75 * (in_batches & is_short & is_chancy)
+    return Rule(cycle, weekdays, least, reorder[:, None], np.where((cycle > 1) & ~is_short, 0, safety)[:, None])
 
 
-def _economic_cycle(shop: Shop) -> tuple[Index, Floats]:
-    level, life, decay = shop.level[:, None], shop.life[:, None], 1e-9 - np.log(shop.survival)[:, None]
-    most = np.minimum(shop.max_order, shop.max_stock)[:, None]
-    days = np.minimum(_CYCLES, np.minimum(shop.life, np.maximum(shop.longest_cycle, 1))[:, None])
-    to_last = np.minimum(level * np.expm1(np.minimum(decay * days, 50)) / np.expm1(decay), most)
-    best, cycle, least = np.full(shop.size, -np.inf), np.ones(shop.size), shop.min_order
-    for size in (shop.min_order, *shop.break_sizes.T):
-        floor = np.maximum(shop.in_steps(np.where(np.isfinite(size), size, 0)), shop.min_order)
-        quantity = np.maximum(to_last, floor[:, None])
-        lasts = np.log1p(quantity * np.expm1(decay) / level) / decay
-        unsold = _expected_excess(level * (lasts - life), np.sqrt(shop.dispersion[:, None] * level * life))
-        sold = np.maximum(level * lasts - unsold, 1e-9 * level)
-        cost = shop.cost_at(quantity)
-        earned = (
-            (shop.price + shop.shortage_cost)[:, None] * sold
-            - cost * quantity * (1 + shop.holding_rate[:, None] * np.minimum(lasts, life) / 2)
-            - shop.waste_cost[:, None] * (quantity - sold)
-            - shop.ordering_cost[:, None]
-        )
-        allowed = (quantity <= most) & ((lasts <= shop.longest_cycle[:, None]) | (size == shop.min_order)[:, None])
-        # By the unit sold, so that an item which loses money is not told to buy more for the sake of a longer cycle.
-        each = np.where(allowed, earned / sold, -np.inf)
-        better = each.max(axis=1) > best
-        at = np.arange(shop.size), each.argmax(axis=1)
-        cycle = np.where(better, np.minimum(days[at], np.ceil(lasts[at])), cycle)
-        best, least = np.maximum(best, each[at]), np.where(better, floor, least)
-    return np.maximum(cycle, 1).astype(np.intp), least
-
-
-def _expected_excess(mean: Floats, sd: Floats) -> Floats:
-    """The mean of the positive part of a logistic variable, which is close to a normal one's."""
-    scale = 0.57 * sd + 1e-9
-    excess: Floats = scale * np.logaddexp(0, mean / scale)
-    return excess
+def _best_cycle(shop: Shop, rule: Rule) -> Rule:
+    """Within a short life, chance can favour another cycle than an even pace does, and the week fixed days."""
+    cycles = np.clip(rule.cycle[:, None] * _OTHER_CYCLES, 1, 2 * shop.life[:, None])
+    weekdays, is_allowed = likely_weekdays(shop, rule.least_order, _WEEKDAY_SETS)
+    is_weekly = ((np.ptp(shop.pattern, axis=1) > 0) | (shop.longest_gap > 1)) & (shop.spacing == 1)
+    # Only looking ahead can tell when to order on another day after all.
+    is_weekly &= is_short_lived(shop) & (shop.min_fill_rate == 0)
+    is_tried = np.hstack([np.diff(cycles, axis=1, prepend=0) > 0, is_allowed & is_weekly[:, None]])
+    weekdays = np.hstack([np.ones((*cycles.shape, WEEK), dtype=np.bool_), weekdays])[is_tried]
+    cycle = np.hstack([cycles, np.ones(is_allowed.shape)])[is_tried]
+    item = is_tried.nonzero()[0]
+    tried = _first_guess(shop.take(item), cycle, weekdays, rule.least_order[item], np.ones(item.size, dtype=np.bool_))
+    merit, rows = np.zeros(item.size), np.arange(item.size)
+    doubt = (_DOUBT * np.abs(shop.price) * np.sqrt(shop.dispersion * shop.level))[item]
+    # Those that come close to the best, by less than a short trial may err, get a long one.
+    for days, moves in ((2 * _TRIAL_DAYS, [0.75 * _CROSS]), (8 * _TRIAL_DAYS, [0.4 * _CROSS, 0.4 * _CROSS[1:]])):
+        for run in long_runs(shop.take(item[rows]), tried.take(rows), days, 4):
+            best, average = _search(run, tried.take(rows[run.rows]), moves)
+            tried.put(rows[run.rows], best)
+            merit[rows[run.rows]] = merit_of(run.schedule.shop, average)[:, 0]
+        ranked = np.lexsort([-merit, item])
+        first = np.searchsorted(item, item)
+        is_close = (merit[ranked] > merit[ranked[first]] - doubt) & (np.arange(item.size) - first < _FINALISTS)
+        is_close &= (np.bincount(item, is_close) > 1)[item] & (doubt > _NEGLIGIBLE * merit[ranked[first]])
+        rows = ranked[is_close]
+        merit[ranked[~is_close & (np.arange(item.size) > first)]] = -np.inf
+    return tried.take(ranked[np.unique(first)])
 
 
 def days_between_orders(shop: Shop, rule: Rule) -> Floats:
     """Roughly."""
-    lasts = np.maximum(rule.least_order / shop.level, rule.cycle)
-    return np.minimum(np.maximum(np.minimum(lasts, shop.life), shop.usual_gap), LONGEST_CYCLE)
+    lasts = np.maximum(np.maximum(rule.least_order / shop.level, rule.cycle), WEEK / rule.weekdays.sum(axis=1))
+    between: Floats = np.minimum(np.maximum(np.minimum(lasts, shop.life), shop.usual_gap), LONGEST_CYCLE)
+    return between
 
 
 def long_runs(shop: Shop, rule: Rule, days: Index | int, options: int, *alike: Mask) -> Iterator[LongRun]:
@@ -166,32 +180,23 @@ def long_runs(shop: Shop, rule: Rule, days: Index | int, options: int, *alike: M
     ageing = np.where(shop.life < KEEPS, shop.life, 0)
     start = shop.lead + np.maximum(ageing, between) + between
     first_weeks = np.where(start > 8 * WEEK, 8 * np.ceil(start / (8 * WEEK)), in_weeks(start, 1)).astype(np.intp)
-    weeks = in_weeks(np.maximum(np.minimum(2 * between, 360), np.minimum(shop.lead, 56)), 4)
+    weeks = in_weeks(np.maximum(np.minimum(2 * between, 360), np.minimum(shop.lead, 56)), 2)
     paths = np.maximum(days // (weeks * WEEK), _FEWEST_PATHS)
     load = paths * options * (1 + (first_weeks + weeks) // 40)  # all their days' customers are in memory at once
     for rows in blocks(shop, load, first_weeks, weeks, paths, *alike):
         skipped, counted, count = (int(column[rows[0]]) for column in (first_weeks * WEEK, weeks * WEEK, paths))
-        schedule = Schedule(shop.take(rows), rule.cycle[rows], Stock.none(), skipped + counted)
+        schedule = Schedule(shop.take(rows), rule.take(rows), Stock.none(), skipped + counted)
         weights = np.repeat([0, 1 / counted], [skipped, counted])
         opens = (between[rows, None] * (np.arange(count) + 0.5) / count).astype(np.intp)
         yield LongRun(rows, schedule, weights, count, opens)
 
 
-def _search(run: LongRun, rule: Rule, in_batches: bool) -> tuple[Rule, Tally]:
-    """A pattern search, with every option tried on the same customers."""
+def _search(run: LongRun, rule: Rule, rounds: Sequence[Floats]) -> tuple[Rule, Tally]:
+    """A pattern search over the two safety stocks, with every move tried on the same customers."""
     shop, customers = run.schedule.shop, run.customers()
-    has_target = bool(shop.min_fill_rate[0] > 0)
-    wide = np.array([0.0, -1, 1, -2.5])
-    if in_batches:
-        first = np.array([(reorder, level) for reorder in wide for level in (0, -1, 1)])
-        around = np.array([(-1.0, 0), (1, 0), (0, -1), (0, 1), (-1, -1), (1, 1)])
-    else:
-        first, around = np.stack([wide, wide], axis=1), np.array([(-1.0, -1), (1, 1)])
-    rounds = 3 + 2 * in_batches + 7 * has_target
-
     best, usual = np.full((shop.size, 1), -np.inf), Tally.zeros(shop.size, 1)
     step = np.ones((shop.size, 1))
-    for moves in (first, *[around] * rounds):
+    for number, moves in enumerate(rounds):
         tried = rule._replace(
             reorder_safety=rule.reorder_safety + step * moves[:, 0], level_safety=rule.level_safety + step * moves[:, 1]
         )
@@ -207,7 +212,7 @@ def _search(run: LongRun, rule: Rule, in_batches: bool) -> tuple[Rule, Tally]:
             level_safety=np.where(better, tried.level_safety[at][:, None], rule.level_safety),
         )
         falls_short = usual.fill_rate < shop.min_fill_rate[:, None]
-        step = step * np.where(falls_short, 1.5, np.where(better & (moves is around), 0.8, 0.5))
+        step = step * np.where(falls_short, 1.5, np.where(better & (number > 0), 0.8, 0.5))
     return rule, usual
 
 
