@@ -155,6 +155,8 @@ def ladder_contradictions(figures: Figures, limits: Limits, ladders: Ladders) ->
             ending=ending,
             step=step,
         )
+    if not any(np.count_nonzero(cap < np.inf) for cap in (limits.max_price, limits.max_cycle, limits.max_order)):
+        return found
     tight = ladders.tighten(limits)
     for rungs, sides, size in (
         ("price that Price ending or Price step allows", ("min_price", "max_price"), ladders.price.step),

@@ -191,7 +191,7 @@ def contradictions(figures: Figures, problem: Problem) -> Messages:
             "No allowed price leaves the Min margin at the unit cost that its demand brings. Lower it, or loosen the "
             "limits on price.",
         )
-    if "min_order" in figures or "max_order" in figures:
+    if "min_order" in figures or ("max_order" in figures and "min_cycle" in figures):
         unexplained = ~found.mask(figures.count)
         limits = problem.limits
         smallest, largest = order_range(problem)

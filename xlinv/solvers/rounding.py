@@ -131,6 +131,8 @@ def _roots(tight: Problem, unrounded: Solution) -> Solution:
 
 def _solve_children(nodes: Problem, parents: Decisions) -> Solution:
     """A child always sits on a limit, and its solution starts where its parent's ended."""
+    if 0 < nodes.size <= 2 * BLOCK:
+        return auto.solve_on_limits(nodes, parents)
     found = Solution.empty(nodes.size, Status.INFEASIBLE)
     for start in range(0, nodes.size, BLOCK):
         rows = slice(start, start + BLOCK)
