@@ -165,3 +165,15 @@ def test_a_historys_setting_without_a_history_is_refused():
         "none is given"
         in call("ORDER", [["Price", "Unit cost", "Demand"], [2, 1, 99]], None, None, "period=week").failure
     )
+
+
+def test_a_history_is_fitted_again_when_a_cell_or_a_setting_changes():
+    def demand(settings=None):
+        return records(call("FIT", sales, settings, [["Item", "Unit cost"], ["A", 1.1]]))[0]["Current demand"]
+
+    sales = history("A")
+    assert demand() == pytest.approx(400 * WEEKS_A_YEAR)
+    for row in sales[1:]:
+        row[3] *= 2
+    assert demand() == pytest.approx(800 * WEEKS_A_YEAR)
+    assert demand("period=month") == pytest.approx(800 * 12)

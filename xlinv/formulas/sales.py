@@ -6,6 +6,7 @@ from xlinv.demand.forecast_table import forecast_table
 from xlinv.demand.sales_table import sales_table
 from xlinv.formulas.arguments import given_table, read_days
 from xlinv.formulas.declaration import Answer
+from xlinv.formulas.last_fit import remembering
 from xlinv.formulas.with_history import fit_table, history_alone
 from xlinv.model.arrays import Table
 from xlinv.tables.layout.settings import settings_from
@@ -33,7 +34,7 @@ def first_rows(table: Table) -> Table:
 
 
 def fit(history: Rows | None = None, settings: Rows | None = None, items: Rows | None = None) -> Answer:
-    call = call_of(settings, given_table(items), history or ())
+    call = remembering(call_of(settings, given_table(items), history or ()))
     table = fit_table(call)
     header, *rows = table_rows(table)
     # What the history can't tell is blank, so that the formula that reads this takes its default or setting.

@@ -10,9 +10,11 @@ from xlinv.demand.cleaning import series_of
 from xlinv.demand.history import History
 from xlinv.demand.series import Series
 from xlinv.errors import InputError
+from xlinv.formulas.last_fit import fit_of
 from xlinv.model.arrays import Index, Table
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
+from xlinv.model.messages import Messages
 from xlinv.ordering.inputs import BACKTEST_DAYS
 from xlinv.ordering.lots import Lots
 from xlinv.tables.layout.schema import Schema
@@ -43,16 +45,19 @@ class Listed(NamedTuple):
 def history_alone(call: Call) -> History:
     """The history, for a result that no input of an item changes."""
     unused = [SETTING_LABELS.name(heading.label, "a setting").input.label for heading, _ in call.item_settings]
-    if unused:
-        call.sales.notes.add(np.arange(call.sales.count), f"Not used here: {listed(unused, most=3)}.")
-    return call.sales
+    if not unused:
+        return call.sales
+    notes = Messages()
+    notes.extend(call.sales.notes)
+    notes.add(np.arange(call.sales.count), f"Not used here: {listed(unused, most=3)}.")
+    return replace(call.sales, notes=notes)
 
 
 def fit_table(call: Call) -> Table:
     if call.items is None and not call.item_settings:
-        return demand.fit(call.sales)
+        return fit_of(call.sales)
     reading = call.read_items(ANY_ITEMS, spare=True)
-    return joined_table(reading, demand.fit(call.with_rivals(reading)))
+    return joined_table(reading, fit_of(call.with_rivals(reading)))
 
 
 def items_to_plan(call: Call, schema: Schema) -> Listed:
