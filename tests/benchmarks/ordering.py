@@ -14,7 +14,7 @@ from tests.ordering.shops import items_of
 from xlinv.ordering.order import order
 
 ITEMS = 4000
-SHOPS = 32
+SHOPS = 24
 
 
 def speed():

@@ -89,7 +89,11 @@ class Shop(NamedTuple):
         )
 
     def days_later(self, days: int) -> Shop:
-        return self._replace(weekday=(self.weekday + days) % WEEK)
+        return self._replace(
+            weekday=(self.weekday + days) % WEEK,
+            forecast=self.forecast[:, days:],
+            planned_price=self.planned_price[:, days:],
+        )
 
     def weekdays(self, days: int) -> Index:
         return (self.weekday[:, None] + np.arange(days)) % WEEK
