@@ -190,7 +190,7 @@ def test_the_result_of_fit_is_solved_as_it_stands(solve, tmp_path, capsys):
     fitted, flat = run.rows
     # The markup on a cost of 3 would give more than 5, so the highest price ever charged binds.
     assert (fitted["item"], fitted["price"]) == ("007", "4.5")
-    assert "From the fit: There is only one price" in flat["message"]
+    assert (flat["status"], flat["price"]) == ("held", "3.0")
     assert "not read" not in run.err
 
 

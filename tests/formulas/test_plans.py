@@ -167,7 +167,8 @@ def test_optimize_takes_a_fit_as_it_stands(unknown):
     fitted, flat = records(call("OPTIMIZE", data, settings))
     assert (fitted["Item"], fitted["Status"], fitted["Price"]) == ("007", "optimal", pytest.approx(3.0))
     assert records(fit)[0]["Message"] in fitted["Message"]
-    assert (flat["Status"], flat["Message"]) == ("invalid", f"Not fitted: {records(fit)[1]['Message']}")
+    assert (flat["Status"], flat["Price"]) == ("held", records(fit)[1]["Current price"])
+    assert f"From the fit: {records(fit)[1]['Message']}" in flat["Message"]
 
 
 def test_an_error_in_a_column_joined_to_a_fit_is_still_an_error():

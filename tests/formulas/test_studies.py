@@ -135,3 +135,18 @@ def test_check_of_a_long_table_still_shows_its_invalid_items():
 )
 def test_a_grid_refuses_values_that_it_would_have_to_warn_of(parameter, values, reason):
     assert reason in call("GRID", [HEADER, BUN], "profit", parameter, values, "alpha", "2", SETTINGS).failure
+
+
+def test_check_shows_lists_and_flags_as_they_are_typed():
+    terms = ("Price breaks", "1000: 1.35; 500: 1.4", "Price ending", "0.99|0.49", "Prices include tax", False)
+    found = {row["Label"]: row["Value"] for row in records(call("CHECK", bun_with(*terms), SETTINGS))}
+    assert [found[label] for label in terms[::2]] == ["500: 1.4, 1000: 1.35", "0.49, 0.99", "no"]
+
+
+def test_check_takes_a_header_alone():
+    rows = records(call("CHECK", [["Weekly demand", "Supplier", "Buyer"]]))
+    assert [(row["Subject"], row["Finding"]) for row in rows] == [
+        ("Current demand", "Read as Current demand, per week."),
+        ("Supplier", "It is an input of INV_PORTFOLIO."),
+        ("Ignored", "It names no input."),
+    ]

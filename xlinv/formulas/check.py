@@ -19,6 +19,7 @@ from xlinv.tables.layout.schema import Source
 from xlinv.tables.schemas.items import Range, read_range
 from xlinv.tables.schemas.reader import Read
 from xlinv.tables.schemas.settings import read_settings
+from xlinv.tables.text.terms import list_text
 from xlinv.tables.text.units import describe
 from xlinv.tables.text.values import Cell, Rows, as_text, is_blank
 from xlinv.tables.text.writing import as_cell
@@ -108,11 +109,16 @@ def _values(read: Range, one: Read, shown: Index) -> list[_Line | None]:
             lines.append(None)
         elif isnan(number):
             lines.append(_Line("", declared.label, label, as_text(cell), "", remark or "Taken as blank."))
+        elif numbers.entries is not None and numbers.entries[row]:
+            listed = list_text(numbers.entries[row], declared.kind)
+            lines.append(
+                _Line("", declared.label, label, as_text(cell), listed, "From the settings." * (column is None))
+            )
         else:
             # Limits in packs become units only once the pack size is known.
             is_converted = len(read.reading.reader.matching.sources.get(declared.name, ())) <= 1
             number = float(read.items.values[declared.name][row]) if is_converted else number
-            value = declared.choices[int(number)] if declared.choices else as_cell(number)
+            value = declared.words[int(number)] if declared.words else as_cell(number)
             parts = ("From the settings." if column is None else "", remark or _MODEL_UNITS.get(declared.kind, ""))
             lines.append(_Line("", declared.label, label, as_text(cell), value, " ".join(filter(None, parts))))
     return lines

@@ -96,6 +96,11 @@ class Input:
     def label(self) -> str:
         return as_words(self.name)
 
+    @property
+    def words(self) -> tuple[str, ...]:
+        """What the numbers of a choice or a flag stand for."""
+        return ("no", "yes") if self.kind is Kind.FLAG else self.choices
+
 
 def as_words(name: str) -> str:
     """`order_quantity` as a person reads it: "Order quantity"."""

@@ -78,3 +78,5 @@ RISK_OUTPUTS = OUTPUTS | {output.name: output for output in _RISK}
 DEFAULT_RISK_OUTPUTS = tuple(output.name for output in _RISK)
 
 DAYS_PER_YEAR = 365
+MOST_ROWS = 1_048_575
+"""What a sheet holds below a header."""

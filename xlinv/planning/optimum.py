@@ -19,6 +19,7 @@ from xlinv.planning import posing
 from xlinv.planning.advice import against_today, price_warnings, why_unprofitable
 from xlinv.planning.binding import binding_limits, limits_touched
 from xlinv.planning.deliveries import add_deliveries, order_warnings, uneven_packs
+from xlinv.planning.held import order_at_a_loss
 from xlinv.planning.plan_table import Plans
 from xlinv.planning.today import assumptions, broken_limits, todays_plan
 from xlinv.solvers.rounding import is_whole
@@ -88,7 +89,9 @@ def of_items(plans: Plans, items: Items) -> Plans:
 
 def _optimize_block(checked: Checked, skipped: Mask) -> Plans:
     posed = posing.pose(checked, skipped)
-    plans = plans_of(posed, *posing.solve(posed))
+    solution, rounding_loss = posing.solve(posed)
+    order_at_a_loss(posed, solution)
+    plans = plans_of(posed, solution, rounding_loss)
     if "cross_elasticity" in posed.figures:
         plans.messages.add(
             plans.planned & (posed.figures["cross_elasticity"] > 0),

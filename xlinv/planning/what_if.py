@@ -6,9 +6,9 @@ from xlinv.errors import InputError
 from xlinv.model.arrays import Floats
 from xlinv.model.inputs import FIGURES, INPUTS
 from xlinv.model.items import Items
+from xlinv.model.outputs import MOST_ROWS
 from xlinv.model.parameters import Checked
 
-MOST_ROWS = 1_048_575
 """A worksheet holds this many rows under a header."""
 
 VARIABLE = (*(declared.name for declared in FIGURES), "tax_rate")
