@@ -134,6 +134,16 @@ def test_a_limit_so_tight_that_items_lose_money():
     assert all("Consider dropping it" in message for message in plans.message)
 
 
+def test_items_that_are_torn_between_their_lowest_and_highest_price():
+    # Demand ignores the price, so every point on the basket adds a hundredth of its cost to the profit.
+    rows = changed(FRIDGE[:2], price_elasticity=0) + changed(JUICES, price_elasticity=0, cross_elasticity=0)
+    basket = sum(row["current_price"] * row["current_demand"] for row in rows)
+    plans, totals = planned_and_totalled(rows, max_average_price_change=0.05)
+    assert plans.profit.sum() == pytest.approx(planned(rows).profit.sum() - 0.15 * basket, rel=1e-4)
+    assert totals["average_price_change"].shadow_price == pytest.approx(basket, rel=1e-4)
+    assert totals["gap"].value < 1e-4
+
+
 def test_many_copies_of_one_item_part_between_two_prices():
     rows = changed(FRIDGE[2:3] * 400, price_ending=0.99, pack_size=100)
     plans, totals = planned_and_totalled(rows, max_average_price_change=0, max_total_space=400 * 0.3 * 450)

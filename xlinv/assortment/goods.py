@@ -104,6 +104,13 @@ def sum_by(group: Index, values: Floats | Mask, count: int = 0) -> Floats:
     return np.bincount(group % size, np.where(group < 0, 0.0, values), size).astype(np.float64)
 
 
+def label_by(group: Index, label: Index) -> Index:
+    """For each group, the label that all its rows share."""
+    labels = np.empty(group.max() + 1, dtype=np.intp)
+    labels[group] = label
+    return labels
+
+
 def least_by(group: Index, values: Floats) -> Floats:
     """The least in each group, with an entry more for the rows of group -1."""
     least = np.full(group.max(initial=-1) + 2, np.inf)

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from xlinv.assortment.choice import Options
-from xlinv.assortment.goods import ADVERTISING, REVENUE, Goods, Rivals, copied, most_by, put, ranks, sum_by
+from xlinv.assortment.goods import ADVERTISING, REVENUE, Goods, Rivals, copied, label_by, most_by, put, ranks, sum_by
 from xlinv.assortment.shadow_prices import balance
 from xlinv.assortment.trial import Budget, Market, Trial, plans_at
 from xlinv.model.arrays import Floats, Index
@@ -103,7 +103,7 @@ def peak_options(all_goods: Goods, trial: Trial) -> Options:
     found, values, usage = _climbed(copies, trial.prices, plan.take(item)._replace(price=np.concatenate(starts)))
 
     option = copies.rivals.number
-    owner, value = most_by(option, goods.rivals.number[item] * 1.0)[:-1].astype(np.intp), sum_by(option, values)[:-1]
+    owner, value = label_by(option, goods.rivals.number[item]), sum_by(option, values)[:-1]
     # Most starts lead to the same few peaks.
     level = np.rint(sum_by(option, np.log(found.price) * (1 + rank[item]))[:-1] * 100)
     _, first = np.unique(np.column_stack([owner, level]), axis=0, return_index=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from xlinv.assortment.choice import Options
 from xlinv.assortment.fee_shares import fees_split
-from xlinv.assortment.goods import Goods, least_by, most_by, ranks, sum_by, tier_limits
+from xlinv.assortment.goods import Goods, label_by, least_by, most_by, ranks, sum_by, tier_limits
 from xlinv.assortment.response import Charged, cycle_range, respond
 from xlinv.assortment.trial import Trial, plans_at
 from xlinv.model.arrays import Floats, Index, Mask
@@ -63,7 +63,7 @@ def schedule_options(all_goods: Goods, cycle_step: Floats, trial: Trial) -> Opti
     option = copies.suppliers.number
     value = sum_by(option, found.worth)[:-1]
     usage = np.column_stack([sum_by(option, column)[:-1] for column in found.usage.T])
-    owner = most_by(option, number[item].astype(np.float64))[:-1].astype(np.intp)
+    owner = label_by(option, number[item])
     return Options(
         owner,
         np.nan_to_num(value, nan=-np.inf, neginf=-np.inf),

@@ -22,7 +22,7 @@ from xlinv.model.problem import Decisions
 
 _FEW_ITEMS, _CHOICES = 100, 8
 # The search ends once it is this near its bound, or gains no more than this in a round.
-_NEAR_ENOUGH = {True: 1e-6, False: 1e-4}
+_NEAR_ENOUGH_FOR_FEW, _NEAR_ENOUGH = 1e-6, 1e-4
 _ROUNDS, _ROUNDS_WITHOUT_A_PLAN = 4, 5
 
 
@@ -123,7 +123,7 @@ class _Search:
             if is_bound and -np.inf < bound < self.bound:
                 self.bound, self.bounding_prices = bound, at.prices
             is_filtered = goods.suppliers.minimum.any() and (cautious.any() or at is not trial)
-            return filling_deliveries(options, at, cautious & (at.plan is trial.plan)) if is_filtered else options
+            return filling_deliveries(options, at, cautious & (at is trial)) if is_filtered else options
 
         for _ in range(3):
             best = self._refined(trial, rungs, None if self.is_laddered else trial)
@@ -215,7 +215,7 @@ class _Search:
         return best, prices
 
     def _tolerance(self, merit: float) -> float:
-        return _NEAR_ENOUGH[self.is_small] * abs(merit)
+        return (_NEAR_ENOUGH_FOR_FEW if self.is_small else _NEAR_ENOUGH) * abs(merit)
 
     def _is_near_enough(self, merit: float) -> bool:
         return merit > -np.inf and self.bound - merit <= self._tolerance(merit)

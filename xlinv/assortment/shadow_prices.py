@@ -9,7 +9,7 @@ import numpy as np
 from xlinv.assortment.goods import BASKET, copied, put, tier_limits
 from xlinv.assortment.trial import ROUNDING_ERROR, Budget, Trial, plans_at
 from xlinv.model.arrays import Floats, Index
-from xlinv.model.problem import Decisions
+from xlinv.model.problem import Decisions, Limits, Problem
 
 PROHIBITIVE = 1e8
 """At so many times `Budget.unit`, a shadow price outweighs all profit. A limit that is still broken can't be kept."""
@@ -182,33 +182,37 @@ def _between(one: Trial, other: Trial, budget: Budget, thorough: bool) -> Trial:
     # As many go over to the frugal plan as it takes, and the last of them part of the way.
     shares = np.clip((ample.total @ weights - budget.worth(weights) - np.cumsum(saved) + saved) / saved, 0, 1)
 
-    found = []
+    found, problem = [], one.goods.problem.take(torn)
     for share in (shares, np.ceil(shares), np.floor(shares))[: 3 if thorough else 1]:
-        decided = Decisions._make(
-            a[torn] ** (1 - share) * b[torn] ** share for a, b in zip(ample.plan, frugal.plan, strict=True)
-        )
-        whole = np.isin(share, (0, 1))
-        problem, limits, plan = one.goods.problem.take(torn), copied(one.goods.problem.limits), copied(ample.plan)
-        narrowed = tier_limits(problem, decided)
-        # One that has a peak to stay on is only kept from the other.
-        middle = np.sqrt(ample.plan.price[torn] * frugal.plan.price[torn])
-        low = np.where(whole, np.where(decided.price > middle, middle, 0), decided.price)
-        high = np.where(whole, np.where(decided.price < middle, middle, np.inf), decided.price)
-        tiered = (narrowed.min_order != problem.limits.min_order) | (narrowed.max_order != problem.limits.max_order)
-        narrowed = narrowed._replace(
-            min_price=np.where(tiered, narrowed.min_price, np.clip(low, narrowed.min_price, narrowed.max_price)),
-            max_price=np.where(tiered, narrowed.max_price, np.clip(high, narrowed.min_price, narrowed.max_price)),
-            min_advertising=np.where(whole | tiered, narrowed.min_advertising, decided.advertising),
-            max_advertising=np.where(whole | tiered, narrowed.max_advertising, decided.advertising),
-        )
-        if all(np.array_equal(new, old) for new, old in zip(narrowed, problem.limits, strict=True)):
+        decided, narrowed = _decided(problem, ample.plan.take(torn), frugal.plan.take(torn), share)
+        if np.array_equal(narrowed, problem.limits):
             continue
+        limits, plan = copied(one.goods.problem.limits), copied(ample.plan)
         put(limits, torn, narrowed)
         put(plan, torn, decided)
         start = plans_at(one.goods.within(limits), ample.prices, one.market, plan, look_around=False)
         found.append(balance(start, budget, look_around=False, thorough=False))
     best = max(found, key=lambda trial: trial.merit(budget), default=frugal)
     return best if best.keeps(budget) else _raised_until_kept(frugal, budget)
+
+
+def _decided(problem: Problem, ample: Decisions, frugal: Decisions, share: Floats) -> tuple[Decisions, Limits]:
+    """The plans that lie a share of the way from one peak to the other, and limits that keep them there.
+
+    One on a peak is only kept from the other, by its tier of price breaks or else by its price. One between is fixed.
+    """
+    plan = Decisions._make(np.array(ample) ** (1 - share) * np.array(frugal) ** share)
+    limits, middle = tier_limits(problem, plan), np.sqrt(ample.price * frugal.price)
+    by_price = (limits.min_order == problem.limits.min_order) & (limits.max_order == problem.limits.max_order)
+    between = by_price & (share > 0) & (share < 1)
+    low = np.where(between, plan.price, np.where(by_price & (plan.price > middle), middle, 0))
+    high = np.where(between, plan.price, np.where(by_price & (plan.price < middle), middle, np.inf))
+    return plan, limits._replace(
+        min_price=np.clip(low, limits.min_price, limits.max_price),
+        max_price=np.clip(high, limits.min_price, limits.max_price),
+        min_advertising=np.where(between, plan.advertising, limits.min_advertising),
+        max_advertising=np.where(between, plan.advertising, limits.max_advertising),
+    )
 
 
 def _raised_until_kept(trial: Trial, budget: Budget) -> Trial:

@@ -114,13 +114,12 @@ def _checked_by_gp(shared: list[_Row], joint: Joint) -> list[_Row]:
         if isinstance(checked, str):
             verdict = checked
         else:
-            dual, own = checked.shadow_prices[limit], unrounded.prices[limit]
-            agrees = abs(dual - own) <= _AGREEMENT * own + 1e-5 * joint.budget.unit[limit]
-            shown = (-1 if limit == REVENUE else 1) * (dual if own or not agrees else 0) + 0
-            verdict = f"The dual of gp is {shown:,.5g}{'' if unrounded is joint.outcome.best else ' before rounding'}"
-            verdict += (
-                ", which agrees." if agrees else f", not {own:,.5g}: gp cuts eˣ off, which matters in long cycles."
-            )
+            sign = -1 if limit == REVENUE else 1
+            dual, own = sign * checked.shadow_prices[limit], sign * unrounded.prices[limit] + 0
+            agrees = abs(dual - own) <= _AGREEMENT * abs(own) + 1e-5 * joint.budget.unit[limit]
+            stage = "" if unrounded is joint.outcome.best else " before rounding"
+            verdict = f"The dual of gp is {dual if own or not agrees else 0:,.5g}{stage}, "
+            verdict += "which agrees." if agrees else f"not {own:,.5g}: gp cuts eˣ off, which matters in long cycles."
         shared[limit] = shared[limit]._replace(message=f"{shared[limit].message} {verdict}")
     return shared
 
