@@ -86,10 +86,18 @@ def test_a_limit_that_cannot_be_kept_gives_the_nearest_that_can(inputs, name, li
     rows = changed(FRIDGE, **inputs)
     plans, totals = planned_and_totalled(rows, **{name: limit})
     assert set(plans.status) == {"infeasible"}
-    assert "the nearest that the items' own limits allow" in plans.message[0]
+    assert "the nearest that the items' own limits and terms allow" in plans.message[0]
     assert np.isnan(totals["profit"].value)
     assert totals[name[4:]].value == pytest.approx(nearest, abs=2e-6)
     assert set(planned(rows, **{name: totals[name[4:]].value}).status) == {"optimal"}
+
+
+def test_a_minimum_delivery_that_needs_more_space_than_there_is():
+    rows = changed(DAIRY[:2], min_delivery_value=1400, max_price_change=0.1)
+    plans, totals = planned_and_totalled(rows + FRIDGE[:1], max_total_space=1500)
+    assert set(plans.status) == {"infeasible"}
+    # Both cost 0.70 a unit, and the third item can be ordered in ever smaller lots.
+    assert totals["total_space"].value == pytest.approx(1400 / 0.7, rel=0.01)
 
 
 def test_limits_that_contradict_each_other_are_named():

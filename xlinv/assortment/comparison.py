@@ -79,7 +79,11 @@ def _best_schedules(task: Task, rows: Index, today: Decisions, budget: Budget) -
     )
     found = search(Task(goods, ladders, start), unlimited, bounded=False)
     if found.stuck.any():
-        goods = goods._replace(suppliers=goods.suppliers._replace(minimum=goods.suppliers.minimum * ~found.stuck))
+        free = found.stuck
+        limits = limits._replace(min_order=limits.min_order * ~free, max_order=np.where(free, np.inf, limits.max_order))
+        goods = goods.within(limits)._replace(
+            suppliers=goods.suppliers._replace(minimum=goods.suppliers.minimum * ~free)
+        )
         found = search(Task(goods, ladders, start), unlimited, bounded=False)
     table = scheduled_table(found.best.goods, found.best.plan)
     return {name: np.where(np.isfinite(found.best.profit), column, np.nan) for name, column in table.items()}

@@ -10,7 +10,7 @@ from xlinv.assortment.search import Outcome, Task, search, settle
 from xlinv.assortment.shadow_prices import PROHIBITIVE
 from xlinv.assortment.trial import ROUNDING_ERROR, Budget, Trial
 
-# This price on a total all but outweighs the profit, and leaves room for the other limits to outweigh it in turn.
+# This price on a total all but outweighs the profit, and leaves room for other limits to outweigh it in turn.
 _HEAVY = 1e4
 
 
@@ -28,9 +28,8 @@ def explain(task: Task, budget: Budget, failed: Outcome) -> Conflict | Outcome:
         nearest = {}
         for limit in active:
             others = budget.only((np.arange(budget.limit.size) != limit) & is_joint)
-            prices = np.where(
-                np.arange(budget.limit.size) == limit, budget.unit * (_HEAVY if is_joint else PROHIBITIVE), 0
-            )
+            weight = _HEAVY if is_joint or task.goods.suppliers.minimum.any() else PROHIBITIVE
+            prices = np.where(np.arange(budget.limit.size) == limit, budget.unit * weight, 0)
             trial = search(task, others, prices, bounded=False).best
             if trial.keeps(budget):
                 return _polished(trial, budget, failed)

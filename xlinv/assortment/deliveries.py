@@ -17,7 +17,7 @@ from xlinv.model.problem import TOUCHING, Decisions, Model
 
 _ABOVE_THE_MINIMUM = 1 + TOUCHING / 10
 # As a share of the cost of the goods. The largest buys all that their limits allow.
-_USUAL_DISCOUNT, _LARGEST_DISCOUNT = 0.2, 30.0
+_USUAL_DISCOUNT, _LARGEST_DISCOUNT = 0.2, 1e4
 _NUDGE, _BESIDE = 1e-6, 4 * TOUCHING
 _MOST_STEPS = 20
 

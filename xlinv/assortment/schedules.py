@@ -22,6 +22,7 @@ _PLANS_IN_A_SCAN = 60_000
 _FEWEST_INTERVALS, _MOST_INTERVALS = 12, 160
 _NEARBY = np.array([[0.8], [0.9], [1], [1.1], [1.25]])
 _FINEST_DIVISION = 60
+_DIVISIONS = (1, 2, 1, 3, 1, 4)
 
 
 def schedule_options(all_goods: Goods, cycle_step: Floats, trial: Trial) -> Options:
@@ -103,8 +104,10 @@ def _in_steps(intervals: Floats, number: Index, step: Floats) -> tuple[Floats, F
         misfits = sum_by(number, stepped & ~touches(ratio * division, np.rint(ratio * division)))[:-1]
         unit = np.where(misfits == 0, shortest / division, unit)
     has_steps, only_steps = np.isfinite(shortest), sum_by(number, ~stepped)[:-1] == 0
-    units = np.where(has_steps, np.maximum(np.rint(intervals / unit), 1), 1).astype(np.intp)
-    parts = np.where(has_steps & ~only_steps, np.maximum(np.rint(unit / intervals), 1), 1).astype(np.intp)
+    # For the sake of the other items, a close scan also tries halves, thirds and quarters of the unit.
+    finest = np.resize(_DIVISIONS if len(intervals) > _MOST_INTERVALS / 3 else 1, len(intervals))[:, None]
+    parts = np.where(has_steps & ~only_steps, np.maximum(np.rint(unit / intervals), finest), 1).astype(np.intp)
+    units = np.where(has_steps, np.maximum(np.rint(intervals / unit * parts), 1), 1).astype(np.intp)
     ticks = np.where(stepped, np.rint(step / unit[number]), 1).astype(np.intp) * parts[:, number]
     strides = np.where(stepped, ticks // np.gcd(ticks, units[:, number]), 1.0)
     return np.where(has_steps, unit * units / parts, intervals), strides

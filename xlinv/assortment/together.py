@@ -77,9 +77,13 @@ def plan_together(items: Items) -> Together:
         task, horizons = task_of(alone, ties, rivals, rows)
         budget = budget_of(ties, task)
         outcome = search(task, budget)
+        stuck = outcome.stuck
+        if stuck.any() and budget.active.size:
+            # An item is left out only for a fault of its own or its supplier's, never to make room for others.
+            stuck = search(task, budget.only(np.zeros(ties.limits.size, dtype=np.bool_)), bounded=False).stuck
         endless = hopeful[rows] & on_horizon(posed.problem.limits.take(rows), horizons, outcome.best.plan)
-        if outcome.stuck.any():
-            _without_a_plan(alone, ties, task, rows, outcome.stuck)
+        if stuck.any():
+            _without_a_plan(alone, ties, task, rows, stuck)
         elif not endless.any():
             found = outcome if outcome.best.keeps(budget) else explain(task, budget, outcome)
             if isinstance(found, Conflict):
@@ -89,7 +93,7 @@ def plan_together(items: Items) -> Together:
             return Together(
                 items, ties, alone, Joint(rows, task, budget, found, bool((method[rows] == _GP).any())), None
             )
-        taking_part[rows[outcome.stuck if outcome.stuck.any() else endless]] = False
+        taking_part[rows[stuck if stuck.any() else endless]] = False
     return Together(items, ties, alone, None, None)
 
 

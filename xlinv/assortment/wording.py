@@ -60,7 +60,7 @@ def why_not_kept(limits: Floats, conflict: Conflict, limit: int) -> str:
         return f"{label} is 0, but an item with an Advertising elasticity or a Min advertising needs some. Raise it."
     if not conflict.is_joint:
         return (
-            f"{label} is {_shown(limit, limits[limit])}, but the nearest that the items' own limits allow is "
+            f"{label} is {_shown(limit, limits[limit])}, but the nearest that the items' own limits and terms allow is "
             f"{nearest}. {remedy} it to that, or loosen those limits."
         )
     others = " and ".join(SHARED_LIMITS[other].label for other in conflict.nearest if other != limit)
@@ -75,7 +75,8 @@ def conflict_in_brief(limits: Floats, conflict: Conflict) -> str:
         return why_not_kept(limits, conflict, next(iter(conflict.nearest)))
     if conflict.is_joint:
         return "The shared limits contradict each other, and loosening only one is not enough. Add them one at a time."
+    given = [declared.label for declared, limit in zip(SHARED_LIMITS, limits, strict=True) if not math.isnan(limit)]
     return (
-        "No plan was found in which the allowed prices and packs keep every limit and delivery. "
-        "Loosen the limits on order and cycle, or a Min delivery value."
+        f"No plan was found that keeps {' and '.join(given) or 'the deliveries'} along with the items' own limits, "
+        "their packs and prices, and any Min delivery value. Loosen one of them."
     )
