@@ -114,10 +114,11 @@ def test_held_and_inactive_items_in_the_studies():
     assert not any(subject.startswith("Theorem") for subject in of(check, "Cream", "subject"))
 
 
+@pytest.mark.parametrize("function", [xlinv.optimize, xlinv.portfolio])
 @pytest.mark.parametrize(("pack", "order"), [(None, 200), (150, 150)])
-def test_a_held_item_that_loses_money_gets_the_order_that_loses_least(pack, order):
+def test_a_held_item_that_loses_money_gets_the_order_that_loses_least(function, pack, order):
     fit = {"status": "held", "observations": 9, "current_price": 1.1, "current_demand": 100}
-    plan = xlinv.optimize(fit, unit_cost=1, ordering_cost=20, interest_rate=0.1, deterioration_rate=0, pack_size=pack)
+    plan = function(fit, unit_cost=1, ordering_cost=20, interest_rate=0.1, deterioration_rate=0, pack_size=pack)
     loss = 20 * 100 / order + 0.1 * order / 2 - 0.1 * 100  # Harris's lot size is √(2·20·100/0.1) = 200.
     assert (plan.status, plan.price, plan.order_quantity, plan.profit) == pytest.approx(("held", 1.1, order, -loss))
     assert (plan.attention, plan.message[:28]) == ("Loses money", f"Even this order loses {loss:.2f} ")

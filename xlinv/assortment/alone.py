@@ -15,6 +15,7 @@ from xlinv.model.parameters import check_items
 from xlinv.model.problem import Problem
 from xlinv.planning import posing
 from xlinv.planning.binding import binding_limits, limits_touched
+from xlinv.planning.held import order_at_a_loss
 from xlinv.planning.optimum import of_items, plans_of
 from xlinv.planning.plan_table import Plans
 from xlinv.planning.posing import Posed
@@ -52,10 +53,13 @@ def pose(items: Items) -> Posed:
 
 def plan_alone(posed: Posed, by_auto: Mask) -> Alone:
     """Each item's own best plan. Those `by_auto` are only a start, so they need no slower method."""
+    asked = posed
     if "method" in posed.figures:
         method = np.where(by_auto, INPUTS["method"].choices.index("auto"), posed.figures["method"])
-        return Alone(posed, *posing.solve(posed._replace(figures=posed.figures.with_values(method=method))))
-    return Alone(posed, *posing.solve(posed))
+        asked = posed._replace(figures=posed.figures.with_values(method=method))
+    alone = Alone(posed, *posing.solve(asked))
+    order_at_a_loss(posed, alone.solution, among=~by_auto)
+    return alone
 
 
 def outputs_of(alone: Alone, tied: Mask, problem: Problem, solution: Solution) -> Plans:

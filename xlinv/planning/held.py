@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from xlinv.model.arrays import Mask
 from xlinv.model.costs import cost_table
 from xlinv.model.outputs import Status
 from xlinv.planning.posing import Posed
@@ -10,10 +11,10 @@ from xlinv.solvers.solution import Solution
 from xlinv.solvers.unbounded import LONGEST_CYCLE, SHORTEST_CYCLE
 
 
-def order_at_a_loss(posed: Posed, solution: Solution) -> None:
+def order_at_a_loss(posed: Posed, solution: Solution, among: Mask | bool = True) -> None:
     """Give such items the cycle that loses least. Only their order was asked for, and the shop still stocks them."""
     figures, problem = posed.figures, posed.problem
-    losing = figures.held & (solution.status == int(Status.UNPROFITABLE))
+    losing = among & figures.held & (solution.status == int(Status.UNPROFITABLE))
     if not np.count_nonzero(losing):
         return
     plan = todays_plan(figures.with_values(current_cycle=np.full(figures.count, np.nan)), problem)
