@@ -140,12 +140,14 @@ def _best_cycle(shop: Shop, rule: Rule) -> Rule:
     tried = _first_guess(shop.take(item), cycle, weekdays, rule.least_order[item], np.ones(item.size, dtype=np.bool_))
     merit, rows = np.zeros(item.size), np.arange(item.size)
     doubt = (_DOUBT * np.abs(shop.price) * np.sqrt(shop.dispersion * shop.level))[item]
+    # Looking ahead gains more on a rule that may order on any day, so fixed days have to be clearly better.
+    handicap = doubt / 3 * ~weekdays.all(axis=1)
     # Those that come close to the best, by less than a short trial may err, get a long one.
     for days, moves in ((2 * _TRIAL_DAYS, [0.75 * _CROSS]), (8 * _TRIAL_DAYS, [0.4 * _CROSS, 0.4 * _CROSS[1:]])):
         for run in long_runs(shop.take(item[rows]), tried.take(rows), days, 4):
             best, average = _search(run, tried.take(rows[run.rows]), moves)
             tried.put(rows[run.rows], best)
-            merit[rows[run.rows]] = merit_of(run.schedule.shop, average)[:, 0]
+            merit[rows[run.rows]] = merit_of(run.schedule.shop, average)[:, 0] - handicap[rows[run.rows]]
         ranked = np.lexsort([-merit, item])
         first = np.searchsorted(item, item)
         is_close = (merit[ranked] > merit[ranked[first]] - doubt) & (np.arange(item.size) - first < _FINALISTS)
