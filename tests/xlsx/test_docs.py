@@ -21,5 +21,6 @@ def test_no_function_is_supported_without_a_test():
 
 
 def test_the_page_states_the_limits():
-    for limit in (limits.UNPACKED_BYTES // 2**20, limits.PARTS, limits.CELLS_IN_A_SHEET, limits.CELLS_IN_A_RESULT):
+    sizes = limits.UNPACKED_BYTES // 2**20, limits.BYTES_OF_RESULTS // 10**6, limits.CHARACTERS_IN_AN_ARRAY
+    for limit in (*sizes, limits.PARTS, limits.CELLS_IN_A_SHEET, limits.CELLS_IN_A_RESULT):
         assert f" {limit:,} " in PAGE

@@ -70,8 +70,9 @@ def test_the_functions_of_dates_know_the_system(book, in_each_system):
     assert [values(book)[f"D{row}"] for row in range(1, 7)] == [2026, 2, 0, 1, 7, 28]
 
 
-def test_bare_numbers_of_the_1904_system_are_not_taken_for_other_days(book):
-    cells = {"A1": 44565, "B1": 7, "D1": "=INV_NEXT(A1:B1)"}
+@pytest.mark.parametrize("second", [44566, date(2026, 1, 6)])
+def test_bare_numbers_of_the_1904_system_are_not_taken_for_other_days(book, second):
+    cells = {"A1": 44565, "B1": 7, "A2": second, "B2": 8, "D1": "=INV_NEXT(A1:B2)"}
     by_openpyxl(book, cells, finish=lambda book: setattr(book, "epoch", CALENDAR_MAC_1904))
     (problem,) = recalculate(book, book).problems
     assert "Format their cells as dates" in problem.message
@@ -92,3 +93,16 @@ def test_formats_are_kept_and_ours_is_taken_back(book):
     styles = parts(book)["xl/styles.xml"]
     recalculate(book, book, assignments={"G1": 1})
     assert parts(book)["xl/styles.xml"] == styles
+
+
+def test_a_forecast_starts_after_the_last_day_of_its_history(book, in_each_system):
+    """Saturdays sell three times as much, so a calendar that is off by four years would show."""
+    days = [date(2026, 1, 5) + timedelta(number) for number in range(56)]
+    cells = {"A1": "Date", "B1": "Units", "D1": "=INV_FORECAST(A:B,,7)"}
+    for row, day in enumerate(days, 2):
+        cells |= {f"A{row}": day, f"B{row}": 30 if day.weekday() == 5 else 10}
+    assert recalculate(by_openpyxl(book, cells, finish=in_each_system), book).problems == []
+    header, *rows = openpyxl.load_workbook(book, data_only=True)["S"].iter_rows(1, 8, 4, values_only=True)
+    forecast = {row[header.index("Date")]: row[header.index("Forecast")] for row in rows}
+    assert list(forecast) == [datetime(2026, 3, day) for day in range(2, 9)]
+    assert max(forecast, key=forecast.get) == datetime(2026, 3, 7)

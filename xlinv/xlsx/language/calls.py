@@ -111,13 +111,14 @@ def _read(area: Area, state: State) -> Array:
 
 
 def _check_dates(rows: Rows) -> None:
-    if any(isinstance(cell, date) for row in rows for cell in row):
-        return
+    """Dates run down a column, or along the first row. Where some are known, only their columns can hold more."""
+    lines = [column for column in zip(*rows, strict=True) if any(isinstance(cell, date) for cell in column[1:])]
+    if not any(isinstance(cell, date) for row in rows for cell in row):
+        lines = [tuple(rows[0]), *zip(*rows, strict=True)]
     first, last = _YEARS_1990_TO_2060
-    for line in (rows[0], *zip(*rows, strict=True)):
-        if (numbers := [cell for cell in line if type(cell) is float]) and first <= min(numbers) <= max(
-            numbers
-        ) <= last:
+    for line in lines:
+        numbers = [cell for cell in line if type(cell) is float]
+        if numbers and first <= min(numbers) and max(numbers) <= last:
             raise Doubt("it is given numbers that look like dates of the 1904 system. Format their cells as dates")
 
 
