@@ -131,7 +131,11 @@ class Vocabulary:
         present = _bag(spelled) | ({"%"} if beside.percent else set()) | ({_ANY_TIME} if beside.days else set())
         present |= {"unit"} if beside.measure == "unit" else set()
         present |= TIME_WORDS.intersection(spelled)
+        # The order of the words counts only where it tells two inputs apart: "Order date" and "Date order".
+        exact = self._by_key.get("".join(spelled))
         for phrase in self._phrases:
+            if exact and phrase.words == exact.words and phrase.input is not exact.input:
+                continue
             if phrase.words <= present:
                 rest = [word for word in spelled if word == "%" or word not in phrase.words]
                 if phrase.input.kind is Kind.DURATION:

@@ -9,7 +9,7 @@ import numpy as np
 from xlinv.assortment.inputs import CATEGORY
 from xlinv.demand.history import History
 from xlinv.errors import InputError
-from xlinv.model.inputs import ITEM
+from xlinv.model.inputs import ITEM, Kind
 from xlinv.model.names import positions
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.labels import Vocabulary
@@ -88,6 +88,8 @@ class Call:
 
     def _tables_for(self, heading: Heading, value: Any) -> list[str]:
         of_items = SETTING_LABELS.match(*heading)
+        if of_items and of_items.input.kind is Kind.DATE:  # to a history, "Order date" is only "Date order" reversed
+            return ["items"]
         of_history = HISTORY_SETTINGS.match(*heading) if self.history else None
         of_stock = _LOT_LABELS.match(*heading) if self.stock else None
         if not (of_items or of_history or of_stock):
