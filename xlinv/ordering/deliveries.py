@@ -88,8 +88,8 @@ def settle(
         orders[rows] = _topped_up(*parts, wanted[rows], lacking[rows], suppliers.delivery[rows])
 
     rows = np.flatnonzero((value > 0) & ((suppliers.fee > 0) | (lacking > 1e-9)))
-    parts = shop.take(rows), policy.take(rows), stock.take(rows), suppliers.take(rows)
-    orders[rows[_can_wait(*parts, orders[rows])]] = 0
+    waits = _can_wait(shop.take(rows), policy.take(rows), stock.take(rows), suppliers.take(rows), orders[rows])
+    orders[rows[waits]] = 0
     return Settled(orders, (wanted > 0) & (orders == 0), value)
 
 
