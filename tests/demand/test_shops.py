@@ -211,14 +211,16 @@ class TestUndated:
     def fit(self, price, units):
         return fit(History(1, np.zeros(price.size, np.intp), price, units))
 
-    def test_many_stores_give_the_same_figures_in_any_order_and_say_so(self, draw):
+    @pytest.mark.parametrize("has_zeros", [False, True])
+    def test_many_stores_give_the_same_figures_in_any_order_and_say_so(self, draw, has_zeros):
         price = draw.lognormal(0, 0.3, 2000)
         units = 900 * price**-3 * draw.lognormal(0, 0.5, 2000)
-        orders = np.arange(2000), np.argsort(price), np.argsort(-price), np.argsort(units)
+        units = draw.poisson(units / 50).astype(float) if has_zeros else units
+        orders = np.arange(2000), np.argsort(price), np.argsort(-price), np.argsort(-units)
         first, *others = (self.fit(price[order], units[order]) for order in orders)
         for table in others:
             assert table["message"][0].startswith("Today's demand can't be told")
-            assert table["current_demand"] == pytest.approx(first["current_demand"])
+            assert table["current_demand"] == pytest.approx(first["current_demand"], rel=0.05 * has_zeros + 1e-9)
 
     @pytest.mark.parametrize("rows", [12, 100])
     def test_sorted_rows_are_pointed_out(self, draw, rows):

@@ -10,8 +10,11 @@ import numpy as np
 import pytest
 from openpyxl import load_workbook
 
+from tests.demand.shops import history_of
 from tests.demand.test_fitting import simulated
+from tests.demand.test_poisson import outcome
 from xlinv.cli import main
+from xlinv.demand.sales_table import sales_table
 from xlinv.formulas import FORMULAS
 
 ROOT = Path(__file__).parents[2]
@@ -79,7 +82,7 @@ def test_the_history_and_its_fit(history, fits):
 def test_the_commands_give_the_plan_of_the_formula(fits, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(ROOT / "workbook" / "planner.xlsx", tmp_path)
-    fit, solve = (shlex.split(line)[1:] for line in blocks("console")[1].splitlines())
+    fit, solve = (shlex.split(line)[1:] for line in blocks("console")[0].splitlines())
     assert main(fit) == main([*solve, "--outputs", "price,profit_gain,profit", "-o", "plan.csv"]) == 0
     plan = next(csv.DictReader(Path("plan.csv").read_text(encoding="utf-8-sig").splitlines()))
     price, gain, profit = (float(plan[name]) for name in ("price", "profit_gain", "profit"))
@@ -122,6 +125,22 @@ def test_the_risk(fits):
     for case, *row in rows:
         (risk,) = records(call("INV_RISK", fits[:2], "; ".join([SETTINGS, *re.findall("`(.*)`", case)])))
         assert_shows(row, [risk[label] for label in labels])
+
+
+def test_the_bakers_days():
+    day = np.arange(56)
+    units = np.where(day % 7 == 6, 0, [np.where((day < 3) | (day == 9), 0, 28 + day % 4), *[day % 5 + 20] * 4])
+    units[0, 5] = 40
+    sales = sales_table(history_of(units, 2, listed=units > 0, sold_out=units == 40))
+    for when, *row in table("| Date | Units")[1:]:
+        at = np.argmax(sales["date"] == np.datetime64(when))
+        figures = ("" if np.isnan(sales[name][at]) else sales[name][at] for name in ("units", "price"))
+        assert_shows(row, [*figures, sales["note"][at]])
+
+
+def test_the_simulated_shops():
+    for name, *row in table("| Shop |")[1:]:
+        assert_shows(row, outcome(name))
 
 
 def test_the_simulation():

@@ -7,8 +7,8 @@ import numpy as np
 from xlinv.demand import by_item, till_lines
 from xlinv.demand.history import History
 from xlinv.demand.rivals import rival_prices
-from xlinv.demand.series import Reading, Recorded, Series, Shop, Source
-from xlinv.demand.timeline import timeline_of
+from xlinv.demand.series import Reading, Readings, Recorded, Series, Shop, Source
+from xlinv.demand.timeline import LONGEST_UNDATED, timeline_of
 from xlinv.demand.totals import Totals
 from xlinv.demand.zero_sales import absences, always_closed, closed_periods
 from xlinv.model.arrays import Floats, Mask
@@ -48,6 +48,7 @@ def series_of(history: History) -> Series:
         recorded.closed, np.zeros(history.count, dtype=np.bool_),
         controls={label: totals.control(column) for label, column in history.controls.items()},
         has_calendar=history.has_calendar and history.shares_calendar and history.day is not None,
+        is_dated=history.day is not None,
         faults=faults,
         notes=notes,
         recorded=recorded,
@@ -92,44 +93,17 @@ def _judged(series: Series, recorded: Recorded, past: int) -> Series:
     reading = np.full(recorded.sold.shape, Reading.PLANNED, dtype=np.int8)
     closed, inactive = recorded.closed.copy(), np.zeros(series.count, dtype=np.bool_)
     closed_weekdays = np.zeros((series.count, 7), dtype=np.bool_)
-    sold = np.fmax(recorded.sold, 0)
     if past > 0:
-        weekday = series.weekday[:past] if series.has_weekdays else None
-        closed[:, :past] |= closed_periods(recorded.shop, past, weekday)
-        is_open, sells = ~closed[:, :past], sold[:, :past] > 0
-        is_blank = np.isnan(recorded.sold[:, :past]) & is_open
-        is_unknown = is_blank & ~_blank_means_none(is_blank, recorded.shop)
-        is_sold_out, is_cut = recorded.sold_out[:, :past], _incomplete(series, recorded.shop, past)
-        away = absences(sold[:, :past], is_open & ~is_unknown & (sells | ~is_sold_out), weekday)
-
-        over = reading[:, :past]
-        over[:] = np.where(sells, np.int8(Reading.SOLD), np.int8(Reading.NO_SALE))
-        for kind, where in (
-            (Reading.SOLD_OUT, is_sold_out),
-            (Reading.INCOMPLETE, is_cut),
-            (Reading.NOT_ON_OFFER, away.between | (is_sold_out & ~sells)),
-            (Reading.NOT_YET_SOLD, away.before_first),
-            (Reading.BLANK, is_unknown | (is_blank & away.between)),
-            (Reading.CLOSED, ~is_open),
-        ):
-            np.copyto(over, np.int8(kind), where=where)
-        silence = away.after_last.sum(axis=1)
-        days_silent = (past - 1 - by_item.last_true(sells)) * series.period_days
-        inactive = (silence >= _INACTIVE_PERIODS) & (days_silent >= _INACTIVE_DAYS)
-        inactive |= (
-            away.before_first.any(axis=1) & ~sells.any(axis=1) & ~is_blank.any(axis=1) & (days_silent >= _INACTIVE_DAYS)
-        )
-        np.copyto(over, np.int8(Reading.NOT_ON_OFFER), where=away.after_last & ~is_blank)
-        np.copyto(over, np.int8(Reading.BLANK), where=away.after_last & is_blank)
-        np.copyto(over, np.int8(Reading.NO_LONGER_SOLD), where=away.after_last & inactive[:, None])
-        if weekday is not None:
-            closed_weekdays = always_closed(closed[:, :past], weekday)
-            closed[:, past:] |= closed_weekdays[:, series.weekday[past:]]
-    reading[:, past:][closed[:, past:]] = Reading.CLOSED
+        reading[:, :past], inactive = _read_past(series, recorded, past)
+        closed[:, :past] = reading[:, :past] == Reading.CLOSED
+    if past > 0 and series.has_weekdays:
+        closed_weekdays = always_closed(closed[:, :past], series.weekday[:past])
+        closed[:, past:] |= closed_weekdays[:, series.weekday[past:]]
+    reading[closed] = Reading.CLOSED
     return replace(
         series,
         past=past,
-        units=np.where(reading <= Reading.SOLD_OUT, sold, np.nan),
+        units=np.where(reading <= Reading.SOLD_OUT, np.fmax(recorded.sold, 0), np.nan),
         sold_out=reading == Reading.SOLD_OUT,
         closed=closed,
         inactive=inactive,
@@ -137,6 +111,38 @@ def _judged(series: Series, recorded: Recorded, past: int) -> Series:
         reading=reading,
         recorded=recorded,
     )
+
+
+def _read_past(series: Series, recorded: Recorded, past: int) -> tuple[Readings, Mask]:
+    """The reading of each past period, and the items that are no longer sold."""
+    sold, is_sold_out = np.fmax(recorded.sold[:, :past], 0), recorded.sold_out[:, :past]
+    weekday, sells = series.weekday[:past] if series.has_weekdays else None, sold > 0
+    # Many stores' undated rows have no order, so a run of zeros means nothing in them.
+    has_order = series.is_dated or past * series.period_days <= LONGEST_UNDATED
+    is_open = ~(recorded.closed[:, :past] | (closed_periods(recorded.shop, past, weekday) & has_order))
+    is_blank = np.isnan(recorded.sold[:, :past]) & is_open
+    is_unknown = is_blank & ~_blank_means_none(is_blank, recorded.shop)
+    away = absences(sold, is_open & ~is_unknown & (sells | ~is_sold_out) & has_order, weekday)
+
+    has_ended = by_item.count(away.after_last) >= _INACTIVE_PERIODS
+    has_ended |= by_item.ever(away.before_first) & ~by_item.ever(sells | is_blank)
+    days_silent = (past - 1 - by_item.last_true(sells)) * series.period_days
+    inactive = has_ended & (days_silent >= _INACTIVE_DAYS) & series.is_dated
+
+    first_sale = np.where(by_item.ever(sells), sells.argmax(axis=1), past)
+    reading = np.where(sells, np.int8(Reading.SOLD), np.int8(Reading.NO_SALE))
+    is_away = away.between | away.after_last
+    for kind, where in (  # The later ones win.
+        (Reading.SOLD_OUT, is_sold_out),
+        (Reading.INCOMPLETE, _incomplete(series, recorded.shop, past)),
+        (Reading.NOT_ON_OFFER, is_away | (is_sold_out & ~sells)),
+        (Reading.NOT_YET_SOLD, np.arange(past) < first_sale[:, None]),
+        (Reading.BLANK, is_unknown | (is_blank & is_away)),
+        (Reading.NO_LONGER_SOLD, away.after_last & inactive[:, None]),
+        (Reading.CLOSED, ~is_open),
+    ):
+        np.copyto(reading, np.int8(kind), where=where)
+    return reading, inactive
 
 
 def _blank_means_none(is_blank: Mask, shop: Shop) -> Mask:

@@ -188,7 +188,7 @@ def _with_likelier_prices(effects: Effects) -> Effects:
 
 def _regress(series: Series, units: Floats, regressors: Floats, labels: list[str], rows: Index) -> Fitted:
     past = series.past
-    spacing = max(LEVEL_DAYS / series.period_days, LEVEL_PERIODS)
+    spacing = max(LEVEL_DAYS / series.period_days, LEVEL_PERIODS) if series.is_dated else None
     calendar = Calendar(past, spacing, series.weekday[:past] if series.has_weekdays and past >= 14 else None)
     censored = series.sold_out[:, :past] & (units > 0) & ~is_mostly_sold_out(series)[:, None]
     spreads = np.array([_FREE if label in (PRICE, RIVALS, SPEND) else _CONTROL_SPREAD for label in labels])
@@ -264,7 +264,8 @@ def _why_untold(series: Series, prices: Prices, units: Floats, controls: Floats)
         Untold.SOLD_OUT: is_mostly_sold_out(series),
         Untold.FEW_SALES: (units > 0).sum(axis=1) < np.minimum(_FEWEST_SALES, known.sum(axis=1)),
         Untold.FLEETING: prices.is_fleeting,
-        Untold.ONE_WAY: ~((steps > _ONE_PRICE / 2).any(axis=1) & (steps < -_ONE_PRICE / 2).any(axis=1)),
+        Untold.ONE_WAY: ~(by_item.ever(steps > _ONE_PRICE / 2) & by_item.ever(steps < -_ONE_PRICE / 2))
+        & series.is_dated,
         Untold.WITH_CONTROL: is_shared,
     }
     return np.select(list(reasons.values()), [int(reason) for reason in reasons], int(Untold.TOLD))

@@ -38,8 +38,9 @@ def level_basis(position: Floats, spacing: float) -> Floats:
 class Calendar:
     """The regressors that all items share: the level's knots, then the weekdays."""
 
-    def __init__(self, periods: int, spacing: float, weekday: Index | None) -> None:
-        level = level_basis(np.arange(periods, dtype=np.float64), spacing)
+    def __init__(self, periods: int, spacing: float | None, weekday: Index | None) -> None:
+        """With no spacing, the level never moves."""
+        level = level_basis(np.arange(periods, dtype=np.float64), spacing) if spacing else np.ones((periods, 1))
         self.knots = level.shape[1]
         self.weekdays = np.zeros((periods, 0)) if weekday is None else 1.0 * (weekday[:, None] == np.arange(7))
         self.columns = np.column_stack([level, self.weekdays])

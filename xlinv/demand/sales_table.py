@@ -9,8 +9,11 @@ from xlinv.demand.cleaning import series_of
 from xlinv.demand.fitting import fit_in_full
 from xlinv.demand.history import PERIOD_DAYS, History
 from xlinv.demand.series import Reading, Series
+from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Index, Mask, Table
 from xlinv.wording import LONGEST_MESSAGE, brief
+
+MOST_ROWS = 5_000_000
 
 _NOTES = {
     Reading.SOLD: "",
@@ -32,6 +35,8 @@ def sales_table(history: History) -> Table:
     series = series_of(history)
     assert series.reading is not None
     item, period = np.nonzero(_shown(series, series.reading))
+    if item.size > MOST_ROWS:
+        raise InputError(f"These sales would take {item.size:,} rows, and the most is {MOST_ROWS:,}. Give fewer items.")
     notes = np.array([_NOTES[reading] for reading in Reading], dtype=object)[series.reading[item, period]]
     for where, note in _remarks(history, series):
         _append(notes, np.flatnonzero(where[item, period]), note)

@@ -98,6 +98,8 @@ class Series:
     rival_price: Floats | None = None
     """The logarithm of the rivals' prices against today's, log R. NaN for an item that has no rival."""
     source: Source | None = None
+    is_dated: bool = True
+    """Whether the periods have dates or numbers. Otherwise their order is only that of the rows."""
 
     @property
     def count(self) -> int:

@@ -12,6 +12,9 @@ from xlinv.model.messages import Messages
 MOST_TOTALS = 15_000_000
 """Items times periods. Of a longer history, the latest periods are used."""
 
+LONGEST_UNDATED = 3650
+"""Days. Undated rows that would cover more are those of several stores."""
+
 _FEWEST_PERIODS, _MOST_PERIODS = 28, 100_000
 _FURTHEST_PLAN = 366
 _STRAY_DAYS, _STRAY_GAPS, _STRAY_SHARE = 14, 10, 0.02

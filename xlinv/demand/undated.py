@@ -6,10 +6,9 @@ from xlinv.demand import by_item
 from xlinv.demand.finding import Finding
 from xlinv.demand.method import is_sparse
 from xlinv.demand.series import Series
+from xlinv.demand.timeline import LONGEST_UNDATED
 from xlinv.model.arrays import Floats, Mask
-from xlinv.model.outputs import DAYS_PER_YEAR
 
-_LONGEST_YEARS = 10
 _SORTED_VALUES, _MANY_ROWS = 8, 30
 _ADVICE = "Add a date column, or name the stores with item=."
 
@@ -18,7 +17,7 @@ class Undated:
     def __init__(self, series: Series) -> None:
         self._series = series
         self._rows = (~np.isnan(series.units)).sum(axis=1)
-        self._is_too_long = self._rows * series.period_days > _LONGEST_YEARS * DAYS_PER_YEAR
+        self._is_too_long = self._rows * series.period_days > LONGEST_UNDATED
         self._is_sorted = _is_sorted(series.price) | _is_sorted(series.units)
         self.has_no_latest: Mask = self._is_too_long | (self._is_sorted & (self._rows >= _MANY_ROWS))
         """The items whose last row is not today's. Their average stands for it, whatever the order."""
@@ -32,11 +31,19 @@ class Undated:
                     f"Its {rows} look like till lines, which tell nothing without dates. Add a date column."
                 )
             elif self.has_no_latest[at]:
+                if not finding.failure and finding.figures["current_price"] > 0:
+                    _move_to(float(np.nanmean(self._series.price[at, self._series.units[at] >= 0])), finding)
                 reason = f"too many to be {self._series.period_name}s in a row" if self._is_too_long[at] else "sorted"
                 told = f"Today's demand can't be told: the {rows} are {reason}, so it is that of an average row."
                 finding.warnings.insert(0, f"{told} {_ADVICE}")
             else:
                 finding.doubts.append("The rows are sorted by price or quantity, so the last may not be today's.")
+
+
+def _move_to(price: float, finding: Finding) -> None:
+    if finding.alpha:
+        finding.figures["current_demand"] *= (finding.figures["current_price"] / price) ** finding.alpha.value
+    finding.figures["current_price"] = price
 
 
 def _is_sorted(values: Floats) -> Mask:

@@ -14,7 +14,7 @@ from xlinv_answers import Answer, Journal, Refusal, Size
 from xlinv_dates import format_dates
 from xlinv_names import Formula, Names
 from xlinv_results import Result, find, label
-from xlinv_undo import editing, one_edit
+from xlinv_undo import editing, has_step_to_join, one_edit
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
@@ -184,13 +184,17 @@ class Book:
     def _resize(self, result: Result, size: Size) -> None:
         formula, area, cells = result.formula, result.area, result.cells(size)
         with editing(self.document):
-            if size != result.size:
+            covered = area
+            if size != result.size and has_step_to_join(self.document):
                 # Redo enters this text again, in the user's language. Until then, the formula below replaces it.
                 typed = result.corner.FormulaLocal
                 with one_edit(self.document, is_undone_too=True):
                     area.clearContents(FORMULA)
                 with one_edit(self.document, is_undone_too=True):
                     cells.setArrayFormula(typed[1:-1] if formula.is_array else typed)
+                covered = cells
+            with one_edit(self.document):
+                covered.clearContents(FORMULA)  # Calc is slow to write one array over another
             self.names.enter(cells, formula._replace(is_array=formula.is_array or size != result.size))
             if not result.corner.Formula:  # Calc refused, and the formula must not be lost
                 self.names.enter(area, formula)

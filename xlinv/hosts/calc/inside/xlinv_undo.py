@@ -36,11 +36,15 @@ def one_edit(document: Any, *, is_undone_too: bool = False) -> Iterator[None]:
 
     It serves for only one, because Calc unlocks its record of edits after each.
     """
-    undo = document.UndoManager
-    joins = is_undone_too and undo.isUndoPossible() and not undo.isRedoPossible()
+    undo, joins = document.UndoManager, is_undone_too and has_step_to_join(document)
     with editing(document):
         (undo.enterHiddenUndoContext if joins else undo.lock)()
         try:
             yield
         finally:
             (undo.leaveUndoContext if joins else undo.unlock)()
+
+
+def has_step_to_join(document: Any) -> bool:
+    """Straight after an Undo there is none, because any record would put an end to Redo."""
+    return bool(document.UndoManager.isUndoPossible() and not document.UndoManager.isRedoPossible())
