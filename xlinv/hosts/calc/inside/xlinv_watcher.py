@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import time
 import traceback
 from collections import deque
 from contextlib import suppress
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 _SAVING = ("OnSave", "OnSaveAs", "OnCopyTo")
 _INFOBAR = "xlinv"
 _SECONDS_BETWEEN_TRIES = 0.2
+_SECONDS_BETWEEN_SPELLS = 0.02
+_TURNS_WHEN_IDLE = 8
 _ANSWERS_KEPT = 200
 _MOST_ROUNDS = 10
 """A result that changes its size changes those that read it, a round later."""
@@ -39,6 +42,8 @@ class Watcher(unohelper.Base, XDocumentEventListener, XModifyListener, XCallback
         self._earlier: deque[Answer] = deque(maxlen=_ANSWERS_KEPT)
         """A workbook is calculated in part while it loads, before it can be seen."""
         self._is_due = False
+        self._turns, self._last_turn = 0, 0.0
+        """How many of our events have followed each other at once, and when the last was handled."""
         self._at_work: Book | None = None
         self._events.addDocumentEventListener(self)
 
@@ -59,11 +64,22 @@ class Watcher(unohelper.Base, XDocumentEventListener, XModifyListener, XCallback
         self._fit(self.active(), is_request=True)
 
     def notify(self, data: object) -> None:
+        """While it shows a progress bar, LibreOffice handles events in the middle of its work, but only in spells.
+
+        A bar can also outlast its work. Then one event follows another at once, which shows that Calc is idle.
+        """
         self._is_due = False
-        if any(map(_is_busy, self.documents())):
+        now, before = time.monotonic(), self._last_turn
+        self._last_turn = now
+        if self._turns >= _TURNS_WHEN_IDLE or not any(map(_shows_progress, self.documents())):
+            self._turns = 0
+            self._fit()
+        elif self._turns and now - before > _SECONDS_BETWEEN_SPELLS:
+            self._turns = 0
             threading.Timer(_SECONDS_BETWEEN_TRIES, self.fit_soon).start()
         else:
-            self._fit()
+            self._turns += 1
+            self.fit_soon()
 
     def modified(self, event: Any) -> None:
         book = self._books.get(event.Source.RuntimeUID)
@@ -130,8 +146,7 @@ class Watcher(unohelper.Base, XDocumentEventListener, XModifyListener, XCallback
             yield book
 
 
-def _is_busy(document: Any) -> bool:
-    """While it shows a progress bar, LibreOffice handles events in the middle of its work."""
+def _shows_progress(document: Any) -> bool:
     controller = document.CurrentController
     layout = controller and controller.Frame and controller.Frame.LayoutManager
     return bool(layout and layout.isElementVisible("private:resource/progressbar/progressbar"))
