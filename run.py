@@ -28,12 +28,13 @@ for label, value in ([cell.value for cell in row[:2]] for row in book[sheet][cel
     if value not in (None, ""):
         print(f"{label:<22}{value:>12,.4f}" if isinstance(value, (int, float)) else f"{label:<22}{value:>12}")
 """
+WRITE_SHOP = "from xlinv.templates.orders.sample import write_files; write_files('build')"
 SHOP = ["build/items.csv", "--history", "build/till.csv"]
 SHOP_DEMO = {
     "Prices, from a generated till file:": [
         "solve", *SHOP,
         "--set", "ordering_cost=2; interest_rate=8%; deterioration_rate=2% per day; max_price_change=15%",
-        "--set", "price_step=0.05",
+        "--set", "price_step=0.05; cycle_step=1 day",
         "--outputs", "item, status, current_price, price_elasticity, price, profit_gain, attention, message",
     ],
     "This morning's order:": [
@@ -65,11 +66,7 @@ def demo(*options: str) -> int:
     set_up()
     (ROOT / "build").mkdir(exist_ok=True)
     status = python("-m", "xlinv", "recalc", "workbook/bakery.xlsx", "-o", "build/bakery.xlsx", *options)
-    if (
-        status > 1
-        or python("-c", SHOW_PLAN, "build/bakery.xlsx")
-        or python("-m", "xlinv.templates.orders.sample", "build")
-    ):
+    if status > 1 or python("-c", SHOW_PLAN, "build/bakery.xlsx") or python("-c", WRITE_SHOP):
         return 2
     for heading, command in SHOP_DEMO.items():
         print(f"\n{heading}\n$ xlinv {shlex.join(command)}", flush=True)

@@ -1,10 +1,6 @@
-"""Half a year of a small grocer's days, generated from known demand. No real shop, supplier or product is behind it.
-
-`python -m xlinv.templates.orders.sample FOLDER` writes it as a till's export, a list of items and the stock.
-"""
+"""Half a year of a small grocer's days, generated from known demand. No real shop, supplier or product is behind it."""
 
 import csv
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from functools import cache
@@ -107,15 +103,13 @@ def till_lines() -> Iterator[tuple[datetime, str, int, str]]:
             yield moment, item, bought, f"{bought * price:.2f}"
 
 
-def write_files(folder: Path) -> None:
+def write_files(folder: str | Path) -> None:
+    """The shop as a till's export, a list of items and the stock."""
+
     def write(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        with (folder / name).open("w", newline="", encoding="utf-8") as file:
+        with Path(folder, name).open("w", newline="", encoding="utf-8") as file:
             csv.writer(file).writerows([header, *rows])
 
     write("till.csv", ("Date", "Item", "Qty", "Net sales"), sorted(till_lines()))
     write("items.csv", FACTS, facts())
     write("stock.csv", ("Item", "Quantity", "Expiry date"), lots())
-
-
-if __name__ == "__main__":
-    write_files(Path(sys.argv[1]))
