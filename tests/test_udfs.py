@@ -72,7 +72,7 @@ class TestLite:
         script = f"""
 import sys
 sys.modules.update(dict.fromkeys([
-    "charset_normalizer", "dask", "defusedxml", "formualizer", "highspy", "lxml", "matplotlib", "openpyxl", "osqp",
+    "charset_normalizer", "dask", "defusedxml", "highspy", "lxml", "matplotlib", "openpyxl", "osqp",
     "pandas", "pyopenvba", "python_calamine", "scs", "tqdm", "xlsxwriter",
 ]))
 from xlinv import udfs

@@ -14,7 +14,6 @@ from xlinv.templates.book import (
     Field,
     Sheet,
     number,
-    one_of,
     validation,
 )  # fmt: skip
 from xlinv.templates.orders import sample
@@ -40,10 +39,7 @@ _SETTINGS = {
         Field("shortage_cost", "Shortage cost", None, MONEY,
               "What a missing unit costs you in goodwill, on top of its margin."),
         Field("min_fill_rate", "Min fill rate", None, PERCENT, "The least share of demand to meet.", SHARE),
-        Field("tax_rate", "Tax rate", None, PERCENT, "Sales tax or VAT. It matters only if your prices include it.",
-              SHARE),
-        Field("prices_include_tax", "Prices include tax", None, RIGHT, "Costs and profit never do.",
-              one_of("yes", "no")),
+        *entry.TAX,
     ),
     "The sales history": (
         Field("controls", "Controls", None, RIGHT,
