@@ -20,6 +20,7 @@ from xlinv.tables.layout.schema import Schema
 from xlinv.tables.schemas.call import Call
 from xlinv.tables.schemas.declared import PLAN, SETTING_LABELS
 from xlinv.tables.schemas.given import GivenColumns
+from xlinv.tables.schemas.history_labels import HISTORY_LABELS
 from xlinv.tables.schemas.items import read_columns
 from xlinv.tables.schemas.settings import Pairs, as_typed, keyword_settings
 
@@ -42,8 +43,35 @@ def read_items(data: Columns | None, inputs: Mapping[str, Any], schema: Schema =
 def shop_call(
     data: Columns | None, history: Columns | None, stock: Columns | None, inputs: Mapping[str, Any]
 ) -> tuple[Call, Shape]:
-    columns, inputs, shape = _broadcast(data, inputs)
-    return Call(as_pairs(inputs), GivenColumns(columns), given(history, "history"), given(stock, "stock")), shape
+    columns, inputs, shape = _broadcast(with_index(data), inputs)
+    if not prod(shape):
+        raise InputError("The data has no items.")
+    tables = given(with_index(history), "history"), given(with_index(stock), "stock")
+    return Call(as_pairs(inputs), GivenColumns(columns), *tables), shape
+
+
+def with_index(table: Any) -> Any:
+    """A pandas frame with the dates or the items of its index as columns. A series is one item's units."""
+    if not hasattr(table, "reset_index"):
+        return table
+    if table.ndim == 1:
+        table = table.to_frame("Units" if table.name is None else table.name)
+    taken, levels = set(map(_kind_of_key, table.columns)), {}
+    for level, name in enumerate(table.index.names):
+        values = table.index.get_level_values(level)
+        kind = "date" if type(values).__name__ in ("DatetimeIndex", "PeriodIndex") else _kind_of_key(name)
+        if kind and kind not in taken:
+            levels[name if _kind_of_key(name) else "Date"] = values
+    if levels:
+        table = table.copy()
+        for name, values in reversed(levels.items()):
+            table.insert(0, name, values)
+    return table
+
+
+def _kind_of_key(label: object) -> str | None:
+    match = HISTORY_LABELS.match(label) if isinstance(label, str) else None
+    return match.input.name if match and match.input.name in ("item", "date") else None
 
 
 def given(table: Columns | None, argument: str) -> GivenColumns | None:
@@ -61,6 +89,8 @@ def _broadcast(data: Columns | None, inputs: Mapping[str, Any]) -> tuple[list[tu
     table = given(data, "data")
     inputs = {label: _whole(label, value) for label, value in inputs.items()}
     columns = [] if table is None else _not_replaced(table.columns, inputs)
+    if "history" in inputs:
+        raise InputError("A plan takes the fit of a history as its data: xlinv.fit(history, items=items).")
     _refuse_other_orders([*columns, *inputs.items()])
     shapes = [(label, _shape_of(label, value)) for label, value in (*columns, *inputs.items())]
     try:

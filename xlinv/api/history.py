@@ -6,7 +6,7 @@ A setting names a column, as in `item="brand"`, or is one, as in `price=[2.0, 2.
 from collections.abc import Mapping
 from typing import Any
 
-from xlinv.api.arguments import Columns, as_pairs, given, shaped
+from xlinv.api.arguments import Columns, as_pairs, given, shaped, with_index
 from xlinv.demand.forecast_table import forecast_table
 from xlinv.demand.sales_table import sales_table
 from xlinv.formulas.arguments import read_days
@@ -33,4 +33,5 @@ def forecast(history: Columns | None = None, days: int | None = None, **settings
 
 
 def _call(history: Columns | None, settings: Mapping[str, Any], items: Columns | None = None) -> Call:
-    return Call(as_pairs(settings), given(items, "items"), given(history, "history") or GivenColumns([]))
+    listed, sold = given(with_index(items), "items"), given(with_index(history), "history")
+    return Call(as_pairs(settings), listed, sold or GivenColumns([]))

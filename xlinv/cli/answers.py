@@ -62,7 +62,7 @@ def answer(request: Request) -> Outcome:
         warnings += _skipped_rows(table.layout) if table and table.layout else []
     layout = call.items.layout if call.items and found.listed else None
     if found.listed and layout:
-        warnings += _unused(found.listed, layout)
+        warnings += _unused(found.listed, layout, call)
     rows = layout.rows if layout and not layout.is_block else ()
     warnings += _messages(found.verdicts, rows, are_shown="message" in found.shown or "note" in found.shown)
     return Outcome(found.shown, warnings, "invalid" in found.verdicts["status"].tolist())
@@ -150,7 +150,7 @@ def _skipped_rows(layout: Layout) -> list[str]:
     ]
 
 
-def _unused(items: Listed, layout: Layout) -> list[str]:
+def _unused(items: Listed, layout: Layout, call: Call) -> list[str]:
     warnings = []
     # A label in another language resembles no input, so only its user can tell that it should have been read.
     matching = items.reading.reader.matching
@@ -158,8 +158,9 @@ def _unused(items: Listed, layout: Layout) -> list[str]:
     labels = [quoted(label) for label in unknown if label]
     if labels and not layout.is_block:
         warnings.append(f"Columns not read: {listed(labels, _MOST_COLUMNS)}.")
+    typed = {heading.label for heading, _ in call.settings}
     for source, _, used in items.reading.reads:
-        if used is not None and not used.any():
+        if used is not None and not used.any() and source.label in typed:
             warnings.append(f"The setting {source.label} was not used, as every item has a value of its own.")
     if items.unlisted:
         names = listed([quoted(name) for name in items.unlisted])

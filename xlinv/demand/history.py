@@ -55,8 +55,8 @@ class History:
     include_inactive: bool = False
     category: Column | None = None
     """By item, where rivals are asked for: its category as text, empty if it has none."""
-    prices_include_tax: bool = False
-    """Whether a label says so."""
+    prices_include_tax: bool | None = None
+    """What a label says, if any does."""
 
 
 class CannotFit(Exception):

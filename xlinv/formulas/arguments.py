@@ -11,14 +11,21 @@ from xlinv.tables.layout.labels import INPUT_LABELS, Match, grid_input, output_n
 from xlinv.tables.layout.settings import parse_list
 from xlinv.tables.text.numbers import decimal_marks
 from xlinv.tables.text.units import NO_UNIT, Unit
-from xlinv.tables.text.values import Cell, CellError, Rows, as_text, is_blank
+from xlinv.tables.text.values import Cell, CellError, Rows, as_text, is_blank, quoted
 
 FORECAST_DAYS = Input("days", Kind.NUMBER, "How many days to forecast", Allowed(1, 3660, whole=True), 14, required=True)
 
 
-def given_table(rows: Rows | None) -> Rows | None:
+def given_table(rows: Rows | None, argument: str) -> Rows | None:
     """An optional table, or `None` where the argument is left out or blank."""
-    return None if not rows or all(is_blank(cell) for row in rows for cell in row) else rows
+    if not rows or all(is_blank(cell) for row in rows for cell in row):
+        return None
+    if len(rows) == len(rows[0]) == 1 and "=" in as_text(rows[0][0]):
+        raise InputError(
+            f"The argument {argument} is a table, but {quoted(rows[0][0])} looks like settings. Count the commas: an "
+            "argument that is left out keeps its own."
+        )
+    return rows
 
 
 def read_days(rows: Rows | None) -> int:

@@ -34,7 +34,7 @@ def first_rows(table: Table) -> Table:
 
 
 def fit(history: Rows | None = None, settings: Rows | None = None, items: Rows | None = None) -> Answer:
-    call = remembering(call_of(settings, given_table(items), history or ()))
+    call = remembering(call_of(settings, given_table(items, "items"), history or ()))
     table = fit_table(call)
     header, *rows = table_rows(table)
     # What the history can't tell is blank, so that the formula that reads this takes its default or setting.

@@ -78,7 +78,7 @@ def _answer(
     outputs: Rows | None,
 ) -> Answer:
     view = read_view(outputs, result.outputs, result.by_default)
-    call = call_of(settings, data or (), given_table(history), given_table(stock))
+    call = call_of(settings, data or (), given_table(history, "history"), given_table(stock, "stock"))
     _, table = result.work(call)
     assert call.items is not None
     assert call.items.layout is not None

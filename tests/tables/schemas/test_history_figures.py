@@ -81,7 +81,7 @@ def test_a_named_discount_is_taken_off_the_price():
         ("Qty,Sales incl. VAT", "1,1.2", True),
         ("Menge,Umsatz brutto", "1,1.2", True),
         ("Qty,Price incl. VAT,Net sales", "1,1.2,1", True),
-        ("Qty,Price,Revenue incl. VAT", "1,1.2,1.44", False),
+        ("Qty,Price,Revenue incl. VAT", "1,1.2,1.44", None),
         ("Qty,Revenue incl. VAT,Revenue excl. VAT", "1,1.44,1.2", False),
     ],
 )

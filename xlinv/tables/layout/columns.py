@@ -1,5 +1,6 @@
 """One column of cells as what its input measures. Numbers are in the model's units: years and fractions."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -9,13 +10,13 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from xlinv.model.arrays import Column, Floats, Index
-from xlinv.model.inputs import LIST_KINDS, Input, Kind
+from xlinv.model.inputs import LIST_KINDS, PRICE_BREAKS, Input, Kind
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.tables.layout.labels import normalise
 from xlinv.tables.text.bulk import Cells as Cells
 from xlinv.tables.text.bulk import formatted_numbers, plain_numbers
-from xlinv.tables.text.dates import read_dates
+from xlinv.tables.text.dates import IRREGULAR, read_dates
 from xlinv.tables.text.numbers import NO_MARKS, Marks, UnreadableError, decimal_marks, parse_number
 from xlinv.tables.text.terms import parse_endings, parse_flag, parse_list_input, parse_pack
 from xlinv.tables.text.units import NEEDS, NO_UNIT, Unit, misfit
@@ -75,6 +76,8 @@ def read_column(
         return _read_dates(cells, label, dates)
     if declared.kind is Kind.TEXT:
         return _read_each(cells, label, _name)
+    if declared.kind is Kind.BREAKS:
+        return _read_breaks(cells, label, marks)
     if declared.kind in LIST_KINDS:
         return _read_each(cells, label, lambda cell: parse_list_input(cell, declared.kind, marks))
     if declared.name == "price_ending":
@@ -290,6 +293,15 @@ def _name(cell: object) -> str:
     return as_text(cell)
 
 
+def _read_breaks(cells: Cells, label: str, marks: Marks) -> Numbers:
+    """Under another label, such as "Price tiers", a cell with fewer than two numbers was not meant as a break."""
+    numbers = _read_each(cells, label, lambda cell: parse_list_input(cell, Kind.BREAKS, marks))
+    if numbers.faults and normalise(label) != normalise(PRICE_BREAKS.name):
+        is_remark = np.array([len(re.findall(r"\d+(?:\.\d+)?", as_text(cell))) < 2 for cell in cells])
+        numbers.notes, numbers.faults = numbers.faults.only(is_remark), numbers.faults.only(~is_remark)
+    return numbers
+
+
 def _read_endings(cells: Cells, declared: Input, label: str, unit: Unit, marks: Marks) -> Numbers:
     texts = set() if isinstance(cells, np.ndarray) and cells.dtype.kind != "O" else set(map(as_text, cells))
     lists = {text: endings for text in texts if (endings := parse_endings(text, marks))}
@@ -304,7 +316,7 @@ def _read_endings(cells: Cells, declared: Input, label: str, unit: Unit, marks: 
 
 def _read_dates(cells: Cells, label: str, order: str | None) -> Numbers:
     given = [None if is_nothing(cell) else cell for cell in cells]
-    dates = read_dates(given, label, None, order)
+    dates = read_dates(given, label, IRREGULAR, order)
     unreadable = dates.unreadable | (dates.are_counts & ~np.isnan(dates.days))
     numbers = Numbers(np.where(unreadable, np.nan, dates.days))
     for row in np.flatnonzero(unreadable).tolist():

@@ -13,6 +13,7 @@ from xlinv.model.inputs import INPUTS, LIMITS, ROUNDING, Input, Kind, as_words
 from xlinv.model.outputs import OUTPUTS
 from xlinv.tables.text.units import INITIALS, NO_UNIT, TIME_WORDS, UNIT_WORDS, Unit, misfit, split_unit, words
 from xlinv.tables.text.values import quoted
+from xlinv.wording import LONGEST_MESSAGE, listed
 
 _SAME_WORD = {
     variant: word
@@ -284,8 +285,11 @@ def _within(left: str, right: str, edits: int) -> bool:
 def _unknown(text: str, noun: str, names: Iterable[str]) -> InputError:
     keys = {normalise(name): name for name in names}
     close = get_close_matches(normalise(text[:_LONGEST_LABEL]), keys, n=1)
-    advice = f"Did you mean {as_words(keys[close[0]])}?" if close else f"The names are {', '.join(keys.values())}."
-    return InputError(f"{quoted(text)} is not {noun}. {advice}")
+    start, known = f"{quoted(text)} is not {noun}.", list(keys.values())
+    if close:
+        return InputError(f"{start} Did you mean {as_words(keys[close[0]])}?")
+    texts = (f"{start} The names are {listed(known, most)}." for most in range(len(known), 0, -1))
+    return InputError(next((text for text in texts if len(text) <= LONGEST_MESSAGE), start))
 
 
 INPUT_LABELS = Vocabulary(INPUTS.values())

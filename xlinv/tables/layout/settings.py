@@ -10,7 +10,7 @@ from xlinv.tables.layout.header import Heading, find_block, recogniser
 from xlinv.tables.layout.labels import Vocabulary, normalise
 from xlinv.tables.text.units import NO_UNIT, Unit, parse_unit
 from xlinv.tables.text.values import Cell, CellError, Rows, as_text, is_blank, quoted
-from xlinv.wording import one_of
+from xlinv.wording import LONGEST_MESSAGE, listed, one_of
 
 _COLUMN = r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]"  # one more level of brackets, for [Price [EUR]]
 _PAIR = re.compile(rf"(?:{_COLUMN}|(?!,[^,;=\[]*[^\W\d][^,;=\[]*=)[^;\n])+")
@@ -114,8 +114,9 @@ def find_column(headings: tuple[Heading, ...], name: str) -> int:
         return found[0]
     if found:
         raise InputError(f"The settings name the column [{name}], but the data has {len(found)} of that name.")
-    listed = ", ".join(quoted(label) for label in labels[:30] if label)
-    raise InputError(f"The settings name the column [{name}], but the data has only {listed}.")
+    start, known = f"The settings name the column [{name}], but the data has", [quoted(each) for each in labels if each]
+    texts = (f"{start} only {listed(known, most)}." for most in range(30, 0, -1))
+    raise InputError(next((text for text in texts if len(text) <= LONGEST_MESSAGE), f"{start} none of that name."))
 
 
 def parse_list(rows: Rows | None) -> list[Cell]:

@@ -12,10 +12,10 @@ from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.tables.text.units import Unit
 from xlinv.tables.text.values import quoted
 
-_PACKS = frozenset({"case", "pack", "box", "carton", "tray"})
+PACKS = frozenset({"case", "pack", "box", "carton", "tray"})
 # Goods are sold by these, so "Demand (kg)" beside a plain "Price" is taken to mean a price per kg.
 _BULK = frozenset({"kg", "lb", "tonne", "litre"})
-_ORDER_LIMITS = ("min_order", "max_order")
+_MAY_BE_IN_PACKS = ("min_order", "max_order", "on_hand", "on_order", "max_stock")
 _PER_UNIT = ("current_price", "current_unit_cost", "current_demand")
 
 
@@ -44,7 +44,7 @@ def untimed_errors(stated: Sequence[Stated]) -> Messages:
 
 
 def reconcile(stated: Sequence[Stated], values: dict[str, Floats], faults: Messages) -> None:
-    """Turn order limits in packs into units, and find fault with units that can't be made to agree."""
+    """Turn order limits and stock in packs into units, and find fault with units that can't be made to agree."""
     count = stated[0].rows.size
     said = np.zeros(count, dtype=np.bool_)
     for first, second in combinations(_packs_as_units(stated, values), 2):
@@ -58,9 +58,9 @@ def _packs_as_units(stated: Sequence[Stated], values: dict[str, Floats]) -> Iter
     for entry in stated:
         measure = entry.unit.measure
         plain = entry.unit._replace(measure="")
-        if entry.name == "pack_size" and measure in _PACKS:
+        if entry.name == "pack_size" and measure in PACKS:
             yield entry._replace(unit=plain)  # "Pack size (units per case)"
-        elif entry.name in _ORDER_LIMITS and measure in _PACKS and "pack_size" in values:
+        elif entry.name in _MAY_BE_IN_PACKS and measure in PACKS and "pack_size" in values:
             rows = entry.rows & ~np.isnan(values["pack_size"])
             for other in stated:
                 if other.name in _PER_UNIT and other.unit.measure == measure:
@@ -86,7 +86,7 @@ def _clash(first: Stated, second: Stated) -> str:
     is_assumed = one.measure in _BULK and first.name != "pack_size"
     if not other.measure and (is_assumed or second.name not in (*_PER_UNIT, "demand_scale", "cost_scale")):
         return ""
-    remedy = ", or give a Pack size" if first.name in _ORDER_LIMITS and one.measure in _PACKS else ""
+    remedy = ", or give a Pack size" if first.name in _MAY_BE_IN_PACKS and one.measure in PACKS else ""
     theirs = f"by the {other.measure}" if other.measure else "not said to be"
     return (
         f"{quoted(first.label)} is by the {one.measure}, but {quoted(second.label)} is {theirs}. "

@@ -18,6 +18,7 @@ LOTS = Schema(LOT_COLUMNS)
 
 SETTING_LABELS = Vocabulary([*ANY_ITEMS.inputs.values(), IGNORE, DATE_ORDER])
 """One block of settings serves every formula, and each says what it leaves aside."""
+LOT_SETTING_LABELS = Vocabulary([*LOT_COLUMNS, IGNORE, DATE_ORDER])
 
 
 def is_passed_on(schema: Schema, name: str) -> bool:

@@ -141,14 +141,17 @@ def _shows_currency(cells: Iterable[object]) -> bool:
 
 def _best(table: HistoryTable, ranked: _Ranked, declared: Input) -> tuple[int, Source] | None:
     ranked = sorted(ranked, key=lambda pair: pair[0])
+    if ranked and any(rank == ranked[0][0] and source.unit.with_tax is None for rank, source in ranked):
+        ranked = [pair for pair in ranked if pair[0] != ranked[0][0] or pair[1].unit.with_tax is None]
     if declared is labels.ITEM and len(ranked) > 1:
         # Tills leave the SKU blank for the items that have none.
-        filled = [(~table.cells(_at(source)).where(is_blank)).sum() for _, source in ranked]
+        filled = [table.cells(_at(source)).where(_is_a_name).sum() for _, source in ranked]
         return next(pair for pair, count in zip(ranked, filled, strict=True) if count >= _SURE_ENOUGH * max(filled))
     if declared in (labels.SOLD_OUT, labels.CLOSED):
         ranked = [pair for pair in ranked if _has_flags(table, pair[1])]  # "Closed" may be the time of a bill
     elif declared.kind not in (Kind.TEXT, Kind.DATE, Kind.FLAG):
-        numeric = [pair for pair in ranked if table.has_numbers(_at(pair[1]))]  # "Unit" may hold "kg"
+        numeric = [pair for pair in ranked if table.has_numbers(_at(pair[1]))]
+        ranked = [pair for pair in ranked if pair in numeric or pair[1].label.casefold() != "unit"]  # it holds "kg"
         is_incidental = declared in (labels.REVENUE, labels.GROSS, labels.DISCOUNT, labels.CLOSING_STOCK)
         ranked = numeric if numeric or is_incidental else ranked
         if len(ranked) > 1 and ranked[0][0] == ranked[1][0] and not is_incidental:
@@ -160,6 +163,15 @@ def _best(table: HistoryTable, ranked: _Ranked, declared: Input) -> tuple[int, S
             label = ranked[0][1].label
             table.notes.append(f"{quoted(label)} was read as the revenue; if it is not, set revenue=[Your column].")
     return ranked[0] if ranked else None
+
+
+def is_rounded_code(cell: object) -> bool:
+    """Whether a cell is a long code, such as a barcode, as a spreadsheet saves it in a CSV file: 5.01235E+12."""
+    return isinstance(cell, str) and bool(re.fullmatch(r"\d(?:[.,]\d{1,5})?E\+1\d", cell.strip()))
+
+
+def _is_a_name(cell: object) -> bool:
+    return not (is_blank(cell) or is_rounded_code(cell))
 
 
 def as_flag(cell: object, declared: Input) -> object:

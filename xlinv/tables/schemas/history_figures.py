@@ -29,7 +29,7 @@ class Figures:
     quantity: Floats
     price: Floats
     revenue: Floats | None
-    include_tax: bool
+    include_tax: bool | None
 
 
 def amount(table: HistoryTable, columns: Columns, name: str) -> Floats:
@@ -73,7 +73,8 @@ def read_figures(table: HistoryTable, columns: Columns, refunds: Mask, are_lines
         price = np.where(np.isnan(price), each, np.where(back, abs(price), price))
         price = price if revenue is None else _paid(table, columns, price, each, quantity, are_lines)
     used = [name for name in ("price", "revenue" if revenue is not None else "") if name in columns]
-    return Figures(quantity, price, revenue, any(_with_tax(columns, name) for name in used))
+    is_stated = any(_with_tax(columns, name) or columns.sources[name].unit.with_tax is False for name in used)
+    return Figures(quantity, price, revenue, any(_with_tax(columns, name) for name in used) if is_stated else None)
 
 
 def unit_costs(table: HistoryTable, columns: Columns, figures: Figures, kept: Mask, item: Index) -> Floats:
@@ -182,7 +183,8 @@ def _quantity(
             "With no quantity, each line is taken as one unit; if there is one, set demand=[Its column]."
         )
         return np.ones(table.rows.size)
-    raise _missing(table, "the quantity sold", advice or "Name it with demand=[Your column].")
+    of_lines = " If each line is one unit, name its item with item=[Your column]." * are_lines
+    raise _missing(table, "the quantity sold", advice or f"Name it with demand=[Your column].{of_lines}")
 
 
 def _missing(table: HistoryTable, what: str, advice: str) -> InputError:
@@ -218,6 +220,8 @@ def _agree(table: HistoryTable, columns: Columns, quantity: Floats, price: Float
 def _compare_units(table: HistoryTable, columns: Columns) -> None:
     for part, names in (("measure", ("price", "demand", "unit_cost")), ("currency", ("price", "revenue", "unit_cost"))):
         units = {getattr(columns.sources[name].unit, part): name for name in names if name in columns}
+        if units.get("unit") != "demand":
+            units.pop("unit", None)  # A "Unit price" is that of whatever is counted.
         if len(differing := [columns.label(name) for unit, name in units.items() if unit]) > 1:
             table.notes.append(f"{' and '.join(differing)} seem to be in different units, and were not converted.")
     if "advertising_spend" in columns.tiers and normalise(columns.label("advertising_spend")) == "advertising":

@@ -1,5 +1,6 @@
 """Which item each row of a history is for."""
 
+import re
 from collections import Counter
 from functools import reduce
 from typing import NamedTuple
@@ -9,13 +10,18 @@ import numpy as np
 from xlinv.model.arrays import Column, Index, Mask
 from xlinv.model.messages import Messages
 from xlinv.model.names import name_key
-from xlinv.tables.schemas.history_columns import Columns
+from xlinv.tables.schemas.history_columns import Columns, is_rounded_code
 from xlinv.tables.schemas.history_table import HistoryTable
 from xlinv.tables.text.coded import Coded, paired
 from xlinv.tables.text.values import CellError, as_text, is_blank, quoted
 
 _NO_ITEM = "(no item)"
 _EVERY_ITEM = "all"
+_ROUNDED = (
+    "is a code that a spreadsheet has rounded, so different items may share it. Use the export as it came, or name "
+    "another column with item=[Your column]."
+)
+_OF_A_PRODUCT = re.compile(r"produ[ck]t|item|arti[ck]|name|brand", re.IGNORECASE)
 
 
 class Named(NamedTuple):
@@ -34,6 +40,7 @@ def name_cells(table: HistoryTable, columns: Columns) -> Coded | None:
     for at, cells in zip(columns.item, parts, strict=True):
         missing = cells.where(lambda cell: is_blank(cell) or isinstance(cell, CellError))
         table.faults.add(missing, f"{quoted(table.label(at))} is blank or an error, so the sales count for no item.")
+        table.faults.add(cells.where(is_rounded_code), f"{quoted(table.label(at))} {_ROUNDED}")
     names = reduce(lambda first, second: paired(first, second, _joined), parts)
     if "variant" in columns and ("variant" in columns.named or "item" not in columns.named):
         return _with_variants(names, table.cells(columns.at("variant")))
@@ -60,7 +67,8 @@ def _explain_one_item(table: HistoryTable, columns: Columns) -> None:
         table.notes.append(f"{quoted(table.label(columns.item[0]))} is empty, so all rows were taken as one item.")
     if "item" in table.settings:
         return
-    for at in sorted({*columns.unread, *columns.statuses}):
+    others = {*columns.unread, *columns.statuses}
+    for at in sorted(others, key=lambda at: (not _OF_A_PRODUCT.search(table.label(at)), at)):
         cells, label = table.cells(at), table.label(at)
         is_grouping = 1 < len(cells.distinct) <= len(cells) / 2
         if is_grouping and label and all(isinstance(cell, str) and not is_blank(cell) for cell in cells.distinct):

@@ -61,7 +61,7 @@ REVENUE = Input("revenue", Kind.YEARLY_MONEY, "What the row took, after discount
     "Total sales, Total revenue, Total price, Subtotal, Sous-total, Zwischensumme, Total amount, Total value, "
     "Gesamtbetrag, Montant total, Importe total, Ventas totales, Ventes totales, Betrag, Montant, Importe, Netto",
     "Umsatz brutto, Bruttoumsatz, Bruttobetrag, Brutto",
-    "Total, Amount, Value, Summe, Gesamt",
+    "Total, Amount, Value, Money, Summe, Gesamt",
 ))  # fmt: skip
 _TIERS["revenue"] = _TIERS["Turnover"]
 MAY_BE_UNITS = _TIERS["Amount"]

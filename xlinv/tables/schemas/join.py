@@ -13,10 +13,12 @@ from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.names import groups, name_key, positions
 from xlinv.tables.schemas.reader import Reading
+from xlinv.tables.schemas.tax import RATE
 from xlinv.tables.text.values import quoted
 
 _LIMITS = frozenset(declared.name for declared in LIMITS)
 _FAR_FROM_THE_TILL = 0.15  # In logarithms; less than the usual sales tax, which is the likeliest cause.
+_JUST_THE_TAX = 0.15  # A smaller gap is doubted if it is within this share of the item's own tax.
 
 
 class Meeting(NamedTuple):
@@ -129,7 +131,8 @@ def _doubt_price(items: Items, figures: dict[str, Floats]) -> None:
     if "current_price" in figures:
         own, sold_at = items.values["current_price"], figures["current_price"]
         with np.errstate(all="ignore"):
-            is_far = np.abs(np.log(own / sold_at)) > _FAR_FROM_THE_TILL
+            gap, tax = np.abs(np.log(own / sold_at)), np.log1p(_values(items, RATE))
+            is_far = (gap > _FAR_FROM_THE_TILL) | (np.abs(gap - tax) < tax * _JUST_THE_TAX)
         items.notes.add(
             is_far,
             "Check today's price: the list has {own:,.4g}, the history {sold_at:,.4g}. Both must be for the same unit, "

@@ -23,6 +23,8 @@ _STANDS_IN = {
     "current_unit_cost": "cost_scale",
     "current_advertising": "demand_scale",
 }
+# Workbooks have had columns that resemble these, such as "Price tier" and "Min markup", for as long as they had plans.
+_ONLY_NOTED = frozenset({"price_breaks", "min_margin", "cycle_step", "include_inactive"})
 _FIT_COLUMNS = ("status", "message", "observations", "rsquared")
 _PERIOD_LABELS = ("period", "per", "timeunit", "timeperiod", "demandperiod")
 _OF_AN_ORDER = frozenset({"order", "orders", "ordering", "moq", "lot", "storage"})
@@ -75,6 +77,7 @@ def match_columns(
     matching.sources = {name: [source] for name, source in named.items()}
     for name, ranked in candidates.items():
         best = [source for rank, source in ranked if rank == min(rank for rank, _ in ranked)]
+        best = [source for source in best if source.unit.with_tax is None] or best
         matching.sources.setdefault(name, best[:1] if best[0].input.kind is Kind.TEXT else best)
     if (demand := named.get("current_demand")) and demand.column is not None and not demand.unit.days:
         text = f"{quoted(demand.label)} was read as per year. If it is not, add its period: [{demand.label}] per week."
@@ -203,6 +206,7 @@ def _suspect(
         return None
     else:
         is_fault = name != "current_cycle" and not name.endswith("_se")  # the best plan depends on neither
+    is_fault &= name not in _ONLY_NOTED
     period = " with its period, such as per week" if declared.kind is Kind.FLOW else ""
     text = (
         f"{quoted(label)} was not read. {reason} If that is what it holds, rename it or set {name}=[{label}]{period}; "

@@ -117,12 +117,12 @@ class Reader:
         beside = [stated for columns in twins.values() for twin in columns for stated in twin.units]
         units = [read.source.unit for read in reads] + [unit for read in reads for _, unit in read.numbers.units]
         if beside or may_disagree(units):
-            reconcile([*_all_stated(reads), *beside], values, faults)
+            reconcile([*all_stated(reads), *beside], values, faults)
         if RATE in values or any(unit.with_tax is not None for unit in units):
-            settle_tax(_all_stated(reads), values, aside.get(RATE, Messages()), faults, notes)
+            settle_tax(all_stated(reads), values, aside.get(RATE, Messages()), faults, notes)
         if uncertain := {name.removesuffix("_se") for name in values if name.endswith("_se")}:
             pairs = [read for read in reads if read.source.input.name.removesuffix("_se") in uncertain]
-            notes.extend(untimed_errors(_all_stated(pairs)))
+            notes.extend(untimed_errors(all_stated(pairs)))
         items = _with_entries(Items(count, values, self._names(column, count), faults, notes), reads)
         return Reading(fit.applied_to(items) if fit else items, reads, self, aside)
 
@@ -239,7 +239,7 @@ def _share(shared: Read, own: Read | None, count: int, fit: Fit | None, values: 
     return Read(shared.source, kept, used)
 
 
-def _all_stated(reads: Sequence[Read]) -> list[Stated]:
+def all_stated(reads: Sequence[Read]) -> list[Stated]:
     return [stated for read in reads for stated in _stated(read)]
 
 

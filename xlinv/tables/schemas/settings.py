@@ -7,6 +7,7 @@ from typing import Any
 from xlinv.errors import InputError
 from xlinv.model.inputs import LIST_KINDS
 from xlinv.tables.layout.header import Heading
+from xlinv.tables.layout.labels import Vocabulary
 from xlinv.tables.layout.schema import IGNORE
 from xlinv.tables.layout.settings import Setting, parse_settings
 from xlinv.tables.schemas.declared import SETTING_LABELS
@@ -21,11 +22,11 @@ def read_settings(rows: Rows | None) -> dict[str, Setting]:
     return parse_settings(rows, SETTING_LABELS)
 
 
-def keyword_settings(keywords: Mapping[str, object]) -> dict[str, Setting]:
+def keyword_settings(keywords: Mapping[str, object], labels: Vocabulary = SETTING_LABELS) -> dict[str, Setting]:
     """Python's keywords as settings. Each must name an input."""
     settings: dict[str, Setting] = {}
     for label, value in keywords.items():
-        declared, unit, _ = SETTING_LABELS.name(label)
+        declared, unit, _ = labels.name(label)
         if value is None:
             continue
         if declared.name in settings:

@@ -1,12 +1,16 @@
 """Whether an item's prices include the sales tax, as its inputs and their labels say."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from xlinv.demand.history import History
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.inputs import INPUTS
+from xlinv.model.items import Items
 from xlinv.model.messages import Messages
+from xlinv.model.names import positions
 from xlinv.tables.schemas.agreement import Stated
 from xlinv.tables.text.values import quoted
 
@@ -54,3 +58,27 @@ def settle_tax(
     if unusable.any():
         values[RATE] = np.where(unusable, np.nan, rate)
     notes.add(np.isnan(included) & ~needs_rate & ((rate > 0) | unread_rate.mask(count)), _WHICH_IS_MEANT)
+
+
+def on_the_items_basis(history: History, items: Items, spare: bool) -> History:
+    """The history with its prices as each item has its own, where its label says that they are the other way.
+
+    With `spare`, the last of `items` stands for those that are not listed.
+    """
+    if history.prices_include_tax is None or INCLUDED not in items.values:
+        return history
+    differs = (items.values[INCLUDED] == 1) != history.prices_include_tax
+    rate = items.values.get(RATE, np.full(items.count, np.nan))
+    if history.prices_include_tax:
+        items.faults.add(
+            differs & np.isnan(rate), "The history's prices include the tax. Give the Tax rate, such as 20%."
+        )
+    factor = np.where(differs & (rate > 0), (1 + abs(rate)) ** (-1 if history.prices_include_tax else 1), 1)
+    if (factor == 1).all():
+        return history
+    rows = np.zeros(history.count, dtype=np.intp)
+    if history.names is not None and items.names is not None:
+        rows = positions(history.names, items.names)
+    by_row = (factor if spare else np.append(factor, 1))[rows][history.item]
+    revenue = None if history.revenue is None else history.revenue * by_row
+    return replace(history, price=history.price * by_row, revenue=revenue)

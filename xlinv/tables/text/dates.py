@@ -19,6 +19,7 @@ from xlinv.tables.text.terms import DAY_NAMES
 from xlinv.tables.text.times import split_times
 from xlinv.tables.text.values import as_text, is_blank, quoted
 
+IRREGULAR = "irregular"
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
@@ -60,6 +61,10 @@ _PERIOD_WORDS = {
 }
 
 
+class DayOrMonthError(InputError):
+    """Some dates read differently with the day first and with the month first, and nothing shows which is meant."""
+
+
 class Dates(NamedTuple):
     days: Floats
     """As `date.toordinal` counts; NaN where a cell is blank or unreadable."""
@@ -74,7 +79,10 @@ class Dates(NamedTuple):
 
 
 def read_dates(cells: Sequence[object] | Coded, label: str, period: str | None, order: str | None) -> Dates:
-    """Read the cells under `label`. `period` and `order` are what the user has stated, if anything."""
+    """Read the cells under `label`. `period` and `order` are what the user has stated, if anything.
+
+    The `period` of dates that form no series is `IRREGULAR`.
+    """
     stamps = split_times(cells if isinstance(cells, Coded) else coded(cells))
     simple = stamps.dates.map(_simplified)
     distinct, cell_of_row = simple.distinct, simple.codes
@@ -188,7 +196,7 @@ def _only_reading(readings: dict[str, Floats], cells: list[object], label: str, 
     best = [order for order in best if order != "ymd"] or best
     first, last = readings[best[0]], readings[best[-1]]
     if differ := np.flatnonzero(np.nan_to_num(first) != np.nan_to_num(last)).tolist():
-        raise InputError(
+        raise DayOrMonthError(
             f"Under {quoted(label)}, {quoted(cells[differ[0]])} could have the day or the month first. Set "
             "date_order=dmy or date_order=mdy, or write dates as 2025-01-31."
         )
