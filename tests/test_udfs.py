@@ -72,8 +72,8 @@ class TestLite:
         script = f"""
 import sys
 sys.modules.update(dict.fromkeys([
-    "charset_normalizer", "dask", "defusedxml", "highspy", "lxml", "matplotlib", "openpyxl", "osqp",
-    "pandas", "pyopenvba", "python_calamine", "scs", "tqdm", "xlsxwriter",
+    "charset_normalizer", "dask", "defusedxml", "highspy", "lxml", "matplotlib", "olefile", "openpyxl", "osqp",
+    "pandas", "pyarrow", "pyopenvba", "python_calamine", "scs", "tqdm", "xlsxwriter",
 ]))
 from xlinv import udfs
 from xlinv.formulas import FORMULAS

@@ -24,17 +24,25 @@ from xlinv.templates.book import (
     RIGHT,
     RULE,
     SECTION,
+    SHARE,
     TINT,
     Field,
     Sheet,
     Style,
     headers,
     number,
+    one_of,
 )  # fmt: skip
 from xlinv.xlsx.file.areas import LAST_COLUMN, LAST_ROW
 
 Columns = Mapping[str, Style]
 """The style under each label."""
+
+SETTINGS_WIDTHS = [16, 12, 220, 110, 640]
+TAX = (
+    Field("tax_rate", "Tax rate", None, PERCENT, "Sales tax or VAT. It matters only if your prices include it.", SHARE),
+    Field("prices_include_tax", "Prices include tax", None, RIGHT, "Costs and profit never do.", one_of("yes", "no")),
+)
 
 _TYPED: Style = {"font_color": INPUT["font_color"]}
 _WIDTH, _NAME_WIDTH = 100, 190
@@ -142,6 +150,3 @@ def settings(sheet: Sheet, groups: Mapping[str, Sequence[Field]], spare: int, ex
         sheet.row(f"C{row + 1 + nth}", [None, None, advice], [INPUT | LEFT, INPUT | RIGHT, note], {})
     sheet.book.define_name("settings", f"={sheet.name}!$C:$D")
     sheet.one_page(f"A1:{xl_col_to_name(4)}{row + spare}")
-
-
-SETTINGS_WIDTHS = [16, 12, 220, 110, 640]

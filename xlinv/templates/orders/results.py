@@ -25,6 +25,7 @@ _MESSAGE = Column(500, MESSAGE)
 _ITEM = Column(170, LEFT | BOLD | WRAP)
 _ORDER = "INV_ORDER(item_facts,sales_history,stock_lots,settings,"
 _WHOLE_PERCENT = number("0%")
+_TOTAL = LEFT | BOLD | {"font_size": 12, "font_color": GREY, "valign": "bottom"}
 
 ORDER = Listing("Order", {
     "item": _ITEM,
@@ -85,10 +86,11 @@ def order(sheet: Sheet) -> None:
         f'=IF(IFERROR({is_sample},FALSE),"The sample data is generated, not real. ","")&"By supplier. Items that can '
         'wait are on the Expiring sheet."',
     )
-    # The totals stand in other columns than those that they add up.
+    # Each total stands outside the column that it adds up, or it would refer to itself.
     sheet.put("G1:H1", f'=IFERROR(MAX(Expiring!$F${FIRST},0),"")', _TOTAL | {"num_format": "ddd d mmm yyyy;;"})
     sheet.put("I1:L1", f'={count}&" items, costing "&FIXED({ORDER.total("order_value")},2)', _TOTAL)
-    _failure(sheet, "Nothing could be ordered.")
+    sheet.heights(30, 3)
+    sheet.put("G3:L3", f"={failure(sheet.name, 'Nothing could be ordered.')}", WARNING | WRAP)
     view = "sort_by=supplier, leave_out=wait, leave_out=inactive"
     ORDER.write(sheet, f'={_ORDER}"{ORDER.outputs}, {view}")')
     sheet.highlight(ORDER.body, f"=ISERROR($D{FIRST})", MARKED)
@@ -124,11 +126,3 @@ def forecast(sheet: Sheet) -> None:
 def understood(sheet: Sheet) -> None:
     sheet.title("Sales as understood", "The Sales sheet, added up by item and day.")
     UNDERSTOOD.write(sheet, "=INV_SALES(sales_history,settings)")
-
-
-def _failure(sheet: Sheet, what: str) -> None:
-    sheet.heights(30, 3)
-    sheet.put("G3:L3", f"={failure(sheet.name, what)}", WARNING | WRAP)
-
-
-_TOTAL = LEFT | BOLD | {"font_size": 12, "font_color": GREY, "valign": "bottom"}
