@@ -50,7 +50,8 @@ def forecast_table(history: History, days: int = 14) -> Table:
 
     dates = as_dates(found.first_day + np.arange(days))
     table: Table = {} if series.names is None else {"item": np.repeat(series.names, days)}
-    table["date"] = np.tile(dates if series.has_calendar else np.full_like(dates, "NaT"), series.count)
+    is_dated = series.has_calendar and history.day is not None and (history.quantity[history.day > 0] >= 0).any()
+    table["date"] = np.tile(dates if is_dated else np.full_like(dates, "NaT"), series.count)
     figures = dict(zip(("forecast", "forecast_p10", "forecast_p90"), (found.mean, *found.interval()), strict=True))
     table |= {name: np.where(has_forecast[:, None], values, np.nan).ravel() for name, values in figures.items()}
     statuses = np.select([has_forecast, is_inactive], ["forecast", "inactive"], "invalid").astype(object)

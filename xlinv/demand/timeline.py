@@ -46,6 +46,8 @@ def timeline_of(history: History, are_lines: bool, notes: Messages) -> Timeline:
     over &= ~stray
     dates = dates[(dates >= first) & (dates <= last)]
     spacing = _spacing(history, dates, np.diff(dates) if are_lines else _gaps_within_items(history, day, over))
+    if are_lines and dates.size == 1 and history.has_calendar and not history.period:
+        spacing = 1.0  # One day's export, with no gap to go by.
 
     is_lost = ~has_quantity & (day <= last) & ((day < first) | are_lines)
     _note_rows(history, is_lost, "with no quantity", notes)

@@ -107,3 +107,13 @@ def test_python_names_what_is_amiss():
         xlinv.order(LISTED[:0], SOLD)
     with pytest.raises(InputError, match=r"xlinv\.fit\(history, items=items\)"):
         xlinv.optimize(LISTED, history=SOLD)
+
+
+def test_one_days_lines_are_a_day_and_not_a_week():
+    lines = [SALES[0], *([DAYS[-1], "Loaf", 1, 2.4] for _ in range(20))]
+    (first,) = records(call("FORECAST", lines, None, 1))
+    assert (first["Date"], first["Forecast"]) == (date(2025, 3, 12), pytest.approx(20, rel=0.1))
+
+
+def test_a_history_with_no_readable_sale_has_no_coming_dates():
+    assert np.isnat(xlinv.forecast(SOLD.assign(Units="many"), days=1).date).all()
