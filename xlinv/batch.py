@@ -88,7 +88,7 @@ def _on_cluster(
     job: Callable[[Input], Result], inputs: Sequence[Input], address: str
 ) -> Generator[tuple[int, Result | Failure], None, None]:
     try:
-        from distributed import Client, as_completed
+        from distributed import Client, KilledWorker, as_completed
     except ImportError:
         raise XlinvError('--scheduler needs Dask. Install it with: pip install "xlinv[cluster]"') from None
     try:
@@ -96,15 +96,25 @@ def _on_cluster(
     except (OSError, ValueError) as error:
         raise XlinvError(f"Can't reach a Dask scheduler at {address}: {error}") from error
     with client:
-        sent = (one.absolute() if hasattr(one, "absolute") else one for one in inputs)
         # Bound to the job, or Dask would look for tasks of its own in an input that is a tuple.
-        places = {client.submit(partial(job, one), pure=False): place for place, one in enumerate(sent)}
+        tasks = [partial(job, one.absolute() if hasattr(one, "absolute") else one) for one in inputs]
+        places = {client.submit(task, pure=False): place for place, task in enumerate(tasks)}
+        suspects = []
         for future in as_completed(places, loop=client.loop):  # type: ignore[no-untyped-call]
-            try:
-                result = future.result()
-            except Exception as error:  # noqa: BLE001 (one lost worker must not stop the rest)
-                result = Failure(f"The cluster could not finish this file: {error!r}")
-            yield places.pop(future), result
+            if isinstance(future.exception(), KilledWorker):
+                suspects.append(places.pop(future))
+            else:
+                yield places.pop(future), _cluster_outcome(future)
+        # Dask blames a worker's death on all that waited for it too. Alone, only the job that killed it fails again.
+        for place in suspects:
+            yield place, _cluster_outcome(client.submit(tasks[place], pure=False))
+
+
+def _cluster_outcome(future: Any) -> Any:
+    try:
+        return future.result()
+    except Exception as error:  # noqa: BLE001 (one lost worker must not stop the rest)
+        return Failure(f"The cluster could not finish this file: {error!r}")
 
 
 def _in_processes(
