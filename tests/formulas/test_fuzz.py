@@ -63,10 +63,27 @@ def any_settings(rng):
     return damaged(rng, [*(pair.split("=") for pair in SETTINGS.split("; ")), [rng.choice(LABELS), any_value(rng)]])
 
 
+def any_history(rng):
+    """Ten weeks of both items, by the day."""
+    days = [date(2025, 1, 6) + timedelta(day) for day in range(70)]
+    sold = (
+        [day, item[0], rng.randrange(20), item[1] * rng.choice([0.8, 1, 1])] for day in days for item in (BUN, TART)
+    )
+    return damaged(rng, [["Date", "SKU", "Units", "Price"], *sold])
+
+
+def any_stock(rng):
+    return damaged(rng, [["SKU", "Quantity", "Expiry date"], [BUN[0], 12.0, date(2025, 3, 19)], [TART[0], 3.0, None]])
+
+
 def any_arguments(rng, formula):
     table = damaged(rng, [[*HEADER, rng.choice(LABELS)], [*BUN, any_value(rng)]])
     makers = {
         "data": lambda: any_data(rng),
+        "items": lambda: rng.choice([None, any_data(rng)]),
+        "history": lambda: any_history(rng),
+        "stock": lambda: rng.choice([None, any_stock(rng)]),
+        "days": lambda: rng.choice([None, [[any_value(rng)]]]),
         "settings": lambda: any_settings(rng),
         "labels": lambda: table[:1],
         "values": lambda: table[-1:],
@@ -92,7 +109,7 @@ def assert_can_be_shown(answer):
         assert not isinstance(cell, float) or isfinite(cell)
 
 
-@pytest.mark.parametrize("name", sorted(FORMULAS.keys() - {"INV_FIT", "INV_COMPARE"}))
+@pytest.mark.parametrize("name", sorted(FORMULAS.keys() - {"INV_COMPARE"}))
 def test_no_formula_raises(name):
     answered = 0
     for seed in range(200):

@@ -164,6 +164,7 @@ def test_a_history_that_cannot_be_read_says_why(columns, settings, message):
         (3, "lots", 'Row 4: "Units" is "lots", which is not a number.'),
         (3, "€400", 'Row 4: "Units" is "€400", but'),
         (3, float("inf"), 'Row 4: "Units" is infinite.'),
+        (3, 1e300, 'Row 4: "Units" is too large to be real.'),
         (1, "someday", 'Row 4: "Date" is "someday", which is not a date.'),
     ],
 )

@@ -20,6 +20,7 @@ from xlinv.tables.text.units import NO_UNIT, Unit
 from xlinv.tables.text.values import quoted
 
 _SAMPLE = 200
+_LARGEST = 1e18  # Beyond any shop in any currency, and its square still fits in single precision.
 
 
 @dataclass
@@ -78,6 +79,7 @@ class HistoryTable:
         cells = self.cells(at) if cells is None else cells
         read = read_column(cells.distinct, declared, self.label(at), unit, self.marks).take(cells.codes)
         self.faults.extend(read.faults)
-        infinite = np.isinf(read.values)
+        infinite, beyond = np.isinf(read.values), np.abs(read.values) > _LARGEST
         self.faults.add(infinite, f"{quoted(self.label(at))} is infinite.")
-        return np.where(infinite, np.nan, read.values)
+        self.faults.add(beyond & ~infinite, f"{quoted(self.label(at))} is too large to be real.")
+        return np.where(beyond, np.nan, read.values)
