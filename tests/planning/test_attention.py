@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import xlinv
+from tests.formulas.ranges import call
 
 SOUND = {
     "current_price": 3.0, "current_unit_cost": 1.6, "current_demand": 20_000, "price_elasticity": 2.5,
@@ -36,6 +37,11 @@ def test_the_worst_comes_first_and_of_equals_the_larger():
         SOUND, price_elasticity=[0.7, 2.5, 0.7, 2.5], current_demand=[9000, 9000, 30_000, 9000], min_price=[1, 1, 1, 5]
     )
     np.testing.assert_equal(plans.attention_rank, [3, np.nan, 2, 1])
+
+
+def test_a_sound_items_rank_is_a_blank_cell_and_no_error():
+    data = [list(SOUND), list(SOUND.values()), list((SOUND | {"price_elasticity": 0.7}).values())]
+    assert call("OPTIMIZE", data, None, "attention_rank").rows[1:] == [[""], [1]]
 
 
 def test_few_sound_items_are_marked():

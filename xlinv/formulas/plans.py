@@ -13,8 +13,8 @@ from xlinv.tables.layout.schema import Schema
 from xlinv.tables.schemas.declared import ASSORTMENT, PLAN
 from xlinv.tables.schemas.items import read_range
 from xlinv.tables.schemas.settings import read_settings
-from xlinv.tables.text.values import CellError, Rows
-from xlinv.tables.text.writing import table_rows
+from xlinv.tables.text.values import Rows
+from xlinv.tables.text.writing import blank_where_missing, table_rows
 
 
 def optimize(data: Rows | None = None, settings: Rows | None = None, outputs: Rows | None = None) -> Answer:
@@ -43,12 +43,7 @@ def totals(data: Rows | None = None, settings: Rows | None = None) -> Answer:
     from xlinv.assortment.portfolio import totals
 
     items = read_range(data, read_settings(settings), ASSORTMENT).items
-    # A limit that is not set is blank, not missing.
-    rows = table_rows(totals(items))
-    header, *lines = rows
-    blanks = [at for at, label in enumerate(header) if label in ("Limit", "Shadow price")]
-    for line in lines:
-        line[:] = ["" if cell is CellError.NA and at in blanks else cell for at, cell in enumerate(line)]
+    rows = table_rows(blank_where_missing(totals(items), "limit", "shadow_price"))
     return Answer(rows, invalid_items=int(items.faults.mask(items.count).sum()))
 
 

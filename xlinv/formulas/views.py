@@ -14,7 +14,7 @@ from xlinv.model.outputs import Status
 from xlinv.tables.layout.header import Layout
 from xlinv.tables.layout.labels import normalise, output_name
 from xlinv.tables.text.values import Rows, quoted
-from xlinv.tables.text.writing import aligned_rows, block_rows, count_invalid, table_rows
+from xlinv.tables.text.writing import aligned_rows, blank_where_missing, block_rows, count_invalid, table_rows
 from xlinv.wording import one_of
 
 # A range may leave room for items to come, but a whole column must not spill a million empty rows.
@@ -47,7 +47,7 @@ class View(NamedTuple):
 
     def beside(self, table: Table, layout: Layout, height: int) -> Answer:
         """A block beside a block, and else each item in the row that it has among the `height` of its data."""
-        shown, invalid = self.of(table), count_invalid(table)
+        shown, invalid = blank_where_missing(self.of(table), "attention_rank"), count_invalid(table)
         if not self.keeps_rows:
             return Answer(table_rows(shown), invalid_items=invalid)
         if layout.is_block:

@@ -39,6 +39,13 @@ def column_cells(column: Column) -> list[Cell]:
     return numbers
 
 
+def blank_where_missing(table: Table, *names: str) -> Table:
+    """For columns in which no number is no fault, such as a limit that is not set."""
+    return table | {
+        name: np.where(np.isfinite(table[name]), table[name].astype(object), "") for name in names if name in table
+    }
+
+
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """Rows hold no cycles, but making 100,000 sets off the garbage collector so often that it doubles the time."""

@@ -34,6 +34,7 @@ _GAINS = {
     "cycle_days": "Order every (days)", "order_quantity": "Order quantity", "profit_gain": "Gain per year",
 }  # fmt: skip
 _LISTED, _MARKED = 10, 6
+_UNSEEN = {"num_format": ";;;"}
 _TOP = 7
 _LOOK = _TOP + _LISTED + 3
 
@@ -47,8 +48,9 @@ def summary(sheet: Sheet) -> None:
         'Items sheets, then check the Settings.","From the Sales, Items and Settings sheets.")',
     )
     unread = f'COUNTIF({CHECK.whole("subject")},"Ignored")'
-    columns = f'IF({unread}>0,"Columns of Items that are not read: "&{unread}&". The Check sheet names them.","")'
-    plan = f'IF(ISERROR(Plan!$B${TOP}),"Nothing could be planned. "&Plan!$C${TOP},{columns})'
+    columns = f'=IF({unread}>0,"Columns of Items that are not read: "&{unread}&". The Check sheet names them.","")'
+    sheet.put("N3", columns, _UNSEEN)
+    plan = f'IF(ISERROR(Plan!$B${TOP}),"Nothing could be planned. "&Plan!$C${TOP},N3)'
     sheet.heights(36, 3)
     sheet.put("B3:L3", f"={failure('Fit', 'Nothing could be fitted.', plan)}", WARNING | WRAP)
 
@@ -99,7 +101,7 @@ def _limits(sheet: Sheet) -> None:
     sheet.row(f"J{top}", ["What the shared limits cost", None, None], headers([LEFT] * 3))
     for row, field in enumerate(SHARED_LIMITS, top):
         message = f'INDEX({TOTALS.whole("message")},MATCH("{field.name[4:]}",{TOTALS.whole("measure")},0))'
-        sheet.put(f"N{row}", f'=IF({field.name}="","",IFERROR({message}&" ",""))', {"num_format": ";;;"})
+        sheet.put(f"N{row}", f'=IF({field.name}="","",IFERROR({message}&" ",""))', _UNSEEN)
     said = "&".join(f"N{row}" for row in range(top, top + len(SHARED_LIMITS)))
     look = LINE | LEFT | WRAP | {"font_size": 9}
     sheet.put(
