@@ -144,6 +144,13 @@ def test_a_chains_stores_are_worked_on_one_by_one_and_a_bad_file_stops_no_other(
     assert rows == [{"file": name} | row for name in ("till.csv", "north.csv") for row in alone]
 
 
+def test_a_store_whose_export_is_old_is_named(xlinv, tmp_path):
+    lines = (tmp_path / "till.csv").read_text().splitlines()
+    (tmp_path / "old.csv").write_text("\n".join(line for line in lines if not line.startswith("2025-10")))
+    xlinv("order items.csv --history till.csv old.csv")
+    assert "old.csv: Its order is for 2025-10-01, but another's is for 2025-10-02." in xlinv.err
+
+
 def test_no_input_is_overwritten(xlinv):
     xlinv("order items.csv --history till.csv -o till.csv", status=2)
     assert "would overwrite till.csv" in xlinv.err

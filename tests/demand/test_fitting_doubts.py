@@ -76,7 +76,7 @@ def test_a_discount_that_follows_the_quantity_is_kept_although_rounded_to_cents(
     assert (row["cost_elasticity"], row["message"]) == (pytest.approx(0.1, abs=0.005), "")
 
 
-@pytest.mark.parametrize("typos", [{1: 10}, {2: 0.1}, {0: 10}, {1: 10, 6: 10}, {2: 1e4, 7: 1e4}])
+@pytest.mark.parametrize("typos", [{1: 10}, {2: 0.1}, {0: 10}, {1: 10, 6: 10}, {2: 30, 7: 30}])
 def test_mistyped_quantities_are_named_and_stay_in_the_fit(typos):
     quantity = UNITS * [typos.get(week, 1) for week in WEEKS]
     row = weekly(quantity=quantity)
@@ -89,6 +89,13 @@ def test_mistyped_quantities_are_named_and_stay_in_the_fit(typos):
     assert "Check row" in row["message"]
     assert [week for week in WEEKS if f"Check row {week + 1}:" in said] == list(typos)
     assert f"the price elasticity is {rest:.3g} ±" in said
+
+
+def test_quantities_that_can_only_be_codes_are_named_and_left_out():
+    row, sound = weekly(quantity=UNITS * np.where(np.isin(WEEKS, [2, 7]), 1e4, 1)), np.delete(WEEKS, [2, 7])
+    assert row["price_elasticity"] == pytest.approx(-np.polyfit(np.log(PRICES[sound]), np.log(UNITS[sound]), 1)[0])
+    assert row["message"].startswith("Check the sales of ")
+    assert "and 1 more" in row["message"]
 
 
 def test_a_peak_that_a_control_explains_is_no_outlier():

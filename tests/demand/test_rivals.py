@@ -58,3 +58,12 @@ def test_rivals_need_dates():
     table = fit(History(3, np.repeat(np.arange(3), 104), price.ravel(), 1.0 * units.ravel(), category=ONE))
     assert np.isnan(table["cross_elasticity"]).all()
     assert "only by date" in table["message"][0]
+
+
+def test_a_rival_price_that_only_drifts_with_demand_is_doubted():
+    draw, weeks = np.random.default_rng(0), np.arange(104)
+    drift = np.exp(0.3 * np.sin(weeks / 15))
+    price = np.exp(draw.normal(0, 0.1, (2, weeks.size))) * [np.ones(weeks.size), drift]
+    units = 5000 * price**-2 * drift * np.exp(draw.normal(0, 0.03, price.shape))
+    table = fit(history_of(units, price, spacing=7, category=np.array(["Juice"] * 2, dtype=object)))
+    assert "Against demand's level of the time, the cross elasticity is" in table["message"][0]

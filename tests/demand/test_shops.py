@@ -193,7 +193,7 @@ class TestDailyColumns:
         table = fit(shop.history())
         for name in ("price_elasticity", "current_demand", "max_price"):
             assert table[name] == pytest.approx(sound[name], rel=0.02)
-        assert "Check rows of 2024-04-10" in table["message"][0]
+        assert "Check the sales of 2024-04-10" in table["message"][0]
         assert "Check the price 200" in table["message"][0]
 
     @pytest.mark.parametrize("controls", [{}, {"Nothing": np.ones(364)}])

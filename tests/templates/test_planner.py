@@ -130,3 +130,14 @@ def test_new_starts_the_list_from_a_history_alone(tmp_path):
     book = values(filled(tmp_path, "planner", status=1, history=[SALES, *history("A"), *history("B")]))
     assert [cell.value for cell in book["Items"]["A"]] == ["Item", "A", "B"]
     assert all("unit cost is missing" in row["Message"] for row in records(book["Plan"], 4))
+
+
+@pytest.mark.parametrize("beside", ["", "0.5"])
+def test_new_reads_a_german_file_as_the_commands_do_whatever_else_it_holds(tmp_path, beside):
+    name = "Cola 0.5 l"
+    sold = [
+        [day, name, str(price).replace(".", ","), f"{4 * units:,.0f}".replace(",", "."), beside]
+        for day, _, price, units in history(name)
+    ]
+    path = filled(tmp_path, "planner", history=[[*SALES, "Size"], *sold], items=[ITEMS, [name, 1.1, 0.000001, 0]])
+    assert records(values(path)["Fit"], 4)[0]["Current demand"] == pytest.approx(1600 * 365 / 7)

@@ -44,6 +44,8 @@ class Outcome(NamedTuple):
     table: Table
     warnings: list[str]
     has_invalid_items: bool
+    order_date: str = ""
+    """The latest, where the result is an order."""
 
 
 class _Found(NamedTuple):
@@ -65,7 +67,8 @@ def answer(request: Request) -> Outcome:
         warnings += _unused(found.listed, layout, call)
     rows = layout.rows if layout and not layout.is_block else ()
     warnings += _messages(found.verdicts, rows, are_shown="message" in found.shown or "note" in found.shown)
-    return Outcome(found.shown, warnings, "invalid" in found.verdicts["status"].tolist())
+    dates = filter(None, found.verdicts["order_date"].tolist()) if request.command == "order" else ()
+    return Outcome(found.shown, warnings, "invalid" in found.verdicts["status"].tolist(), str(max(dates, default="")))
 
 
 def _solve(call: Call, request: Request) -> _Found:

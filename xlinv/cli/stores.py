@@ -47,6 +47,10 @@ def _run_many(requests: Sequence[Request], options: argparse.Namespace) -> int:
             done.append((str(request.history), result))
     if not done:
         return NOTHING_DONE
+    latest = max(outcome.order_date for _, outcome in done)
+    for name, outcome in done:
+        if "" < outcome.order_date < latest:
+            warn(f"{name}: Its order is for {outcome.order_date}, but another's is for {latest}. Is its history old?")
     table = _stacked([(name, outcome.table) for name, outcome in done]) if len(requests) > 1 else done[0][1].table
     write_table(table, options.output, options.format)
     return int(len(done) < len(requests) or any(outcome.has_invalid_items for _, outcome in done))

@@ -90,5 +90,13 @@ def from_nearest(values: Column, known: Mask) -> Column:
 
 
 def are_whole(values: Floats) -> Mask:
-    """Which items are counted, and not weighed."""
-    return ~ever(np.abs(values - np.rint(values)) > 1e-6)
+    return ~ever(_has_fraction(values))
+
+
+def are_weighed(sold: Floats) -> Mask:
+    """Half a loaf now and then does not make bread so."""
+    return mean(_has_fraction(sold), sold > 0) > 1 / 3
+
+
+def _has_fraction(values: Floats) -> Mask:
+    return np.abs(values - np.rint(values)) > 1e-6

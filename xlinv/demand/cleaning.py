@@ -8,6 +8,7 @@ from xlinv.demand import by_item, till_lines
 from xlinv.demand.history import History
 from xlinv.demand.rivals import rival_prices
 from xlinv.demand.series import Reading, Readings, Recorded, Series, Shop, Source
+from xlinv.demand.slips import are_codes, slips
 from xlinv.demand.timeline import LONGEST_UNDATED, timeline_of
 from xlinv.demand.totals import Totals
 from xlinv.demand.zero_sales import absences, always_closed, closed_periods
@@ -59,6 +60,7 @@ def series_of(history: History) -> Series:
         source=Source(timeline.period, are_lines, price),
     )  # fmt: skip
     series = _judged(unjudged, recorded, timeline.past)
+    notes.lead_with(slips(history, series, totals.row_count))
     if history.category is None or history.day is None or not history.shares_calendar:
         return series
     return replace(series, rival_price=rival_prices(series, history.category))
@@ -140,6 +142,7 @@ def _read_past(series: Series, recorded: Recorded, past: int) -> tuple[Readings,
         (Reading.BLANK, is_unknown | (is_blank & is_away)),
         (Reading.NO_LONGER_SOLD, away.after_last & inactive[:, None]),
         (Reading.CLOSED, ~is_open),
+        (Reading.CODE, are_codes(sold)),
     ):
         np.copyto(reading, np.int8(kind), where=where)
     return reading, inactive
@@ -160,6 +163,7 @@ def _incomplete(series: Series, shop: Shop, past: int) -> Mask:
         alike = np.setdiff1d(np.arange(past)[others][: _COMPARED + 1], edge)
         alike = alike[shop.items_sold[alike] >= _FEWEST_ITEMS]
         if alike.size >= _FEWEST_COMPARED and series.has_calendar:
-            least = shop.units[alike].min()
-            is_cut[edge] |= shop.units[edge] < min(_PART * least, least - 3 * shop.units[alike].std())
+            # From one to the next, as a season is no scatter.
+            scatter = np.sqrt(np.mean(np.diff(np.log(shop.units[alike])) ** 2) / 2)
+            is_cut[edge] |= shop.units[edge] < shop.units[alike].min() * min(_PART, np.exp(-3 * scatter))
     return is_cut

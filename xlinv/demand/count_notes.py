@@ -22,14 +22,14 @@ _REASONS = {
     Untold.FEW_SALES: "There are too few {period}s with a sale to tell how demand responds to price.",
     Untold.FLEETING: (
         "The average price changes from day to day with markdowns or the mix of customers, which tells nothing of "
-        "the elasticity. Give the shelf price, or the till's own lines."
+        "the elasticity. Give the shelf price, or for daily totals the till's own lines."
     ),
     Untold.ONE_WAY: "The price only ever moved one way, so its effect can't be told from the calendar's.",
     Untold.WITH_CONTROL: "The price moves only together with a control, so their effects can't be told apart.",
 }
 _SMOOTHED = (
     "The day's average price follows its sales, as with markdowns. The fit uses each week's median, and the elasticity "
-    "may still be too low: give the shelf price, or the till's own lines."
+    "may still be too low: give the shelf price, or for daily totals the till's own lines."
 )
 _RECENT_DAYS, _SETTLED_DAYS, _SETTLED_PERIODS = 91, 15, 3
 _FEW = 0.05
@@ -114,6 +114,8 @@ def _doubts(effects: Effects, is_told: Mask) -> Iterator[tuple[int, str]]:
         yield at, f"Check the price {prices.oddest[at]:,.6g}: it is too far from the usual one, and was not used."
     for at in _where(is_told & effects.is_smoothed):
         yield at, _SMOOTHED
+    for at in _where(is_told & prices.is_averaged & ~effects.is_smoothed):
+        yield at, "Customers paid different prices, so these are averages after discounts, and not shelf prices."
     is_bound = is_mostly_sold_out(series)
     for at in _where(is_bound & (effects.untold != Untold.SOLD_OUT)):
         yield at, f"Nearly every {name} sold out, so demand is at least this, and may be far more."

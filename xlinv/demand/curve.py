@@ -78,7 +78,7 @@ def todays_point(sales: Sales, regular: Sales, curve: Curve, eta: float) -> tupl
     Also what each row would have sold at that point.
     """
     alpha, gamma = curve.price_elasticity.value, curve.advertising_elasticity.value
-    price = regular.latest(regular.price)
+    price = regular.latest_price()
     point = {"current_price": price, "min_price": float(sales.price.min()), "max_price": float(sales.price.max())}
     spend = _spend(sales)
     spend_slope = 0.0 if isnan(gamma) else gamma / (1 + gamma)

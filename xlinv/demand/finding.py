@@ -42,10 +42,10 @@ class Finding:
         else:
             self.notes.append("The rivals' prices never move on their own, so there is no cross elasticity.")
 
-    def message(self, reading: str) -> str:
+    def message(self, urgent: str, reading: str) -> str:
         """The most important first. How the table was read bears on every figure, so it comes before the details."""
         if self.failure:
-            return f"{self.failure} {reading}".strip()
+            return " ".join(filter(None, (self.failure, urgent, reading)))
         verdict, pooled, alpha = "", "", self.alpha
         if alpha is None:
             verdict = _HELD if self.figures["current_price"] > 0 and not self.silence else ""
@@ -55,7 +55,7 @@ class Finding:
             verdict = "The price elasticity is 1 or less, so a plan will go to the highest price allowed."
         if alpha and self.alone and abs(alpha.value / self.alone.value - 1) > _NOTICEABLE_SHIFT:
             pooled = f"Pooled with the other items; alone, the price elasticity is {self.alone}."
-        parts = self.silence, self.held, *self.warnings, verdict, *self.doubts, reading, *self.notes, pooled
+        parts = urgent, self.silence, self.held, *self.warnings, verdict, *self.doubts, reading, *self.notes, pooled
         return " ".join(filter(None, parts))
 
 

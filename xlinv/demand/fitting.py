@@ -12,7 +12,7 @@ from xlinv.demand.cleaning import series_of
 from xlinv.demand.count_fit import fit_counts
 from xlinv.demand.curve import Estimate
 from xlinv.demand.finding import Finding, why_unusable
-from xlinv.demand.history import History
+from xlinv.demand.history import URGENT, History
 from xlinv.demand.method import is_plain_daily, suits_logarithms
 from xlinv.demand.periods import periods_per_year
 from xlinv.demand.series import Reading, Series
@@ -68,8 +68,8 @@ def fit_in_full(history: History, series: Series) -> Table:
         table |= {"category": history.category} | {name: figures(name) for name in _RIVALS}
     if history.prices_include_tax:
         table["prices_include_tax"] = np.full(history.count, "yes", dtype=object)
-    readings = series.notes.render(history.count)
-    table["message"] = np.array(list(map(Finding.message, findings, readings)), dtype=object)
+    readings = (part.render(history.count) for part in series.notes.split(*URGENT))
+    table["message"] = np.array(list(map(Finding.message, findings, *readings)), dtype=object)
     return table
 
 

@@ -114,7 +114,7 @@ class _Model:
         if series.controls or series.advertising_spend is not None or (series.price > 0).any():
             lift[:, : series.days.size] = effects.lift(series)
         observed = _observed(series, slice(past), lift, calendar)
-        by_weight = ~by_item.are_whole(observed.sold)
+        by_weight = by_item.are_weighed(observed.sold)
         patterns = patterns_of(observed, calendar, by_weight)
         levels = Levels.of(
             patterns.counted(observed, calendar, slice(past)), patterns.noise(by_weight), series.period_days
@@ -127,7 +127,7 @@ class _Model:
         observed = _observed(series, since, self.lift, self.calendar)
         patterns, by_weight, levels = self.patterns, self.by_weight, self.levels
         if (is_new := (patterns.mean == 0) & observed.sold.any(axis=1)).any():
-            by_weight = np.where(is_new, ~by_item.are_whole(observed.sold), by_weight)
+            by_weight = np.where(is_new, by_item.are_weighed(observed.sold), by_weight)
             mean = by_item.ratio(observed.sold.sum(axis=1), observed.exposure.sum(axis=1))
             patterns = patterns._replace(
                 mean=np.where(is_new, mean, patterns.mean),
@@ -164,7 +164,7 @@ class _Model:
             by_item.ratio(weights, average[:, None], 1.0),
             level[:, 0] * average,
             self.by_weight,
-            doubts(series, self.lift, coming, ahead),
+            doubts(series, calendar, self.lift, coming, ahead),
             np.sqrt(variance)[:, period],
             calendar.length[ahead][period],
             coming.swing[..., period],

@@ -3,7 +3,9 @@
 import numpy as np
 
 from xlinv.demand import by_item
+from xlinv.demand.forecast_calendar import Calendar, as_dates
 from xlinv.demand.forecast_prices import Coming
+from xlinv.demand.history import CHECK_HOLIDAY
 from xlinv.demand.prices import is_on
 from xlinv.demand.series import Series
 from xlinv.model.arrays import Floats, Mask
@@ -14,9 +16,10 @@ _OFTEN, _NEARLY_ALWAYS = 0.4, 0.85
 _SHORT_DAYS, _SHORT_PERIODS = 21, 6
 _STALE_PERIODS = 2  # One may be the incomplete last one.
 _NOTICEABLE_CHANGE = 0.03
+_HOLIDAY_NOTICE = 7  # Days.
 
 
-def doubts(series: Series, lift: Floats, coming: Coming, ahead: slice) -> Messages:
+def doubts(series: Series, calendar: Calendar, lift: Floats, coming: Coming, ahead: slice) -> Messages:
     """`lift` covers the past and the periods `ahead`, which are forecast."""
     notes, seen = Messages(), ~np.isnan(series.units[:, : series.past])
     period = series.period_name
@@ -45,8 +48,24 @@ def doubts(series: Series, lift: Floats, coming: Coming, ahead: slice) -> Messag
         f"It seems not to have been on sale for the last {{silence:,}} {period}s. The forecast is for when it is back.",
         silence=silence,
     )
+    _note_holidays(series, calendar, ahead, notes)
     _note_prices(series, seen, lift, coming, ahead, notes)
     return notes
+
+
+def _note_holidays(series: Series, calendar: Calendar, ahead: slice, notes: Messages) -> None:
+    """The next date that is forecast as open, though the shop was closed on it in every earlier year."""
+    if not (series.has_weekdays and series.has_calendar):
+        return
+    is_shut, is_rest_day = series.is_shut, series.rest_days[calendar.weekday]
+    for period in range(ahead.start, min(ahead.stop, ahead.start + _HOLIDAY_NOTICE)):
+        earlier = np.flatnonzero((calendar.in_year == calendar.in_year[period])[: series.past])
+        is_known = is_rest_day[period] or is_shut[period : period + 1].any()
+        if not is_known and is_shut[earlier].all() and not is_rest_day[earlier].all():
+            day = as_dates(calendar.start[period])
+            text = f"{CHECK_HOLIDAY}: the shop was closed on this date before, but {day} is taken to be open."
+            notes.add(np.arange(series.count), f"{text} If it is not, add it as Closed.")
+            return
 
 
 def _share_sold_out(series: Series) -> Floats:

@@ -11,6 +11,10 @@ POOLINGS = ("none", "partial")
 ROW_KINDS = ("lines", "periods")
 LEVELS = ("today", "history")
 
+CHECK_SALES, CHECK_HOLIDAY, ONE_ITEM = "Check the sales", "Check the holiday", "All rows were taken as one item"
+URGENT = (CHECK_SALES, CHECK_HOLIDAY, ONE_ITEM)
+"""How the notes start that come before all else in a message, as every figure may be wrong."""
+
 
 @dataclass(frozen=True)
 class History:
@@ -57,6 +61,10 @@ class History:
     """By item, where rivals are asked for: its category as text, empty if it has none."""
     prices_include_tax: bool | None = None
     """What a label says, if any does."""
+    outlet: Index | None = None
+    """Each row's store, numbered, where a column names several and the items are not kept apart by it."""
+    dates_are_ends: bool = False
+    """Whether a label such as "Week ending" says that a date is the last day of its period."""
 
 
 class CannotFit(Exception):

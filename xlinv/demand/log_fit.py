@@ -60,10 +60,8 @@ def fit_logs(sales: Sales, is_dated: bool, finding: Finding) -> LogFit | None:
 def _with_level(sales: Sales, plain: Curve, finding: Finding) -> Sales | None:
     """The sales with a slowly moving level held fixed, where a drift in demand would pass for the price's effect."""
     log_price, log_quantity = np.log(sales.price), np.log(sales.quantity)
-    if sales.price.size < _SHORT_HISTORY or not _is_slow(log_price) or (dates := np.unique(sales.day)).size < 2:
+    if not _is_slow(log_price) or (level := _moving_level(sales)) is None:
         return None
-    knots = level_basis(sales.day, max(LEVEL_DAYS, LEVEL_PERIODS * float(np.median(np.diff(dates)))))
-    level = knots[:, np.ptp(knots, axis=0) > 0]
     fixed = (log_price, *sales.held_fixed())
     left = Controls(level).share_left(log_price)
     steady, drifting = Controls(*fixed), Controls(*fixed, level)
@@ -73,7 +71,7 @@ def _with_level(sales: Sales, plain: Curve, finding: Finding) -> Sales | None:
             alpha = fit_demand(with_level, []).price_elasticity
         except CannotFit:
             raise CannotFit("The price moved only with the calendar, as demand did, so it tells nothing.") from None
-        differs = abs(alpha.value - alone.value) > max(2 * alpha.error, _MATERIAL_SHIFT * abs(alpha.value))
+        differs = _differs(alpha, alone)
         is_mostly_drift = drifting.share_left(log_quantity) < _MOSTLY_DRIFT * steady.share_left(log_quantity)
         if left < _LITTLE_LEFT or (differs and (left < _SOME_LEFT or is_mostly_drift or why_unusable(alone))):
             finding.notes.append(f"The fit allows for a drift in demand; without that, the elasticity is {alone}.")
@@ -85,6 +83,17 @@ def _with_level(sales: Sales, plain: Curve, finding: Finding) -> Sales | None:
             "The price moved mostly with the calendar, so any season or trend in demand passes for its effect."
         )
     return None
+
+
+def _moving_level(sales: Sales) -> Floats | None:
+    if sales.price.size < _SHORT_HISTORY or (dates := np.unique(sales.day)).size < 2:
+        return None
+    knots = level_basis(sales.day, max(LEVEL_DAYS, LEVEL_PERIODS * float(np.median(np.diff(dates)))))
+    return knots[:, np.ptp(knots, axis=0) > 0]
+
+
+def _differs(with_level: Estimate, plain: Estimate) -> bool:
+    return abs(with_level.value - plain.value) > max(2 * with_level.error, _MATERIAL_SHIFT * abs(with_level.value))
 
 
 def fit_plain_days(series: Series, wanted: Mask, findings: Mapping[int, Finding]) -> Mask:
@@ -154,7 +163,11 @@ def _point(each: LogFit) -> tuple[Sales, list[str], Floats]:
     regular = regular_sales(sales, warnings)
     check_latest(regular, regular.price, "price", warnings)
     if sales.rival_price is not None:
-        each.finding.give_cross_elasticity(cross_elasticity(sales, curve))
+        each.finding.give_cross_elasticity(eta := cross_elasticity(sales, curve))
+        is_given = "cross_elasticity" in each.finding.figures
+        level = _moving_level(sales) if is_given and each.is_dated and sales.level is None else None
+        if level is not None and _differs(other := cross_elasticity(replace(sales, level=level), curve), eta):
+            warnings.append(f"Against demand's level of the time, the cross elasticity is {other}.")
     point, demands = todays_point(sales, regular, curve, each.finding.figures.get("cross_elasticity", 0.0))
     each.finding.figures |= point
 

@@ -9,6 +9,7 @@ from xlinv.demand.cleaning import series_of
 from xlinv.demand.fitting import fit_in_full
 from xlinv.demand.history import PERIOD_DAYS, History
 from xlinv.demand.series import Reading, Series
+from xlinv.demand.timeline import days_to_the_date
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Index, Mask, Table
 from xlinv.wording import LONGEST_MESSAGE, brief
@@ -26,6 +27,7 @@ _NOTES = {
     Reading.INCOMPLETE: "Incomplete: the history begins or ends in the middle of this period.",
     Reading.BLANK: "No quantity.",
     Reading.PLANNED: "Planned.",
+    Reading.CODE: "Left out: the quantity looks like a code.",
 }
 _EPOCH = date(1970, 1, 1).toordinal()
 _ROOM = 200  # For the fit's message in a note, beside the period's own reading.
@@ -44,9 +46,8 @@ def sales_table(history: History) -> Table:
 
     table: Table = {} if history.names is None else {"item": history.names[item]}
     is_dated = series.has_calendar and series.days[0] > 1
-    dates = (
-        (series.days - _EPOCH).astype("datetime64[D]")[period] if is_dated else _numbers(history, series, item, period)
-    )
+    days = series.days + days_to_the_date(history, series.period_days)
+    dates = (days - _EPOCH).astype("datetime64[D]")[period] if is_dated else _numbers(history, series, item, period)
     return table | {
         "date": dates,
         "units": series.units[item, period],

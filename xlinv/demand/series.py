@@ -29,6 +29,7 @@ class Reading(IntEnum):
     INCOMPLETE = 7
     BLANK = 8
     PLANNED = 9
+    CODE = 10
 
 
 @dataclass(frozen=True)
@@ -122,6 +123,16 @@ class Series:
     def weekday(self) -> Index:
         """Of each period, with Monday as 0."""
         return weekday_of(self.days)
+
+    @property
+    def is_shut(self) -> Mask:
+        """By period: whether the whole shop is closed."""
+        return np.asarray(self.closed.all(axis=0))
+
+    @property
+    def rest_days(self) -> Mask:
+        """From Monday: the weekdays on which the whole shop is always closed."""
+        return np.asarray(np.zeros(7, np.bool_) if self.closed_weekdays is None else self.closed_weekdays.all(axis=0))
 
     def take(self, rows: Index) -> Series:
         """Some items, which may repeat. Row -1 is an item with no sales at all, in the same shop."""

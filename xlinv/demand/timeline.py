@@ -18,6 +18,7 @@ LONGEST_UNDATED = 3650
 _FEWEST_PERIODS, _MOST_PERIODS = 28, 100_000
 _FURTHEST_PLAN = 366
 _STRAY_DAYS, _STRAY_GAPS, _STRAY_SHARE = 14, 10, 0.02
+_LONGEST_CLOSURE = 300  # Days. A mistyped year is further off.
 _MOSTLY = 0.85
 _LONGEST_DAILY_GAP = 5
 
@@ -72,7 +73,13 @@ def timeline_of(history: History, are_lines: bool, notes: Messages) -> Timeline:
         np.minimum.at(given, period[kept], day[kept])
         days = np.where(np.isfinite(given), given, days)
     is_stated = history.period is not None and not are_lines
-    return Timeline(days, PERIOD_DAYS[history.period or ""] if is_stated else spacing, 1 - start, period)
+    period_days = PERIOD_DAYS[history.period or ""] if is_stated else spacing
+    return Timeline(days - days_to_the_date(history, period_days), period_days, 1 - start, period)
+
+
+def days_to_the_date(history: History, period_days: float) -> float:
+    """From the first day of a period of weeks to the date that the history gives it."""
+    return period_days - 1 if history.dates_are_ends and period_days % 7 == 0 else 0
 
 
 def _days_of_rows(history: History) -> Floats:
@@ -105,6 +112,10 @@ def _span(dates: Floats, rows: Index) -> tuple[float, float]:
     early = is_far & (dates_before <= few_dates) & ((rows_before <= few_rows) | (dates_before == 1))
     late = is_far & (dates_before[::-1] <= few_dates)
     late &= (rows.sum() - rows_before <= few_rows) | (dates_before[::-1] == 1)
+    # A shop that has opened again has ordinary days from then on. One row alone can't show that.
+    is_ordinary = np.append(gaps <= _STRAY_GAPS * usual, True) & (2 * rows >= np.median(rows))
+    goes_on = np.logical_and.accumulate(is_ordinary[::-1])[::-1][1:] & (rows.sum() - rows_before > 1)
+    late &= ~(goes_on & (gaps <= _LONGEST_CLOSURE))
     return dates[1:][early].max(initial=dates[0]), dates[:-1][late].min(initial=dates[-1])
 
 

@@ -40,7 +40,7 @@ def _is_on(column: Column) -> Mask:
 
 def regular_sales(sales: Sales, notes: list[str]) -> Sales:
     """The rows whose latest are today's: all of them, or those without the promotion that the history ends in."""
-    is_last, latest = sales.day == sales.day[-1], sales.latest(sales.price)
+    is_last, latest = sales.day == sales.day[-1], sales.latest_price()
     running = {
         name: on
         for name, on in promotions(sales).items()
@@ -49,7 +49,7 @@ def regular_sales(sales: Sales, notes: list[str]) -> Sales:
     regular = ~np.any([np.zeros_like(is_last), *running.values()], axis=0)
     if running and regular.any():
         rest = sales.take(regular)
-        if (price := rest.latest(rest.price)) > latest:
+        if (price := rest.latest_price()) > latest:
             notes.append(promotion_note(latest, list(running), price))
             return rest
     return sales

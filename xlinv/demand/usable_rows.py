@@ -34,6 +34,7 @@ class Sales:
     level: Floats | None = None
     """A column for each knot of a slowly moving level, where one is held fixed."""
     rows_per_year: float = np.nan
+    outlet: Index | None = None
 
     def take(self, rows: Index | Mask) -> Sales:
         columns = {name: column[rows] for name, column in vars(self).items() if isinstance(column, np.ndarray)}
@@ -44,11 +45,16 @@ class Sales:
         rivals = [] if self.rival_price is None else [self.rival_price]
         return [*self.controls.values(), *rivals, *([] if self.level is None else self.level.T)]
 
-    def latest(self, column: Floats) -> float:
+    def latest(self, column: Floats, weights: Floats | None = None) -> float:
         """The newest figure in a column that has one. Where several rows share that date, their average."""
         known = column > 0
-        newest = column[known & (self.day == self.day[known][-1])]
-        return float(np.clip(newest.mean(), newest.min(), newest.max()))
+        rows = known & (self.day == self.day[known][-1])
+        average = np.average(column[rows], weights=None if weights is None else weights[rows])
+        return float(np.clip(average, column[rows].min(), column[rows].max()))
+
+    def latest_price(self) -> float:
+        """Of several outlets, what their customers paid. Rows with no dates to part them give an average row's."""
+        return self.latest(self.price, self.quantity if self.day[0] < self.day[-1] else None)
 
 
 def sales_by_item(history: History, series: Series, wanted: Mask) -> Iterator[tuple[int, Sales, list[str]]]:
@@ -59,7 +65,7 @@ def sales_by_item(history: History, series: Series, wanted: Mask) -> Iterator[tu
     rows = np.flatnonzero(wanted[history.item] & (source.period >= 0) & (source.period < series.past))
     reading = series.reading[history.item[rows], source.period[rows]]
     is_shut = (reading == Reading.CLOSED) & (history.quantity[rows] > 0)
-    rows = rows[~is_shut & (reading != Reading.INCOMPLETE) & (reading != Reading.NO_LONGER_SOLD)]
+    rows = rows[~is_shut & ~np.isin(reading, (Reading.INCOMPLETE, Reading.NO_LONGER_SOLD, Reading.CODE))]
     rows = rows[np.lexsort((source.period[rows], history.item[rows]))]
     starts = np.searchsorted(history.item[rows], np.arange(history.count + 1))
     for at in np.flatnonzero(wanted).tolist():
@@ -83,6 +89,7 @@ def _periods(history: History, source: Source, rows: Index) -> Sales:
         np.arange(rows.size, dtype=np.float64) if history.day is None else history.day[rows],
         rows if history.row is None else history.row[rows],
         {name: column[rows] for name, column in history.controls.items()},
+        outlet=None if history.outlet is None else history.outlet[rows],
     )
 
 
@@ -143,12 +150,16 @@ def _add_up_by_date(sales: Sales, notes: list[str]) -> Sales:
     """Rows that differ in nothing but quantity become their total."""
     follows = sales.day[1:] == sales.day[:-1]
     if any((column[1:] != column[:-1])[follows].any() for column in (sales.price, *sales.controls.values())):
+        if sales.outlet is not None:
+            # Or a large store with low prices would pass for their effect.
+            return replace(sales, controls={"Store": np.char.mod("#%d", sales.outlet).astype(object)} | sales.controls)
         notes.append(
-            "Several rows share a date. Each counts as one outlet's sales for the period, and demand is their total; "
-            "if they are single receipts, set rows=lines."
+            "Several rows share a date. Each counts as one outlet's sales, and demand is their total. Name the outlets "
+            'in a column "Store", or their sizes may pass for the price\'s effect; for receipts, set rows=lines.'
         )
         return sales
-    notes.append("Rows that share a date were added up.")
+    if sales.outlet is None:
+        notes.append("Rows that share a date were added up.")
     first = np.flatnonzero(np.append(True, ~follows))
 
     def totals(column: Floats) -> Floats:

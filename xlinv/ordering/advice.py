@@ -115,6 +115,7 @@ def reasons(
     say(is_placed, order + ", and none will be left when it comes.", units=orders)
     text = "{extra:,.10g} of these make up {supplier}'s minimum of {minimum:,.6g}."
     found.add(orders > wanted, text, extra=orders - wanted, supplier=suppliers.name, minimum=suppliers.minimum)
+    found.add((orders > wanted) & (orders > 1.5 * shop.level * shop.life), "Many of them will expire.")
     has_reserve = (orders == wanted) & (orders > shop.min_order) & (orders + left > 1.2 * ahead.demand + 1)
     found.add(has_reserve & (shop.dispersion > 0), "The rest is a reserve.")
     is_full = is_placed & (orders >= proposal.room * (1 - 1e-9))

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from xlinv.demand.series import Series
+from xlinv.demand.history import URGENT
+from xlinv.demand.series import Reading, Series
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.inputs import INPUTS, Kind
 from xlinv.model.items import Items
@@ -14,11 +15,11 @@ from xlinv.ordering.dates import in_full
 from xlinv.ordering.expectations import Expected, day_after, expected_from
 from xlinv.ordering.goods import Goods, Suppliers
 from xlinv.ordering.inputs import ORDER_INPUTS
-from xlinv.ordering.shop import Shop
+from xlinv.ordering.shop import WEEK, Shop
 from xlinv.ordering.verdicts import Verdicts, in_days
 
 _FRESH_HISTORY_DAYS, _OLDEST_HISTORY_DAYS = 14, 2 * DAYS_PER_YEAR
-_MOST_A_DAY = 1e9
+_MOST_A_DAY, _FEW_A_YEAR = 1e9, 100
 _NUMBERS = [declared for declared in ORDER_INPUTS.values() if declared.kind in (
     Kind.NUMBER, Kind.MONEY, Kind.QUANTITY, Kind.FRACTION, Kind.FLAG
 )]  # fmt: skip
@@ -41,11 +42,18 @@ def checked(
     history_notes = Messages()
     if series is not None:
         verdicts.refuse_all(series.faults)
+        _check_end(series, np.isnan(today) & dated, verdicts)
         today = np.where(np.isnan(today), day_after(series), today)
         _check_age(series, today, verdicts)
         expected = expected_from(series, today, verdicts.is_open, foresight, history_notes)
         _check_price(series, _column(items, "current_price"), expected, verdicts)
         history_notes.extend(series.notes)
+        urgent, history_notes = history_notes.split(*URGENT)
+        verdicts.warnings.extend(urgent)
+        if not series.has_weekdays:
+            pattern = items.lists.get("weekday_pattern", np.full((items.count, 1), np.nan))
+            text = f"Sales by the {series.period_name} show no weekdays, so all days are taken to be alike."
+            verdicts.notes.add(np.isnan(pattern[:, 0]) & ~np.isnan(expected.level), f"{text} Give a Weekday pattern.")
 
     items = _with_demand(
         items if chooses_price else items.without("choose_price"), expected.level, series is not None, verdicts
@@ -99,6 +107,22 @@ def _check_durations(items: Items, verdicts: Verdicts) -> None:
     verdicts.refuse_all(faults)
 
 
+def _check_end(series: Series, is_default: Mask, verdicts: Verdicts) -> None:
+    """The order date is by default the day after the history, which is not today if its end is odd."""
+    if np.isnan(end := day_after(series)) or not series.has_weekdays or series.reading is None:
+        return
+    recent = slice(max(series.past - WEEK, 0), series.past)
+    is_shut = series.is_shut[recent]
+    is_odd = is_shut & ~series.rest_days[series.weekday[recent]]
+    last, today = in_full(np.array([end - 1, end]))
+    if (series.reading[:, series.past - 1] == Reading.INCOMPLETE).any():
+        text = f"The history ends in the middle of {last}. If that is today, set order_date={last}."
+        verdicts.warnings.add(is_default, text)
+    elif is_shut[-2:].any() and is_odd.sum() > 1:
+        text = f"The history ends with days that have no sales. If today is not {today}, set order_date."
+        verdicts.warnings.add(is_default, text)
+
+
 def _check_age(series: Series, today: Floats, verdicts: Verdicts) -> None:
     end = day_after(series)
     gap = today - end
@@ -142,6 +166,8 @@ def _with_demand(items: Items, level: Floats, has_history: bool, verdicts: Verdi
         else "Demand is missing. Give one, such as 20 per week, or a sales history.",
     )
     verdicts.refuse_all(missing)
+    text = 'Its Demand was read as {own:,.6g} a year. If that is not meant, write its period, as in "20 per day".'
+    verdicts.warnings.add(~from_history & (own < _FEW_A_YEAR), text, own=own)
     if has_history:
         verdicts.notes.add(~from_history, "The history has no sales of it yet, so its Demand was used.")
         differs = np.abs(np.log(own / DAYS_PER_YEAR / level)) > np.log(1.5)
@@ -187,6 +213,9 @@ def _suppliers(items: Items, stated: dict[str, Floats], today: Floats, verdicts:
     _, number, sharing = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
     delivery = np.full(items.count, -1)
     delivery[rows] = np.where(sharing[number.ravel()] > 1, number.ravel(), -1)
+    has_company = np.bincount(supplier[rows], minlength=items.count)[supplier] > 1
+    text = "No other item of {supplier} has its Lead time and Order date, so it bears the whole fee and minimum alone."
+    verdicts.warnings.add(has_terms & (supplier >= 0) & has_company & (delivery < 0), text, supplier=names)
     return Suppliers(names, delivery, fee, minimum)
 
 

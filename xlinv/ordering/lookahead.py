@@ -18,6 +18,7 @@ _LITTLE, _MUCH = 0.02, 0.15
 _PATHS, _JUDGING_PATHS = np.array([127, 251, 509, 1021, 2039]), np.array([113, 241, 499, 1019, 2029])
 """By effort. The last is for goods of one day, whose paths are short."""
 _MOST_ROUNDS = 20
+_SURE = 3  # Spreads.
 
 
 class Proposal(NamedTuple):
@@ -30,6 +31,8 @@ class Proposal(NamedTuple):
     """The largest order allowed; 0 where no delivery can be had."""
     spread: Floats
     stock_at_delivery: Floats
+    is_ample: Mask
+    """Whether the stock is all but sure to last until a later order could come."""
 
     @property
     def order(self) -> Floats:
@@ -48,10 +51,12 @@ def proposed(shop: Shop, rule: Rule, stock: Stock) -> Proposal:
         shelf.receive()
         room = buyer.room().ravel() * 1.0
         room[~schedule.can_order[:, 0]] = 0
+        end, demand, spread = (column[:, 0] for column in schedule.until_next)
+        is_ample = buyer.stock_at_delivery(np.maximum(end - 1, shop.lead[rows])).ravel() > demand + _SURE * spread
         columns = (*buyer.proposal(), room, schedule.whole_cycle.spread, buyer.stock_at_delivery(shop.lead[rows]))
-        found[:, rows] = [column.ravel() for column in columns]
-    quantity, is_due, room, spread, left = found
-    return Proposal(np.minimum(quantity, room), is_due > 0, room, spread, left)
+        found[:, rows] = [column.ravel() for column in (*columns, is_ample)]
+    quantity, is_due, room, spread, left, ample = found
+    return Proposal(np.minimum(quantity, room), is_due > 0, room, spread, left, ample > 0)
 
 
 def looks_ahead(shop: Shop, policy: Policy) -> Mask:
@@ -82,7 +87,9 @@ def best_orders(shop: Shop, policy: Policy, stock: Stock, allowed: Mask | bool =
     proposal = proposed(shop, policy.rule, stock)
     proposal = proposal._replace(is_due=proposal.is_due & allowed, room=np.where(allowed, proposal.room, 0))
     orders = proposal.order
-    rows = np.flatnonzero(looks_ahead(shop, policy) & (proposal.room > 0) & (proposal.spread > 0))
+    # The same order then comes fresher later. A trial would place it today, to make up for the rule's later faults.
+    can_wait = proposal.is_ample & ~proposal.is_due & np.isinf(shop.max_order)
+    rows = np.flatnonzero(looks_ahead(shop, policy) & (proposal.room > 0) & (proposal.spread > 0) & ~can_wait)
     orders[rows] = _improved(shop.take(rows), policy.take(rows), stock.take(rows), proposal.take(rows))
     return orders, proposal
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from xlinv.model.arrays import Floats, Index
 from xlinv.model.messages import Messages
+from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.goods import Goods
 from xlinv.ordering.lots import Lots
 from xlinv.ordering.shelf import Stock
@@ -12,6 +13,7 @@ from xlinv.ordering.verdicts import Verdicts, in_units
 
 _OLDEST_ESTIMATE = 8 * WEEK
 _LONGEST_WAIT = 3650
+_SMALLEST_CODE, _FAR_MORE = 1000, 20
 
 
 def morning_stock(goods: Goods, shop: Shop, lots: Lots | None, verdicts: Verdicts) -> Stock:
@@ -32,6 +34,9 @@ def morning_stock(goods: Goods, shop: Shop, lots: Lots | None, verdicts: Verdict
     notes.add((undated > 0) & (shop.life > 1) & (shop.life < KEEPS), text)
     notes.add(on_order > 0, "The arrival of the {units:,.6g} on order was estimated.", units=on_order)
     stock = Stock.joined([dated, _aged(shop, undated), _on_their_way(shop, on_order)])
+    units, sells = stock.totals(count), shop.level * np.minimum(shop.life, DAYS_PER_YEAR)
+    text = "Check the stock: {units:,.0f} is far more than could sell."
+    verdicts.warnings.add(units > np.maximum(_SMALLEST_CODE, _FAR_MORE * sells), text, units=units)
     return stock.only(verdicts.is_open[stock.item] & (stock.quantity > 0))
 
 
@@ -63,6 +68,10 @@ def _from_lots(goods: Goods, shop: Shop, lots: Lots, verdicts: Verdicts) -> tupl
     verdicts.notes.add(
         (total((expiry < KEEPS // 2) * 1) > 0) & (shop.life == KEEPS),
         "Its lots expire, but no Shelf life is given, so new stock is taken to keep. Give one.",
+    )
+    verdicts.warnings.add(
+        total((expiry - np.fmax(arrival, 0) > 2 * shop.life[item]) * 1) > 0,
+        "A lot lasts far longer than the Shelf life. Check its Expiry date.",
     )
 
     on_hand, on_order = np.maximum(goods.stated["on_hand"], 0), goods.stated["on_order"]

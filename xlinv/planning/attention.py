@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from xlinv.demand.history import CHECK_SALES
 from xlinv.demand.outliers import CHECK_ROW
 from xlinv.demand.today import CHECK_TODAYS
 from xlinv.model.arrays import Column, Floats, Mask, Table
@@ -79,7 +80,7 @@ class Review:
             | (cycle > _CYCLE_DAYS[1])
             | (self._number("order_quantity") < 1),
             "Check today's price": told(f"{CHECK_TODAYS} price"),
-            "Check its sales": told(CHECK_ROW) & moves,
+            "Check its sales": (told(CHECK_ROW) & moves) | told(CHECK_SALES),
             "Worse than today": gain < material,
             "Elasticity unsure": moves & (alpha < 2 * error),
             "Could lose": moves & (at_worst < material),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -10,8 +11,14 @@ from xlsxwriter.utility import xl_col_to_name
 from xlinv.errors import XlinvError
 from xlinv.model.inputs import ITEM
 from xlinv.tables.layout.labels import INPUT_LABELS
-from xlinv.tables.text.numbers import Marks, UnreadableError, decimal_marks, parse_number
-from xlinv.tables.text.units import NO_UNIT
+from xlinv.tables.text.numbers import (
+    UnreadableError,
+    decimal_marks,
+    depends_on_marks,
+    is_dotted_thousands,
+    looks_numeric,
+    parse_number,
+)
 from xlinv.tables.text.values import Cell, CellError, Percentage, Rows, as_text
 from xlinv.templates.book import (
     DATE,
@@ -76,9 +83,9 @@ def own_list(sheet: Sheet, name: str, rows: Rows) -> None:
             f"The {sheet.name} have {len(rows):,} rows and {width:,} columns, but a sheet holds {LAST_ROW:,} and "
             f"{LAST_COLUMN:,}. Add the sales up by day with xlinv sales, or use the commands instead of a workbook."
         )
-    marks = decimal_marks(cell for row in rows for cell in row)
     names = {at for row in rows[:_SAMPLE] for at, cell in enumerate(row) if _names_items(cell)}
-    typed = [[cell if at in names else _typed(cell, marks) for at, cell in enumerate(row)] for row in rows]
+    values = _values_of({cell for row in rows for at, cell in enumerate(row) if at not in names and type(cell) is str})
+    typed = [[cell if at in names else values.get(cell, cell) for at, cell in enumerate(row)] for row in rows]
     styles = []
     for at in range(width):
         kinds = [type(row[at]) for row in typed[-_SAMPLE:] if at < len(row) and row[at] not in (None, "")]
@@ -91,16 +98,20 @@ def _names_items(cell: Cell) -> bool:
     return match is not None and match.input is ITEM
 
 
-def _typed(cell: Cell, marks: Marks) -> Cell:
-    try:
-        if isinstance(cell, str) and _ISO_DATE.fullmatch(cell):
-            return datetime.fromisoformat(cell) if ":" in cell else date.fromisoformat(cell)
-        if isinstance(cell, str) and _PLAIN_NUMBER.fullmatch(cell):
-            value, unit = parse_number(cell, marks)
-            return value if unit == NO_UNIT else cell
-    except (UnreadableError, ValueError):
-        pass
-    return cell
+def _values_of(texts: set[str]) -> dict[Cell, Cell]:
+    """Numbers stay text if one such as 1.250 has to, because the others are what tells how to read it."""
+    values: dict[Cell, Cell] = {}
+    for text in filter(_ISO_DATE.fullmatch, texts):
+        with suppress(ValueError):
+            values[text] = datetime.fromisoformat(text) if ":" in text else date.fromisoformat(text)
+    numeric = [text for text in texts - values.keys() if looks_numeric(text)]
+    marks = decimal_marks(numeric)
+    numbers: dict[Cell, Cell] = {}
+    for text in filter(_PLAIN_NUMBER.fullmatch, numeric):
+        with suppress(UnreadableError):
+            if marks or not is_dotted_thousands(text):
+                numbers[text], _ = parse_number(text, marks)
+    return values if any(depends_on_marks(text) for text in numeric if text not in numbers) else values | numbers
 
 
 def _write(sheet: Sheet, name: str, rows: Rows, styles: Sequence[Style], *, has_header: bool) -> None:

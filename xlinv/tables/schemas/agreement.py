@@ -9,10 +9,9 @@ import numpy as np
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
-from xlinv.tables.text.units import Unit
+from xlinv.tables.text.units import PACKS, Unit
 from xlinv.tables.text.values import quoted
 
-PACKS = frozenset({"case", "pack", "box", "carton", "tray"})
 # Goods are sold by these, so "Demand (kg)" beside a plain "Price" is taken to mean a price per kg.
 _BULK = frozenset({"kg", "lb", "tonne", "litre"})
 _MAY_BE_IN_PACKS = ("min_order", "max_order", "on_hand", "on_order", "max_stock")

@@ -26,6 +26,8 @@ class Days:
     """The period that `day` numbers, if it holds no dates."""
     has_years: bool = False
     """Whether those numbers run on from year to year."""
+    are_ends: bool = False
+    """Whether a date is the last day of its period."""
 
 
 def read_days(table: HistoryTable, columns: Columns) -> Days:
@@ -65,7 +67,8 @@ def read_days(table: HistoryTable, columns: Columns) -> Days:
         )
     if time is None and "time" in columns:
         time = read_times(table.cells(columns.at("time")))
-    return Days(period, dates.days, time if _varies(time) else None)
+    are_ends = not {"end", "ending", "ended", "ende"}.isdisjoint(words(columns.sources["date"].label))
+    return Days(period, dates.days, time if _varies(time) else None, are_ends=are_ends)
 
 
 def _with_years(table: HistoryTable, columns: Columns, days: Days) -> Days:

@@ -12,11 +12,12 @@ from xlinv.tables.layout.labels import normalise
 from xlinv.tables.schemas import history_labels as labels
 from xlinv.tables.schemas.history_columns import Columns, hint
 from xlinv.tables.schemas.history_table import HistoryTable
-from xlinv.tables.text.units import Unit
+from xlinv.tables.text.units import Unit, words
 from xlinv.tables.text.values import Percentage, quoted
 from xlinv.wording import listed
 
 _AMOUNTS = ("price", "demand", "revenue", "gross_sales", "discount", "advertising_spend", "unit_cost", "closing_stock")
+_TAX = re.compile(r"(?:total|sales)? ?(?:tax(?:es)?|vat|gst) ?(?:amount|total)?")
 _MOST_ADDED = 1.35  # by any sales tax
 _LEAST_PAID = 0.4
 _FEW = 0.05
@@ -74,6 +75,7 @@ def read_figures(table: HistoryTable, columns: Columns, refunds: Mask, are_lines
         price = price if revenue is None else _paid(table, columns, price, each, quantity, are_lines)
     used = [name for name in ("price", "revenue" if revenue is not None else "") if name in columns]
     is_stated = any(_with_tax(columns, name) or columns.sources[name].unit.with_tax is False for name in used)
+    is_stated |= bool(used) and all(_is_net_of_tax(table, columns, name) for name in used)
     return Figures(quantity, price, revenue, any(_with_tax(columns, name) for name in used) if is_stated else None)
 
 
@@ -133,6 +135,13 @@ def _with_tax(columns: Columns, name: str) -> bool:
     return bool(source.unit.with_tax) or (name not in columns.named and "brutto" in source.label.casefold())
 
 
+def _is_net_of_tax(table: HistoryTable, columns: Columns, name: str) -> bool:
+    """In English, net may mean only less the discounts, unless the tax has a column of its own."""
+    label = columns.sources[name].label
+    taxes = (at for at in columns.unread if _TAX.fullmatch(normalise(table.label(at))))
+    return "netto" in label.casefold() or ("net" in words(label) and any(_has_amounts(table, at) for at in taxes))
+
+
 def _ratio(above: Floats, below: Floats) -> Floats:
     ratio = np.round(above / below, _DIGITS)
     return np.where(np.isfinite(ratio), ratio, np.nan)
@@ -147,7 +156,7 @@ def _revenue(table: HistoryTable, columns: Columns, quantity: Floats | None, pri
     elif "discount" in columns.named and price is not None and quantity is not None:
         gross = price * quantity
     else:
-        if "discount" in columns and price is not None and _has_discounts(table, columns):
+        if "discount" in columns and price is not None and _has_amounts(table, columns.at("discount")):
             label = columns.sources["discount"].label
             table.notes.append(f"{quoted(label)} was not taken off the price; if it should be, set discount=[{label}].")
         return None
@@ -162,8 +171,8 @@ def _revenue(table: HistoryTable, columns: Columns, quantity: Floats | None, pri
     return gross * (1 - abs(np.nan_to_num(share)))
 
 
-def _has_discounts(table: HistoryTable, columns: Columns) -> bool:
-    return any(re.search("[1-9]", str(cell)) for cell in table.cells(columns.at("discount")).distinct)
+def _has_amounts(table: HistoryTable, at: int) -> bool:
+    return any(re.search("[1-9]", str(cell)) for cell in table.cells(at).distinct)
 
 
 def _quantity(

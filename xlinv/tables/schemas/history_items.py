@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlinv.demand.history import ONE_ITEM
 from xlinv.model.arrays import Column, Index, Mask
 from xlinv.model.messages import Messages
 from xlinv.model.names import name_key
 from xlinv.tables.schemas.history_columns import Columns, is_rounded_code
+from xlinv.tables.schemas.history_labels import names_outlets
 from xlinv.tables.schemas.history_table import HistoryTable
 from xlinv.tables.text.coded import Coded, paired
 from xlinv.tables.text.values import CellError, as_text, is_blank, quoted
@@ -71,11 +73,32 @@ def _explain_one_item(table: HistoryTable, columns: Columns) -> None:
     for at in sorted(others, key=lambda at: (not _OF_A_PRODUCT.search(table.label(at)), at)):
         cells, label = table.cells(at), table.label(at)
         is_grouping = 1 < len(cells.distinct) <= len(cells) / 2
-        if is_grouping and label and all(isinstance(cell, str) and not is_blank(cell) for cell in cells.distinct):
-            if table.has_numbers(at):
-                continue
-            table.notes.append(f"All rows were taken as one item; to fit each {quoted(label)}, set item=[{label}].")
+        if not (is_grouping and label) or any(map(is_blank, cells.distinct)):
+            continue
+        is_text = all(isinstance(cell, str) for cell in cells.distinct) and not table.has_numbers(at)
+        if is_text or _parts_the_dates(table, columns, cells):
+            table.notes.append(f"{ONE_ITEM}; to fit each {quoted(label)}, set item=[{label}].")
             return
+
+
+def _parts_the_dates(table: HistoryTable, columns: Columns, cells: Coded) -> bool:
+    """Whether a column has several values on a date, and keeps them from date to date, as codes of items do."""
+    if "date" not in columns or any("." in as_text(cell) for cell in cells.distinct):
+        return False
+    dates = table.cells(columns.at("date"))
+    pairs = np.unique(dates.codes * len(cells.distinct) + cells.codes).size
+    return pairs >= max(1.5 * len(dates.distinct), 3 * len(cells.distinct))
+
+
+def read_outlets(table: HistoryTable, columns: Columns, kept: Mask) -> Index | None:
+    """Each row's store, where the sales of several are taken together."""
+    found = [at for at in (*columns.unread, *columns.controls) if names_outlets(table.label(at))]
+    if not found or "date" not in columns or len((cells := table.cells(found[0]).take(kept)).distinct) < 2:
+        return None
+    if columns.item and found[0] in columns.unread:
+        apart = ",".join(f"[{table.label(at)}]" for at in (found[0], *columns.item))
+        table.notes.append(f"Demand is that of all stores together; for each alone, set item={apart}.")
+    return cells.codes
 
 
 def number_items(cells: Coded | None, kept: Mask) -> Named:

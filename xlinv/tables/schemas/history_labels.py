@@ -84,8 +84,12 @@ ITEM = replace(ANY_ITEM, synonyms=tuple(dict.fromkeys((
              "Bezeichnung, Désignation, Libellé, Nom du produit, Nom de l'article, Nombre del producto, "
              "Nombre del artículo, Descripción, Beschreibung, Material, Material number, Materialnummer, "
              "Material description, Materialkurztext, Stock code, Product variant SKU, Artículo, Référence article, "
-             "Code article, Items, Products, Dish"),
+             "Code article, Lineitem sku, Items, Products, Dish"),
 ))))  # fmt: skip
+OUTLET = re.compile(r"store|shop|branch|outlet|location|site|filiale|magasin|boutique|tienda|sucursal")
+_OUTLET_LABEL = re.compile(
+    rf"(?:{OUTLET.pattern})\W*_?(?:id|no|nr|nbr|num|number|name|code|location)?\W*", re.IGNORECASE
+)
 VARIANT = Input("variant", Kind.TEXT, "The size or kind, where one name covers several", synonyms=_labels(
     "Variant name, Variant title, Product variant title, Variation, Item variation, Product variation, "
     "Price point name, Variante"
@@ -192,3 +196,7 @@ def column_names(settings: Mapping[str, Setting], name: str) -> tuple[str, ...]:
 def named_columns(settings: Mapping[str, Setting]) -> list[str]:
     names = (*HISTORY_LABELS.inputs, "controls", "rivals")
     return [column for name in names for column in column_names(settings, name)]
+
+
+def names_outlets(label: str) -> bool:
+    return _OUTLET_LABEL.fullmatch(label.strip()) is not None

@@ -23,7 +23,7 @@ from xlinv.tables.schemas.history_exports import (
     with_known_columns,
 )
 from xlinv.tables.schemas.history_figures import amount, read_figures, unit_costs
-from xlinv.tables.schemas.history_items import Named, name_cells, number_items, read_categories
+from xlinv.tables.schemas.history_items import Named, name_cells, number_items, read_categories, read_outlets
 from xlinv.tables.schemas.history_table import HistoryTable
 from xlinv.tables.schemas.history_wide import by_date_columns, by_item_columns
 from xlinv.tables.text.coded import Coded
@@ -78,6 +78,7 @@ def history_in(table: HistoryTable) -> History:
         revenue=of_kept(figures.revenue), sold_out=_sold_out(table, columns, kept, named), closed=of_kept(closed),
         rows=stated, level=table.choice("level") or "today", include_inactive=_is_set(table, "include_inactive"),
         category=read_categories(table, kept, named, count), prices_include_tax=figures.include_tax,
+        outlet=read_outlets(table, columns, kept), dates_are_ends=days.are_ends,
     )  # fmt: skip
     history.faults.extend(_first_faults(table, kept, named.item))
     for note in dict.fromkeys(table.notes):
@@ -223,10 +224,10 @@ def _closed_for_all(history: History, days: Floats, rows: Index) -> History:
     which, item = np.nonzero(lacking)
 
     def longer(column: Column) -> Column:
-        blank = {"f": np.nan, "b": False}.get(column.dtype.kind, "")
+        blank = {"f": np.nan, "b": False, "i": 0}.get(column.dtype.kind, "")
         return np.append(column, np.full(item.size, blank, dtype=column.dtype))
 
-    optional = ("advertising_spend", "unit_cost", "time", "revenue", "sold_out")
+    optional = ("advertising_spend", "unit_cost", "time", "revenue", "sold_out", "outlet")
     return replace(
         history,
         item=np.append(history.item, item),

@@ -25,10 +25,9 @@ from xlinv.tables.text.units import TIME_WORDS, words
 from xlinv.tables.text.values import as_text, is_blank, quoted
 from xlinv.wording import listed
 
-_OUTLET = re.compile(r"store|shop|branch|outlet|location|site|filiale|magasin|boutique|tienda|sucursal")
 # A label of these words alone is about the day. "Holiday cake" is an item.
 _ABOUT_THE_DAY = re.compile(
-    rf"{_OUTLET.pattern}|is|of|the|de|du|all|no|nr|num|number|id|index|unnamed|flag|avg|average|mean|min|max|[cf]|mm|cm"
+    rf"{labels.OUTLET.pattern}|is|of|the|de|du|all|no|nr|num|number|id|index|unnamed|flag|avg|average|mean|min|max|[cf]|mm|cm"
     r"|\d+|%|holidays?|public|bank|school|state|feiertage?|(?:schul)?ferien|feries?|vacances|festivos?|vacaciones"
     r"|open|opening|closed|weekday|weekend|workday|workingday|dow|dayofweek|wochentag|season|saison|event|special"
     r"|weather|temp|temperature?|temperatura|rain|rainfall|precip|precipitation|sun|sunshine|wind|speed|windspeed"
@@ -36,8 +35,14 @@ _ABOUT_THE_DAY = re.compile(
     r"|promo|promotion|aktion|customers|guests|covers|visitors|footfall|transactions|receipts|kunden|clients|clientes"
     r"|totals?|sum|summe|gesamt|items|units|sales"
 )
-_PART = re.compile(r"(?:(price|preis|prix|precio)|units(?: sold)?|qty|quantity|sold|menge|quantité|cantidad)", re.I)
-_PART_OF_LABEL = re.compile(rf"(.+?)[\W_]+{_PART.pattern}\W*|{_PART.pattern}[\W_]+(.+)", re.IGNORECASE)
+_PARTS = {
+    "Price": "price|preis|prix|precio",
+    "Units": "units(?: sold)?|qty|quantity|sold|menge|quantité|cantidad",
+    "Revenue": "sales|revenue|turnover|umsatz|ventes|ventas",
+}
+_PART_OF_LABEL = {
+    part: re.compile(rf"(.+?)[\W_]+(?:{said})\W*|(?:{said})[\W_]+(.+)", re.IGNORECASE) for part, said in _PARTS.items()
+}
 _FEW_ITEMS = 2
 
 
@@ -101,13 +106,13 @@ def by_item_columns(table: HistoryTable, columns: Columns) -> HistoryTable | Non
         return None
     others = [at for at in columns.unread if table.label(at) and at not in table.named("rivals")]
     numeric = [at for at in others if table.has_numbers(at) and not _is_about_the_day(table, at)]
-    prices, names = _prices_and_names(table, numeric)
+    names, beside = _items_columns(table, numeric)
     table.find_marks(numeric)
     sums = [*(columns.at(name) for name in ["demand"] if name in columns), *list(names)[-1:], *list(names)[:1]]
     total = next((at for at in sums if _adds_up(table, at, [other for other in names if other != at])), None)
     names = {at: name for at, name in names.items() if at != total}
     dates = table.cells(columns.at("date"))
-    by_outlet = any(_OUTLET.search(table.label(at).casefold()) for at in others if at not in numeric)
+    by_outlet = any(labels.OUTLET.search(table.label(at).casefold()) for at in others if at not in numeric)
     # With many rows to a date, this is a long table whose labels are not known.
     is_long = 2 * len(dates.distinct) <= len(dates) and not by_outlet
     if not names or is_long or ("demand" in columns and total != columns.at("demand")):
@@ -121,9 +126,9 @@ def by_item_columns(table: HistoryTable, columns: Columns) -> HistoryTable | Non
         "Item": Coded(list(names.values()), np.repeat(np.arange(len(names)), count)),
         "Units": stacked([table.cells(at) for at in names]),
     }
-    if prices:
+    for part, found_at in beside.items():
         none = coded([None] * count)
-        added["Price"] = stacked([table.cells(prices[at]) if at in prices else none for at in names])
+        added[part] = stacked([table.cells(found_at[at]) if at in found_at else none for at in names])
     wanted = [columns.at(name) for name in ("date", "time", "closed") if name in columns]
     kept = list(dict.fromkeys([*wanted, *columns.controls]))
     blank = added["Units"].where(is_nothing).reshape(len(names), count)
@@ -141,17 +146,27 @@ def _is_about_the_day(table: HistoryTable, at: int) -> bool:
     return names_a_total(label) or not (others or label.isdecimal())
 
 
-def _prices_and_names(table: HistoryTable, numeric: list[int]) -> tuple[dict[int, int], dict[int, str]]:
-    """By the column of an item's units: the column of its price, as "Milk price" beside "Milk", and its name."""
-    names, priced = {}, {}
-    for at in numeric:
-        parts = _PART_OF_LABEL.fullmatch(table.label(at))
-        name = parts[1] or parts[4] if parts else table.label(at)
-        if parts and (parts[2] or parts[3]):
-            priced[name_key(name)] = at
-        else:
-            names[at] = name
-    return {at: priced[name_key(name)] for at, name in names.items() if name_key(name) in priced}, names
+def _items_columns(table: HistoryTable, numeric: list[int]) -> tuple[dict[int, str], dict[str, dict[int, int]]]:
+    """By the column of an item's units: its name, and its other columns, such as "Milk price" beside "Milk"."""
+    parts = {at: _part_and_name(table.label(at)) for at in numeric}
+    counted = {name_key(name) for part, name in parts.values() if part == "Units"}
+    # With no units beside them, "Milk sales" are the units.
+    names = {
+        at: name
+        for at, (part, name) in parts.items()
+        if part == "Units" or (part == "Revenue" and name_key(name) not in counted)
+    }
+    places = {name_key(name): at for at, name in names.items()}
+    beside: dict[str, dict[int, int]] = {}
+    for at, (part, name) in parts.items():
+        if at not in names and name_key(name) in places:
+            beside.setdefault(part, {})[places[name_key(name)]] = at
+    return names, beside
+
+
+def _part_and_name(label: str) -> tuple[str, str]:
+    found = ((part, pattern.fullmatch(label)) for part, pattern in _PART_OF_LABEL.items())
+    return next(((part, match[1] or match[2]) for part, match in found if match), ("Units", label))
 
 
 def _adds_up(table: HistoryTable, total: int, parts: list[int]) -> bool:

@@ -13,14 +13,15 @@ from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.lots import Lots
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.schema import DATE_ORDER
-from xlinv.tables.schemas.agreement import PACKS
 from xlinv.tables.schemas.declared import LOTS, SHOP
 from xlinv.tables.schemas.given import Given
+from xlinv.tables.schemas.history_labels import names_outlets
 from xlinv.tables.schemas.meeting import Names, best_pair, closest, name_columns
 from xlinv.tables.schemas.other_labels import with_other_labels
 from xlinv.tables.schemas.reader import Reading, all_stated
 from xlinv.tables.schemas.settings import Pairs
 from xlinv.tables.text.dates import DayOrMonthError, holds_dates
+from xlinv.tables.text.units import PACKS
 from xlinv.tables.text.values import quoted
 from xlinv.wording import listed
 
@@ -74,6 +75,8 @@ def _note_unread(table: Given, reading: Reading) -> None:
             remedy = "Give it among the items, or as lots with an Arrival date."
         elif "expiry_date" not in stock.values and holds_dates(table.cells(at).tolist(), numbers_too=False):
             remedy = f"If it holds use-by dates, set expiry_date=[{label}]."
+        elif names_outlets(label) and "location" not in label.casefold() and len(set(table.cells(at).tolist())) > 1:
+            remedy = "The lots of all stores were added up."
         else:
             continue
         stock.notes.add(np.arange(stock.count), f"{quoted(label)} was not read. {remedy}")

@@ -7,7 +7,7 @@ from typing import Any
 
 from xlinv.model.inputs import Kind
 from xlinv.tables.text.numbers import Marks, UnreadableError, decimal_marks, parse_number
-from xlinv.tables.text.units import NEEDS
+from xlinv.tables.text.units import NEEDS, PACKS
 from xlinv.tables.text.values import as_text
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -37,6 +37,7 @@ _PACKS = tuple(
         r"(?:[x×]|(?:case|box|pack|tray|carton) of|cs)\s*(\d+)",
     )
 )
+_BY_THE_PACK = re.compile(f"({'|'.join(sorted(PACKS))})")
 
 
 def parse_flag(cell: object) -> float:
@@ -71,6 +72,8 @@ def parse_endings(text: str, marks: Marks) -> tuple[float, ...] | None:
 def parse_list_input(cell: object, kind: Kind, marks: Marks) -> tuple[Any, ...]:
     """A cell of one of the `LIST_KINDS`."""
     text = as_text(cell)
+    if kind is Kind.BREAKS and (pack := _BY_THE_PACK.search(text.casefold())):
+        raise UnreadableError(f"which is by the {pack[1]}. Write plain numbers, in the unit that the price is for")
     try:
         if kind is Kind.BREAKS:
             return _breaks(text, marks)

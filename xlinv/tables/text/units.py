@@ -8,6 +8,8 @@ from typing import NamedTuple, TypeVar
 from xlinv.model.inputs import Input, Kind
 from xlinv.model.outputs import DAYS_PER_YEAR
 
+PACKS = frozenset({"case", "pack", "box", "carton", "tray"})
+
 
 class Unit(NamedTuple):
     days: float = 0.0
