@@ -29,10 +29,15 @@ def _function(formula: Formula, day_zero: date) -> Callable[..., Any]:
         ]
     )
 
+    required = sum(not argument.optional for argument in formula.arguments)
+
     def function(*positional: object, **named: object) -> list[list[Cell]] | Cell:
-        given = signature.bind(*positional, **named)
-        given.apply_defaults()
-        rows = call(formula, [to_rows(value) for value in given.args], day_zero).rows
+        if named or not required <= len(positional) <= len(formula.arguments):  # Python's way of calling, or a slip
+            given = signature.bind(*positional, **named)
+            given.apply_defaults()
+            positional = given.args
+        omitted = [None] * (len(formula.arguments) - len(positional))
+        rows = call(formula, [*map(to_rows, positional), *omitted], day_zero).rows
         return rows if formula.spills else rows[0][0]
 
     function.__name__ = function.__qualname__ = formula.name

@@ -10,9 +10,10 @@ _SERIES_BELOW = 2e-3
 
 def decay_factors(x: Floats) -> tuple[Floats, Floats]:
     """f1 = (eˣ - 1)/x and f2 = (eˣ - 1 - x)/x², at x = θT."""
-    small = x.real < _SERIES_BELOW
-    if np.count_nonzero(small):
-        large, x_small = x + small, x[small]
+    small = (x.real < _SERIES_BELOW).nonzero()
+    if small[0].size:
+        large, x_small = x.copy(), x[small]
+        large[small] = 1
         f2 = (np.expm1(large) - large) / (large * large)
         f2[small] = 1 / 2 + x_small * (1 / 6 + x_small * (1 / 24 + x_small / 120))
     else:

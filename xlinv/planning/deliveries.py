@@ -78,22 +78,22 @@ def uneven_packs(figures: Figures, numbers: dict[str, Floats]) -> Messages:
 
 
 def _too_often(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:
-    figures, limits = posed.figures, posed.problem.limits
+    figures, limits, said = posed.figures, posed.problem.limits, Messages()
     # Whoever gives a limit or a step of hours means to order that often.
     where = where & (limits.min_cycle == 0) & ~figures.has("cycle_step") & (limits.max_cycle > _DAY * (1 - TOUCHING))
-    minutes = np.fmin(np.fmax(numbers["cycle_days"] * (24 * 60), 0), 24 * 60)
-    cramped = touches(numbers["order_quantity"], limits.max_order)
+    rows = where.nonzero()[0]
+    minutes = numbers["cycle_days"][rows] * (24 * 60)
+    cramped = touches(numbers["order_quantity"][rows], limits.max_order[rows])
     for span, often, time in (
         (minutes >= 90, "every {time} hours", minutes / 60),
         ((minutes >= 1.5) & (minutes < 90), "every {time} minutes", minutes),
         (minutes < 1.5, "every minute or more often", minutes),
     ):
-        if np.count_nonzero(span := span & where):
+        if np.count_nonzero(span):
             fact, whole = f"The plan orders {often}.", np.rint(time).astype(np.int16)
-            warnings.add(span & cramped, f"{fact} Raise the Max order, or add a Min cycle of 1 day.", time=whole)
-            warnings.add(
-                span & ~cramped, f"{fact} Add a Min cycle, such as 1 day, or check the Ordering cost.", time=whole
-            )
+            said.add(span & cramped, f"{fact} Raise the Max order, or add a Min cycle of 1 day.", time=whole)
+            said.add(span & ~cramped, f"{fact} Add a Min cycle, such as 1 day, or check the Ordering cost.", time=whole)
+    warnings.extend(said, rows)
 
 
 def _too_few(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:

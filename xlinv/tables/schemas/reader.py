@@ -29,6 +29,8 @@ from xlinv.tables.text.numbers import EITHER_MARK, Marks, decimal_marks, is_dott
 from xlinv.tables.text.values import is_blank
 from xlinv.wording import listed
 
+_NOT_NUMBERS = (Kind.TEXT, *LIST_KINDS)
+
 
 class Read(NamedTuple):
     """One column or setting, as it was read."""
@@ -70,6 +72,7 @@ class Reader:
             for source in sources
             if name != ITEM.name and source.column is not None
         ]
+        self._show_marks = [at for at, (source, _) in enumerate(self._figures) if _is_figure(source.input)]
         shared = {
             name: as_cells(setting.label, setting.value)
             for name, setting in settings.items()
@@ -130,9 +133,8 @@ class Reader:
         self, column: Callable[[int], Cells], count: int, fit: Fit | None
     ) -> tuple[list[Read], dict[str, list[Twin]]]:
         """Each column that holds an input, read, and the inputs that have several."""
-        columns = [column(at) if count == 1 else compact(column(at)) for _, at in self._figures]
-        pairs = list(zip((source for source, _ in self._figures), columns, strict=True))
-        marks = _marks([cells for source, cells in pairs if _is_figure(source.input)])
+        pairs = [(source, column(at) if count == 1 else compact(column(at))) for source, at in self._figures]
+        marks = _marks([pairs[position][1] for position in self._show_marks])
         reads: list[Read] = []
         twins: dict[str, list[Twin]] = defaultdict(list)
         for source, cells in pairs:
@@ -168,15 +170,17 @@ def _left_aside(schema: Schema, settings: Mapping[str, Setting]) -> str:
 
 def _is_figure(declared: Input) -> bool:
     """Whether the input's cells show which decimal mark the table uses."""
-    return declared.kind not in (Kind.TEXT, Kind.DATE, *LIST_KINDS) and not declared.is_incidental
+    return declared.kind not in _NOT_NUMBERS and declared.kind is not Kind.DATE and not declared.is_incidental
 
 
 def _with_entries(items: Items, reads: Sequence[Read]) -> Items:
     """Items with their lists and names, for which `values` only marked who has one."""
+    if not any(numbers.entries is not None or source.input.kind in _NOT_NUMBERS for source, numbers, _ in reads):
+        return items
     entries: dict[str, Column] = {}
     values = dict(items.values)
     for source, numbers, used in reversed(reads):
-        name, is_figure = source.input.name, source.input.kind not in (Kind.TEXT, *LIST_KINDS)
+        name, is_figure = source.input.name, source.input.kind not in _NOT_NUMBERS
         if numbers.entries is not None:
             has = _where(lambda entry: entry is not None, numbers.entries) & (True if used is None else used)
             entries[name] = np.where(has, numbers.entries, entries.get(name, np.array(None)))
