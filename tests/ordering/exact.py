@@ -94,10 +94,11 @@ class SmallShop:
     def can_order(self, weekday):
         return (weekday + self.lead) % 7 in self.delivery_days
 
-    def orders_by(self, decide, days=21):
+    def orders_by(self, decide, days=42):
         """By weekday and state, from `decide(weekday, states)`. It is asked only about states that its orders reach.
 
-        Those with a chance under 1e-5 get the order of the most likely state.
+        Those with a chance under 1e-5 get the order of the most likely state. The `days` must be enough for a rhythm
+        of three or four days to start on every weekday.
         """
         orders, chance = np.full((7, len(self.states)), -1), np.eye(1, len(self.states))[0]
         likeliest = np.zeros(7, dtype=int)
