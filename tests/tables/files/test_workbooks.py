@@ -108,6 +108,8 @@ TABLE = {(row, column): row + column for row in range(300) for column in range(3
         ({(1_048_575, 16_383): "x"}, "1 cell far from the table, first XFD1048576"),
         ({(1_048_575, 0): 1}, "1 cell far from the table, first A1048576"),
         ({(row, 16_383): 1 for row in range(300)}, "300 cells far from the table, first XFD1"),
+        ({(row, 16_383): 1 for row in range(950)}, "950 cells far from the table, first XFD1"),
+        ({(90_000, column): 1 for column in range(950)}, "950 cells far from the table, first A90001"),
     ],
 )
 @pytest.mark.parametrize("size", [None, "", '<dimension ref="A1"/>'], ids=["true size", "no size", "wrong size"])

@@ -155,8 +155,11 @@ def strays(rows: Index, columns: Index) -> Mask:
     for places, gap in ((rows, _ROW_GAP), (columns, _COLUMN_GAP)):
         if rows.size and not is_compact(_area(rows[~far], columns[~far]), rows.size):
             used = np.unique(places[~far])
-            run = np.searchsorted(used[1:][np.diff(used) > gap], places, side="right")
-            far |= run != np.bincount(run[~far]).argmax()
+            starts = used[1:][np.diff(used) > gap]
+            run = np.searchsorted(starts, places, side="right")
+            # One row or column is no table, however long it is.
+            is_table = np.bincount(np.searchsorted(starts, used, side="right")) > 1
+            far |= run != np.argmax(np.bincount(run[~far]) + rows.size * is_table)
     if rows.size:
         check_size(0, _area(rows[~far], columns[~far]))
     return far
