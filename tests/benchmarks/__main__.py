@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from tests.benchmarks import filling, forecast, history, ordering, planner, portfolio, solving, workbooks
+from tests.benchmarks import filling, forecast, formulas, history, ordering, planner, portfolio, solving, workbooks
 
 BENCHMARKS = {
     "free": solving.free,
@@ -25,6 +25,7 @@ BENCHMARKS = {
     "forecast-error": forecast.accuracy,
     "order": ordering.speed,
     "order-loss": ordering.losses,
+    "formulas": formulas.growth,
 }
 
 

@@ -12,8 +12,9 @@ from time import perf_counter
 from typing import NamedTuple
 
 RELEASE, RELEASE_COMMIT = "0.1.0", "55d82a2"
+ROOT = Path(__file__).parents[2]
 
-_IN_RELEASE = """
+_TIMED_CALL = """
 import pickle, sys, xlinv
 from tests.benchmarks.measure import fastest
 name, items = pickle.load(sys.stdin.buffer)
@@ -45,18 +46,26 @@ def fastest(work, repeats=3):
 @contextmanager
 def release():
     """A folder with the last release's code, which is taken from the repository's history."""
-    git = ["git", "-C", Path(__file__).parents[2], "archive", RELEASE_COMMIT, "xlinv", "tests/benchmarks"]
+    git = ["git", "-C", ROOT, "archive", RELEASE_COMMIT, "xlinv", "tests/benchmarks"]
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(subprocess.run(git, capture_output=True, check=True).stdout)) as files:
             files.extractall(folder, filter="data")
         yield Path(folder)
 
 
-def fastest_in_release(name, items):
-    """As `fastest`, for a function of the last release."""
+def in_turns(name, items, released_items, turns=3):
+    """As `fastest`, for a function as it is now and as it was released.
+
+    Each has new processes, and they take turns, so that a slow minute of the machine falls on both.
+    """
+
+    def timed(code, arguments):
+        command, asked = [sys.executable, "-c", _TIMED_CALL], pickle.dumps((name, arguments))
+        return pickle.loads(subprocess.run(command, input=asked, cwd=code, capture_output=True, check=True).stdout)
+
     with release() as folder:
-        command, asked = [sys.executable, "-c", _IN_RELEASE], pickle.dumps((name, items))
-        return pickle.loads(subprocess.run(command, input=asked, cwd=folder, capture_output=True, check=True).stdout)
+        runs = [(timed(ROOT, items), timed(folder, released_items)) for _ in range(turns)]
+    return [min(side, key=lambda run: run[0]) for side in zip(*runs, strict=True)]
 
 
 def peak_memory(code):

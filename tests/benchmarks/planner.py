@@ -12,11 +12,10 @@ from time import perf_counter
 
 import numpy as np
 
-from tests.benchmarks.measure import RELEASE, faster, relative, release
+from tests.benchmarks.measure import RELEASE, ROOT, faster, relative, release
 from tests.hosts.calc.conftest import Computer, _uno_python
 from xlinv.hosts.calc.office import Office
 
-ROOT = Path(__file__).parents[2]
 _EDITS = 5
 
 

@@ -14,7 +14,7 @@ from tests.benchmarks.measure import (
     Row,
     faster,
     fastest,
-    fastest_in_release,
+    in_turns,
     memory,
     peak_memory,
     relative,
@@ -43,15 +43,15 @@ def beside_cvxpy(work, ours, count, items, profits, target):
     yield faster("", ours, "cvxpy", per_item(peers.by_cvxpy, items, profits), count, target)
 
 
-def beside_release(ours, items, plans):
-    seconds, released = fastest_in_release("optimize", items)
-    np.testing.assert_allclose(plans.profit, released["profit"], rtol=1e-9)
-    return relative("", ours, RELEASE, seconds, most=1)
+def beside_release(items):
+    (ours, plans), (theirs, released) = in_turns("optimize", items, items)
+    np.testing.assert_allclose(plans["profit"], released["profit"], rtol=1e-9)
+    return relative("", ours, RELEASE, theirs, most=1)
 
 
-def beside_released_free_items(ours, count, most):
-    seconds, _ = fastest_in_release("optimize", assortment.varied(MILLION))
-    return relative("", ours, f"as many free items in {RELEASE}", seconds * count / MILLION, most)
+def beside_released_free_items(items, most):
+    (ours, plans), (theirs, _) = in_turns("optimize", items, assortment.varied(MILLION))
+    return relative("", ours, f"as many free items in {RELEASE}", theirs * plans["profit"].size / MILLION, most)
 
 
 def solved(items):
@@ -79,7 +79,7 @@ def free():
     items = assortment.varied(MILLION)
     ours, plans = solved(items)
     yield from beside_cvxpy("1,000,000 items, full cost table", ours, MILLION, items, plans.profit, 100_000)
-    yield beside_release(ours, items, plans)
+    yield beside_release(items)
     yield faster("", ours, "SciPy L-BFGS-B", per_item(peers.by_scipy, items, plans.profit), MILLION)
     if find_spec("gpkit"):
         yield faster("", ours, "GPkit", per_item(peers.by_gpkit, items, plans.profit), MILLION)
@@ -99,7 +99,7 @@ def limited():
     yield from beside_cvxpy(
         "1,000,000 items with binding price and order limits", ours, MILLION, items, plans.profit, 5000
     )
-    yield beside_released_free_items(ours, MILLION, most=3)
+    yield beside_released_free_items(items, most=3)
 
 
 def rounded():
@@ -108,8 +108,8 @@ def rounded():
     ours, plans = solved(items)
     work = "100,000 items with packs and price endings (cvxpy without them)"
     yield from beside_cvxpy(work, ours, count, unrounded, plans.profit + plans.rounding_loss, 500)
-    yield beside_release(ours, items, plans)
-    yield beside_released_free_items(ours, count, most=15)
+    yield beside_release(items)
+    yield beside_released_free_items(items, most=15)
 
 
 def risk(count=1000):
@@ -122,8 +122,7 @@ def risk(count=1000):
         "pack_size": assortment.rounded(count)["pack_size"],
         "price_elasticity_se": 0.1,
     }
-    ours, found = fastest(lambda: xlinv.risk(items))
-    theirs, released = fastest_in_release("risk", items)
+    (ours, found), (theirs, released) = in_turns("risk", items, items, turns=1)
     for name in ("profit_p5", "profit_p95", "price_p5", "price_p95"):
         np.testing.assert_allclose(found[name], released[name], rtol=1e-6)
     yield faster(f"`INV_RISK`, {count:,} items with packs", ours, RELEASE, theirs, target=3)
