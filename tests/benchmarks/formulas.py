@@ -8,7 +8,7 @@ from tests.benchmarks.history import DAYS, HEADER, sales
 from tests.benchmarks.measure import Row, fastest, times
 from xlinv import udfs
 
-_USUAL = 200
+_USUAL = 100
 _MOST_GROWTH = 12
 _PLANS = "ordering_cost=5; interest_rate=8%; deterioration_rate=2% per day; max_price_change=15%"
 _ORDERS = "shelf_life=4 days; lead_time=1 day"
@@ -16,7 +16,10 @@ _ORDERS = "shelf_life=4 days; lead_time=1 day"
 
 def calls(count):
     """By formula: its arguments, and how many rows it must give."""
-    history = [list(HEADER), *([day.isoformat(), *rest] for day, *rest in sales(count))]
+    history = [
+        list(HEADER),
+        *([day.isoformat(), name, float(units), price] for day, name, units, price in sales(count)),
+    ]
     items = [["Item", "Unit cost"], *([name, 0.45 * price] for _, name, _, price in history[-count:])]
     fitted = udfs.INV_FIT(history, "", items)
     together = f"{_PLANS}; max_total_space={40 * count}"
@@ -34,12 +37,16 @@ def calls(count):
 
 def measured(name, arguments, count):
     """Seconds, and the most bytes that the call holds at once."""
-    formula = getattr(udfs, name)
-    seconds, (header, *rows) = fastest(lambda: formula(*arguments), repeats=1)
+
+    def call():
+        udfs.INV_FIT([HEADER, ("2025-01-06", "Another", 1, 1)])  # or the last history would be remembered
+        return getattr(udfs, name)(*arguments)
+
+    seconds, (header, *rows) = fastest(call, repeats=2)
     assert len(rows) == count if count else rows
     assert "Status" not in header or "invalid" not in {row[header.index("Status")] for row in rows}
     tracemalloc.start()
-    formula(*arguments)
+    call()
     _, size = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return np.array([seconds, size])
@@ -48,7 +55,7 @@ def measured(name, arguments, count):
 def growth():
     usual, large = calls(_USUAL), calls(10 * _USUAL)
     for name in usual:
-        before = np.minimum(measured(name, *usual[name]), measured(name, *usual[name]))
+        before = measured(name, *usual[name])
         seconds, size = after = measured(name, *large[name])
         ratios = after / before
         yield Row(

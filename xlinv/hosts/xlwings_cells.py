@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,9 @@ from xlinv.tables.text.values import ERRORS, Cell, CellError, Rows
 _COM_STATUS = 0x800A0000 - 2**32
 _ERROR_OF_STATUS = {_COM_STATUS + number: error for error, number in ERROR_NUMBERS.items()}
 _ERROR_STATUSES = range(_COM_STATUS + 2000, _COM_STATUS + 2100)
+
+_SEQUENCES = (list, tuple, np.ndarray)
+_AS_THEY_ARE = frozenset({float, str, type(None)})
 
 _OFFICE_JS_ERROR_TYPES = {
     CellError.DIV0: "Div0",
@@ -41,16 +45,19 @@ def to_rows(value: object) -> Rows | None:
         return [[_to_cell(value)]]
     if not value:
         return None
-    if not any(isinstance(row, list | tuple | np.ndarray) for row in value):
+    if not any(isinstance(row, _SEQUENCES) for row in value):
         value = [value]
-    rows = [row if isinstance(row, list | tuple | np.ndarray) else [row] for row in value]
+    rows = [row if isinstance(row, _SEQUENCES) else [row] for row in value]
     width = max(1, *map(len, rows))
+    # A long history seldom has a cell to convert, and finding that out is ten times as fast.
+    if min(map(len, rows)) == width and _AS_THEY_ARE.issuperset(map(type, chain.from_iterable(rows))):
+        return list(map(list, rows))
     return [[*map(_to_cell, row), *[None] * (width - len(row))] for row in rows]
 
 
 def _to_cell(value: Any) -> Cell:
     cell: Cell = value
-    if cell is None or type(cell) in (float, str):
+    if type(cell) in _AS_THEY_ARE:
         return cell
     if isinstance(value, int) and value in _ERROR_STATUSES:
         return _ERROR_OF_STATUS.get(value, CellError.UNKNOWN)

@@ -12,6 +12,7 @@ from xlinv.formulas.declaration import Formula
 from xlinv.hosts.calls import call
 from xlinv.hosts.xlwings_cells import Result, to_rows
 from xlinv.tables.text.values import Cell
+from xlinv.tables.text.writing import collector_paused
 
 
 def functions(day_zero: date) -> dict[str, Callable[..., Any]]:
@@ -37,7 +38,8 @@ def _function(formula: Formula, day_zero: date) -> Callable[..., Any]:
             given.apply_defaults()
             positional = given.args
         omitted = [None] * (len(formula.arguments) - len(positional))
-        rows = call(formula, [*map(to_rows, positional), *omitted], day_zero).rows
+        with collector_paused():
+            rows = call(formula, [*map(to_rows, positional), *omitted], day_zero).rows
         return rows if formula.spills else rows[0][0]
 
     function.__name__ = function.__qualname__ = formula.name

@@ -1,10 +1,8 @@
 """A file's rows gathered into columns, a batch at a time, with a progress bar if there are many."""
 
-import gc
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import compress, islice
 from operator import iadd
@@ -14,6 +12,7 @@ import numpy as np
 
 from xlinv.model.arrays import Index, Mask
 from xlinv.tables.text.coded import Coded, Grid, coded, stacked
+from xlinv.tables.text.writing import collector_paused
 
 MOST_COLUMNS = 16_384
 MOST_CELLS = 50_000_000
@@ -56,7 +55,7 @@ def gather(rows: Iterable[Sequence[Any]], progress: Progress) -> Grid:
     odd_rows: list[Sequence[Any]] = []
     regular: list[Mask] = [np.zeros(0, dtype=np.bool_)]
     cells = 0
-    with _no_collections():
+    with collector_paused():
         while batch:
             sizes = np.fromiter(map(len, batch), np.intp, len(batch))
             cells += int(sizes.sum())
@@ -88,15 +87,3 @@ def check_size(columns: int, cells: int) -> None:
         raise UnreadableFileError(f"a row of {columns:,} fields is past the limit of {MOST_COLUMNS:,}.")
     if cells > MOST_CELLS:
         raise UnreadableFileError(f"it is past the limit of {MOST_CELLS:,} cells. Split it, or keep fewer columns.")
-
-
-@contextmanager
-def _no_collections() -> Iterator[None]:
-    """Millions of new lists would start the garbage collector again and again, and none of them is in a cycle."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
