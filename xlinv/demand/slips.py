@@ -8,7 +8,10 @@ from xlinv.demand.series import Reading, Series
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.messages import Messages
 
-_SMALLEST_CODE, _BEYOND_ANY_FEAST = 1000, 50
+SMALLEST_CODE = 1000
+"""A PLU has four digits."""
+
+_BEYOND_ANY_FEAST = 50
 _NOTICEABLE = 1.5
 _TIMED_LINES, _UNTIMED_LINES = 3, 12  # Fewer different lines may all come in pairs by chance.
 
@@ -16,18 +19,17 @@ _TIMED_LINES, _UNTIMED_LINES = 3, 12  # Fewer different lines may all come in pa
 def are_codes(sold: Floats) -> Mask:
     """The totals that only a barcode or a PLU in the place of a quantity explains."""
     found = np.zeros(sold.shape, dtype=np.bool_)
-    rows = np.flatnonzero(by_item.ever(sold >= _SMALLEST_CODE))
+    rows = np.flatnonzero(by_item.ever(sold >= SMALLEST_CODE))
     part = np.where(sold[rows] > 0, sold[rows], np.nan)
     # Rounded down, so that the largest of a few is not its own measure.
     high = by_item.at(np.sort(part, axis=1), (0.9 * (by_item.count(part > 0) - 1)).astype(np.intp))
-    found[rows] = part >= np.maximum(_SMALLEST_CODE, _BEYOND_ANY_FEAST * high)[:, None]
+    found[rows] = part >= np.maximum(SMALLEST_CODE, _BEYOND_ANY_FEAST * high)[:, None]
     return found
 
 
 def slips(history: History, series: Series, row_count: Floats) -> Messages:
     """`row_count` is by item and period."""
     assert series.source is not None
-    assert series.recorded is not None
     notes, is_code = Messages(), np.asarray(series.reading == Reading.CODE)
     _note(notes, series, is_code, "{units:,.0f} sold looks like a code, and was left out.")
     if row_count.max() > 1 and series.is_dated:
@@ -41,7 +43,8 @@ def slips(history: History, series: Series, row_count: Floats) -> Messages:
 
 
 def _note(notes: Messages, series: Series, where: Mask, text: str) -> None:
-    if where.any() and series.recorded is not None:
+    assert series.recorded is not None
+    if where.any():
         first, others = where.argmax(axis=1), by_item.count(where) - 1
         when = [
             series.named(period) + f" and {more:,} more" * (more > 0)

@@ -49,7 +49,7 @@ def to_rows(value: object) -> Rows | None:
         value = [value]
     rows = [row if isinstance(row, _SEQUENCES) else [row] for row in value]
     width = max(1, *map(len, rows))
-    # A long history seldom has a cell to convert, and finding that out is ten times as fast.
+    # A long history seldom has a cell to convert, and finding that out is several times as fast.
     if min(map(len, rows)) == width and _AS_THEY_ARE.issuperset(map(type, chain.from_iterable(rows))):
         return list(map(list, rows))
     return [[*map(_to_cell, row), *[None] * (width - len(row))] for row in rows]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from xlinv.demand.slips import SMALLEST_CODE
 from xlinv.model.arrays import Floats, Index
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
@@ -13,7 +14,7 @@ from xlinv.ordering.verdicts import Verdicts, in_units
 
 _OLDEST_ESTIMATE = 8 * WEEK
 _LONGEST_WAIT = 3650
-_SMALLEST_CODE, _FAR_MORE = 1000, 20
+_FAR_MORE = 20
 
 
 def morning_stock(goods: Goods, shop: Shop, lots: Lots | None, verdicts: Verdicts) -> Stock:
@@ -36,7 +37,7 @@ def morning_stock(goods: Goods, shop: Shop, lots: Lots | None, verdicts: Verdict
     stock = Stock.joined([dated, _aged(shop, undated), _on_their_way(shop, on_order)])
     units, sells = stock.totals(count), shop.level * np.minimum(shop.life, DAYS_PER_YEAR)
     text = "Check the stock: {units:,.0f} is far more than could sell."
-    verdicts.warnings.add(units > np.maximum(_SMALLEST_CODE, _FAR_MORE * sells), text, units=units)
+    verdicts.warnings.add(units > np.maximum(SMALLEST_CODE, _FAR_MORE * sells), text, units=units)
     return stock.only(verdicts.is_open[stock.item] & (stock.quantity > 0))
 
 
