@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from tests.tables.reading import read_columns
+from xlinv.assortment.optimize import plan_together
 from xlinv.assortment.portfolio import plans_together, totals
-from xlinv.assortment.rows import plans_of
-from xlinv.assortment.together import plan_together
-from xlinv.assortment.totals import totals_of
+from xlinv.assortment.report.items import plans_of
+from xlinv.assortment.report.totals import totals_of
 from xlinv.model.outputs import OUTPUTS
 from xlinv.result import Result
-from xlinv.tables.schemas.declared import ASSORTMENT
+from xlinv.tables.items.schemas import ASSORTMENT
 
 _KNOWN = Path(__file__).parents[1] / "reference" / "assortment.json"
 CASES = {case["name"]: case for case in json.loads(_KNOWN.read_text(encoding="utf-8"))}

@@ -9,12 +9,12 @@ import pytest
 
 from tests.assortment.oracle import Shop
 from tests.assortment.shops import DAIRY, FRIDGE, JUICES, changed, planned, read, without
-from xlinv.assortment import together
+from xlinv.assortment import optimize
 from xlinv.assortment.portfolio import plans_together, totals
 from xlinv.errors import InputError
 from xlinv.model.inputs import INPUTS
 from xlinv.model.outputs import OUTPUTS
-from xlinv.planning.optimum import best_plans
+from xlinv.planning.optimize import best_plans
 
 UNCAPPED = without(FRIDGE, "max_price_change")
 
@@ -44,7 +44,7 @@ def test_a_faulty_shared_limit_stops_the_call(rows, text):
 
 
 def test_too_many_items_are_refused(monkeypatch):
-    monkeypatch.setattr(together, "MOST_ITEMS", 3)
+    monkeypatch.setattr(optimize, "MOST_ITEMS", 3)
     with pytest.raises(InputError, match="At most 3 items can be planned together"):
         planned(FRIDGE, max_total_space=500)
 

@@ -6,7 +6,7 @@ import pytest
 from tests.assortment.oracle import Shop
 from tests.assortment.shops import CASES, DAIRY, FRIDGE, JUICES, changed, planned, planned_and_totalled, totalled
 from tests.tables.reading import read_columns
-from xlinv.planning.optimum import optimize
+from xlinv.planning.optimize import optimize
 
 LIMITED = [(FRIDGE, case["settings"]) for case in CASES.values() if case["settings"]]
 TIED = [(JUICES, {"max_total_space": 900}), (DAIRY, {"max_total_space": 900})]

@@ -11,9 +11,9 @@ import numpy as np
 
 from tests.benchmarks.measure import Row, faster
 from tests.demand.forecast_shops import drawn, history_with, weekly
-from xlinv.demand.cleaning import series_of
-from xlinv.demand.forecast import forecast
-from xlinv.demand.forecast_table import forecast_table
+from xlinv.analyses.forecast import forecast_table
+from xlinv.demand.cleaning.build_panel import series_of
+from xlinv.demand.forecasting.forecast import forecast
 
 DAYS = 14
 ORIGINS = 16

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from xlinv.demand import fit
-from xlinv.tables.schemas.history import read_history_columns
+from xlinv.demand.elasticity.fit import fit
+from xlinv.tables.sales.detect import read_history_columns
 
 HELD_OUT = 13
 

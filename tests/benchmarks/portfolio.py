@@ -9,8 +9,8 @@ from tests.benchmarks.measure import Row, faster, fastest, relative
 from tests.tables.reading import read_columns
 from xlinv.assortment.portfolio import plans_together, totals
 from xlinv.model.outputs import DEFAULT_OUTPUTS
-from xlinv.planning.optimum import best_plans
-from xlinv.tables.schemas.declared import ASSORTMENT
+from xlinv.planning.optimize import best_plans
+from xlinv.tables.items.schemas import ASSORTMENT
 
 
 def alone(columns):

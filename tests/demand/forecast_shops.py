@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.demand.history import History
-from xlinv.demand.series import Series
+from xlinv.demand.panel import Series
 
 MONDAY = date(2021, 3, 1).toordinal()
 WEEK = np.array([3, 3, 4, 4, 6, 9, 6]) / 5

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.demand import History
+from xlinv.demand.history import History
 
 MONDAY = date(2024, 1, 1).toordinal()
 WEEK = np.array([0.8, 0.8, 0.9, 1.0, 1.3, 1.6, 0.0])

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from tests.demand.shops import MONDAY, history_of, simulated
-from xlinv.demand import History, timeline
-from xlinv.demand.cleaning import as_known_on, series_of
-from xlinv.demand.effects import lift
-from xlinv.demand.series import Reading
+from xlinv.demand.cleaning import frequency
+from xlinv.demand.cleaning.build_panel import as_known_on, series_of
+from xlinv.demand.history import History
+from xlinv.demand.panel import Reading
+from xlinv.demand.regression.covariates import lift
 
 DAYS = np.arange(140)
 
@@ -92,7 +93,7 @@ class TestPeriods:
         assert ["row 151" in note for note in notes(series)] == [False, True, False, False, False]
 
     def test_a_history_beyond_the_limit_keeps_its_latest_periods(self, monkeypatch):
-        monkeypatch.setattr(timeline, "MOST_TOTALS", 500)
+        monkeypatch.setattr(frequency, "MOST_TOTALS", 500)
         series = series_of(history_of(busy()))
         np.testing.assert_array_equal(series.units, busy()[:, -100:])
         assert "Left out 40 rows" in notes(series)[0]

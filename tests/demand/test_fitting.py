@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from xlinv.demand import History, fit
-from xlinv.demand.pooling import shrink
-from xlinv.demand.regression import Regression
+from xlinv.demand.elasticity.fit import fit
+from xlinv.demand.history import History
+from xlinv.demand.regression.empirical_bayes import shrink
+from xlinv.demand.regression.ols import Regression
 
 WEEKS_PER_YEAR = 365 / 7
 MONDAY = date(2024, 1, 1).toordinal()

@@ -5,8 +5,9 @@ import pytest
 
 from tests.benchmarks import doubts
 from tests.demand.test_fitting import MONDAY, WEEKS_PER_YEAR, changed, fit_one, noise, simulated
-from xlinv.demand import History, fit
-from xlinv.demand.sales_table import sales_table
+from xlinv.analyses.sales import sales_table
+from xlinv.demand.elasticity.fit import fit
+from xlinv.demand.history import History
 
 WEEKS = np.arange(51)
 DAYS = MONDAY + 7.0 * WEEKS

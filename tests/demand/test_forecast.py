@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from tests.demand.forecast_shops import MONDAY, WEEK, drawn, history_with, score, series_with, weekly
-from xlinv.demand.cleaning import series_of
-from xlinv.demand.forecast import forecast
-from xlinv.demand.forecast_calendar import as_dates
+from xlinv.demand.calendar import as_dates
+from xlinv.demand.cleaning.build_panel import series_of
+from xlinv.demand.forecasting.forecast import forecast
 
 DAYS = 14
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from xlinv.demand.forecast_distribution import quantile, upper_tail
+from xlinv.demand.distributions import quantile, upper_tail
 
 MEANS = np.geomspace(0.01, 1e6, 120)
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from tests.demand.forecast_shops import MONDAY, drawn, history_with, weekly
-from xlinv.demand import effects
-from xlinv.demand.cleaning import as_known_on, series_of
-from xlinv.demand.forecast import forecast, past_forecasts
+from xlinv.demand.cleaning.build_panel import as_known_on, series_of
+from xlinv.demand.forecasting.forecast import forecast, past_forecasts
+from xlinv.demand.regression import covariates
 
 PRICE = np.where(np.arange(150) // 5 % 4 == 1, 1.5, 2.0)
 FIGURES = "mean", "dispersion", "level_error", "weekday_pattern", "level", "by_weight", "error"
@@ -51,8 +51,8 @@ def test_an_item_is_forecast_from_the_morning_after_its_first_sale():
 
 
 def test_origins_share_their_fits(monkeypatch):
-    fitted, lift = [], effects.lift
-    monkeypatch.setattr(effects, "lift", lambda series: fitted.append(series.past) or lift(series))
+    fitted, lift = [], covariates.lift
+    monkeypatch.setattr(covariates, "lift", lambda series: fitted.append(series.past) or lift(series))
     past_forecasts(shop(sales()), range(94, 150), 2)
     assert fitted == [94, 108, 122, 136]
 

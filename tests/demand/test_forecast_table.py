@@ -6,7 +6,7 @@ import pytest
 
 from tests.benchmarks.forecast import restaurant, rolling, till
 from tests.demand.forecast_shops import MONDAY, drawn, history_with, weekly
-from xlinv.demand.forecast_table import forecast_table
+from xlinv.analyses.forecast import forecast_table
 from xlinv.errors import InputError
 from xlinv.model.messages import Messages
 

@@ -8,8 +8,8 @@ import statsmodels.api as sm
 from scipy import optimize, stats
 
 from tests.demand.shops import history_of, simulated
-from xlinv.demand import fit
 from xlinv.demand.censoring import beyond
+from xlinv.demand.elasticity.fit import fit
 
 SHOPS = {
     "Steady": {},

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from tests.demand.shops import WEEK, history_of
-from xlinv.demand import History, fit
+from xlinv.demand.elasticity.fit import fit
+from xlinv.demand.history import History
 
 ONE = np.full(3, "Juice", dtype=object)
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from tests.demand.shops import history_of, simulated
-from xlinv.demand import History, fit
-from xlinv.demand.cleaning import series_of
-from xlinv.demand.fitting import fit_in_full
-from xlinv.demand.sales_table import sales_table
+from xlinv.analyses.sales import sales_table
+from xlinv.demand.cleaning.build_panel import series_of
+from xlinv.demand.elasticity.fit import fit, fit_in_full
+from xlinv.demand.history import History
 
 
 def test_each_day_has_its_units_and_its_reading():

@@ -5,9 +5,10 @@ import pytest
 from scipy import stats
 
 from tests.demand.shops import MONDAY, WEEK, history_of, simulated
-from xlinv.demand import History, fit
-from xlinv.demand.cleaning import series_of
-from xlinv.demand.effects import lift
+from xlinv.demand.cleaning.build_panel import series_of
+from xlinv.demand.elasticity.fit import fit
+from xlinv.demand.history import History
+from xlinv.demand.regression.covariates import lift
 
 ITEMS, DAYS = 40, np.arange(364)
 PATTERN = np.resize(WEEK / WEEK.mean(), DAYS.size)

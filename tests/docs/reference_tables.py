@@ -7,7 +7,7 @@ from tests.formulas.ranges import BAKERY_BLOCK, call
 from xlinv.formulas import FORMULAS
 from xlinv.model import inputs
 from xlinv.model.outputs import DEFAULT_OUTPUTS, DEFAULT_RISK_OUTPUTS, OUTPUTS, RISK_OUTPUTS
-from xlinv.planning.attention import PLAN_OUTPUTS
+from xlinv.planning.diagnostics.exceptions import PLAN_OUTPUTS
 from xlinv.tables.layout.schema import IGNORE
 
 PAGE = Path(__file__).parents[2] / "docs" / "reference.md"

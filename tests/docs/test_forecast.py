@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from xlinv.demand.forecast_table import MOST_DAYS, MOST_ROWS
+from xlinv.analyses.forecast import MOST_DAYS, MOST_ROWS
 
 TEXT = (Path(__file__).parents[2] / "docs" / "forecast.md").read_text(encoding="utf-8")
 

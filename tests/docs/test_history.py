@@ -13,8 +13,8 @@ from openpyxl import load_workbook
 from tests.demand.shops import history_of
 from tests.demand.test_fitting import simulated
 from tests.demand.test_poisson import outcome
+from xlinv.analyses.sales import sales_table
 from xlinv.cli import main
-from xlinv.demand.sales_table import sales_table
 from xlinv.formulas import FORMULAS
 
 ROOT = Path(__file__).parents[2]

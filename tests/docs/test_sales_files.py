@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from tests.tables.histories import read
-from xlinv.tables.schemas.history_exports import EXPORTS
-from xlinv.tables.schemas.history_labels import HISTORY, HISTORY_LABELS
+from xlinv.tables.sales.labels import HISTORY, HISTORY_LABELS
+from xlinv.tables.sales.pos_exports import EXPORTS
 from xlinv.tables.text.dates import read_dates
 
 TEXT = (Path(__file__).parents[2] / "docs" / "sales-files.md").read_text(encoding="utf-8")

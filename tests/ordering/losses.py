@@ -4,10 +4,10 @@ import numpy as np
 
 from tests.ordering.exact import WEEKDAYS
 from tests.ordering.shops import day, items_of
-from xlinv.ordering.checks import checked
-from xlinv.ordering.lookahead import best_orders
-from xlinv.ordering.shelf import Stock
-from xlinv.ordering.tuning import best_policy
+from xlinv.ordering.policy.rollout import best_orders
+from xlinv.ordering.policy.safety_stock_search import best_policy
+from xlinv.ordering.simulation.inventory import Stock
+from xlinv.ordering.validation import checked
 from xlinv.ordering.verdicts import Verdicts
 
 

@@ -5,13 +5,13 @@ from datetime import date
 import numpy as np
 
 from tests.tables.reading import read_columns
-from xlinv.demand.cleaning import series_of
+from xlinv.demand.cleaning.build_panel import series_of
 from xlinv.demand.history import History
 from xlinv.ordering.backtest import backtest
 from xlinv.ordering.lots import Lots
 from xlinv.ordering.order import order
 from xlinv.ordering.simulate import simulate
-from xlinv.tables.schemas.declared import SHOP
+from xlinv.tables.items.schemas import SHOP
 
 MONDAY = date(2027, 3, 1).toordinal()
 BREAD = {"price": 1, "unit_cost": 0.5, "demand": "20 per day", "shelf_life": "3 days", "lead_time": "1 day"}

@@ -6,9 +6,9 @@ import pytest
 
 from tests.ordering.shops import BREAD, MONDAY, backtested, items_of, series_from
 from xlinv.ordering.backtest import backtest
-from xlinv.ordering.checks import checked
 from xlinv.ordering.outputs import BACKTEST_OUTPUTS
 from xlinv.ordering.replay import replay
+from xlinv.ordering.validation import checked
 from xlinv.ordering.verdicts import Verdicts
 
 WEEK = np.array([12, 12, 16, 16, 24, 36, 24])

@@ -3,9 +3,9 @@ import pytest
 
 from tests.ordering.exact import demand_distribution
 from tests.ordering.shops import BREAD, items_of
-from xlinv.ordering.checks import checked
-from xlinv.ordering.customers import quantiles
-from xlinv.ordering.shelf import Shelf, Stock
+from xlinv.ordering.simulation.demand_paths import quantiles
+from xlinv.ordering.simulation.inventory import Shelf, Stock
+from xlinv.ordering.validation import checked
 from xlinv.ordering.verdicts import Verdicts
 
 

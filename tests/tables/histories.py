@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from xlinv.tables.schemas.history import find_history, history_settings, read_history
+from xlinv.tables.sales.detect import find_history, history_settings, read_history
 
 
 def read(table, settings=""):

@@ -13,10 +13,10 @@ from tests.tables.fuzzing import FUZZ
 from tests.tables.histories import read
 from xlinv.errors import InputError
 from xlinv.model.inputs import INPUTS, LIST_KINDS, Kind
+from xlinv.tables.items.settings import read_settings
 from xlinv.tables.layout.columns import read_column
-from xlinv.tables.schemas.history import history_settings
-from xlinv.tables.schemas.history_labels import HISTORY_LABELS
-from xlinv.tables.schemas.settings import read_settings
+from xlinv.tables.sales.detect import history_settings
+from xlinv.tables.sales.labels import HISTORY_LABELS
 from xlinv.tables.text.dates import read_dates
 from xlinv.tables.text.numbers import UnreadableError, decimal_marks, parse_number
 from xlinv.tables.text.terms import parse_list_input, parse_pack

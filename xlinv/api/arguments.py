@@ -8,21 +8,21 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from xlinv.analyses.dataset import Call
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column
 from xlinv.model.inputs import LIST_KINDS
 from xlinv.model.items import Items
 from xlinv.model.outputs import DEFAULT_OUTPUTS, OUTPUTS
 from xlinv.result import Result
+from xlinv.tables.items.ranges import read_columns
+from xlinv.tables.items.schemas import PLAN, SETTING_LABELS
+from xlinv.tables.items.settings import Pairs, as_typed, keyword_settings
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.labels import output_name
 from xlinv.tables.layout.schema import Schema
-from xlinv.tables.schemas.call import Call
-from xlinv.tables.schemas.declared import PLAN, SETTING_LABELS
-from xlinv.tables.schemas.given import GivenColumns
-from xlinv.tables.schemas.history_labels import HISTORY_LABELS
-from xlinv.tables.schemas.items import read_columns
-from xlinv.tables.schemas.settings import Pairs, as_typed, keyword_settings
+from xlinv.tables.sales.labels import HISTORY_LABELS
+from xlinv.tables.source import GivenColumns
 
 Shape = tuple[int, ...]
 Names = str | Iterable[str]

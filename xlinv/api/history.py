@@ -6,14 +6,14 @@ A setting names a column, as in `item="brand"`, or is one, as in `price=[2.0, 2.
 from collections.abc import Mapping
 from typing import Any
 
+from xlinv.analyses.dataset import Call
+from xlinv.analyses.forecast import forecast_table
+from xlinv.analyses.prepare import fit_table, history_alone
+from xlinv.analyses.sales import sales_table
 from xlinv.api.arguments import Columns, as_pairs, given, shaped, with_index
-from xlinv.demand.forecast_table import forecast_table
-from xlinv.demand.sales_table import sales_table
 from xlinv.formulas.arguments import read_days
-from xlinv.formulas.with_history import fit_table, history_alone
 from xlinv.result import Result
-from xlinv.tables.schemas.call import Call
-from xlinv.tables.schemas.given import GivenColumns
+from xlinv.tables.source import GivenColumns
 
 
 def sales(history: Columns | None = None, **settings: Any) -> Result:

@@ -9,17 +9,18 @@ from xlinv.api.arguments import Columns, Names, Shape, as_list, output_names, re
 from xlinv.assortment import portfolio as together
 from xlinv.errors import InputError
 from xlinv.model.outputs import DEFAULT_OUTPUTS, DEFAULT_RISK_OUTPUTS, OUTPUTS, RISK_OUTPUTS
-from xlinv.planning import compare as comparing
-from xlinv.planning import cycle, optimum
-from xlinv.planning import diagnosis as checking
-from xlinv.planning import drivers as ranking
-from xlinv.planning import risk as drawing
-from xlinv.planning import sensitivity as varying
-from xlinv.planning.attention import PLAN_OUTPUTS, Review
-from xlinv.planning.plan_table import Plans
+from xlinv.planning import optimize as optimum
+from xlinv.planning.diagnostics import check as checking
+from xlinv.planning.diagnostics.exceptions import PLAN_OUTPUTS, Review
+from xlinv.planning.plans import Plans
+from xlinv.planning.studies import compare_methods as comparing
+from xlinv.planning.studies import cycle_profile
+from xlinv.planning.studies import drivers as ranking
+from xlinv.planning.studies import risk as drawing
+from xlinv.planning.studies import sensitivity as varying
 from xlinv.result import Result
+from xlinv.tables.items.schemas import ASSORTMENT
 from xlinv.tables.layout.labels import grid_input, input_name, output_name
-from xlinv.tables.schemas.declared import ASSORTMENT
 from xlinv.tables.text.units import NO_UNIT
 
 
@@ -92,14 +93,14 @@ def compare(data: Columns | None = None, **inputs: Any) -> Result:
     return Result(comparing.compare(read_items(data, inputs)[0]))
 
 
-def stock(data: Columns | None = None, points: int = cycle.DEFAULT_POINTS, **inputs: Any) -> Result:
+def stock(data: Columns | None = None, points: int = cycle_profile.DEFAULT_POINTS, **inputs: Any) -> Result:
     """Stock on hand over one cycle of the best plan, with and without deterioration: the paper's Figure 1."""
-    return Result(cycle.stock(read_items(data, inputs)[0], points))
+    return Result(cycle_profile.stock(read_items(data, inputs)[0], points))
 
 
 def payments(data: Columns | None = None, **inputs: Any) -> Result:
     """When each instalment and the balance of an order fall due, and their amounts."""
-    return Result(cycle.payments(read_items(data, inputs)[0]))
+    return Result(cycle_profile.payments(read_items(data, inputs)[0]))
 
 
 def check(data: Columns | None = None, **inputs: Any) -> Result:

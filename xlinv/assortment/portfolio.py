@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from xlinv.assortment.alone import Plans
-from xlinv.assortment.rows import plans_of
-from xlinv.assortment.together import plan_together
-from xlinv.assortment.totals import totals_of
+from xlinv.assortment.optimize import plan_together
+from xlinv.assortment.report.items import plans_of
+from xlinv.assortment.report.totals import totals_of
+from xlinv.assortment.single_item import Plans
 from xlinv.model.arrays import Table
 from xlinv.model.items import Items
 

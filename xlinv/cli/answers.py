@@ -6,17 +6,17 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from xlinv.analyses.dataset import Call
+from xlinv.analyses.prepare import Listed, fit_table, history_alone, items_to_plan
+from xlinv.analyses.views import read_view
 from xlinv.cli.reading import read_call
 from xlinv.formulas.arguments import read_days
-from xlinv.formulas.views import read_view
-from xlinv.formulas.with_history import Listed, fit_table, history_alone, items_to_plan
 from xlinv.model.arrays import Table
 from xlinv.model.outputs import DEFAULT_OUTPUTS
-from xlinv.planning.attention import PLAN_OUTPUTS, Review
+from xlinv.planning.diagnostics.exceptions import PLAN_OUTPUTS, Review
+from xlinv.tables.items.schemas import ANY_ITEMS, ASSORTMENT, PLAN, SHOP
 from xlinv.tables.layout.header import Layout
 from xlinv.tables.layout.schema import Schema
-from xlinv.tables.schemas.call import Call
-from xlinv.tables.schemas.declared import ANY_ITEMS, ASSORTMENT, PLAN, SHOP
 from xlinv.tables.text.values import as_text, quoted
 from xlinv.wording import counted, listed
 
@@ -75,7 +75,7 @@ def _solve(call: Call, request: Request) -> _Found:
     if request.command == "together":
         from xlinv.assortment.portfolio import plans_together as plan
     else:
-        from xlinv.planning.optimum import best_plans as plan
+        from xlinv.planning.optimize import best_plans as plan
 
     view = read_view([[request.outputs]], PLAN_OUTPUTS, DEFAULT_OUTPUTS)
     items = items_to_plan(call, _COMMANDS[request.command][1])
@@ -85,7 +85,7 @@ def _solve(call: Call, request: Request) -> _Found:
 
 def _totals(call: Call, request: Request) -> _Found:
     from xlinv.assortment.portfolio import totals
-    from xlinv.planning.optimum import best_plans
+    from xlinv.planning.optimize import best_plans
 
     items = items_to_plan(call, ASSORTMENT)
     table = totals(items.items)
@@ -107,7 +107,7 @@ def _fit(call: Call, request: Request) -> _Found:
 
 
 def _forecast(call: Call, request: Request) -> _Found:
-    from xlinv.demand.forecast_table import forecast_table
+    from xlinv.analyses.forecast import forecast_table
     from xlinv.formulas.sales import first_rows
 
     table = forecast_table(history_alone(call), read_days([[request.days]]))
@@ -117,7 +117,7 @@ def _forecast(call: Call, request: Request) -> _Found:
 def _sales(call: Call, request: Request) -> _Found:
     import numpy as np
 
-    from xlinv.demand.sales_table import sales_table
+    from xlinv.analyses.sales import sales_table
 
     history = history_alone(call)
     faults = history.faults.render(history.count)

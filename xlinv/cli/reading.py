@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
+from xlinv.analyses.dataset import Call, call_of
 from xlinv.tables.files.reading import read_file
+from xlinv.tables.items.schemas import LOTS
 from xlinv.tables.layout.header import label_count
 from xlinv.tables.layout.labels import Vocabulary
 from xlinv.tables.layout.schema import Schema
 from xlinv.tables.layout.settings import Setting
-from xlinv.tables.schemas.call import Call, call_of
-from xlinv.tables.schemas.declared import LOTS
-from xlinv.tables.schemas.history import history_score
+from xlinv.tables.sales.detect import history_score
 from xlinv.tables.text.values import Rows
 
 

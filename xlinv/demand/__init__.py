@@ -1,6 +1,1 @@
-"""Elasticities and today's point from sales history, in the columns that the other analyses take as input."""
-
-from xlinv.demand.fitting import fit
-from xlinv.demand.history import History
-
-__all__ = ["History", "fit"]
+"""From a sales history to a clean panel, elasticities and forecasts."""

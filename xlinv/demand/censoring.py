@@ -4,7 +4,7 @@ from math import erfc, exp, pi, sqrt
 
 import numpy as np
 
-from xlinv.demand import by_item
+from xlinv.demand import rowwise
 from xlinv.model.arrays import Floats
 
 _SCORES = np.linspace(-8, 8, 1601)
@@ -35,7 +35,7 @@ def _exact_excess(sold: Floats, mean: Floats, dispersion: Floats) -> Floats:
         is_below = units < sold
         tail -= chance * is_below
         chance *= np.where(is_below, (mean + units * (dispersion - 1)) / (dispersion * (units + 1)), 1)
-    return by_item.ratio(dispersion * sold * chance, np.where(tail > 1e-9, tail, 0))
+    return rowwise.ratio(dispersion * sold * chance, np.where(tail > 1e-9, tail, 0))
 
 
 def _approximate_excess(sold: Floats, mean: Floats, dispersion: Floats, step: Floats) -> Floats:

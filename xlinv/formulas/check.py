@@ -12,14 +12,14 @@ from xlinv.formulas.declaration import Answer
 from xlinv.model.arrays import Index
 from xlinv.model.inputs import ITEM, Kind, as_words
 from xlinv.model.outputs import Status
-from xlinv.planning.diagnosis import findings
-from xlinv.planning.optimum import best_plans
-from xlinv.planning.what_if import by_auto
+from xlinv.planning.diagnostics.check import findings
+from xlinv.planning.optimize import best_plans
+from xlinv.planning.studies.scenarios import by_auto
+from xlinv.tables.items.ranges import Range, read_range
+from xlinv.tables.items.reader import Read
+from xlinv.tables.items.settings import read_settings
 from xlinv.tables.layout.schema import Source
-from xlinv.tables.schemas.items import Range, read_range
-from xlinv.tables.schemas.other_labels import OTHER_LABELS
-from xlinv.tables.schemas.reader import Read
-from xlinv.tables.schemas.settings import read_settings
+from xlinv.tables.other_labels import OTHER_LABELS
 from xlinv.tables.text.terms import list_text
 from xlinv.tables.text.units import describe
 from xlinv.tables.text.values import Cell, Rows, as_text, is_blank

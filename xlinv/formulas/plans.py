@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
+from xlinv.analyses.views import read_view
 from xlinv.formulas.declaration import Answer
-from xlinv.formulas.views import read_view
 from xlinv.model.arrays import Table
 from xlinv.model.items import Items
 from xlinv.model.outputs import DEFAULT_OUTPUTS, DEFAULT_RISK_OUTPUTS, OUTPUTS, RISK_OUTPUTS
-from xlinv.planning import optimum
-from xlinv.planning.attention import PLAN_OUTPUTS, Review
+from xlinv.planning import optimize as optimum
+from xlinv.planning.diagnostics.exceptions import PLAN_OUTPUTS, Review
+from xlinv.tables.items.ranges import read_range
+from xlinv.tables.items.schemas import ASSORTMENT, PLAN
+from xlinv.tables.items.settings import read_settings
 from xlinv.tables.layout.schema import Schema
-from xlinv.tables.schemas.declared import ASSORTMENT, PLAN
-from xlinv.tables.schemas.items import read_range
-from xlinv.tables.schemas.settings import read_settings
 from xlinv.tables.text.values import Rows
 from xlinv.tables.text.writing import blank_where_missing, table_rows
 
@@ -26,7 +26,7 @@ def evaluate(data: Rows | None = None, settings: Rows | None = None, outputs: Ro
 
 
 def risk(data: Rows | None = None, settings: Rows | None = None, outputs: Rows | None = None) -> Answer:
-    from xlinv.planning.risk import risk
+    from xlinv.planning.studies.risk import risk
 
     return _answer(risk, data, settings, outputs, PLAN, RISK_OUTPUTS, DEFAULT_RISK_OUTPUTS)
 

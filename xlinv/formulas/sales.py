@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from xlinv.demand.forecast_table import forecast_table
-from xlinv.demand.sales_table import sales_table
+from xlinv.analyses.cache import remembering
+from xlinv.analyses.dataset import call_of
+from xlinv.analyses.forecast import forecast_table
+from xlinv.analyses.prepare import fit_table, history_alone
+from xlinv.analyses.sales import sales_table
 from xlinv.formulas.arguments import given_table, read_days
 from xlinv.formulas.declaration import Answer
-from xlinv.formulas.last_fit import remembering
-from xlinv.formulas.with_history import fit_table, history_alone
 from xlinv.model.arrays import Table
 from xlinv.tables.layout.settings import settings_from
-from xlinv.tables.schemas.call import call_of
-from xlinv.tables.schemas.history_labels import HISTORY_SETTINGS, least_size
+from xlinv.tables.sales.labels import HISTORY_SETTINGS, least_size
 from xlinv.tables.text.values import Cell, CellError, Rows
 from xlinv.tables.text.writing import count_invalid, table_rows
 

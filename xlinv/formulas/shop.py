@@ -3,16 +3,16 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from xlinv.analyses.dataset import Call, call_of
+from xlinv.analyses.prepare import Listed, items_to_order
+from xlinv.analyses.views import read_view
 from xlinv.formulas.arguments import given_table
 from xlinv.formulas.declaration import Answer
-from xlinv.formulas.views import read_view
-from xlinv.formulas.with_history import Listed, items_to_order
 from xlinv.model.arrays import Table
 from xlinv.ordering import backtest as backtesting
 from xlinv.ordering import order as ordering
 from xlinv.ordering import outputs as declared
 from xlinv.ordering import simulate as simulating
-from xlinv.tables.schemas.call import Call, call_of
 from xlinv.tables.text.values import Rows
 
 

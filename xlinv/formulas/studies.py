@@ -9,16 +9,16 @@ from xlinv.model.arrays import Floats, Table
 from xlinv.model.inputs import ANY, Allowed, Input, Kind
 from xlinv.model.items import Items
 from xlinv.model.outputs import DAYS_PER_YEAR, DEFAULT_OUTPUTS
-from xlinv.planning import compare as comparing
-from xlinv.planning import cycle
-from xlinv.planning import drivers as driving
-from xlinv.planning import sensitivity as varying
-from xlinv.planning.optimum import best_plans
-from xlinv.planning.what_if import by_auto
+from xlinv.planning.optimize import best_plans
+from xlinv.planning.studies import compare_methods as comparing
+from xlinv.planning.studies import cycle_profile
+from xlinv.planning.studies import drivers as driving
+from xlinv.planning.studies import sensitivity as varying
+from xlinv.planning.studies.scenarios import by_auto
+from xlinv.tables.items.ranges import Range, read_range
+from xlinv.tables.items.settings import read_settings
 from xlinv.tables.layout.labels import Match
 from xlinv.tables.layout.settings import parse_list
-from xlinv.tables.schemas.items import Range, read_range
-from xlinv.tables.schemas.settings import read_settings
 from xlinv.tables.text.numbers import decimal_marks, parse_number
 from xlinv.tables.text.units import NO_UNIT, split_unit, words
 from xlinv.tables.text.values import Cell, Rows, as_text, quoted
@@ -66,15 +66,15 @@ def compare(data: Rows | None = None, settings: Rows | None = None) -> Answer:
 
 def stock(data: Rows | None = None, settings: Rows | None = None, points: Rows | None = None) -> Answer:
     items = _items(data, settings)
-    counts = read_values(parse_list(points) or [cycle.DEFAULT_POINTS], _POINTS, "points")
+    counts = read_values(parse_list(points) or [cycle_profile.DEFAULT_POINTS], _POINTS, "points")
     if counts.size > 1:
         raise InputError("The argument points must be one number, such as 21.")
-    return _answer(cycle.stock(items, float(counts[0])), items)
+    return _answer(cycle_profile.stock(items, float(counts[0])), items)
 
 
 def payments(data: Rows | None = None, settings: Rows | None = None) -> Answer:
     items = _items(data, settings)
-    return _answer(cycle.payments(items), items)
+    return _answer(cycle_profile.payments(items), items)
 
 
 def drivers(data: Rows | None = None, settings: Rows | None = None, output: Rows | None = None) -> Answer:

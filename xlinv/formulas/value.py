@@ -12,11 +12,11 @@ from xlinv.errors import InputError, XlinvError
 from xlinv.formulas.arguments import read_output
 from xlinv.formulas.declaration import Answer, Call
 from xlinv.model.outputs import Status
-from xlinv.planning.attention import PLAN_OUTPUTS, Review
-from xlinv.planning.optimum import best_plans
+from xlinv.planning.diagnostics.exceptions import PLAN_OUTPUTS, Review
+from xlinv.planning.optimize import best_plans
+from xlinv.tables.items.reader import Reader
+from xlinv.tables.items.settings import read_settings
 from xlinv.tables.layout.header import Heading
-from xlinv.tables.schemas.reader import Reader
-from xlinv.tables.schemas.settings import read_settings
 from xlinv.tables.text.numbers import depends_on_marks
 from xlinv.tables.text.values import Cell, CellError, Rows, as_text, is_blank
 from xlinv.tables.text.writing import column_cells

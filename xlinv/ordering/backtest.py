@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from xlinv.demand.series import Series
+from xlinv.demand.panel import Series
 from xlinv.model.arrays import Floats, Index, Table
 from xlinv.model.items import Items
 from xlinv.model.outputs import DAYS_PER_YEAR
-from xlinv.ordering.advice import judge_terms, note_shared_deliveries
-from xlinv.ordering.checks import checked
-from xlinv.ordering.goods import Goods
-from xlinv.ordering.ledger import Tally, tally_of
+from xlinv.ordering.explanations import judge_terms, note_shared_deliveries
+from xlinv.ordering.instance import WEEK, Shop
+from xlinv.ordering.instance_builder import Goods
 from xlinv.ordering.outputs import BACKTEST_OUTPUTS
+from xlinv.ordering.policy.safety_stock_search import best_policy
 from xlinv.ordering.replay import replay
-from xlinv.ordering.shop import WEEK, Shop
-from xlinv.ordering.tuning import best_policy
+from xlinv.ordering.simulation.accounting import Tally, tally_of
+from xlinv.ordering.validation import checked
 from xlinv.ordering.verdicts import Verdicts, within_limit
 
 MOST_ITEM_DAYS = 1_000_000

@@ -3,12 +3,12 @@
 import numpy as np
 
 from xlinv.model.arrays import Floats
-from xlinv.ordering.customers import Customers, ordinary_weeks
-from xlinv.ordering.ledger import Tally
-from xlinv.ordering.lookahead import best_orders, looks_ahead, outcomes, proposed
-from xlinv.ordering.shelf import Stock, one_day
-from xlinv.ordering.shop import WEEK, Shop
-from xlinv.ordering.tuning import Policy, long_runs
+from xlinv.ordering.instance import WEEK, Shop
+from xlinv.ordering.policy.rollout import best_orders, looks_ahead, outcomes, proposed
+from xlinv.ordering.policy.safety_stock_search import Policy, long_runs
+from xlinv.ordering.simulation.accounting import Tally
+from xlinv.ordering.simulation.demand_paths import Customers, ordinary_weeks
+from xlinv.ordering.simulation.inventory import Stock, one_day
 
 _SAMPLES = 16
 _MORNINGS_AT_ONCE = 4096

@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from xlinv.demand.series import Series
+from xlinv.demand.panel import Series
 from xlinv.model.arrays import Index, Table
+from xlinv.model.dates import as_dates
 from xlinv.model.items import Items
-from xlinv.ordering.advice import judge_terms, reasons
-from xlinv.ordering.checks import checked
-from xlinv.ordering.dates import as_dates
-from xlinv.ordering.deliveries import in_rhythm, settle
-from xlinv.ordering.expectations import FORESIGHT
-from xlinv.ordering.goods import Goods
-from xlinv.ordering.lookahead import best_orders
+from xlinv.ordering.demand_input import FORESIGHT
+from xlinv.ordering.explanations import judge_terms, reasons
+from xlinv.ordering.instance import Shop
+from xlinv.ordering.instance_builder import Goods
 from xlinv.ordering.lots import Lots
-from xlinv.ordering.morning import morning_stock
-from xlinv.ordering.outlook import outlook
 from xlinv.ordering.outputs import ORDER_OUTPUTS
-from xlinv.ordering.shelf import Stock
-from xlinv.ordering.shop import Shop
-from xlinv.ordering.tuning import best_policy
+from xlinv.ordering.policy.joint_replenishment import in_rhythm, settle
+from xlinv.ordering.policy.rollout import best_orders
+from xlinv.ordering.policy.safety_stock_search import best_policy
+from xlinv.ordering.projection import outlook
+from xlinv.ordering.simulation.inventory import Stock
+from xlinv.ordering.stock import morning_stock
+from xlinv.ordering.validation import checked
 from xlinv.ordering.verdicts import Verdicts, within_limit
 
 MOST_ITEMS = 50_000

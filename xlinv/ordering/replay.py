@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.demand.forecast import past_forecasts
-from xlinv.demand.series import Series
+from xlinv.demand.forecasting.forecast import past_forecasts
+from xlinv.demand.panel import Series
 from xlinv.model.arrays import Floats, Index, Mask
-from xlinv.ordering.customers import as_recorded
-from xlinv.ordering.expectations import Expected
-from xlinv.ordering.goods import Goods
-from xlinv.ordering.ledger import Day
-from xlinv.ordering.lookahead import best_orders, proposed
-from xlinv.ordering.shelf import Stock, one_day
-from xlinv.ordering.shop import WEEK, Shop
-from xlinv.ordering.tuning import Policy, best_policy
+from xlinv.ordering.demand_input import Expected
+from xlinv.ordering.instance import WEEK, Shop
+from xlinv.ordering.instance_builder import Goods
+from xlinv.ordering.policy.rollout import best_orders, proposed
+from xlinv.ordering.policy.safety_stock_search import Policy, best_policy
+from xlinv.ordering.simulation.accounting import Day
+from xlinv.ordering.simulation.demand_paths import as_recorded
+from xlinv.ordering.simulation.inventory import Stock, one_day
 
 _FORESIGHT = 9 * WEEK
 _MORNINGS_AT_ONCE = 2 * WEEK

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from xlinv.demand.series import Series
+from xlinv.demand.panel import Series
 from xlinv.model.arrays import Table
 from xlinv.model.items import Items
 from xlinv.model.outputs import DAYS_PER_YEAR
-from xlinv.ordering.advice import judge_terms, note_shared_deliveries, why_it_loses
-from xlinv.ordering.checks import checked
-from xlinv.ordering.expectations import FORESIGHT
-from xlinv.ordering.ledger import Tally, share
+from xlinv.ordering.demand_input import FORESIGHT
+from xlinv.ordering.explanations import judge_terms, note_shared_deliveries, why_it_loses
 from xlinv.ordering.long_run import as_ordered
 from xlinv.ordering.outputs import SIMULATE_OUTPUTS
-from xlinv.ordering.pricing import chosen_prices
-from xlinv.ordering.tuning import best_policy
+from xlinv.ordering.policy.safety_stock_search import best_policy
+from xlinv.ordering.price_search import chosen_prices
+from xlinv.ordering.simulation.accounting import Tally, share
+from xlinv.ordering.validation import checked
 from xlinv.ordering.verdicts import Verdicts, within_limit
 
 MOST_ITEMS = 10_000

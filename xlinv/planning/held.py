@@ -5,8 +5,8 @@ import numpy as np
 from xlinv.model.arrays import Mask
 from xlinv.model.costs import cost_table
 from xlinv.model.outputs import Status
-from xlinv.planning.posing import Posed
-from xlinv.planning.today import todays_plan
+from xlinv.planning.baseline import todays_plan
+from xlinv.planning.problem_builder import Posed
 from xlinv.solvers.solution import Solution
 from xlinv.solvers.unbounded import LONGEST_CYCLE, SHORTEST_CYCLE
 

@@ -7,7 +7,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_col_to_name
 
 from xlinv.model.inputs import INPUTS, as_words
-from xlinv.planning.sensitivity import PAPER_CHANGES
+from xlinv.planning.studies.sensitivity import PAPER_CHANGES
 from xlinv.templates import charts
 from xlinv.templates.book import (
     AMBER,

@@ -10,7 +10,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 
 from xlinv.errors import XlinvError
-from xlinv.tables.schemas.declared import ANY_ITEMS
+from xlinv.tables.items.schemas import ANY_ITEMS
 from xlinv.xlsx import Problem, recalculate
 from xlinv.xlsx.file.package import Package
 

@@ -1,7 +1,7 @@
 """What a workbook needs to know of the user's own tables before it is written."""
 
+from xlinv.analyses.dataset import call_of
 from xlinv.errors import XlinvError
-from xlinv.tables.schemas.call import call_of
 from xlinv.tables.text.values import Cell, Rows
 
 

@@ -11,7 +11,7 @@ from xlinv.errors import XlinvError
 from xlinv.tables.files import delimited, reading
 from xlinv.tables.files.gathering import Progress, UnreadableFileError
 from xlinv.tables.files.reading import read_file
-from xlinv.tables.schemas.history import find_history, read_history
+from xlinv.tables.sales.detect import find_history, read_history
 
 
 def read(content, with_pyarrow):

@@ -6,7 +6,7 @@ import pytest
 
 import xlinv
 from tests.formulas.ranges import call, records
-from xlinv.tables.schemas.declared import SETTING_LABELS
+from xlinv.tables.items.schemas import SETTING_LABELS
 
 DAYS = [date(2025, 3, 11) - timedelta(days=back) for back in range(41, -1, -1)]
 SALES = [["Date", "Item", "Units", "Price"], *([day, name, 10, 2.4] for name in ("Loaf", "Bun") for day in DAYS)]

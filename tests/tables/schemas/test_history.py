@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from xlinv.demand import fit
+from xlinv.demand.elasticity.fit import fit
 from xlinv.errors import InputError
-from xlinv.tables.schemas.history import find_history, history_settings, read_history, read_history_columns
+from xlinv.tables.sales.detect import find_history, history_settings, read_history, read_history_columns
 from xlinv.tables.text.values import CellError
 
 PRICES = [2.0, 2.5, 4.0, 1.25] * 4

@@ -6,7 +6,7 @@ import pytest
 
 from tests.tables.histories import lines, notes, read
 from xlinv.errors import InputError
-from xlinv.tables.schemas.history import history_score, read_history_columns
+from xlinv.tables.sales.detect import history_score, read_history_columns
 
 UNITS = {"Loaf": [5, 6, 7], "Holiday cake": [1, 0, 2], "Sun dried tomatoes": [9, 8, 3]}
 DAYS = [date(2025, 1, day) for day in (13, 14, 15)]

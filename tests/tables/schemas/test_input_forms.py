@@ -10,10 +10,10 @@ import pytest
 from tests.tables.reading import read_columns
 from xlinv.errors import InputError
 from xlinv.model.inputs import INPUTS
+from xlinv.tables.items.ranges import read_range
+from xlinv.tables.items.settings import read_settings
 from xlinv.tables.layout.columns import read_numbers
 from xlinv.tables.layout.labels import INPUT_LABELS
-from xlinv.tables.schemas.items import read_range
-from xlinv.tables.schemas.settings import read_settings
 from xlinv.tables.text.values import UNSAVED, CellError, Percentage
 
 RIGHT = [

@@ -4,8 +4,8 @@ import pytest
 
 from tests.tables.reading import read_columns
 from xlinv.errors import InputError
-from xlinv.tables.schemas.items import read_range
-from xlinv.tables.schemas.settings import read_settings
+from xlinv.tables.items.ranges import read_range
+from xlinv.tables.items.settings import read_settings
 from xlinv.tables.text.values import CellError
 
 HEADER = ["SKU", "Price", "Unit cost", "Demand"]

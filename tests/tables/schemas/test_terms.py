@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.tables.reading import read_columns
-from xlinv.tables.schemas.declared import ASSORTMENT, SHOP
+from xlinv.tables.items.schemas import ASSORTMENT, SHOP
 
 
 def said(messages, count=1):

@@ -1,0 +1,81 @@
+"""A fit with each item's own inputs joined on, as a table that reads back as the same items."""
+
+from datetime import date
+
+import numpy as np
+
+from xlinv.analyses.join import all_items, join, not_in_history, repeated_names, rows_in_history
+from xlinv.model.arrays import Column, Floats, Index, Table
+from xlinv.model.inputs import ITEM, LIST_KINDS, Input, Kind
+from xlinv.model.items import Items
+from xlinv.model.messages import Messages, kept_brief
+from xlinv.tables.items.reader import Reading
+from xlinv.tables.items.schemas import ANY_ITEMS
+from xlinv.tables.items.tax import RATE
+from xlinv.tables.text.terms import list_text
+
+_UNREADABLE = "unreadable in the list of items"
+
+
+def joined_table(reading: Reading, fit: Table) -> Table:
+    """`reading` has a spare item. The history's items come first, and then those that are only listed."""
+    count, names, sold_names = reading.items.count - 1, reading.items.names, fit.get(ITEM.name)
+    meeting = all_items(rows_in_history(names, count, sold_names), names, fit["status"].size)
+    items, status, message = join(reading, fit, meeting)
+    rows = meeting.listed % reading.items.count
+
+    unsold = meeting.sold < 0
+    has_demand = ~np.isnan(items.values["current_demand"])
+    invalid = items.faults.mask(items.count) | (((status == "invalid") | unsold) & ~has_demand)
+    planned = np.where(np.isnan(items.values["price_elasticity"]), "held", "fitted")
+    said = Messages()
+    said.extend(items.faults)
+    said.add(unsold, not_in_history(bool((meeting.listed[~unsold] >= 0).any()), sold_names))
+    said.add((meeting.listed < 0) & (count > 0), "The item is not in the list of items.")
+    said.extend(repeated_names(names, "It is listed twice, and its first row was used.").take(rows))
+    said.add((status == "held") & (planned == "fitted"), "The elasticity that was given frees the price.")
+    said.extend(items.notes)
+    said.add(message != "", "{message}", message=message)
+
+    table = {name: np.append(column, _blank(column))[meeting.sold] for name, column in fit.items() if name != "message"}
+    if names is not None and count:
+        known = ~unsold & (sold_names is not None)
+        table = {ITEM.name: np.where(known, table.pop(ITEM.name, np.array(None)), names[rows])} | table
+    table["status"] = np.where(status == "inactive", status, np.where(invalid, "invalid", planned)).astype(object)
+    given = {*items.values, *items.texts, *(read.source.input.name for read in reading.reads)} - {ITEM.name}
+    table |= {name: _column(items, declared) for name, declared in ANY_ITEMS.inputs.items() if name in given}
+    _mark_unreadable(table, reading, rows)
+    return table | {"message": kept_brief(said.render(items.count), "INV_SALES")}
+
+
+def _blank(column: Column) -> float | str:
+    return np.nan if column.dtype.kind == "f" else ""
+
+
+def _column(items: Items, declared: Input) -> Column:
+    """An input as it would be typed; numbers in years and fractions, as the fit's own are."""
+    name, blank = declared.name, np.full(items.count, "", dtype=object)
+    if name in items.lists:
+        return np.array([_listed(row, declared.kind) for row in items.lists[name]], dtype=object)
+    if declared.kind in (Kind.TEXT, *LIST_KINDS):
+        return items.texts.get(name, blank)
+    values = items.values[name]
+    known = ~np.isnan(values)
+    if declared.kind is Kind.DATE:
+        return np.array([date.fromordinal(int(day)) if day > 0 else None for day in values], dtype="datetime64[D]")
+    if words := declared.choices or ("no", "yes") * (declared.kind is Kind.FLAG):
+        blank[known] = [words[int(value)] for value in values[known]]
+        return blank
+    return values
+
+
+def _listed(row: Floats, kind: Kind) -> str:
+    entry = row[~np.isnan(row).reshape(len(row), -1).any(axis=1)].tolist()
+    return list_text(entry, kind) if entry else ""
+
+
+def _mark_unreadable(table: Table, reading: Reading, rows: Index) -> None:
+    """A cell that only some formulas need is no fault here, but must not pass for a blank there."""
+    for name, faults in reading.passed_on_faults.items():
+        if name != RATE and (unreadable := faults.mask(reading.items.count)[rows]).any():
+            table[name] = np.where(unreadable, _UNREADABLE, table[name].astype(object))

@@ -1,0 +1,1 @@
+"""Whole packs and allowed prices under shared limits."""

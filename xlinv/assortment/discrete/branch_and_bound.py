@@ -1,0 +1,162 @@
+"""Each item's options among its allowed prices, whole packs, cycles and price breaks, by branch and bound.
+
+An item's best plan at the shadow prices falls between two rungs of a ladder. That splits it into the nearest rungs on
+either side and the ranges beyond them, each of which is solved again. So its best option is always among those found.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from xlinv.assortment.discrete.knapsack import Options
+from xlinv.assortment.lagrangian.iterate import Trial
+from xlinv.assortment.lagrangian.subproblem import Charged, Response, respond
+from xlinv.assortment.problem import Goods, least_by, sum_by, usage_of
+from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.breaks import tiers
+from xlinv.model.costs import cost_table, order_quantity
+from xlinv.model.increments import Ladder, Ladders
+from xlinv.model.limits import exceeds, touches
+from xlinv.model.problem import Limits, Problem
+
+_SIDES = (("min_price", "max_price"), ("min_order", "max_order"), ("min_cycle", "max_cycle"))
+_MOST_ROUNDS = 200
+_BESIDE = 1e-7
+
+
+def rung_options(goods: Goods, ladders: Ladders, trial: Trial, reach: int) -> Options:
+    """The options within `reach` rungs of each item's best plan. A supplier's item may also change its deliveries."""
+    item, limits, multiple = _roots(goods, trial)
+    interval = np.where(goods.suppliers.number < 0, np.nan, trial.plan.cycle / trial.goods.suppliers.multiple)
+    facing = goods.shifted(trial.market.log_factor)
+    charged = Charged.of(facing, trial.prices, trial.market.spillover)
+    start, unsplit = trial.plan.take(item), np.ones((len(_SIDES), item.size), dtype=np.bool_)
+    to_beat = np.full(goods.size, -np.inf)
+    leaves: list[tuple[Index, Limits, Floats, Response]] = []
+
+    for _ in range(_MOST_ROUNDS):
+        nodes = charged.take(item)
+        nodes = nodes._replace(problem=Problem(nodes.problem.model, limits))
+        found = respond(nodes.at_cycle(interval[item] * multiple, trial.rebate[item] * (multiple == 1)), start)
+        steps = [ladder.take(item) for ladder in (ladders.price, ladders.order, ladders.cycle)]
+        at = np.array([found.price, order_quantity(nodes.problem.model, found.plan), found.cycle])
+        rung = np.array([ladder.nearest(value) for ladder, value in zip(steps, at, strict=True)])
+        off = ~touches(at, rung)
+        has_room = [
+            ladder.applies & exceeds(*_range(limits, side)[::-1]) for ladder, side in zip(steps, _SIDES, strict=True)
+        ]
+        to_split = off | (unsplit & np.array(has_room))
+
+        possible = found.value > -np.inf
+        rows = (possible & ~to_split.any(axis=0)).nonzero()[0]
+        leaves.append((item[rows], _pinned(limits, steps, rung).take(rows), multiple[rows], found.take(rows)))
+        np.maximum.at(to_beat, item[rows], found.value[rows])
+        promising = (to_split & unsplit).any(axis=0) | (found.value > to_beat[item])
+        rows = (possible & to_split.any(axis=0) & promising).nonzero()[0]
+        if not rows.size:
+            break
+
+        # The coarsest ladder goes first, so that the finer ones are tried around the best plan on each of its rungs.
+        coarseness = np.array([ladder.step for ladder in steps]) / at * np.array([[3], [1], [1]])
+        axis = np.where(to_split, coarseness, -1).argmax(axis=0)[rows]
+        parent, limits = _split(limits.take(rows), [ladder.take(rows) for ladder in steps], at[:, rows], axis, reach)
+        unsplit = unsplit[:, rows[parent]] & (np.arange(len(_SIDES))[:, None] != axis[parent])
+        item, multiple, start = item[rows[parent]], multiple[rows[parent]], found.plan.take(rows[parent])
+
+    if (item := (to_beat == -np.inf).nonzero()[0]).size:
+        # An item that no rung suits has one option, which is worth nothing.
+        nothing = Response(*trial.plan.take(item), *np.full((3, item.size), -np.inf))
+        leaves.append((item, goods.problem.limits.take(item), trial.goods.suppliers.multiple[item], nothing))
+    return _options(facing, trial, leaves)
+
+
+def filling_deliveries(options: Options, trial: Trial, cautious: Mask) -> Options:
+    """Only the options that alone would not leave a delivery of the trial short for good, if an item has any.
+
+    Waiting longer can make up for some. Those of a `cautious` item must add no less to it than its plan does.
+    """
+    goods, item = trial.goods.shifted(trial.market.log_factor), options.item
+    (model, limits), (number, _, minimum, multiple) = goods.problem, goods.suppliers
+    now, then = cost_table(model, trial.plan), cost_table(model.take(item), options.plan)
+    bill = now["unit_cost"] * now["order_quantity"] * (multiple == 1)
+    room_to_wait = least_by(number, limits.max_cycle / trial.plan.cycle)[number]
+    spare = np.where(cautious, 0, sum_by(number, bill)[number] - minimum / room_to_wait)
+    enough = ~exceeds((bill - spare)[item], then["unit_cost"] * then["order_quantity"]) | (minimum[item] == 0)
+    return options._replace(value=np.where(enough | (sum_by(item, enough)[item] == 0), options.value, -np.inf))
+
+
+def _roots(goods: Goods, trial: Trial) -> tuple[Index, Limits, Floats]:
+    """Each tier of each item; for a supplier's item, on its own deliveries and on those next to them."""
+    item, (_, limits) = (
+        tiers(goods.problem) if goods.problem.model.price_breaks.size else (np.arange(goods.size), goods.problem)
+    )
+    number, _, minimum, multiple = trial.goods.suppliers.take(item)
+    if number.max() < 0:
+        return item, limits, multiple
+    now = trial.goods.problem.limits.take(item)
+    # The interval is fixed for all of a supplier's items if it is for one, and some then can't take every multiple.
+    fixed = (number >= 0) & (now.min_cycle == now.max_cycle)
+    may_move = (number >= 0) & ~fixed
+    root, change = np.array([number >= -1, may_move, may_move & (multiple > 1)]).T.nonzero()
+    moved = multiple[root] + np.array([0, 1, -1])[change]
+    limits = limits._replace(
+        min_cycle=np.where(fixed, now.min_cycle, limits.min_cycle),
+        max_cycle=np.where(fixed, now.max_cycle, limits.max_cycle),
+    ).take(root)
+    cycle = trial.plan.cycle[item[root]] / multiple[root] * moved
+    allowed = (
+        ~exceeds(limits.min_cycle, cycle)
+        & ~exceeds(cycle, limits.max_cycle)
+        & ~((minimum[root] > 0) & (multiple[root] == 1))
+    )
+    rows = ((change == 0) | allowed).nonzero()[0]
+    return item[root[rows]], limits.take(rows), moved[rows]
+
+
+def _range(limits: Limits, side: tuple[str, str]) -> tuple[Floats, Floats]:
+    return getattr(limits, side[0]), getattr(limits, side[1])
+
+
+def _pinned(limits: Limits, ladders: list[Ladder], rungs: Floats) -> Limits:
+    pins = {
+        name: np.where(ladder.applies, rung, getattr(limits, name))
+        for ladder, rung, side in zip(ladders, rungs, _SIDES, strict=True)
+        for name in side
+    }
+    return limits._replace(**pins)
+
+
+def _split(limits: Limits, ladders: list[Ladder], at: Floats, axis: Index, reach: int) -> tuple[Index, Limits]:
+    """The parts of each node along one of its ladders, and whose each is."""
+    parents, parts = [], []
+    for number, (ladder, side) in enumerate(zip(ladders, _SIDES, strict=True)):
+        rows = (axis == number).nonzero()[0]
+        if not rows.size:
+            continue
+        ladder, whole = ladder.take(rows), limits.take(rows)
+        rungs = [ladder.at_or_below(at[number, rows])]
+        rungs.append(ladder.at_or_above(np.maximum(rungs[0], 0) * (1 + _BESIDE)))
+        for _ in range(reach - 1):
+            rungs = [
+                ladder.at_or_below(rungs[0] * (1 - _BESIDE)),
+                *rungs,
+                ladder.at_or_above(rungs[-1] * (1 + _BESIDE)),
+            ]
+        low, high = _range(whole, side)
+        # The outermost rungs stand for all that lies beyond them too.
+        floors = np.maximum(np.array([low, *rungs[1:]]), ladder.at_or_above(low))
+        caps = np.minimum(np.array([*rungs[:-1], high]), ladder.at_or_below(high))
+        part, parent = ((caps > 0) & ~exceeds(floors, caps)).nonzero()
+        parents.append(rows[parent])
+        parts.append(whole.take(parent)._replace(**{side[0]: floors[part, parent], side[1]: caps[part, parent]}))
+    return np.concatenate(parents), Limits._make(np.hstack(parts))
+
+
+def _options(goods: Goods, trial: Trial, leaves: list[tuple[Index, Limits, Floats, Response]]) -> Options:
+    item, multiple = np.concatenate([leaf[0] for leaf in leaves]), np.concatenate([leaf[2] for leaf in leaves])
+    limits = Limits._make(np.hstack([leaf[1] for leaf in leaves]))
+    found = Response._make(np.hstack([leaf[3] for leaf in leaves]))
+    goods = goods.take(item)
+    usage = usage_of(goods, cost_table(goods.problem.model, found.plan))
+    interact = max(goods.suppliers.number.max(initial=-1), goods.rivals.number.max(initial=-1)) >= 0
+    return Options(item, found.value, usage, np.arange(item.size), item, limits, multiple, found.plan, interact)

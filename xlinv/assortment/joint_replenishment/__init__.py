@@ -1,0 +1,1 @@
+"""The joint replenishment problem: items that share the fee of a supplier's delivery."""

@@ -1,0 +1,73 @@
+"""Suppliers' items set apart, each with a share of the fee. That gives a start for their schedules, and a bound."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from xlinv.assortment.lagrangian.iterate import Trial
+from xlinv.assortment.lagrangian.subproblem import Charged, cycle_range
+from xlinv.assortment.problem import Goods, most_by, sum_by
+from xlinv.model.arrays import Floats
+from xlinv.model.costs import Overhead, cost_table
+
+_HALVINGS = 20
+_LARGEST_DISCOUNT = 0.5
+
+
+def fees_split(goods: Goods, weights: Floats) -> Goods:
+    """The goods without their suppliers, each paying a share of the fee with each order of its own.
+
+    No item is ordered more often than its supplier comes, so this can only earn more than any schedule.
+    """
+    number, fee = goods.suppliers[:2]
+    share = np.where(number < 0, 0, fee * weights / (sum_by(number, weights)[number] + 1e-300))
+    apart = goods._replace(suppliers=goods.suppliers._replace(number=np.full(goods.size, -1)))
+    return apart.with_model(ordering_cost=goods.problem.model.ordering_cost + share)
+
+
+def fair_shares(goods: Goods, trial: Trial) -> Floats:
+    """Weights for `fees_split` that bring the items which are ordered most often to one cycle."""
+    (number, fee, _, _), limits, to_wait = goods.suppliers, goods.problem.limits, _fee_to_wait(goods, trial)
+    longest = cycle_range(Charged.of(goods, trial.prices, trial.market.spillover))[1]
+
+    def shares(log_cycle: Floats) -> Floats:
+        # An item that can't wait so long would pay anything.
+        cycle = np.minimum(np.exp(log_cycle)[number], longest)
+        paid: Floats = to_wait(cycle) + fee * (cycle == longest)
+        return paid
+
+    low, high = np.full((2, number.max() + 2), np.log([[limits.min_cycle.min()], [limits.max_cycle.max()]]))
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        enough = sum_by(number, shares(middle)) >= most_by(number, fee)
+        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+    least, more = shares(low), shares(high) - shares(low) + 1e-300
+    weights: Floats = least + more * np.maximum(fee - sum_by(number, least)[number], 0) / sum_by(number, more)[number]
+    return weights
+
+
+def minimum_as_fee(goods: Goods, trial: Trial) -> Goods:
+    """A share z off all purchases, for z times the minimum on the fee. No schedule that keeps the minimum loses by it.
+
+    z is such that the trial's intervals are then the best.
+    """
+    number, fee, minimum, _ = goods.suppliers
+    multiple = trial.goods.suppliers.multiple
+    wanted = sum_by(number, _fee_to_wait(goods, trial)(trial.plan.cycle / multiple))[number]
+    discount = np.where((number >= 0) & (minimum > 0), np.clip((wanted - fee) / minimum, 0, _LARGEST_DISCOUNT), 0)
+    goods = goods.with_model(interest_per_year=goods.problem.model.interest_per_year - discount)
+    return goods._replace(suppliers=goods.suppliers._replace(fee=fee + discount * minimum))
+
+
+def _fee_to_wait(goods: Goods, trial: Trial) -> Callable[[Floats], Floats]:
+    """What each item would have to pay with each order for a given cycle to be its best."""
+    charged = Charged.of(goods, trial.prices, trial.market.spillover)
+    model = charged.problem.model
+    table = cost_table(model, trial.plan)
+    room = charged.space_charge / table["unit_cost"]
+    overhead = Overhead.of(model._replace(interest_per_order=model.interest_per_order + room))
+    return lambda cycle: np.maximum(
+        table["purchasing_cost"] * cycle**2 * overhead.at(cycle)[1] - model.ordering_cost, 0
+    )

@@ -1,0 +1,1 @@
+"""Lagrangian relaxation of the shared limits, which leaves one subproblem for each item."""

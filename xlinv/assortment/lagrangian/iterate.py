@@ -1,0 +1,101 @@
+"""The plans that follow from a set of shadow prices, and how they stand against the shared limits."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xlinv.assortment.joint_replenishment.base_interval import deliver
+from xlinv.assortment.lagrangian.subproblem import Charged
+from xlinv.assortment.problem import Goods, scheduled_table, usage_of
+from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.problem import Decisions
+
+ROUNDING_ERROR = 1e-10
+"""A total that is over its limit by no more than this share of it is on the limit."""
+
+
+class Budget(NamedTuple):
+    """The six shared limits, as caps on the columns of a table of usage."""
+
+    limit: Floats
+    """Infinite where there is none."""
+    size: Floats
+    """What an excess is measured against: the limit, unless that is 0."""
+    unit: Floats
+    """A shadow price that would change the plans a good deal."""
+
+    @property
+    def active(self) -> Index:
+        return np.isfinite(self.limit).nonzero()[0]
+
+    def excess(self, usage: Floats) -> Floats:
+        """By what share each total is over its limit."""
+        return (usage - self.limit) / self.size
+
+    def only(self, kept: Mask) -> Budget:
+        return self._replace(limit=np.where(kept, self.limit, np.inf))
+
+    def worth(self, prices: Floats) -> float:
+        return float(prices[self.active] @ self.limit[self.active])
+
+
+class Market(NamedTuple):
+    """How its rivals' prices look to each item."""
+
+    log_factor: Floats
+    """η·log R, by which they shift its demand."""
+    spillover: Floats
+    """What they gain from its own price, per unit of log P."""
+
+    @staticmethod
+    def without_rivals(count: int) -> Market:
+        return Market(np.zeros(count), np.zeros(count))
+
+    def take(self, rows: Index) -> Market:
+        return Market(self.log_factor[rows], self.spillover[rows])
+
+
+class Trial(NamedTuple):
+    goods: Goods
+    """With the limits of each narrowed to the choices that have been made for it."""
+    prices: Floats
+    market: Market
+    plan: Decisions
+    profit: Floats
+    """-inf for an item that has no plan within its limits."""
+    usage: Floats
+    total: Floats
+    by_demand: Floats
+    rebate: Floats
+    give: Floats | None = None
+    """How the limited totals fall as their prices rise, where that is known from a trial nearby."""
+    torn_at: Floats | None = None
+    """The shadow prices at which some items were torn between two plans, before that was decided for them."""
+
+    def keeps(self, budget: Budget) -> bool:
+        return bool(np.isfinite(self.profit).all() and (budget.excess(self.total) <= ROUNDING_ERROR).all())
+
+    def merit(self, budget: Budget) -> float:
+        """The profit, less a charge for whatever has a price but no limit; -inf unless every limit is kept."""
+        charged = np.isinf(budget.limit)
+        return float(self.profit.sum() - self.prices[charged] @ self.total[charged]) if self.keeps(budget) else -np.inf
+
+    @property
+    def values(self) -> Floats:
+        """Each item's profit, less the charge for what it uses."""
+        return self.profit - self.usage @ self.prices
+
+    @property
+    def worth(self) -> Floats:
+        """What each item's plan maximises: its value, with what its rivals gain from its price."""
+        return self.values + self.market.spillover * np.log(self.plan.price)
+
+
+def plans_at(goods: Goods, prices: Floats, market: Market, start: Decisions, look_around: bool = True) -> Trial:
+    facing = goods.shifted(market.log_factor)
+    response, rebate = deliver(Charged.of(facing, prices, market.spillover), goods.suppliers, start, look_around)
+    table = scheduled_table(facing, response.plan)
+    profit, usage = np.where(response.value > -np.inf, table["profit"], -np.inf), usage_of(goods, table)
+    return Trial(goods, prices, market, response.plan, profit, usage, usage.sum(axis=0), response.by_demand, rebate)

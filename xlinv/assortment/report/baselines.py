@@ -1,0 +1,89 @@
+"""What other plans would really earn, with their deliveries paid for and their rivals' sales counted."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from xlinv.assortment.decomposition import Task, search
+from xlinv.assortment.lagrangian.iterate import Budget
+from xlinv.assortment.problem import Goods, least_by, numbered, scheduled_table, sum_by, table_with_fees
+from xlinv.assortment.substitution import log_factors
+from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.limits import order_range, touches
+from xlinv.model.problem import Decisions, Problem
+
+
+def really_earned(goods: Goods, plan: Decisions) -> dict[str, Floats]:
+    """The cost table of plans that were made without regard to the ties."""
+    number, fee = goods.suppliers[:2]
+    model = goods.shifted(log_factors(goods.rivals, plan.price)).problem.model
+    return table_with_fees(model, plan, number, fee * _deliveries_a_year(number, plan.cycle))
+
+
+def _deliveries_a_year(supplier: Index, cycle: Floats) -> Floats:
+    """Items share a delivery if their cycles are the same, or are whole multiples of their supplier's shortest."""
+    multiple = cycle / least_by(supplier, cycle)[supplier]
+    kind = np.where(touches(multiple, np.rint(multiple)), 1, np.round(multiple, 9))
+    order = np.lexsort((multiple, kind, supplier))
+    calls = np.ones(cycle.size, dtype=np.bool_)
+    calls[order[1:]] = (np.diff(kind[order]) != 0) | (np.diff(supplier[order]) != 0)
+    return sum_by(supplier, calls / cycle)[supplier]
+
+
+def todays_table(task: Task, today: Decisions, has_cycle: Mask, budget: Budget) -> dict[str, Floats]:
+    """The cost table of today's plan. Cycles that are not given are the best for today's prices, fees and all."""
+    goods, number = task.goods, task.goods.suppliers.number
+    if number.max() < 0:
+        return really_earned(goods, today)
+    # Where some of a supplier's cycles are known, its other items ride along with the shortest of those.
+    interval = least_by(number, np.where(has_cycle, today.cycle, np.inf))[number]
+    rides = (number >= 0) & ~has_cycle & np.isfinite(interval)
+    plan = today._replace(cycle=np.where(rides, np.maximum(np.rint(today.cycle / interval), 1) * interval, today.cycle))
+    is_priced = np.isfinite(sum_by(number, today.price + today.advertising))[number]
+    rows = ((number >= 0) & np.isinf(interval) & is_priced).nonzero()[0]
+    table = really_earned(goods, plan)
+    if rows.size:
+        for name, column in _best_schedules(task, rows, today.take(rows), budget).items():
+            table[name] = table[name].copy()
+            table[name][rows] = column
+    return table
+
+
+def _best_schedules(task: Task, rows: Index, today: Decisions, budget: Budget) -> dict[str, Floats]:
+    goods = task.goods.take(rows)
+    model, limits = goods.problem
+    none = np.zeros(rows.size)
+    limits = limits._replace(
+        min_price=today.price,
+        max_price=today.price,
+        min_advertising=today.advertising,
+        max_advertising=today.advertising,
+        min_markup=none,
+    )
+    # As for a single item, the limits on the order give way if today's demand can't keep them.
+    smallest, largest = order_range(Problem(model, limits))
+    limits = limits._replace(
+        min_order=np.where(limits.min_order > largest, 0, limits.min_order),
+        max_order=np.where(limits.max_order < smallest, np.inf, limits.max_order),
+    )
+    goods = goods.within(limits)._replace(
+        least_reach=none - np.inf,
+        suppliers=goods.suppliers._replace(number=numbered(goods.suppliers.number)),
+        rivals=goods.rivals._replace(number=np.full(rows.size, -1)),
+    )
+    ladders = task.ladders and task.ladders.take(rows)
+    ladders = ladders and ladders._replace(price=ladders.price.only(none > 0))
+    unlimited, start = (
+        budget.only(np.zeros(budget.limit.size, dtype=np.bool_)),
+        today._replace(cycle=task.start.cycle[rows]),
+    )
+    found = search(Task(goods, ladders, start), unlimited, bounded=False)
+    if found.stuck.any():
+        free = found.stuck
+        limits = limits._replace(min_order=limits.min_order * ~free, max_order=np.where(free, np.inf, limits.max_order))
+        goods = goods.within(limits)._replace(
+            suppliers=goods.suppliers._replace(minimum=goods.suppliers.minimum * ~free)
+        )
+        found = search(Task(goods, ladders, start), unlimited, bounded=False)
+    table = scheduled_table(found.best.goods, found.best.plan)
+    return {name: np.where(np.isfinite(found.best.profit), column, np.nan) for name, column in table.items()}

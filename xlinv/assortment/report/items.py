@@ -1,0 +1,162 @@
+"""Each item's row of a joint plan: its outputs, and what to know about it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlinv.assortment import geometric_program
+from xlinv.assortment.inputs import SHARED_LIMITS
+from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR
+from xlinv.assortment.optimize import Joint, Together
+from xlinv.assortment.problem import BASKET, copied, put, scheduled_table, usage_of
+from xlinv.assortment.problem_builder import LEAST_SALES
+from xlinv.assortment.report.baselines import todays_table
+from xlinv.assortment.report.wording import conflict_in_brief
+from xlinv.assortment.single_item import Plans, Solution, assumptions, broken_limits, of_items, outputs_of, todays_plan
+from xlinv.model.arrays import Column, Floats, Mask
+from xlinv.model.messages import Messages, kept_brief
+from xlinv.model.outputs import DAYS_PER_YEAR, Status
+from xlinv.model.problem import Problem
+
+
+@dataclass
+class _JointPlans(Plans):
+    shares_in: Mask | None = None
+    """For each item, the shared limits that have a price and that it takes from."""
+
+    def column(self, name: str, shown: Sequence[str] = ()) -> Column:
+        if name == "message":
+            # INV_CHECK knows nothing of the ties, so a message that is cut short can't point to it.
+            return kept_brief(self.messages_about(shown).render(self.count))
+        column = super().column(name, shown)
+        if name == "binding_limits" and self.shares_in is not None:
+            for declared, binds in zip(SHARED_LIMITS, self.shares_in.T, strict=True):
+                column = np.where(
+                    binds, column + np.where(column == "", "", ", ").astype(object) + declared.name, column
+                )
+        return column
+
+
+def plans_of(together: Together) -> Plans:
+    items, _, alone, joint, conflict = together
+    tied = np.zeros(items.count, dtype=np.bool_)
+    if joint is None:
+        solution = alone.solution
+        if conflict is not None:
+            blocked = (
+                (solution.status == Status.INFEASIBLE) & alone.posed.solvable & ~solution.messages.mask(items.count)
+            )
+            solution.messages.add(blocked, conflict_in_brief(together.ties.limits, conflict))
+        return of_items(outputs_of(alone, tied, alone.posed.problem, solution), items)
+
+    rows, best = joint.rows, joint.outcome.best
+    tied[rows] = True
+    facing = best.goods.shifted(best.market.log_factor)
+    table = scheduled_table(facing, best.plan)
+    model = alone.posed.problem.model
+    scale, ordering_cost = model.log_demand_scale.copy(), model.ordering_cost.copy()
+    scale[rows], ordering_cost[rows] = (
+        facing.problem.model.log_demand_scale,
+        table["annual_ordering_cost"] * best.plan.cycle,
+    )
+    problem = Problem(model._replace(log_demand_scale=scale, ordering_cost=ordering_cost), alone.posed.problem.limits)
+
+    own = alone.solution
+    solution = Solution(own.status.copy(), copied(own.plan), own.objective.copy(), own.messages.only(~tied))
+    solution.status[rows], solution.objective[rows] = Status.OPTIMAL, best.profit
+    put(solution.plan, rows, best.plan)
+    if joint.asks_for_gp:
+        checked = geometric_program.check(best, joint.budget)
+        if isinstance(checked, str):
+            solution.messages.add(rows, checked)
+        else:
+            solution.objective[rows] = checked.profit
+    solution.messages.extend(_warnings(joint, table), rows)
+    solution.messages.extend(_delivery_notes(together, joint), rows)
+    plans = outputs_of(alone, tied, problem, solution)
+    if "rounding_loss" in plans.numbers:
+        unrounded = joint.outcome.unrounded
+        loss = np.maximum(unrounded.values - best._replace(prices=unrounded.prices).values, 0)
+        plans.numbers["rounding_loss"][rows] = loss * (joint.task.ladders is not None and joint.task.ladders.applies)
+    if "current_profit" in plans.numbers:
+        _compare_with_today(plans, together, joint, tied)
+
+    shares_in = np.zeros((items.count, len(SHARED_LIMITS)), dtype=np.bool_)
+    shares_in[rows] = (joint.outcome.shadow_prices > 0) & (best.usage != 0)
+    return of_items(_JointPlans(**vars(plans), shares_in=shares_in), items)
+
+
+def _warnings(joint: Joint, table: dict[str, Floats]) -> Messages:
+    """Say which items the assortment would do better without. None is dropped unasked."""
+    best, prices, warnings = joint.outcome.best, joint.outcome.shadow_prices, Messages()
+    goods = best.goods
+    reach = np.log(table["demand"]) - goods.problem.model.log_demand_scale - best.market.log_factor
+    is_least = reach < goods.least_reach + 1e-6
+    warnings.add(
+        is_least,
+        f"The others would earn more with what this item takes, so it is cut to {LEAST_SALES:.0%} of its own best "
+        "sales, and no further. Consider dropping it, or give it a Max price.",
+    )
+    losing = ~is_least & (best.profit <= 0)
+    warnings.add(
+        losing,
+        "It loses {loss:,.2f} a year in this plan, counting any share of delivery fees. Consider dropping it.",
+        loss=-best.profit,
+    )
+    elsewhere = np.delete(best.usage * prices, BASKET, axis=1).sum(axis=1)
+    warnings.add(
+        ~is_least & ~losing & (elsewhere > best.profit),
+        "What it takes of the shared limits would earn about {elsewhere:,.0f} a year in other items, which is more "
+        "than its own profit. Consider dropping it.",
+        elsewhere=elsewhere,
+    )
+    return warnings
+
+
+def _delivery_notes(together: Together, joint: Joint) -> Messages:
+    best, notes = joint.outcome.best, Messages()
+    number, _, _, multiple = best.goods.suppliers
+    if number.max() < 0:
+        return notes
+    name = together.ties.supplier_name[joint.rows]
+    fields = {"name": np.where(name == "", "The supplier", name), "days": best.plan.cycle / multiple * DAYS_PER_YEAR}
+    comes = "{name} delivers every {days:,.3g} days; "
+    notes.add((number >= 0) & (multiple == 1), comes + "order this each time.", **fields)
+    notes.add(
+        (number >= 0) & (multiple > 1), comes + "order this one time in {multiple:,.0f}.", multiple=multiple, **fields
+    )
+    if (ladders := joint.task.ladders) is not None:
+        uneven = (number >= 0) & ladders.packs.applies & ~ladders.cycle.applies
+        notes.add(uneven, "Its packs are an average, as the deliveries set its cycle.")
+    return notes
+
+
+def _compare_with_today(plans: Plans, together: Together, joint: Joint, tied: Mask) -> None:
+    figures, problem = together.alone.posed[:2]
+    rows, task, budget = joint[:3]
+    # A supplier's only item has its fee and minimum in these.
+    ordering_cost, min_order = problem.model.ordering_cost.copy(), problem.limits.min_order.copy()
+    ordering_cost[rows], min_order[rows] = task.goods.problem.model.ordering_cost, task.goods.problem.limits.min_order
+    paying = Problem(problem.model._replace(ordering_cost=ordering_cost), problem.limits._replace(min_order=min_order))
+    today = todays_plan(figures, paying)
+    table = todays_table(task, today.take(rows), figures.has("current_cycle")[rows], budget)
+    cycle = today.cycle.copy()
+    cycle[rows], plans.numbers["current_profit"][rows] = table["cycle_time"], table["profit"]
+    gain = plans.numbers["profit_gain"] = plans.numbers["profit"] - plans.numbers["current_profit"]
+
+    aside = plans.asides["current_profit"] = plans.asides["current_profit"].only(~tied)
+    less = tied & (gain < -1e-7 * np.abs(plans.numbers["profit"]))
+    if gain[rows].sum() >= 0:
+        plans.messages.add(
+            less, "It earns {loss:,.2f} a year less than today, but the items together earn more.", loss=-gain
+        )
+    else:
+        excess = budget.excess(usage_of(task.goods, table).sum(axis=0))
+        broken = [declared.label for declared, over in zip(SHARED_LIMITS, excess, strict=True) if over > ROUNDING_ERROR]
+        because = f", as today's plans break {' and '.join(broken)}" if broken else ""
+        plans.messages.add(less, f"It earns {{loss:,.2f}} a year less than today{because}.", loss=-gain)
+    aside.extend(assumptions(figures, today, tied))
+    aside.extend(broken_limits(figures, problem, today._replace(cycle=cycle), less))

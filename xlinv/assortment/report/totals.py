@@ -1,0 +1,257 @@
+"""The totals of a joint plan, and what each shared limit costs."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xlinv.assortment import geometric_program
+from xlinv.assortment.couplings import short
+from xlinv.assortment.inputs import SHARED_LIMITS
+from xlinv.assortment.joint_replenishment.base_interval import delivery_values
+from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR
+from xlinv.assortment.optimize import Joint, Together
+from xlinv.assortment.problem import BASKET, REVENUE, scheduled_table, usage_of
+from xlinv.assortment.problem_builder import rivals_of, task_of
+from xlinv.assortment.report.baselines import really_earned
+from xlinv.assortment.report.wording import (
+    amount,
+    as_given,
+    conflict_in_brief,
+    nearest_value,
+    what_it_costs,
+    why_not_kept,
+)
+from xlinv.assortment.single_item import plan_alone
+from xlinv.model.arrays import Floats, Index, Mask, Table
+from xlinv.model.costs import cost_table
+from xlinv.model.outputs import DAYS_PER_YEAR, Status
+from xlinv.model.problem import Decisions
+from xlinv.wording import brief, counted, listed
+
+_LEFT_OUT = (Status.INVALID, Status.INFEASIBLE, Status.UNBOUNDED, Status.UNPROFITABLE)
+_NAMES_IN_A_MESSAGE = 190
+_ON_LIMIT = 1e-7
+_NEGLIGIBLE_GAP = 1e-6
+_AGREEMENT = 0.01
+
+
+class _Row(NamedTuple):
+    measure: str
+    value: float = np.nan
+    limit: float = np.nan
+    shadow_price: float = np.nan
+    message: str = ""
+
+
+def totals_of(together: Together) -> Table:
+    rows = _without_a_plan(together) if together.conflict is not None else _of_the_plan(together)
+    measure, value, limit, shadow_price, message = zip(*rows, strict=True)
+    return {
+        "measure": np.array(measure, dtype=object),
+        "value": np.array(value, dtype=np.float64),
+        "limit": np.array(limit, dtype=np.float64),
+        "shadow_price": np.array(shadow_price, dtype=np.float64),
+        "message": np.array([brief(text.strip()) for text in message], dtype=object),
+    }
+
+
+def _measure(limit: int) -> str:
+    return SHARED_LIMITS[limit].name.partition("_")[2]
+
+
+def _without_a_plan(together: Together) -> list[_Row]:
+    limits, conflict = together.ties.limits, together.conflict
+    assert conflict is not None
+    rows = [_Row("profit", message=f"The plan is infeasible. {conflict_in_brief(limits, conflict)}")]
+    rows += [_Row("profit_alone"), _Row("gap")]
+    for limit, given in enumerate(limits):
+        if limit in conflict.nearest:
+            why = f"This limit is infeasible. {why_not_kept(limits, conflict, limit)}"
+            rows.append(_Row(_measure(limit), nearest_value(limit, conflict.nearest[limit]), given, message=why))
+        else:
+            rows.append(_Row(_measure(limit), limit=given))
+    return rows
+
+
+def _of_the_plan(together: Together) -> list[_Row]:
+    _, ties, alone, joint, _ = together
+    apart = alone.solution.status == Status.OPTIMAL
+    planned = apart.copy()
+    if joint is not None:
+        planned[joint.rows], apart[joint.rows] = True, False
+    left_out = _left_out(together, planned)
+    if not planned.any():
+        rows = [_Row("profit", message=f"No item has a plan. {left_out}"), _Row("profit_alone"), _Row("gap")]
+        return rows + [_Row(_measure(limit), limit=given) for limit, given in enumerate(ties.limits)]
+
+    everyone = planned.nonzero()[0]
+    goods = task_of(alone, ties, rivals_of(alone.posed, ties), everyone)[0].goods
+    table = cost_table(goods.problem.model, alone.solution.plan.take(everyone))
+    untied_profit = table["profit"][apart[everyone]].sum()
+    if joint is not None:
+        best = joint.outcome.best
+        for name, column in scheduled_table(best.goods.shifted(best.market.log_factor), best.plan).items():
+            table[name][~apart[everyone]] = column
+    profit, usage = table["profit"].sum(), usage_of(goods, table).sum(axis=0)
+    if not goods.basket_weight.any():
+        usage[BASKET] = np.nan
+
+    loss = "The items together lose money under these limits and fees. " if profit <= 0 else ""
+    rows = [_Row("profit", profit, message=loss + left_out)]
+    if joint is None:
+        rows += [
+            _Row("profit_alone", profit, message="Nothing ties the items, so these are the plans of INV_OPTIMIZE.")
+        ]
+        rows += [_Row("gap", 0, message="No plan earns more.")]
+    else:
+        rows += [_profit_alone(together, joint, untied_profit, profit), _gap(joint, profit)]
+    shadow_prices = np.zeros(usage.size) if joint is None else joint.outcome.shadow_prices
+    shared = [_limit_row(limit, ties.limits[limit], usage[limit], shadow_prices[limit]) for limit in range(usage.size)]
+    if joint is None:
+        return rows + shared
+    return rows + (_checked_by_gp(shared, joint) if joint.asks_for_gp else shared) + _deliveries(together, joint)
+
+
+def _checked_by_gp(shared: list[_Row], joint: Joint) -> list[_Row]:
+    unrounded = joint.outcome.unrounded
+    checked = geometric_program.check(unrounded, joint.budget)
+    for limit in joint.budget.active:
+        if isinstance(checked, str):
+            verdict = checked
+        else:
+            sign = -1 if limit == REVENUE else 1
+            dual, own = sign * checked.shadow_prices[limit], sign * unrounded.prices[limit] + 0
+            agrees = abs(dual - own) <= _AGREEMENT * abs(own) + 1e-5 * joint.budget.unit[limit]
+            stage = "" if unrounded is joint.outcome.best else " before rounding"
+            verdict = f"The dual of gp is {dual if own or not agrees else 0:,.5g}{stage}, "
+            verdict += "which agrees." if agrees else f"not {own:,.5g}: gp cuts eˣ off, which matters in long cycles."
+        shared[limit] = shared[limit]._replace(message=f"{shared[limit].message} {verdict}")
+    return shared
+
+
+def _names(together: Together, rows: Index, room: int) -> str:
+    """As many names as fit, and how many more there are."""
+    given = together.items.names
+    names = [
+        (short(given[row]) if given is not None and given[row] is not None else "") or f"item {row + 1}"
+        for row in rows[:room]
+    ]
+    fitting = max(1, int(np.searchsorted(np.cumsum([len(name) + 2 for name in names]), room)))
+    return listed(names + [""] * (rows.size - len(names)), fitting)
+
+
+def _left_out(together: Together, planned: Mask) -> str:
+    status, inactive = together.alone.solution.status, together.items.inactive
+    sold = ~planned if inactive is None else ~planned & ~inactive
+    kinds = {kind: rows for kind in _LEFT_OUT if (rows := (sold & (status == kind)).nonzero()[0]).size}
+    room = _NAMES_IN_A_MESSAGE // max(len(kinds), 1) - 20
+    parts = [f"{_names(together, rows, room)} ({kind.name.lower()})" for kind, rows in kinds.items()]
+    if inactive is not None and inactive.any():
+        parts.append(f"{counted(int(inactive.sum()), 'item')} no longer sold")
+    return f"Left out of the totals: {'; '.join(parts)}." if parts else ""
+
+
+def _profit_alone(together: Together, joint: Joint, untied_profit: float, profit: float) -> _Row:
+    rows, task, budget = joint[:3]
+    plan, has_plan = _plans_alone(together, rows)
+    if not has_plan.all():
+        names = _names(together, rows[~has_plan], _NAMES_IN_A_MESSAGE)
+        return _Row(
+            "profit_alone", message=f"There is nothing to compare with, as INV_OPTIMIZE has no plan for {names}."
+        )
+
+    table = really_earned(task.goods, plan)
+    earned = untied_profit + table["profit"].sum()
+    promised = untied_profit + cost_table(together.alone.posed.problem.model.take(rows), plan)["profit"].sum()
+    said = [
+        f"Planned alone, the items earn {amount(abs(earned - profit))} a year {'more' if earned > profit else 'less'}"
+    ]
+    if abs(earned - profit) <= _ON_LIMIT * abs(profit):
+        said = ["Planned alone, the items earn as much"]
+    excess = budget.excess(usage_of(task.goods, table).sum(axis=0))
+    broken = [declared.label for declared, over in zip(SHARED_LIMITS, excess, strict=True) if over > ROUNDING_ERROR]
+    if _miss_a_minimum(together, rows, table):
+        broken.append("Min delivery value")
+    said.append(f", but break {listed(broken)}." if broken else ".")
+    if (together.alone.solution.status[rows] != Status.OPTIMAL).any():
+        said.append(" Items without an Ordering cost were given their Delivery fee as one.")
+    elif abs(promised - earned) > _ON_LIMIT * abs(earned):
+        said.append(f" INV_OPTIMIZE shows {amount(promised)}, as it leaves out delivery fees and rivals.")
+    return _Row("profit_alone", earned, message="".join(said))
+
+
+def _plans_alone(together: Together, rows: Index) -> tuple[Decisions, Mask]:
+    """An item without an ordering cost has no plan alone, so it is given its delivery fee as one."""
+    posed, solution = together.alone[:2]
+    plan, has_plan = solution.plan.take(rows), solution.status[rows] == Status.OPTIMAL
+    lacking = (solution.status == Status.UNBOUNDED) & (together.ties.fee > 0)
+    if not lacking[rows].any():
+        return plan, has_plan
+    model = posed.problem.model._replace(ordering_cost=posed.problem.model.ordering_cost + together.ties.fee)
+    paying = plan_alone(posed._replace(problem=posed.problem._replace(model=model), solvable=lacking), lacking).solution
+    plan = Decisions._make(np.where(has_plan, *pair) for pair in zip(plan, paying.plan.take(rows), strict=True))
+    return plan, has_plan | (paying.status[rows] == Status.OPTIMAL)
+
+
+def _miss_a_minimum(together: Together, rows: Index, table: dict[str, Floats]) -> bool:
+    """Each cycle calls the supplier for itself."""
+    supplier, minimum = together.ties.supplier[rows], together.ties.minimum[rows]
+    if not minimum.any():
+        return False
+    _, delivery = np.unique(np.column_stack([supplier, np.round(table["cycle_days"], 6)]), axis=0, return_inverse=True)
+    value = np.bincount(delivery.ravel(), table["unit_cost"] * table["order_quantity"])[delivery.ravel()]
+    return bool((value * (1 + _ON_LIMIT) < minimum).any())
+
+
+def _gap(joint: Joint, profit: float) -> _Row:
+    best, bound = joint.outcome.best, joint.outcome.bound
+    if np.isnan(bound):
+        why = (
+            "With rivals, profit can have several peaks, and no bound is known. "
+            if best.goods.rivals.number.max() >= 0
+            else ""
+        )
+        return _Row("gap", message=why + "This is the best plan found.")
+    more = max(bound - best.profit.sum(), 0)
+    gap = more / abs(profit)
+    if gap < _NEGLIGIBLE_GAP:
+        return _Row("gap", gap, message="No plan earns more.")
+    return _Row("gap", gap, message=f"No other plan could add more than {amount(more)} a year ({100 * gap:.2g}%).")
+
+
+def _limit_row(limit: int, given: float, usage: float, shadow_price: float) -> _Row:
+    value = as_given(limit, usage)
+    if np.isnan(given):
+        return _Row(_measure(limit), round(value, 14) if limit == BASKET else value)
+    if abs(value - given) <= _ON_LIMIT * (1 if limit == BASKET else given):
+        value = given
+    if shadow_price <= 0:
+        return _Row(_measure(limit), value, given, 0, "This limit costs nothing: loosening it would earn no more.")
+    per_unit = -shadow_price if limit == REVENUE else shadow_price
+    uneven = "" if value == given else " That is on average, as the plans move in steps."
+    return _Row(_measure(limit), value, given, per_unit, what_it_costs(limit, given, shadow_price) + uneven)
+
+
+def _deliveries(together: Together, joint: Joint) -> list[_Row]:
+    ties, best = together.ties, joint.outcome.best
+    supplier, multiple = ties.supplier[joint.rows], best.goods.suppliers.multiple
+    facing = best.goods.shifted(best.market.log_factor)
+    values = delivery_values(facing.problem.model, facing.suppliers._replace(number=supplier), best.plan)
+    rows = []
+    for number, first in zip(*np.unique(supplier, return_index=True), strict=True):
+        if number < 0:
+            continue
+        row, interval = joint.rows[first], best.plan.cycle[first] / multiple[first]
+        name = ties.supplier_name[row] or (
+            "" if supplier.max() == 0 else f"supplier of {_names(together, joint.rows[[first]], 50)}"
+        )
+        message = f"Its fees come to {amount(ties.fee[row] / interval)} a year." if ties.fee[row] else ""
+        if ties.minimum[row]:
+            message += f" Its smallest delivery costs {amount(values[number])};"
+            message += f" the minimum is {amount(ties.minimum[row])}."
+        rows.append(
+            _Row(f"days_between_deliveries: {name}".removesuffix(": "), interval * DAYS_PER_YEAR, message=message)
+        )
+    return rows

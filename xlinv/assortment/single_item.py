@@ -1,0 +1,93 @@
+"""All that this package takes from the planning and solving of single items."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from xlinv.model.arrays import Column, Floats, Mask
+from xlinv.model.inputs import INPUTS
+from xlinv.model.items import Items
+from xlinv.model.limits import exceeds
+from xlinv.model.parameters import check_items
+from xlinv.model.problem import Problem
+from xlinv.planning import problem_builder
+from xlinv.planning.baseline import assumptions, broken_limits, todays_plan
+from xlinv.planning.binding_limits import binding_limits, limits_touched
+from xlinv.planning.held import order_at_a_loss
+from xlinv.planning.optimize import of_items, plans_of
+from xlinv.planning.plans import Plans
+from xlinv.planning.problem_builder import Posed
+from xlinv.solvers.crossing import find_crossing
+from xlinv.solvers.frontier import clamp
+from xlinv.solvers.solution import Solution
+
+__all__ = [
+    "Alone",
+    "Plans",
+    "Posed",
+    "Solution",
+    "assumptions",
+    "broken_limits",
+    "clamp",
+    "find_crossing",
+    "of_items",
+    "outputs_of",
+    "plan_alone",
+    "pose",
+    "todays_plan",
+]
+
+
+class Alone(NamedTuple):
+    posed: Posed
+    solution: Solution
+    rounding_loss: Floats | None
+
+
+def pose(items: Items) -> Posed:
+    return problem_builder.pose(check_items(items), items.skipped())
+
+
+def plan_alone(posed: Posed, by_auto: Mask) -> Alone:
+    """Each item's own best plan. Those `by_auto` are only a start, so they need no slower method."""
+    asked = posed
+    if "method" in posed.figures:
+        method = np.where(by_auto, INPUTS["method"].choices.index("auto"), posed.figures["method"])
+        asked = posed._replace(figures=posed.figures.with_values(method=method))
+    alone = Alone(posed, *problem_builder.solve(asked))
+    order_at_a_loss(posed, alone.solution, among=~by_auto)
+    return alone
+
+
+def outputs_of(alone: Alone, tied: Mask, problem: Problem, solution: Solution) -> Plans:
+    """Every output of a solution. The `tied` items are in the `problem` that they face, and lack today's profit."""
+    posed, plan = alone.posed, solution.plan
+    figures = posed.figures
+    if "current_price" in figures:
+        figures = figures.with_values(current_cycle=np.where(tied, np.inf, figures["current_cycle"]))
+    # Alone, nothing but its orders could hold an inelastic item's price down. Here other things can.
+    held_down = tied & exceeds(problem.limits.max_price, plan.price) & exceeds(plan.price, problem.limits.min_price)
+    held_down &= problem.model.price_elasticity - problem.model.advertising_elasticity <= 1 + 1e-9
+    shown = problem.with_limits(
+        min_price=np.where(held_down, plan.price, problem.limits.min_price),
+        max_price=np.where(held_down, plan.price, problem.limits.max_price),
+    )
+    plans = plans_of(posed._replace(figures=figures, problem=shown), solution, alone.rounding_loss)
+    inelastic = "Demand is inelastic, so only limits hold its price down"
+    ratio = plan.price / figures["current_price"]
+    plans.messages.add(
+        held_down & (ratio > 0), inelastic + ", at {ratio:,.2f} times today's. Check the Max price.", ratio=ratio
+    )
+    plans.messages.add(held_down & np.isnan(ratio), inelastic + ". Check the Max price.")
+
+    def binding() -> Column:
+        with np.errstate(all="ignore"):
+            touched = limits_touched(posed.figures, problem, posed.ladders, plans.numbers)
+            if tied[plans.planned].all():
+                return touched
+            return np.where(tied, touched, binding_limits(posed.figures, problem, posed.ladders, plans.numbers))
+
+    return replace(plans, binding=[binding])

@@ -1,0 +1,170 @@
+"""From the rows of a history to a series, in which each period is judged for what it says about demand."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xlinv.demand import rowwise
+from xlinv.demand.cleaning import transactions
+from xlinv.demand.cleaning.aggregation import Totals
+from xlinv.demand.cleaning.availability import absences, always_closed, closed_periods
+from xlinv.demand.cleaning.frequency import LONGEST_UNDATED, timeline_of
+from xlinv.demand.cleaning.outliers import are_codes, slips
+from xlinv.demand.cleaning.substitute_prices import rival_prices
+from xlinv.demand.history import History
+from xlinv.demand.panel import Reading, Readings, Recorded, Series, Shop, Source
+from xlinv.model.arrays import Floats, Mask
+from xlinv.model.messages import Messages
+
+_INACTIVE_DAYS, _INACTIVE_PERIODS = 28, 2
+_MANY_BLANKS = 0.02
+_COMPARED, _FEWEST_COMPARED, _FEWEST_ITEMS, _PART = 8, 3, 4, 0.5
+
+
+def series_of(history: History) -> Series:
+    notes, faults = Messages(), Messages()
+    faults.extend(history.faults)
+    everyone = np.arange(history.count)
+    are_lines = transactions.are_lines(history)
+    if are_lines and history.day is None:
+        faults.add(everyone, "Till lines tell demand only with their dates. Add a date column, or name it with date=.")
+    elif are_lines and history.rows is None and history.time is None:
+        notes.add(everyone, "Rows that share a date were added up.")
+    price = history.price
+    if transactions.prices_are_totals(history, are_lines):
+        price = rowwise.ratio(np.abs(price), np.abs(history.quantity), np.nan)
+        notes.add(everyone, "The price grows with the quantity on its row, so it was read as the line total.")
+    timeline = timeline_of(history, are_lines, notes)
+    totals = Totals(history, timeline)
+    recorded, average = totals.recorded(are_lines), totals.per_unit(price)
+
+    shelf_price, is_averaged = None, np.zeros(history.count, dtype=np.bool_)
+    if totals.row_count.max() > 1:
+        full, is_averaged, is_marked_down = totals.full_prices(price, average)
+        if are_lines and is_marked_down.any():
+            shelf_price = np.where(is_marked_down[:, None] & (full > 0), full, average)
+            is_averaged &= ~is_marked_down
+    notes.extend(history.notes)
+    unjudged = Series(
+        history.names, timeline.days, timeline.period_days, timeline.past, recorded.sold, average, recorded.sold_out,
+        recorded.closed, np.zeros(history.count, dtype=np.bool_),
+        controls={label: totals.control(column) for label, column in history.controls.items()},
+        has_calendar=history.has_calendar and history.shares_calendar and history.day is not None,
+        is_dated=history.day is not None,
+        faults=faults,
+        notes=notes,
+        recorded=recorded,
+        shelf_price=shelf_price,
+        is_averaged=is_averaged,
+        advertising_spend=None if history.advertising_spend is None else totals.spend(history.advertising_spend),
+        unit_cost=None if history.unit_cost is None else totals.per_unit(history.unit_cost),
+        source=Source(timeline.period, are_lines, price),
+    )  # fmt: skip
+    series = _judged(unjudged, recorded, timeline.past)
+    notes.lead_with(slips(history, series, totals.row_count))
+    if history.category is None or history.day is None or not history.shares_calendar:
+        return series
+    return replace(series, rival_price=rival_prices(series, history.category))
+
+
+def as_known_on(series: Series, past: int) -> Series:
+    """The series as it would have been read when only its first `past` periods were over."""
+    past = min(past, series.past)
+    recorded = series.recorded or _as_recorded(series)
+    is_over = np.arange(series.days.size) < past
+    shop = Shop(*(column * is_over for column in vars(recorded.shop).values()))
+    recorded = Recorded(np.where(is_over, recorded.sold, np.nan), recorded.sold_out & is_over, recorded.closed, shop)
+
+    def ahead(prices: Floats) -> Floats:
+        # A till has a price only on the days with a sale, so a gap would give away that there was none.
+        return np.where(is_over | (np.arange(is_over.size) >= series.past), prices, rowwise.carried_forward(prices))
+
+    shelf_price = None if series.shelf_price is None else ahead(series.shelf_price)
+    price = ahead(series.price) if shelf_price is None else np.where(is_over, series.price, shelf_price)
+    return _judged(replace(series, price=price, shelf_price=shelf_price, source=None), recorded, past)
+
+
+def _as_recorded(series: Series) -> Recorded:
+    """For a series that was made by hand, whose zeros are all meant."""
+    sold, every = series.units, np.ones(series.days.size, dtype=np.bool_)
+    shop = Shop(np.nansum(sold, axis=0), (sold > 0).sum(axis=0), every, every, ~every)
+    return Recorded(sold, series.sold_out, series.closed, shop)
+
+
+def _judged(series: Series, recorded: Recorded, past: int) -> Series:
+    """The series with a reading of each period, from its first `past` periods alone."""
+    reading = np.full(recorded.sold.shape, Reading.PLANNED, dtype=np.int8)
+    closed, inactive = recorded.closed.copy(), np.zeros(series.count, dtype=np.bool_)
+    closed_weekdays = np.zeros((series.count, 7), dtype=np.bool_)
+    if past > 0:
+        reading[:, :past], inactive = _read_past(series, recorded, past)
+        closed[:, :past] = reading[:, :past] == Reading.CLOSED
+    if past > 0 and series.has_weekdays:
+        closed_weekdays = always_closed(closed[:, :past], series.weekday[:past])
+        closed[:, past:] |= closed_weekdays[:, series.weekday[past:]]
+    reading[closed] = Reading.CLOSED
+    return replace(
+        series,
+        past=past,
+        units=np.where(reading <= Reading.SOLD_OUT, np.fmax(recorded.sold, 0), np.nan),
+        sold_out=reading == Reading.SOLD_OUT,
+        closed=closed,
+        inactive=inactive,
+        closed_weekdays=closed_weekdays,
+        reading=reading,
+        recorded=recorded,
+    )
+
+
+def _read_past(series: Series, recorded: Recorded, past: int) -> tuple[Readings, Mask]:
+    """The reading of each past period, and the items that are no longer sold."""
+    sold, is_sold_out = np.fmax(recorded.sold[:, :past], 0), recorded.sold_out[:, :past]
+    weekday, sells = series.weekday[:past] if series.has_weekdays else None, sold > 0
+    # Many stores' undated rows have no order, so a run of zeros means nothing in them.
+    has_order = series.is_dated or past * series.period_days <= LONGEST_UNDATED
+    is_open = ~(recorded.closed[:, :past] | (closed_periods(recorded.shop, past, weekday) & has_order))
+    is_blank = np.isnan(recorded.sold[:, :past]) & is_open
+    is_unknown = is_blank & ~_blank_means_none(is_blank, recorded.shop)
+    away = absences(sold, is_open & ~is_unknown & (sells | ~is_sold_out) & has_order, weekday)
+
+    has_ended = rowwise.count(away.after_last) >= _INACTIVE_PERIODS
+    has_ended |= rowwise.ever(away.before_first) & ~rowwise.ever(sells | is_blank)
+    days_silent = (past - 1 - rowwise.last_true(sells)) * series.period_days
+    inactive = has_ended & (days_silent >= _INACTIVE_DAYS) & series.is_dated
+
+    first_sale = np.where(rowwise.ever(sells), sells.argmax(axis=1), past)
+    reading = np.where(sells, np.int8(Reading.SOLD), np.int8(Reading.NO_SALE))
+    is_away = away.between | away.after_last
+    for kind, where in (  # The later ones win.
+        (Reading.SOLD_OUT, is_sold_out),
+        (Reading.INCOMPLETE, _incomplete(series, recorded.shop, past)),
+        (Reading.NOT_ON_OFFER, is_away | (is_sold_out & ~sells)),
+        (Reading.NOT_YET_SOLD, np.arange(past) < first_sale[:, None]),
+        (Reading.BLANK, is_unknown | (is_blank & is_away)),
+        (Reading.NO_LONGER_SOLD, away.after_last & inactive[:, None]),
+        (Reading.CLOSED, ~is_open),
+        (Reading.CODE, are_codes(sold)),
+    ):
+        np.copyto(reading, np.int8(kind), where=where)
+    return reading, inactive
+
+
+def _blank_means_none(is_blank: Mask, shop: Shop) -> Mask:
+    """By item. A sheet that has many blanks and never a 0 leaves a cell empty when nothing sold."""
+    few = max(2, _MANY_BLANKS * is_blank.shape[1])
+    means_none: Mask = (is_blank.sum(axis=1, keepdims=True) > few) & ~shop.lists_zeros.any()
+    return means_none
+
+
+def _incomplete(series: Series, shop: Shop, past: int) -> Mask:
+    """The first and last period, where the times say so, or the whole shop sold a fraction of its least."""
+    is_cut = shop.is_cut[:past].copy()
+    step = 7 if series.has_weekdays else 1
+    for edge, others in ((0, slice(step, past, step)), (past - 1, slice(past - 1, None, -step))):
+        alike = np.setdiff1d(np.arange(past)[others][: _COMPARED + 1], edge)
+        alike = alike[shop.items_sold[alike] >= _FEWEST_ITEMS]
+        if alike.size >= _FEWEST_COMPARED and series.has_calendar:
+            # From one to the next, as a season is no scatter.
+            scatter = np.sqrt(np.mean(np.diff(np.log(shop.units[alike])) ** 2) / 2)
+            is_cut[edge] |= shop.units[edge] < shop.units[alike].min() * min(_PART, np.exp(-3 * scatter))
+    return is_cut

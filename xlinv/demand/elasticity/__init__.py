@@ -1,0 +1,1 @@
+"""The demand curve of each item: its elasticities, and today's point on it."""

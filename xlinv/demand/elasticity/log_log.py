@@ -1,0 +1,205 @@
+"""The fit in logarithms, an item at a time, for periods that each sell many units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlinv.demand import rowwise
+from xlinv.demand.cleaning.regular_price import FAR_FROM_USUAL
+from xlinv.demand.elasticity.cost_curve import fit_cost
+from xlinv.demand.elasticity.demand_curve import Curve, Estimate, cross_elasticity, fit_demand, todays_point
+from xlinv.demand.elasticity.influence import check_outliers
+from xlinv.demand.elasticity.observations import Sales
+from xlinv.demand.elasticity.result import Finding, why_unusable
+from xlinv.demand.elasticity.today import check_latest, regular_sales
+from xlinv.demand.forecasting.level import CLEAR, Level, drift_note, level_of
+from xlinv.demand.history import CannotFit
+from xlinv.demand.panel import Series
+from xlinv.demand.regression.ols import Controls, explains_more
+from xlinv.demand.regression.poisson import LEVEL_DAYS, LEVEL_PERIODS, level_basis
+from xlinv.model.arrays import Floats, Mask
+from xlinv.model.outputs import DAYS_PER_YEAR
+
+_SHORT_HISTORY, _LONG_DAYS, _MOST_OF_A_WEEK = 12, 28, 3
+_SLOW = 0.3  # The correlation of one row with the next, below which nothing moves with the calendar.
+_LITTLE_LEFT, _SOME_LEFT = 0.15, 1 / 3  # Of the price's variance, beside a slowly moving level.
+_MOSTLY_DRIFT = 0.2  # Of the scatter about the curve, what such a level leaves.
+_ONE_IN_A_THOUSAND = 3.09
+_MATERIAL_SHIFT, _MATERIAL_DRIFT = 0.1, 0.05
+
+
+@dataclass
+class LogFit:
+    finding: Finding
+    sales: Sales
+    curve: Curve
+    is_dated: bool
+
+
+def fit_logs(sales: Sales, is_dated: bool, finding: Finding) -> LogFit | None:
+    """None where the elasticity can't be told, with the reason in `finding`."""
+    notes: list[str] = []
+    try:
+        curve = fit_demand(sales, notes)
+        if is_dated and (with_level := _with_level(sales, curve, finding)):
+            sales, notes = with_level, []
+            curve = fit_demand(sales, notes)
+    except CannotFit as reason:
+        finding.held = str(reason)
+        return None
+    check_outliers(sales, curve, finding.warnings)
+    # Judged before pooling: the other items must not lend a usable elasticity to one whose own sales deny it.
+    finding.alone, finding.held = curve.price_elasticity, why_unusable(curve.price_elasticity)
+    if finding.held:
+        return None
+    finding.notes += notes
+    return LogFit(finding, sales, curve, is_dated)
+
+
+def _with_level(sales: Sales, plain: Curve, finding: Finding) -> Sales | None:
+    """The sales with a slowly moving level held fixed, where a drift in demand would pass for the price's effect."""
+    log_price, log_quantity = np.log(sales.price), np.log(sales.quantity)
+    if not _is_slow(log_price) or (level := _moving_level(sales)) is None:
+        return None
+    fixed = (log_price, *sales.held_fixed())
+    left = Controls(level).share_left(log_price)
+    steady, drifting = Controls(*fixed), Controls(*fixed, level)
+    if explains_more(log_quantity, steady, drifting, _ONE_IN_A_THOUSAND):
+        with_level, alone = replace(sales, level=level), plain.price_elasticity
+        try:
+            alpha = fit_demand(with_level, []).price_elasticity
+        except CannotFit:
+            raise CannotFit("The price moved only with the calendar, as demand did, so it tells nothing.") from None
+        differs = _differs(alpha, alone)
+        is_mostly_drift = drifting.share_left(log_quantity) < _MOSTLY_DRIFT * steady.share_left(log_quantity)
+        if left < _LITTLE_LEFT or (differs and (left < _SOME_LEFT or is_mostly_drift or why_unusable(alone))):
+            finding.notes.append(f"The fit allows for a drift in demand; without that, the elasticity is {alone}.")
+            return with_level
+        if differs:
+            finding.warnings.append(f"Demand drifts, and against its level of the time the elasticity is {alpha}.")
+    elif left < _LITTLE_LEFT:
+        finding.warnings.append(
+            "The price moved mostly with the calendar, so any season or trend in demand passes for its effect."
+        )
+    return None
+
+
+def _moving_level(sales: Sales) -> Floats | None:
+    if sales.price.size < _SHORT_HISTORY or (dates := np.unique(sales.day)).size < 2:
+        return None
+    knots = level_basis(sales.day, max(LEVEL_DAYS, LEVEL_PERIODS * float(np.median(np.diff(dates)))))
+    return knots[:, np.ptp(knots, axis=0) > 0]
+
+
+def _differs(with_level: Estimate, plain: Estimate) -> bool:
+    return abs(with_level.value - plain.value) > max(2 * with_level.error, _MATERIAL_SHIFT * abs(with_level.value))
+
+
+def fit_plain_days(series: Series, wanted: Mask, findings: Mapping[int, Finding]) -> Mask:
+    """The same least squares for many items at once, where price is all there is to fit. Gives those it served.
+
+    Their findings are the Poisson regression's, whose figures are replaced.
+    """
+    served = np.zeros(series.count, dtype=np.bool_)
+    if series.controls or series.advertising_spend is not None or series.rival_price is not None:
+        return served
+    rows = np.flatnonzero(wanted)
+    units, price = series.units[rows], series.price[rows]
+    known = units > 0
+    x, y = rowwise.centred(np.log(price), known), rowwise.centred(np.log(units), known)
+    spread, periods = rowwise.dot(x, x), rowwise.count(known)
+    alphas = -rowwise.ratio(rowwise.dot(x, y), spread)
+    misses = y + alphas[:, None] * x
+    squares = rowwise.dot(misses, misses)
+    errors = np.sqrt(rowwise.ratio(squares, (periods - 2) * spread))
+    explained = 1 - rowwise.ratio(squares, rowwise.dot(y, y))
+    is_simple = (periods >= _LONG_DAYS) & (np.abs(misses).max(axis=1, initial=0) < 1)
+    if series.unit_cost is not None:
+        is_simple &= ~(np.fmax.reduce(series.unit_cost[rows], axis=1) > np.fmin.reduce(series.unit_cost[rows], axis=1))
+    weekdays = rowwise.count(known @ (series.weekday[:, None] == np.arange(7)))
+    for at in np.flatnonzero(is_simple & (weekdays > _MOST_OF_A_WEEK)):
+        finding, alpha = findings[rows[at]], Estimate(float(alphas[at]), float(errors[at]))
+        if not why_unusable(alpha):
+            at_todays_price = np.nanmean(units[at] * (price[at] / finding.figures["current_price"]) ** alpha.value)
+            finding.figures["current_demand"] = at_todays_price * DAYS_PER_YEAR * weekdays[at] / 7
+            finding.figures["r_squared"] = explained[at]
+            finding.alpha = finding.alone = alpha
+            served[rows[at]] = True
+    return served
+
+
+def _is_slow(values: Floats) -> bool:
+    centred = values - values.mean()
+    return bool(centred[1:] @ centred[:-1] > _SLOW * (centred @ centred))
+
+
+def complete(fits: list[LogFit], follow_drift: bool) -> None:
+    """Give each finding its figures, at the level of today or else at the average of the history."""
+    points = [_point(each) for each in fits]
+    level = _level([rates for _, _, rates in points])
+    for at, (each, (regular, warnings, _)) in enumerate(zip(fits, points, strict=True)):
+        finding, sales, curve = each.finding, each.sales, each.curve
+        change = float(level.today[at] / level.average[at])
+        if follow_drift and level.evidence[at] > CLEAR and abs(change - 1) > _MATERIAL_DRIFT:
+            if each.is_dated:
+                finding.notes[:0] = drift_note(change, 1)
+                finding.figures["current_demand"] *= change
+                for name in finding.figures.keys() & {"current_advertising", "min_advertising", "max_advertising"}:
+                    finding.figures[name] /= change
+            elif drift_note(change, 1):
+                finding.notes.append("Demand drifts along the rows, but without dates today's is their average.")
+        finding.warnings[:0] = warnings
+        finding.alpha = curve.price_elasticity
+        finding.doubts += _doubts(sales)
+        finding.give("advertising_elasticity", curve.advertising_elasticity)
+        finding.figures |= fit_cost(sales, regular, finding.figures["current_demand"], finding.notes)
+        finding.figures |= {"observations": sales.price.size, "r_squared": curve.r_squared}
+
+
+def _point(each: LogFit) -> tuple[Sales, list[str], Floats]:
+    """Set today's point. Gives the regular sales, the doubts about today, and each date's demand at that point."""
+    sales, curve, warnings = each.sales, each.curve, list[str]()
+    regular = regular_sales(sales, warnings)
+    check_latest(regular, regular.price, "price", warnings)
+    if sales.rival_price is not None:
+        each.finding.give_cross_elasticity(eta := cross_elasticity(sales, curve))
+        is_given = "cross_elasticity" in each.finding.figures
+        level = _moving_level(sales) if is_given and each.is_dated and sales.level is None else None
+        if level is not None and _differs(other := cross_elasticity(replace(sales, level=level), curve), eta):
+            warnings.append(f"Against demand's level of the time, the cross elasticity is {other}.")
+    point, demands = todays_point(sales, regular, curve, each.finding.figures.get("cross_elasticity", 0.0))
+    each.finding.figures |= point
+
+    # A season or a promotion is no drift, while a control that only ever moves one way is.
+    passing = [column for column in sales.controls.values() if not _is_one_way(column)]
+    if passing:
+        demands = np.exp(Controls(*passing).remove_from(np.log(demands)))
+    starts = np.flatnonzero(np.append(True, sales.day[1:] != sales.day[:-1]))
+    return regular, warnings, np.add.reduceat(demands, starts)
+
+
+def _is_one_way(column: Floats) -> bool:
+    later, earlier = column[1:], column[:-1]
+    return bool((later >= earlier).all() or (later <= earlier).all())
+
+
+def _level(rates: list[Floats]) -> Level:
+    lined_up = np.zeros((len(rates), max((each.size for each in rates), default=1)))
+    for row, each in zip(lined_up, rates, strict=True):
+        row[-each.size :] = each
+    return level_of(lined_up, (lined_up > 0).astype(np.float64))
+
+
+def _doubts(sales: Sales) -> list[str]:
+    """What a planner should hear before setting a price by this elasticity."""
+    doubts = []
+    if sales.price.size < _SHORT_HISTORY:
+        doubts.append(f"With only {sales.price.size} rows, the standard error is itself rough.")
+    usual = float(np.median(sales.price))
+    if (sales.price != usual).sum() == 1:
+        doubts.append("The price differs in one row only, so the elasticity rests on that row.")
+    oddest = float(sales.price[np.abs(np.log(sales.price / usual)).argmax()])
+    if not usual / FAR_FROM_USUAL < oddest < usual * FAR_FROM_USUAL:
+        doubts.append(f"Check the price {oddest:,.6g}: it is far from the usual {usual:,.6g}, and sways the fit.")
+    return doubts

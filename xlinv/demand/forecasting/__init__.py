@@ -1,0 +1,1 @@
+"""The distribution of each item's demand on the coming days."""

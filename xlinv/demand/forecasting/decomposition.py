@@ -1,0 +1,109 @@
+"""What repeats in an item's sales, and how much scatter is left around it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xlinv.demand.calendar import Calendar
+from xlinv.demand.distributions import upper_tail
+from xlinv.demand.forecasting.seasonality import moving_sum, weekday_factors, yearly_factors
+from xlinv.demand.forecasting.state_space import Noise, Observed
+from xlinv.demand.rowwise import quantiles, ratio
+from xlinv.model.arrays import Floats, Mask
+
+_REACH_DAYS, _REACH_PERIODS = 7, 3  # Of a local mean, either way.
+_PRIOR_SALES = 3  # So many sales at the item's average rate steady a slow item's local mean.
+_PRIOR_PERIODS = 4
+_USUAL_SCATTER = 0.25  # Beyond chance, as a share of the mean, where a shop has too little history to tell.
+_LEAST_SCATTER = 0.01
+_VOLATILITIES = 0.03, 0.3  # Beyond this, scatter is the chance of few buyers, and says nothing of the level's moves.
+_OUTLIER = 4.0  # Standard deviations.
+_WILD = 4  # Times the upper quartile of the sales.
+_ROUNDS, _ROUNDS_IF_SOLD_OUT = 2, 4
+
+
+class Patterns(NamedTuple):
+    weekday: Floats
+    """Items by seven factors, from Monday."""
+    weekday_variance: Floats
+    """Of each of them, as a share of its square."""
+    season: Floats | None
+    """Items by the periods of a year, where the history has two years."""
+    dispersion: Floats
+    mean: Floats
+    """The level over the whole history."""
+
+    def seasons(self, calendar: Calendar, periods: slice) -> Floats | float:
+        return 1 if self.season is None else self.season[:, calendar.in_year[periods]]
+
+    def counted(self, observed: Observed, calendar: Calendar, periods: slice) -> Observed:
+        """For the filters: in units of the dispersion, and with an exposure that expects the mean level."""
+        usual = self.weekday * (self.mean / self.dispersion)[:, None]
+        exposure = observed.exposure * usual[:, calendar.weekday[periods]] * self.seasons(calendar, periods)
+        return Observed(observed.sold / self.dispersion[:, None], exposure, observed.sold_out)
+
+    def noise(self, by_weight: Mask) -> Noise:
+        return Noise(np.clip(np.sqrt(ratio(self.dispersion, self.mean)), *_VOLATILITIES), ~by_weight / self.dispersion)
+
+
+def patterns_of(observed: Observed, calendar: Calendar, by_weight: Mask) -> Patterns:
+    """Each round fits the patterns, and with them draws in outliers and makes up the days that sold out."""
+    sold, exposure, sold_out = observed
+    count, past = sold.shape
+    unit, out = np.where(by_weight, 0.0, 1.0), np.nonzero(sold_out)
+    counted, exposed, factors = _without_wild(sold, exposure), exposure, np.ones((count, 1))
+    mean = ratio(counted.sum(axis=1), exposure.sum(axis=1))
+    dispersion = usual_dispersion(mean, unit)
+    weekday, weekday_variance = np.ones((count, 7)), np.zeros((count, 7))
+    for _ in range(_ROUNDS_IF_SOLD_OUT if out[0].size else _ROUNDS):
+        level, own_share = _local_level(counted, exposed * factors, mean, dispersion, calendar)
+        if calendar.is_daily:
+            weekday, weekday_variance = weekday_factors(counted, exposed * level, dispersion, calendar.weekday[:past])
+            factors = weekday[:, calendar.weekday[:past]]
+        expected = level * exposure * factors
+        limit = _OUTLIER * (np.sqrt(expected * dispersion[:, None]) + dispersion[:, None] / 2)
+        error = np.clip(sold - expected, -limit, limit)
+        counted, squares, periods = expected + error, error**2, (exposure > 0) - own_share
+        if out[0].size:
+            # A step of Newton's method: what the day adds to the sales, over as much of the day as it is worth.
+            tail = upper_tail(sold[out], expected[out] + 1e-12, dispersion[out[0]], unit[out[0]])
+            counted[out] = tail.evidence * expected[out] + np.minimum(tail.excess, limit[out])
+            squares[out] = np.minimum(tail.square, limit[out] ** 2)
+            exposed = exposure.copy()
+            exposed[out] *= tail.evidence
+            periods[out] *= tail.evidence
+        mean = ratio(counted.sum(axis=1), (exposed * factors).sum(axis=1))
+        own = ratio(squares.sum(axis=1), (expected * periods).sum(axis=1))
+        dispersion = _pooled_dispersion(own, periods.sum(axis=1), mean, unit)
+    season = yearly_factors(counted, np.where(sold_out, counted, sold), exposed * factors, dispersion, calendar)
+    return Patterns(weekday, weekday_variance, season, dispersion, mean)
+
+
+def _without_wild(sold: Floats, exposure: Floats) -> Floats:
+    """A bulk order would raise the first local mean so far that its neighbours looked like the outliers."""
+    (high,) = quantiles(np.where(sold > 0, ratio(sold, exposure), np.nan), 0.75)
+    return np.fmin(sold, _WILD * high[:, None] * exposure)
+
+
+def _local_level(
+    sold: Floats, exposure: Floats, mean: Floats, dispersion: Floats, calendar: Calendar
+) -> tuple[Floats, Floats]:
+    """The rate of sale around each period, and that period's own share in it."""
+    reach = _REACH_DAYS if calendar.is_daily else _REACH_PERIODS
+    prior = np.minimum(ratio(_PRIOR_SALES * dispersion, mean, 1.0), 2 * reach)[:, None]
+    total = moving_sum(exposure, reach) + prior
+    return (moving_sum(sold, reach) + prior * mean[:, None]) / total, exposure / total
+
+
+def usual_dispersion(mean: Floats, unit: Floats, scatter: float = _USUAL_SCATTER) -> Floats:
+    return np.maximum(unit + scatter**2 * mean, 1e-30)
+
+
+def _pooled_dispersion(own: Floats, periods: Floats, mean: Floats, unit: Floats) -> Floats:
+    """An item with a short history has the scatter of the shop's other items."""
+    known = (periods > 2 * _PRIOR_PERIODS) & (mean > 0)
+    scatter = np.median(np.append(np.sqrt(np.maximum(own - unit, 0)[known] / mean[known]), [_USUAL_SCATTER] * 2))
+    pooled = (periods * own + _PRIOR_PERIODS * usual_dispersion(mean, unit, scatter)) / (periods + _PRIOR_PERIODS)
+    return np.maximum(pooled, np.maximum(unit, _LEAST_SCATTER**2 * mean + 1e-30))

@@ -1,0 +1,185 @@
+"""Every item's demand on the coming days, and how far off that may be.
+
+Demand is a moving level, times the weekday, the season, and the effect of price and controls.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlinv.demand import rowwise
+from xlinv.demand.calendar import Calendar
+from xlinv.demand.cleaning.build_panel import as_known_on
+from xlinv.demand.distributions import quantile
+from xlinv.demand.forecasting.decomposition import Patterns, patterns_of, usual_dispersion
+from xlinv.demand.forecasting.diagnostics import doubts
+from xlinv.demand.forecasting.promotions import coming_lift
+from xlinv.demand.forecasting.state_space import Levels, Observed
+from xlinv.demand.panel import Series
+from xlinv.demand.regression import covariates
+from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.messages import Messages
+
+_REFIT_DAYS, _REFIT_GROWTH = 14, 0.2
+_NEXT_DAYS = 3
+_SEASON_ERROR = 0.2  # Of the logarithm of the season's change: no two years are alike.
+_FEW_BUYERS = 2.3  # On average, for none to come in one period out of ten.
+_TENTH = 1.2816  # Standard deviations from the mean to the 90th percentile.
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """A day's demand is negative binomial, Poisson or (by weight) gamma, with variance in proportion to its mean."""
+
+    first_day: int
+    """The day after the history ends, as `date.toordinal` counts."""
+    mean: Floats
+    """Items by days, whatever the history's period. 0 on closed days, and NaN for an item with no evidence."""
+    dispersion: Floats
+    """By item: the variance of one day's demand over its mean. At least 1, unless it is sold by weight."""
+    level_error: Floats
+    """By item: the standard error of the next few days' means, as a share of them. It does not average out."""
+    weekday_pattern: Floats
+    """Items by seven weights from Monday, with a mean of 1. A weekday that is always closed has 0."""
+    level: Floats
+    """By item: today's demand on an average day, closed weekdays counted, so that it multiplies the pattern."""
+    by_weight: Mask
+    notes: Messages
+    error: Floats | float = 0
+    """Items by days: the standard error of each day's mean, as a share of it. It grows with the horizon."""
+    period_length: Index | int = 1
+    """By day: how many days its period has."""
+    price_swing: Floats | float = 0
+    """Down and up, by items and days: the logarithm of how far prices that are not yet planned may move demand."""
+
+    def interval(self) -> tuple[Floats, Floats]:
+        """The 10th and 90th percentiles. Weeks and months say nothing of single days, so a day has its share."""
+        total, dispersion = self.mean * self.period_length, self.dispersion[:, None]
+        noise = _TENTH * np.sqrt(rowwise.ratio(dispersion, total) + self.error**2)
+        # Independent errors add in squares.
+        down, up = np.hypot(noise, np.broadcast_to(self.price_swing, (2, *total.shape))) - noise
+        low, high = (
+            quantile(share, mean, dispersion + mean * self.error**2, self.by_weight[:, None]) / self.period_length
+            for share, mean in ((0.1, total * np.exp(-down)), (0.9, total * np.exp(up)))
+        )
+        # A gamma is never 0, but goods that are weighed have days without a buyer too.
+        return np.where(self.by_weight[:, None] & (total < _FEW_BUYERS * dispersion), 0, low), high
+
+
+def forecast(series: Series, days: int) -> Forecast:
+    """The `days` after the history ends."""
+    if not series.past:
+        unknown, each = np.full(series.count, np.nan), np.ones((series.count, 1))
+        mean, pattern = each * np.full(days, np.nan), each * np.ones(7)
+        return Forecast(int(series.days[0]), mean, unknown, unknown, pattern, unknown, unknown > 0, Messages())
+    return _Model.fitted(series, series.past, days).forecast(series, days)
+
+
+def past_forecasts(series: Series, origins: Iterable[int], days: int) -> list[Forecast]:
+    """For each origin, a number of past periods, the forecast of that morning. No later sale has a part in it.
+
+    The levels follow every day. The patterns and the effects, which change slowly and cost most, are fitted again
+    every two weeks, and more often while the history is short.
+    """
+    origins = [min(origin, series.past) for origin in origins]
+    found, model = [], None
+    for origin in origins:
+        known = as_known_on(series, origin)
+        if not origin:
+            found.append(forecast(known, days))
+            continue
+        lasts = min(_REFIT_DAYS / series.period_days, _REFIT_GROWTH * origin)
+        if model is None or not 0 <= origin - model.past < lasts:
+            model = _Model.fitted(known, max(origins), days)
+        found.append(model.brought_up_to(known).forecast(known, days))
+    return found
+
+
+@dataclass(frozen=True)
+class _Model:
+    past: int
+    calendar: Calendar
+    lift: Floats
+    patterns: Patterns
+    by_weight: Mask
+    levels: Levels
+
+    @classmethod
+    def fitted(cls, series: Series, last_origin: int, days: int) -> _Model:
+        past = series.past
+        calendar = Calendar.of(series, max(last_origin + int(days / series.period_days) + 2, series.days.size))
+        lift = np.ones((series.count, calendar.start.size))
+        if series.controls or series.advertising_spend is not None or (series.price > 0).any():
+            lift[:, : series.days.size] = covariates.lift(series)
+        observed = _observed(series, slice(past), lift, calendar)
+        by_weight = rowwise.are_weighed(observed.sold)
+        patterns = patterns_of(observed, calendar, by_weight)
+        levels = Levels.of(
+            patterns.counted(observed, calendar, slice(past)), patterns.noise(by_weight), series.period_days
+        )
+        return cls(past, calendar, lift, patterns, by_weight, levels)
+
+    def brought_up_to(self, series: Series) -> _Model:
+        """With the levels moved by the periods of `series` that have passed since the fit."""
+        since = slice(self.past, series.past)
+        observed = _observed(series, since, self.lift, self.calendar)
+        patterns, by_weight, levels = self.patterns, self.by_weight, self.levels
+        if (is_new := (patterns.mean == 0) & observed.sold.any(axis=1)).any():
+            by_weight = np.where(is_new, rowwise.are_weighed(observed.sold), by_weight)
+            mean = rowwise.ratio(observed.sold.sum(axis=1), observed.exposure.sum(axis=1))
+            patterns = patterns._replace(
+                mean=np.where(is_new, mean, patterns.mean),
+                dispersion=np.where(is_new, usual_dispersion(mean, np.where(by_weight, 0.0, 1.0)), patterns.dispersion),
+            )
+            levels = levels.replaced(is_new, Levels.start(patterns.noise(by_weight)))
+        levels = levels.after(patterns.counted(observed, self.calendar, since), series.period_days)
+        return replace(self, past=series.past, patterns=patterns, by_weight=by_weight, levels=levels)
+
+    def forecast(self, series: Series, days: int) -> Forecast:
+        calendar, patterns, past = self.calendar, self.patterns, self.past
+        first_day = int(calendar.start[past])
+        period = np.searchsorted(calendar.start, first_day + np.arange(days), side="right") - 1 - past
+        ahead = slice(past, past + int(period.max(initial=0)) + 1)
+        outlook = self.levels.outlook(ahead.stop - past, series.period_days)
+        known = np.where((series.units[:, :past] >= 0).any(axis=1), 1, np.nan)
+        level = outlook.level * (known * patterns.mean)[:, None]
+        season = patterns.seasons(calendar, ahead)
+        level *= season / series.period_days
+
+        weekday, coming = calendar.weekday[ahead], coming_lift(series, self.lift, ahead)
+        weights = patterns.weekday * ~_closed_weekdays(series)
+        mean = level * weights[:, weekday] * coming.lift
+        closed = series.closed[:, ahead]
+        mean[:, : closed.shape[1]] *= ~closed
+        variance = outlook.variance + patterns.weekday_variance[:, weekday] + coming.variance
+        variance += (_SEASON_ERROR * np.log(season / patterns.seasons(calendar, slice(past - 1, past)))) ** 2
+        average = weights.mean(axis=1)
+        return Forecast(
+            first_day,
+            mean[:, period],
+            known * patterns.dispersion * outlook.scale,
+            known * np.sqrt(outlook.variance[:, : _NEXT_DAYS if calendar.is_daily else 1].mean(axis=1)),
+            rowwise.ratio(weights, average[:, None], 1.0),
+            level[:, 0] * average,
+            self.by_weight,
+            doubts(series, calendar, self.lift, coming, ahead),
+            np.sqrt(variance)[:, period],
+            calendar.length[ahead][period],
+            coming.swing[..., period],
+        )
+
+
+def _observed(series: Series, periods: slice, lift: Floats, calendar: Calendar) -> Observed:
+    units, sold_out = series.units[:, periods], series.sold_out[:, periods]
+    sold = np.fmax(units, 0)
+    # With nothing on the shelf, a period says only that demand was 0 or more.
+    is_evidence = ~np.isnan(units) & ~(sold_out & (sold == 0))
+    exposure = is_evidence * lift[:, periods] * (calendar.length[periods] / series.period_days)
+    return Observed(sold, exposure, sold_out & is_evidence)
+
+
+def _closed_weekdays(series: Series) -> Mask:
+    return np.zeros((series.count, 7), dtype=np.bool_) if series.closed_weekdays is None else series.closed_weekdays

@@ -1,0 +1,163 @@
+"""The weekdays and the yearly season.
+
+An item has the shop's pattern, and as much of its own departure from it as stands out from its noise.
+"""
+
+import numpy as np
+
+from xlinv.demand.calendar import Calendar
+from xlinv.demand.rowwise import mean, ratio
+from xlinv.model.arrays import Floats, Index
+
+_HALF_LIFE_DAYS = 140
+_SHOP_SPREAD, _ITEM_SPREAD = 0.2, 0.1  # How far a shop's weekdays are apt to be from 1, and an item's from its shop's.
+_PRIOR_VALUES = 3
+_SURE_SALES = 7  # Where so many are expected, there are none by chance once in a thousand.
+_LEAST_FACTOR, _LEAST_BORROWED = 0.01, 0.2
+_SEASON_DAYS = (61, 1, 15)  # Feasts are found before the weeks around them, which they would else raise.
+_MOST_YEARS = 4
+_FEWEST_ITEMS = 3
+_STRENGTH_SPREAD = 0.5
+_FEASTS_DIFFER = 1.25
+_FEAST, _GREAT_FEAST = 4, 6  # Standard errors.
+
+
+def moving_sum(values: Floats, reach: int) -> Floats:
+    """Along the last axis, over `reach` places either way."""
+    totals = np.cumsum(np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach + 1, reach)]), axis=-1)
+    return totals[..., 2 * reach + 1 :] - totals[..., : -2 * reach - 1]
+
+
+def weekday_factors(sold: Floats, expected: Floats, dispersion: Floats, weekday: Index) -> tuple[Floats, Floats]:
+    """Items by seven factors, by empirical Bayes, and their variances as shares of their squares."""
+    weights = np.eye(7)[weekday] * 0.5 ** (np.arange(weekday.size)[::-1, None] / _HALF_LIFE_DAYS)
+    sales, total = sold @ weights, expected @ weights
+    index = ratio(sales, total * ratio(sales.sum(axis=1), total.sum(axis=1), 1.0)[:, None], 1.0)
+    noise = np.minimum(ratio(dispersion[:, None] * (expected @ weights**2), total**2, np.inf), 1e9)
+
+    # The shop is the other items, each counting for at most as much as it is like the rest.
+    say = 1 / (noise + _ITEM_SPREAD**2)
+    others = say.sum(axis=0) - say + 1e-9
+    shop = ((say * (index - 1)).sum(axis=0) - say * (index - 1)) / others
+    shop_noise = 1 / others + _shared_noise(sold, expected, index, dispersion, weekday, weights)
+    spread = _spread(shop, shop_noise, _SHOP_SPREAD**2)
+    kept = spread / (spread + shop_noise)
+    prior, doubt = np.maximum(1 + kept * shop, _LEAST_BORROWED), spread * (1 - kept)
+
+    own, noise = index / prior - 1, noise / prior
+    usual = _spread(own.reshape(1, -1), noise.reshape(1, -1), _ITEM_SPREAD**2)
+    spread = _spread(own, noise, np.maximum(usual, doubt.mean(axis=1, keepdims=True)))
+    kept = spread / (spread + noise)
+    is_never_sold = (sales == 0) & (prior * total > _SURE_SALES * dispersion[:, None])
+    return np.maximum(prior * (1 + kept * own), _LEAST_FACTOR) * ~is_never_sold, spread * (1 - kept)
+
+
+def _shared_noise(
+    sold: Floats, expected: Floats, index: Floats, dispersion: Floats, weekday: Index, weights: Floats
+) -> Floats:
+    """By weekday, the error that no number of items averages out: rain and holidays fall on all of them."""
+    say = 1 / (dispersion + _ITEM_SPREAD**2 * expected.mean(axis=1))
+    sales, fitted, flat = say @ sold, say @ (expected * index[:, weekday]), say @ expected
+    age = weights.sum(axis=1)
+    scatter = ratio(age @ ratio((sales - fitted) ** 2, fitted), age @ (fitted > 0))
+    return scatter * ratio(flat @ weights**2, (flat @ weights) ** 2)
+
+
+def _spread(values: Floats, noise: Floats, prior: Floats | float) -> Floats:
+    """For each row, the variance of the truths that `values` measure with `noise`, by weighted moments."""
+    spread = prior + np.zeros((len(values), 1))
+    for _ in range(3):
+        floor = spread + 0.02**2
+        weight = np.minimum((floor + noise.min(axis=1, keepdims=True, initial=1) / 2) / (floor + noise), 1) ** 2
+        excess = np.maximum((weight * (values**2 * 7 / 6 - noise)).sum(axis=1, keepdims=True), -2 * prior)
+        spread = (excess + _PRIOR_VALUES * prior) / (weight.sum(axis=1, keepdims=True) + _PRIOR_VALUES)
+    return spread
+
+
+def yearly_factors(
+    sold: Floats, with_outliers: Floats, exposure: Floats, dispersion: Floats, calendar: Calendar
+) -> Floats | None:
+    """The broad shape of the year, single days and the weeks between, each as far as the years agree on it."""
+    (count, past), per_year = sold.shape, calendar.per_year
+    years = min(int(past / per_year + 0.01), _MOST_YEARS) if per_year > 1 else 0
+    if years < 2:
+        return None
+    span = slice(max(past - years * per_year, 0), past)
+    sold, exposure, in_year = sold[:, span], exposure[:, span], calendar.in_year[span]
+    year = np.arange(in_year.size)[::-1] // per_year
+    folded = np.zeros((3, count, years, per_year))
+    folded[:, :, year, in_year] = sold, with_outliers[:, span], exposure * _yearly_level(sold, exposure, year)
+    sold, with_outliers, expected = folded / dispersion[:, None, None]
+    # An outlier that another year repeats is a feast.
+    repeated = np.sort(ratio(with_outliers, expected), axis=1)[:, -2, None] * expected
+    with_feasts = np.maximum(sold, np.minimum(with_outliers, _FEASTS_DIFFER * repeated))
+    season = np.ones((count, per_year))
+    for days in _SEASON_DAYS:
+        reach = (round(days * per_year / 365) + 2) // 4
+        windows = per_year / (3 * reach + 1)
+        sold = sold if reach else with_feasts
+        sales, fitted = _around(sold, reach), _around(expected * season[:, None], reach)
+        if count >= _FEWEST_ITEMS:
+            shop = _shop_season(sales, fitted, windows)
+            season *= shop
+            fitted *= shop[:, None]
+        season *= _agreed(sales, fitted, windows)
+    season /= season.mean(axis=1, keepdims=True)
+    return season
+
+
+def _yearly_level(sold: Floats, exposure: Floats, year: Index) -> Floats:
+    """Each year's mean, tilted by the growth between the years, which would else pass for a season."""
+    is_in = np.eye(year.max() + 1)[year]
+    level = ratio(sold @ is_in, exposure @ is_in)
+    is_whole = (level > 0) & ((exposure > 0) @ is_in >= is_in.sum(axis=0) / 2)
+    growth = -np.gradient(np.log(np.where(is_whole, level, np.nan)), axis=1)
+    place = np.arange(year.size) / is_in[:, 0].sum()
+    place -= (place @ is_in / is_in.sum(axis=0))[year]
+    tilt: Floats = np.exp(np.nan_to_num(growth)[:, year] * place)
+    return ratio(sold @ is_in, (exposure * tilt) @ is_in)[:, year] * tilt
+
+
+def _around(values: Floats, reach: int) -> Floats:
+    """Sums with triangular weights, in a year whose end joins its start."""
+    if not reach:
+        return values
+    wrapped = np.pad(values, [(0, 0), (0, 0), (2 * reach, 2 * reach)], mode="wrap")
+    return moving_sum(moving_sum(wrapped, reach), reach)[..., 2 * reach : -2 * reach] / (2 * reach + 1)
+
+
+def _shop_season(sold: Floats, expected: Floats, windows: float) -> Floats:
+    """The shop's factors, as strongly as each item follows them: fully, for one too new or slow to tell."""
+    say = 1 / (1 + expected.mean(axis=(1, 2)) * _SHOP_SPREAD**2)
+    sales, usual = say[:, None, None] * sold, say[:, None, None] * expected
+    # One item's own feast is not the shop's, so none counts for much more than the others bear out.
+    borne_out = _FEASTS_DIFFER * expected * np.maximum(ratio(sales.sum(axis=0) - sales, usual.sum(axis=0) - usual), 1)
+    shared = np.tensordot(say, np.minimum(sold, borne_out + 2 * (np.sqrt(borne_out) + 1)), 1)
+    logs = np.log(_agreed(shared[None], usual.sum(axis=0)[None], windows))
+    sold, expected = (values.sum(axis=1) * windows / logs.size for values in (sold, expected))
+    factors: Floats = np.exp(logs)
+    strength = np.ones(len(sold))
+    for _ in range(2):  # Newton's method on the Poisson likelihood.
+        slope = (sold - expected * factors) @ logs[0] + (1 - strength) / _STRENGTH_SPREAD**2
+        strength = np.clip(strength + slope / ((expected * factors) @ logs[0] ** 2 + 1 / _STRENGTH_SPREAD**2), 0, 2)
+        factors = np.exp(strength[:, None] * logs)
+    return factors
+
+
+def _agreed(sold: Floats, expected: Floats, windows: float) -> Floats:
+    """Sales over those expected, which are items by years by periods, shrunk to 1 as far as the years disagree."""
+    total = expected.sum(axis=1)
+    index = ratio(sold.sum(axis=1), total, 1.0)
+    repeats = np.maximum((expected > 1e-9).sum(axis=1) - 1, 0.0)
+    within = ratio((sold - index[:, None] * expected) ** 2, expected).sum(axis=1)
+    noise = ratio(within.sum(axis=1), repeats.sum(axis=1))[:, None]
+    # A feast stands out alone. The deviance judges it, because a slow item may well sell on one date twice.
+    deviance = 2 * total * (index * np.log(np.maximum(index, 1e-9)) - index + 1)
+    alone = 1 - ratio(np.maximum(_FEAST**2 * noise, _FEAST * ratio(within, repeats * index)), deviance, 1.0)
+    # The other days are believed together, by how much more they differ from 1 than between the years.
+    power = mean(total * (index - 1) ** 2, (repeats > 0) & (deviance < _GREAT_FEAST**2 * noise))[:, None]
+    # With few windows in a year, the years agree by chance more often.
+    together = 1 - ratio(noise * (1 + 2 / np.sqrt(windows)), power, 1.0)
+    kept = np.maximum(np.maximum(together, alone), 0) * (repeats > 0)
+    factors: Floats = np.maximum(1 + kept * (index - 1), _LEAST_FACTOR)
+    return factors

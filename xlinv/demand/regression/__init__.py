@@ -1,0 +1,1 @@
+"""The estimators that the elasticities and the forecast share."""

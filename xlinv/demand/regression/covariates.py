@@ -1,0 +1,278 @@
+"""How price, controls, advertising and rivals move each item's demand, by Poisson regression on a series."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+
+from xlinv.demand import rowwise
+from xlinv.demand.cleaning.aggregation import coded
+from xlinv.demand.cleaning.regular_price import (
+    Prices,
+    between_sales,
+    is_on,
+    prices_of,
+    weekly_median,
+    with_weekly_prices,
+)
+from xlinv.demand.elasticity.demand_curve import SPARE_ROWS, SPEND_FOLLOWS_SALES
+from xlinv.demand.panel import Series
+from xlinv.demand.regression.poisson import LEVEL_DAYS, LEVEL_PERIODS, Calendar, Fitted, regress_counts
+from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.messages import Messages
+
+MOST_TEXTS = 40
+"""Of a control. Its rarer values share one effect."""
+
+PRICE, RIVALS, SPEND = "price", "rivals", "spend"
+
+_BLOCK = 100_000  # Items × periods that stay in the processor's cache.
+_RUN_DAYS = 7
+_FREE, _CONTROL_SPREAD = 1e3, 2.0
+_ONE_PRICE = 0.01
+_TOGETHER = 0.98
+_FEWEST_SALES = 10
+_OFTEN_UNPRICED = 0.15
+_MOST_DAYS, _BY_CHANCE = 0.5, 3.5
+_MOSTLY_SOLD_OUT = 0.85
+_WILD, _WILD_COUNT, _PRICE_CUT = 8, 20, -0.15
+
+
+class Untold(IntEnum):
+    """Why the sales can't tell the price elasticity."""
+
+    TOLD = 0
+    NO_PRICE = 1
+    ONE_PRICE = 2
+    SOLD_OUT = 3
+    FEW_SALES = 4
+    FLEETING = 5
+    ONE_WAY = 6
+    WITH_CONTROL = 7
+
+
+@dataclass(frozen=True)
+class Effects:
+    """Of some items of a series, each with a sale."""
+
+    series: Series
+    prices: Prices
+    units: Floats
+    """The past periods that were fitted; NaN for the others."""
+    untold: Index
+    regressors: Floats
+    """Items × slopes × periods, each 0 at today's regular point."""
+    labels: list[str]
+    """Of each slope: one of the three above, or its control's label in square brackets."""
+    fitted: Fitted
+    is_smoothed: Mask
+    """Whether the item's daily average price followed its sales, and so gave way to the median of a week."""
+
+    def slope(self, label: str) -> tuple[Floats, Floats]:
+        """With its standard error; NaN for an item in which that regressor never moved."""
+        if label not in self.labels:
+            return np.full(self.series.count, np.nan), np.full(self.series.count, np.nan)
+        at = self.labels.index(label)
+        moves = _moves(self.regressors[:, at, : self.series.past], ~np.isnan(self.units))
+        error = np.sqrt(self.fitted.covariance[:, at, at])
+        return np.where(moves, self.fitted.slopes[:, at], np.nan), np.where(moves, error, np.nan)
+
+    def lift(self) -> Floats:
+        logs = np.einsum("ik,ikt->it", self.fitted.slopes, self.regressors)
+        factors: Floats = np.exp(np.clip(logs, -20, 20))
+        return factors
+
+    def usual_lift(self) -> Floats:
+        """Of the regressors that are 0 at their average, such as the weather: their factors average more than 1."""
+        known, past = ~np.isnan(self.units), self.regressors[:, 1:, : self.series.past]
+        is_centred = np.abs(np.einsum("ikt,it->ik", past, known)) < 1e-6
+        return rowwise.mean(np.exp(np.einsum("ik,ikt->it", self.fitted.slopes[:, 1:] * is_centred, past)), known)
+
+    def without(self, label: str, items: Mask) -> "Effects":
+        """Fitted again with a regressor left out for some items, so that the others get the credit that is theirs."""
+        if label not in self.labels or not items.any():
+            return self
+        regressors = self.regressors.copy()
+        regressors[items, self.labels.index(label)] = 0
+        return self.refitted(regressors, items)
+
+    def refitted(self, regressors: Floats, items: Mask) -> "Effects":
+        again = _regress(self.series, self.units, regressors, self.labels, np.flatnonzero(items))
+        merged = {name: column.copy() for name, column in vars(self.fitted).items()}
+        for name, column in merged.items():
+            column[items] = getattr(again, name)
+        return replace(self, regressors=regressors, fitted=Fitted(**merged))
+
+
+def lift(series: Series) -> Floats:
+    """How price and controls move each period's demand, against today's regular price with no promotion."""
+    factors = np.ones(series.units.shape)
+    for rows, effects in effects_by_block(series, np.ones(series.count, dtype=np.bool_)):
+        slope, error = effects.slope(PRICE)
+        told = effects.without(PRICE, -slope < error)
+        # An effect that is mostly noise would spoil a forecast, so each is shrunk by the share that may be.
+        slopes, variances = told.fitted.slopes, np.einsum("ikk->ik", told.fitted.covariance)
+        trusted = np.where(np.array(told.labels) == PRICE, 1, np.maximum(0, 1 - rowwise.ratio(variances, slopes**2)))
+        factors[rows] = replace(told, fitted=replace(told.fitted, slopes=slopes * trusted)).lift()
+    return factors
+
+
+def effects_by_block(series: Series, wanted: Mask) -> Iterator[tuple[Index, Effects]]:
+    """The wanted items that have a sale, a block at a time."""
+    rows = np.flatnonzero(wanted & (series.units[:, : series.past] > 0).any(axis=1))
+    size = max(1, _BLOCK // series.days.size)
+    bare = replace(series, faults=Messages(), notes=Messages(), recorded=None)
+    for start in range(0, rows.size, size):
+        block = rows[start : start + size]
+        effects = _effects(bare.take(block))
+        if (follows := _price_follows_sales(effects)).any():
+            effects = replace(_effects(with_weekly_prices(effects.series, follows)), is_smoothed=follows)
+        yield block, effects
+
+
+def is_mostly_sold_out(series: Series) -> Mask:
+    """Such an item's demand has no upper bound in its sales, so they are taken as they are."""
+    return rowwise.mean(series.sold_out, ~np.isnan(series.units)) > _MOSTLY_SOLD_OUT
+
+
+def _effects(series: Series) -> Effects:
+    prices, past = prices_of(series), series.past
+    units = _without_wild(series.units[:, :past], prices.log_ratio[:, :past])
+    known = ~np.isnan(units)
+    columns = [(PRICE, prices.log_ratio)]
+    if series.rival_price is not None:
+        columns.append((RIVALS, np.nan_to_num(series.rival_price)))
+    if series.advertising_spend is not None:
+        columns += _spend_columns(series.advertising_spend, known)
+    for label in series.controls:
+        columns += [(f"[{label}]", column) for column in _control_columns(series, label, prices, known)]
+    labels = [label for label, _ in columns]
+    regressors = np.stack([column * _moves(column[:, :past], known)[:, None] for _, column in columns], axis=1)
+
+    untold = _why_untold(series, prices, units, regressors[:, [label[0] == "[" for label in labels], :past])
+    regressors[untold != Untold.TOLD, 0] = 0
+    fitted = _regress(series, units, regressors, labels, np.arange(series.count))
+    untold[(untold == Untold.TOLD) & (fitted.spare_periods < SPARE_ROWS)] = Untold.FEW_SALES
+    effects = Effects(series, prices, units, untold, regressors, labels, fitted, np.zeros(series.count, np.bool_))
+    effects = _with_likelier_prices(effects)
+    effects = effects.without(PRICE, (untold != Untold.TOLD) & regressors[:, 0].any(axis=1))
+    # A budget that is set from the sales would take the credit for everything.
+    return effects.without(SPEND, effects.slope(SPEND)[0] >= SPEND_FOLLOWS_SALES)
+
+
+def _price_follows_sales(effects: Effects) -> Mask:
+    """Where the price changes most days, and sales answer its jumps of a day far less than its lasting changes.
+
+    A day's average does that when what is left over is marked down: poor sales bring a low price.
+    """
+    series, fitted, seen = effects.series, effects.fitted, effects.prices.seen
+    follows = rowwise.mean(seen[:, 1:] != seen[:, :-1], seen[:, 1:] + seen[:, :-1] > 0) > _MOST_DAYS
+    follows &= (effects.untold == Untold.TOLD) & series.has_weekdays
+    if follows.any():
+        jumps = np.nan_to_num(np.log(seen[follows] / weekly_median(seen[follows])))
+        weight = rowwise.dot(fitted.mean[follows], jumps**2)
+        extra = rowwise.ratio(rowwise.dot((fitted.demand - fitted.mean)[follows], jumps), weight)
+        is_clear = extra * np.sqrt(weight / fitted.dispersion[follows]) > _BY_CHANCE
+        follows[follows] = is_clear & (extra > -fitted.slopes[follows, 0] / 2)
+    return follows
+
+
+def _with_likelier_prices(effects: Effects) -> Effects:
+    """A till has no price for a day without a sale. Taking the nearest one would understate the elasticity."""
+    known, past = ~np.isnan(effects.units), effects.series.past
+    is_seen, fitted = ~np.isnan(effects.prices.seen), effects.fitted
+    items = (effects.untold == Untold.TOLD) & (rowwise.mean(~is_seen & (effects.units == 0), known) > _OFTEN_UNPRICED)
+    if not items.any():
+        return effects
+    slope, log_price = fitted.slopes[items, :1], effects.regressors[items, 0, :past]
+    spread = np.maximum(fitted.dispersion[items, None], 1 + 1e-6)
+    buyers = fitted.mean[items] * np.exp(-slope * log_price) * np.log(spread) / (spread - 1)
+    regressors = effects.regressors.copy()
+    regressors[items, 0, :past] = between_sales(log_price, is_seen[items], buyers, slope)
+    return effects.refitted(regressors, items)
+
+
+def _regress(series: Series, units: Floats, regressors: Floats, labels: list[str], rows: Index) -> Fitted:
+    past = series.past
+    spacing = max(LEVEL_DAYS / series.period_days, LEVEL_PERIODS) if series.is_dated else None
+    calendar = Calendar(past, spacing, series.weekday[:past] if series.has_weekdays and past >= 14 else None)
+    censored = series.sold_out[:, :past] & (units > 0) & ~is_mostly_sold_out(series)[:, None]
+    spreads = np.array([_FREE if label in (PRICE, RIVALS, SPEND) else _CONTROL_SPREAD for label in labels])
+    run = max(1, round(_RUN_DAYS / series.period_days))
+    return regress_counts(units[rows], censored[rows], regressors[rows, :, :past], spreads, calendar, run)
+
+
+def _moves(values: Floats, known: Mask) -> Mask:
+    first = rowwise.at(values, known.argmax(axis=1))[:, None]
+    return rowwise.ever(known & (np.abs(values - first) > 1e-9))
+
+
+def _without_wild(units: Floats, log_price: Floats) -> Floats:
+    """A mistyped quantity or one bulk order would outweigh all the other periods."""
+    (high,) = rowwise.quantiles(np.where(units > 0, units, np.nan), 0.9)
+    limit = np.maximum(_WILD * high, _WILD_COUNT * rowwise.are_whole(units))[:, None]
+    if not (units > limit).any():
+        return units
+    is_cheap = log_price - np.median(log_price, axis=1, keepdims=True) < _PRICE_CUT
+    return np.where(units > limit * np.where(is_cheap, _WILD, 1), np.nan, units)
+
+
+def _spend_columns(spend: Floats, known: Mask) -> list[tuple[str, Floats]]:
+    """Zero has no logarithm, so periods without spend get a level of their own. The future is as usual."""
+    past = known.shape[1]
+    advertised = spend > 0
+    logs = np.log(np.where(advertised, spend, 1.0))
+    logs = np.where(advertised, logs - rowwise.mean(logs[:, :past], known & advertised[:, :past])[:, None], 0.0)
+    share = advertised - rowwise.mean(advertised[:, :past], known)[:, None]
+    share[:, past:] *= advertised[:, past:]
+    return [(SPEND, logs), ("advertised", share)]
+
+
+def _control_columns(series: Series, label: str, prices: Prices, known: Mask) -> list[Floats]:
+    """Each is 0 in an ordinary period: without the promotion, or at the average of anything else."""
+    control, past = series.controls[label], series.past
+    on = is_on(control)
+    # A flag that is on most of the time, or has been for long, is the ordinary state.
+    is_usual = rowwise.mean(on[:, :past], known) > 0.5
+    is_promotion = (prices.promotions[label] & ~is_usual)[:, None]
+    if control.dtype == np.float64:
+        given, columns = ~np.isnan(control), [control]
+    else:
+        texts, codes = coded(control)
+        given = (texts != "")[codes] | (np.arange(series.days.size) < past)
+        commonest = np.argsort(-np.bincount(codes[:, :past][on[:, :past]]), kind="stable")[:MOST_TEXTS]
+        columns = [1.0 * ((codes == code) & on) for code in commonest]
+    found = []
+    for column in columns:
+        seen = known & given[:, :past]
+        values = np.where(given, column - np.where(is_promotion, 0, rowwise.mean(column[:, :past], seen)[:, None]), 0.0)
+        values = rowwise.ratio(values, np.abs(values[:, :past] * seen).max(axis=1, keepdims=True))
+        # A trend, or a change that has lasted, is the level's to follow.
+        steps = np.diff(rowwise.carried_forward(np.where(seen, values[:, :past], np.nan)), axis=1)
+        is_one_way = ~(rowwise.ever(steps > 0) & rowwise.ever(steps < 0))[:, None] & ~is_promotion
+        found.append(
+            np.where(is_one_way, values - rowwise.at(values, rowwise.last_true(seen))[:, None], values) * given
+        )
+    return found
+
+
+def _why_untold(series: Series, prices: Prices, units: Floats, controls: Floats) -> Index:
+    known, log_price = ~np.isnan(units), prices.log_ratio[:, : series.past]
+    steps = np.diff(log_price, axis=1)
+    own = rowwise.centred(log_price, known)
+    is_shared = np.zeros(series.count, dtype=np.bool_)
+    for at in range(controls.shape[1]):
+        control = rowwise.centred(controls[:, at], known)
+        is_shared |= rowwise.dot(own, control) ** 2 > _TOGETHER * rowwise.dot(own, own) * rowwise.dot(control, control)
+    reasons = {
+        Untold.NO_PRICE: np.isnan(prices.today),
+        Untold.ONE_PRICE: np.ptp(log_price, axis=1) < _ONE_PRICE,
+        Untold.SOLD_OUT: is_mostly_sold_out(series),
+        Untold.FEW_SALES: (units > 0).sum(axis=1) < np.minimum(_FEWEST_SALES, known.sum(axis=1)),
+        Untold.FLEETING: prices.is_fleeting,
+        Untold.ONE_WAY: ~(rowwise.ever(steps > _ONE_PRICE / 2) & rowwise.ever(steps < -_ONE_PRICE / 2))
+        & series.is_dated,
+        Untold.WITH_CONTROL: is_shared,
+    }
+    return np.select(list(reasons.values()), [int(reason) for reason in reasons], int(Untold.TOLD))

@@ -1,0 +1,1 @@
+"""The ordering policy: an order-up-to rule, its parameters, and a rollout for today's order."""

@@ -1,0 +1,147 @@
+"""A plan's orders as their buyer sees them: packs, the reorder point, and whether a shop could place them."""
+
+import numpy as np
+
+from xlinv.model.arrays import Column, Floats, Mask
+from xlinv.model.decay import stock_to_last
+from xlinv.model.figures import Figures
+from xlinv.model.limits import snap, touches
+from xlinv.model.messages import Messages
+from xlinv.model.outputs import DAYS_PER_YEAR
+from xlinv.model.problem import TOUCHING, Problem
+from xlinv.planning.binding_limits import on_a_break
+from xlinv.planning.problem_builder import Posed
+
+_DAY = 1 / DAYS_PER_YEAR
+_NEARLY_DAILY = _DAY * 23.5 / 24
+_LONG_CYCLE = 1
+_IMPLAUSIBLE_CYCLE = 10
+_HEAVY_WASTE = 0.2
+_IMPLAUSIBLE_WASTE = 1 / 3
+# A buyer can round an order of more units than this at little cost.
+_FEW_UNITS = 3
+
+
+def add_deliveries(figures: Figures, problem: Problem, numbers: dict[str, Floats]) -> dict[str, Messages]:
+    """Add the packs and the reorder point, and return what to know about the latter."""
+    if "pack_size" in figures:
+        packs = numbers["order_quantity"] / figures["pack_size"]
+        numbers["packs"] = snap(packs, np.rint(packs), np.rint(packs))
+    if "lead_time" not in figures:
+        return {}
+    # Whole cycles of the lead time are covered by orders that are on their way; stock on hand covers the rest.
+    cycle = numbers["cycle_time"]
+    on_order = np.floor(figures["lead_time"] / cycle + TOUCHING)
+    uncovered = figures["lead_time"] - on_order * cycle
+    uncovered = np.where(uncovered < cycle * TOUCHING, 0, uncovered)
+    numbers["reorder_point"] = numbers["demand"] * stock_to_last(uncovered, problem.model.deterioration_rate)
+    note = Messages()
+    text = "The lead time spans a whole cycle, so the reorder point is the stock on hand with "
+    note.add(on_order == 1, text + "one earlier order still on its way.")
+    note.add(on_order > 1, text + "{orders:,.0f} earlier orders still on their way.", orders=on_order)
+    return {"reorder_point": note}
+
+
+def order_warnings(posed: Posed, numbers: dict[str, Floats]) -> Messages:
+    """Say where no shop could order as planned, and which input mends that."""
+    warnings = Messages()
+    cycle, order = numbers["cycle_time"], numbers["order_quantity"]
+    for unusual, warn in (
+        (cycle < _NEARLY_DAILY, _too_often),
+        (order < _FEW_UNITS, _too_few),
+        ((cycle > _LONG_CYCLE) | (numbers["waste_share"] > _HEAVY_WASTE), _too_many),
+    ):
+        if np.count_nonzero(unusual):
+            warn(posed, numbers, unusual, warnings)
+    if "packs" in numbers:
+        packs = numbers["packs"]
+        warnings.add(
+            packs < 1,
+            "An order is only {packs:.2g} of a pack, so it can't be placed in every cycle. Allow a longer cycle, or "
+            "lower the Pack size.",
+            packs=packs,
+        )
+    return warnings
+
+
+def uneven_packs(figures: Figures, numbers: dict[str, Floats]) -> Messages:
+    notes = Messages()
+    if "packs" in numbers and "cycle_step" in figures:
+        packs = numbers["packs"]
+        notes.add(
+            figures.has("cycle_step") & (packs > 1) & (packs != np.floor(packs)),
+            "The order is an average: in whole cycles, deliveries are of {fewer:,.0f} or {more:,.0f} packs.",
+            fewer=np.floor(packs),
+            more=np.ceil(packs),
+        )
+    return notes
+
+
+def _too_often(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:
+    figures, limits, said = posed.figures, posed.problem.limits, Messages()
+    # Whoever gives a limit or a step of hours means to order that often.
+    where = where & (limits.min_cycle == 0) & ~figures.has("cycle_step") & (limits.max_cycle > _DAY * (1 - TOUCHING))
+    rows = where.nonzero()[0]
+    minutes = numbers["cycle_days"][rows] * (24 * 60)
+    cramped = touches(numbers["order_quantity"][rows], limits.max_order[rows])
+    for span, often, time in (
+        (minutes >= 90, "every {time} hours", minutes / 60),
+        ((minutes >= 1.5) & (minutes < 90), "every {time} minutes", minutes),
+        (minutes < 1.5, "every minute or more often", minutes),
+    ):
+        if np.count_nonzero(span):
+            fact, whole = f"The plan orders {often}.", np.rint(time).astype(np.int16)
+            said.add(span & cramped, f"{fact} Raise the Max order, or add a Min cycle of 1 day.", time=whole)
+            said.add(span & ~cramped, f"{fact} Add a Min cycle, such as 1 day, or check the Ordering cost.", time=whole)
+    warnings.extend(said, rows)
+
+
+def _too_few(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:
+    order = numbers["order_quantity"]
+    warnings.add(
+        where & ~posed.figures.has("pack_size") & ~touches(order, np.rint(order), 0.02),
+        "An order is {order:.2g} units. For whole units, give a Pack size of 1.",
+        order=order,
+    )
+
+
+def _too_many(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:
+    """A demand per week that was read as per year still has an optimum, but a strange one."""
+    cycle, waste, cause = numbers["cycle_time"], numbers["waste_share"], _holding_up(posed, numbers)
+    forced, is_long = cause != "", where & (cycle > _LONG_CYCLE * (1 + TOUCHING))
+    # Whoever gives a longest cycle has said how long an order may last.
+    uncapped = np.isinf(posed.problem.limits.max_cycle)
+    is_long &= uncapped | (cycle > _IMPLAUSIBLE_CYCLE)
+    lasts, spoils = "One order lasts {years:,.3g} years", "{share:.0%} of each order spoils"
+    warnings.add(
+        is_long & forced, lasts + ", because of the {cause}. Check it, or add a Max cycle.", years=cycle, cause=cause
+    )
+    warnings.add(
+        is_long & ~forced, lasts + ". Check that demand and rates are per year, or add a Max cycle.", years=cycle
+    )
+    warnings.add(
+        (waste > _HEAVY_WASTE) & forced,
+        spoils + ", because of the {cause}. Check that, and the Deterioration rate.",
+        share=waste,
+        cause=cause,
+    )
+    warnings.add(
+        (waste > np.where(uncapped, _HEAVY_WASTE, _IMPLAUSIBLE_WASTE)) & ~forced,
+        spoils + ". Check the Shelf life, and that demand has its period, as in Weekly demand.",
+        share=waste,
+    )
+
+
+def _holding_up(posed: Posed, numbers: dict[str, Floats]) -> Column:
+    """The label of the input that keeps each order from being smaller, if any does."""
+    figures, problem, ladders = posed[:3]
+    cycle, order = numbers["cycle_time"], numbers["order_quantity"]
+    least = problem.limits if ladders is None else ladders.tighten(problem.limits)
+    causes = {
+        "Pack size": touches(order, figures["pack_size"]),
+        "Min order": touches(order, least.min_order),
+        "Cycle step": touches(cycle, figures["cycle_step"]),
+        "Min cycle": touches(cycle, least.min_cycle),
+        "Price breaks": on_a_break(problem, ladders, order),
+    }
+    return np.select(list(causes.values()), list(causes), "")

@@ -1,0 +1,172 @@
+"""What a planner should know before acting on a plan, or on the lack of one."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlinv.model.arrays import Column, Floats, Mask
+from xlinv.model.figures import Figures
+from xlinv.model.inputs import INPUTS, LIMITS, ROUNDING, Input
+from xlinv.model.limits import BITS, exceeds, labels_setting, limit_labels, touches
+from xlinv.model.messages import Messages
+from xlinv.model.outputs import Status
+from xlinv.model.problem import Problem
+from xlinv.planning.baseline import bounds_passed, steps_missed
+from xlinv.planning.binding_limits import plans_on_limits
+from xlinv.planning.problem_builder import Posed
+from xlinv.solvers import newton
+from xlinv.solvers.unbounded import KNIFE_EDGE, elasticity_at_high_prices
+
+_FAR_FROM_TODAY = 0.5
+_FAR_IN_DEMAND = 3
+_FAR_IN_ADVERTISING = 5
+_COSTLY_ROUNDING = 0.2
+
+
+def why_unprofitable(figures: Figures, problem: Problem, losing: Mask) -> Messages:
+    """Tell the items that their limits keep from paying from those that nothing could make pay."""
+    messages = Messages()
+    if not np.count_nonzero(losing):
+        return messages
+    at_todays_price = losing & ~figures.has("price_elasticity")
+    by_limits = losing & ~at_todays_price & (_given(figures, (*LIMITS, *ROUNDING)) != 0)
+    rows = by_limits.nonzero()[0]
+    if rows.size:
+        free, proved = newton.solve(problem.model.take(rows))
+        by_limits[rows] = ~proved | (free.status == Status.OPTIMAL) | figures.has("price_breaks")[rows]
+    messages.add(
+        losing & ~by_limits & ~at_todays_price,
+        "No price, advertising and cycle earns back this item's costs. Cut its ordering or unit cost, or drop it.",
+    )
+    messages.add(
+        by_limits, "Every allowed plan loses money. Loosen a limit, lower the ordering or unit cost, or drop the item."
+    )
+    messages.add(
+        at_todays_price,
+        "At today's price every allowed plan loses money. Raise the price, lower the ordering or unit cost, or drop "
+        "the item.",
+    )
+    return messages
+
+
+def against_today(posed: Posed, numbers: dict[str, Floats], today: dict[str, Floats]) -> Messages:
+    """Say what is amiss with today's figures, and where the plan does worse than today's, why."""
+    figures, ladders, warnings = posed.figures, posed.ladders, Messages()
+    warnings.add(
+        posed.solvable & (today["purchasing_cost"] >= today["revenue"]),
+        "The unit cost, {cost:,.4g}, takes all of today's price, {price:,.4g}. Check that both are for one unit.",
+        cost=today["unit_cost"],
+        price=today["price"],
+    )
+    if figures.held.any():
+        broken = np.where(figures.held, bounds_passed(figures, numbers, only="price"), 0)
+        warnings.add(broken != 0, "Today's price breaks {limits}, but is kept.", limits=limit_labels(broken))
+    loss = -numbers["profit_gain"]
+    if np.count_nonzero(worse := exceeds(numbers["revenue"] + loss, numbers["revenue"])):
+        broken = bounds_passed(figures, today) | (0 if ladders is None else steps_missed(figures, ladders, today))
+        warnings.add(
+            worse & (broken != 0),
+            "This plan earns {loss} a year less than today's. Today's plan breaks {limits}.",
+            loss=_amounts(loss, worse),
+            limits=limit_labels(broken),
+        )
+    return warnings
+
+
+def price_warnings(posed: Posed, numbers: dict[str, Floats]) -> Messages:
+    """Say where the price is not the market's own answer, or the plan lies far from anything that was ever tried."""
+    figures, problem, ladders = posed[:3]
+    warnings = Messages()
+    limits, price = problem.limits, numbers["price"]
+    unlimited = exceeds(limits.max_price, limits.min_price)
+    inelastic = elasticity_at_high_prices(problem) <= 1 + KNIFE_EDGE
+    if "rounding_loss" in numbers:
+        # A plan that earns less than today's has named its steps already.
+        share = numbers["rounding_loss"] / (numbers["profit"] + numbers["rounding_loss"])
+        if (costly := (share > _COSTLY_ROUNDING) & ~(numbers.get("profit_gain", share) < 0)).any():
+            warnings.add(
+                costly,
+                "Keeping to the {steps} costs {share:.0%} of the profit. Use finer steps if you can.",
+                steps=limit_labels(_given(figures, ROUNDING)),
+                share=share,
+            )
+    for bound, held in plans_on_limits(figures, problem, ladders, numbers, only="price"):
+        said = held & unlimited
+        unlimited &= ~held
+        cause = f"The price is set by {INPUTS[bound.name].label}, not by demand"
+        if bound.is_floor:
+            warnings.add(said, f"{cause}: a lower one would earn more.")
+        else:
+            warnings.add(said & ~inelastic, f"{cause}: a higher one would earn more.")
+            warnings.add(said & inelastic, f"{cause}: at this elasticity, profit rises with price up to any cap.")
+    warnings.add(
+        unlimited & inelastic & (price > 0),
+        "Demand is inelastic, and only the need to sell each order in time holds the price down. Check the Max price.",
+    )
+    if "min_order" in figures or "pack_size" in figures or "max_order" in figures:
+        warnings.extend(_set_by_the_order(posed, numbers, unlimited & ~inelastic))
+    if "current_price" in figures:
+        warnings.extend(_far_from_today(figures, numbers, unlimited))
+    return warnings
+
+
+def _set_by_the_order(posed: Posed, numbers: dict[str, Floats], where: Mask) -> Messages:
+    """Where the order and the cycle are on opposite limits, only the price can make them meet."""
+    figures, (_, limits), ladders = posed[:3]
+    order, cycle, warnings = numbers["order_quantity"], numbers["cycle_time"], Messages()
+    tight = limits if ladders is None else ladders.tighten(limits)
+    cut = where & touches(cycle, tight.max_cycle) & touches(order, tight.min_order)
+    if cut.any():
+        warnings.add(
+            cut,
+            "The price is cut so that the {order} sells within the {cycle}. A smaller order would earn more.",
+            order=np.where(touches(order, figures["pack_size"]), "Pack size", "Min order"),
+            cycle=labels_setting(figures, limits, ("max_cycle",), cut),
+        )
+    warnings.add(
+        where & touches(cycle, tight.min_cycle) & touches(order, tight.max_order),
+        "The price is raised so that the Max order lasts a whole cycle. More room would earn more.",
+    )
+    return warnings
+
+
+def _far_from_today(figures: Figures, numbers: dict[str, Floats], unlimited: Mask) -> Messages:
+    warnings = Messages()
+    ratio = numbers["price"] / figures["current_price"]
+    far = unlimited & (np.abs(ratio - 1) > _FAR_FROM_TODAY)
+    seldom = "today's, and an elasticity seldom holds that far. "
+    warnings.add(
+        far, f"The price is {{ratio:,.2f}} times {seldom}A Max price change would keep it closer.", ratio=ratio
+    )
+    ratio = numbers["demand"] / figures["current_demand"]
+    warnings.add(
+        unlimited & ~far & ~figures.has("demand_scale") & (np.maximum(ratio, 1 / ratio) > _FAR_IN_DEMAND),
+        f"Demand is {{ratio:,.2f}} times {seldom}A Max price change would keep it closer.",
+        ratio=ratio,
+    )
+    if "current_advertising" in figures:
+        ratio = numbers["advertising"] / figures["current_advertising"]
+        warnings.add(
+            (ratio > _FAR_IN_ADVERTISING)
+            & (ratio < np.inf)
+            & ~figures.has("max_advertising")
+            & (figures["advertising_elasticity"] > 0),
+            f"Advertising is {{ratio:,.1f}} times {seldom}A Max advertising would keep it closer.",
+            ratio=ratio,
+        )
+    return warnings
+
+
+def _given(figures: Figures, inputs: Sequence[Input]) -> Column:
+    """Which of some limits each item has, as bits."""
+    bits = np.zeros(figures.count, dtype=np.int32)
+    for declared in inputs:
+        bits[figures.has(declared.name)] |= BITS[declared.name]
+    return bits
+
+
+def _amounts(money: Floats, where: Mask) -> Column:
+    """Large amounts in whole units, and small ones to two digits."""
+    texts = np.full(money.size, "", dtype=object)
+    texts[where] = [f"{amount:,.0f}" if amount >= 10 else f"{amount:.2g}" for amount in money[where].tolist()]
+    return texts

@@ -1,0 +1,1 @@
+"""What a plan depends on: sensitivity, comparative statics and risk."""

@@ -1,0 +1,34 @@
+"""The methods side by side, as in the paper's Table 2."""
+
+from importlib import import_module
+from time import perf_counter
+
+import numpy as np
+
+from xlinv.model.arrays import Table
+from xlinv.model.inputs import INPUTS
+from xlinv.model.items import Items
+from xlinv.model.outputs import DEFAULT_OUTPUTS
+from xlinv.planning.optimize import best_plans
+from xlinv.planning.plans import Plans
+
+_METHODS = INPUTS["method"].choices
+_OUTPUTS = (*(name for name in DEFAULT_OUTPUTS if name not in ("item", "message")), "solver_objective")
+
+
+def compare(items: Items) -> Table:
+    """A row for each item and method, with the seconds that it took to solve alone."""
+    import_module("cvxpy")  # or the first gp row would be timing the import
+    item, method = np.indices((items.count, len(_METHODS))).reshape(2, -1)
+    runs = items.take(item).with_values(method=method.astype(np.float64))
+    solved, seconds = [], np.empty(runs.count)
+    for row in range(runs.count):
+        run = runs.take(np.array([row]))
+        started = perf_counter()
+        solved.append(best_plans(run))
+        seconds[row] = perf_counter() - started
+    plans = Plans.joined(solved or [best_plans(runs)], runs.count)
+
+    table: Table = {} if runs.names is None else {"item": runs.names}
+    table["method"] = np.array(_METHODS, dtype=object)[method]
+    return table | plans.table(_OUTPUTS) | {"seconds": seconds, "message": plans.column("message", _OUTPUTS)}

@@ -1,0 +1,216 @@
+"""What each column of a range is for: an input, a doubtful label, or nothing of ours."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from xlinv.model.inputs import ITEM, LIMITS, Kind
+from xlinv.model.outputs import DAYS_PER_YEAR, DEFAULT_OUTPUTS
+from xlinv.tables.items.schemas import ANY_ITEMS, PLAN, is_passed_on, user_of
+from xlinv.tables.layout.header import Heading
+from xlinv.tables.layout.labels import Doubt, Resemblance, normalise, sounds_like_a_limit
+from xlinv.tables.layout.schema import Schema, Source, columns_to_ignore, find_candidates
+from xlinv.tables.layout.settings import Setting
+from xlinv.tables.text.numbers import looks_numeric
+from xlinv.tables.text.units import Unit, words
+from xlinv.tables.text.values import ERRORS, as_text, is_blank, quoted
+
+# The model says when one of these is needed and missing, so none can fall back on a default unnoticed.
+_STANDS_IN = {
+    "current_price": "demand_scale",
+    "current_demand": "demand_scale",
+    "current_unit_cost": "cost_scale",
+    "current_advertising": "demand_scale",
+}
+# Workbooks have had columns that resemble these, such as "Price tier" and "Min markup", for as long as they had plans.
+_ONLY_NOTED = frozenset({"price_breaks", "min_margin", "cycle_step", "include_inactive"})
+_FIT_COLUMNS = ("status", "message", "observations", "rsquared")
+_PERIOD_LABELS = ("period", "per", "timeunit", "timeperiod", "demandperiod")
+_OF_AN_ORDER = frozenset({"order", "orders", "ordering", "moq", "lot", "storage"})
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_RESULT = [normalise(name) for name in DEFAULT_OUTPUTS if name != ITEM.name]
+
+
+class Suspect(NamedTuple):
+    """A column that may not have been read as it was meant."""
+
+    column: int
+    text: str
+    is_fault: bool
+    is_misspelt: bool = False
+    holds_words: bool = False
+
+    def concerns(self, cell: object) -> bool:
+        """Whether an item with this cell would lose anything: a remark under "Shelf life notes" is no shelf life."""
+        if is_blank(cell):
+            return False
+        return self.holds_words or looks_numeric(cell) or (self.is_misspelt and any(map(str.isdigit, as_text(cell))))
+
+
+@dataclass
+class Matching:
+    sources: dict[str, list[Source]] = field(default_factory=dict)
+    """The columns of each input. Where there are several, they must agree."""
+    ignored: dict[int, str] = field(default_factory=dict)
+    """Why each other column was not read."""
+    unknown: list[int] = field(default_factory=list)
+    """Those of them whose labels name no input."""
+    suspects: list[Suspect] = field(default_factory=list)
+    of_other_formulas: dict[int, str] = field(default_factory=dict)
+    """Which input a column would be to another formula."""
+    other_names: list[str] = field(default_factory=list)
+    """The labels of the further columns that could name the items."""
+    fit_columns: dict[str, int] = field(default_factory=dict)
+    """Where the status and message are, if the data may be the result of a fit."""
+
+
+def match_columns(
+    schema: Schema, headings: tuple[Heading, ...], settings: Mapping[str, Setting], is_block: bool
+) -> Matching:
+    matching = Matching()
+    for column in columns_to_ignore(headings, settings):
+        matching.ignored[column] = "The settings say to ignore it."
+    for column in _earlier_result(headings):
+        matching.ignored[column] = "It is part of an earlier result."
+    named, candidates = find_candidates(schema, headings, settings, matching.ignored)
+    matching.sources = {name: [source] for name, source in named.items()}
+    for name, ranked in candidates.items():
+        best = [source for rank, source in ranked if rank == min(rank for rank, _ in ranked)]
+        best = [source for source in best if source.unit.with_tax is None] or best
+        matching.sources.setdefault(name, best[:1] if best[0].input.kind is Kind.TEXT else best)
+    if (demand := named.get("current_demand")) and demand.column is not None and not demand.unit.days:
+        text = f"{quoted(demand.label)} was read as per year. If it is not, add its period: [{demand.label}] per week."
+        matching.suspects.append(Suspect(demand.column, text, is_fault=False))
+    read = {source.column for sources in matching.sources.values() for source in sources}
+    for name, ranked in candidates.items():
+        for _, source in ranked:
+            if source.column is not None and source.column not in read:
+                _pass_over(matching, source.column, source, matching.sources[name][0], name in named)
+
+    _doubt_stock_levels(matching, headings, named)
+    _find_fit_columns(matching, headings)
+    for column, heading in enumerate(headings):
+        if column not in read and column not in matching.ignored:
+            matching.unknown.append(column)
+            _explain(schema, matching, column, heading, settings, is_block)
+    return matching
+
+
+def _earlier_result(headings: tuple[Heading, ...]) -> range:
+    """The columns of a plan that stands beside its data. Its Price and Demand are not today's."""
+    keys = [normalise(label) for label, _ in headings]
+    for start in (at for at, key in enumerate(keys) if key == _RESULT[0]):
+        if keys[start : start + len(_RESULT)] == _RESULT:
+            return range(start, start + len(_RESULT))
+    return range(0)
+
+
+def _pass_over(matching: Matching, column: int, source: Source, used: Source, by_choice: bool) -> None:
+    reason = f"{quoted(used.label)} is the {source.input.label}."
+    matching.ignored[column] = reason
+    if source.input is ITEM:
+        matching.other_names.append(source.label)
+    is_alike = source.unit.measure == used.unit.measure and not source.unit.with_tax
+    if is_alike and not by_choice and source.input.kind is not Kind.TEXT and not source.input.is_incidental:
+        matching.suspects.append(Suspect(column, f"{quoted(source.label)} was not read, as {reason}", is_fault=False))
+
+
+def _doubt_stock_levels(matching: Matching, headings: Sequence[Heading], named: Mapping[str, Source]) -> None:
+    """In stock systems, "Min qty" and "Max qty" are the levels between which the stock is kept."""
+    bare = [
+        source
+        for name in ("min_order", "max_order")
+        for source in matching.sources.get(name, ())
+        if name not in named and _OF_AN_ORDER.isdisjoint(words(_CAMEL_HUMP.sub(" ", source.label)))
+    ]
+    matches = (ANY_ITEMS.labels.match(*heading) for heading in headings)
+    if len(bare) > 1 or (bare and any(match and match.input.name == "on_hand" for match in matches)):
+        labels = " and ".join(quoted(source.label) for source in bare)
+        remedy = "ignore=" + ", ".join(f"[{source.label}]" for source in bare)
+        text = f"{labels} may be stock levels, but will limit each order here. For stock levels, set {remedy}."
+        matching.suspects.append(Suspect(bare[0].column or 0, text, is_fault=False))
+
+
+def _find_fit_columns(matching: Matching, headings: Sequence[Heading]) -> None:
+    found = {
+        key: column
+        for column, (label, _) in enumerate(headings)
+        if column not in matching.ignored and (key := normalise(label)) in _FIT_COLUMNS
+    }
+    if "status" in found and len(found) > 1:
+        matching.fit_columns = found
+        for column in found.values():
+            matching.ignored[column] = "It tells how the item was fitted."
+        written = range(found["status"], found.get("message", 0))
+        for sources in matching.sources.values():
+            sources[:] = [_in_years(source) if source.column in written else source for source in sources]
+
+
+def _in_years(source: Source) -> Source:
+    """A fit writes lengths of time in years, so 2 under its "Shelf life" raises no doubt."""
+    is_bare = source.input.kind is Kind.DURATION and source.label in (source.input.name, source.input.label)
+    return source._replace(unit=Unit(days=DAYS_PER_YEAR)) if is_bare else source
+
+
+def _explain(
+    schema: Schema, matching: Matching, column: int, heading: Heading, settings: Mapping[str, Setting], is_block: bool
+) -> None:
+    label = heading.label
+    if label in ERRORS:
+        matching.ignored[column] = "Its label is an error value."
+        text = f"A label is the error {label}, so its value can't be read. Mend the label."
+        matching.suspects.append(Suspect(column, text, is_fault=True))
+        return
+    doubt = schema.labels.doubt(*heading) if label else None
+    doubt = None if doubt and (doubt.input.is_incidental or is_passed_on(schema, doubt.input.name)) else doubt
+    matching.ignored[column] = doubt.reason if doubt else "It names no input." if label else "It has no label."
+    if (other := ANY_ITEMS.labels.match(*heading)) and other.input.name not in PLAN.inputs:
+        matching.ignored[column] = f"It is an input of {user_of(other.input.name)}."
+        matching.of_other_formulas[column] = other.input.label
+    suspect = doubt and _suspect(column, label, doubt, matching, settings)
+    demands = matching.sources.get("current_demand", [])
+    if suspect:
+        matching.suspects.append(suspect)
+    elif normalise(label) in _PERIOD_LABELS and demands and not demands[0].unit.days:
+        text = f"{quoted(label)} was not read. If demand is not per year, put its period in the label: Weekly demand."
+        matching.suspects.append(Suspect(column, text, is_fault=False, holds_words=True))
+    elif sounds_like_a_limit(label) and not (doubt and doubt.input in LIMITS):
+        text = f"{quoted(label)} names no limit that is known, so the plan may not keep it."
+        matching.suspects.append(Suspect(column, text, is_fault=False))
+    elif is_block:
+        # A table has other columns as a matter of course, but a block is typed for the formula.
+        text = f"{quoted(label)} names no input, and was not read." if label else "A value with no label was not read."
+        matching.suspects.append(Suspect(column, text, is_fault=False))
+
+
+def _suspect(
+    column: int, label: str, doubt: Doubt, matching: Matching, settings: Mapping[str, Setting]
+) -> Suspect | None:
+    """A doubtful label is a fault where its input would otherwise take a value that the user did not mean."""
+    declared, resemblance, reason = doubt
+    name = declared.name
+    in_data, in_settings = name in matching.sources, name in settings
+    is_misspelt = resemblance is Resemblance.MISSPELT
+    is_needed = declared.required or name in _STANDS_IN
+    if is_misspelt:
+        is_fault = not in_data and declared is not ITEM
+    elif in_data or (in_settings and resemblance is not Resemblance.QUALIFIED):
+        return None
+    elif is_needed or in_settings:
+        stand_in = _STANDS_IN.get(name, "")
+        if resemblance is not Resemblance.QUALIFIED and (stand_in in matching.sources or stand_in in settings):
+            return None
+        is_fault = False
+    elif resemblance is Resemblance.FAINT:
+        return None
+    else:
+        is_fault = name != "current_cycle" and not name.endswith("_se")  # the best plan depends on neither
+    is_fault &= name not in _ONLY_NOTED
+    period = " with its period, such as per week" if declared.kind is Kind.FLOW else ""
+    text = (
+        f"{quoted(label)} was not read. {reason} If that is what it holds, rename it or set {name}=[{label}]{period}; "
+        f"if not, set ignore=[{label}]."
+    )
+    holds_words = is_misspelt and declared.kind in (Kind.CHOICE, Kind.TEXT)
+    return Suspect(column, text, is_fault, is_misspelt, holds_words)

@@ -1,0 +1,258 @@
+"""From the columns under some headings, and the settings, to items."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from xlinv.errors import InputError
+from xlinv.model.arrays import Column, Floats, Mask
+from xlinv.model.inputs import ITEM, LIMITS, LIST_KINDS, Input, Kind
+from xlinv.model.items import Items
+from xlinv.model.messages import Messages
+from xlinv.tables.items.columns import match_columns
+from xlinv.tables.items.duplicate_columns import Twin, agreed, without_units
+from xlinv.tables.items.fit_columns import Fit, read_fit
+from xlinv.tables.items.schemas import ANY_ITEMS, PLAN, is_passed_on, user_of
+from xlinv.tables.items.tax import RATE, settle_tax
+from xlinv.tables.items.unit_consistency import Stated, may_disagree, reconcile, untimed_errors
+from xlinv.tables.layout.columns import Numbers, read_column
+from xlinv.tables.layout.header import Heading
+from xlinv.tables.layout.schema import DATE_ORDER, Schema, Source
+from xlinv.tables.layout.settings import Setting, choice
+from xlinv.tables.text.arrays import as_cells, repeated
+from xlinv.tables.text.bulk import Cells, compact
+from xlinv.tables.text.numbers import EITHER_MARK, Marks, decimal_marks, is_dotted_thousands
+from xlinv.tables.text.values import is_blank
+from xlinv.wording import listed
+
+_NOT_NUMBERS = (Kind.TEXT, *LIST_KINDS)
+
+
+class Read(NamedTuple):
+    """One column or setting, as it was read."""
+
+    source: Source
+    numbers: Numbers
+    used: Mask | None = None
+    """The items that took their value from it. `None` is all of them."""
+
+
+@dataclass
+class Reading:
+    items: Items
+    reads: list[Read]
+    reader: "Reader"
+    passed_on_faults: dict[str, Messages]
+    """By input: the cells that can't be read, of columns that are only passed on to another formula."""
+
+
+class Reader:
+    """Reads the items under some headings. All that does not depend on their values is worked out once."""
+
+    def __init__(
+        self,
+        headings: tuple[Heading, ...],
+        settings: Mapping[str, Setting],
+        schema: Schema = PLAN,
+        is_block: bool = False,
+    ) -> None:
+        self.schema = schema
+        self.settings = settings
+        self.matching = match_columns(schema, headings, settings, is_block)
+        self._date_order = choice(settings, DATE_ORDER)
+        self._left_aside = _left_aside(schema, settings)
+        self._may_be_unread = [name for name in self.matching.sources if name == RATE or is_passed_on(schema, name)]
+        self._figures = [
+            (source, source.column)
+            for name, sources in self.matching.sources.items()
+            for source in sources
+            if name != ITEM.name and source.column is not None
+        ]
+        self._show_marks = [at for at, (source, _) in enumerate(self._figures) if _is_figure(source.input)]
+        shared = {
+            name: as_cells(setting.label, setting.value)
+            for name, setting in settings.items()
+            if name in schema.inputs and not setting.columns
+        }
+        self._shared_names = shared.pop(ITEM.name, None)
+        marks = _marks([cells for name, cells in shared.items() if _is_figure(schema.inputs[name])])
+        self.shared: list[Read] = []
+        for name, cells in shared.items():
+            source = Source(schema.inputs[name], settings[name].label, settings[name].unit)
+            # A setting has no column beside it to show that an order of "1.000" is a thousand.
+            is_doubtful = source.input.kind in (Kind.QUANTITY, Kind.FLOW) and any(map(is_dotted_thousands, cells[:1]))
+            own_marks = EITHER_MARK if is_doubtful and not marks else marks
+            self.shared.append(self._column(source, cells, own_marks))
+
+    def _column(self, source: Source, cells: Cells, marks: Marks) -> Read:
+        return Read(source, read_column(cells, source.input, source.label, source.unit, marks, self._date_order))
+
+    def refuse_unreadable_settings(self) -> None:
+        for read in self.shared:
+            if read.numbers.faults:
+                raise InputError(f"The setting {read.numbers.faults.render(1)[0]}")
+
+    def read(self, column: Callable[[int], Cells], count: int) -> Reading:
+        """Read `count` items, whose cells under each heading `column` gives."""
+        fit = read_fit(self.matching.fit_columns, column) if self.matching.fit_columns else None
+        faults, notes = Messages(), Messages()
+        aside = {name: Messages() for name in self._may_be_unread}
+        if self._left_aside:
+            notes.add(np.arange(count), self._left_aside)
+        for suspect in self.matching.suspects:
+            (faults if suspect.is_fault else notes).add(_where(suspect.concerns, column(suspect.column)), suspect.text)
+
+        own, twins = self._own_columns(column, count, fit)
+        first = {read.source.input.name: read for read in reversed(own)}
+        values = {read.source.input.name: read.numbers.values for read in own}
+        for name, columns in twins.items():
+            values[name] = agreed(columns, fit, aside.get(name, faults))
+        reads = [*own, *(_share(one, first.get(one.source.input.name), count, fit, values) for one in self.shared)]
+        for read in reads:
+            is_own = read.source.column is not None
+            (aside.get(read.source.input.name, faults) if is_own else faults).extend(read.numbers.faults)
+            notes.extend(read.numbers.notes)
+
+        beside = [stated for columns in twins.values() for twin in columns for stated in twin.units]
+        units = [read.source.unit for read in reads] + [unit for read in reads for _, unit in read.numbers.units]
+        if beside or may_disagree(units):
+            reconcile([*all_stated(reads), *beside], values, faults)
+        if RATE in values or any(unit.with_tax is not None for unit in units):
+            settle_tax(all_stated(reads), values, aside.get(RATE, Messages()), faults, notes)
+        if uncertain := {name.removesuffix("_se") for name in values if name.endswith("_se")}:
+            pairs = [read for read in reads if read.source.input.name.removesuffix("_se") in uncertain]
+            notes.extend(untimed_errors(all_stated(pairs)))
+        items = _with_entries(Items(count, values, self._names(column, count), faults, notes), reads)
+        return Reading(fit.applied_to(items) if fit else items, reads, self, aside)
+
+    def _own_columns(
+        self, column: Callable[[int], Cells], count: int, fit: Fit | None
+    ) -> tuple[list[Read], dict[str, list[Twin]]]:
+        """Each column that holds an input, read, and the inputs that have several."""
+        pairs = [(source, column(at) if count == 1 else compact(column(at))) for source, at in self._figures]
+        marks = _marks([pairs[position][1] for position in self._show_marks])
+        reads: list[Read] = []
+        twins: dict[str, list[Twin]] = defaultdict(list)
+        for source, cells in pairs:
+            name = source.input.name
+            cells = fit.without_unknowns(name, cells) if fit else cells
+            has_twin = len(self.matching.sources[name]) > 1
+            cells, stated = without_units(source, cells) if has_twin else (cells, [])
+            reads.append(self._column(source, cells, marks))
+            if has_twin:
+                twins[name].append(Twin(source, reads[-1].numbers, stated))
+        return reads, twins
+
+    def _names(self, column: Callable[[int], Cells], count: int) -> Column | None:
+        own = [
+            column(source.column) for source in self.matching.sources.get(ITEM.name, ()) if source.column is not None
+        ]
+        shared = None if self._shared_names is None else _objects(repeated(self._shared_names, count))
+        if not own:
+            return shared
+        names = _objects(own[0])
+        return names if shared is None else np.where(_where(is_blank, names), shared, names)
+
+
+def _left_aside(schema: Schema, settings: Mapping[str, Setting]) -> str:
+    """What to say of the settings that are for other formulas."""
+    others = [name for name in settings if name in ANY_ITEMS.inputs and name not in schema.inputs]
+    if not others:
+        return ""
+    labels = listed([ANY_ITEMS.inputs[name].label for name in others], most=3)
+    users = dict.fromkeys(map(user_of, others))
+    return f"Not used here, but by {' and '.join(users)}: {labels}."
+
+
+def _is_figure(declared: Input) -> bool:
+    """Whether the input's cells show which decimal mark the table uses."""
+    return declared.kind not in _NOT_NUMBERS and declared.kind is not Kind.DATE and not declared.is_incidental
+
+
+def _with_entries(items: Items, reads: Sequence[Read]) -> Items:
+    """Items with their lists and names, for which `values` only marked who has one."""
+    if not any(numbers.entries is not None or source.input.kind in _NOT_NUMBERS for source, numbers, _ in reads):
+        return items
+    entries: dict[str, Column] = {}
+    values = dict(items.values)
+    for source, numbers, used in reversed(reads):
+        name, is_figure = source.input.name, source.input.kind not in _NOT_NUMBERS
+        if numbers.entries is not None:
+            has = _where(lambda entry: entry is not None, numbers.entries) & (True if used is None else used)
+            entries[name] = np.where(has, numbers.entries, entries.get(name, np.array(None)))
+        if not is_figure:
+            values.pop(name, None)
+    kinds = {read.source.input.name: read.source.input.kind for read in reads}
+    texts = {name: np.where(found, found, "") for name, found in entries.items() if kinds[name] is Kind.TEXT}
+    lists = {name: _padded(found, values.get(name)) for name, found in entries.items() if name not in texts}
+    return replace(items, values=values, lists={name: a for name, a in lists.items() if a.size}, texts=texts)
+
+
+def _padded(entries: Column, single: Floats | None) -> Floats:
+    """Tuples as the rows of an array. An item that has none takes its `single` value."""
+    distinct = {entry: at for at, entry in enumerate(dict.fromkeys(entries))}
+    longest = max((entry for entry in distinct if entry), key=len, default=())
+    table = np.full((len(distinct), *np.shape(longest)), np.nan)
+    for entry, at in distinct.items():
+        if entry:
+            table[at, : len(entry)] = entry
+    rows = table[[distinct[entry] for entry in entries]]
+    if single is not None and longest:
+        rows[:, 0] = single
+    return rows
+
+
+def _objects(cells: Cells) -> Column:
+    return cells.astype(object) if isinstance(cells, np.ndarray) else np.fromiter(cells, object, len(cells))
+
+
+def _where(test: Callable[[Any], bool], cells: Cells) -> Mask:
+    return np.fromiter(map(test, cells), np.bool_, len(cells))
+
+
+def _marks(columns: Sequence[Cells]) -> Marks:
+    texts = (cells for cells in columns if not isinstance(cells, np.ndarray) or cells.dtype.kind in "OU")
+    return decimal_marks(chain.from_iterable(texts))
+
+
+def _share(shared: Read, own: Read | None, count: int, fit: Fit | None, values: dict[str, Floats]) -> Read:
+    """Give a setting to the items that have no value of their own. One that can't be read is still their own."""
+    declared, numbers = shared.source.input, shared.numbers.spread(count)
+    name = declared.name
+    if own is None:
+        values[name] = numbers.values
+        return Read(shared.source, numbers)
+    used = np.isnan(values[name]) & ~own.numbers.faults.mask(count)
+    overruled = Messages()
+    if fit and declared in LIMITS:
+        # A fit's range only keeps a plan within the history. It must not lift a limit that the user has set.
+        is_tighter = np.greater if name.startswith("min") else np.less
+        used |= fit.supplied(name) & is_tighter(numbers.values, values[name])
+    elif fit:
+        overruled.add(
+            fit.supplied(name) & ~used & (numbers.values != values[name]),
+            f"The fit's {declared.label} was used, not the setting. To overrule it, change or clear its column.",
+        )
+    values[name] = np.where(used, numbers.values, values[name])
+    overruled.extend(numbers.notes.only(used))
+    kept = replace(numbers, faults=numbers.faults.only(used), notes=overruled, guesses=numbers.guesses.only(used))
+    return Read(shared.source, kept, used)
+
+
+def all_stated(reads: Sequence[Read]) -> list[Stated]:
+    return [stated for read in reads for stated in _stated(read)]
+
+
+def _stated(read: Read) -> Iterator[Stated]:
+    (declared, label, labelled, _), numbers, used = read
+    rest = ~np.isnan(numbers.values) if used is None else ~np.isnan(numbers.values) & used
+    for rows, unit in numbers.units:
+        mask = np.zeros_like(rest)
+        mask[rows] = rest[rows]
+        rest[rows] = False
+        yield Stated(declared.name, label, unit.over(labelled), mask)
+    yield Stated(declared.name, label, labelled, rest)

@@ -1,0 +1,1 @@
+"""A table of sales, in any of its shapes, read as a `History`."""

@@ -1,0 +1,241 @@
+"""From the columns of a history to a `History`. What its rows then mean is for `demand` to say."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xlinv.demand.history import PERIOD_DAYS, History
+from xlinv.errors import InputError
+from xlinv.model.arrays import Column, Floats, Index, Mask
+from xlinv.model.inputs import Input, Kind
+from xlinv.model.messages import Messages
+from xlinv.model.names import positions
+from xlinv.tables.layout.records import names_a_total
+from xlinv.tables.sales import labels
+from xlinv.tables.sales.amounts import amount, read_figures, unit_costs
+from xlinv.tables.sales.columns import Columns, as_flag, find_columns, hint
+from xlinv.tables.sales.dates import Days, counted_on, read_days
+from xlinv.tables.sales.keys import Named, name_cells, number_items, read_categories, read_outlets
+from xlinv.tables.sales.pos_exports import (
+    Statuses,
+    fill_groups,
+    fill_orders,
+    note_unseen_discounts,
+    read_statuses,
+    with_known_columns,
+)
+from xlinv.tables.sales.raw_table import HistoryTable
+from xlinv.tables.sales.unpivot import by_date_columns, by_item_columns
+from xlinv.tables.text.coded import Coded
+from xlinv.tables.text.numbers import UnreadableError
+from xlinv.tables.text.terms import parse_flag
+from xlinv.tables.text.values import CellError, Percentage, as_text, is_blank, quoted
+from xlinv.wording import counted, listed
+
+_WORTH_A_NOTE = 0.01
+
+
+def history_in(table: HistoryTable) -> History:
+    if not table.rows.size:
+        raise InputError("The history has no rows. It needs one for each sale or period, under a row of labels.")
+    table, columns = _long_form(table)
+    fill_orders(table, columns)
+    fill_groups(table, columns)
+    statuses = read_statuses(table, columns)
+    days = read_days(table, columns)
+    stated = table.choice("rows")
+    are_lines = stated == "lines" or (stated is None and (days.time is not None or "receipt" in columns))
+    figures = read_figures(table, columns, statuses.refund, are_lines)
+    note_unseen_discounts(table)
+    for declared in (labels.ITEM, labels.DATE, labels.SPEND, labels.UNIT_COST):
+        if declared.name not in columns and declared.name not in table.settings:
+            table.notes.extend(filter(None, hint(table, columns, declared)[:1]))
+
+    names = name_cells(table, columns)
+    closed = _flags(table, columns, labels.CLOSED)
+    nameless = np.zeros(table.rows.size, dtype=np.bool_) if names is None else names.where(is_blank)
+    cancelled = _cancelled(statuses, figures.quantity)
+    not_sales = statuses.other | _totals(table, columns, names, days, figures.quantity)
+    not_sales |= _without_item(table, nameless & ~not_sales & ~cancelled, figures.quantity, closed, are_lines)
+    kept = ~(cancelled | not_sales)
+    if not kept.any():
+        raise InputError("The history has no sales: each row is cancelled, a total, or for no item.")
+    named = number_items(names, kept)
+    count = int(named.item.max()) + 1
+    _note_cancelled(table, named, names, cancelled & ~not_sales & ~nameless)
+
+    def of_kept(column: Column | None) -> Column | None:
+        return None if column is None else column[kept]
+
+    day, shares_calendar = _in_days(table, columns, days, kept, named.item)
+    history = History(
+        count, named.item, figures.price[kept], figures.quantity[kept], named.names, day,
+        amount(table, columns, "advertising_spend")[kept] if "advertising_spend" in columns else None,
+        unit_costs(table, columns, figures, kept, named.item) if "unit_cost" in columns else None,
+        {table.label(at): _control(table, columns, at, kept, day) for at in columns.controls},
+        days.period, table.choice("pooling") or "none", notes=named.notes, row=table.rows[kept],
+        shares_calendar=shares_calendar, has_calendar=day is not None and not days.counted, time=of_kept(days.time),
+        revenue=of_kept(figures.revenue), sold_out=_sold_out(table, columns, kept, named), closed=of_kept(closed),
+        rows=stated, level=table.choice("level") or "today", include_inactive=_is_set(table, "include_inactive"),
+        category=read_categories(table, kept, named, count), prices_include_tax=figures.include_tax,
+        outlet=read_outlets(table, columns, kept), dates_are_ends=days.are_ends,
+    )  # fmt: skip
+    history.faults.extend(_first_faults(table, kept, named.item))
+    for note in dict.fromkeys(table.notes):
+        history.notes.add(np.arange(count), note)
+    if closed is not None and days.day is not None:
+        for_all = closed & nameless & np.isfinite(days.day)
+        scale = PERIOD_DAYS[days.counted] if days.counted else 1
+        history = _closed_for_all(history, np.round(days.day[for_all] * scale), table.rows[for_all])
+    return history
+
+
+def _long_form(table: HistoryTable) -> tuple[HistoryTable, Columns]:
+    table = by_date_columns(table) or table
+    table.settings = with_known_columns(table.headings, table.settings)
+    columns = find_columns(table)
+    long = by_item_columns(table, columns)
+    return (long, find_columns(long)) if long else (table, columns)
+
+
+def _cancelled(statuses: Statuses, quantity: Floats) -> Mask:
+    """A sale that is marked as refunded counts for nothing, unless the refunds have lines that take it back."""
+    have_lines = (statuses.refunded & (quantity < 0)).any()
+    return statuses.void if have_lines else statuses.void | (statuses.refunded & ~statuses.refund)
+
+
+def _note_cancelled(table: HistoryTable, named: Named, names: Coded | None, cancelled: Mask) -> None:
+    if not cancelled.any():
+        return
+    counts = np.array([cancelled.sum()])
+    if names is not None and named.names is not None:
+        cells = names.take(cancelled)
+        found = positions(cells.distinct, named.names)
+        if gone := [quoted(cell) for cell, at in zip(cells.distinct, found, strict=True) if at < 0]:
+            table.notes.append(f"Left out {listed(gone, 2)}, as every line is cancelled.")
+        item = found[cells.codes]
+        counts = np.bincount(item[item >= 0], minlength=named.names.size)
+    lines = np.array([counted(count, "cancelled line") for count in counts])
+    named.notes.add(counts > 0, "Left out {lines}.", lines=lines)
+
+
+def _totals(table: HistoryTable, columns: Columns, names: Coded | None, days: Days, quantity: Floats) -> Mask:
+    """The subtotals that could not be told by their sums, such as those of a single line."""
+    found = np.zeros(table.rows.size, dtype=np.bool_) if names is None else names.where(names_a_total)
+    if days.day is not None and (undated := np.isnan(days.day)).any():
+        found |= False if names is None else undated & names.where(is_blank) & ~np.isnan(quantity)
+        for cells in filter(None, (names, table.cells(columns.at("date")))):
+            found[undated] |= cells.take(undated).where(lambda cell: names_a_total(cell, among_words=True))
+    return found
+
+
+def _without_item(table: HistoryTable, nameless: Mask, quantity: Floats, closed: Mask | None, are_lines: bool) -> Mask:
+    """The rows for no item that are no fault: those without sales, and a till's tips and custom amounts."""
+    sold: Mask = nameless & (np.nan_to_num(quantity) != 0) & (True if closed is None else ~closed)
+    if not are_lines:
+        return nameless & ~sold
+    if sold.mean() > _WORTH_A_NOTE:
+        table.notes.append(
+            f"Left out {counted(int(sold.sum()), 'line')} for no item, first in row {table.rows[sold][0] + 1}."
+        )
+    return nameless
+
+
+def _in_days(table: HistoryTable, columns: Columns, days: Days, kept: Mask, item: Index) -> tuple[Floats | None, bool]:
+    """The days of the rows, and whether one item's can be compared with another's."""
+    if days.day is None or not days.counted:
+        return None if days.day is None else days.day[kept], True
+    numbers = days.day[kept]
+    counts = numbers if days.has_years else counted_on(numbers, item)
+    if counts is not numbers:
+        table.notes.append(
+            f"The numbers under {columns.label('date')} start again, so the rows are taken as later periods."
+        )
+    return np.round(counts * PERIOD_DAYS[days.counted]), counts is numbers
+
+
+def _flags(table: HistoryTable, columns: Columns, declared: Input) -> Mask | None:
+    if declared.name not in columns:
+        return None
+    at = columns.at(declared.name)
+    flags: Mask = table.numbers(at, declared, cells=table.cells(at).map(lambda cell: as_flag(cell, declared))) == 1
+    return flags
+
+
+def _sold_out(table: HistoryTable, columns: Columns, kept: Mask, named: Named) -> Mask | None:
+    flags = _flags(table, columns, labels.SOLD_OUT)
+    flags = None if flags is None else flags[kept]
+    if "closing_stock" not in columns:
+        return flags
+    stock = amount(table, columns, "closing_stock")[kept]
+    is_counted = np.bincount(named.item, stock > 0) > 0
+    never = ~is_counted & (np.bincount(named.item, stock <= 0) > 0)
+    named.notes.add(never, f"{columns.label('closing_stock')} is never above 0, so it was taken as not counted.")
+    empty: Mask = (stock <= 0) & is_counted[named.item]
+    return empty if flags is None else empty | flags
+
+
+def _is_set(table: HistoryTable, name: str) -> bool:
+    try:
+        return name in table.settings and bool(parse_flag(table.settings[name].value))
+    except UnreadableError as error:
+        raise InputError(
+            f"{labels.HISTORY.inputs[name].label} is {quoted(table.settings[name].value)}, {error}."
+        ) from None
+
+
+def _control(table: HistoryTable, columns: Columns, at: int, kept: Mask, day: Floats | None) -> Column:
+    cells = table.cells(at)
+    # The date as a control is a trend, but "Month" with names in it is a season.
+    if day is not None and at == columns.at("date") and not as_text(cells.distinct[0]).isalpha():
+        return day
+    errors = cells.where(lambda cell: isinstance(cell, CellError))
+    table.faults.add(errors, f"{quoted(table.label(at))} is an error value. Mend the formula that gave it.")
+    texts = cells.map(lambda cell: "" if is_blank(cell) else as_text(cell).casefold())
+    is_flag = len(set(texts.distinct) - {""}) == 1  # 1 or "x" in the promotion weeks, and nothing in the others
+    if is_flag or not table.has_numbers(at):
+        return np.array(texts.distinct, dtype=object)[texts.codes[kept]]
+    is_share = any(isinstance(cell, Percentage) or "%" in as_text(cell) for cell in cells.distinct)
+    plain = cells.map(lambda cell: None if isinstance(cell, CellError) else float(cell) if type(cell) is bool else cell)
+    return table.numbers(at, Input("control", Kind.FRACTION if is_share else Kind.MONEY, ""), cells=plain)[kept]
+
+
+def _first_faults(table: HistoryTable, kept: Mask, item: Index) -> Messages:
+    """For each item its first fault, and how many more it has."""
+    faults, records = Messages(), np.flatnonzero(kept)
+    faulty = np.flatnonzero(table.faults.mask(kept.size)[kept])
+    numbers, first, counts = np.unique(item[faulty], return_index=True, return_counts=True)
+    firsts = records[faulty[first]]
+    texts = table.faults.take(firsts).render(firsts.size)
+    for number, row, count, text in zip(numbers, table.rows[firsts], counts, texts, strict=True):
+        more = f" and {counted(count - 1, 'other row')}" if count > 1 else ""
+        faults.add(np.array([number]), f"Row {row + 1}{more}: {text}")
+    return faults
+
+
+def _closed_for_all(history: History, days: Floats, rows: Index) -> History:
+    """Close some days for every item, with a row for each item that has none then."""
+    if not days.size or history.day is None or history.closed is None:
+        return history
+    days, first = np.unique(days, return_index=True)
+    on_those = np.isin(history.day, days)
+    lacking = np.ones((days.size, history.count), dtype=np.bool_)
+    lacking[np.searchsorted(days, history.day[on_those]), history.item[on_those]] = False
+    which, item = np.nonzero(lacking)
+
+    def longer(column: Column) -> Column:
+        blank = {"f": np.nan, "b": False, "i": 0}.get(column.dtype.kind, "")
+        return np.append(column, np.full(item.size, blank, dtype=column.dtype))
+
+    optional = ("advertising_spend", "unit_cost", "time", "revenue", "sold_out", "outlet")
+    return replace(
+        history,
+        item=np.append(history.item, item),
+        day=np.append(history.day, days[which]),
+        row=None if history.row is None else np.append(history.row, rows[first][which]),
+        closed=np.append(history.closed | on_those, np.ones(item.size, dtype=np.bool_)),
+        price=longer(history.price),
+        quantity=longer(history.quantity),
+        controls={label: longer(column) for label, column in history.controls.items()},
+        **{name: longer(column) for name in optional if (column := getattr(history, name)) is not None},  # type: ignore[arg-type]
+    )

@@ -1,1 +1,0 @@
-"""Which columns make items, a history or stock lots."""

@@ -1,0 +1,125 @@
+"""A table as a way in hands it over: as rows of cells, or as Python's columns. Either can be read as any kind."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, Protocol
+
+import numpy as np
+
+from xlinv.demand.history import History
+from xlinv.model.arrays import Column
+from xlinv.tables.items.ranges import read_columns, read_range
+from xlinv.tables.items.reader import Reading
+from xlinv.tables.items.schemas import LOT_SETTING_LABELS, LOTS, SETTING_LABELS
+from xlinv.tables.items.settings import Pairs, keyword_settings
+from xlinv.tables.layout.header import Heading, Layout, best_row, recogniser
+from xlinv.tables.layout.labels import Vocabulary, normalise
+from xlinv.tables.layout.schema import Schema
+from xlinv.tables.layout.settings import settings_from
+from xlinv.tables.sales.detect import find_history, read_history, read_history_columns
+from xlinv.tables.sales.labels import HISTORY_SETTINGS
+from xlinv.tables.text.arrays import as_cells
+from xlinv.tables.text.values import Rows, as_text
+
+_LABELS_WITHIN = 60
+
+
+class Given(Protocol):
+    layout: Layout | None
+    """Where the header and records of rows were found, once they have been read."""
+
+    @property
+    def labels(self) -> list[str]:
+        """Those of its columns, once it has been read."""
+
+    def cells(self, at: int) -> Column: ...
+
+    def header(self, *vocabularies: Vocabulary) -> list[str]:
+        """The labels, as far as they can be told before it is read."""
+
+    def has_labels(self, labels: Iterable[str]) -> bool: ...
+
+    def items(self, settings: Pairs, schema: Schema, spare: bool = False) -> Reading:
+        """With `spare`, one more item follows the last: a blank one, which has only the settings."""
+
+    def history(self, settings: Pairs) -> History: ...
+
+    def locate_history(self, settings: Pairs) -> None:
+        """Find its `labels` and `cells`, and read no further."""
+
+
+@dataclass
+class GivenRows:
+    rows: Rows
+    layout: Layout | None = None
+
+    @property
+    def labels(self) -> list[str]:
+        return [heading.label for heading in self.layout.headings] if self.layout else []
+
+    def cells(self, at: int) -> Column:
+        return np.fromiter(self.layout.column(at) if self.layout else (), object)
+
+    def header(self, *vocabularies: Vocabulary) -> list[str]:
+        recognisers = list(map(recogniser, vocabularies))
+        at, count = best_row(self.rows, lambda cell: next(filter(None, (each(cell) for each in recognisers)), None))
+        return list(map(as_text, self.rows[at])) if count > 1 else []
+
+    def has_labels(self, labels: Iterable[str]) -> bool:
+        return _among(labels, (cell for row in islice(self.rows, _LABELS_WITHIN) for cell in row))
+
+    def items(self, settings: Pairs, schema: Schema, spare: bool = False) -> Reading:
+        parsed = settings_from(settings, _setting_labels(schema))
+        self.layout, reading = read_range(self.rows, parsed, schema, spare=spare, may_be_empty=spare or schema is LOTS)
+        return reading
+
+    def history(self, settings: Pairs) -> History:
+        parsed = settings_from(settings, HISTORY_SETTINGS)
+        self.layout = find_history(self.rows, parsed)
+        return read_history(self.layout, parsed)
+
+    def locate_history(self, settings: Pairs) -> None:
+        self.layout = self.layout or find_history(self.rows, settings_from(settings, HISTORY_SETTINGS))
+
+
+@dataclass
+class GivenColumns:
+    columns: Sequence[tuple[Any, Any]]
+    """Labels may repeat, as a data frame's can."""
+    layout: Layout | None = None
+
+    @property
+    def labels(self) -> list[str]:
+        return [as_text(label) for label, _ in self.columns]
+
+    def cells(self, at: int) -> Column:
+        return np.fromiter(as_cells(*self.columns[at]), object)
+
+    def header(self, *vocabularies: Vocabulary) -> list[str]:
+        return self.labels
+
+    def has_labels(self, labels: Iterable[str]) -> bool:
+        return _among(labels, self.labels)
+
+    def items(self, settings: Pairs, schema: Schema, spare: bool = False) -> Reading:
+        parsed = keyword_settings(_keywords(settings), _setting_labels(schema))
+        return read_columns(self.columns, parsed, schema, spare)
+
+    def history(self, settings: Pairs) -> History:
+        return read_history_columns(dict(self.columns), _keywords(settings))
+
+    def locate_history(self, settings: Pairs) -> None:
+        """Columns come with their labels."""
+
+
+def _setting_labels(schema: Schema) -> Vocabulary:
+    return LOT_SETTING_LABELS if schema is LOTS else SETTING_LABELS
+
+
+def _keywords(settings: Iterable[tuple[Heading, Any]]) -> dict[str, Any]:
+    return {heading.label: value for heading, value in settings}
+
+
+def _among(labels: Iterable[str], cells: Iterable[object]) -> bool:
+    return set(map(normalise, labels)) <= {normalise(as_text(cell)) for cell in cells}

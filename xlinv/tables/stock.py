@@ -1,0 +1,150 @@
+"""This morning's stock, with each lot given to the item that it is of."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xlinv.errors import InputError
+from xlinv.model.arrays import Floats, Index
+from xlinv.model.items import Items
+from xlinv.model.messages import Messages
+from xlinv.model.names import groups, name_key, positions
+from xlinv.model.outputs import DAYS_PER_YEAR
+from xlinv.ordering.lots import Lots
+from xlinv.tables.items.reader import Reading, all_stated
+from xlinv.tables.items.schemas import LOTS, SHOP
+from xlinv.tables.items.settings import Pairs
+from xlinv.tables.join_keys import Names, best_pair, closest, name_columns
+from xlinv.tables.layout.header import Heading
+from xlinv.tables.layout.schema import DATE_ORDER
+from xlinv.tables.other_labels import with_other_labels
+from xlinv.tables.sales.labels import names_outlets
+from xlinv.tables.source import Given
+from xlinv.tables.text.dates import DayOrMonthError, holds_dates
+from xlinv.tables.text.units import PACKS
+from xlinv.tables.text.values import quoted
+from xlinv.wording import listed
+
+_LEEWAY = 14  # Days. Swapping the day and the month moves a date by four weeks or more.
+_ORDERS = {"dmy": "day", "mdy": "month"}
+
+
+def read_stock(table: Given, settings: Pairs, items: Items, names: Names, last_sale: float) -> Reading:
+    """The lots, under the names that `items` have. `names` are all the columns by which the list names those."""
+    settings = with_other_labels(table, LOTS, settings)
+
+    def read(*more: tuple[Heading, str]) -> Reading:
+        reading = table.items([*settings, *more], LOTS)
+        _note_unread(table, reading)
+        pair = best_pair(own := name_columns(table, reading), names)
+        if pair is None or items.names is None:
+            return reading
+        owner = positions(own[pair[0]], names[pair[1]])
+        return replace(
+            reading, items=replace(reading.items, names=np.where(owner < 0, own[pair[0]], items.names[owner]))
+        )
+
+    try:
+        return read()
+    except DayOrMonthError:
+        readings = {first: read((Heading(DATE_ORDER.name), order)) for order, first in _ORDERS.items()}
+        likely = [first for first, reading in readings.items() if _has_likely_dates(reading.items, items, last_sale)]
+        if len(likely) != 1:
+            raise
+    reading = readings[likely[0]]
+    reading.items.notes.add(np.arange(reading.items.count), f"Dates were read with the {likely[0]} first.")
+    return reading
+
+
+def _has_likely_dates(stock: Items, items: Items, last_sale: float) -> bool:
+    """Whether no lot is long past its date, outlasts its shelf life, or comes long after its lead time."""
+    owner = _owners(stock, items)
+    order_date, life, lead = (_of(items, name, owner) for name in ("order_date", "shelf_life", "lead_time"))
+    today = np.where(np.isnan(order_date), last_sale + 1, order_date)
+    latest = today + np.nan_to_num(lead) * DAYS_PER_YEAR + _LEEWAY
+    expiry, arrival = (stock.values.get(name, today * np.nan) for name in ("expiry_date", "arrival_date"))
+    too_late = (expiry > latest + life * DAYS_PER_YEAR) | (arrival > latest)
+    return not (too_late | (expiry < today - _LEEWAY) | (arrival < today - life * DAYS_PER_YEAR - _LEEWAY)).any()
+
+
+def _note_unread(table: Given, reading: Reading) -> None:
+    stock = reading.items
+    for at in reading.reader.matching.unknown:
+        label, match = table.labels[at], SHOP.labels.match(table.labels[at])
+        if match and match.input.name == "on_order":
+            remedy = "Give it among the items, or as lots with an Arrival date."
+        elif "expiry_date" not in stock.values and holds_dates(table.cells(at).tolist(), numbers_too=False):
+            remedy = f"If it holds use-by dates, set expiry_date=[{label}]."
+        elif names_outlets(label) and "location" not in label.casefold() and len(set(table.cells(at).tolist())) > 1:
+            remedy = "The lots of all stores were added up."
+        else:
+            continue
+        stock.notes.add(np.arange(stock.count), f"{quoted(label)} was not read. {remedy}")
+
+
+def read_lots(reading: Reading, items: Items) -> Lots:
+    stock = reading.items
+    if "quantity" not in stock.values:
+        raise InputError("The stock has no Quantity column. Name it with quantity=[Your column].")
+    owner = _owners(stock, items)
+    stock.faults.add(np.isnan(stock.values["quantity"]) & ~stock.faults.mask(stock.count), "A lot has no Quantity.")
+    quantity = _in_units(reading, _of(items, "pack_size", owner))
+    faults, notes = (_by_item(said, owner, stock.count) for said in (stock.faults, stock.notes))
+    _name_strays(stock, items, owner, notes)
+    kept = (owner >= 0) & ~np.isnan(quantity)
+    expiry, arrival = (stock.values.get(name, quantity * np.nan)[kept] for name in ("expiry_date", "arrival_date"))
+    return Lots(owner[kept], quantity[kept], expiry, arrival, faults, notes)
+
+
+def _owners(stock: Items, items: Items) -> Index:
+    if stock.names is not None and items.names is not None:
+        return positions(stock.names, items.names)
+    if items.count == 1 and (stock.names is None or groups(stock.names)[1].size <= 1):
+        return np.zeros(stock.count, dtype=np.intp)
+    lacking = "stock" if stock.names is None else "list of items"
+    raise InputError(f"The {lacking} has no Item column, so lots can't be matched. Set item=[Your column].")
+
+
+def _of(items: Items, name: str, owner: Index) -> Floats:
+    """For each lot, an input of its item."""
+    return np.append(items.values.get(name, np.full(items.count, np.nan)), np.nan)[owner]
+
+
+def _in_units(reading: Reading, pack_size: Floats) -> Floats:
+    quantity = reading.items.values["quantity"]
+    for name, label, unit, rows in all_stated(reading.reads):
+        if name == "quantity" and unit.measure in PACKS:
+            quantity = np.where(rows, quantity * pack_size, quantity)
+            text = f"{quoted(label)} is by the {unit.measure}. Give the item's Pack size, or count it in units."
+            reading.items.faults.add(rows & np.isnan(pack_size), text)
+    return quantity
+
+
+def _by_item(said: Messages, owner: Index, count: int) -> Messages:
+    """What is said of the first such lot of each item."""
+    texts, found = said.render(count), Messages()
+    lots = np.flatnonzero((texts != "") & (owner >= 0))
+    for item, first in zip(*np.unique(owner[lots], return_index=True), strict=True):
+        found.add(np.array([item]), f"In the stock: {texts[lots[first]]}")
+    return found
+
+
+def _name_strays(stock: Items, items: Items, owner: Index, notes: Messages) -> None:
+    """A lot that is no item's is named to the item that it may be of; else to those with no lot, or to the first."""
+    strays = np.flatnonzero(owner < 0)
+    if not strays.size or stock.names is None or items.names is None:
+        return
+    above = np.append(-1, owner)[strays]
+    is_nameless = np.array([not name_key(name) for name in stock.names[strays]])
+    meant = np.where(is_nameless, above, closest(stock.names[strays].tolist(), items.names))
+    named = [quoted(name) if name_key(name) else "no name" for name in stock.names[strays]]
+    for item, at in zip(*np.unique(meant, return_index=True), strict=True):
+        if item >= 0:
+            notes.add(
+                np.array([item]), f"A lot under {named[at]} was not counted. If it is this item's, mend its name."
+            )
+    others = list(dict.fromkeys(name for name, item in zip(named, meant, strict=True) if item < 0))
+    if others:
+        has_no_lot = np.bincount(owner[owner >= 0], minlength=items.count) == 0
+        text = f"Stock was not counted under names that are not listed: {listed(others, most=2)}."
+        notes.add(has_no_lot if has_no_lot.any() else np.zeros(1, dtype=np.intp), text)
