@@ -12,7 +12,7 @@ import numpy as np
 from tests.benchmarks.measure import Row, faster
 from tests.demand.forecast_shops import drawn, history_with, weekly
 from xlinv.analyses.forecast import forecast_table
-from xlinv.demand.cleaning.build_panel import series_of
+from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.forecasting.forecast import forecast
 
 DAYS = 14
@@ -82,10 +82,10 @@ def speed(items=4000, days=364, sample=8):
     price[:, days:] = 2
     mean = weekly(random.lognormal(2, 1, (items, 1)) * (price / 2) ** -2, items)
     sales = drawn(mean)[:, :days]
-    series = series_of(history_with(np.pad(sales, [(0, 0), (0, DAYS)], constant_values=np.nan), price=price))
+    panel = build_panel(history_with(np.pad(sales, [(0, 0), (0, DAYS)], constant_values=np.nan), price=price))
     auto_ets(sales[0, :56])
     started = process_time()
-    found = forecast(series, DAYS)
+    found = forecast(panel, DAYS)
     between = process_time()
     theirs = np.array([auto_ets(row) for row in sales[:sample]])
     ended = process_time()

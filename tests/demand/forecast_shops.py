@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.demand.history import History
-from xlinv.demand.panel import Series
+from xlinv.demand.panel import SalesPanel
 
 MONDAY = date(2021, 3, 1).toordinal()
 WEEK = np.array([3, 3, 4, 4, 6, 9, 6]) / 5
@@ -17,7 +17,7 @@ def series_with(units, period_days=1, sold_out=None):
     units = np.atleast_2d(np.array(units, dtype=float))
     no, days = np.zeros(units.shape, dtype=bool), MONDAY + period_days * np.arange(units.shape[1], dtype=float)
     sold_out = no if sold_out is None else sold_out
-    return Series(None, days, period_days, days.size, units, units * np.nan, sold_out, no, no[:, 0])
+    return SalesPanel(None, days, period_days, days.size, units, units * np.nan, sold_out, no, no[:, 0])
 
 
 def history_with(units, days=None, price=np.nan, **more):

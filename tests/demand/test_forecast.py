@@ -5,7 +5,7 @@ import pytest
 
 from tests.demand.forecast_shops import MONDAY, WEEK, drawn, history_with, score, series_with, weekly
 from xlinv.demand.calendar import as_dates
-from xlinv.demand.cleaning.build_panel import series_of
+from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.forecasting.forecast import forecast
 
 DAYS = 14
@@ -100,7 +100,7 @@ def test_an_item_keeps_weekdays_that_are_unlike_the_shops():
 def test_an_item_that_is_sold_only_at_weekends_has_no_demand_on_other_days():
     mean = weekly(np.full(42, 30), 8)
     mean[0, np.arange(42) % 7 < 5] = 0
-    found = forecast(series_of(history_with(drawn(mean, 1))), 7)
+    found = forecast(build_panel(history_with(drawn(mean, 1))), 7)
     assert found.mean[0] == pytest.approx(mean[0, :7], rel=0.15)
 
 
@@ -183,14 +183,14 @@ def promoted_shop(planned):
 
 def test_a_planned_price_cut_lifts_the_forecast():
     history, mean, demand = promoted_shop(planned=True)
-    bias, error, coverage = score(forecast(series_of(history), DAYS), mean, demand)
+    bias, error, coverage = score(forecast(build_panel(history), DAYS), mean, demand)
     assert abs(bias) < 0.03
     assert error < 0.08
     assert 0.75 < coverage < 0.92
 
 
 def test_without_a_plan_the_forecast_is_at_todays_price_and_the_range_allows_for_a_cut():
-    planned, unplanned = (forecast(series_of(promoted_shop(plan)[0]), DAYS) for plan in (True, False))
+    planned, unplanned = (forecast(build_panel(promoted_shop(plan)[0]), DAYS) for plan in (True, False))
     assert unplanned.mean.mean() == pytest.approx(20, rel=0.03)
     assert unplanned.interval()[1][:, 5].mean() > 1.2 * planned.interval()[1][:, 5].mean()
     assert unplanned.interval()[0][:, :7] == pytest.approx(planned.interval()[0][:, :7], abs=1)
@@ -198,7 +198,7 @@ def test_without_a_plan_the_forecast_is_at_todays_price_and_the_range_allows_for
 
 def test_a_price_cut_that_the_history_ends_in_is_taken_to_end():
     price = np.where(np.arange(180) // 7 % 4 == 1, 1.5, 2.0)
-    found = forecast(series_of(history_with(drawn(weekly(50 * (price / 2) ** -2.5, 5)), price=price)), 28)
+    found = forecast(build_panel(history_with(drawn(weekly(50 * (price / 2) ** -2.5, 5)), price=price)), 28)
     assert found.mean[:, 0].mean() / WEEK[5] > 75
     assert found.mean[:, 21:].mean() == pytest.approx(50, rel=0.08)
     assert "The latest price, 1.5, is lower than usual" in found.notes.render(5)[0]
@@ -210,13 +210,13 @@ def test_a_planned_promotion_has_the_effect_of_the_past_ones():
     demand = drawn(mean)
     history = history_with(np.where(np.arange(147) < 140, demand, np.nan), controls={"Promo": is_on})
     assert is_on[140:].any()
-    assert score(forecast(series_of(history), 7), mean, demand).error < 0.08
+    assert score(forecast(build_panel(history), 7), mean, demand).error < 0.08
 
 
 def test_closed_weekdays_and_planned_closing_days_have_no_demand():
     day = np.arange(77)
     units = np.where(day < 70, drawn(weekly(np.full(77, 30), 5)) * (day % 7 != 6), np.nan)
-    found = forecast(series_of(history_with(units, closed=day == 72)), DAYS)
+    found = forecast(build_panel(history_with(units, closed=day == 72)), DAYS)
     assert np.flatnonzero((found.mean == 0).all(axis=0)).tolist() == [2, 6, 13]
     assert (found.interval()[1][:, [2, 6, 13]] == 0).all()
     assert (found.weekday_pattern[:, 6] == 0).all()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.demand.forecast_shops import MONDAY, drawn, history_with, weekly
-from xlinv.demand.cleaning.build_panel import as_known_on, series_of
+from xlinv.demand.cleaning.build_panel import as_known_on, build_panel
 from xlinv.demand.forecasting.forecast import forecast, past_forecasts
 from xlinv.demand.regression import covariates
 
@@ -20,7 +20,7 @@ def sales():
 
 
 def shop(units):
-    return series_of(history_with(units, price=PRICE, sold_out=(sales() > 200) & (units > 0)))
+    return build_panel(history_with(units, price=PRICE, sold_out=(sales() > 200) & (units > 0)))
 
 
 @pytest.mark.parametrize(("origin", "later"), [(100, 7.5), (109, 1000), (113, 0), (113, 7.5), (114, 1000), (120, 0)])
@@ -35,9 +35,9 @@ def test_later_sales_change_nothing(origin, later):
 
 
 def test_each_is_close_to_a_fresh_forecast_of_that_morning():
-    series, origins = shop(sales()), range(100, 140, 3)
-    for origin, found in zip(origins, past_forecasts(series, origins, 3), strict=True):
-        fresh = forecast(as_known_on(series, origin), 3)
+    panel, origins = shop(sales()), range(100, 140, 3)
+    for origin, found in zip(origins, past_forecasts(panel, origins, 3), strict=True):
+        fresh = forecast(as_known_on(panel, origin), 3)
         assert found.first_day == fresh.first_day == MONDAY + origin
         np.testing.assert_array_equal(np.isnan(found.mean), np.isnan(fresh.mean))
         # The fourth item is new, and the effect of its price waits for the next fit.
@@ -52,15 +52,15 @@ def test_an_item_is_forecast_from_the_morning_after_its_first_sale():
 
 def test_origins_share_their_fits(monkeypatch):
     fitted, lift = [], covariates.lift
-    monkeypatch.setattr(covariates, "lift", lambda series: fitted.append(series.past) or lift(series))
+    monkeypatch.setattr(covariates, "lift", lambda panel: fitted.append(panel.past) or lift(panel))
     past_forecasts(shop(sales()), range(94, 150), 2)
     assert fitted == [94, 108, 122, 136]
 
 
 def test_origins_may_be_in_any_order_and_before_any_sale():
-    series = shop(sales())
-    late, first, second = past_forecasts(series, [150, 0, 1], 2)
-    assert late.mean == pytest.approx(forecast(series, 2).mean)
+    panel = shop(sales())
+    late, first, second = past_forecasts(panel, [150, 0, 1], 2)
+    assert late.mean == pytest.approx(forecast(panel, 2).mean)
     assert np.isnan(first.mean).all()
     assert (first.first_day, second.first_day) == (MONDAY, MONDAY + 1)
-    assert past_forecasts(series, [], 2) == []
+    assert past_forecasts(panel, [], 2) == []

@@ -5,7 +5,7 @@ import pytest
 
 from tests.demand.shops import history_of, simulated
 from xlinv.analyses.sales import sales_table
-from xlinv.demand.cleaning.build_panel import series_of
+from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.elasticity.fit import fit, fit_in_full
 from xlinv.demand.history import History
 
@@ -35,7 +35,7 @@ def test_what_a_message_has_no_room_for_is_in_the_notes():
     shop = simulated(20, items=1, growth=1, sold_out=0.3)
     shop.units[0, 100], shop.price[0, 200], shop.price[0, -4:] = 99_999, 200, 1
     history = replace(shop.history(), names=np.array(["Pears"], dtype=object))
-    (message,), (whole,) = fit(history)["message"], fit_in_full(history, series_of(history))["message"]
+    (message,), (whole,) = fit(history)["message"], fit_in_full(history, build_panel(history))["message"]
     notes = sales_table(history)["note"]
     assert len(message) <= 300 < len(whole)
     assert message.endswith("More in INV_SALES.")

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from tests.tables.reading import read_columns
-from xlinv.demand.cleaning.build_panel import series_of
+from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.history import History
 from xlinv.ordering.backtest import backtest
 from xlinv.ordering.lots import Lots
@@ -43,7 +43,7 @@ def series_from(units, ends=-1, step=1, **columns):
     days = np.tile(MONDAY + ends - step * np.arange(periods)[::-1], count).astype(float)
     columns = {"price": np.full(units.shape, np.nan)} | columns
     flat = {name: np.ravel(column) for name, column in columns.items()}
-    return series_of(History(count, np.repeat(np.arange(count), periods), quantity=units.ravel(), day=days, **flat))
+    return build_panel(History(count, np.repeat(np.arange(count), periods), quantity=units.ravel(), day=days, **flat))
 
 
 class Row(dict):

@@ -3,29 +3,33 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from xlinv.analyses.dataset import Call
+from xlinv.analyses.dataset import Dataset
 from xlinv.demand.elasticity.fit import fit as fit_history
 from xlinv.demand.history import History
 from xlinv.model.arrays import Table
 from xlinv.tables.items.settings import Pairs
-from xlinv.tables.source import GivenRows
+from xlinv.tables.source import RowSource
 from xlinv.tables.text.values import Cell
 
 
 @dataclass
-class _Remembered(GivenRows):
+class _Remembered(RowSource):
     def history(self, settings: Pairs) -> History:
         return _read(tuple(map(tuple, self.rows)), tuple(settings))
 
 
 @lru_cache(1)
 def _read(rows: tuple[tuple[Cell, ...], ...], settings: Pairs) -> History:
-    return GivenRows(rows).history(settings)
+    return RowSource(rows).history(settings)
 
 
-def remembering(call: Call) -> Call:
+def remembering(dataset: Dataset) -> Dataset:
     """The call of a formula, whose history is read only if it is not the last one."""
-    return replace(call, history=_Remembered(call.history.rows)) if isinstance(call.history, GivenRows) else call
+    return (
+        replace(dataset, history=_Remembered(dataset.history.rows))
+        if isinstance(dataset.history, RowSource)
+        else dataset
+    )
 
 
 _last: list[tuple[History, Table]] = []

@@ -24,7 +24,7 @@ from xlinv.tables.layout.schema import Schema
 from xlinv.tables.layout.settings import Setting, setting_pairs
 from xlinv.tables.other_labels import with_other_labels
 from xlinv.tables.sales.labels import HISTORY_LABELS, HISTORY_SETTINGS
-from xlinv.tables.source import Given, GivenColumns, GivenRows
+from xlinv.tables.source import ColumnSource, RowSource, TableSource
 from xlinv.tables.stock import read_stock
 from xlinv.tables.text.numbers import looks_numeric
 from xlinv.tables.text.values import Rows, as_text, is_blank, quoted
@@ -34,18 +34,18 @@ _ANY_SETTING = Vocabulary((_LOT_LABELS.inputs | HISTORY_SETTINGS.inputs | SETTIN
 
 
 @dataclass
-class Call:
+class Dataset:
     """One set of settings serves all the tables. One that names a column is for each table that has that column."""
 
     settings: Pairs
-    items: Given | None = None
-    history: Given | None = None
-    stock: Given | None = None
+    items: TableSource | None = None
+    history: TableSource | None = None
+    stock: TableSource | None = None
     _listed: Reading | None = field(default=None, init=False)
 
     @cached_property
     def sales(self) -> History:
-        return (self.history or GivenRows(())).history(self._routed["history"])
+        return (self.history or RowSource(())).history(self._routed["history"])
 
     @property
     def history_settings(self) -> Pairs:
@@ -58,7 +58,7 @@ class Call:
 
     def read_items(self, schema: Schema, spare: bool = False) -> Reading:
         """The items. They and `sales` are then named by the same column, and have their prices on one basis."""
-        table, settings = self.items or GivenColumns([(ITEM.name, [])]), self._routed["items"]
+        table, settings = self.items or ColumnSource([(ITEM.name, [])]), self._routed["items"]
         if self.history is not None or schema is SHOP:
             settings = list(with_other_labels(table, schema, settings))
         if self.history is not None and self.sales.prices_include_tax and INCLUDED not in map(_item_input, settings):
@@ -90,7 +90,7 @@ class Call:
             return self.sales
         return replace(self.sales, category=np.append(categories, "")[positions(self.sales.names, names)])
 
-    def _label_of_names(self, history: Given, table: Given, reading: Reading) -> str | None:
+    def _label_of_names(self, history: TableSource, table: TableSource, reading: Reading) -> str | None:
         """The column of the list that has the history's names, if that is not the one that was read."""
         sold, own = self.sales.names, name_columns(table, reading)
         read = next((source.label for source in reading.reader.matching.sources.get(ITEM.name, ())), None)
@@ -154,12 +154,12 @@ class Call:
         return ["items" if of_items else "stock"]
 
 
-def call_of(
+def dataset_of(
     settings: Rows | None, items: Rows | None = None, history: Rows | None = None, stock: Rows | None = None
-) -> Call:
+) -> Dataset:
     """The call with these arguments of a formula. A table that is `None` was left out."""
-    tables = (None if rows is None else GivenRows(rows) for rows in (items, history, stock))
-    return Call(list(setting_pairs(settings or (), _ANY_SETTING)), *tables)
+    tables = (None if rows is None else RowSource(rows) for rows in (items, history, stock))
+    return Dataset(list(setting_pairs(settings or (), _ANY_SETTING)), *tables)
 
 
 def _suggest_names(items: Items, sold: Column | None) -> None:
@@ -179,5 +179,5 @@ def _columns(value: Any) -> tuple[str, ...]:
     return Setting("", value).columns or ((value.strip(),) if isinstance(value, str) else ())
 
 
-def _has(table: Given | None, value: Any) -> bool:
+def _has(table: TableSource | None, value: Any) -> bool:
     return table is not None and bool(_columns(value)) and table.has_labels(_columns(value))

@@ -3,11 +3,11 @@
 import numpy as np
 
 from xlinv.demand.calendar import as_dates
-from xlinv.demand.cleaning.build_panel import series_of
+from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.elasticity.undated import Undated
 from xlinv.demand.forecasting.forecast import forecast
 from xlinv.demand.history import History
-from xlinv.demand.panel import Series
+from xlinv.demand.panel import SalesPanel
 from xlinv.errors import InputError
 from xlinv.model.arrays import Table
 from xlinv.model.messages import Messages, kept_brief
@@ -26,44 +26,44 @@ def forecast_table(history: History, days: int = 14) -> Table:
             f"{history.count:,} items over {days:,} days make {history.count * days:,} rows, and a sheet holds "
             f"{MOST_ROWS:,}. Ask for fewer days, or split the history."
         )
-    series = series_of(history)
-    found = forecast(series, days)
+    panel = build_panel(history)
+    found = forecast(panel, days)
     messages = Messages()
-    messages.extend(series.faults)
+    messages.extend(panel.faults)
     if history.day is None:
         messages.add(
-            Undated(series).has_no_latest,
+            Undated(panel).has_no_latest,
             "The rows have no dates, and are sorted or too many to be periods in a row. Add a date column, or name "
             "the stores with item=.",
         )
-    is_faulty = messages.mask(series.count)
-    is_inactive = series.inactive & ~is_faulty & (not history.include_inactive)
+    is_faulty = messages.mask(panel.count)
+    is_inactive = panel.inactive & ~is_faulty & (not history.include_inactive)
     is_unknown = np.isnan(found.level) & ~is_faulty & ~is_inactive
     has_forecast = ~(is_faulty | is_inactive | is_unknown)
 
     messages.add(is_inactive, "It is no longer sold. To forecast it as it last sold, set include_inactive=yes.")
     messages.add(is_unknown, "It has no sales to forecast from. Add rows with the quantities that it sold.")
     # How the rows were read comes first: if that is wrong, nothing else matters.
-    messages.extend(series.notes)
+    messages.extend(panel.notes)
     messages.extend(found.notes.only(has_forecast))
-    messages.add(has_forecast & bool(advice := _how_to_read(series)), advice)
+    messages.add(has_forecast & bool(advice := _how_to_read(panel)), advice)
 
     dates = as_dates(found.first_day + np.arange(days))
-    table: Table = {} if series.names is None else {"item": np.repeat(series.names, days)}
-    is_dated = series.has_calendar and history.day is not None and (history.quantity[history.day > 0] >= 0).any()
-    table["date"] = np.tile(dates if is_dated else np.full_like(dates, "NaT"), series.count)
+    table: Table = {} if panel.names is None else {"item": np.repeat(panel.names, days)}
+    is_dated = panel.has_calendar and history.day is not None and (history.quantity[history.day > 0] >= 0).any()
+    table["date"] = np.tile(dates if is_dated else np.full_like(dates, "NaT"), panel.count)
     figures = dict(zip(("forecast", "forecast_p10", "forecast_p90"), (found.mean, *found.interval()), strict=True))
     table |= {name: np.where(has_forecast[:, None], values, np.nan).ravel() for name, values in figures.items()}
     statuses = np.select([has_forecast, is_inactive], ["forecast", "inactive"], "invalid").astype(object)
     table["status"] = np.repeat(statuses, days)
-    table["message"] = np.repeat(kept_brief(messages.render(series.count), "INV_SALES"), days)
+    table["message"] = np.repeat(kept_brief(messages.render(panel.count), "INV_SALES"), days)
     return table
 
 
-def _how_to_read(series: Series) -> str:
+def _how_to_read(panel: SalesPanel) -> str:
     sentences = []
-    if not series.has_weekdays:
-        sentences.append(f"Each day has an equal share of the forecast and range for its {series.period_name}.")
-    if not series.has_calendar:
-        sentences.append(f"The history has no dates; if its rows are not {series.period_name}s, set period=.")
+    if not panel.has_weekdays:
+        sentences.append(f"Each day has an equal share of the forecast and range for its {panel.period_name}.")
+    if not panel.has_calendar:
+        sentences.append(f"The history has no dates; if its rows are not {panel.period_name}s, set period=.")
     return " ".join(sentences)

@@ -21,7 +21,7 @@ _FAR_FROM_THE_TILL = 0.15  # In logarithms; less than the usual sales tax, which
 _JUST_THE_TAX = 0.15  # A smaller gap is doubted if it is within this share of the item's own tax.
 
 
-class Meeting(NamedTuple):
+class JoinIndex(NamedTuple):
     """Some items, by their row in the list and in the history; -1 where that table lacks them."""
 
     listed: Index
@@ -38,14 +38,14 @@ def rows_in_history(listed: Column | None, count: int, sold: Column | None) -> I
     return np.zeros(count, dtype=np.intp)
 
 
-def all_items(sold: Index, names: Column | None, in_history: int) -> Meeting:
+def all_items(sold: Index, names: Column | None, in_history: int) -> JoinIndex:
     """The history's items, and then those that are only listed. An item that is listed twice has its first row."""
     listed = np.full(in_history, -1, dtype=np.intp)
     met, first = np.unique(sold, return_index=True)
     listed[met[met >= 0]] = first[met >= 0]
     firsts = np.arange(sold.size) if names is None else groups(names[: sold.size])[1]
     unsold = firsts[sold[firsts] < 0]
-    return Meeting(np.append(listed, unsold), np.append(np.arange(in_history), np.full(unsold.size, -1)))
+    return JoinIndex(np.append(listed, unsold), np.append(np.arange(in_history), np.full(unsold.size, -1)))
 
 
 def repeated_names(names: Column | None, text: str) -> Messages:
@@ -65,7 +65,7 @@ class Joined(NamedTuple):
     message: Column
 
 
-def join(reading: Reading, fit: Table, meeting: Meeting, fitted: frozenset[str] | None = None) -> Joined:
+def join(reading: Reading, fit: Table, meeting: JoinIndex, fitted: frozenset[str] | None = None) -> Joined:
     """`reading` has a spare item if any is not listed. Of the fit's figures, those named in `fitted` are taken."""
     rows = meeting.listed % reading.items.count
     items = reading.items.take(rows)

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.analyses.cache import fit_of
-from xlinv.analyses.dataset import Call
-from xlinv.analyses.join import Meeting, join, not_in_history, ready_to_plan, repeated_names, rows_in_history
+from xlinv.analyses.dataset import Dataset
+from xlinv.analyses.join import JoinIndex, join, not_in_history, ready_to_plan, repeated_names, rows_in_history
 from xlinv.analyses.joined_table import joined_table
-from xlinv.demand.cleaning.build_panel import series_of
+from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.elasticity.fit import fit as fit_history
 from xlinv.demand.history import History
-from xlinv.demand.panel import Series
+from xlinv.demand.panel import SalesPanel
 from xlinv.errors import InputError
 from xlinv.model.arrays import Index, Table
 from xlinv.model.inputs import INPUTS
@@ -31,72 +31,72 @@ _FOR_AN_ORDER = frozenset({"current_price", "current_unit_cost"})
 _FOR_A_PRICE = _FOR_AN_ORDER | {"price_elasticity", "min_price", "max_price"}
 
 
-class Listed(NamedTuple):
+class PreparedItems(NamedTuple):
     """The items of a list, with what their history and stock say of them."""
 
     items: Items
     reading: Reading
     unlisted: tuple[object, ...] = ()
     """The history's items that the list lacks."""
-    series: Series | None = None
+    panel: SalesPanel | None = None
     lots: Lots | None = None
 
 
-def history_alone(call: Call) -> History:
+def history_alone(dataset: Dataset) -> History:
     """The history, for a result that no input of an item changes."""
-    unused = [SETTING_LABELS.name(heading.label, "a setting").input.label for heading, _ in call.item_settings]
+    unused = [SETTING_LABELS.name(heading.label, "a setting").input.label for heading, _ in dataset.item_settings]
     if not unused:
-        return call.sales
+        return dataset.sales
     notes = Messages()
-    notes.extend(call.sales.notes)
-    notes.add(np.arange(call.sales.count), f"Not used here: {listed(unused, most=3)}.")
-    return replace(call.sales, notes=notes)
+    notes.extend(dataset.sales.notes)
+    notes.add(np.arange(dataset.sales.count), f"Not used here: {listed(unused, most=3)}.")
+    return replace(dataset.sales, notes=notes)
 
 
-def fit_table(call: Call) -> Table:
-    if call.items is None and not call.item_settings:
-        return fit_of(call.sales)
-    reading = call.read_items(ANY_ITEMS, spare=True)
-    return joined_table(reading, fit_of(call.with_rivals(reading)))
+def fit_table(dataset: Dataset) -> Table:
+    if dataset.items is None and not dataset.item_settings:
+        return fit_of(dataset.sales)
+    reading = dataset.read_items(ANY_ITEMS, spare=True)
+    return joined_table(reading, fit_of(dataset.with_rivals(reading)))
 
 
-def items_to_plan(call: Call, schema: Schema) -> Listed:
-    reading = call.read_items(schema)
-    if call.history is None:
-        return Listed(reading.items, reading)
-    history, sold = call.with_rivals(reading), _rows_in_history(call, reading.items)
-    joined = join(reading, fit_history(history), Meeting(np.arange(sold.size), sold))
+def items_to_plan(dataset: Dataset, schema: Schema) -> PreparedItems:
+    reading = dataset.read_items(schema)
+    if dataset.history is None:
+        return PreparedItems(reading.items, reading)
+    history, sold = dataset.with_rivals(reading), _rows_in_history(dataset, reading.items)
+    joined = join(reading, fit_history(history), JoinIndex(np.arange(sold.size), sold))
     joined.items.notes.extend(repeated_names(joined.items.names, "It is listed twice, and each row has all its sales."))
-    return Listed(ready_to_plan(joined, history.names), reading, _unlisted(history, sold))
+    return PreparedItems(ready_to_plan(joined, history.names), reading, _unlisted(history, sold))
 
 
-def items_to_order(call: Call, *, in_the_past: bool = False) -> Listed:
+def items_to_order(dataset: Dataset, *, in_the_past: bool = False) -> PreparedItems:
     """`in_the_past` is for a backtest, whose prices and costs must not come from the days that it orders again."""
-    reading = call.read_items(SHOP)
-    items, series = reading.items, None
+    reading = dataset.read_items(SHOP)
+    items, panel = reading.items, None
     unlisted: tuple[object, ...] = ()
-    if call.history is not None:
-        history, sold = call.sales, _rows_in_history(call, items)
-        series, unlisted = series_of(history), _unlisted(history, sold)
+    if dataset.history is not None:
+        history, sold = dataset.sales, _rows_in_history(dataset, items)
+        panel, unlisted = build_panel(history), _unlisted(history, sold)
         chooses_price = bool((items.values.get("choose_price", np.zeros(1)) == 1).any())
         wanted = _FOR_A_PRICE if chooses_price else _FOR_AN_ORDER
         if chooses_price or _lacks(items, wanted):
-            fit = fit_history(_before_the_test(history, series, items)) if in_the_past else fit_history(history, series)
-            items = join(reading, fit, Meeting(np.arange(sold.size), sold), wanted).items
+            fit = fit_history(_before_the_test(history, panel, items)) if in_the_past else fit_history(history, panel)
+            items = join(reading, fit, JoinIndex(np.arange(sold.size), sold), wanted).items
         items.notes.add(sold < 0, not_in_history(bool((sold >= 0).any()), history.names))
-        series = series.take(sold)
+        panel = panel.take(sold)
     elif in_the_past:
         raise InputError("A backtest needs a history.")
-    if call.history is not None or call.stock is not None:
+    if dataset.history is not None or dataset.stock is not None:
         items.faults.extend(
             repeated_names(items.names, "It is listed twice, so it would be ordered twice. Keep one row.")
         )
-    stock = call.read_stock()
-    return Listed(items, reading, unlisted, series, read_lots(stock, items) if stock else None)
+    stock = dataset.read_stock()
+    return PreparedItems(items, reading, unlisted, panel, read_lots(stock, items) if stock else None)
 
 
-def _rows_in_history(call: Call, items: Items) -> Index:
-    return rows_in_history(items.names, items.count, call.sales.names)
+def _rows_in_history(dataset: Dataset, items: Items) -> Index:
+    return rows_in_history(items.names, items.count, dataset.sales.names)
 
 
 def _unlisted(history: History, sold: Index) -> tuple[object, ...]:
@@ -107,12 +107,12 @@ def _lacks(items: Items, names: frozenset[str]) -> bool:
     return any(name not in items.values or np.isnan(items.values[name]).any() for name in names & INPUTS.keys())
 
 
-def _before_the_test(history: History, series: Series, items: Items) -> History:
+def _before_the_test(history: History, panel: SalesPanel, items: Items) -> History:
     days = np.fmax.reduce(items.values.get(BACKTEST_DAYS.name, np.full(1, np.nan)))
-    tested = BACKTEST_DAYS.default if not days >= 1 else min(days, series.past)
-    if history.day is None or not series.past:
+    tested = BACKTEST_DAYS.default if not days >= 1 else min(days, panel.past)
+    if history.day is None or not panel.past:
         return history
-    known = np.where(history.day > series.days[series.past - 1] - tested, np.nan, 1.0)
+    known = np.where(history.day > panel.days[panel.past - 1] - tested, np.nan, 1.0)
     return replace(
         history,
         price=history.price * known,

@@ -5,11 +5,11 @@ from datetime import date
 import numpy as np
 
 from xlinv.demand import rowwise
-from xlinv.demand.cleaning.build_panel import series_of
+from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.cleaning.frequency import days_to_the_date
 from xlinv.demand.elasticity.fit import fit_in_full
 from xlinv.demand.history import PERIOD_DAYS, History
-from xlinv.demand.panel import Reading, Series
+from xlinv.demand.panel import PeriodStatus, SalesPanel
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Index, Mask, Table
 from xlinv.wording import LONGEST_MESSAGE, brief
@@ -17,72 +17,72 @@ from xlinv.wording import LONGEST_MESSAGE, brief
 MOST_ROWS = 5_000_000
 
 _NOTES = {
-    Reading.SOLD: "",
-    Reading.NO_SALE: "No sale: counts as 0.",
-    Reading.SOLD_OUT: "Sold out: demand was at least this.",
-    Reading.CLOSED: "Closed.",
-    Reading.NOT_YET_SOLD: "Not on offer: before its first sale.",
-    Reading.NOT_ON_OFFER: "Not on offer, it seems: no sale where some were all but certain.",
-    Reading.NO_LONGER_SOLD: "No longer sold, from here on.",
-    Reading.INCOMPLETE: "Incomplete: the history begins or ends in the middle of this period.",
-    Reading.BLANK: "No quantity.",
-    Reading.PLANNED: "Planned.",
-    Reading.CODE: "Left out: the quantity looks like a code.",
+    PeriodStatus.SOLD: "",
+    PeriodStatus.NO_SALE: "No sale: counts as 0.",
+    PeriodStatus.SOLD_OUT: "Sold out: demand was at least this.",
+    PeriodStatus.CLOSED: "Closed.",
+    PeriodStatus.NOT_YET_SOLD: "Not on offer: before its first sale.",
+    PeriodStatus.NOT_ON_OFFER: "Not on offer, it seems: no sale where some were all but certain.",
+    PeriodStatus.NO_LONGER_SOLD: "No longer sold, from here on.",
+    PeriodStatus.INCOMPLETE: "Incomplete: the history begins or ends in the middle of this period.",
+    PeriodStatus.BLANK: "No quantity.",
+    PeriodStatus.PLANNED: "Planned.",
+    PeriodStatus.CODE: "Left out: the quantity looks like a code.",
 }
 _EPOCH = date(1970, 1, 1).toordinal()
 _ROOM = 200  # For the fit's message in a note, beside the period's own reading.
 
 
 def sales_table(history: History) -> Table:
-    series = series_of(history)
-    assert series.reading is not None
-    item, period = np.nonzero(_shown(series, series.reading))
+    panel = build_panel(history)
+    assert panel.reading is not None
+    item, period = np.nonzero(_shown(panel, panel.reading))
     if item.size > MOST_ROWS:
         raise InputError(f"These sales would take {item.size:,} rows, and the most is {MOST_ROWS:,}. Give fewer items.")
-    notes = np.array([_NOTES[reading] for reading in Reading], dtype=object)[series.reading[item, period]]
-    for where, note in _remarks(history, series):
+    notes = np.array([_NOTES[reading] for reading in PeriodStatus], dtype=object)[panel.reading[item, period]]
+    for where, note in _remarks(history, panel):
         _append(notes, np.flatnonzero(where[item, period]), note)
-    _add_messages(history, series, item, notes)
+    _add_messages(history, panel, item, notes)
 
     table: Table = {} if history.names is None else {"item": history.names[item]}
-    is_dated = series.has_calendar and series.days[0] > 1
-    days = series.days + days_to_the_date(history, series.period_days)
-    dates = (days - _EPOCH).astype("datetime64[D]")[period] if is_dated else _numbers(history, series, item, period)
+    is_dated = panel.has_calendar and panel.days[0] > 1
+    days = panel.days + days_to_the_date(history, panel.period_days)
+    dates = (days - _EPOCH).astype("datetime64[D]")[period] if is_dated else _numbers(history, panel, item, period)
     return table | {
         "date": dates,
-        "units": series.units[item, period],
-        "price": series.price[item, period],
+        "units": panel.units[item, period],
+        "price": panel.price[item, period],
         "note": notes,
     }
 
 
-def _shown(series: Series, reading: Column) -> Mask:
+def _shown(panel: SalesPanel, reading: Column) -> Mask:
     """From the period before an item's first sale to the one after its last, and those that have a plan."""
-    periods = np.arange(series.days.size)
-    is_over = periods < series.past
-    is_waiting = reading == Reading.NOT_YET_SOLD
+    periods = np.arange(panel.days.size)
+    is_over = periods < panel.past
+    is_waiting = reading == PeriodStatus.NOT_YET_SOLD
     first = np.maximum(rowwise.last_true(is_waiting), 0)
-    is_gone = reading == Reading.NO_LONGER_SOLD
-    last = np.where(rowwise.ever(is_gone), is_gone.argmax(axis=1), series.past - 1)
-    is_planned = ~np.isnan(series.price) | series.closed
-    for control in series.controls.values():
+    is_gone = reading == PeriodStatus.NO_LONGER_SOLD
+    last = np.where(rowwise.ever(is_gone), is_gone.argmax(axis=1), panel.past - 1)
+    is_planned = ~np.isnan(panel.price) | panel.closed
+    for control in panel.controls.values():
         is_planned |= ~np.isnan(control) if control.dtype == np.float64 else control != ""
     shown: Mask = np.where(is_over, (periods >= first[:, None]) & (periods <= last[:, None]), is_planned)
-    if not series.has_calendar:  # Items are lined up by their ends, which says nothing of when each began.
-        shown &= ~is_waiting | (is_waiting.sum(axis=1) == series.past)[:, None]
+    if not panel.has_calendar:  # Items are lined up by their ends, which says nothing of when each began.
+        shown &= ~is_waiting | (is_waiting.sum(axis=1) == panel.past)[:, None]
     return shown
 
 
-def _remarks(history: History, series: Series) -> list[tuple[Mask, str]]:
-    assert series.source is not None
-    returns = np.zeros(series.units.shape, dtype=np.bool_)
-    rows = (history.quantity < 0) & (series.source.period >= 0)
-    returns[history.item[rows], series.source.period[rows]] = True
+def _remarks(history: History, panel: SalesPanel) -> list[tuple[Mask, str]]:
+    assert panel.source is not None
+    returns = np.zeros(panel.units.shape, dtype=np.bool_)
+    rows = (history.quantity < 0) & (panel.source.period >= 0)
+    returns[history.item[rows], panel.source.period[rows]] = True
     remarks = [(returns, "Returns were netted.")]
-    if series.recorded is not None:
-        remarks.append((series.recorded.sold < 0, "They exceed the sales."))
-    if series.shelf_price is not None:
-        remarks.append((series.shelf_price > series.price, "Some were marked down."))
+    if panel.recorded is not None:
+        remarks.append((panel.recorded.sold < 0, "They exceed the sales."))
+    if panel.shelf_price is not None:
+        remarks.append((panel.shelf_price > panel.price, "Some were marked down."))
     return remarks
 
 
@@ -90,11 +90,11 @@ def _append(notes: Column, rows: Index, text: str) -> None:
     notes[rows] = np.where(notes[rows] == "", text, notes[rows] + f" {text}")
 
 
-def _add_messages(history: History, series: Series, item: Index, notes: Column) -> None:
+def _add_messages(history: History, panel: SalesPanel, item: Index, notes: Column) -> None:
     """On each item's first rows: how its rows were read, or the fit's whole message where INV_FIT has to cut it."""
-    readings, faults = series.notes.render(series.count), series.faults.render(series.count)
-    starts = np.searchsorted(item, np.arange(series.count + 1))
-    for at, message in enumerate(fit_in_full(history, series)["message"]):
+    readings, faults = panel.notes.render(panel.count), panel.faults.render(panel.count)
+    starts = np.searchsorted(item, np.arange(panel.count + 1))
+    for at, message in enumerate(fit_in_full(history, panel)["message"]):
         text = message if len(message) > LONGEST_MESSAGE or faults[at] else readings[at]
         for row in range(starts[at], starts[at + 1]):
             if not text:
@@ -104,18 +104,18 @@ def _add_messages(history: History, series: Series, item: Index, notes: Column) 
             notes[row], text = brief(f"{notes[row]} {part}".strip()), text[len(part) :].strip()
 
 
-def _numbers(history: History, series: Series, item: Index, period: Index) -> Column:
+def _numbers(history: History, panel: SalesPanel, item: Index, period: Index) -> Column:
     """The numbers that the periods were given, or else their places among the item's rows."""
-    assert series.source is not None
-    kept = series.source.period >= 0
-    first = np.full(series.count, series.past - 1)
-    np.minimum.at(first, history.item[kept], series.source.period[kept])
+    assert panel.source is not None
+    kept = panel.source.period >= 0
+    first = np.full(panel.count, panel.past - 1)
+    np.minimum.at(first, history.item[kept], panel.source.period[kept])
     if history.day is None:
         return np.asarray(1.0 + period - first[item])
-    start = series.days[first]
+    start = panel.days[first]
     if not history.shares_calendar:
         np.fmin.at(start, history.item[kept], history.day[kept])
-    multiples = {days: round(series.period_days / days, 1) for days in PERIOD_DAYS.values()}
+    multiples = {days: round(panel.period_days / days, 1) for days in PERIOD_DAYS.values()}
     unit = max((days for days, times in multiples.items() if times >= 1 and times % 1 == 0), default=1)
-    numbers: Column = np.rint((series.days[period] + (start - series.days[first])[item]) / unit)
+    numbers: Column = np.rint((panel.days[period] + (start - panel.days[first])[item]) / unit)
     return numbers

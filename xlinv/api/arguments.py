@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from xlinv.analyses.dataset import Call
+from xlinv.analyses.dataset import Dataset
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column
 from xlinv.model.inputs import LIST_KINDS
@@ -22,7 +22,7 @@ from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.labels import output_name
 from xlinv.tables.layout.schema import Schema
 from xlinv.tables.sales.labels import HISTORY_LABELS
-from xlinv.tables.source import GivenColumns
+from xlinv.tables.source import ColumnSource
 
 Shape = tuple[int, ...]
 Names = str | Iterable[str]
@@ -42,12 +42,12 @@ def read_items(data: Columns | None, inputs: Mapping[str, Any], schema: Schema =
 
 def shop_call(
     data: Columns | None, history: Columns | None, stock: Columns | None, inputs: Mapping[str, Any]
-) -> tuple[Call, Shape]:
+) -> tuple[Dataset, Shape]:
     columns, inputs, shape = _broadcast(with_index(data), inputs)
     if not prod(shape):
         raise InputError("The data has no items.")
     tables = given(with_index(history), "history"), given(with_index(stock), "stock")
-    return Call(as_pairs(inputs), GivenColumns(columns), *tables), shape
+    return Dataset(as_pairs(inputs), ColumnSource(columns), *tables), shape
 
 
 def with_index(table: Any) -> Any:
@@ -74,11 +74,11 @@ def _kind_of_key(label: object) -> str | None:
     return match.input.name if match and match.input.name in ("item", "date") else None
 
 
-def given(table: Columns | None, argument: str) -> GivenColumns | None:
+def given(table: Columns | None, argument: str) -> ColumnSource | None:
     if table is not None and not hasattr(table, "items"):
         kind = type(table).__name__
         raise InputError(f"The {argument} is a {kind}; it must be a mapping of columns or a data frame.")
-    return None if table is None else GivenColumns(list(table.items()))
+    return None if table is None else ColumnSource(list(table.items()))
 
 
 def as_pairs(keywords: Mapping[str, Any]) -> Pairs:

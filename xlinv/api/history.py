@@ -6,14 +6,14 @@ A setting names a column, as in `item="brand"`, or is one, as in `price=[2.0, 2.
 from collections.abc import Mapping
 from typing import Any
 
-from xlinv.analyses.dataset import Call
+from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.forecast import forecast_table
 from xlinv.analyses.prepare import fit_table, history_alone
 from xlinv.analyses.sales import sales_table
 from xlinv.api.arguments import Columns, as_pairs, given, shaped, with_index
 from xlinv.formulas.arguments import read_days
 from xlinv.result import Result
-from xlinv.tables.source import GivenColumns
+from xlinv.tables.source import ColumnSource
 
 
 def sales(history: Columns | None = None, **settings: Any) -> Result:
@@ -32,6 +32,6 @@ def forecast(history: Columns | None = None, days: int | None = None, **settings
     return Result(forecast_table(history_alone(_call(history, settings)), read_days([[days]])))
 
 
-def _call(history: Columns | None, settings: Mapping[str, Any], items: Columns | None = None) -> Call:
+def _call(history: Columns | None, settings: Mapping[str, Any], items: Columns | None = None) -> Dataset:
     listed, sold = given(with_index(items), "items"), given(with_index(history), "history")
-    return Call(as_pairs(settings), listed, sold or GivenColumns([]))
+    return Dataset(as_pairs(settings), listed, sold or ColumnSource([]))

@@ -19,7 +19,7 @@ from xlinv.model.parameters import out_of_range
 _LONGEST_NAME = 40
 
 
-class Ties(NamedTuple):
+class Couplings(NamedTuple):
     limits: Floats
     """The six shared limits as they were given; NaN where there is none."""
     space_per_unit: Floats
@@ -44,7 +44,7 @@ class Ties(NamedTuple):
         return (self.supplier >= 0) | (self.category >= 0) | self.is_limited
 
 
-def ties_of(items: Items) -> Ties:
+def ties_of(items: Items) -> Couplings:
     faults, notes = Messages(), Messages()
     limits = np.array([_shared_limit(items, declared) for declared in SHARED_LIMITS])
     space = _checked(items, SPACE_PER_UNIT, faults)
@@ -56,7 +56,7 @@ def ties_of(items: Items) -> Ties:
     notes.add(competes & (category < 0), "Cross elasticity was left aside, as the item has no Category. Give it one.")
     category = numbered(np.where(sum_by(category, competes)[category] > 0, category, -1))
     space = np.where(np.isnan(space), SPACE_PER_UNIT.default or 1, space)
-    return Ties(
+    return Couplings(
         limits, space, supplier, supplier_name, fee, minimum, category, category_name, cross_elasticity, faults, notes
     )
 

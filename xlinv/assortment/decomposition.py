@@ -12,12 +12,12 @@ from xlinv.assortment.discrete.knapsack import Knapsack, Options
 from xlinv.assortment.joint_replenishment.lower_bound import fair_shares, fees_split, minimum_as_fee
 from xlinv.assortment.joint_replenishment.multiples import schedule_options
 from xlinv.assortment.lagrangian.dual_ascent import PROHIBITIVE, balance, give_of
-from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR, Budget, Market, Trial, plans_at
-from xlinv.assortment.problem import Goods, most_by
+from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR, Budget, Iterate, Market, plans_at
+from xlinv.assortment.problem import JointProblem, most_by
 from xlinv.assortment.substitution import compete, peak_options
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.costs import cost_table
-from xlinv.model.increments import Ladder, Ladders
+from xlinv.model.increments import Grid, Grids
 from xlinv.model.problem import Decisions
 
 _FEW_ITEMS, _CHOICES = 100, 8
@@ -27,15 +27,15 @@ _ROUNDS, _ROUNDS_WITHOUT_A_PLAN = 4, 5
 
 
 class Task(NamedTuple):
-    goods: Goods
-    ladders: Ladders | None
+    goods: JointProblem
+    grids: Grids | None
     start: Decisions
 
 
 class Outcome(NamedTuple):
-    best: Trial
+    best: Iterate
     """It keeps every limit, unless no plan was found that does."""
-    unrounded: Trial
+    unrounded: Iterate
     shadow_prices: Floats
     bound: float
     """No plan earns more. NaN where that can't be told."""
@@ -51,7 +51,7 @@ def search(task: Task, budget: Budget, prices: Floats | None = None, bounded: bo
     return _Search(task, budget).run(np.zeros(budget.limit.size) if prices is None else prices, bounded)
 
 
-def settle(goods: Goods, budget: Budget, prices: Floats, start: Decisions) -> Trial:
+def settle(goods: JointProblem, budget: Budget, prices: Floats, start: Decisions) -> Iterate:
     """The best plans once everything that comes in steps has been decided, or relaxed."""
     if goods.rivals.number.max() >= 0:
         return compete(goods, budget, prices, start)
@@ -62,7 +62,7 @@ class _Search:
     def __init__(self, task: Task, budget: Budget) -> None:
         self.task, self.budget, goods = task, budget, task.goods
         self.has_suppliers, self.has_rivals = goods.suppliers.number.max() >= 0, goods.rivals.number.max() >= 0
-        is_stepped = task.ladders is not None and bool(task.ladders.applies.any())
+        is_stepped = task.grids is not None and bool(task.grids.applies.any())
         self.is_laddered = is_stepped or goods.problem.model.price_breaks.size > 0
         self.is_small = goods.size <= _FEW_ITEMS
         self.give = np.zeros((budget.active.size,) * 2)
@@ -90,7 +90,7 @@ class _Search:
             bound = min(map(self._dual, self._relaxations(unrounded._replace(prices=prices)))) if is_known else np.nan
         return Outcome(trial, unrounded, shadow_prices, bound)
 
-    def _relaxed(self, prices: Floats) -> Trial:
+    def _relaxed(self, prices: Floats) -> Iterate:
         goods, _, start = self.task
         if self.has_suppliers:
             goods = fees_split(goods, cost_table(goods.problem.model, start)["purchasing_cost"])
@@ -99,11 +99,11 @@ class _Search:
             self.give = give_of(trial, self.budget)
         return self._refined(trial, lambda at: peak_options(goods, at), trial) if self.has_rivals else trial
 
-    def _scheduled(self, relaxed: Trial) -> Trial:
-        goods, ladders, _ = self.task
-        step = np.full(goods.size, np.nan) if ladders is None else ladders.cycle.step
+    def _scheduled(self, relaxed: Iterate) -> Iterate:
+        goods, grids, _ = self.task
+        step = np.full(goods.size, np.nan) if grids is None else grids.cycle.step
 
-        def schedules(at: Trial) -> Options:
+        def schedules(at: Iterate) -> Options:
             return schedule_options(goods, step, at)
 
         trial = self._refined(relaxed, schedules)
@@ -113,12 +113,12 @@ class _Search:
             return trial if better is trial else self._refined(better, schedules, better)
         return trial
 
-    def _rounded(self, trial: Trial) -> Trial:
-        goods, ladders = self.task.goods, self._ladders(scheduled=True)
+    def _rounded(self, trial: Iterate) -> Iterate:
+        goods, grids = self.task.goods, self._ladders(scheduled=True)
         is_bound, cautious = not (self.has_suppliers or self.has_rivals), np.zeros(goods.size, dtype=np.bool_)
 
-        def rungs(at: Trial) -> Options:
-            options = rung_options(goods, ladders, at, reach=4 if self.is_small else 1 if at is trial else 2)
+        def rungs(at: Iterate) -> Options:
+            options = rung_options(goods, grids, at, reach=4 if self.is_small else 1 if at is trial else 2)
             bound = options.value[options.favourites].sum() + self.budget.worth(at.prices)
             if is_bound and -np.inf < bound < self.bound:
                 self.bound, self.bounding_prices = bound, at.prices
@@ -134,20 +134,20 @@ class _Search:
             cautious |= short
         return best
 
-    def _ladders(self, scheduled: bool) -> Ladders:
-        goods, ladders, _ = self.task
-        if ladders is None:
-            return Ladders._make([Ladder.of_multiples(np.full(goods.size, np.nan))] * len(Ladders._fields))
-        return ladders._replace(cycle=ladders.cycle.only(goods.suppliers.number < 0)) if scheduled else ladders
+    def _ladders(self, scheduled: bool) -> Grids:
+        goods, grids, _ = self.task
+        if grids is None:
+            return Grids._make([Grid.of_multiples(np.full(goods.size, np.nan))] * len(Grids._fields))
+        return grids._replace(cycle=grids.cycle.only(goods.suppliers.number < 0)) if scheduled else grids
 
-    def _relaxations(self, trial: Trial) -> list[Trial]:
+    def _relaxations(self, trial: Iterate) -> list[Iterate]:
         """Goods without suppliers that earn at least as much as these can, each with the trial's prices and plans."""
         goods = self.task.goods
         kinds = [goods, minimum_as_fee(goods, trial)] if goods.suppliers.minimum.any() else [goods]
         apart = [fees_split(kind, fair_shares(kind, trial)) for kind in kinds] if self.has_suppliers else kinds
         return [trial._replace(goods=kind, rebate=0 * trial.rebate) for kind in apart]
 
-    def _dual(self, trial: Trial) -> float:
+    def _dual(self, trial: Iterate) -> float:
         """What the items would earn at the shadow prices if each were free to do as it liked. No plan earns more."""
         if self.is_laddered:
             options = rung_options(trial.goods, self._ladders(scheduled=False), trial, reach=1)
@@ -156,7 +156,7 @@ class _Search:
             values = plans_at(trial.goods, trial.prices, trial.market, trial.plan).values
         return float(values.sum()) + self.budget.worth(trial.prices)
 
-    def _refined(self, at: Trial, options_at: Callable[[Trial], Options], best: Trial | None = None) -> Trial:
+    def _refined(self, at: Iterate, options_at: Callable[[Iterate], Options], best: Iterate | None = None) -> Iterate:
         """The best trial that some rounds of options lead to. If none keeps the limits, it is the last."""
         budget, goods, tried = self.budget, at.goods, set[bytes]()
         # Until an option has been taken there is no plan, whatever the totals say.
@@ -180,7 +180,7 @@ class _Search:
             at = (best if np.isfinite(best.profit).all() else at)._replace(prices=prices)
         return best
 
-    def _best_choice(self, options: Options, at: Trial, best: Trial, tried: set[bytes]) -> tuple[Trial, Floats]:
+    def _best_choice(self, options: Options, at: Iterate, best: Iterate, tried: set[bytes]) -> tuple[Iterate, Floats]:
         """Solve the promising choices exactly. With the best trial so far come the shadow prices to go on with."""
         budget, prices = self.budget, at.prices.copy()
         count = _CHOICES if self.is_small and (budget.active.size or options.interact) else 1

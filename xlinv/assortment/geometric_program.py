@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlinv.assortment.lagrangian.iterate import Budget, Trial
+from xlinv.assortment.lagrangian.iterate import Budget, Iterate
 from xlinv.assortment.problem import (
     ADVERTISING,
     BASKET,
@@ -45,7 +45,7 @@ class Checked(NamedTuple):
     shadow_prices: Floats
 
 
-def check(trial: Trial, budget: Budget) -> Checked | str:
+def check(trial: Iterate, budget: Budget) -> Checked | str:
     """Solve the program around a trial's plans, with its choices held; or say why that can't be done."""
     if trial.goods.size > MOST_ITEMS:
         return f"Method gp checks at most {MOST_ITEMS:,} items together, so there is no check."
@@ -83,15 +83,15 @@ def check(trial: Trial, budget: Budget) -> Checked | str:
     return Checked(model.value([(revenue, (1, 0, 0, 1, 0))]) - model.value(costs), shadow_prices)
 
 
-def _terms(trial: Trial, table: dict[str, Floats]) -> tuple[list[_Term], dict[int, list[_Term]]]:
+def _terms(trial: Iterate, table: dict[str, Floats]) -> tuple[list[_Term], dict[int, list[_Term]]]:
     """The costs, and the usage of each limit that is a posynomial."""
     goods, cycle = trial.goods, trial.plan.cycle
     model, purchases = goods.problem.model, table["purchasing_cost"]
     x = model.deterioration_rate * cycle
     f1, f2 = ([x**n / factorial(n + first) for n in range(5 - first)] for first in (1, 2))
 
-    def on_purchases(size: Floats, series: list[Floats], power: int) -> list[_Term]:
-        return [(size * purchases * cycle**power * term, (0, 0, power + n, 0, 1)) for n, term in enumerate(series)]
+    def on_purchases(size: Floats, panel: list[Floats], power: int) -> list[_Term]:
+        return [(size * purchases * cycle**power * term, (0, 0, power + n, 0, 1)) for n, term in enumerate(panel)]
 
     advertising: list[_Term] = [(table["advertising_cost"], (0, 1, 0, 1, 0))]
     costs = [(purchases, (0, 0, 0, 0, 1)), (table["annual_ordering_cost"], (0, 0, -1, 0, 0)), *advertising]
@@ -110,7 +110,7 @@ def _terms(trial: Trial, table: dict[str, Floats]) -> tuple[list[_Term], dict[in
 class _Program:
     """The logarithm of each decision, as a multiple of the plan's."""
 
-    def __init__(self, cp: Any, trial: Trial) -> None:
+    def __init__(self, cp: Any, trial: Iterate) -> None:
         self.cp, self.trial, self.links = cp, trial, []
         goods, model = trial.goods, trial.goods.problem.model
         self.price, self.advertising, self.cycle = (cp.Variable(goods.size) for _ in range(3))

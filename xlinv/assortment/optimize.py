@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.assortment.couplings import Ties, ties_of
+from xlinv.assortment.couplings import Couplings, ties_of
 from xlinv.assortment.decomposition import Outcome, Task, search
 from xlinv.assortment.inputs import MOST_ITEMS
 from xlinv.assortment.joint_replenishment.base_interval import largest_deliveries
@@ -39,7 +39,7 @@ class Joint(NamedTuple):
 class Together(NamedTuple):
     items: Items
     """With the faults and notes of their ties."""
-    ties: Ties
+    ties: Couplings
     alone: Alone
     """Each item's own plan, but with the status and reason of any that its ties leave without one."""
     joint: Joint | None
@@ -97,7 +97,7 @@ def plan_together(items: Items) -> Together:
     return Together(items, ties, alone, None, None)
 
 
-def _posed(items: Items, ties: Ties) -> tuple[Items, Posed]:
+def _posed(items: Items, ties: Couplings) -> tuple[Items, Posed]:
     if (ties.fee > 0).any():
         given = items.values.get("ordering_cost", np.full(items.count, np.nan))
         items = items.with_values(ordering_cost=np.where(np.isnan(given) & (ties.fee > 0), 0, given))
@@ -136,7 +136,7 @@ def _without_a_cap(alone: Alone, rivals: Rivals) -> Mask:
     return endless
 
 
-def _without_a_plan(alone: Alone, ties: Ties, task: Task, rows: Index, stuck: Mask) -> None:
+def _without_a_plan(alone: Alone, ties: Couplings, task: Task, rows: Index, stuck: Mask) -> None:
     where, most = np.zeros(ties.fee.size, dtype=np.bool_), np.full(ties.fee.size, np.nan)
     where[rows[stuck]], most[rows] = True, np.floor(largest_deliveries(task.goods))
     name = np.where(ties.supplier_name == "", "its supplier", ties.supplier_name)

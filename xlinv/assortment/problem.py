@@ -45,7 +45,7 @@ class Rivals(NamedTuple):
         return Rivals._make(column[rows] for column in self)
 
 
-class Goods(NamedTuple):
+class JointProblem(NamedTuple):
     problem: Problem
     space_per_unit: Floats
     basket_weight: Floats
@@ -59,7 +59,7 @@ class Goods(NamedTuple):
     def size(self) -> int:
         return self.problem.size
 
-    def take(self, rows: Index, copy: Index | None = None) -> Goods:
+    def take(self, rows: Index, copy: Index | None = None) -> JointProblem:
         """Some rows. Those with different numbers in `copy` share no supplier and no category."""
 
         def renumbered(number: Index) -> Index:
@@ -67,7 +67,7 @@ class Goods(NamedTuple):
                 return number[rows]
             return numbered(np.where(number[rows] < 0, -1, number[rows] + copy * (number.max() + 1)))
 
-        return Goods(
+        return JointProblem(
             self.problem.take(rows),
             self.space_per_unit[rows],
             self.basket_weight[rows],
@@ -76,16 +76,16 @@ class Goods(NamedTuple):
             self.rivals.take(rows)._replace(number=renumbered(self.rivals.number)),
         )
 
-    def within(self, limits: Limits) -> Goods:
+    def within(self, limits: Limits) -> JointProblem:
         return self._replace(problem=Problem(self.problem.model, limits))
 
-    def with_model(self, **parameters: Floats) -> Goods:
+    def with_model(self, **parameters: Floats) -> JointProblem:
         return self._replace(problem=Problem(self.problem.model._replace(**parameters), self.problem.limits))
 
-    def with_multiples(self, multiple: Floats) -> Goods:
+    def with_multiples(self, multiple: Floats) -> JointProblem:
         return self._replace(suppliers=self.suppliers._replace(multiple=multiple))
 
-    def shifted(self, log_factor: Floats) -> Goods:
+    def shifted(self, log_factor: Floats) -> JointProblem:
         """The same goods with their demand multiplied, as by their rivals' prices."""
         return self.with_model(log_demand_scale=self.problem.model.log_demand_scale + log_factor)
 
@@ -156,7 +156,7 @@ def tier_limits(problem: Problem, plan: Decisions) -> Limits:
     return tiered.limits.take(np.searchsorted(item, np.arange(problem.size)) + passed)
 
 
-def usage_of(goods: Goods, table: dict[str, Floats]) -> Floats:
+def usage_of(goods: JointProblem, table: dict[str, Floats]) -> Floats:
     """What each plan takes from each shared limit, given its cost table."""
     cycle = table["cycle_time"]
     _, f2 = decay_factors(goods.problem.model.deterioration_rate * cycle)
@@ -183,7 +183,7 @@ def table_with_fees(model: Model, plan: Decisions, supplier: Index, yearly_fees:
     return table
 
 
-def scheduled_table(goods: Goods, plan: Decisions) -> dict[str, Floats]:
+def scheduled_table(goods: JointProblem, plan: Decisions) -> dict[str, Floats]:
     """The cost table of plans that keep to their suppliers' deliveries."""
     number, fee, _, multiple = goods.suppliers
     return table_with_fees(goods.problem.model, plan, number, fee * multiple / plan.cycle)

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.assortment.couplings import Ties
+from xlinv.assortment.couplings import Couplings
 from xlinv.assortment.decomposition import Task
 from xlinv.assortment.lagrangian.iterate import Budget
-from xlinv.assortment.lagrangian.subproblem import Charged, respond
-from xlinv.assortment.problem import BASKET, REVENUE, Goods, Rivals, Suppliers, numbered, sum_by, usage_of
+from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, respond
+from xlinv.assortment.problem import BASKET, REVENUE, JointProblem, Rivals, Suppliers, numbered, sum_by, usage_of
 from xlinv.assortment.single_item import Alone, Posed
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.costs import cost_table
-from xlinv.model.increments import Ladders
+from xlinv.model.increments import Grids
 from xlinv.model.limits import is_feasible
 from xlinv.model.outputs import DAYS_PER_YEAR, Status
 from xlinv.model.parameters import todays_advertising
@@ -42,7 +42,7 @@ class Today(NamedTuple):
         return self.price * self.demand
 
 
-def rivals_of(posed: Posed, ties: Ties) -> Rivals:
+def rivals_of(posed: Posed, ties: Couplings) -> Rivals:
     """The categories of two or more valid items. One that gets no plan stays in its category, at today's price."""
     today = Today.of(posed)
     category = np.where(posed.invalid, -1, ties.category)
@@ -53,15 +53,15 @@ def rivals_of(posed: Posed, ties: Ties) -> Rivals:
     return Rivals(category, np.where(category < 0, 0, ties.cross_elasticity), weight, today.price)
 
 
-def task_of(alone: Alone, ties: Ties, rivals: Rivals, rows: Index) -> tuple[Task, Limits]:
+def task_of(alone: Alone, ties: Couplings, rivals: Rivals, rows: Index) -> tuple[Task, Limits]:
     """The task for some items, and their limits with the horizons in place of those that they lack."""
     posed, today = alone.posed, Today.of(alone.posed)
-    problem, ladders = posed.problem.take(rows), posed.ladders and posed.ladders.take(rows)
+    problem, grids = posed.problem.take(rows), posed.grids and posed.grids.take(rows)
     suppliers = Suppliers(ties.supplier[rows], ties.fee[rows], ties.minimum[rows], np.ones(rows.size))
-    problem, suppliers = _sole_items_pay_their_own(problem, ladders, suppliers)
-    if ladders is not None:
+    problem, suppliers = _sole_items_pay_their_own(problem, grids, suppliers)
+    if grids is not None:
         # A supplier's deliveries set the cycle, so packs even out from one order to the next.
-        ladders = ladders._replace(order=ladders.order.only(suppliers.number < 0))
+        grids = grids._replace(order=grids.order.only(suppliers.number < 0))
 
     has_plan = alone.solution.status[rows] == Status.OPTIMAL
     guess = _first_guess(problem, today.price[rows])
@@ -69,8 +69,8 @@ def task_of(alone: Alone, ties: Ties, rivals: Rivals, rows: Index) -> tuple[Task
         np.where(has_plan, *pair) for pair in zip(alone.solution.plan.take(rows), guess, strict=True)
     )
     horizons = _horizons(problem, start)
-    goods = Goods(
-        Problem(problem.model, horizons if ladders is None else ladders.tighten(horizons)),
+    goods = JointProblem(
+        Problem(problem.model, horizons if grids is None else grids.tighten(horizons)),
         ties.space_per_unit[rows],
         np.nan_to_num(today.demand[rows] / today.takings[rows].sum()),
         np.full(rows.size, -np.inf),
@@ -79,7 +79,7 @@ def task_of(alone: Alone, ties: Ties, rivals: Rivals, rows: Index) -> tuple[Task
     )
     usual = start
     if not has_plan.all():
-        charged = Charged.of(goods, np.zeros(ties.limits.size), np.zeros(rows.size))
+        charged = LagrangianSubproblem.of(goods, np.zeros(ties.limits.size), np.zeros(rows.size))
         found = respond(charged.at_cycle(np.where(has_plan, np.nan, start.cycle)), start)
         better = ~has_plan & (found.value > 0) & ~on_horizon(problem.limits, horizons, found.plan)
         usual = start = Decisions._make(np.where(better, *pair) for pair in zip(found.plan, start, strict=True))
@@ -90,10 +90,10 @@ def task_of(alone: Alone, ties: Ties, rivals: Rivals, rows: Index) -> tuple[Task
     at_cap = model.log_demand(np.where(np.isinf(limits.max_price), usual.price, limits.max_price), usual.advertising)
     reach = np.minimum(model.log_demand(usual.price, usual.advertising) + np.log(LEAST_SALES), at_cap)
     least_reach = np.where(can_vanish & has_plan, reach - model.log_demand_scale, -np.inf)
-    return Task(goods._replace(least_reach=least_reach), ladders, start), horizons
+    return Task(goods._replace(least_reach=least_reach), grids, start), horizons
 
 
-def budget_of(ties: Ties, task: Task) -> Budget:
+def budget_of(ties: Couplings, task: Task) -> Budget:
     limit = ties.limits.copy()
     limit[BASKET] += 1
     limit[REVENUE] *= -1
@@ -115,16 +115,14 @@ def on_horizon(own: Limits, horizons: Limits, plan: Decisions) -> Mask:
     return found
 
 
-def _sole_items_pay_their_own(
-    problem: Problem, ladders: Ladders | None, suppliers: Suppliers
-) -> tuple[Problem, Suppliers]:
+def _sole_items_pay_their_own(problem: Problem, grids: Grids | None, suppliers: Suppliers) -> tuple[Problem, Suppliers]:
     """For a supplier's only item the fee is an ordering cost and the minimum a Min order, and its packs stay whole."""
     (model, limits), (number, fee, minimum, _) = problem, suppliers
     cost_is_fixed = (model.cost_elasticity == 0) & np.isnan(model.price_breaks).all(axis=(1, 2))
     sole = (number >= 0) & (sum_by(number, number >= 0)[number] == 1) & (cost_is_fixed | (minimum == 0))
     if sole.any():
         raised = limits._replace(min_order=np.maximum(limits.min_order, minimum / model.cost_scale))
-        sole &= is_feasible(Problem(model, raised if ladders is None else ladders.tighten(raised)))
+        sole &= is_feasible(Problem(model, raised if grids is None else grids.tighten(raised)))
         problem = Problem(
             model._replace(ordering_cost=model.ordering_cost + sole * fee),
             limits._replace(min_order=np.where(sole, raised.min_order, limits.min_order)),

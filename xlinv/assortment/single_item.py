@@ -85,9 +85,9 @@ def outputs_of(alone: Alone, tied: Mask, problem: Problem, solution: Solution) -
 
     def binding() -> Column:
         with np.errstate(all="ignore"):
-            touched = limits_touched(posed.figures, problem, posed.ladders, plans.numbers)
+            touched = limits_touched(posed.figures, problem, posed.grids, plans.numbers)
             if tied[plans.planned].all():
                 return touched
-            return np.where(tied, touched, binding_limits(posed.figures, problem, posed.ladders, plans.numbers))
+            return np.where(tied, touched, binding_limits(posed.figures, problem, posed.grids, plans.numbers))
 
     return replace(plans, binding=[binding])

@@ -11,8 +11,19 @@ import numpy as np
 
 from xlinv.assortment.discrete.knapsack import Options
 from xlinv.assortment.lagrangian.dual_ascent import balance
-from xlinv.assortment.lagrangian.iterate import Budget, Market, Trial, plans_at
-from xlinv.assortment.problem import ADVERTISING, REVENUE, Goods, Rivals, copied, label_by, most_by, put, ranks, sum_by
+from xlinv.assortment.lagrangian.iterate import Budget, Iterate, Market, plans_at
+from xlinv.assortment.problem import (
+    ADVERTISING,
+    REVENUE,
+    JointProblem,
+    Rivals,
+    copied,
+    label_by,
+    most_by,
+    put,
+    ranks,
+    sum_by,
+)
 from xlinv.model.arrays import Floats, Index
 from xlinv.model.costs import cost_table
 from xlinv.model.problem import Decisions
@@ -36,7 +47,7 @@ def _market(rivals: Rivals, price: Floats, by_demand: Floats) -> Market:
     return Market(log_factors(rivals, price), np.where(number < 0, 0, weight * (sum_by(number, gain)[number] - gain)))
 
 
-def compete(goods: Goods, budget: Budget, prices: Floats, start: Decisions) -> Trial:
+def compete(goods: JointProblem, budget: Budget, prices: Floats, start: Decisions) -> Iterate:
     """The peak that lies uphill of `start`, within the shared limits."""
     ascent, give, tolerance = _Ascent(goods, prices, start), None, _ROUGHLY_AT_REST
     for _ in range(_MOST_PASSES):
@@ -53,7 +64,7 @@ def compete(goods: Goods, budget: Budget, prices: Floats, start: Decisions) -> T
     return _with_prices_fixed(trial, budget)
 
 
-def _with_prices_fixed(trial: Trial, budget: Budget) -> Trial:
+def _with_prices_fixed(trial: Iterate, budget: Budget) -> Iterate:
     """The rivals' prices stay where they are, so that every figure is exact though they had not quite come to rest."""
     goods, price = trial.goods, trial.plan.price
     limits, is_rival = goods.problem.limits, goods.rivals.number >= 0
@@ -67,7 +78,7 @@ def _with_prices_fixed(trial: Trial, budget: Budget) -> Trial:
 class _Ascent:
     """The market that each item is planned against, as it follows their plans."""
 
-    def __init__(self, goods: Goods, prices: Floats, start: Decisions) -> None:
+    def __init__(self, goods: JointProblem, prices: Floats, start: Decisions) -> None:
         self.rivals = goods.rivals
         table = cost_table(goods.shifted(log_factors(self.rivals, start.price)).problem.model, start)
         takings = table["revenue"] * (1 + prices[REVENUE])
@@ -88,7 +99,7 @@ class _Ascent:
         return most_by(number, np.abs(change).max(axis=0))[number]
 
 
-def peak_options(all_goods: Goods, trial: Trial) -> Options:
+def peak_options(all_goods: JointProblem, trial: Iterate) -> Options:
     """The peaks of each category that some starts lead to, at the shadow prices and deliveries of a trial."""
     members = (all_goods.rivals.number >= 0).nonzero()[0]
     goods, plan = all_goods.take(members), trial.plan.take(members)
@@ -112,7 +123,7 @@ def peak_options(all_goods: Goods, trial: Trial) -> Options:
     return Options(owner, value, usage, option, members[item], limits.take(item), goods.suppliers.multiple[item], found)
 
 
-def _starts(goods: Goods, known: Floats, rank: Index) -> list[Floats]:
+def _starts(goods: JointProblem, known: Floats, rank: Index) -> list[Floats]:
     """The known prices, today's and the highest; each large item as the one cheap brand, and changing sides."""
     limits = goods.problem.limits
     usual = np.clip(goods.rivals.todays_price, limits.min_price, limits.max_price)
@@ -124,7 +135,7 @@ def _starts(goods: Goods, known: Floats, rank: Index) -> list[Floats]:
     return starts
 
 
-def _climbed(goods: Goods, prices: Floats, start: Decisions) -> tuple[Decisions, Floats, Floats]:
+def _climbed(goods: JointProblem, prices: Floats, start: Decisions) -> tuple[Decisions, Floats, Floats]:
     """Plans near each category's peak, with their values and usage. Only those that still move are solved again."""
     ascent, plan, rows = _Ascent(goods, prices, start), copied(start), np.arange(goods.size)
     (values, by_demand, faced), usage = np.zeros((3, goods.size)), np.zeros((goods.size, prices.size))

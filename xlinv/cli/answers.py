@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from xlinv.analyses.dataset import Call
-from xlinv.analyses.prepare import Listed, fit_table, history_alone, items_to_plan
+from xlinv.analyses.dataset import Dataset
+from xlinv.analyses.prepare import PreparedItems, fit_table, history_alone, items_to_plan
 from xlinv.analyses.views import read_view
 from xlinv.cli.reading import read_call
 from xlinv.formulas.arguments import read_days
@@ -52,81 +52,81 @@ class _Found(NamedTuple):
     shown: Table
     verdicts: Table
     """The status and message of each item, shown or not."""
-    listed: Listed | None = None
+    listed: PreparedItems | None = None
 
 
 def answer(request: Request) -> Outcome:
     work, schema = _COMMANDS[request.command]
     files = {"items": request.items, "history": request.history, "stock": request.stock}
-    call, warnings = read_call(request.settings, files, request.sheets, schema)
-    found = work(call, request)
-    for table in (call.items, call.history, call.stock):
+    dataset, warnings = read_call(request.settings, files, request.sheets, schema)
+    found = work(dataset, request)
+    for table in (dataset.items, dataset.history, dataset.stock):
         warnings += _skipped_rows(table.layout) if table and table.layout else []
-    layout = call.items.layout if call.items and found.listed else None
+    layout = dataset.items.layout if dataset.items and found.listed else None
     if found.listed and layout:
-        warnings += _unused(found.listed, layout, call)
+        warnings += _unused(found.listed, layout, dataset)
     rows = layout.rows if layout and not layout.is_block else ()
     warnings += _messages(found.verdicts, rows, are_shown="message" in found.shown or "note" in found.shown)
     dates = filter(None, found.verdicts["order_date"].tolist()) if request.command == "order" else ()
     return Outcome(found.shown, warnings, "invalid" in found.verdicts["status"].tolist(), str(max(dates, default="")))
 
 
-def _solve(call: Call, request: Request) -> _Found:
+def _solve(dataset: Dataset, request: Request) -> _Found:
     if request.command == "together":
         from xlinv.assortment.portfolio import plans_together as plan
     else:
         from xlinv.planning.optimize import best_plans as plan
 
     view = read_view([[request.outputs]], PLAN_OUTPUTS, DEFAULT_OUTPUTS)
-    items = items_to_plan(call, _COMMANDS[request.command][1])
+    items = items_to_plan(dataset, _COMMANDS[request.command][1])
     table = Review(items.items, plan(items.items)).table([*view.needed, "message"])
     return _Found(view.of(table), table, items)
 
 
-def _totals(call: Call, request: Request) -> _Found:
+def _totals(dataset: Dataset, request: Request) -> _Found:
     from xlinv.assortment.portfolio import totals
     from xlinv.planning.optimize import best_plans
 
-    items = items_to_plan(call, ASSORTMENT)
+    items = items_to_plan(dataset, ASSORTMENT)
     table = totals(items.items)
     return _Found(_shown(table, request), best_plans(items.items.only(PLAN.inputs)).table(["status", "message"]), items)
 
 
-def _in_the_shop(name: str, call: Call, request: Request) -> _Found:
+def _in_the_shop(name: str, dataset: Dataset, request: Request) -> _Found:
     from xlinv.formulas.shop import SHOP_RESULTS
 
     result = SHOP_RESULTS[name]
     view = read_view([[request.outputs]], result.outputs, result.by_default)
-    items, table = result.work(call)
+    items, table = result.work(dataset)
     return _Found(view.of(table), table, items)
 
 
-def _fit(call: Call, request: Request) -> _Found:
-    table = fit_table(call)
+def _fit(dataset: Dataset, request: Request) -> _Found:
+    table = fit_table(dataset)
     return _Found(_shown(table, request), table)
 
 
-def _forecast(call: Call, request: Request) -> _Found:
+def _forecast(dataset: Dataset, request: Request) -> _Found:
     from xlinv.analyses.forecast import forecast_table
     from xlinv.formulas.sales import first_rows
 
-    table = forecast_table(history_alone(call), read_days([[request.days]]))
+    table = forecast_table(history_alone(dataset), read_days([[request.days]]))
     return _Found(_shown(table, request), first_rows(table))
 
 
-def _sales(call: Call, request: Request) -> _Found:
+def _sales(dataset: Dataset, request: Request) -> _Found:
     import numpy as np
 
     from xlinv.analyses.sales import sales_table
 
-    history = history_alone(call)
+    history = history_alone(dataset)
     faults = history.faults.render(history.count)
     named = {} if history.names is None else {"item": history.names}
     verdicts = named | {"status": np.where(faults == "", "read", "invalid"), "message": faults}
     return _Found(_shown(sales_table(history), request), verdicts)
 
 
-_COMMANDS: dict[str, tuple[Callable[[Call, Request], _Found], Schema]] = {
+_COMMANDS: dict[str, tuple[Callable[[Dataset, Request], _Found], Schema]] = {
     "solve": (_solve, PLAN),
     "together": (_solve, ASSORTMENT),
     "totals": (_totals, ASSORTMENT),
@@ -153,7 +153,7 @@ def _skipped_rows(layout: Layout) -> list[str]:
     ]
 
 
-def _unused(items: Listed, layout: Layout, call: Call) -> list[str]:
+def _unused(items: PreparedItems, layout: Layout, dataset: Dataset) -> list[str]:
     warnings = []
     # A label in another language resembles no input, so only its user can tell that it should have been read.
     matching = items.reading.reader.matching
@@ -161,7 +161,7 @@ def _unused(items: Listed, layout: Layout, call: Call) -> list[str]:
     labels = [quoted(label) for label in unknown if label]
     if labels and not layout.is_block:
         warnings.append(f"Columns not read: {listed(labels, _MOST_COLUMNS)}.")
-    typed = {heading.label for heading, _ in call.settings}
+    typed = {heading.label for heading, _ in dataset.settings}
     for source, _, used in items.reading.reads:
         if used is not None and not used.any() and source.label in typed:
             warnings.append(f"The setting {source.label} was not used, as every item has a value of its own.")

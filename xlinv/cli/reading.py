@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from xlinv.analyses.dataset import Call, call_of
+from xlinv.analyses.dataset import Dataset, dataset_of
 from xlinv.tables.files.reading import read_file
 from xlinv.tables.items.schemas import LOTS
 from xlinv.tables.layout.header import label_count
@@ -17,11 +17,11 @@ from xlinv.tables.text.values import Rows
 
 def read_call(
     settings: str, files: Mapping[str, Path | None], sheets: Mapping[str, str | None], schema: Schema
-) -> tuple[Call, list[str]]:
-    pairs = call_of([[settings]]).settings
+) -> tuple[Dataset, list[str]]:
+    pairs = dataset_of([[settings]]).settings
     named = [column for heading, value in pairs for column in Setting(heading.label, value).columns]
     tables, warnings = read_tables(files, sheets, schema, named)
-    return call_of([[settings]], **tables), warnings
+    return dataset_of([[settings]], **tables), warnings
 
 
 def read_tables(

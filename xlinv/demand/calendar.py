@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.demand.history import PERIOD_DAYS
-from xlinv.demand.panel import Series
+from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Column, Index
 
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -37,12 +37,12 @@ class Calendar(NamedTuple):
         return self.period_days == 1
 
     @classmethod
-    def of(cls, series: Series, periods: int) -> Calendar:
-        """So many periods from the first of `series`."""
-        step, per_year = series.period_days, max(int(_YEAR / series.period_days + 0.1), 1)
-        number, last = np.arange(periods + 1), series.past - 1
-        edges = np.round(series.days[last] + (number - last) * step).astype(np.intp)
-        if series.has_calendar and step == PERIOD_DAYS["month"]:
+    def of(cls, panel: SalesPanel, periods: int) -> Calendar:
+        """So many periods from the first of `panel`."""
+        step, per_year = panel.period_days, max(int(_YEAR / panel.period_days + 0.1), 1)
+        number, last = np.arange(periods + 1), panel.past - 1
+        edges = np.round(panel.days[last] + (number - last) * step).astype(np.intp)
+        if panel.has_calendar and step == PERIOD_DAYS["month"]:
             months = as_dates(edges[last]).astype("datetime64[M]") + (number - last)
             edges = months.astype("datetime64[D]").astype(np.intp) + _EPOCH
         start = edges[:-1]

@@ -16,7 +16,7 @@ from xlinv.model.messages import Messages
 Readings = NDArray[np.int8]
 
 
-class Reading(IntEnum):
+class PeriodStatus(IntEnum):
     """What a period says about an item's demand. Only the first three are evidence."""
 
     SOLD = 0
@@ -33,7 +33,7 @@ class Reading(IntEnum):
 
 
 @dataclass(frozen=True)
-class Shop:
+class StoreTotals:
     """All the items of a history together, by period. It tells the closed days, whichever items are looked at."""
 
     units: Floats
@@ -53,7 +53,7 @@ class Recorded:
     """Net of returns: 0 where there is no row, and NaN where the quantity is blank."""
     sold_out: Mask
     closed: Mask
-    shop: Shop
+    shop: StoreTotals
 
     def take(self, rows: Index) -> Recorded:
         sold_out, closed = _rows(self.sold_out, rows, False), _rows(self.closed, rows, False)
@@ -61,7 +61,7 @@ class Recorded:
 
 
 @dataclass(frozen=True)
-class Series:
+class SalesPanel:
     """Arrays of two dimensions have a row for each item and a column for each period."""
 
     names: Column | None
@@ -134,7 +134,7 @@ class Series:
         """From Monday: the weekdays on which the whole shop is always closed."""
         return np.asarray(np.zeros(7, np.bool_) if self.closed_weekdays is None else self.closed_weekdays.all(axis=0))
 
-    def take(self, rows: Index) -> Series:
+    def take(self, rows: Index) -> SalesPanel:
         """Some items, which may repeat. Row -1 is an item with no sales at all, in the same shop."""
         missing = rows < 0
 
@@ -159,7 +159,7 @@ class Series:
             faults=self.faults.take(rows),
             notes=self.notes.take(rows),
             closed_weekdays=None if self.closed_weekdays is None else shared(self.closed_weekdays),
-            reading=of(self.reading, Reading.NOT_YET_SOLD),
+            reading=of(self.reading, PeriodStatus.NOT_YET_SOLD),
             recorded=None if self.recorded is None else self.recorded.take(rows),
             shelf_price=of(self.shelf_price, np.nan),
             is_averaged=of(self.is_averaged, False),

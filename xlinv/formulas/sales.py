@@ -3,7 +3,7 @@
 import numpy as np
 
 from xlinv.analyses.cache import remembering
-from xlinv.analyses.dataset import call_of
+from xlinv.analyses.dataset import dataset_of
 from xlinv.analyses.forecast import forecast_table
 from xlinv.analyses.prepare import fit_table, history_alone
 from xlinv.analyses.sales import sales_table
@@ -17,13 +17,13 @@ from xlinv.tables.text.writing import count_invalid, table_rows
 
 
 def sales(history: Rows | None = None, settings: Rows | None = None) -> Answer:
-    read = history_alone(call_of(settings, history=history or ()))
+    read = history_alone(dataset_of(settings, history=history or ()))
     rows = [_without_errors(row) for row in table_rows(sales_table(read))]
     return Answer(rows, invalid_items=int(read.faults.mask(read.count).sum()))
 
 
 def forecast(history: Rows | None = None, settings: Rows | None = None, days: Rows | None = None) -> Answer:
-    table = forecast_table(history_alone(call_of(settings, history=history or ())), read_days(days))
+    table = forecast_table(history_alone(dataset_of(settings, history=history or ())), read_days(days))
     return Answer(table_rows(table), invalid_items=count_invalid(first_rows(table)))
 
 
@@ -34,7 +34,7 @@ def first_rows(table: Table) -> Table:
 
 
 def fit(history: Rows | None = None, settings: Rows | None = None, items: Rows | None = None) -> Answer:
-    call = remembering(call_of(settings, given_table(items, "items"), history or ()))
+    call = remembering(dataset_of(settings, given_table(items, "items"), history or ()))
     table = fit_table(call)
     header, *rows = table_rows(table)
     # What the history can't tell is blank, so that the formula that reads this takes its default or setting.

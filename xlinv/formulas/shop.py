@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from xlinv.analyses.dataset import Call, call_of
-from xlinv.analyses.prepare import Listed, items_to_order
+from xlinv.analyses.dataset import Dataset, dataset_of
+from xlinv.analyses.prepare import PreparedItems, items_to_order
 from xlinv.analyses.views import read_view
 from xlinv.formulas.arguments import given_table
 from xlinv.formulas.declaration import Answer
@@ -19,25 +19,25 @@ from xlinv.tables.text.values import Rows
 class ShopResult(NamedTuple):
     """One of the three results, as every way in needs it."""
 
-    work: Callable[[Call], tuple[Listed, Table]]
+    work: Callable[[Dataset], tuple[PreparedItems, Table]]
     outputs: Mapping[str, object]
     by_default: tuple[str, ...]
 
 
-def _order(call: Call) -> tuple[Listed, Table]:
-    shop = items_to_order(call)
-    return shop, ordering.order(shop.items, shop.series, shop.lots)
+def _order(dataset: Dataset) -> tuple[PreparedItems, Table]:
+    shop = items_to_order(dataset)
+    return shop, ordering.order(shop.items, shop.panel, shop.lots)
 
 
-def _simulate(call: Call) -> tuple[Listed, Table]:
-    shop = items_to_order(call)
-    return shop, simulating.simulate(shop.items, shop.series)
+def _simulate(dataset: Dataset) -> tuple[PreparedItems, Table]:
+    shop = items_to_order(dataset)
+    return shop, simulating.simulate(shop.items, shop.panel)
 
 
-def _backtest(call: Call) -> tuple[Listed, Table]:
-    shop = items_to_order(call, in_the_past=True)
-    assert shop.series is not None
-    return shop, backtesting.backtest(shop.items, shop.series)
+def _backtest(dataset: Dataset) -> tuple[PreparedItems, Table]:
+    shop = items_to_order(dataset, in_the_past=True)
+    assert shop.panel is not None
+    return shop, backtesting.backtest(shop.items, shop.panel)
 
 
 SHOP_RESULTS = {
@@ -78,8 +78,8 @@ def _answer(
     outputs: Rows | None,
 ) -> Answer:
     view = read_view(outputs, result.outputs, result.by_default)
-    call = call_of(settings, data or (), given_table(history, "history"), given_table(stock, "stock"))
-    _, table = result.work(call)
-    assert call.items is not None
-    assert call.items.layout is not None
-    return view.beside(table, call.items.layout, len(data or ()))
+    dataset = dataset_of(settings, data or (), given_table(history, "history"), given_table(stock, "stock"))
+    _, table = result.work(dataset)
+    assert dataset.items is not None
+    assert dataset.items.layout is not None
+    return view.beside(table, dataset.items.layout, len(data or ()))

@@ -16,7 +16,7 @@ from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.model.problem import TOUCHING, Limits
 
 
-class Ladder(NamedTuple):
+class Grid(NamedTuple):
     """The positive values offset + n·step. Where the step is NaN, every value is allowed.
 
     `offsets` has a row for each item, filled up with NaN. Values may have more axes, with the items along the last.
@@ -26,15 +26,15 @@ class Ladder(NamedTuple):
     step: Floats
 
     @staticmethod
-    def of_multiples(step: Floats) -> Ladder:
-        return Ladder(np.zeros((step.size, 1)), step)
+    def of_multiples(step: Floats) -> Grid:
+        return Grid(np.zeros((step.size, 1)), step)
 
-    def take(self, rows: Index) -> Ladder:
-        return Ladder(self.offsets.take(rows, axis=0), self.step[rows])
+    def take(self, rows: Index) -> Grid:
+        return Grid(self.offsets.take(rows, axis=0), self.step[rows])
 
-    def only(self, where: Mask) -> Ladder:
+    def only(self, where: Mask) -> Grid:
         """The ladder of some items. The others may take any value."""
-        return Ladder(self.offsets, np.where(where, self.step, np.nan))
+        return Grid(self.offsets, np.where(where, self.step, np.nan))
 
     @property
     def applies(self) -> Mask:
@@ -68,12 +68,12 @@ class Ladder(NamedTuple):
         return np.where(applies, np.where(touches(rung, tidy, 1e-15), tidy, rung), value)
 
 
-def price_ladder(figures: Figures) -> Ladder:
+def price_ladder(figures: Figures) -> Grid:
     """Endings below the step repeat with it (9, 19, 29); otherwise they repeat with each whole unit."""
     endings, step = _endings(figures), figures["price_step"]
     period = np.where(figures.has("price_ending") & ~(_last_ending(figures) < step), 1.0, step)
     endings[:, 0] = figures.otherwise("price_ending", 0.0)
-    return Ladder(endings, np.where(figures.held, np.nan, period))
+    return Grid(endings, np.where(figures.held, np.nan, period))
 
 
 def _endings(figures: Figures) -> Floats:
@@ -86,30 +86,30 @@ def _last_ending(figures: Figures) -> Floats:
     return reduce(np.fmax, _endings(figures).T)  # type: ignore[no-any-return]
 
 
-class Ladders(NamedTuple):
-    price: Ladder
-    order: Ladder
+class Grids(NamedTuple):
+    price: Grid
+    order: Grid
     """Whole packs, for the items whose every order is the same."""
-    cycle: Ladder
-    packs: Ladder
+    cycle: Grid
+    packs: Grid
     """Whole packs, also where the plan's order is only their average: the limits then hold for each delivery."""
 
     @staticmethod
-    def of(figures: Figures, limits: Limits) -> Ladders:
+    def of(figures: Figures, limits: Limits) -> Grids:
         """With a fixed cycle, demand sets the order, and packs even out from one delivery to the next.
 
         They also do with a cycle in steps, unless the price is free to make the order whole.
         """
-        price, cycle = price_ladder(figures), Ladder.of_multiples(figures["cycle_step"])
-        order = packs = Ladder.of_multiples(figures["pack_size"]).only(exceeds(limits.max_cycle, limits.min_cycle))
+        price, cycle = price_ladder(figures), Grid.of_multiples(figures["cycle_step"])
+        order = packs = Grid.of_multiples(figures["pack_size"]).only(exceeds(limits.max_cycle, limits.min_cycle))
         if "cycle_step" in figures:
             has_choice = exceeds(cycle.at_or_below(limits.max_cycle), cycle.at_or_above(limits.min_cycle))
             is_free = ~price.applies & exceeds(limits.max_price, limits.min_price) & (figures["price_elasticity"] > 0)
             order = packs.only(~cycle.applies | (has_choice & is_free))
-        return Ladders(price, order, cycle, packs)
+        return Grids(price, order, cycle, packs)
 
-    def take(self, rows: Index) -> Ladders:
-        return Ladders._make(ladder.take(rows) for ladder in self)
+    def take(self, rows: Index) -> Grids:
+        return Grids._make(grid.take(rows) for grid in self)
 
     @property
     def applies(self) -> Mask:
@@ -141,7 +141,7 @@ def ending_faults(figures: Figures) -> Messages:
     return found
 
 
-def ladder_contradictions(figures: Figures, limits: Limits, ladders: Ladders) -> Messages:
+def ladder_contradictions(figures: Figures, limits: Limits, grids: Grids) -> Messages:
     """Why no allowed price, cycle or number of packs fits an item's limits, where none does."""
     found = Messages()
     step = figures["price_step"]
@@ -157,14 +157,14 @@ def ladder_contradictions(figures: Figures, limits: Limits, ladders: Ladders) ->
         )
     if not any(np.count_nonzero(cap < np.inf) for cap in (limits.max_price, limits.max_cycle, limits.max_order)):
         return found
-    tight = ladders.tighten(limits)
+    tight = grids.tighten(limits)
     for rungs, sides, size in (
-        ("price that Price ending or Price step allows", ("min_price", "max_price"), ladders.price.step),
-        ("whole number of packs (Pack size {size:,.6g})", ("min_order", "max_order"), ladders.packs.step),
+        ("price that Price ending or Price step allows", ("min_price", "max_price"), grids.price.step),
+        ("whole number of packs (Pack size {size:,.6g})", ("min_order", "max_order"), grids.packs.step),
         (
             "multiple of the Cycle step ({size:,.6g} days)",
             ("min_cycle", "max_cycle"),
-            ladders.cycle.step * DAYS_PER_YEAR,
+            grids.cycle.step * DAYS_PER_YEAR,
         ),
     ):
         empty = exceeds(getattr(tight, sides[0]), getattr(tight, sides[1]))

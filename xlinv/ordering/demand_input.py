@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.demand.forecasting.forecast import Forecast, forecast, past_forecasts
-from xlinv.demand.panel import Series
+from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.messages import Messages
 from xlinv.ordering.instance import WEEK
@@ -42,33 +42,33 @@ class Expected(NamedTuple):
         return Expected._make(column[rows] for column in self)
 
 
-def day_after(series: Series) -> float:
+def day_after(panel: SalesPanel) -> float:
     """The first day that the history does not cover; NaN if it has no dates."""
-    if not series.has_calendar or not series.past:
+    if not panel.has_calendar or not panel.past:
         return np.nan
-    if series.past < series.days.size:
-        return float(round(series.days[series.past]))
-    last = round(series.days[-1])
-    if series.period_days > 28:
+    if panel.past < panel.days.size:
+        return float(round(panel.days[panel.past]))
+    last = round(panel.days[-1])
+    if panel.period_days > 28:
         month = (np.datetime64("0001-01-01") + (last - 1)).astype("datetime64[M]")
         return float(((month + 1).astype("datetime64[D]") - np.datetime64("0001-01-01")).astype(int) + 1)
-    return float(last + round(series.period_days))
+    return float(last + round(panel.period_days))
 
 
-def expected_from(series: Series, today: Floats, wanted: Mask, days: int, notes: Messages) -> Expected:
+def expected_from(panel: SalesPanel, today: Floats, wanted: Mask, days: int, notes: Messages) -> Expected:
     """An order date within the history sees only the periods before it."""
-    expected = Expected.unknown(series.count, days)
-    if not series.past:
+    expected = Expected.unknown(panel.count, days)
+    if not panel.past:
         return expected
-    end = day_after(series)
+    end = day_after(panel)
     ahead = np.nan_to_num(today - end).astype(np.intp)
-    over = np.where(ahead < 0, np.searchsorted(series.days + series.period_days, today + 0.5), series.past)
+    over = np.where(ahead < 0, np.searchsorted(panel.days + panel.period_days, today + 0.5), panel.past)
     for origin in np.unique(over[wanted & (over > 0)]).tolist():
         chosen = wanted & (over == origin)
-        if origin == series.past:
-            found = forecast(series, days + int(ahead[chosen].max()))
+        if origin == panel.past:
+            found = forecast(panel, days + int(ahead[chosen].max()))
         else:
-            found = past_forecasts(series, [origin], days + 31)[0]
+            found = past_forecasts(panel, [origin], days + 31)[0]
         skipped = np.clip(np.nan_to_num(today - found.first_day), 0, found.mean.shape[1] - days).astype(np.intp)
         rows = np.flatnonzero(chosen)
         coming = skipped[rows, None] + np.arange(days)
@@ -79,19 +79,19 @@ def expected_from(series: Series, today: Floats, wanted: Mask, days: int, notes:
             whole.mean[rows[:, None], coming],
             whole.error[rows[:, None], coming],
         )
-        if series.period_days == 1 and origin == series.past < series.days.size:
-            planned = np.column_stack([_planned_prices(series), np.full(series.count, np.nan)])
+        if panel.period_days == 1 and origin == panel.past < panel.days.size:
+            planned = np.column_stack([_planned_prices(panel), np.full(panel.count, np.nan)])
             expected.shelf_price[rows] = planned[rows[:, None], np.minimum(coming, planned.shape[1] - 1)]
         notes.extend(found.notes.only(chosen))
     return expected
 
 
-def _last_prices(series: Series) -> Floats:
-    past = series.price[:, : series.past]
-    last: Floats = past[np.arange(series.count), series.past - 1 - np.isfinite(past[:, ::-1]).argmax(axis=1)]
+def _last_prices(panel: SalesPanel) -> Floats:
+    past = panel.price[:, : panel.past]
+    last: Floats = past[np.arange(panel.count), panel.past - 1 - np.isfinite(past[:, ::-1]).argmax(axis=1)]
     return last
 
 
-def _planned_prices(series: Series) -> Floats:
-    planned = series.price[:, series.past :]
-    return np.where(np.isclose(planned, _last_prices(series)[:, None]), np.nan, planned)
+def _planned_prices(panel: SalesPanel) -> Floats:
+    planned = panel.price[:, panel.past :]
+    return np.where(np.isclose(planned, _last_prices(panel)[:, None]), np.nan, planned)

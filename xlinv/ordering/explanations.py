@@ -5,8 +5,8 @@ import numpy as np
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.dates import spoken
 from xlinv.model.messages import Messages
-from xlinv.ordering.instance import KEEPS, WEEK, Shop
-from xlinv.ordering.instance_builder import Goods
+from xlinv.ordering.instance import KEEPS, WEEK, InventoryInstance
+from xlinv.ordering.instance_builder import OrderInputs
 from xlinv.ordering.policy.joint_replenishment import Settled
 from xlinv.ordering.policy.rollout import Proposal
 from xlinv.ordering.policy.safety_stock_search import ASSUMED_HOLDING_RATE, Policy
@@ -14,7 +14,7 @@ from xlinv.ordering.projection import Outlook
 from xlinv.ordering.verdicts import Verdicts, in_days, in_units
 
 
-def judge_terms(shop: Shop, policy: Policy, rows: Index, verdicts: Verdicts) -> None:
+def judge_terms(shop: InventoryInstance, policy: Policy, rows: Index, verdicts: Verdicts) -> None:
     """Of the items at `rows`: what their terms cost in sales or stock whatever is ordered."""
     reached, unmet = policy.usual.fill_rate[:, 0], Messages()
     unmet.add(
@@ -48,7 +48,7 @@ def judge_terms(shop: Shop, policy: Policy, rows: Index, verdicts: Verdicts) -> 
     verdicts.notes.extend(notes, rows)
 
 
-def _warn_of_gaps(shop: Shop, warnings: Messages) -> None:
+def _warn_of_gaps(shop: InventoryInstance, warnings: Messages) -> None:
     rows = np.flatnonzero(shop.life < shop.longest_gap)
     part = shop.take(rows)
     day = np.arange(2 * WEEK + (part.lead + 2 * part.longest_gap).max(initial=0))
@@ -66,7 +66,7 @@ def _warn_of_gaps(shop: Shop, warnings: Messages) -> None:
     warnings.extend(found, rows)
 
 
-def note_shared_deliveries(goods: Goods, verdicts: Verdicts) -> None:
+def note_shared_deliveries(goods: OrderInputs, verdicts: Verdicts) -> None:
     verdicts.warnings.add(
         goods.suppliers.delivery >= 0,
         "The supplier's Delivery fee and Min delivery value are left out here. To count a fee, give each item its part "
@@ -74,7 +74,7 @@ def note_shared_deliveries(goods: Goods, verdicts: Verdicts) -> None:
     )
 
 
-def why_it_loses(shop: Shop, where: Mask) -> Messages:
+def why_it_loses(shop: InventoryInstance, where: Mask) -> Messages:
     found = Messages()
     cost = shop.lowest_cost
     text = "Not worth ordering: a sale brings {price:,.6g} and a unit costs {cost:,.6g}. Check Price and Unit cost."
@@ -91,7 +91,13 @@ def why_it_loses(shop: Shop, where: Mask) -> Messages:
 
 
 def reasons(
-    goods: Goods, shop: Shop, policy: Policy, wanted: Floats, proposal: Proposal, settled: Settled, ahead: Outlook
+    goods: OrderInputs,
+    shop: InventoryInstance,
+    policy: Policy,
+    wanted: Floats,
+    proposal: Proposal,
+    settled: Settled,
+    ahead: Outlook,
 ) -> Messages:
     found, orders, suppliers = Messages(), settled.orders, goods.suppliers
     left = proposal.stock_at_delivery

@@ -20,7 +20,7 @@ SHORT_LIFE = 14
 _PATHS_AT_ONCE = 24_000
 
 
-class Shop(NamedTuple):
+class InventoryInstance(NamedTuple):
     """Each field has an entry, or a row, for each item."""
 
     price: Floats
@@ -77,10 +77,10 @@ class Shop(NamedTuple):
     def size(self) -> int:
         return self.price.size
 
-    def take(self, rows: Index) -> Shop:
-        return Shop._make(column[rows] for column in self)
+    def take(self, rows: Index) -> InventoryInstance:
+        return InventoryInstance._make(column[rows] for column in self)
 
-    def ordinary(self) -> Shop:
+    def ordinary(self) -> InventoryInstance:
         """With the same week over and over, from a Monday unless today sets the rhythm of the deliveries."""
         return self._replace(
             weekday=np.where(self.spacing > 1, self.weekday, 0),
@@ -88,7 +88,7 @@ class Shop(NamedTuple):
             planned_price=self.planned_price[:, :0],
         )
 
-    def days_later(self, days: int) -> Shop:
+    def days_later(self, days: int) -> InventoryInstance:
         return self._replace(
             weekday=(self.weekday + days) % WEEK,
             forecast=self.forecast[:, days:],
@@ -162,7 +162,7 @@ def next_day(chosen: Mask) -> Index:
     return np.minimum.accumulate(np.where(chosen, np.arange(days), days)[:, ::-1], axis=1)[:, ::-1]
 
 
-def blocks(shop: Shop, paths: Index | int, *alike: Column) -> Iterator[Index]:
+def blocks(shop: InventoryInstance, paths: Index | int, *alike: Column) -> Iterator[Index]:
     """Items that can be simulated at once: they agree in life, lead time, decay, their `paths` and all of `alike`."""
     if not shop.size:
         return

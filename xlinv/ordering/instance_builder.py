@@ -1,4 +1,4 @@
-"""Checked inputs, in years and with their gaps, and the `Shop` that they make."""
+"""Checked inputs, in years and with their gaps, and the `InventoryInstance` that they make."""
 
 from __future__ import annotations
 
@@ -14,8 +14,8 @@ from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.model.problem import Model
 from xlinv.ordering.demand_input import Expected
 from xlinv.ordering.inputs import ORDER_INPUTS
-from xlinv.ordering.instance import KEEPS, WEEK, Shop
-from xlinv.ordering.simulation.accounting import Tally, share
+from xlinv.ordering.instance import KEEPS, WEEK, InventoryInstance
+from xlinv.ordering.simulation.accounting import Totals, share
 
 _LONGEST_LIFE = 10 * DAYS_PER_YEAR
 _SLACK = 1e-6
@@ -35,7 +35,7 @@ class Suppliers(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Goods:
+class OrderInputs:
     figures: Figures
     model: Model
     stated: dict[str, Floats]
@@ -47,8 +47,8 @@ class Goods:
     expected: Expected
     history_notes: Messages
 
-    def take(self, rows: Index) -> Goods:
-        return Goods(
+    def take(self, rows: Index) -> OrderInputs:
+        return OrderInputs(
             self.figures.take(rows),
             self.model.take(rows),
             {name: column[rows] for name, column in self.stated.items()},
@@ -67,11 +67,11 @@ class Goods:
         """What a sale at a shelf price brings. Items run along the last axis."""
         return price * self.model.net_share - self.figures.otherwise("current_advertising", 0.0)
 
-    def capital_cost(self, tally: Tally) -> Floats:
+    def capital_cost(self, tally: Totals) -> Floats:
         """A year's interest on prepayments as the paper counts it: that of one order."""
         return self.model.interest_per_order[:, None] * share(tally.spend, tally.orders, 0.0)
 
-    def shop(self, price: Floats | None = None) -> Shop:
+    def shop(self, price: Floats | None = None) -> InventoryInstance:
         """At today's prices, or at others."""
         figures, model, expected = self.figures, self.model, self.expected
         advertising = figures.otherwise("current_advertising", 0.0)
@@ -112,7 +112,7 @@ class Goods:
             np.maximum(least, self.suppliers.minimum * alone / lowest_cost),
             least,
         )
-        return Shop(
+        return InventoryInstance(
             price=self.takings(price),
             unit_cost=unit_cost,
             break_sizes=sizes,

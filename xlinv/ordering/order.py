@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from xlinv.demand.panel import Series
+from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Index, Table
 from xlinv.model.dates import as_dates
 from xlinv.model.items import Items
 from xlinv.ordering.demand_input import FORESIGHT
 from xlinv.ordering.explanations import judge_terms, reasons
-from xlinv.ordering.instance import Shop
-from xlinv.ordering.instance_builder import Goods
+from xlinv.ordering.instance import InventoryInstance
+from xlinv.ordering.instance_builder import OrderInputs
 from xlinv.ordering.lots import Lots
 from xlinv.ordering.outputs import ORDER_OUTPUTS
 from xlinv.ordering.policy.joint_replenishment import in_rhythm, settle
@@ -24,12 +24,12 @@ from xlinv.ordering.verdicts import Verdicts, within_limit
 MOST_ITEMS = 50_000
 
 
-def order(items: Items, series: Series | None, lots: Lots | None) -> Table:
+def order(items: Items, panel: SalesPanel | None, lots: Lots | None) -> Table:
     within_limit(items.count, MOST_ITEMS, "items to order")
     verdicts = Verdicts(items)
     # Refused items go through the arithmetic as NaN, and absent limits as infinity.
     with np.errstate(all="ignore"):
-        goods = checked(items, series, verdicts, FORESIGHT)
+        goods = checked(items, panel, verdicts, FORESIGHT)
         shop = goods.shop()
         is_weekly = ~shop.delivery_days.all(axis=1) | (np.ptp(shop.pattern, axis=1) > 0)
         is_stated = np.any([~np.isnan(days[:, 0]) for days in goods.weekly.values()], axis=0)
@@ -50,7 +50,7 @@ def order(items: Items, series: Series | None, lots: Lots | None) -> Table:
     return table | {name: as_dates(table[name]) for name in ("delivery_date", "covers_until")}
 
 
-def _orders(goods: Goods, shop: Shop, stock: Stock, rows: Index, verdicts: Verdicts) -> Table:
+def _orders(goods: OrderInputs, shop: InventoryInstance, stock: Stock, rows: Index, verdicts: Verdicts) -> Table:
     policy = best_policy(shop)
     judge_terms(shop, policy, rows, verdicts)
     shop, policy = in_rhythm(shop, policy, goods.suppliers)

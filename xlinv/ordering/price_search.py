@@ -3,11 +3,11 @@
 import numpy as np
 
 from xlinv.model.arrays import Floats, Index, Mask
-from xlinv.model.increments import Ladder, ending_faults, price_ladder
+from xlinv.model.increments import Grid, ending_faults, price_ladder
 from xlinv.model.limits import exceeds, limits_of, touches
 from xlinv.model.messages import Messages
 from xlinv.model.tax import least_markup
-from xlinv.ordering.instance_builder import Goods
+from xlinv.ordering.instance_builder import OrderInputs
 from xlinv.ordering.long_run import under_the_rule
 from xlinv.ordering.policy.safety_stock_search import best_policy
 from xlinv.ordering.simulation.accounting import share
@@ -18,13 +18,13 @@ _TRIAL_DAYS = 16_000
 _ITEMS_AT_ONCE = 1000
 
 
-def chosen_prices(goods: Goods, chooses: Mask, verdicts: Verdicts) -> Floats:
+def chosen_prices(goods: OrderInputs, chooses: Mask, verdicts: Verdicts) -> Floats:
     """Today's price where none is chosen."""
     figures, model = goods.figures, goods.model
     price = figures["current_price"].copy()
     verdicts.refuse_all(ending_faults(figures).only(chooses))
-    limits, ladder = limits_of(figures), _ladder(goods)
-    low, high = ladder.at_or_above(limits.min_price), ladder.at_or_below(limits.max_price)
+    limits, grid = limits_of(figures), _ladder(goods)
+    low, high = grid.at_or_above(limits.min_price), grid.at_or_below(limits.max_price)
     verdicts.refuse(
         chooses & exceeds(low, high),
         "No price keeps all of the limits on it, the Min margin and the price endings. Loosen one of them.",
@@ -62,23 +62,23 @@ def chosen_prices(goods: Goods, chooses: Mask, verdicts: Verdicts) -> Floats:
     return price
 
 
-def _ladder(goods: Goods) -> Ladder:
+def _ladder(goods: OrderInputs) -> Grid:
     """Without endings or steps, prices have three or four digits."""
-    ladder, today = price_ladder(goods.figures), goods.figures["current_price"]
+    grid, today = price_ladder(goods.figures), goods.figures["current_price"]
     limits = limits_of(goods.figures)
     fine = np.minimum(10 ** (np.floor(np.log10(today)) - 2), 0.01)
     has_room = limits.max_price - limits.min_price > 2 * fine
-    return Ladder(ladder.offsets, np.where(ladder.applies | ~has_room, ladder.step, fine))
+    return Grid(grid.offsets, np.where(grid.applies | ~has_room, grid.step, fine))
 
 
-def _best(goods: Goods, rows: Index, start: Floats, end: Floats, low: Floats, high: Floats) -> Floats:
+def _best(goods: OrderInputs, rows: Index, start: Floats, end: Floats, low: Floats, high: Floats) -> Floats:
     """Ever finer grids of prices, each with its own best rule and the same customers. NaN where none is allowed."""
-    ladder, each = _ladder(goods).take(rows), np.arange(rows.size)
+    grid, each = _ladder(goods).take(rows), np.arange(rows.size)
     price, best = np.full(rows.size, np.nan), np.full(rows.size, -np.inf)
     known: dict[tuple[int, float], float] = {}
     for _ in range(_ROUNDS):
-        grid = np.geomspace(start, end, _PRICES_A_ROUND)
-        prices = np.clip(ladder.nearest(grid), ladder.at_or_above(low), high)
+        spaced = np.geomspace(start, end, _PRICES_A_ROUND)
+        prices = np.clip(grid.nearest(spaced), grid.at_or_above(low), high)
         pairs = [(item, tried) for row in prices.tolist() for item, tried in enumerate(row)]
         if untried := sorted(set(pairs) - set(known)):
             item, tried = map(np.array, zip(*untried, strict=True))
@@ -86,12 +86,12 @@ def _best(goods: Goods, rows: Index, start: Floats, end: Floats, low: Floats, hi
         profit = np.array([known[pair] for pair in pairs]).reshape(prices.shape)
         at = profit.argmax(axis=0)
         price, best = np.where(profit[at, each] > best, prices[at, each], price), np.maximum(best, profit[at, each])
-        centre, step = np.where(np.isnan(price), end, price), grid[1] / grid[0]
+        centre, step = np.where(np.isnan(price), end, price), spaced[1] / spaced[0]
         start, end = np.maximum(centre / step, low), np.minimum(centre * step, high)
     return price
 
 
-def _profits(goods: Goods, price: Floats) -> Floats:
+def _profits(goods: OrderInputs, price: Floats) -> Floats:
     shop = goods.shop(price).ordinary()
     policy = best_policy(shop)
     average, _ = under_the_rule(shop, policy, _TRIAL_DAYS, 0)

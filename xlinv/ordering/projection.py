@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.model.arrays import Floats, Index
-from xlinv.ordering.instance import WEEK, Shop, blocks, next_day
+from xlinv.ordering.instance import WEEK, InventoryInstance, blocks, next_day
 from xlinv.ordering.policy.order_up_to import Rule, Schedule, follow
 from xlinv.ordering.policy.safety_stock_search import days_between_orders
 from xlinv.ordering.simulation.demand_paths import coming_days
@@ -26,7 +26,7 @@ class Outlook(NamedTuple):
     expiring: Floats
 
 
-def outlook(shop: Shop, rule: Rule, stock: Stock, orders: Floats, stock_at_delivery: Floats) -> Outlook:
+def outlook(shop: InventoryInstance, rule: Rule, stock: Stock, orders: Floats, stock_at_delivery: Floats) -> Outlook:
     next_delivery, end, demand = _cover(shop, rule, orders, stock_at_delivery)
     on_shelf = stock.only(stock.arrival == 0)
     on_hand = on_shelf.totals(shop.size)
@@ -58,7 +58,7 @@ def outlook(shop: Shop, rule: Rule, stock: Stock, orders: Floats, stock_at_deliv
     return Outlook(next_delivery, end - 1, demand, sellout, expiring.round(3))
 
 
-def _cover(shop: Shop, rule: Rule, orders: Floats, left: Floats) -> tuple[Index, Index, Floats]:
+def _cover(shop: InventoryInstance, rule: Rule, orders: Floats, left: Floats) -> tuple[Index, Index, Floats]:
     """An order covers the days until the next delivery, or more of them where it was made large on purpose."""
     between = days_between_orders(shop, rule)
     following, end = np.zeros((2, shop.size), dtype=np.intp)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.demand.forecasting.forecast import past_forecasts
-from xlinv.demand.panel import Series
+from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.ordering.demand_input import Expected
-from xlinv.ordering.instance import WEEK, Shop
-from xlinv.ordering.instance_builder import Goods
+from xlinv.ordering.instance import WEEK, InventoryInstance
+from xlinv.ordering.instance_builder import OrderInputs
 from xlinv.ordering.policy.rollout import best_orders, proposed
 from xlinv.ordering.policy.safety_stock_search import Policy, best_policy
 from xlinv.ordering.simulation.accounting import Day
@@ -31,15 +31,15 @@ class Replayed(NamedTuple):
     """By item: whether the day's demand is."""
 
 
-def replay(goods: Goods, series: Series, starts: Index) -> Iterator[Replayed]:
+def replay(goods: OrderInputs, panel: SalesPanel, starts: Index) -> Iterator[Replayed]:
     """Each item starts with an empty shelf on its own period of `starts`, and runs to the end of the history."""
-    shop, each = goods.shop(), np.arange(series.count)
-    first_weekday = (series.days[starts].astype(np.intp) - 1) % WEEK
-    deliveries = shop._replace(weekday=first_weekday).deliveries(series.past - starts.min() + shop.lead.max())
+    shop, each = goods.shop(), np.arange(panel.count)
+    first_weekday = (panel.days[starts].astype(np.intp) - 1) % WEEK
+    deliveries = shop._replace(weekday=first_weekday).deliveries(panel.past - starts.min() + shop.lead.max())
     ours = habits = Stock.none()
-    policy = Policy.blank(series.count)
-    for period, expected in _forecasts(series, range(starts.min(), series.past)):
-        today = np.full(series.count, series.days[period])
+    policy = Policy.blank(panel.count)
+    for period, expected in _forecasts(panel, range(starts.min(), panel.past)):
+        today = np.full(panel.count, panel.days[period])
         has_begun = period >= starts
         # Before an item's start, and on its first days, there may be nothing to forecast it from.
         expected = expected._replace(level=np.nan_to_num(expected.level))
@@ -49,9 +49,9 @@ def replay(goods: Goods, series: Series, starts: Index) -> Iterator[Replayed]:
 
         can_order = has_begun & deliveries[each, np.maximum(period - starts, 0) + shop.lead]
         orders, _ = best_orders(shop, policy, ours, can_order)
-        by_habit = _habit(shop, series.units[:, :period], policy, habits) * can_order
+        by_habit = _habit(shop, panel.units[:, :period], policy, habits) * can_order
 
-        units = np.where(series.closed[:, period], 0, np.maximum(series.units[:, period], 0))
+        units = np.where(panel.closed[:, period], 0, np.maximum(panel.units[:, period], 0))
         is_known = ~np.isnan(units)
         guess = np.where(shop.is_counted, np.rint(shop.forecast[:, 0]), shop.forecast[:, 0])
         customers = as_recorded(shop, np.where(is_known, units, guess)[:, None], today[:1].astype(np.intp))
@@ -60,16 +60,16 @@ def replay(goods: Goods, series: Series, starts: Index) -> Iterator[Replayed]:
         yield Replayed(period, our_day, habits_day, is_known)
 
 
-def _forecasts(series: Series, periods: range) -> Iterator[tuple[int, Expected]]:
+def _forecasts(panel: SalesPanel, periods: range) -> Iterator[tuple[int, Expected]]:
     """The forecast's model is fitted anew for each batch, so batches begin on days that no item's start moves."""
     for start in range(periods.start - periods.start % _MORNINGS_AT_ONCE, periods.stop, _MORNINGS_AT_ONCE):
         some = range(start, min(start + _MORNINGS_AT_ONCE, periods.stop))
-        for period, found in zip(some, past_forecasts(series, some, _FORESIGHT), strict=True):
+        for period, found in zip(some, past_forecasts(panel, some, _FORESIGHT), strict=True):
             if period in periods:
                 yield period, Expected.of(found)
 
 
-def _habit(shop: Shop, sales: Floats, policy: Policy, stock: Stock) -> Floats:
+def _habit(shop: InventoryInstance, sales: Floats, policy: Policy, stock: Stock) -> Floats:
     """The mean of the last four such weekdays for each day to cover, less the stock that would be left."""
     weeks = min(3 * _HABIT_WEEKS, sales.shape[1] // WEEK)
     latest_first = sales[:, sales.shape[1] - weeks * WEEK :].reshape(shop.size, weeks, WEEK)[:, ::-1]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xlinv.demand.panel import Series
+from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Table
 from xlinv.model.items import Items
 from xlinv.model.outputs import DAYS_PER_YEAR
@@ -12,7 +12,7 @@ from xlinv.ordering.long_run import as_ordered
 from xlinv.ordering.outputs import SIMULATE_OUTPUTS
 from xlinv.ordering.policy.safety_stock_search import best_policy
 from xlinv.ordering.price_search import chosen_prices
-from xlinv.ordering.simulation.accounting import Tally, share
+from xlinv.ordering.simulation.accounting import Totals, share
 from xlinv.ordering.validation import checked
 from xlinv.ordering.verdicts import Verdicts, within_limit
 
@@ -20,12 +20,12 @@ MOST_ITEMS = 10_000
 _DAYS = 120_000
 
 
-def simulate(items: Items, series: Series | None) -> Table:
+def simulate(items: Items, panel: SalesPanel | None) -> Table:
     within_limit(items.count, MOST_ITEMS, "items to simulate")
     verdicts = Verdicts(items)
     # Refused items go through the arithmetic as NaN, and absent limits as infinity.
     with np.errstate(all="ignore"):
-        goods = checked(items, series, verdicts, FORESIGHT, chooses_price=True)
+        goods = checked(items, panel, verdicts, FORESIGHT, chooses_price=True)
         asked = goods.value("choose_price") == 1
         price = chosen_prices(goods, asked & ~goods.figures.held, verdicts)
         rows = verdicts.open_rows
@@ -34,12 +34,12 @@ def simulate(items: Items, series: Series | None) -> Table:
         policy = best_policy(shop)
         judge_terms(shop, policy, rows, verdicts)
 
-        day, error = Tally.zeros(rows.size, 1), np.zeros(rows.size)
+        day, error = Totals.zeros(rows.size, 1), np.zeros(rows.size)
         for seed in np.unique(part.figures["seed"]):
             alike = np.flatnonzero(part.figures["seed"] == seed)
             average, error[alike] = as_ordered(shop.take(alike), policy.take(alike), _DAYS, int(seed))
             day.put(alike, average)
-        year = Tally._make(column * DAYS_PER_YEAR for column in day)
+        year = Totals._make(column * DAYS_PER_YEAR for column in day)
         found = {
             "profit": year.profit(shop) - part.capital_cost(year),
             "profit_se": error * DAYS_PER_YEAR,

@@ -6,8 +6,8 @@ from xlinv.demand.cleaning.outliers import SMALLEST_CODE
 from xlinv.model.arrays import Floats, Index
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
-from xlinv.ordering.instance import KEEPS, WEEK, Shop
-from xlinv.ordering.instance_builder import Goods
+from xlinv.ordering.instance import KEEPS, WEEK, InventoryInstance
+from xlinv.ordering.instance_builder import OrderInputs
 from xlinv.ordering.lots import Lots
 from xlinv.ordering.simulation.inventory import Stock
 from xlinv.ordering.verdicts import Verdicts, in_units
@@ -17,7 +17,7 @@ _LONGEST_WAIT = 3650
 _FAR_MORE = 20
 
 
-def morning_stock(goods: Goods, shop: Shop, lots: Lots | None, verdicts: Verdicts) -> Stock:
+def morning_stock(goods: OrderInputs, shop: InventoryInstance, lots: Lots | None, verdicts: Verdicts) -> Stock:
     count, notes = shop.size, verdicts.notes
     on_hand, on_order = goods.stated["on_hand"], goods.value("on_order")
     notes.add(on_hand < 0, "On hand is {units:,.6g}, and was taken as 0. Count the stock.", units=on_hand)
@@ -41,7 +41,9 @@ def morning_stock(goods: Goods, shop: Shop, lots: Lots | None, verdicts: Verdict
     return stock.only(verdicts.is_open[stock.item] & (stock.quantity > 0))
 
 
-def _from_lots(goods: Goods, shop: Shop, lots: Lots, verdicts: Verdicts) -> tuple[Stock, Floats, Floats]:
+def _from_lots(
+    goods: OrderInputs, shop: InventoryInstance, lots: Lots, verdicts: Verdicts
+) -> tuple[Stock, Floats, Floats]:
     """The lots with a date, the units on hand without one, and those on order that no lot accounts for."""
     item, quantity = lots.item, np.fmax(lots.quantity, 0)
 
@@ -94,7 +96,7 @@ def _from_lots(goods: Goods, shop: Shop, lots: Lots, verdicts: Verdicts) -> tupl
     return dated, undated, np.where(coming > 0, 0, np.nan_to_num(on_order))
 
 
-def _aged(shop: Shop, units: Floats) -> Stock:
+def _aged(shop: InventoryInstance, units: Floats) -> Stock:
     """As if they had come with the last deliveries, each of the usual size, and the oldest had sold first."""
     rows = np.flatnonzero(units)
     shop, age = shop.take(rows), np.arange(_OLDEST_ESTIMATE)
@@ -112,7 +114,7 @@ def _aged(shop: Shop, units: Floats) -> Stock:
     return Stock(rows[item], quantity[item, days], np.zeros_like(item), shop.life[item] - 1 - days)
 
 
-def _on_their_way(shop: Shop, units: Floats) -> Stock:
+def _on_their_way(shop: InventoryInstance, units: Floats) -> Stock:
     """Shared evenly by the deliveries before today's order's. If none can come, the next one brings them."""
     rows = np.flatnonzero(units)
     shop = shop.take(rows)

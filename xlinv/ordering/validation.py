@@ -3,7 +3,7 @@
 import numpy as np
 
 from xlinv.demand.history import URGENT
-from xlinv.demand.panel import Reading, Series
+from xlinv.demand.panel import PeriodStatus, SalesPanel
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.dates import in_full
 from xlinv.model.inputs import INPUTS, Kind
@@ -14,8 +14,8 @@ from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.model.parameters import check_items, out_of_range
 from xlinv.ordering.demand_input import Expected, day_after, expected_from
 from xlinv.ordering.inputs import ORDER_INPUTS
-from xlinv.ordering.instance import WEEK, Shop
-from xlinv.ordering.instance_builder import Goods, Suppliers
+from xlinv.ordering.instance import WEEK, InventoryInstance
+from xlinv.ordering.instance_builder import OrderInputs, Suppliers
 from xlinv.ordering.verdicts import Verdicts, in_days
 
 _FRESH_HISTORY_DAYS, _OLDEST_HISTORY_DAYS = 14, 2 * DAYS_PER_YEAR
@@ -27,43 +27,43 @@ _NUMBERS = [declared for declared in ORDER_INPUTS.values() if declared.kind in (
 
 def checked(
     items: Items,
-    series: Series | None,
+    panel: SalesPanel | None,
     verdicts: Verdicts,
     foresight: int,
     dated: bool = True,
     chooses_price: bool = False,
-) -> Goods:
+) -> OrderInputs:
     """With `dated`, the order date counts. Figures mean nothing for an item that `verdicts` has refused."""
     stated = _stated(items, verdicts)
-    _refuse_inactive(items, series, verdicts)
+    _refuse_inactive(items, panel, verdicts)
     _check_durations(items, verdicts)
     today = np.floor(_column(items, "order_date")) if dated else np.full(items.count, np.nan)
     expected = Expected.unknown(items.count)
     history_notes = Messages()
-    if series is not None:
-        verdicts.refuse_all(series.faults)
-        _check_end(series, np.isnan(today) & dated, verdicts)
-        today = np.where(np.isnan(today), day_after(series), today)
-        _check_age(series, today, verdicts)
-        expected = expected_from(series, today, verdicts.is_open, foresight, history_notes)
-        _check_price(series, _column(items, "current_price"), expected, verdicts)
-        history_notes.extend(series.notes)
+    if panel is not None:
+        verdicts.refuse_all(panel.faults)
+        _check_end(panel, np.isnan(today) & dated, verdicts)
+        today = np.where(np.isnan(today), day_after(panel), today)
+        _check_age(panel, today, verdicts)
+        expected = expected_from(panel, today, verdicts.is_open, foresight, history_notes)
+        _check_price(panel, _column(items, "current_price"), expected, verdicts)
+        history_notes.extend(panel.notes)
         urgent, history_notes = history_notes.split(*URGENT)
         verdicts.warnings.extend(urgent)
-        if not series.has_weekdays:
+        if not panel.has_weekdays:
             pattern = items.lists.get("weekday_pattern", np.full((items.count, 1), np.nan))
-            text = f"Sales by the {series.period_name} show no weekdays, so all days are taken to be alike."
+            text = f"Sales by the {panel.period_name} show no weekdays, so all days are taken to be alike."
             verdicts.notes.add(np.isnan(pattern[:, 0]) & ~np.isnan(expected.level), f"{text} Give a Weekday pattern.")
 
     items = _with_demand(
-        items if chooses_price else items.without("choose_price"), expected.level, series is not None, verdicts
+        items if chooses_price else items.without("choose_price"), expected.level, panel is not None, verdicts
     )
     figures, model, faults, notes = check_items(items)
     verdicts.refuse_all(faults)
     verdicts.notes.extend(notes)
     suppliers = _suppliers(items, stated, today, verdicts)
     lists = {name: days for name, days in items.lists.items() if name in ORDER_INPUTS}
-    goods = Goods(figures, model, stated, lists, suppliers, today, expected, history_notes)
+    goods = OrderInputs(figures, model, stated, lists, suppliers, today, expected, history_notes)
     _check_shop(goods, goods.shop(), verdicts)
     return goods
 
@@ -82,9 +82,9 @@ def _stated(items: Items, verdicts: Verdicts) -> dict[str, Floats]:
     return stated
 
 
-def _refuse_inactive(items: Items, series: Series | None, verdicts: Verdicts) -> None:
+def _refuse_inactive(items: Items, panel: SalesPanel | None, verdicts: Verdicts) -> None:
     inactive = np.zeros(items.count, dtype=np.bool_)
-    for source in (items, series):
+    for source in (items, panel):
         if source is not None and source.inactive is not None:
             inactive |= source.inactive
     text = "It seems to be no longer sold. To include it all the same, set include_inactive=yes."
@@ -107,15 +107,15 @@ def _check_durations(items: Items, verdicts: Verdicts) -> None:
     verdicts.refuse_all(faults)
 
 
-def _check_end(series: Series, is_default: Mask, verdicts: Verdicts) -> None:
+def _check_end(panel: SalesPanel, is_default: Mask, verdicts: Verdicts) -> None:
     """The order date is by default the day after the history, which is not today if its end is odd."""
-    if np.isnan(end := day_after(series)) or not series.has_weekdays or series.reading is None:
+    if np.isnan(end := day_after(panel)) or not panel.has_weekdays or panel.reading is None:
         return
-    recent = slice(max(series.past - WEEK, 0), series.past)
-    is_shut = series.is_shut[recent]
-    is_odd = is_shut & ~series.rest_days[series.weekday[recent]]
+    recent = slice(max(panel.past - WEEK, 0), panel.past)
+    is_shut = panel.is_shut[recent]
+    is_odd = is_shut & ~panel.rest_days[panel.weekday[recent]]
     last, today = in_full(np.array([end - 1, end]))
-    if (series.reading[:, series.past - 1] == Reading.INCOMPLETE).any():
+    if (panel.reading[:, panel.past - 1] == PeriodStatus.INCOMPLETE).any():
         text = f"The history ends in the middle of {last}. If that is today, set order_date={last}."
         verdicts.warnings.add(is_default, text)
     elif is_shut[-2:].any() and is_odd.sum() > 1:
@@ -123,10 +123,10 @@ def _check_end(series: Series, is_default: Mask, verdicts: Verdicts) -> None:
         verdicts.warnings.add(is_default, text)
 
 
-def _check_age(series: Series, today: Floats, verdicts: Verdicts) -> None:
-    end = day_after(series)
+def _check_age(panel: SalesPanel, today: Floats, verdicts: Verdicts) -> None:
+    end = day_after(panel)
     gap = today - end
-    is_stale = gap > _FRESH_HISTORY_DAYS + series.period_days - 1
+    is_stale = gap > _FRESH_HISTORY_DAYS + panel.period_days - 1
     if is_stale.any():
         text = f"The history ends on {in_full(np.array([end - 1]))[0]}, {{gap:,.0f}} days before the order date"
         remedy = " Add the sales since then, or check Order date."
@@ -135,9 +135,9 @@ def _check_age(series: Series, today: Floats, verdicts: Verdicts) -> None:
     verdicts.notes.add(gap < 0, "Sales from the order date on were left out.")
 
 
-def _check_price(series: Series, price: Floats, expected: Expected, verdicts: Verdicts) -> None:
+def _check_price(panel: SalesPanel, price: Floats, expected: Expected, verdicts: Verdicts) -> None:
     """The forecast is for the history's prices, whatever the item's own."""
-    recent = series.price[:, max(series.past - int(max(28 // series.period_days, 2)), 0) :]
+    recent = panel.price[:, max(panel.past - int(max(28 // panel.period_days, 2)), 0) :]
     low, high = np.fmin.reduce(recent, axis=1, initial=np.nan), np.fmax.reduce(recent, axis=1, initial=np.nan)
     verdicts.warnings.add(
         ((price < low / 1.1) | (price > high * 1.1)) & ~np.isnan(expected.level),
@@ -219,7 +219,7 @@ def _suppliers(items: Items, stated: dict[str, Floats], today: Floats, verdicts:
     return Suppliers(names, delivery, fee, minimum)
 
 
-def _check_shop(goods: Goods, shop: Shop, verdicts: Verdicts) -> None:
+def _check_shop(goods: OrderInputs, shop: InventoryInstance, verdicts: Verdicts) -> None:
     stated, figures = goods.stated, goods.figures
     text = f"Demand is {{level:,.3g}} a day, and the limit is {_MOST_A_DAY:,.0f}. Count it in larger units."
     verdicts.refuse(~(shop.level <= _MOST_A_DAY), text, level=shop.level)

@@ -7,7 +7,7 @@ from xlinv.model.breaks import tiers
 from xlinv.model.costs import Overhead, cost_table
 from xlinv.model.decay import stock_to_last, time_to_sell
 from xlinv.model.figures import Figures
-from xlinv.model.increments import Ladders
+from xlinv.model.increments import Grids
 from xlinv.model.limits import BITS, bounds, cycle_within_limits, exceeds, limit_labels, touches
 from xlinv.model.messages import Messages
 from xlinv.model.parameters import todays_advertising
@@ -20,20 +20,20 @@ def todays_plan(figures: Figures, problem: Problem) -> Decisions:
     if figures.all_have("current_cycle"):
         return plan
 
-    ladders = todays_ladders(figures, problem) if "pack_size" in figures or "cycle_step" in figures else None
+    grids = todays_ladders(figures, problem) if "pack_size" in figures or "cycle_step" in figures else None
     if "price_breaks" in figures:
         item, tiered = tiers(problem)
-        cycles, profits = _best_cycle(tiered, ladders and ladders.take(item), plan.take(item))
+        cycles, profits = _best_cycle(tiered, grids and grids.take(item), plan.take(item))
         cycle = cycles[np.lexsort((-profits, item))[np.flatnonzero(np.diff(item, prepend=-1))]]
     else:
-        cycle = _cheapest_cycle(problem, plan) if ladders is None else _best_cycle(problem, ladders, plan)[0]
+        cycle = _cheapest_cycle(problem, plan) if grids is None else _best_cycle(problem, grids, plan)[0]
     return plan._replace(cycle=figures.otherwise("current_cycle", cycle))
 
 
-def todays_ladders(figures: Figures, problem: Problem) -> Ladders:
+def todays_ladders(figures: Figures, problem: Problem) -> Grids:
     """The steps of order and cycle, for a price that stays where it is."""
     price = figures["current_price"]
-    return Ladders.of(figures, problem.limits._replace(min_price=price, max_price=price))
+    return Grids.of(figures, problem.limits._replace(min_price=price, max_price=price))
 
 
 def _cheapest_cycle(problem: Problem, plan: Decisions) -> Floats:
@@ -43,15 +43,15 @@ def _cheapest_cycle(problem: Problem, plan: Decisions) -> Floats:
     return cycle_within_limits(problem, demand, Overhead.of(model).best_cycle(model.ordering_cost, purchases))
 
 
-def _best_cycle(problem: Problem, ladders: Ladders | None, plan: Decisions) -> tuple[Floats, Floats]:
+def _best_cycle(problem: Problem, grids: Grids | None, plan: Decisions) -> tuple[Floats, Floats]:
     """The better of the allowed cycles on either side of the cheapest, and its profit; -∞ if neither is allowed."""
     model, limits = problem
     demand, theta = model.demand(plan.price, plan.advertising), model.deterioration_rate
     best = _cheapest_cycle(problem, plan)
     choices = [best]
-    if ladders is not None:
-        limits = ladders.tighten(limits)
-        cycle, packs, steps = _cheapest_cycle(Problem(model, limits), plan), ladders.order, ladders.cycle
+    if grids is not None:
+        limits = grids.tighten(limits)
+        cycle, packs, steps = _cheapest_cycle(Problem(model, limits), plan), grids.order, grids.cycle
         order = demand * stock_to_last(cycle, theta)
         choices = [
             np.where(packs.applies, time_to_sell(packs.at_or_below(order) / demand, theta), steps.at_or_below(cycle)),
@@ -85,17 +85,17 @@ def bounds_passed(figures: Figures, table: dict[str, Floats], only: str | None =
     return bits
 
 
-def steps_missed(figures: Figures, ladders: Ladders, table: dict[str, Floats]) -> Column:
+def steps_missed(figures: Figures, grids: Grids, table: dict[str, Floats]) -> Column:
     """Likewise, the inputs whose steps each cost table is not on."""
     bits = np.zeros(figures.count, dtype=np.int32)
     by_ending = figures.has("price_ending")
-    for name, ladder, value in (
-        ("price_ending", ladders.price.only(by_ending), table["price"]),
-        ("price_step", ladders.price.only(~by_ending), table["price"]),
-        ("cycle_step", ladders.cycle, table["cycle_time"]),
-        ("pack_size", ladders.packs, table["order_quantity"]),
+    for name, grid, value in (
+        ("price_ending", grids.price.only(by_ending), table["price"]),
+        ("price_step", grids.price.only(~by_ending), table["price"]),
+        ("cycle_step", grids.cycle, table["cycle_time"]),
+        ("pack_size", grids.packs, table["order_quantity"]),
     ):
-        bits[ladder.applies & ~touches(value, ladder.nearest(value))] |= BITS[name]
+        bits[grid.applies & ~touches(value, grid.nearest(value))] |= BITS[name]
     return bits
 
 

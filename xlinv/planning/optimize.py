@@ -102,14 +102,14 @@ def _optimize_block(checked: Checked, skipped: Mask) -> Plans:
 
 def plans_of(posed: problem_builder.Posed, solution: Solution, rounding_loss: Floats | None) -> Plans:
     """Every output of a solution, and what to know about it."""
-    figures, problem, ladders, invalid, _, reasons, notes = posed
+    figures, problem, grids, invalid, _, reasons, notes = posed
     planned, messages = solution.status == int(Status.OPTIMAL), Messages()
     messages.extend(reasons)
     messages.extend(solution.messages)
     messages.extend(why_unprofitable(figures, problem, solution.status == int(Status.UNPROFITABLE)))
 
     numbers = _numbers(problem, solution.plan, planned)
-    if posed.is_limited or ladders is not None:
+    if posed.is_limited or grids is not None:
         numbers["order_quantity"] = _tidy_order(posed, numbers["order_quantity"])
     if "cycle_step" in figures:
         days = numbers["cycle_days"]
@@ -126,14 +126,14 @@ def plans_of(posed: problem_builder.Posed, solution: Solution, rounding_loss: Fl
         _add_comparison(figures, numbers, np.where(planned, before["profit"], np.nan))
         asides["current_profit"] = assumptions(figures, today, planned)
         messages.extend(against_today(posed, numbers, before))
-    if posed.is_limited or ladders is not None or "current_price" in figures:
+    if posed.is_limited or grids is not None or "current_price" in figures:
         messages.extend(price_warnings(posed, numbers))
     messages.extend(notes.only(~invalid))
     messages.extend(uneven_packs(figures, numbers))
 
     def binding() -> Column:
         with np.errstate(all="ignore"):
-            return binding_limits(figures, problem, ladders, numbers)
+            return binding_limits(figures, problem, grids, numbers)
 
     status = solution.status.copy()
     status[planned & figures.held] = int(Status.HELD)
@@ -146,9 +146,9 @@ def _tidy_order(posed: problem_builder.Posed, order: Floats) -> Floats:
     order = snap(order, limits.min_order, limits.max_order)
     for size in model.price_breaks[:, :, 0].T:
         order = snap(order, size, size)
-    if posed.ladders is None:
+    if posed.grids is None:
         return order
-    return np.where(is_whole(posed.ladders.order, order), posed.ladders.order.nearest(order), order)
+    return np.where(is_whole(posed.grids.order, order), posed.grids.order.nearest(order), order)
 
 
 def _evaluate_block(checked: Checked, unread: Mask) -> Plans:

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.figures import Figures
-from xlinv.model.increments import Ladders, ending_faults, ladder_contradictions
+from xlinv.model.increments import Grids, ending_faults, ladder_contradictions
 from xlinv.model.inputs import LIMITS, ROUNDING
 from xlinv.model.limits import contradictions, limits_of
 from xlinv.model.messages import Messages
@@ -23,7 +23,7 @@ _LIMITS = frozenset(declared.name for declared in LIMITS)
 class Posed(NamedTuple):
     figures: Figures
     problem: Problem
-    ladders: Ladders | None
+    grids: Grids | None
     """`None` if no item has packs, allowed prices or a cycle step."""
     invalid: Mask
     solvable: Mask
@@ -41,27 +41,27 @@ def pose(checked: Checked, skipped: Mask) -> Posed:
     """The items that are `skipped` count as invalid, and get no reason here. Call it with NumPy's warnings off."""
     figures, model, reasons, notes = checked
     problem = Problem(model, limits_of(figures))
-    ladders = None if _ROUNDING.isdisjoint(figures.given) else Ladders.of(figures, problem.limits)
-    if ladders is not None:
+    grids = None if _ROUNDING.isdisjoint(figures.given) else Grids.of(figures, problem.limits)
+    if grids is not None:
         reasons.extend(ending_faults(figures))
     invalid = skipped | reasons.mask(figures.count)
     if _is_limited(figures):
         reasons.extend(contradictions(figures, problem).only(~invalid))
-    if ladders is not None:
+    if grids is not None:
         explained = invalid | reasons.mask(figures.count)
-        reasons.extend(ladder_contradictions(figures, problem.limits, ladders).only(~explained))
+        reasons.extend(ladder_contradictions(figures, problem.limits, grids).only(~explained))
     solvable = ~(invalid | reasons.mask(figures.count))
-    return Posed(figures, problem, ladders, invalid, solvable, reasons, notes)
+    return Posed(figures, problem, grids, invalid, solvable, reasons, notes)
 
 
 def solve(posed: Posed) -> tuple[Solution, Floats | None]:
     """As `methods.solve`, for all items: those that are not solvable are invalid or infeasible."""
-    figures, problem, ladders = posed[:3]
+    figures, problem, grids = posed[:3]
     rows = posed.solvable.nonzero()[0]
     if rows.size == problem.size:
-        return methods.solve(problem, figures, ladders)
+        return methods.solve(problem, figures, grids)
     options = figures.take(rows) if "method" in figures else Figures(rows.size, {})
-    part, loss = methods.solve(problem.take(rows), options, ladders and ladders.take(rows))
+    part, loss = methods.solve(problem.take(rows), options, grids and grids.take(rows))
     solution = Solution.empty(problem.size, Status.INFEASIBLE)
     solution.put(rows, part)
     solution.status[posed.invalid] = Status.INVALID

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlinv.model.arrays import Floats, Index
 from xlinv.model.breaks import tiers
-from xlinv.model.increments import Ladders
+from xlinv.model.increments import Grids
 from xlinv.model.limits import is_feasible
 from xlinv.model.outputs import Status
 from xlinv.model.problem import Problem
@@ -22,19 +22,19 @@ class Exact(NamedTuple):
     """Each item's problem within the tier of its price breaks that its plan is in."""
 
 
-def solve(problem: Problem, ladders: Ladders | None) -> Exact:
+def solve(problem: Problem, grids: Grids | None) -> Exact:
     """Solve items whose limits are feasible."""
     if not problem.model.price_breaks.size:
         solution = auto.solve(problem)
         unrounded = solution.profit_if_optimal()
-        return Exact(solution if ladders is None else rounding.solve(problem, ladders, solution), unrounded, problem)
+        return Exact(solution if grids is None else rounding.solve(problem, grids, solution), unrounded, problem)
 
     item, tiered = tiers(problem)
     solution, feasible = Solution.empty(tiered.size, Status.INFEASIBLE), is_feasible(tiered).nonzero()[0]
     solution.put(feasible, auto.solve(tiered.take(feasible)))
     unrounded = solution.profit_if_optimal()[_best_of_each(item, solution)]
-    if ladders is not None:
-        solution = rounding.solve(tiered, ladders.take(item), solution, item)
+    if grids is not None:
+        solution = rounding.solve(tiered, grids.take(item), solution, item)
     best = _best_of_each(item, solution)
     solution = solution.take(best)
     solution.messages.add(

@@ -7,7 +7,7 @@ import numpy as np
 from xlinv.model.arrays import Floats
 from xlinv.model.costs import cost_table
 from xlinv.model.figures import Figures
-from xlinv.model.increments import Ladders
+from xlinv.model.increments import Grids
 from xlinv.model.inputs import INPUTS
 from xlinv.model.limits import exceeds
 from xlinv.model.outputs import Status
@@ -21,17 +21,17 @@ Method = Callable[[Problem, Figures, Solution], Solution]
 _METHODS: dict[str, Method] = {"gp": gp.solve, "ga": ga.solve}
 
 
-def solve(problem: Problem, figures: Figures, ladders: Ladders | None) -> tuple[Solution, Floats | None]:
-    """The best plans of items whose limits are feasible and, with `ladders`, the profit that rounding costs.
+def solve(problem: Problem, figures: Figures, grids: Grids | None) -> tuple[Solution, Floats | None]:
+    """The best plans of items whose limits are feasible and, with `grids`, the profit that rounding costs.
 
     The status is a fact about the problem, so it comes from `auto`, which can prove it. So does the choice among
     price breaks, allowed prices, packs and cycles; `gp` and `ga` then solve for the decisions that remain.
     """
-    solution, unrounded, tier = exact.solve(problem, ladders)
-    rounding_loss = None if ladders is None else np.maximum(unrounded - solution.objective, 0)
+    solution, unrounded, tier = exact.solve(problem, grids)
+    rounding_loss = None if grids is None else np.maximum(unrounded - solution.objective, 0)
 
     if "method" in figures:
-        left = tier if ladders is None else rounding.pinned(tier, ladders, solution.plan)
+        left = tier if grids is None else rounding.pinned(tier, grids, solution.plan)
         for name, method in _METHODS.items():
             asked = (figures["method"] == INPUTS["method"].choices.index(name)) & (solution.status == Status.OPTIMAL)
             for row in asked.nonzero()[0].reshape(-1, 1):

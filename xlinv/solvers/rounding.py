@@ -12,7 +12,7 @@ import numpy as np
 
 from xlinv.model.arrays import BLOCK, Floats, Index, Mask
 from xlinv.model.costs import order_quantity
-from xlinv.model.increments import Ladder, Ladders
+from xlinv.model.increments import Grid, Grids
 from xlinv.model.limits import exceeds, is_feasible, touches
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import Status
@@ -26,29 +26,29 @@ _WORTH_FINDING = 1 + 1e-13
 _STEPPED = ("price", "order", "cycle")
 
 
-def solve(problem: Problem, ladders: Ladders, unrounded: Solution, owner: Index | None = None) -> Solution:
+def solve(problem: Problem, grids: Grids, unrounded: Solution, owner: Index | None = None) -> Solution:
     """The best allowed plans of items without price breaks, given their best plans without the ladders.
 
     Rows that share an `owner` are alternatives, of which only the best is sure to be solved.
     """
     owner = np.arange(problem.size) if owner is None else owner
-    stepped = ladders.applies
+    stepped = grids.applies
     if not stepped.all():
         rows, best = stepped.nonzero()[0], replace(unrounded, messages=unrounded.messages.only(~stepped))
-        best.put(rows, solve(problem.take(rows), ladders.take(rows), unrounded.take(rows), owner[rows]))
+        best.put(rows, solve(problem.take(rows), grids.take(rows), unrounded.take(rows), owner[rows]))
         return best
-    best = _branch_and_bound(problem, ladders, unrounded, owner)
+    best = _branch_and_bound(problem, grids, unrounded, owner)
 
     # Where no price that pays makes both the cycle and the order whole, packs even out between deliveries.
-    again = ladders.cycle.applies & ladders.order.applies
+    again = grids.cycle.applies & grids.order.applies
     if again.any():
         again &= np.bincount(owner, best.status == int(Status.OPTIMAL))[owner] == 0
         rows = again.nonzero()[0]
-        steps = ladders.take(rows)
+        steps = grids.take(rows)
         steps = steps._replace(order=steps.order.only(~steps.cycle.applies))
         best.messages = best.messages.only(~again)
         best.put(rows, _branch_and_bound(problem.take(rows), steps, unrounded.take(rows), owner[rows]))
-    both = ladders.cycle.applies & ladders.packs.applies
+    both = grids.cycle.applies & grids.packs.applies
     if both.any():
         best.messages.add(
             both & (best.status == int(Status.UNPROFITABLE)) & (unrounded.status == int(Status.OPTIMAL)),
@@ -57,10 +57,10 @@ def solve(problem: Problem, ladders: Ladders, unrounded: Solution, owner: Index 
     return best
 
 
-def _branch_and_bound(problem: Problem, ladders: Ladders, unrounded: Solution, owner: Index) -> Solution:
+def _branch_and_bound(problem: Problem, grids: Grids, unrounded: Solution, owner: Index) -> Solution:
     best = Solution.empty(problem.size, Status.INFEASIBLE)
     to_beat = np.zeros(owner.max(initial=0) + 1)
-    items, nodes = np.arange(problem.size), Problem(problem.model, ladders.tighten(problem.limits))
+    items, nodes = np.arange(problem.size), Problem(problem.model, grids.tighten(problem.limits))
     found = _roots(nodes, unrounded)
     endless = (found.status == int(Status.UNBOUNDED)).nonzero()[0]
     best.put(endless, found.take(endless))
@@ -69,9 +69,9 @@ def _branch_and_bound(problem: Problem, ladders: Ladders, unrounded: Solution, o
         losing = items[found.status == int(Status.UNPROFITABLE)]
         best.status[losing[best.status[losing] == int(Status.INFEASIBLE)]] = Status.UNPROFITABLE
 
-        steps, owners = [ladder.take(items) for ladder in ladders[: len(_STEPPED)]], owner[items]
+        steps, owners = [grid.take(items) for grid in grids[: len(_STEPPED)]], owner[items]
         values = (found.plan.price, order_quantity(nodes.model, found.plan), found.plan.cycle)
-        allowed = [ladder.nearest(value) for ladder, value in zip(steps, values, strict=True)]
+        allowed = [grid.nearest(value) for grid, value in zip(steps, values, strict=True)]
         coarseness = list(map(_coarseness, steps, values, allowed))
         is_off = reduce(np.maximum, coarseness) > 0
         profit = np.where(found.status == int(Status.OPTIMAL), found.objective, 0)
@@ -93,7 +93,7 @@ def _branch_and_bound(problem: Problem, ladders: Ladders, unrounded: Solution, o
         items, nodes = items[parents], Problem(nodes.model.take(parents), limits)
         found = _solve_children(nodes, found.plan.take(parents))
     else:
-        unfinished, in_steps = np.isin(owner, owner[items]), ladders.cycle.applies
+        unfinished, in_steps = np.isin(owner, owner[items]), grids.cycle.applies
         best.messages.add(
             unfinished & ~in_steps,
             "Few allowed prices fill whole packs within so narrow a range of cycles, and the search for the best "
@@ -111,8 +111,8 @@ def _branch_and_bound(problem: Problem, ladders: Ladders, unrounded: Solution, o
             unexplained,
             "No allowed price gives an order that fits {cycles}{packs}the limits on order and cycle. "
             "Loosen one of them.",
-            cycles=np.where(ladders.cycle.applies, "the Cycle step, ", ""),
-            packs=np.where(ladders.packs.applies, "the Pack size and ", ""),
+            cycles=np.where(grids.cycle.applies, "the Cycle step, ", ""),
+            packs=np.where(grids.packs.applies, "the Pack size and ", ""),
         )
     return best
 
@@ -143,41 +143,41 @@ def _solve_children(nodes: Problem, parents: Decisions) -> Solution:
 
 
 def _split(
-    both: Limits, steps: list[Ladder], values: tuple[Floats, ...], coarseness: list[Floats], rows: Index
+    both: Limits, steps: list[Grid], values: tuple[Floats, ...], coarseness: list[Floats], rows: Index
 ) -> Limits:
     """Narrow two copies of the nodes at `rows`: to below, and to above, the gap that each optimum fell into.
 
     The coarsest ladder costs most to round to, so splitting on it first prunes soonest.
     """
     coarsest, unsplit = reduce(np.maximum, coarseness)[rows], np.ones(rows.size, dtype=np.bool_)
-    for name, ladder, value, own in zip(_STEPPED, steps, values, coarseness, strict=True):
+    for name, grid, value, own in zip(_STEPPED, steps, values, coarseness, strict=True):
         split = (unsplit & (own[rows] == coarsest)).nonzero()[0]
         unsplit[split] = False
-        ladder, value = ladder.take(rows[split]), value[rows[split]]
-        getattr(both, f"max_{name}")[split] = ladder.at_or_below(value)
-        getattr(both, f"min_{name}")[split + rows.size] = ladder.at_or_above(value)
+        grid, value = grid.take(rows[split]), value[rows[split]]
+        getattr(both, f"max_{name}")[split] = grid.at_or_below(value)
+        getattr(both, f"min_{name}")[split + rows.size] = grid.at_or_above(value)
     return both
 
 
-def _coarseness(ladder: Ladder, value: Floats, rung: Floats) -> Floats:
+def _coarseness(grid: Grid, value: Floats, rung: Floats) -> Floats:
     """The ladder's step as a share of the value, where that is between two rungs; else 0."""
     if rung is value:
         return np.zeros(value.size)
-    return np.fmax(ladder.step / value * ~touches(value, rung), 0)
+    return np.fmax(grid.step / value * ~touches(value, rung), 0)
 
 
-def is_whole(ladder: Ladder, order: Floats) -> Mask:
+def is_whole(grid: Grid, order: Floats) -> Mask:
     """Whether the order is whole packs, as near as any method comes."""
-    return ladder.applies & touches(order, ladder.nearest(order), 1e-6)
+    return grid.applies & touches(order, grid.nearest(order), 1e-6)
 
 
-def pinned(problem: Problem, ladders: Ladders, plan: Decisions) -> Problem:
+def pinned(problem: Problem, grids: Grids, plan: Decisions) -> Problem:
     """The problem that is left once the rounded decisions of `plan` are fixed."""
-    order, limits = order_quantity(problem.model, plan), ladders.tighten(problem.limits)._asdict()
+    order, limits = order_quantity(problem.model, plan), grids.tighten(problem.limits)._asdict()
     for name, fixed, value in (
-        ("price", ladders.price.applies, plan.price),
-        ("order", is_whole(ladders.order, order), ladders.order.nearest(order)),
-        ("cycle", ladders.cycle.applies, plan.cycle),
+        ("price", grids.price.applies, plan.price),
+        ("order", is_whole(grids.order, order), grids.order.nearest(order)),
+        ("cycle", grids.cycle.applies, plan.cycle),
     ):
         for side in (f"min_{name}", f"max_{name}"):
             limits[side] = np.where(fixed, value, limits[side])

@@ -11,7 +11,7 @@ from xlinv.model.inputs import ITEM
 from xlinv.model.names import name_key
 from xlinv.tables.items.reader import Reading
 from xlinv.tables.other_labels import OTHER_LABELS
-from xlinv.tables.source import Given
+from xlinv.tables.source import TableSource
 from xlinv.tables.text.numbers import looks_numeric
 
 _MOST_COMPARISONS = 50_000
@@ -25,7 +25,7 @@ def is_name_label(label: str) -> bool:
     return bool((match := OTHER_LABELS.match(label)) and match.input.name == ITEM.name)
 
 
-def name_columns(table: Given, reading: Reading) -> Names:
+def name_columns(table: TableSource, reading: Reading) -> Names:
     """Those that are labelled as names, and those whose labels say nothing."""
     matching, labels = reading.reader.matching, table.labels
     read = [source.column for source in matching.sources.get(ITEM.name, ()) if source.column is not None]

@@ -14,7 +14,7 @@ from xlinv.tables.layout.labels import Vocabulary
 from xlinv.tables.layout.schema import Schema
 from xlinv.tables.layout.settings import Setting
 from xlinv.tables.sales.labels import ITEM, PRICE, UNIT_COST
-from xlinv.tables.source import Given
+from xlinv.tables.source import TableSource
 from xlinv.tables.text.dates import without_accents
 from xlinv.tables.text.values import is_blank
 
@@ -52,7 +52,7 @@ OTHER_LABELS = _vocabulary(ANY_ITEMS, _OF_ITEMS)
 _OTHER_LOT_LABELS = _vocabulary(LOTS, _OF_LOTS)
 
 
-def with_other_labels(table: Given, schema: Schema, settings: Pairs) -> Pairs:
+def with_other_labels(table: TableSource, schema: Schema, settings: Pairs) -> Pairs:
     """The settings, and one more for each column that only these labels make known."""
     others = _OTHER_LOT_LABELS if schema is LOTS else OTHER_LABELS
     stated = {

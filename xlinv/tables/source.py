@@ -25,7 +25,7 @@ from xlinv.tables.text.values import Rows, as_text
 _LABELS_WITHIN = 60
 
 
-class Given(Protocol):
+class TableSource(Protocol):
     layout: Layout | None
     """Where the header and records of rows were found, once they have been read."""
 
@@ -50,7 +50,7 @@ class Given(Protocol):
 
 
 @dataclass
-class GivenRows:
+class RowSource:
     rows: Rows
     layout: Layout | None = None
 
@@ -84,7 +84,7 @@ class GivenRows:
 
 
 @dataclass
-class GivenColumns:
+class ColumnSource:
     columns: Sequence[tuple[Any, Any]]
     """Labels may repeat, as a data frame's can."""
     layout: Layout | None = None

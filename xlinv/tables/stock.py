@@ -19,7 +19,7 @@ from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.schema import DATE_ORDER
 from xlinv.tables.other_labels import with_other_labels
 from xlinv.tables.sales.labels import names_outlets
-from xlinv.tables.source import Given
+from xlinv.tables.source import TableSource
 from xlinv.tables.text.dates import DayOrMonthError, holds_dates
 from xlinv.tables.text.units import PACKS
 from xlinv.tables.text.values import quoted
@@ -29,7 +29,7 @@ _LEEWAY = 14  # Days. Swapping the day and the month moves a date by four weeks 
 _ORDERS = {"dmy": "day", "mdy": "month"}
 
 
-def read_stock(table: Given, settings: Pairs, items: Items, names: Names, last_sale: float) -> Reading:
+def read_stock(table: TableSource, settings: Pairs, items: Items, names: Names, last_sale: float) -> Reading:
     """The lots, under the names that `items` have. `names` are all the columns by which the list names those."""
     settings = with_other_labels(table, LOTS, settings)
 
@@ -67,7 +67,7 @@ def _has_likely_dates(stock: Items, items: Items, last_sale: float) -> bool:
     return not (too_late | (expiry < today - _LEEWAY) | (arrival < today - life * DAYS_PER_YEAR - _LEEWAY)).any()
 
 
-def _note_unread(table: Given, reading: Reading) -> None:
+def _note_unread(table: TableSource, reading: Reading) -> None:
     stock = reading.items
     for at in reading.reader.matching.unknown:
         label, match = table.labels[at], SHOP.labels.match(table.labels[at])

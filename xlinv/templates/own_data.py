@@ -1,6 +1,6 @@
 """What a workbook needs to know of the user's own tables before it is written."""
 
-from xlinv.analyses.dataset import call_of
+from xlinv.analyses.dataset import dataset_of
 from xlinv.errors import XlinvError
 from xlinv.tables.text.values import Cell, Rows
 
@@ -8,7 +8,7 @@ from xlinv.tables.text.values import Cell, Rows
 def names_in(history: Rows) -> list[tuple[Cell, ...]]:
     """A row for each item of a history, to start a list from. A history that can't be read says why in the workbook."""
     try:
-        names = call_of(None, history=history).sales.names
+        names = dataset_of(None, history=history).sales.names
     except XlinvError:
         return []
     return [] if names is None else [(name,) for name in names]

@@ -9,13 +9,13 @@ from __future__ import annotations
 import numpy as np
 
 from xlinv.assortment.discrete.knapsack import Options
-from xlinv.assortment.lagrangian.iterate import Trial
-from xlinv.assortment.lagrangian.subproblem import Charged, Response, respond
-from xlinv.assortment.problem import Goods, least_by, sum_by, usage_of
+from xlinv.assortment.lagrangian.iterate import Iterate
+from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, Response, respond
+from xlinv.assortment.problem import JointProblem, least_by, sum_by, usage_of
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.breaks import tiers
 from xlinv.model.costs import cost_table, order_quantity
-from xlinv.model.increments import Ladder, Ladders
+from xlinv.model.increments import Grid, Grids
 from xlinv.model.limits import exceeds, touches
 from xlinv.model.problem import Limits, Problem
 
@@ -24,12 +24,12 @@ _MOST_ROUNDS = 200
 _BESIDE = 1e-7
 
 
-def rung_options(goods: Goods, ladders: Ladders, trial: Trial, reach: int) -> Options:
+def rung_options(goods: JointProblem, grids: Grids, trial: Iterate, reach: int) -> Options:
     """The options within `reach` rungs of each item's best plan. A supplier's item may also change its deliveries."""
     item, limits, multiple = _roots(goods, trial)
     interval = np.where(goods.suppliers.number < 0, np.nan, trial.plan.cycle / trial.goods.suppliers.multiple)
     facing = goods.shifted(trial.market.log_factor)
-    charged = Charged.of(facing, trial.prices, trial.market.spillover)
+    charged = LagrangianSubproblem.of(facing, trial.prices, trial.market.spillover)
     start, unsplit = trial.plan.take(item), np.ones((len(_SIDES), item.size), dtype=np.bool_)
     to_beat = np.full(goods.size, -np.inf)
     leaves: list[tuple[Index, Limits, Floats, Response]] = []
@@ -38,12 +38,12 @@ def rung_options(goods: Goods, ladders: Ladders, trial: Trial, reach: int) -> Op
         nodes = charged.take(item)
         nodes = nodes._replace(problem=Problem(nodes.problem.model, limits))
         found = respond(nodes.at_cycle(interval[item] * multiple, trial.rebate[item] * (multiple == 1)), start)
-        steps = [ladder.take(item) for ladder in (ladders.price, ladders.order, ladders.cycle)]
+        steps = [grid.take(item) for grid in (grids.price, grids.order, grids.cycle)]
         at = np.array([found.price, order_quantity(nodes.problem.model, found.plan), found.cycle])
-        rung = np.array([ladder.nearest(value) for ladder, value in zip(steps, at, strict=True)])
+        rung = np.array([grid.nearest(value) for grid, value in zip(steps, at, strict=True)])
         off = ~touches(at, rung)
         has_room = [
-            ladder.applies & exceeds(*_range(limits, side)[::-1]) for ladder, side in zip(steps, _SIDES, strict=True)
+            grid.applies & exceeds(*_range(limits, side)[::-1]) for grid, side in zip(steps, _SIDES, strict=True)
         ]
         to_split = off | (unsplit & np.array(has_room))
 
@@ -57,9 +57,9 @@ def rung_options(goods: Goods, ladders: Ladders, trial: Trial, reach: int) -> Op
             break
 
         # The coarsest ladder goes first, so that the finer ones are tried around the best plan on each of its rungs.
-        coarseness = np.array([ladder.step for ladder in steps]) / at * np.array([[3], [1], [1]])
+        coarseness = np.array([grid.step for grid in steps]) / at * np.array([[3], [1], [1]])
         axis = np.where(to_split, coarseness, -1).argmax(axis=0)[rows]
-        parent, limits = _split(limits.take(rows), [ladder.take(rows) for ladder in steps], at[:, rows], axis, reach)
+        parent, limits = _split(limits.take(rows), [grid.take(rows) for grid in steps], at[:, rows], axis, reach)
         unsplit = unsplit[:, rows[parent]] & (np.arange(len(_SIDES))[:, None] != axis[parent])
         item, multiple, start = item[rows[parent]], multiple[rows[parent]], found.plan.take(rows[parent])
 
@@ -70,7 +70,7 @@ def rung_options(goods: Goods, ladders: Ladders, trial: Trial, reach: int) -> Op
     return _options(facing, trial, leaves)
 
 
-def filling_deliveries(options: Options, trial: Trial, cautious: Mask) -> Options:
+def filling_deliveries(options: Options, trial: Iterate, cautious: Mask) -> Options:
     """Only the options that alone would not leave a delivery of the trial short for good, if an item has any.
 
     Waiting longer can make up for some. Those of a `cautious` item must add no less to it than its plan does.
@@ -85,7 +85,7 @@ def filling_deliveries(options: Options, trial: Trial, cautious: Mask) -> Option
     return options._replace(value=np.where(enough | (sum_by(item, enough)[item] == 0), options.value, -np.inf))
 
 
-def _roots(goods: Goods, trial: Trial) -> tuple[Index, Limits, Floats]:
+def _roots(goods: JointProblem, trial: Iterate) -> tuple[Index, Limits, Floats]:
     """Each tier of each item; for a supplier's item, on its own deliveries and on those next to them."""
     item, (_, limits) = (
         tiers(goods.problem) if goods.problem.model.price_breaks.size else (np.arange(goods.size), goods.problem)
@@ -117,42 +117,42 @@ def _range(limits: Limits, side: tuple[str, str]) -> tuple[Floats, Floats]:
     return getattr(limits, side[0]), getattr(limits, side[1])
 
 
-def _pinned(limits: Limits, ladders: list[Ladder], rungs: Floats) -> Limits:
+def _pinned(limits: Limits, grids: list[Grid], rungs: Floats) -> Limits:
     pins = {
-        name: np.where(ladder.applies, rung, getattr(limits, name))
-        for ladder, rung, side in zip(ladders, rungs, _SIDES, strict=True)
+        name: np.where(grid.applies, rung, getattr(limits, name))
+        for grid, rung, side in zip(grids, rungs, _SIDES, strict=True)
         for name in side
     }
     return limits._replace(**pins)
 
 
-def _split(limits: Limits, ladders: list[Ladder], at: Floats, axis: Index, reach: int) -> tuple[Index, Limits]:
+def _split(limits: Limits, grids: list[Grid], at: Floats, axis: Index, reach: int) -> tuple[Index, Limits]:
     """The parts of each node along one of its ladders, and whose each is."""
     parents, parts = [], []
-    for number, (ladder, side) in enumerate(zip(ladders, _SIDES, strict=True)):
+    for number, (grid, side) in enumerate(zip(grids, _SIDES, strict=True)):
         rows = (axis == number).nonzero()[0]
         if not rows.size:
             continue
-        ladder, whole = ladder.take(rows), limits.take(rows)
-        rungs = [ladder.at_or_below(at[number, rows])]
-        rungs.append(ladder.at_or_above(np.maximum(rungs[0], 0) * (1 + _BESIDE)))
+        grid, whole = grid.take(rows), limits.take(rows)
+        rungs = [grid.at_or_below(at[number, rows])]
+        rungs.append(grid.at_or_above(np.maximum(rungs[0], 0) * (1 + _BESIDE)))
         for _ in range(reach - 1):
             rungs = [
-                ladder.at_or_below(rungs[0] * (1 - _BESIDE)),
+                grid.at_or_below(rungs[0] * (1 - _BESIDE)),
                 *rungs,
-                ladder.at_or_above(rungs[-1] * (1 + _BESIDE)),
+                grid.at_or_above(rungs[-1] * (1 + _BESIDE)),
             ]
         low, high = _range(whole, side)
         # The outermost rungs stand for all that lies beyond them too.
-        floors = np.maximum(np.array([low, *rungs[1:]]), ladder.at_or_above(low))
-        caps = np.minimum(np.array([*rungs[:-1], high]), ladder.at_or_below(high))
+        floors = np.maximum(np.array([low, *rungs[1:]]), grid.at_or_above(low))
+        caps = np.minimum(np.array([*rungs[:-1], high]), grid.at_or_below(high))
         part, parent = ((caps > 0) & ~exceeds(floors, caps)).nonzero()
         parents.append(rows[parent])
         parts.append(whole.take(parent)._replace(**{side[0]: floors[part, parent], side[1]: caps[part, parent]}))
     return np.concatenate(parents), Limits._make(np.hstack(parts))
 
 
-def _options(goods: Goods, trial: Trial, leaves: list[tuple[Index, Limits, Floats, Response]]) -> Options:
+def _options(goods: JointProblem, trial: Iterate, leaves: list[tuple[Index, Limits, Floats, Response]]) -> Options:
     item, multiple = np.concatenate([leaf[0] for leaf in leaves]), np.concatenate([leaf[2] for leaf in leaves])
     limits = Limits._make(np.hstack([leaf[1] for leaf in leaves]))
     found = Response._make(np.hstack([leaf[3] for leaf in leaves]))

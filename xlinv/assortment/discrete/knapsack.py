@@ -2,7 +2,8 @@
 
 An owner is an item with a choice of packs and prices, a supplier with a choice of schedules, or a category with more
 than one peak. Each option is valued at the shadow prices, and what the totals then miss their limits by is charged as
-`Forecast` says. Many owners are moved at once, the cheapest first; a beam search then settles those near the margin.
+`QuadraticDualModel` says. Many owners are moved at once, the cheapest first; a beam search then settles those near
+the margin.
 """
 
 from __future__ import annotations
@@ -11,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.assortment.lagrangian.dual_ascent import Forecast
-from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR, Budget, Trial
-from xlinv.assortment.problem import Goods, best_by, copied, numbered, put, ranks
+from xlinv.assortment.lagrangian.dual_ascent import QuadraticDualModel
+from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR, Budget, Iterate
+from xlinv.assortment.problem import JointProblem, best_by, copied, numbered, put, ranks
 from xlinv.model.arrays import Floats, Index
 from xlinv.model.problem import Decisions, Limits
 
@@ -38,7 +39,7 @@ class Options(NamedTuple):
     interact: bool = False
     """Whether one owner's choice changes the worth of another's, even with no shared limit."""
 
-    def taken(self, chosen: Index, trial: Trial) -> tuple[Goods, Decisions]:
+    def taken(self, chosen: Index, trial: Iterate) -> tuple[JointProblem, Decisions]:
         """The goods of a trial, held to the chosen options, and the plans to start from."""
         rows = np.isin(self.option, chosen).nonzero()[0]
         item, goods = self.item[rows], trial.goods
@@ -55,7 +56,7 @@ class Options(NamedTuple):
 
 
 class Knapsack:
-    def __init__(self, options: Options, trial: Trial, budget: Budget, give: Floats) -> None:
+    def __init__(self, options: Options, trial: Iterate, budget: Budget, give: Floats) -> None:
         """`give` is that of the plans before any option is taken."""
         active, others = budget.active, np.ones(trial.goods.size, dtype=np.bool_)
         others[options.item] = False
@@ -74,7 +75,7 @@ class Knapsack:
         if self.prices.size:
             chosen, margin = self._in_bulk(chosen, give)
         choices = self._beam(chosen, margin, give, count) if self.prices.size or count > 1 else [chosen]
-        losses, _ = Forecast(give, self.prices)(np.array([self._excess(choice) for choice in choices]))
+        losses, _ = QuadraticDualModel(give, self.prices)(np.array([self._excess(choice) for choice in choices]))
         return [
             (self.listed[choice], self.value[choice].sum() - loss) for choice, loss in zip(choices, losses, strict=True)
         ]
@@ -91,7 +92,7 @@ class Knapsack:
         change, share = np.zeros(self.prices.size), 1.0
         bound, excess = dual(change)
         for _ in range(12):
-            step = Forecast(self.free_give, self.prices + change)(excess[None])[1][0]
+            step = QuadraticDualModel(self.free_give, self.prices + change)(excess[None])[1][0]
             lower, left = dual(change + share * step)
             if lower < bound:
                 change, bound, excess, share = change + share * step, lower, left, min(2 * share, 1)
@@ -109,7 +110,7 @@ class Knapsack:
         A miss is charged lightly at first, as if the plans had their free give, and then ever more heavily. Limits that
         pull against each other stall the heavy stages, so those that are still missed are aimed further inside.
         """
-        forecasts = [Forecast(give + softness * self.free_give, self.prices) for softness in _SOFTNESS]
+        forecasts = [QuadraticDualModel(give + softness * self.free_give, self.prices) for softness in _SOFTNESS]
         reserve, is_rigid = np.zeros(self.prices.size), give.diagonal() < 1e-6 * self.free_give.diagonal()
         for attempt in range(_ATTEMPTS):
             for stage, forecast in enumerate(forecasts):
@@ -122,7 +123,7 @@ class Knapsack:
             reserve = 2 * (reserve + missed)
         return self._swept(chosen, forecasts[-1], 0 * reserve), margin
 
-    def _swept(self, chosen: Index, forecast: Forecast, reserve: Floats) -> Index:
+    def _swept(self, chosen: Index, forecast: QuadraticDualModel, reserve: Floats) -> Index:
         """Make the moves that pay at the margin, in order of their return, for as long as the whole gains."""
         for _ in range(_SWEEPS):
             excess = self._excess(chosen) + reserve
@@ -151,7 +152,7 @@ class Knapsack:
         width = max(_BEAM, _CASES_IN_A_BEAM >> self.prices.size if chosen.size <= _CORE else 0)
         listed = ranks(self.owner, -regret) < 24
 
-        exact = Forecast(give, self.prices)
+        exact = QuadraticDualModel(give, self.prices)
         picks, gain, excess = np.empty((1, 0), dtype=np.intp), np.zeros(1), self._excess(chosen)[None]
         for done, owner in enumerate(core, 1):
             now = chosen[owner]
@@ -162,7 +163,7 @@ class Knapsack:
             kept = np.argsort(exact(excess)[0] - gain, kind="stable")[:width]
             if done < core.size and gain.size > width:
                 # A choice that breaks a limit stays in the beam if the owners to come could mend it cheaply.
-                hopeful = Forecast(give + self.free_give * (core.size - done) / chosen.size, self.prices)
+                hopeful = QuadraticDualModel(give + self.free_give * (core.size - done) / chosen.size, self.prices)
                 kept = np.union1d(kept, np.argsort(hopeful(excess)[0] - gain, kind="stable")[:width])
             picks, gain, excess = np.column_stack([picks[state[kept]], option[kept]]), gain[kept], excess[kept]
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from xlinv.assortment.inputs import SHARED_LIMITS
-from xlinv.assortment.lagrangian.subproblem import Charged, Response, cycle_corners, cycle_range, respond
-from xlinv.assortment.problem import Goods, Suppliers, copied, least_by, most_by, numbered, put, sum_by
+from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, Response, cycle_corners, cycle_range, respond
+from xlinv.assortment.problem import JointProblem, Suppliers, copied, least_by, most_by, numbered, put, sum_by
 from xlinv.assortment.single_item import clamp, find_crossing
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.breaks import unit_cost_of_order
@@ -22,7 +22,9 @@ _NUDGE, _BESIDE = 1e-6, 4 * TOUCHING
 _MOST_STEPS = 20
 
 
-def deliver(charged: Charged, suppliers: Suppliers, start: Decisions, look_around: bool) -> tuple[Response, Floats]:
+def deliver(
+    charged: LagrangianSubproblem, suppliers: Suppliers, start: Decisions, look_around: bool
+) -> tuple[Response, Floats]:
     """The best plans, with those of each supplier on its best interval; and the rebate that each is planned with.
 
     The rebate is the shadow price of the minimum delivery. The items of a supplier that can't reach it have no plan.
@@ -49,12 +51,12 @@ def delivery_values(model: Model, suppliers: Suppliers, plan: Decisions) -> Floa
     return sum_by(suppliers.number, np.where(suppliers.multiple == 1, value, 0))
 
 
-def largest_deliveries(goods: Goods) -> Floats:
+def largest_deliveries(goods: JointProblem) -> Floats:
     """For each item, the most that every one of its supplier's deliveries could cost."""
     (model, limits), number = goods.problem, goods.suppliers.number
-    longest = least_by(number, cycle_range(Charged.of(goods, np.zeros(len(SHARED_LIMITS)), 0 * limits.min_price))[1])[
-        number
-    ]
+    longest = least_by(
+        number, cycle_range(LagrangianSubproblem.of(goods, np.zeros(len(SHARED_LIMITS)), 0 * limits.min_price))[1]
+    )[number]
     lasting = stock_to_last(longest, model.deterioration_rate)
     most = model.demand(limits.min_price, np.minimum(limits.max_advertising, limits.max_price))
     order = np.minimum(most * lasting, limits.max_order)
@@ -72,7 +74,7 @@ class _Rounds:
     on the goods of every delivery, which is the shadow price of the minimum.
     """
 
-    def __init__(self, charged: Charged, suppliers: Suppliers, start: Decisions) -> None:
+    def __init__(self, charged: LagrangianSubproblem, suppliers: Suppliers, start: Decisions) -> None:
         self.charged, self.plan = charged, copied(start)
         self.number, self.multiple = numbered(suppliers.number), suppliers.multiple
         self.fee, self.minimum = (most_by(self.number, terms)[:-1] for terms in (suppliers.fee, suppliers.minimum))

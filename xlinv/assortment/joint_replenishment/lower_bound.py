@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from xlinv.assortment.lagrangian.iterate import Trial
-from xlinv.assortment.lagrangian.subproblem import Charged, cycle_range
-from xlinv.assortment.problem import Goods, most_by, sum_by
+from xlinv.assortment.lagrangian.iterate import Iterate
+from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, cycle_range
+from xlinv.assortment.problem import JointProblem, most_by, sum_by
 from xlinv.model.arrays import Floats
 from xlinv.model.costs import Overhead, cost_table
 
@@ -16,7 +16,7 @@ _HALVINGS = 20
 _LARGEST_DISCOUNT = 0.5
 
 
-def fees_split(goods: Goods, weights: Floats) -> Goods:
+def fees_split(goods: JointProblem, weights: Floats) -> JointProblem:
     """The goods without their suppliers, each paying a share of the fee with each order of its own.
 
     No item is ordered more often than its supplier comes, so this can only earn more than any schedule.
@@ -27,10 +27,10 @@ def fees_split(goods: Goods, weights: Floats) -> Goods:
     return apart.with_model(ordering_cost=goods.problem.model.ordering_cost + share)
 
 
-def fair_shares(goods: Goods, trial: Trial) -> Floats:
+def fair_shares(goods: JointProblem, trial: Iterate) -> Floats:
     """Weights for `fees_split` that bring the items which are ordered most often to one cycle."""
     (number, fee, _, _), limits, to_wait = goods.suppliers, goods.problem.limits, _fee_to_wait(goods, trial)
-    longest = cycle_range(Charged.of(goods, trial.prices, trial.market.spillover))[1]
+    longest = cycle_range(LagrangianSubproblem.of(goods, trial.prices, trial.market.spillover))[1]
 
     def shares(log_cycle: Floats) -> Floats:
         # An item that can't wait so long would pay anything.
@@ -48,7 +48,7 @@ def fair_shares(goods: Goods, trial: Trial) -> Floats:
     return weights
 
 
-def minimum_as_fee(goods: Goods, trial: Trial) -> Goods:
+def minimum_as_fee(goods: JointProblem, trial: Iterate) -> JointProblem:
     """A share z off all purchases, for z times the minimum on the fee. No schedule that keeps the minimum loses by it.
 
     z is such that the trial's intervals are then the best.
@@ -61,9 +61,9 @@ def minimum_as_fee(goods: Goods, trial: Trial) -> Goods:
     return goods._replace(suppliers=goods.suppliers._replace(fee=fee + discount * minimum))
 
 
-def _fee_to_wait(goods: Goods, trial: Trial) -> Callable[[Floats], Floats]:
+def _fee_to_wait(goods: JointProblem, trial: Iterate) -> Callable[[Floats], Floats]:
     """What each item would have to pay with each order for a given cycle to be its best."""
-    charged = Charged.of(goods, trial.prices, trial.market.spillover)
+    charged = LagrangianSubproblem.of(goods, trial.prices, trial.market.spillover)
     model = charged.problem.model
     table = cost_table(model, trial.plan)
     room = charged.space_charge / table["unit_cost"]

@@ -10,9 +10,9 @@ import numpy as np
 
 from xlinv.assortment.discrete.knapsack import Options
 from xlinv.assortment.joint_replenishment.lower_bound import fees_split
-from xlinv.assortment.lagrangian.iterate import Trial, plans_at
-from xlinv.assortment.lagrangian.subproblem import Charged, cycle_range, respond
-from xlinv.assortment.problem import Goods, label_by, least_by, most_by, ranks, sum_by, tier_limits
+from xlinv.assortment.lagrangian.iterate import Iterate, plans_at
+from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, cycle_range, respond
+from xlinv.assortment.problem import JointProblem, label_by, least_by, most_by, ranks, sum_by, tier_limits
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.costs import cost_table
 from xlinv.model.limits import exceeds, snap, touches
@@ -25,13 +25,13 @@ _FINEST_DIVISION = 60
 _DIVISIONS = (1, 2, 1, 3, 1, 4)
 
 
-def schedule_options(all_goods: Goods, cycle_step: Floats, trial: Trial) -> Options:
+def schedule_options(all_goods: JointProblem, cycle_step: Floats, trial: Iterate) -> Options:
     """The best few schedules of each supplier, at the shadow prices of a trial."""
     members = (all_goods.suppliers.number >= 0).nonzero()[0]
     goods, market, start = all_goods.take(members), trial.market.take(members), trial.plan.take(members)
     number, limits = goods.suppliers.number, goods.problem.limits
     facing = goods.shifted(market.log_factor)
-    charged = Charged.of(facing, trial.prices, market.spillover)
+    charged = LagrangianSubproblem.of(facing, trial.prices, market.spillover)
     step = np.where(exceeds(limits.max_cycle, limits.min_cycle), cycle_step[members], limits.max_cycle)
     known = least_by(number, start.cycle / trial.goods.suppliers.multiple[members])[:-1]
     intervals, strides = _in_steps(_intervals(facing, charged, start, known), number, step)
@@ -77,7 +77,7 @@ def schedule_options(all_goods: Goods, cycle_step: Floats, trial: Trial) -> Opti
     )
 
 
-def _intervals(goods: Goods, charged: Charged, start: Decisions, known: Floats) -> Floats:
+def _intervals(goods: JointProblem, charged: LagrangianSubproblem, start: Decisions, known: Floats) -> Floats:
     """Intervals to try, with a column for each supplier."""
     number, _, minimum, _ = goods.suppliers
     purchases = cost_table(goods.problem.model, start)["purchasing_cost"]
@@ -114,7 +114,7 @@ def _in_steps(intervals: Floats, number: Index, step: Floats) -> tuple[Floats, F
 
 
 def _scan(
-    goods: Goods, charged: Charged, start: Decisions, intervals: Floats, strides: Floats
+    goods: JointProblem, charged: LagrangianSubproblem, start: Decisions, intervals: Floats, strides: Floats
 ) -> tuple[Floats, Decisions, Floats]:
     """Each item's multiple and plan at each interval, and roughly what each supplier then earns."""
     number, fee, minimum, _ = goods.suppliers

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR, Budget, Trial, plans_at
+from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR, Budget, Iterate, plans_at
 from xlinv.assortment.problem import BASKET, copied, put, tier_limits
 from xlinv.model.arrays import Floats, Index
 from xlinv.model.problem import Decisions, Limits, Problem
@@ -27,7 +27,7 @@ _SAMPLE = 600
 _JUMP = 1e-3
 
 
-class Forecast:
+class QuadraticDualModel:
     """What the plans lose in mending an excess, to second order: the dual of that loss is a small quadratic program.
 
     `give` says how the totals fall as the shadow prices rise. The prices can fall no further than to 0.
@@ -51,7 +51,7 @@ class Forecast:
         return loss[case, row], change[case, row]
 
 
-def give_of(trial: Trial, budget: Budget) -> Floats:
+def give_of(trial: Iterate, budget: Budget) -> Floats:
     """How each limited total falls as each shadow price rises, by finite differences. It is positive definite."""
     active, (sample, weight) = budget.active, _sample(trial, budget)
     reach = (trial.prices + budget.unit)[active]
@@ -71,7 +71,7 @@ def give_of(trial: Trial, budget: Budget) -> Floats:
     return definite
 
 
-def _sample(trial: Trial, budget: Budget) -> tuple[Index, Floats]:
+def _sample(trial: Iterate, budget: Budget) -> tuple[Index, Floats]:
     """Some of the items that can adapt, the larger the likelier, and how many each stands for."""
     goods, limits = trial.goods, trial.goods.problem.limits
     if goods.size <= 2 * _SAMPLE or goods.suppliers.number.max() >= 0:
@@ -87,7 +87,7 @@ def _sample(trial: Trial, budget: Budget) -> tuple[Index, Floats]:
     return rows, 1 / chance[rows]
 
 
-def balance(trial: Trial, budget: Budget, look_around: bool = True, thorough: bool = True) -> Trial:
+def balance(trial: Iterate, budget: Budget, look_around: bool = True, thorough: bool = True) -> Iterate:
     """From any trial, to the one whose shadow prices are right. It keeps the limits, unless no prices make it."""
     active, give, last_error = budget.active, trial.give, np.inf
     for done in range(_MOST_STEPS):
@@ -122,12 +122,12 @@ def _corrected(give: Floats, step: Floats, fall: Floats) -> Floats:
     return give + np.outer(fall, fall) / (step @ fall) - np.outer(expected, expected) / (step @ expected)
 
 
-def _newton_step(trial: Trial, budget: Budget, give: Floats, wanted: Floats) -> Floats:
+def _newton_step(trial: Iterate, budget: Budget, give: Floats, wanted: Floats) -> Floats:
     active = budget.active
     prices, total = trial.prices[active], trial.total[active]
     reach = prices + budget.unit[active]
     # A total that does not move yet gets a step of a few times its price.
-    forecast = Forecast(give + np.diag(np.abs(wanted) / (3 * _LONGEST_STEP * reach)), prices)
+    forecast = QuadraticDualModel(give + np.diag(np.abs(wanted) / (3 * _LONGEST_STEP * reach)), prices)
     # Stock and advertising fall as a power of their price, which a step for their logarithm follows more closely.
     logarithmic = np.where(
         (active < BASKET) & (total > wanted) & (wanted > 0), -total * np.log1p(-wanted / total), wanted
@@ -137,11 +137,13 @@ def _newton_step(trial: Trial, budget: Budget, give: Floats, wanted: Floats) -> 
     return step / max(1, float(np.max(step / reach)) / _LONGEST_STEP)
 
 
-def _along(trial: Trial, step: Floats, aim: Floats, budget: Budget, look_around: bool) -> tuple[Trial, Trial | None]:
+def _along(
+    trial: Iterate, step: Floats, aim: Floats, budget: Budget, look_around: bool
+) -> tuple[Iterate, Iterate | None]:
     """A trial near the least of the dual along a step. If that is where some plan jumps, one on each side of it."""
     active = budget.active
 
-    def dual(of: Trial) -> tuple[float, float]:
+    def dual(of: Iterate) -> tuple[float, float]:
         return float(of.worth.sum() + of.prices[active] @ aim), float(step[active] @ (aim - of.total[active]))
 
     first, first_slope = dual(trial)
@@ -172,7 +174,7 @@ def _moves(one: Decisions, other: Decisions) -> Floats:
     return moved
 
 
-def _between(one: Trial, other: Trial, budget: Budget, thorough: bool) -> Trial:
+def _between(one: Iterate, other: Iterate, budget: Budget, thorough: bool) -> Iterate:
     """No shadow prices fit, as some items are torn between two plans. Decide for those, and let the rest adapt."""
     weights = (one.prices + other.prices) * np.isfinite(budget.limit)
     ample, frugal = (one, other) if one.total @ weights > other.total @ weights else (other, one)
@@ -215,7 +217,7 @@ def _decided(problem: Problem, ample: Decisions, frugal: Decisions, share: Float
     )
 
 
-def _raised_until_kept(trial: Trial, budget: Budget) -> Trial:
+def _raised_until_kept(trial: Iterate, budget: Budget) -> Iterate:
     for rise in np.minimum(1e-6 * 4.0 ** np.arange(24), 4):
         if trial.keeps(budget):
             break

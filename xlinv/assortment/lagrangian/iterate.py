@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.assortment.joint_replenishment.base_interval import deliver
-from xlinv.assortment.lagrangian.subproblem import Charged
-from xlinv.assortment.problem import Goods, scheduled_table, usage_of
+from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem
+from xlinv.assortment.problem import JointProblem, scheduled_table, usage_of
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.problem import Decisions
 
@@ -57,8 +57,8 @@ class Market(NamedTuple):
         return Market(self.log_factor[rows], self.spillover[rows])
 
 
-class Trial(NamedTuple):
-    goods: Goods
+class Iterate(NamedTuple):
+    goods: JointProblem
     """With the limits of each narrowed to the choices that have been made for it."""
     prices: Floats
     market: Market
@@ -93,9 +93,13 @@ class Trial(NamedTuple):
         return self.values + self.market.spillover * np.log(self.plan.price)
 
 
-def plans_at(goods: Goods, prices: Floats, market: Market, start: Decisions, look_around: bool = True) -> Trial:
+def plans_at(
+    goods: JointProblem, prices: Floats, market: Market, start: Decisions, look_around: bool = True
+) -> Iterate:
     facing = goods.shifted(market.log_factor)
-    response, rebate = deliver(Charged.of(facing, prices, market.spillover), goods.suppliers, start, look_around)
+    response, rebate = deliver(
+        LagrangianSubproblem.of(facing, prices, market.spillover), goods.suppliers, start, look_around
+    )
     table = scheduled_table(facing, response.plan)
     profit, usage = np.where(response.value > -np.inf, table["profit"], -np.inf), usage_of(goods, table)
-    return Trial(goods, prices, market, response.plan, profit, usage, usage.sum(axis=0), response.by_demand, rebate)
+    return Iterate(goods, prices, market, response.plan, profit, usage, usage.sum(axis=0), response.by_demand, rebate)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.assortment.problem import ADVERTISING, BASKET, REVENUE, SPACE, STOCK_VALUE, WASTE, Goods, best_by
+from xlinv.assortment.problem import ADVERTISING, BASKET, REVENUE, SPACE, STOCK_VALUE, WASTE, JointProblem, best_by
 from xlinv.assortment.single_item import clamp, find_crossing
 from xlinv.model.arrays import BLOCK, Floats, Index, Mask
 from xlinv.model.breaks import tiers
@@ -29,7 +29,7 @@ _SLICES = 8
 _SLICED_LOG_DEMAND = 4.5
 
 
-class Charged(NamedTuple):
+class LagrangianSubproblem(NamedTuple):
     problem: Problem
     least_reach: Floats
     advertising_weight: Floats  # w
@@ -38,14 +38,14 @@ class Charged(NamedTuple):
     spillover: Floats  # μ: what its rivals gain from its price, per unit of log P
 
     @staticmethod
-    def of(goods: Goods, prices: Floats, spillover: Floats) -> Charged:
+    def of(goods: JointProblem, prices: Floats, spillover: Floats) -> LagrangianSubproblem:
         """`prices` has the six shadow prices, or a row of them for each item."""
         model, price = goods.problem.model, prices.T
         model = model._replace(
             holding_rate=model.holding_rate + price[STOCK_VALUE] + price[WASTE] * model.deterioration_rate,
             net_share=model.net_share * (1 + price[REVENUE]),
         )
-        return Charged(
+        return LagrangianSubproblem(
             Problem(model, goods.problem.limits),
             goods.least_reach,
             np.ones(goods.size) + price[ADVERTISING],
@@ -54,10 +54,10 @@ class Charged(NamedTuple):
             spillover,
         )
 
-    def take(self, rows: Index) -> Charged:
-        return Charged(self.problem.take(rows), *(column[rows] for column in self[1:]))
+    def take(self, rows: Index) -> LagrangianSubproblem:
+        return LagrangianSubproblem(self.problem.take(rows), *(column[rows] for column in self[1:]))
 
-    def at_cycle(self, cycle: Floats, rebate: Floats | float = 0) -> Charged:
+    def at_cycle(self, cycle: Floats, rebate: Floats | float = 0) -> LagrangianSubproblem:
         """With the cycle fixed where one is given, and `rebate` paid each year on the value of an order."""
         model, limits = self.problem
         model = model._replace(interest_per_order=model.interest_per_order - rebate)
@@ -84,7 +84,7 @@ class Response(NamedTuple):
         return Response._make(column[rows] for column in self)
 
 
-def respond(charged: Charged, start: Decisions, look_around: Mask | bool = True) -> Response:
+def respond(charged: LagrangianSubproblem, start: Decisions, look_around: Mask | bool = True) -> Response:
     """The best plans. Without `look_around`, an item with two peaks may stay on the one that `start` is near."""
     roaming = np.broadcast_to(look_around, charged.problem.size)
     if not charged.problem.model.price_breaks.size:
@@ -94,7 +94,7 @@ def respond(charged: Charged, start: Decisions, look_around: Mask | bool = True)
     return found.take(best_by(item, found.value))
 
 
-def cycle_range(charged: Charged) -> tuple[Floats, Floats]:
+def cycle_range(charged: LagrangianSubproblem) -> tuple[Floats, Floats]:
     """The cycles at which some allowed demand keeps the limits on the order."""
     model, limits = charged.problem
     least, most = np.exp(_log_demands(charged))
@@ -105,14 +105,14 @@ def cycle_range(charged: Charged) -> tuple[Floats, Floats]:
     )
 
 
-def cycle_corners(charged: Charged) -> Floats:
+def cycle_corners(charged: LagrangianSubproblem) -> Floats:
     """The fixed cycles past which a limit on the order pulls the price off a limit of its own. Two rows."""
     model, limits = charged.problem
     stock = np.array([limits.min_order, limits.max_order]) / np.exp(_log_demands(charged))
     return time_to_sell(stock, model.deterioration_rate)
 
 
-def _in_blocks(charged: Charged, start: Decisions, look_around: Mask) -> Response:
+def _in_blocks(charged: LagrangianSubproblem, start: Decisions, look_around: Mask) -> Response:
     count = charged.problem.size
     if count <= BLOCK:
         return _respond(charged, start, look_around)
@@ -129,7 +129,7 @@ def _log_advertising(problem: Problem) -> tuple[Floats, Floats]:
     return low, np.where(model.advertising_elasticity > 0, high, low)
 
 
-def _log_demands(charged: Charged) -> tuple[Floats, Floats]:
+def _log_demands(charged: LagrangianSubproblem) -> tuple[Floats, Floats]:
     """The range of log D that the limits on price, margin and advertising allow."""
     model, limits = charged.problem
     alpha, gamma, scale = model.price_elasticity, model.advertising_elasticity, model.log_demand_scale
@@ -272,7 +272,7 @@ class _Curve(NamedTuple):
         return find_crossing(pull, low, high, start, self.corners())
 
 
-def _curve_of(charged: Charged, start: Decisions) -> _Curve:
+def _curve_of(charged: LagrangianSubproblem, start: Decisions) -> _Curve:
     model, limits = charged.problem
     scale, alpha = model.log_demand_scale, model.price_elasticity
     min_price, max_price = np.log(limits.min_price), np.log(limits.max_price)
@@ -293,7 +293,7 @@ def _curve_of(charged: Charged, start: Decisions) -> _Curve:
     )  # fmt: skip
 
 
-def _respond(charged: Charged, start: Decisions, look_around: Mask) -> Response:
+def _respond(charged: LagrangianSubproblem, start: Decisions, look_around: Mask) -> Response:
     model, limits = charged.problem
     curve, theta = _curve_of(charged, start), model.deterioration_rate
     least, most = _log_demands(charged)

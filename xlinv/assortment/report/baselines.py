@@ -6,14 +6,14 @@ import numpy as np
 
 from xlinv.assortment.decomposition import Task, search
 from xlinv.assortment.lagrangian.iterate import Budget
-from xlinv.assortment.problem import Goods, least_by, numbered, scheduled_table, sum_by, table_with_fees
+from xlinv.assortment.problem import JointProblem, least_by, numbered, scheduled_table, sum_by, table_with_fees
 from xlinv.assortment.substitution import log_factors
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.limits import order_range, touches
 from xlinv.model.problem import Decisions, Problem
 
 
-def really_earned(goods: Goods, plan: Decisions) -> dict[str, Floats]:
+def really_earned(goods: JointProblem, plan: Decisions) -> dict[str, Floats]:
     """The cost table of plans that were made without regard to the ties."""
     number, fee = goods.suppliers[:2]
     model = goods.shifted(log_factors(goods.rivals, plan.price)).problem.model
@@ -71,19 +71,19 @@ def _best_schedules(task: Task, rows: Index, today: Decisions, budget: Budget) -
         suppliers=goods.suppliers._replace(number=numbered(goods.suppliers.number)),
         rivals=goods.rivals._replace(number=np.full(rows.size, -1)),
     )
-    ladders = task.ladders and task.ladders.take(rows)
-    ladders = ladders and ladders._replace(price=ladders.price.only(none > 0))
+    grids = task.grids and task.grids.take(rows)
+    grids = grids and grids._replace(price=grids.price.only(none > 0))
     unlimited, start = (
         budget.only(np.zeros(budget.limit.size, dtype=np.bool_)),
         today._replace(cycle=task.start.cycle[rows]),
     )
-    found = search(Task(goods, ladders, start), unlimited, bounded=False)
+    found = search(Task(goods, grids, start), unlimited, bounded=False)
     if found.stuck.any():
         free = found.stuck
         limits = limits._replace(min_order=limits.min_order * ~free, max_order=np.where(free, np.inf, limits.max_order))
         goods = goods.within(limits)._replace(
             suppliers=goods.suppliers._replace(minimum=goods.suppliers.minimum * ~free)
         )
-        found = search(Task(goods, ladders, start), unlimited, bounded=False)
+        found = search(Task(goods, grids, start), unlimited, bounded=False)
     table = scheduled_table(found.best.goods, found.best.plan)
     return {name: np.where(np.isfinite(found.best.profit), column, np.nan) for name, column in table.items()}

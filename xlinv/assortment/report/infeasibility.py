@@ -8,7 +8,7 @@ import numpy as np
 
 from xlinv.assortment.decomposition import Outcome, Task, search, settle
 from xlinv.assortment.lagrangian.dual_ascent import PROHIBITIVE
-from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR, Budget, Trial
+from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR, Budget, Iterate
 
 # This price on a total all but outweighs the profit, and leaves room for other limits to outweigh it in turn.
 _HEAVY = 1e4
@@ -40,7 +40,7 @@ def explain(task: Task, budget: Budget, failed: Outcome) -> Conflict | Outcome:
     return Conflict({}, len(active) > 1)
 
 
-def _polished(trial: Trial, budget: Budget, failed: Outcome) -> Outcome:
+def _polished(trial: Iterate, budget: Budget, failed: Outcome) -> Outcome:
     better = settle(trial.goods, budget, np.zeros(budget.limit.size), trial.plan)
     best = better if better.keeps(budget) else trial
     shadow_prices = failed.shadow_prices if failed.unrounded.keeps(budget) else best.prices

@@ -80,7 +80,7 @@ def plans_of(together: Together) -> Plans:
     if "rounding_loss" in plans.numbers:
         unrounded = joint.outcome.unrounded
         loss = np.maximum(unrounded.values - best._replace(prices=unrounded.prices).values, 0)
-        plans.numbers["rounding_loss"][rows] = loss * (joint.task.ladders is not None and joint.task.ladders.applies)
+        plans.numbers["rounding_loss"][rows] = loss * (joint.task.grids is not None and joint.task.grids.applies)
     if "current_profit" in plans.numbers:
         _compare_with_today(plans, together, joint, tied)
 
@@ -128,8 +128,8 @@ def _delivery_notes(together: Together, joint: Joint) -> Messages:
     notes.add(
         (number >= 0) & (multiple > 1), comes + "order this one time in {multiple:,.0f}.", multiple=multiple, **fields
     )
-    if (ladders := joint.task.ladders) is not None:
-        uneven = (number >= 0) & ladders.packs.applies & ~ladders.cycle.applies
+    if (grids := joint.task.grids) is not None:
+        uneven = (number >= 0) & grids.packs.applies & ~grids.cycle.applies
         notes.add(uneven, "Its packs are an average, as the deliveries set its cycle.")
     return notes
 

@@ -6,7 +6,7 @@ from xlinv.demand import rowwise
 from xlinv.demand.cleaning import transactions
 from xlinv.demand.cleaning.frequency import Timeline
 from xlinv.demand.history import History
-from xlinv.demand.panel import Recorded, Shop
+from xlinv.demand.panel import Recorded, StoreTotals
 from xlinv.model.arrays import Column, Floats, Index, Mask
 
 _ODD_NET_PRICE = 0.5
@@ -46,7 +46,9 @@ class Totals:
             period, time = self._timeline.period[self._rows], history.time[self._rows]
             is_cut = transactions.cut_days(period, time, self._timeline.days, self._timeline.past)
         lists_zeros = (listed & (sold == 0) & ~closed).any(axis=0) & (not are_lines)
-        shop = Shop(np.fmax(sold, 0).sum(axis=0), (sold > 0).sum(axis=0), rowwise.ever(listed.T), lists_zeros, is_cut)
+        shop = StoreTotals(
+            np.fmax(sold, 0).sum(axis=0), (sold > 0).sum(axis=0), rowwise.ever(listed.T), lists_zeros, is_cut
+        )
         return Recorded(sold, sold_out, closed, shop)
 
     def per_unit(self, amounts: Floats) -> Floats:

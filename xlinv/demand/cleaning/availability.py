@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.demand import rowwise
-from xlinv.demand.panel import Shop
+from xlinv.demand.panel import StoreTotals
 from xlinv.model.arrays import Floats, Index, Mask
 
 _ALL_BUT_IMPOSSIBLE = 1e-4  # A slow mover has a hundred runs in a year, and each could be the unlucky one.
@@ -43,7 +43,7 @@ def absences(sold: Floats, is_open: Mask, weekday: Index | None) -> Absences:
     return Absences(is_open & before, is_absent & ~before & ~after, is_open & after & has_ended)
 
 
-def closed_periods(shop: Shop, past: int, weekday: Index | None) -> Mask:
+def closed_periods(shop: StoreTotals, past: int, weekday: Index | None) -> Mask:
     """Those in which nothing at all sold, unless the shop is so quiet that this happens by chance."""
     units = shop.units[None, :past]
     sells = units > 0

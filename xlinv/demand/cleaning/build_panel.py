@@ -12,7 +12,7 @@ from xlinv.demand.cleaning.frequency import LONGEST_UNDATED, timeline_of
 from xlinv.demand.cleaning.outliers import are_codes, slips
 from xlinv.demand.cleaning.substitute_prices import rival_prices
 from xlinv.demand.history import History
-from xlinv.demand.panel import Reading, Readings, Recorded, Series, Shop, Source
+from xlinv.demand.panel import PeriodStatus, Readings, Recorded, SalesPanel, Source, StoreTotals
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.messages import Messages
 
@@ -21,7 +21,7 @@ _MANY_BLANKS = 0.02
 _COMPARED, _FEWEST_COMPARED, _FEWEST_ITEMS, _PART = 8, 3, 4, 0.5
 
 
-def series_of(history: History) -> Series:
+def build_panel(history: History) -> SalesPanel:
     notes, faults = Messages(), Messages()
     faults.extend(history.faults)
     everyone = np.arange(history.count)
@@ -45,7 +45,7 @@ def series_of(history: History) -> Series:
             shelf_price = np.where(is_marked_down[:, None] & (full > 0), full, average)
             is_averaged &= ~is_marked_down
     notes.extend(history.notes)
-    unjudged = Series(
+    unjudged = SalesPanel(
         history.names, timeline.days, timeline.period_days, timeline.past, recorded.sold, average, recorded.sold_out,
         recorded.closed, np.zeros(history.count, dtype=np.bool_),
         controls={label: totals.control(column) for label, column in history.controls.items()},
@@ -60,54 +60,54 @@ def series_of(history: History) -> Series:
         unit_cost=None if history.unit_cost is None else totals.per_unit(history.unit_cost),
         source=Source(timeline.period, are_lines, price),
     )  # fmt: skip
-    series = _judged(unjudged, recorded, timeline.past)
-    notes.lead_with(slips(history, series, totals.row_count))
+    panel = _judged(unjudged, recorded, timeline.past)
+    notes.lead_with(slips(history, panel, totals.row_count))
     if history.category is None or history.day is None or not history.shares_calendar:
-        return series
-    return replace(series, rival_price=rival_prices(series, history.category))
+        return panel
+    return replace(panel, rival_price=rival_prices(panel, history.category))
 
 
-def as_known_on(series: Series, past: int) -> Series:
+def as_known_on(panel: SalesPanel, past: int) -> SalesPanel:
     """The series as it would have been read when only its first `past` periods were over."""
-    past = min(past, series.past)
-    recorded = series.recorded or _as_recorded(series)
-    is_over = np.arange(series.days.size) < past
-    shop = Shop(*(column * is_over for column in vars(recorded.shop).values()))
+    past = min(past, panel.past)
+    recorded = panel.recorded or _as_recorded(panel)
+    is_over = np.arange(panel.days.size) < past
+    shop = StoreTotals(*(column * is_over for column in vars(recorded.shop).values()))
     recorded = Recorded(np.where(is_over, recorded.sold, np.nan), recorded.sold_out & is_over, recorded.closed, shop)
 
     def ahead(prices: Floats) -> Floats:
         # A till has a price only on the days with a sale, so a gap would give away that there was none.
-        return np.where(is_over | (np.arange(is_over.size) >= series.past), prices, rowwise.carried_forward(prices))
+        return np.where(is_over | (np.arange(is_over.size) >= panel.past), prices, rowwise.carried_forward(prices))
 
-    shelf_price = None if series.shelf_price is None else ahead(series.shelf_price)
-    price = ahead(series.price) if shelf_price is None else np.where(is_over, series.price, shelf_price)
-    return _judged(replace(series, price=price, shelf_price=shelf_price, source=None), recorded, past)
+    shelf_price = None if panel.shelf_price is None else ahead(panel.shelf_price)
+    price = ahead(panel.price) if shelf_price is None else np.where(is_over, panel.price, shelf_price)
+    return _judged(replace(panel, price=price, shelf_price=shelf_price, source=None), recorded, past)
 
 
-def _as_recorded(series: Series) -> Recorded:
+def _as_recorded(panel: SalesPanel) -> Recorded:
     """For a series that was made by hand, whose zeros are all meant."""
-    sold, every = series.units, np.ones(series.days.size, dtype=np.bool_)
-    shop = Shop(np.nansum(sold, axis=0), (sold > 0).sum(axis=0), every, every, ~every)
-    return Recorded(sold, series.sold_out, series.closed, shop)
+    sold, every = panel.units, np.ones(panel.days.size, dtype=np.bool_)
+    shop = StoreTotals(np.nansum(sold, axis=0), (sold > 0).sum(axis=0), every, every, ~every)
+    return Recorded(sold, panel.sold_out, panel.closed, shop)
 
 
-def _judged(series: Series, recorded: Recorded, past: int) -> Series:
+def _judged(panel: SalesPanel, recorded: Recorded, past: int) -> SalesPanel:
     """The series with a reading of each period, from its first `past` periods alone."""
-    reading = np.full(recorded.sold.shape, Reading.PLANNED, dtype=np.int8)
-    closed, inactive = recorded.closed.copy(), np.zeros(series.count, dtype=np.bool_)
-    closed_weekdays = np.zeros((series.count, 7), dtype=np.bool_)
+    reading = np.full(recorded.sold.shape, PeriodStatus.PLANNED, dtype=np.int8)
+    closed, inactive = recorded.closed.copy(), np.zeros(panel.count, dtype=np.bool_)
+    closed_weekdays = np.zeros((panel.count, 7), dtype=np.bool_)
     if past > 0:
-        reading[:, :past], inactive = _read_past(series, recorded, past)
-        closed[:, :past] = reading[:, :past] == Reading.CLOSED
-    if past > 0 and series.has_weekdays:
-        closed_weekdays = always_closed(closed[:, :past], series.weekday[:past])
-        closed[:, past:] |= closed_weekdays[:, series.weekday[past:]]
-    reading[closed] = Reading.CLOSED
+        reading[:, :past], inactive = _read_past(panel, recorded, past)
+        closed[:, :past] = reading[:, :past] == PeriodStatus.CLOSED
+    if past > 0 and panel.has_weekdays:
+        closed_weekdays = always_closed(closed[:, :past], panel.weekday[:past])
+        closed[:, past:] |= closed_weekdays[:, panel.weekday[past:]]
+    reading[closed] = PeriodStatus.CLOSED
     return replace(
-        series,
+        panel,
         past=past,
-        units=np.where(reading <= Reading.SOLD_OUT, np.fmax(recorded.sold, 0), np.nan),
-        sold_out=reading == Reading.SOLD_OUT,
+        units=np.where(reading <= PeriodStatus.SOLD_OUT, np.fmax(recorded.sold, 0), np.nan),
+        sold_out=reading == PeriodStatus.SOLD_OUT,
         closed=closed,
         inactive=inactive,
         closed_weekdays=closed_weekdays,
@@ -116,12 +116,12 @@ def _judged(series: Series, recorded: Recorded, past: int) -> Series:
     )
 
 
-def _read_past(series: Series, recorded: Recorded, past: int) -> tuple[Readings, Mask]:
+def _read_past(panel: SalesPanel, recorded: Recorded, past: int) -> tuple[Readings, Mask]:
     """The reading of each past period, and the items that are no longer sold."""
     sold, is_sold_out = np.fmax(recorded.sold[:, :past], 0), recorded.sold_out[:, :past]
-    weekday, sells = series.weekday[:past] if series.has_weekdays else None, sold > 0
+    weekday, sells = panel.weekday[:past] if panel.has_weekdays else None, sold > 0
     # Many stores' undated rows have no order, so a run of zeros means nothing in them.
-    has_order = series.is_dated or past * series.period_days <= LONGEST_UNDATED
+    has_order = panel.is_dated or past * panel.period_days <= LONGEST_UNDATED
     is_open = ~(recorded.closed[:, :past] | (closed_periods(recorded.shop, past, weekday) & has_order))
     is_blank = np.isnan(recorded.sold[:, :past]) & is_open
     is_unknown = is_blank & ~_blank_means_none(is_blank, recorded.shop)
@@ -129,41 +129,41 @@ def _read_past(series: Series, recorded: Recorded, past: int) -> tuple[Readings,
 
     has_ended = rowwise.count(away.after_last) >= _INACTIVE_PERIODS
     has_ended |= rowwise.ever(away.before_first) & ~rowwise.ever(sells | is_blank)
-    days_silent = (past - 1 - rowwise.last_true(sells)) * series.period_days
-    inactive = has_ended & (days_silent >= _INACTIVE_DAYS) & series.is_dated
+    days_silent = (past - 1 - rowwise.last_true(sells)) * panel.period_days
+    inactive = has_ended & (days_silent >= _INACTIVE_DAYS) & panel.is_dated
 
     first_sale = np.where(rowwise.ever(sells), sells.argmax(axis=1), past)
-    reading = np.where(sells, np.int8(Reading.SOLD), np.int8(Reading.NO_SALE))
+    reading = np.where(sells, np.int8(PeriodStatus.SOLD), np.int8(PeriodStatus.NO_SALE))
     is_away = away.between | away.after_last
     for kind, where in (  # The later ones win.
-        (Reading.SOLD_OUT, is_sold_out),
-        (Reading.INCOMPLETE, _incomplete(series, recorded.shop, past)),
-        (Reading.NOT_ON_OFFER, is_away | (is_sold_out & ~sells)),
-        (Reading.NOT_YET_SOLD, np.arange(past) < first_sale[:, None]),
-        (Reading.BLANK, is_unknown | (is_blank & is_away)),
-        (Reading.NO_LONGER_SOLD, away.after_last & inactive[:, None]),
-        (Reading.CLOSED, ~is_open),
-        (Reading.CODE, are_codes(sold)),
+        (PeriodStatus.SOLD_OUT, is_sold_out),
+        (PeriodStatus.INCOMPLETE, _incomplete(panel, recorded.shop, past)),
+        (PeriodStatus.NOT_ON_OFFER, is_away | (is_sold_out & ~sells)),
+        (PeriodStatus.NOT_YET_SOLD, np.arange(past) < first_sale[:, None]),
+        (PeriodStatus.BLANK, is_unknown | (is_blank & is_away)),
+        (PeriodStatus.NO_LONGER_SOLD, away.after_last & inactive[:, None]),
+        (PeriodStatus.CLOSED, ~is_open),
+        (PeriodStatus.CODE, are_codes(sold)),
     ):
         np.copyto(reading, np.int8(kind), where=where)
     return reading, inactive
 
 
-def _blank_means_none(is_blank: Mask, shop: Shop) -> Mask:
+def _blank_means_none(is_blank: Mask, shop: StoreTotals) -> Mask:
     """By item. A sheet that has many blanks and never a 0 leaves a cell empty when nothing sold."""
     few = max(2, _MANY_BLANKS * is_blank.shape[1])
     means_none: Mask = (is_blank.sum(axis=1, keepdims=True) > few) & ~shop.lists_zeros.any()
     return means_none
 
 
-def _incomplete(series: Series, shop: Shop, past: int) -> Mask:
+def _incomplete(panel: SalesPanel, shop: StoreTotals, past: int) -> Mask:
     """The first and last period, where the times say so, or the whole shop sold a fraction of its least."""
     is_cut = shop.is_cut[:past].copy()
-    step = 7 if series.has_weekdays else 1
+    step = 7 if panel.has_weekdays else 1
     for edge, others in ((0, slice(step, past, step)), (past - 1, slice(past - 1, None, -step))):
         alike = np.setdiff1d(np.arange(past)[others][: _COMPARED + 1], edge)
         alike = alike[shop.items_sold[alike] >= _FEWEST_ITEMS]
-        if alike.size >= _FEWEST_COMPARED and series.has_calendar:
+        if alike.size >= _FEWEST_COMPARED and panel.has_calendar:
             # From one to the next, as a season is no scatter.
             scatter = np.sqrt(np.mean(np.diff(np.log(shop.units[alike])) ** 2) / 2)
             is_cut[edge] |= shop.units[edge] < shop.units[alike].min() * min(_PART, np.exp(-3 * scatter))

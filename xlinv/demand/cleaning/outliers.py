@@ -4,7 +4,7 @@ import numpy as np
 
 from xlinv.demand import rowwise
 from xlinv.demand.history import CHECK_SALES, History
-from xlinv.demand.panel import Reading, Series
+from xlinv.demand.panel import PeriodStatus, SalesPanel
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.messages import Messages
 
@@ -27,30 +27,30 @@ def are_codes(sold: Floats) -> Mask:
     return found
 
 
-def slips(history: History, series: Series, row_count: Floats) -> Messages:
+def slips(history: History, panel: SalesPanel, row_count: Floats) -> Messages:
     """`row_count` is by item and period."""
-    assert series.source is not None
-    notes, is_code = Messages(), np.asarray(series.reading == Reading.CODE)
-    _note(notes, series, is_code, "{units:,.0f} sold looks like a code, and was left out.")
-    if row_count.max() > 1 and series.is_dated:
-        period = series.source.period
-        if series.source.are_lines:
+    assert panel.source is not None
+    notes, is_code = Messages(), np.asarray(panel.reading == PeriodStatus.CODE)
+    _note(notes, panel, is_code, "{units:,.0f} sold looks like a code, and was left out.")
+    if row_count.max() > 1 and panel.is_dated:
+        period = panel.source.period
+        if panel.source.are_lines:
             is_repeated = _lines_in_pairs(history, period, row_count) & (row_count > 0)
         else:
-            is_repeated = _more_rows_than_usual(history, period, series.units)
-        _note(notes, series, is_repeated & ~is_code, "rows seem to be repeated, and were added up.")
+            is_repeated = _more_rows_than_usual(history, period, panel.units)
+        _note(notes, panel, is_repeated & ~is_code, "rows seem to be repeated, and were added up.")
     return notes
 
 
-def _note(notes: Messages, series: Series, where: Mask, text: str) -> None:
-    assert series.recorded is not None
+def _note(notes: Messages, panel: SalesPanel, where: Mask, text: str) -> None:
+    assert panel.recorded is not None
     if where.any():
         first, others = where.argmax(axis=1), rowwise.count(where) - 1
         when = [
-            series.named(period) + f" and {more:,} more" * (more > 0)
+            panel.named(period) + f" and {more:,} more" * (more > 0)
             for period, more in zip(first.tolist(), others.tolist(), strict=True)
         ]
-        units = rowwise.at(series.recorded.sold, first)
+        units = rowwise.at(panel.recorded.sold, first)
         notes.add(others >= 0, f"{CHECK_SALES} of {{when}}: {text}", when=np.array(when, dtype=object), units=units)
 
 

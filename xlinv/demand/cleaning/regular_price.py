@@ -7,7 +7,7 @@ import numpy as np
 from xlinv.demand import rowwise
 from xlinv.demand.cleaning.aggregation import coded
 from xlinv.demand.elasticity.today import CHEAPER, LONGEST_PROMOTION, OFF
-from xlinv.demand.panel import Series
+from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Column, Floats, Mask
 from xlinv.model.outputs import DAYS_PER_YEAR
 
@@ -39,31 +39,31 @@ class Prices:
     """For each control, the items whose history ends in such a promotion."""
 
 
-def prices_of(series: Series) -> Prices:
-    past = max(series.past, 1)
-    listed = series.price if series.shelf_price is None else series.shelf_price
-    seen = np.where(np.isnan(series.units[:, :past]), np.nan, listed[:, :past])
+def prices_of(panel: SalesPanel) -> Prices:
+    past = max(panel.past, 1)
+    listed = panel.price if panel.shelf_price is None else panel.shelf_price
+    seen = np.where(np.isnan(panel.units[:, :past]), np.nan, listed[:, :past])
     usual, top = (column[:, None] for column in rowwise.quantiles(seen, 0.5, 1))
     is_odd = (seen > FAR_FROM_USUAL * usual) | (seen < usual / FAR_FROM_USUAL)
     oddest = rowwise.latest(np.where(is_odd, seen, np.nan))
     seen[is_odd] = np.nan
     known = ~np.isnan(seen)
 
-    is_averaged = np.zeros(series.count, dtype=np.bool_) if series.is_averaged is None else series.is_averaged.copy()
-    is_fleeting = (rowwise.persistence(seen, known) < _FLEETING) & series.has_weekdays
+    is_averaged = np.zeros(panel.count, dtype=np.bool_) if panel.is_averaged is None else panel.is_averaged.copy()
+    is_fleeting = (rowwise.persistence(seen, known) < _FLEETING) & panel.has_weekdays
     # Daily totals hide their markdowns, but for the pattern: many days at one top price, and the rest all different.
     rows = np.flatnonzero(is_fleeting & ~is_averaged)
     distinct = (np.diff(np.sort(seen[rows], axis=1), axis=1) > 0).sum(axis=1)
     at_the_top = rowwise.mean(seen[rows] > 0.999 * top[rows], known[rows])
     is_averaged[rows] = (distinct >= _MANY_PRICES) & (at_the_top >= _AT_THE_TOP)
 
-    flags = {label: is_on(column[:, :past]) for label, column in series.controls.items()}
-    promotions = {label: _marks_promotions(series.controls[label][:, :past], on, seen) for label, on in flags.items()}
+    flags = {label: is_on(column[:, :past]) for label, column in panel.controls.items()}
+    promotions = {label: _marks_promotions(panel.controls[label][:, :past], on, seen) for label, on in flags.items()}
     latest = _latest(seen, is_averaged)
     regular, running = seen, {}
     for label, on in flags.items():
         end, last_off = rowwise.last_true(known), rowwise.last_true(known & ~on)
-        is_running = (end > last_off) & ((end - last_off) * series.period_days <= LONGEST_PROMOTION * DAYS_PER_YEAR)
+        is_running = (end > last_off) & ((end - last_off) * panel.period_days <= LONGEST_PROMOTION * DAYS_PER_YEAR)
         running[label] = promotions[label] & is_running
         regular = np.where(on & running[label][:, None], np.nan, regular)
     today = np.fmax(latest, _latest(regular, is_averaged)) if flags else latest
@@ -80,10 +80,10 @@ def weekly_median(price: Floats) -> Floats:
     return rowwise.quantiles(weeks.reshape(-1, 7), 0.5)[0].reshape(price.shape)
 
 
-def with_weekly_prices(series: Series, items: Mask) -> Series:
-    shelf_price = (series.price if series.shelf_price is None else series.shelf_price).copy()
-    shelf_price[items, : series.past] = weekly_median(shelf_price[items, : series.past])
-    return replace(series, shelf_price=shelf_price)
+def with_weekly_prices(panel: SalesPanel, items: Mask) -> SalesPanel:
+    shelf_price = (panel.price if panel.shelf_price is None else panel.shelf_price).copy()
+    shelf_price[items, : panel.past] = weekly_median(shelf_price[items, : panel.past])
+    return replace(panel, shelf_price=shelf_price)
 
 
 def between_sales(log_price: Floats, is_seen: Mask, buyers: Floats, slope: Floats) -> Floats:

@@ -9,10 +9,10 @@ import numpy as np
 from xlinv.demand import rowwise
 from xlinv.demand.elasticity import diagnostics
 from xlinv.demand.elasticity.demand_curve import Estimate
-from xlinv.demand.elasticity.result import Finding, why_unusable
+from xlinv.demand.elasticity.result import ItemFit, why_unusable
 from xlinv.demand.forecasting.level import CLEAR, LIKELY, POSSIBLE, drift_note, level_of
-from xlinv.demand.panel import Series
-from xlinv.demand.regression.covariates import PRICE, RIVALS, SPEND, Effects, Untold, effects_by_block
+from xlinv.demand.panel import SalesPanel
+from xlinv.demand.regression.covariates import PRICE, RIVALS, SPEND, Effects, NotIdentified, effects_by_block
 from xlinv.demand.regression.ols import CLOSE
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.outputs import DAYS_PER_YEAR
@@ -24,36 +24,40 @@ _ODD_AVERAGES = 0.02
 
 
 def fit_counts(
-    series: Series, wanted: Mask, follow_drift: bool, held: Mapping[int, str] = {}, pooled: Mapping[int, Estimate] = {}
-) -> dict[int, Finding]:
+    panel: SalesPanel,
+    wanted: Mask,
+    follow_drift: bool,
+    held: Mapping[int, str] = {},
+    pooled: Mapping[int, Estimate] = {},
+) -> dict[int, ItemFit]:
     """A finding for each wanted item that has a sale.
 
     `held` has the reasons of items whose elasticity is already known to be untold, and `pooled` has elasticities to
     use in the place of the items' own.
     """
-    found: dict[int, Finding] = {}
-    for rows, effects in effects_by_block(series, wanted):
+    found: dict[int, ItemFit] = {}
+    for rows, effects in effects_by_block(panel, wanted):
         items = rows.tolist()
-        findings = [Finding(held=held.get(item, "")) for item in items]
+        findings = [ItemFit(held=held.get(item, "")) for item in items]
         effects = _judge(effects, findings, [pooled.get(item) for item in items])
         _give_demand(effects, findings, follow_drift)
         _give_prices(effects, findings)
-        if series.advertising_spend is not None:
+        if panel.advertising_spend is not None:
             _give_advertising(effects, findings)
-        if series.rival_price is not None:
+        if panel.rival_price is not None:
             _give_rivals(effects, findings)
         diagnostics.add_notes(effects, findings)
         found.update(zip(items, findings, strict=True))
     return found
 
 
-def _judge(effects: Effects, findings: list[Finding], pooled: list[Estimate | None]) -> Effects:
+def _judge(effects: Effects, findings: list[ItemFit], pooled: list[Estimate | None]) -> Effects:
     """Give each its price elasticity or the reason for none, and the effects that agree with that."""
     slope, error = effects.slope(PRICE)
     scale = 1 + np.nan_to_num(_gamma(effects)[0])
     slopes = effects.fitted.slopes.copy()
     alone = map(Estimate, (-slope * scale).tolist(), (error * scale).tolist())
-    is_untold = (effects.untold != Untold.TOLD).tolist()
+    is_untold = (effects.untold != NotIdentified.TOLD).tolist()
     for at, (finding, own, shared) in enumerate(zip(findings, alone, pooled, strict=True)):
         if finding.held or is_untold[at]:
             finding.held = finding.held or diagnostics.why_untold(effects, at)
@@ -70,16 +74,16 @@ def _judge(effects: Effects, findings: list[Finding], pooled: list[Estimate | No
     return effects.without(PRICE, np.array([bool(finding.held) for finding in findings]) & ~np.isnan(slope))
 
 
-def _give_demand(effects: Effects, findings: list[Finding], follow_drift: bool) -> None:
+def _give_demand(effects: Effects, findings: list[ItemFit], follow_drift: bool) -> None:
     """Demand in an ordinary week, at today's price."""
-    series, fitted, known = effects.series, effects.fitted, ~np.isnan(effects.units)
-    weekdays = np.exp(fitted.weekday_effects) if fitted.weekday_effects.size else np.ones((series.count, 7))
-    by_weekday = weekdays[:, series.weekday[: series.past]]
-    exposure = effects.lift()[:, : series.past] * by_weekday * known
-    is_long = series.has_weekdays and series.past >= _WEEKLY_STEPS_FROM
+    panel, fitted, known = effects.panel, effects.fitted, ~np.isnan(effects.units)
+    weekdays = np.exp(fitted.weekday_effects) if fitted.weekday_effects.size else np.ones((panel.count, 7))
+    by_weekday = weekdays[:, panel.weekday[: panel.past]]
+    exposure = effects.lift()[:, : panel.past] * by_weekday * known
+    is_long = panel.has_weekdays and panel.past >= _WEEKLY_STEPS_FROM
     level = level_of(fitted.demand, exposure, 7 if is_long else 1)
     today = np.where(follow_drift & (level.evidence > POSSIBLE), level.today, level.average)
-    yearly = today * effects.usual_lift() * _ordinary_day(series, weekdays) * DAYS_PER_YEAR / series.period_days
+    yearly = today * effects.usual_lift() * _ordinary_day(panel, weekdays) * DAYS_PER_YEAR / panel.period_days
 
     misses, spread = fitted.demand - fitted.mean, rowwise.centred(fitted.demand, known)
     explained = np.maximum(1 - rowwise.ratio(rowwise.dot(misses, misses), rowwise.dot(spread, spread), 1.0), 0)
@@ -87,34 +91,34 @@ def _give_demand(effects: Effects, findings: list[Finding], follow_drift: bool) 
     for at in np.flatnonzero(level.evidence > LIKELY):
         findings[at].notes += drift_note(today[at], level.average[at])
 
-    is_weekday = series.weekday[: series.past, None] == np.arange(7)
+    is_weekday = panel.weekday[: panel.past, None] == np.arange(7)
     sold, flat = fitted.demand @ is_weekday, (fitted.mean / by_weekday) @ is_weekday
     flat *= (sold.sum(axis=1) / flat.sum(axis=1))[:, None]
     pattern = rowwise.ratio((sold - flat) ** 2, flat).sum(axis=1) / fitted.dispersion
     runs = rowwise.ratio(rowwise.dot(misses[:, 1:], misses[:, :-1]), rowwise.dot(misses, misses))
-    has_runs = (runs * np.sqrt(series.past) > _RUNS_BY_CHANCE) & (explained < 0.999)
+    has_runs = (runs * np.sqrt(panel.past) > _RUNS_BY_CHANCE) & (explained < 0.999)
     for finding in compress(
         findings, (pattern < _SIX_WEEKDAYS_BY_CHANCE) & (level.evidence < CLEAR) & ~has_runs & ~effects.is_smoothed
     ):
         finding.is_even = True
 
 
-def _ordinary_day(series: Series, weekdays: Floats) -> Floats:
+def _ordinary_day(panel: SalesPanel, weekdays: Floats) -> Floats:
     """The mean of the weekdays' factors, with none for the closed ones."""
-    if not series.has_weekdays or series.closed_weekdays is None:
-        return np.ones(series.count)
-    is_open = ~series.closed_weekdays
+    if not panel.has_weekdays or panel.closed_weekdays is None:
+        return np.ones(panel.count)
+    is_open = ~panel.closed_weekdays
     # A holiday is no part of an ordinary week, unless most weeks have one, as for a stall that opens when it can.
-    whole_weeks = slice(series.past % 7, series.past)
-    opened = ~series.closed[:, whole_weeks] & is_open[:, series.weekday[whole_weeks]]
-    shares = rowwise.ratio(opened.reshape(series.count, series.past // 7, 7).sum(axis=2), is_open.sum(axis=1)[:, None])
+    whole_weeks = slice(panel.past % 7, panel.past)
+    opened = ~panel.closed[:, whole_weeks] & is_open[:, panel.weekday[whole_weeks]]
+    shares = rowwise.ratio(opened.reshape(panel.count, panel.past // 7, 7).sum(axis=2), is_open.sum(axis=1)[:, None])
     is_irregular = rowwise.mean(shares < 1, shares > 0) > 0.5
     factors: Floats = np.where(is_irregular, rowwise.mean(shares, shares > 0), 1) * (weekdays * is_open).mean(axis=1)
     return factors
 
 
-def _give_prices(effects: Effects, findings: list[Finding]) -> None:
-    prices, costs = effects.prices, effects.series.unit_cost
+def _give_prices(effects: Effects, findings: list[ItemFit]) -> None:
+    prices, costs = effects.prices, effects.panel.unit_cost
     low, high, usual_low, usual_high = rowwise.quantiles(prices.seen, 0, 1, _ODD_AVERAGES, 1 - _ODD_AVERAGES)
     is_held = np.array([bool(finding.held) for finding in findings])
     # The extremes of an average are one customer's coupon or mistake, and no price that was tried.
@@ -128,49 +132,51 @@ def _give_prices(effects: Effects, findings: list[Finding]) -> None:
 def _gamma(effects: Effects) -> tuple[Floats, Floats]:
     """The advertising elasticity and its error, where the sales tell it. `curve` says how it follows from the slope."""
     slope, error = effects.slope(SPEND)
-    if (spend := effects.series.advertising_spend) is None:
+    if (spend := effects.panel.advertising_spend) is None:
         return slope, error
     demand = effects.fitted.demand
-    reach = (demand * (spend[:, : effects.series.past] > 0)).sum(axis=1) / demand.sum(axis=1)
+    reach = (demand * (spend[:, : effects.panel.past] > 0)).sum(axis=1) / demand.sum(axis=1)
     scale = np.where((slope > 1e-6) & ((slope > 2 * error) | (error <= CLOSE)), 1 / (1 - reach * slope), np.nan)
     return scale - 1, reach * error * scale**2
 
 
-def _give_advertising(effects: Effects, findings: list[Finding]) -> None:
-    series, known = effects.series, ~np.isnan(effects.units)
-    assert series.advertising_spend is not None
-    spend = series.advertising_spend[:, : series.past]
+def _give_advertising(effects: Effects, findings: list[ItemFit]) -> None:
+    panel, known = effects.panel, ~np.isnan(effects.units)
+    assert panel.advertising_spend is not None
+    spend = panel.advertising_spend[:, : panel.past]
     advertised = known & (spend > 0)
     gamma, error = _gamma(effects)
-    periods = np.arange(series.past)
+    periods = np.arange(panel.past)
     on_sale = (periods >= known.argmax(axis=1)[:, None]) & (periods <= rowwise.last_true(known)[:, None])
-    yearly_spend = rowwise.mean(spend, on_sale) * DAYS_PER_YEAR / series.period_days
+    yearly_spend = rowwise.mean(spend, on_sale) * DAYS_PER_YEAR / panel.period_days
     budgets = rowwise.ratio(np.where(advertised, spend, np.nan), rowwise.mean(spend, advertised)[:, None], np.nan)
     least, most = rowwise.quantiles(budgets, 0, 1)
     for at, finding in enumerate(findings):
         if not advertised[at].any():
             continue
         today = yearly_spend[at] / finding.figures["current_demand"]
-        is_told = not (finding.held or np.isnan(gamma[at]))
+        is_identified = not (finding.held or np.isnan(gamma[at]))
         # With no γ, spend would look like pure waste, and cutting it like a gain. So the plan keeps it as it is.
-        low, high = (today * budget[at] ** (1 / (1 + gamma[at])) if is_told else today for budget in (least, most))
+        low, high = (
+            today * budget[at] ** (1 / (1 + gamma[at])) if is_identified else today for budget in (least, most)
+        )
         finding.figures |= {"current_advertising": today, "min_advertising": low, "max_advertising": high}
-        if is_told:
+        if is_identified:
             finding.give("advertising_elasticity", Estimate(gamma[at], error[at]))
         else:
             finding.notes.append("The history can't tell the advertising elasticity, so advertising stays as it is.")
 
 
-def _give_rivals(effects: Effects, findings: list[Finding]) -> None:
-    assert effects.series.rival_price is not None
+def _give_rivals(effects: Effects, findings: list[ItemFit]) -> None:
+    assert effects.panel.rival_price is not None
     slope, error = effects.slope(RIVALS)
     scale = 1 + np.nan_to_num(_gamma(effects)[0])
-    for at in np.flatnonzero(~np.isnan(effects.series.rival_price[:, 0])):
+    for at in np.flatnonzero(~np.isnan(effects.panel.rival_price[:, 0])):
         if not findings[at].held:
             findings[at].give_cross_elasticity(Estimate(slope[at] * scale[at], error[at] * scale[at]))
 
 
-def _give(findings: list[Finding], **columns: Floats) -> None:
+def _give(findings: list[ItemFit], **columns: Floats) -> None:
     for name, column in columns.items():
         for finding, value in zip(findings, column.tolist(), strict=True):
             finding.figures[name] = value

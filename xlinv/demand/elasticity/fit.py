@@ -8,18 +8,18 @@ from math import nan
 import numpy as np
 
 from xlinv.demand import rowwise
-from xlinv.demand.cleaning.build_panel import series_of
+from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.elasticity import log_log
 from xlinv.demand.elasticity.counts import fit_counts
 from xlinv.demand.elasticity.demand_curve import Estimate
 from xlinv.demand.elasticity.method import is_plain_daily, suits_logarithms
 from xlinv.demand.elasticity.observations import sales_by_item
 from xlinv.demand.elasticity.periods import periods_per_year
-from xlinv.demand.elasticity.result import Finding, why_unusable
+from xlinv.demand.elasticity.result import ItemFit, why_unusable
 from xlinv.demand.elasticity.today import NO_RECENT_SALES
 from xlinv.demand.elasticity.undated import Undated
 from xlinv.demand.history import URGENT, History
-from xlinv.demand.panel import Reading, Series
+from xlinv.demand.panel import PeriodStatus, SalesPanel
 from xlinv.demand.regression import empirical_bayes
 from xlinv.model.arrays import Column, Mask, Table
 from xlinv.model.messages import kept_brief
@@ -37,21 +37,21 @@ _RIVALS = ("cross_elasticity", "cross_elasticity_se")
 _SILENT_DAYS = 7
 
 
-def fit(history: History, series: Series | None = None) -> Table:
+def fit(history: History, panel: SalesPanel | None = None) -> Table:
     """A row for each item. An `invalid` one has no figures, and a `held` one none that rests on an elasticity."""
-    table = fit_in_full(history, series or series_of(history))
+    table = fit_in_full(history, panel or build_panel(history))
     table["message"] = kept_brief(table["message"], "INV_SALES")
     return table
 
 
-def fit_in_full(history: History, series: Series) -> Table:
+def fit_in_full(history: History, panel: SalesPanel) -> Table:
     """The same, with messages of any length."""
-    findings = _findings(history, series)
+    findings = _findings(history, panel)
     for each in findings:
         each.give("price_elasticity", each.alpha or Estimate())
-    _note_silence(series, findings, history.include_inactive)
-    _note_missing_rivals(history, series, findings)
-    is_inactive = series.inactive & ~series.faults.mask(series.count) & (not history.include_inactive)
+    _note_silence(panel, findings, history.include_inactive)
+    _note_missing_rivals(history, panel, findings)
+    is_inactive = panel.inactive & ~panel.faults.mask(panel.count) & (not history.include_inactive)
     statuses = [
         Status.INACTIVE if inactive else Status.INVALID if each.failure else Status.HELD if each.held else Status.FITTED
         for each, inactive in zip(findings, is_inactive.tolist(), strict=True)
@@ -70,27 +70,27 @@ def fit_in_full(history: History, series: Series) -> Table:
         table |= {"category": history.category} | {name: figures(name) for name in _RIVALS}
     if history.prices_include_tax:
         table["prices_include_tax"] = np.full(history.count, "yes", dtype=object)
-    readings = (part.render(history.count) for part in series.notes.split(*URGENT))
-    table["message"] = np.array(list(map(Finding.message, findings, *readings)), dtype=object)
+    readings = (part.render(history.count) for part in panel.notes.split(*URGENT))
+    table["message"] = np.array(list(map(ItemFit.message, findings, *readings)), dtype=object)
     return table
 
 
-def _findings(history: History, series: Series) -> list[Finding]:
-    findings = [Finding(failure=fault) for fault in series.faults.render(series.count)]
-    for finding in compress(findings, ~rowwise.ever(series.units > 0)):
+def _findings(history: History, panel: SalesPanel) -> list[ItemFit]:
+    findings = [ItemFit(failure=fault) for fault in panel.faults.render(panel.count)]
+    for finding in compress(findings, ~rowwise.ever(panel.units > 0)):
         finding.failure = finding.failure or "The history shows no sale of this item."
     is_valid = np.array([not each.failure for each in findings])
-    undated = Undated(series) if history.day is None else None
-    by_counts = partial(fit_counts, series, follow_drift=history.level == "today" and not undated)
+    undated = Undated(panel) if history.day is None else None
+    by_counts = partial(fit_counts, panel, follow_drift=history.level == "today" and not undated)
 
-    by_logs = is_valid & suits_logarithms(series)
-    is_daily = series.has_weekdays and not undated
+    by_logs = is_valid & suits_logarithms(panel)
+    is_daily = panel.has_weekdays and not undated
     counts = by_counts(is_valid if is_daily else is_valid & ~by_logs)
     if is_daily:
-        by_logs &= is_plain_daily(history, series, counts)
+        by_logs &= is_plain_daily(history, panel, counts)
         if history.pooling == "none":
-            by_logs &= ~log_log.fit_plain_days(series, by_logs, counts)
-    logs = _fit_logs(history, series, by_logs, undated, findings)
+            by_logs &= ~log_log.fit_plain_days(panel, by_logs, counts)
+    logs = _fit_logs(history, panel, by_logs, undated, findings)
     findings = [own if by_logs[at] else counts.get(at, own) for at, own in enumerate(findings)]
 
     pooled = _pooled(findings) if history.pooling == "partial" else {}
@@ -100,12 +100,12 @@ def _findings(history: History, series: Series) -> list[Finding]:
     log_log.complete([each for each in logs.values() if not each.finding.held], history.level == "today")
 
     held = {at: each.held for at, each in enumerate(findings) if by_logs[at] and each.held}
-    again = np.isin(np.arange(series.count), [*held, *(pooled.keys() - logs.keys())])
+    again = np.isin(np.arange(panel.count), [*held, *(pooled.keys() - logs.keys())])
     for at, finding in by_counts(again, held=held, pooled=pooled).items():
         finding.warnings[:0] = findings[at].warnings if at in held else []
         findings[at] = finding
 
-    shared = _period_notes(history, series)
+    shared = _period_notes(history, panel)
     for finding in compress(findings, again | ~by_logs):
         finding.notes += shared
     if history.pooling == "partial" and not pooled:
@@ -119,10 +119,10 @@ def _findings(history: History, series: Series) -> list[Finding]:
 
 
 def _fit_logs(
-    history: History, series: Series, wanted: Mask, undated: Undated | None, findings: list[Finding]
+    history: History, panel: SalesPanel, wanted: Mask, undated: Undated | None, findings: list[ItemFit]
 ) -> dict[int, log_log.LogFit]:
     logs = {}
-    for at, sales, notes in sales_by_item(history, series, wanted):
+    for at, sales, notes in sales_by_item(history, panel, wanted):
         findings[at].notes = notes
         if undated and undated.has_no_latest[at]:
             sales = replace(sales, day=np.zeros_like(sales.day))
@@ -131,16 +131,16 @@ def _fit_logs(
     return logs
 
 
-def _period_notes(history: History, series: Series) -> list[str]:
+def _period_notes(history: History, panel: SalesPanel) -> list[str]:
     notes: list[str] = []
-    if not (series.source and series.source.are_lines) and (history.day is None or series.past > 1):
-        periods_per_year(None if history.day is None else series.days[: series.past], history.period, notes)
-    elif series.past == 1 and history.period is None:
-        notes.append(f"The one date is taken to cover a {series.period_name}; set period if it does not.")
+    if not (panel.source and panel.source.are_lines) and (history.day is None or panel.past > 1):
+        periods_per_year(None if history.day is None else panel.days[: panel.past], history.period, notes)
+    elif panel.past == 1 and history.period is None:
+        notes.append(f"The one date is taken to cover a {panel.period_name}; set period if it does not.")
     return notes
 
 
-def _pooled(findings: list[Finding]) -> dict[int, Estimate]:
+def _pooled(findings: list[ItemFit]) -> dict[int, Estimate]:
     """Items whose demand rises with price count as evidence too; leaving them out would bias the mean upward."""
     own = {at: each.alone for at, each in enumerate(findings) if each.alone}
     if len(own) < empirical_bayes.FEWEST_ITEMS:
@@ -153,28 +153,28 @@ def _pooled(findings: list[Finding]) -> dict[int, Estimate]:
     }
 
 
-def _note_silence(series: Series, findings: list[Finding], include_inactive: bool) -> None:
-    last_sale = rowwise.last_true(series.units > 0)
-    days = np.rint((series.past - 1 - last_sale) * series.period_days).astype(np.intp)
-    for at in np.flatnonzero(series.inactive & (last_sale >= 0)):
+def _note_silence(panel: SalesPanel, findings: list[ItemFit], include_inactive: bool) -> None:
+    last_sale = rowwise.last_true(panel.units > 0)
+    days = np.rint((panel.past - 1 - last_sale) * panel.period_days).astype(np.intp)
+    for at in np.flatnonzero(panel.inactive & (last_sale >= 0)):
         outcome = (
             "its figures may be out of date" if include_inactive else "it gets no plan unless include_inactive=yes"
         )
         since = counted(int(days[at]) // 7, "week")
         findings[at].silence = f"{NO_RECENT_SALES}: the last was {since} before the history ends, so {outcome}."
-    if series.reading is not None:
-        is_absent = rowwise.last_true(series.reading == Reading.NOT_ON_OFFER) > last_sale
-        for at in np.flatnonzero(is_absent & ~series.inactive & (days > _SILENT_DAYS)):
+    if panel.reading is not None:
+        is_absent = rowwise.last_true(panel.reading == PeriodStatus.NOT_ON_OFFER) > last_sale
+        for at in np.flatnonzero(is_absent & ~panel.inactive & (days > _SILENT_DAYS)):
             findings[at].silence = f"It has not sold for {days[at]} days; check that it is still on offer."
 
 
-def _note_missing_rivals(history: History, series: Series, findings: list[Finding]) -> None:
+def _note_missing_rivals(history: History, panel: SalesPanel, findings: list[ItemFit]) -> None:
     if history.category is None:
         return
-    if series.rival_price is None:
+    if panel.rival_price is None:
         reason, items = "Rivals' prices can be compared only by date", history.category != ""
     else:
         reason = "No other item of its category has a price"
-        items = np.isnan(series.rival_price[:, 0]) & (history.category != "")
+        items = np.isnan(panel.rival_price[:, 0]) & (history.category != "")
     for at in np.flatnonzero(items):
         findings[at].notes.append(f"{reason}, so there is no cross elasticity.")

@@ -11,11 +11,11 @@ from xlinv.demand.elasticity.cost_curve import fit_cost
 from xlinv.demand.elasticity.demand_curve import Curve, Estimate, cross_elasticity, fit_demand, todays_point
 from xlinv.demand.elasticity.influence import check_outliers
 from xlinv.demand.elasticity.observations import Sales
-from xlinv.demand.elasticity.result import Finding, why_unusable
+from xlinv.demand.elasticity.result import ItemFit, why_unusable
 from xlinv.demand.elasticity.today import check_latest, regular_sales
 from xlinv.demand.forecasting.level import CLEAR, Level, drift_note, level_of
 from xlinv.demand.history import CannotFit
-from xlinv.demand.panel import Series
+from xlinv.demand.panel import SalesPanel
 from xlinv.demand.regression.ols import Controls, explains_more
 from xlinv.demand.regression.poisson import LEVEL_DAYS, LEVEL_PERIODS, level_basis
 from xlinv.model.arrays import Floats, Mask
@@ -31,13 +31,13 @@ _MATERIAL_SHIFT, _MATERIAL_DRIFT = 0.1, 0.05
 
 @dataclass
 class LogFit:
-    finding: Finding
+    finding: ItemFit
     sales: Sales
     curve: Curve
     is_dated: bool
 
 
-def fit_logs(sales: Sales, is_dated: bool, finding: Finding) -> LogFit | None:
+def fit_logs(sales: Sales, is_dated: bool, finding: ItemFit) -> LogFit | None:
     """None where the elasticity can't be told, with the reason in `finding`."""
     notes: list[str] = []
     try:
@@ -57,7 +57,7 @@ def fit_logs(sales: Sales, is_dated: bool, finding: Finding) -> LogFit | None:
     return LogFit(finding, sales, curve, is_dated)
 
 
-def _with_level(sales: Sales, plain: Curve, finding: Finding) -> Sales | None:
+def _with_level(sales: Sales, plain: Curve, finding: ItemFit) -> Sales | None:
     """The sales with a slowly moving level held fixed, where a drift in demand would pass for the price's effect."""
     log_price, log_quantity = np.log(sales.price), np.log(sales.quantity)
     if not _is_slow(log_price) or (level := _moving_level(sales)) is None:
@@ -96,16 +96,16 @@ def _differs(with_level: Estimate, plain: Estimate) -> bool:
     return abs(with_level.value - plain.value) > max(2 * with_level.error, _MATERIAL_SHIFT * abs(with_level.value))
 
 
-def fit_plain_days(series: Series, wanted: Mask, findings: Mapping[int, Finding]) -> Mask:
+def fit_plain_days(panel: SalesPanel, wanted: Mask, findings: Mapping[int, ItemFit]) -> Mask:
     """The same least squares for many items at once, where price is all there is to fit. Gives those it served.
 
     Their findings are the Poisson regression's, whose figures are replaced.
     """
-    served = np.zeros(series.count, dtype=np.bool_)
-    if series.controls or series.advertising_spend is not None or series.rival_price is not None:
+    served = np.zeros(panel.count, dtype=np.bool_)
+    if panel.controls or panel.advertising_spend is not None or panel.rival_price is not None:
         return served
     rows = np.flatnonzero(wanted)
-    units, price = series.units[rows], series.price[rows]
+    units, price = panel.units[rows], panel.price[rows]
     known = units > 0
     x, y = rowwise.centred(np.log(price), known), rowwise.centred(np.log(units), known)
     spread, periods = rowwise.dot(x, x), rowwise.count(known)
@@ -115,9 +115,9 @@ def fit_plain_days(series: Series, wanted: Mask, findings: Mapping[int, Finding]
     errors = np.sqrt(rowwise.ratio(squares, (periods - 2) * spread))
     explained = 1 - rowwise.ratio(squares, rowwise.dot(y, y))
     is_simple = (periods >= _LONG_DAYS) & (np.abs(misses).max(axis=1, initial=0) < 1)
-    if series.unit_cost is not None:
-        is_simple &= ~(np.fmax.reduce(series.unit_cost[rows], axis=1) > np.fmin.reduce(series.unit_cost[rows], axis=1))
-    weekdays = rowwise.count(known @ (series.weekday[:, None] == np.arange(7)))
+    if panel.unit_cost is not None:
+        is_simple &= ~(np.fmax.reduce(panel.unit_cost[rows], axis=1) > np.fmin.reduce(panel.unit_cost[rows], axis=1))
+    weekdays = rowwise.count(known @ (panel.weekday[:, None] == np.arange(7)))
     for at in np.flatnonzero(is_simple & (weekdays > _MOST_OF_A_WEEK)):
         finding, alpha = findings[rows[at]], Estimate(float(alphas[at]), float(errors[at]))
         if not why_unusable(alpha):

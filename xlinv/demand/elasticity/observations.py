@@ -9,7 +9,7 @@ import numpy as np
 
 from xlinv.demand.elasticity.periods import periods_per_year
 from xlinv.demand.history import History
-from xlinv.demand.panel import Reading, Series, Source
+from xlinv.demand.panel import PeriodStatus, SalesPanel, Source
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.wording import counted
 
@@ -57,23 +57,23 @@ class Sales:
         return self.latest(self.price, self.quantity if self.day[0] < self.day[-1] else None)
 
 
-def sales_by_item(history: History, series: Series, wanted: Mask) -> Iterator[tuple[int, Sales, list[str]]]:
+def sales_by_item(history: History, panel: SalesPanel, wanted: Mask) -> Iterator[tuple[int, Sales, list[str]]]:
     """Each wanted item, its sales with a positive price and quantity in every row, and what was left out."""
-    source = series.source
-    if not wanted.any() or source is None or series.reading is None:
+    source = panel.source
+    if not wanted.any() or source is None or panel.reading is None:
         return
-    rows = np.flatnonzero(wanted[history.item] & (source.period >= 0) & (source.period < series.past))
-    reading = series.reading[history.item[rows], source.period[rows]]
-    is_shut = (reading == Reading.CLOSED) & (history.quantity[rows] > 0)
-    rows = rows[~is_shut & ~np.isin(reading, (Reading.INCOMPLETE, Reading.NO_LONGER_SOLD, Reading.CODE))]
+    rows = np.flatnonzero(wanted[history.item] & (source.period >= 0) & (source.period < panel.past))
+    reading = panel.reading[history.item[rows], source.period[rows]]
+    is_shut = (reading == PeriodStatus.CLOSED) & (history.quantity[rows] > 0)
+    rows = rows[~is_shut & ~np.isin(reading, (PeriodStatus.INCOMPLETE, PeriodStatus.NO_LONGER_SOLD, PeriodStatus.CODE))]
     rows = rows[np.lexsort((source.period[rows], history.item[rows]))]
     starts = np.searchsorted(history.item[rows], np.arange(history.count + 1))
     for at in np.flatnonzero(wanted).tolist():
         own, notes = rows[starts[at] : starts[at + 1]], list[str]()
-        sales = _totals(history, series, source, own, at) if source.are_lines else _periods(history, source, own)
-        if series.rival_price is not None and not np.isnan(series.rival_price[at, 0]):
+        sales = _totals(history, panel, source, own, at) if source.are_lines else _periods(history, source, own)
+        if panel.rival_price is not None and not np.isnan(panel.rival_price[at, 0]):
             periods = np.unique(source.period[own]) if source.are_lines else source.period[own]
-            sales = replace(sales, rival_price=series.rival_price[at, periods])
+            sales = replace(sales, rival_price=panel.rival_price[at, periods])
         yield at, _usable(sales, history.day is not None, None if source.are_lines else history.period, notes), notes
 
 
@@ -93,20 +93,20 @@ def _periods(history: History, source: Source, rows: Index) -> Sales:
     )
 
 
-def _totals(history: History, series: Series, source: Source, lines: Index, at: int) -> Sales:
+def _totals(history: History, panel: SalesPanel, source: Source, lines: Index, at: int) -> Sales:
     periods, first = np.unique(source.period[lines], return_index=True)
 
     def optional(values: Floats | None) -> Floats:
         return np.full(periods.size, np.nan) if values is None else values[at, periods]
 
     return Sales(
-        series.price[at, periods],
-        series.units[at, periods],
-        optional(series.advertising_spend),
-        optional(series.unit_cost),
-        series.days[periods],
+        panel.price[at, periods],
+        panel.units[at, periods],
+        optional(panel.advertising_spend),
+        optional(panel.unit_cost),
+        panel.days[periods],
         lines[first] if history.row is None else history.row[lines[first]],
-        {name: values[at, periods] for name, values in series.controls.items()},
+        {name: values[at, periods] for name, values in panel.controls.items()},
     )
 
 

@@ -11,7 +11,7 @@ _NOTICEABLE_SHIFT = 0.005
 
 
 @dataclass
-class Finding:
+class ItemFit:
     failure: str = ""
     """Why there is not even a demand."""
     held: str = ""

@@ -5,8 +5,8 @@ import numpy as np
 from xlinv.demand import rowwise
 from xlinv.demand.cleaning.frequency import LONGEST_UNDATED
 from xlinv.demand.elasticity.method import is_sparse
-from xlinv.demand.elasticity.result import Finding
-from xlinv.demand.panel import Series
+from xlinv.demand.elasticity.result import ItemFit
+from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Floats, Mask
 
 _SORTED_VALUES, _MANY_ROWS = 8, 30
@@ -14,15 +14,15 @@ _ADVICE = "Add a date column, or name the stores with item=."
 
 
 class Undated:
-    def __init__(self, series: Series) -> None:
-        self._series = series
-        self._rows = (~np.isnan(series.units)).sum(axis=1)
-        self._is_too_long = self._rows * series.period_days > LONGEST_UNDATED
-        self._is_sorted = _is_sorted(series.price) | _is_sorted(series.units)
+    def __init__(self, panel: SalesPanel) -> None:
+        self._series = panel
+        self._rows = (~np.isnan(panel.units)).sum(axis=1)
+        self._is_too_long = self._rows * panel.period_days > LONGEST_UNDATED
+        self._is_sorted = _is_sorted(panel.price) | _is_sorted(panel.units)
         self.has_no_latest: Mask = self._is_too_long | (self._is_sorted & (self._rows >= _MANY_ROWS))
         """The items whose last row is not today's. Their average stands for it, whatever the order."""
 
-    def warn(self, findings: list[Finding]) -> None:
+    def warn(self, findings: list[ItemFit]) -> None:
         are_lines = self._is_too_long & is_sparse(self._series)
         for at in np.flatnonzero(self._is_too_long | self._is_sorted):
             finding, rows = findings[at], f"{self._rows[at]:,} undated rows"
@@ -40,7 +40,7 @@ class Undated:
                 finding.doubts.append("The rows are sorted by price or quantity, so the last may not be today's.")
 
 
-def _move_to(price: float, finding: Finding) -> None:
+def _move_to(price: float, finding: ItemFit) -> None:
     if finding.alpha:
         finding.figures["current_demand"] *= (finding.figures["current_price"] / price) ** finding.alpha.value
     finding.figures["current_price"] = price

@@ -18,7 +18,7 @@ from xlinv.demand.forecasting.decomposition import Patterns, patterns_of, usual_
 from xlinv.demand.forecasting.diagnostics import doubts
 from xlinv.demand.forecasting.promotions import coming_lift
 from xlinv.demand.forecasting.state_space import Levels, Observed
-from xlinv.demand.panel import Series
+from xlinv.demand.panel import SalesPanel
 from xlinv.demand.regression import covariates
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.messages import Messages
@@ -69,29 +69,29 @@ class Forecast:
         return np.where(self.by_weight[:, None] & (total < _FEW_BUYERS * dispersion), 0, low), high
 
 
-def forecast(series: Series, days: int) -> Forecast:
+def forecast(panel: SalesPanel, days: int) -> Forecast:
     """The `days` after the history ends."""
-    if not series.past:
-        unknown, each = np.full(series.count, np.nan), np.ones((series.count, 1))
+    if not panel.past:
+        unknown, each = np.full(panel.count, np.nan), np.ones((panel.count, 1))
         mean, pattern = each * np.full(days, np.nan), each * np.ones(7)
-        return Forecast(int(series.days[0]), mean, unknown, unknown, pattern, unknown, unknown > 0, Messages())
-    return _Model.fitted(series, series.past, days).forecast(series, days)
+        return Forecast(int(panel.days[0]), mean, unknown, unknown, pattern, unknown, unknown > 0, Messages())
+    return _Model.fitted(panel, panel.past, days).forecast(panel, days)
 
 
-def past_forecasts(series: Series, origins: Iterable[int], days: int) -> list[Forecast]:
+def past_forecasts(panel: SalesPanel, origins: Iterable[int], days: int) -> list[Forecast]:
     """For each origin, a number of past periods, the forecast of that morning. No later sale has a part in it.
 
     The levels follow every day. The patterns and the effects, which change slowly and cost most, are fitted again
     every two weeks, and more often while the history is short.
     """
-    origins = [min(origin, series.past) for origin in origins]
+    origins = [min(origin, panel.past) for origin in origins]
     found, model = [], None
     for origin in origins:
-        known = as_known_on(series, origin)
+        known = as_known_on(panel, origin)
         if not origin:
             found.append(forecast(known, days))
             continue
-        lasts = min(_REFIT_DAYS / series.period_days, _REFIT_GROWTH * origin)
+        lasts = min(_REFIT_DAYS / panel.period_days, _REFIT_GROWTH * origin)
         if model is None or not 0 <= origin - model.past < lasts:
             model = _Model.fitted(known, max(origins), days)
         found.append(model.brought_up_to(known).forecast(known, days))
@@ -108,24 +108,24 @@ class _Model:
     levels: Levels
 
     @classmethod
-    def fitted(cls, series: Series, last_origin: int, days: int) -> _Model:
-        past = series.past
-        calendar = Calendar.of(series, max(last_origin + int(days / series.period_days) + 2, series.days.size))
-        lift = np.ones((series.count, calendar.start.size))
-        if series.controls or series.advertising_spend is not None or (series.price > 0).any():
-            lift[:, : series.days.size] = covariates.lift(series)
-        observed = _observed(series, slice(past), lift, calendar)
+    def fitted(cls, panel: SalesPanel, last_origin: int, days: int) -> _Model:
+        past = panel.past
+        calendar = Calendar.of(panel, max(last_origin + int(days / panel.period_days) + 2, panel.days.size))
+        lift = np.ones((panel.count, calendar.start.size))
+        if panel.controls or panel.advertising_spend is not None or (panel.price > 0).any():
+            lift[:, : panel.days.size] = covariates.lift(panel)
+        observed = _observed(panel, slice(past), lift, calendar)
         by_weight = rowwise.are_weighed(observed.sold)
         patterns = patterns_of(observed, calendar, by_weight)
         levels = Levels.of(
-            patterns.counted(observed, calendar, slice(past)), patterns.noise(by_weight), series.period_days
+            patterns.counted(observed, calendar, slice(past)), patterns.noise(by_weight), panel.period_days
         )
         return cls(past, calendar, lift, patterns, by_weight, levels)
 
-    def brought_up_to(self, series: Series) -> _Model:
-        """With the levels moved by the periods of `series` that have passed since the fit."""
-        since = slice(self.past, series.past)
-        observed = _observed(series, since, self.lift, self.calendar)
+    def brought_up_to(self, panel: SalesPanel) -> _Model:
+        """With the levels moved by the periods of `panel` that have passed since the fit."""
+        since = slice(self.past, panel.past)
+        observed = _observed(panel, since, self.lift, self.calendar)
         patterns, by_weight, levels = self.patterns, self.by_weight, self.levels
         if (is_new := (patterns.mean == 0) & observed.sold.any(axis=1)).any():
             by_weight = np.where(is_new, rowwise.are_weighed(observed.sold), by_weight)
@@ -135,24 +135,24 @@ class _Model:
                 dispersion=np.where(is_new, usual_dispersion(mean, np.where(by_weight, 0.0, 1.0)), patterns.dispersion),
             )
             levels = levels.replaced(is_new, Levels.start(patterns.noise(by_weight)))
-        levels = levels.after(patterns.counted(observed, self.calendar, since), series.period_days)
-        return replace(self, past=series.past, patterns=patterns, by_weight=by_weight, levels=levels)
+        levels = levels.after(patterns.counted(observed, self.calendar, since), panel.period_days)
+        return replace(self, past=panel.past, patterns=patterns, by_weight=by_weight, levels=levels)
 
-    def forecast(self, series: Series, days: int) -> Forecast:
+    def forecast(self, panel: SalesPanel, days: int) -> Forecast:
         calendar, patterns, past = self.calendar, self.patterns, self.past
         first_day = int(calendar.start[past])
         period = np.searchsorted(calendar.start, first_day + np.arange(days), side="right") - 1 - past
         ahead = slice(past, past + int(period.max(initial=0)) + 1)
-        outlook = self.levels.outlook(ahead.stop - past, series.period_days)
-        known = np.where((series.units[:, :past] >= 0).any(axis=1), 1, np.nan)
+        outlook = self.levels.outlook(ahead.stop - past, panel.period_days)
+        known = np.where((panel.units[:, :past] >= 0).any(axis=1), 1, np.nan)
         level = outlook.level * (known * patterns.mean)[:, None]
         season = patterns.seasons(calendar, ahead)
-        level *= season / series.period_days
+        level *= season / panel.period_days
 
-        weekday, coming = calendar.weekday[ahead], coming_lift(series, self.lift, ahead)
-        weights = patterns.weekday * ~_closed_weekdays(series)
+        weekday, coming = calendar.weekday[ahead], coming_lift(panel, self.lift, ahead)
+        weights = patterns.weekday * ~_closed_weekdays(panel)
         mean = level * weights[:, weekday] * coming.lift
-        closed = series.closed[:, ahead]
+        closed = panel.closed[:, ahead]
         mean[:, : closed.shape[1]] *= ~closed
         variance = outlook.variance + patterns.weekday_variance[:, weekday] + coming.variance
         variance += (_SEASON_ERROR * np.log(season / patterns.seasons(calendar, slice(past - 1, past)))) ** 2
@@ -165,21 +165,21 @@ class _Model:
             rowwise.ratio(weights, average[:, None], 1.0),
             level[:, 0] * average,
             self.by_weight,
-            doubts(series, calendar, self.lift, coming, ahead),
+            doubts(panel, calendar, self.lift, coming, ahead),
             np.sqrt(variance)[:, period],
             calendar.length[ahead][period],
             coming.swing[..., period],
         )
 
 
-def _observed(series: Series, periods: slice, lift: Floats, calendar: Calendar) -> Observed:
-    units, sold_out = series.units[:, periods], series.sold_out[:, periods]
+def _observed(panel: SalesPanel, periods: slice, lift: Floats, calendar: Calendar) -> Observed:
+    units, sold_out = panel.units[:, periods], panel.sold_out[:, periods]
     sold = np.fmax(units, 0)
     # With nothing on the shelf, a period says only that demand was 0 or more.
     is_evidence = ~np.isnan(units) & ~(sold_out & (sold == 0))
-    exposure = is_evidence * lift[:, periods] * (calendar.length[periods] / series.period_days)
+    exposure = is_evidence * lift[:, periods] * (calendar.length[periods] / panel.period_days)
     return Observed(sold, exposure, sold_out & is_evidence)
 
 
-def _closed_weekdays(series: Series) -> Mask:
-    return np.zeros((series.count, 7), dtype=np.bool_) if series.closed_weekdays is None else series.closed_weekdays
+def _closed_weekdays(panel: SalesPanel) -> Mask:
+    return np.zeros((panel.count, 7), dtype=np.bool_) if panel.closed_weekdays is None else panel.closed_weekdays

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlinv.demand import rowwise
 from xlinv.demand.cleaning.regular_price import is_on
-from xlinv.demand.panel import Series
+from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Floats, Index, Mask
 
 _USUAL_DAYS = 182
@@ -30,36 +30,36 @@ class Coming(NamedTuple):
     """By item: whether a plan goes so far beyond the history that its effect was limited."""
 
 
-def coming_lift(series: Series, lift: Floats, ahead: slice) -> Coming:
+def coming_lift(panel: SalesPanel, lift: Floats, ahead: slice) -> Coming:
     """`lift` is 1 at today's price, and covers the past and the periods `ahead`."""
-    past, planned = series.past, lift[:, ahead]
-    recent = slice(max(past - max(round(_USUAL_DAYS / series.period_days), _FEWEST_PERIODS), 0), past)
+    past, planned = panel.past, lift[:, ahead]
+    recent = slice(max(past - max(round(_USUAL_DAYS / panel.period_days), _FEWEST_PERIODS), 0), past)
     # A constant elasticity knows no bounds, but a shop has only so many customers.
     most = _BEYOND_SEEN * lift[:, :past].max(axis=1, keepdims=True, initial=1)
     logs, swing = np.log(np.minimum(planned, most)), np.zeros((2, *planned.shape))
-    ends_in_cut = np.zeros(series.count, dtype=np.bool_)
+    ends_in_cut = np.zeros(panel.count, dtype=np.bool_)
 
-    unplanned = np.maximum(np.arange(planned.shape[1]) - _last_planned(series, ahead)[:, None], 0)
-    seen = ~np.isnan(series.units[:, recent])
+    unplanned = np.maximum(np.arange(planned.shape[1]) - _last_planned(panel, ahead)[:, None], 0)
+    seen = ~np.isnan(panel.units[:, recent])
     if (rows := np.flatnonzero(unplanned.any(axis=1) & (seen & (lift[:, recent] != 1)).any(axis=1))).size:
         before, seen = np.log(lift[rows, recent]), seen[rows]
         low, usual, high = rowwise.quantiles(np.where(seen, before, np.nan), 0.1, 0.5, 0.9)
         kept = np.clip(rowwise.persistence(before, seen), 0, 1)[:, None] ** unplanned[rows]
-        ends_in_cut[rows] = (usual < -_CUT) & _is_cheap(series.price[rows, recent])
+        ends_in_cut[rows] = (usual < -_CUT) & _is_cheap(panel.price[rows, recent])
         logs[rows] += np.where(ends_in_cut[rows, None], np.log(kept + (1 - kept) * np.exp(usual)[:, None]), 0)
         swing[:, rows] = np.maximum([logs[rows] - low[:, None], high[:, None] - logs[rows]], 0) * np.sqrt(1 - kept**2)
 
-    latest = np.log(lift[:, max(past - max(round(7 / series.period_days), 1), 0) : past])
+    latest = np.log(lift[:, max(past - max(round(7 / panel.period_days), 1), 0) : past])
     variance = (_ERROR * (logs - latest.mean(axis=1, keepdims=True))) ** 2
     return Coming(np.exp(logs), variance, swing, ends_in_cut, (planned > most).any(axis=1))
 
 
-def _last_planned(series: Series, ahead: slice) -> Index:
+def _last_planned(panel: SalesPanel, ahead: slice) -> Index:
     """By item, the last coming period with a price or a control, or -1. Up to there, no plan means no change."""
-    is_planned = series.price[:, ahead] > 0
-    for control in series.controls.values():
+    is_planned = panel.price[:, ahead] > 0
+    for control in panel.controls.values():
         is_planned |= is_on(control[:, ahead])
-    return rowwise.last_true(is_planned) if is_planned.size else np.full(series.count, -1)
+    return rowwise.last_true(is_planned) if is_planned.size else np.full(panel.count, -1)
 
 
 def _is_cheap(price: Floats) -> Mask:

@@ -17,8 +17,8 @@ from xlinv.demand.cleaning.regular_price import (
     with_weekly_prices,
 )
 from xlinv.demand.elasticity.demand_curve import SPARE_ROWS, SPEND_FOLLOWS_SALES
-from xlinv.demand.panel import Series
-from xlinv.demand.regression.poisson import LEVEL_DAYS, LEVEL_PERIODS, Calendar, Fitted, regress_counts
+from xlinv.demand.panel import SalesPanel
+from xlinv.demand.regression.poisson import LEVEL_DAYS, LEVEL_PERIODS, Fitted, TimeFixedEffects, regress_counts
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.messages import Messages
 
@@ -39,7 +39,7 @@ _MOSTLY_SOLD_OUT = 0.85
 _WILD, _WILD_COUNT, _PRICE_CUT = 8, 20, -0.15
 
 
-class Untold(IntEnum):
+class NotIdentified(IntEnum):
     """Why the sales can't tell the price elasticity."""
 
     TOLD = 0
@@ -56,7 +56,7 @@ class Untold(IntEnum):
 class Effects:
     """Of some items of a series, each with a sale."""
 
-    series: Series
+    panel: SalesPanel
     prices: Prices
     units: Floats
     """The past periods that were fitted; NaN for the others."""
@@ -72,9 +72,9 @@ class Effects:
     def slope(self, label: str) -> tuple[Floats, Floats]:
         """With its standard error; NaN for an item in which that regressor never moved."""
         if label not in self.labels:
-            return np.full(self.series.count, np.nan), np.full(self.series.count, np.nan)
+            return np.full(self.panel.count, np.nan), np.full(self.panel.count, np.nan)
         at = self.labels.index(label)
-        moves = _moves(self.regressors[:, at, : self.series.past], ~np.isnan(self.units))
+        moves = _moves(self.regressors[:, at, : self.panel.past], ~np.isnan(self.units))
         error = np.sqrt(self.fitted.covariance[:, at, at])
         return np.where(moves, self.fitted.slopes[:, at], np.nan), np.where(moves, error, np.nan)
 
@@ -85,7 +85,7 @@ class Effects:
 
     def usual_lift(self) -> Floats:
         """Of the regressors that are 0 at their average, such as the weather: their factors average more than 1."""
-        known, past = ~np.isnan(self.units), self.regressors[:, 1:, : self.series.past]
+        known, past = ~np.isnan(self.units), self.regressors[:, 1:, : self.panel.past]
         is_centred = np.abs(np.einsum("ikt,it->ik", past, known)) < 1e-6
         return rowwise.mean(np.exp(np.einsum("ik,ikt->it", self.fitted.slopes[:, 1:] * is_centred, past)), known)
 
@@ -98,17 +98,17 @@ class Effects:
         return self.refitted(regressors, items)
 
     def refitted(self, regressors: Floats, items: Mask) -> "Effects":
-        again = _regress(self.series, self.units, regressors, self.labels, np.flatnonzero(items))
+        again = _regress(self.panel, self.units, regressors, self.labels, np.flatnonzero(items))
         merged = {name: column.copy() for name, column in vars(self.fitted).items()}
         for name, column in merged.items():
             column[items] = getattr(again, name)
         return replace(self, regressors=regressors, fitted=Fitted(**merged))
 
 
-def lift(series: Series) -> Floats:
+def lift(panel: SalesPanel) -> Floats:
     """How price and controls move each period's demand, against today's regular price with no promotion."""
-    factors = np.ones(series.units.shape)
-    for rows, effects in effects_by_block(series, np.ones(series.count, dtype=np.bool_)):
+    factors = np.ones(panel.units.shape)
+    for rows, effects in effects_by_block(panel, np.ones(panel.count, dtype=np.bool_)):
         slope, error = effects.slope(PRICE)
         told = effects.without(PRICE, -slope < error)
         # An effect that is mostly noise would spoil a forecast, so each is shrunk by the share that may be.
@@ -118,45 +118,45 @@ def lift(series: Series) -> Floats:
     return factors
 
 
-def effects_by_block(series: Series, wanted: Mask) -> Iterator[tuple[Index, Effects]]:
+def effects_by_block(panel: SalesPanel, wanted: Mask) -> Iterator[tuple[Index, Effects]]:
     """The wanted items that have a sale, a block at a time."""
-    rows = np.flatnonzero(wanted & (series.units[:, : series.past] > 0).any(axis=1))
-    size = max(1, _BLOCK // series.days.size)
-    bare = replace(series, faults=Messages(), notes=Messages(), recorded=None)
+    rows = np.flatnonzero(wanted & (panel.units[:, : panel.past] > 0).any(axis=1))
+    size = max(1, _BLOCK // panel.days.size)
+    bare = replace(panel, faults=Messages(), notes=Messages(), recorded=None)
     for start in range(0, rows.size, size):
         block = rows[start : start + size]
         effects = _effects(bare.take(block))
         if (follows := _price_follows_sales(effects)).any():
-            effects = replace(_effects(with_weekly_prices(effects.series, follows)), is_smoothed=follows)
+            effects = replace(_effects(with_weekly_prices(effects.panel, follows)), is_smoothed=follows)
         yield block, effects
 
 
-def is_mostly_sold_out(series: Series) -> Mask:
+def is_mostly_sold_out(panel: SalesPanel) -> Mask:
     """Such an item's demand has no upper bound in its sales, so they are taken as they are."""
-    return rowwise.mean(series.sold_out, ~np.isnan(series.units)) > _MOSTLY_SOLD_OUT
+    return rowwise.mean(panel.sold_out, ~np.isnan(panel.units)) > _MOSTLY_SOLD_OUT
 
 
-def _effects(series: Series) -> Effects:
-    prices, past = prices_of(series), series.past
-    units = _without_wild(series.units[:, :past], prices.log_ratio[:, :past])
+def _effects(panel: SalesPanel) -> Effects:
+    prices, past = prices_of(panel), panel.past
+    units = _without_wild(panel.units[:, :past], prices.log_ratio[:, :past])
     known = ~np.isnan(units)
     columns = [(PRICE, prices.log_ratio)]
-    if series.rival_price is not None:
-        columns.append((RIVALS, np.nan_to_num(series.rival_price)))
-    if series.advertising_spend is not None:
-        columns += _spend_columns(series.advertising_spend, known)
-    for label in series.controls:
-        columns += [(f"[{label}]", column) for column in _control_columns(series, label, prices, known)]
+    if panel.rival_price is not None:
+        columns.append((RIVALS, np.nan_to_num(panel.rival_price)))
+    if panel.advertising_spend is not None:
+        columns += _spend_columns(panel.advertising_spend, known)
+    for label in panel.controls:
+        columns += [(f"[{label}]", column) for column in _control_columns(panel, label, prices, known)]
     labels = [label for label, _ in columns]
     regressors = np.stack([column * _moves(column[:, :past], known)[:, None] for _, column in columns], axis=1)
 
-    untold = _why_untold(series, prices, units, regressors[:, [label[0] == "[" for label in labels], :past])
-    regressors[untold != Untold.TOLD, 0] = 0
-    fitted = _regress(series, units, regressors, labels, np.arange(series.count))
-    untold[(untold == Untold.TOLD) & (fitted.spare_periods < SPARE_ROWS)] = Untold.FEW_SALES
-    effects = Effects(series, prices, units, untold, regressors, labels, fitted, np.zeros(series.count, np.bool_))
+    untold = _why_untold(panel, prices, units, regressors[:, [label[0] == "[" for label in labels], :past])
+    regressors[untold != NotIdentified.TOLD, 0] = 0
+    fitted = _regress(panel, units, regressors, labels, np.arange(panel.count))
+    untold[(untold == NotIdentified.TOLD) & (fitted.spare_periods < SPARE_ROWS)] = NotIdentified.FEW_SALES
+    effects = Effects(panel, prices, units, untold, regressors, labels, fitted, np.zeros(panel.count, np.bool_))
     effects = _with_likelier_prices(effects)
-    effects = effects.without(PRICE, (untold != Untold.TOLD) & regressors[:, 0].any(axis=1))
+    effects = effects.without(PRICE, (untold != NotIdentified.TOLD) & regressors[:, 0].any(axis=1))
     # A budget that is set from the sales would take the credit for everything.
     return effects.without(SPEND, effects.slope(SPEND)[0] >= SPEND_FOLLOWS_SALES)
 
@@ -166,9 +166,9 @@ def _price_follows_sales(effects: Effects) -> Mask:
 
     A day's average does that when what is left over is marked down: poor sales bring a low price.
     """
-    series, fitted, seen = effects.series, effects.fitted, effects.prices.seen
+    panel, fitted, seen = effects.panel, effects.fitted, effects.prices.seen
     follows = rowwise.mean(seen[:, 1:] != seen[:, :-1], seen[:, 1:] + seen[:, :-1] > 0) > _MOST_DAYS
-    follows &= (effects.untold == Untold.TOLD) & series.has_weekdays
+    follows &= (effects.untold == NotIdentified.TOLD) & panel.has_weekdays
     if follows.any():
         jumps = np.nan_to_num(np.log(seen[follows] / weekly_median(seen[follows])))
         weight = rowwise.dot(fitted.mean[follows], jumps**2)
@@ -180,9 +180,11 @@ def _price_follows_sales(effects: Effects) -> Mask:
 
 def _with_likelier_prices(effects: Effects) -> Effects:
     """A till has no price for a day without a sale. Taking the nearest one would understate the elasticity."""
-    known, past = ~np.isnan(effects.units), effects.series.past
+    known, past = ~np.isnan(effects.units), effects.panel.past
     is_seen, fitted = ~np.isnan(effects.prices.seen), effects.fitted
-    items = (effects.untold == Untold.TOLD) & (rowwise.mean(~is_seen & (effects.units == 0), known) > _OFTEN_UNPRICED)
+    items = (effects.untold == NotIdentified.TOLD) & (
+        rowwise.mean(~is_seen & (effects.units == 0), known) > _OFTEN_UNPRICED
+    )
     if not items.any():
         return effects
     slope, log_price = fitted.slopes[items, :1], effects.regressors[items, 0, :past]
@@ -193,13 +195,13 @@ def _with_likelier_prices(effects: Effects) -> Effects:
     return effects.refitted(regressors, items)
 
 
-def _regress(series: Series, units: Floats, regressors: Floats, labels: list[str], rows: Index) -> Fitted:
-    past = series.past
-    spacing = max(LEVEL_DAYS / series.period_days, LEVEL_PERIODS) if series.is_dated else None
-    calendar = Calendar(past, spacing, series.weekday[:past] if series.has_weekdays and past >= 14 else None)
-    censored = series.sold_out[:, :past] & (units > 0) & ~is_mostly_sold_out(series)[:, None]
+def _regress(panel: SalesPanel, units: Floats, regressors: Floats, labels: list[str], rows: Index) -> Fitted:
+    past = panel.past
+    spacing = max(LEVEL_DAYS / panel.period_days, LEVEL_PERIODS) if panel.is_dated else None
+    calendar = TimeFixedEffects(past, spacing, panel.weekday[:past] if panel.has_weekdays and past >= 14 else None)
+    censored = panel.sold_out[:, :past] & (units > 0) & ~is_mostly_sold_out(panel)[:, None]
     spreads = np.array([_FREE if label in (PRICE, RIVALS, SPEND) else _CONTROL_SPREAD for label in labels])
-    run = max(1, round(_RUN_DAYS / series.period_days))
+    run = max(1, round(_RUN_DAYS / panel.period_days))
     return regress_counts(units[rows], censored[rows], regressors[rows, :, :past], spreads, calendar, run)
 
 
@@ -229,9 +231,9 @@ def _spend_columns(spend: Floats, known: Mask) -> list[tuple[str, Floats]]:
     return [(SPEND, logs), ("advertised", share)]
 
 
-def _control_columns(series: Series, label: str, prices: Prices, known: Mask) -> list[Floats]:
+def _control_columns(panel: SalesPanel, label: str, prices: Prices, known: Mask) -> list[Floats]:
     """Each is 0 in an ordinary period: without the promotion, or at the average of anything else."""
-    control, past = series.controls[label], series.past
+    control, past = panel.controls[label], panel.past
     on = is_on(control)
     # A flag that is on most of the time, or has been for long, is the ordinary state.
     is_usual = rowwise.mean(on[:, :past], known) > 0.5
@@ -240,7 +242,7 @@ def _control_columns(series: Series, label: str, prices: Prices, known: Mask) ->
         given, columns = ~np.isnan(control), [control]
     else:
         texts, codes = coded(control)
-        given = (texts != "")[codes] | (np.arange(series.days.size) < past)
+        given = (texts != "")[codes] | (np.arange(panel.days.size) < past)
         commonest = np.argsort(-np.bincount(codes[:, :past][on[:, :past]]), kind="stable")[:MOST_TEXTS]
         columns = [1.0 * ((codes == code) & on) for code in commonest]
     found = []
@@ -257,22 +259,22 @@ def _control_columns(series: Series, label: str, prices: Prices, known: Mask) ->
     return found
 
 
-def _why_untold(series: Series, prices: Prices, units: Floats, controls: Floats) -> Index:
-    known, log_price = ~np.isnan(units), prices.log_ratio[:, : series.past]
+def _why_untold(panel: SalesPanel, prices: Prices, units: Floats, controls: Floats) -> Index:
+    known, log_price = ~np.isnan(units), prices.log_ratio[:, : panel.past]
     steps = np.diff(log_price, axis=1)
     own = rowwise.centred(log_price, known)
-    is_shared = np.zeros(series.count, dtype=np.bool_)
+    is_shared = np.zeros(panel.count, dtype=np.bool_)
     for at in range(controls.shape[1]):
         control = rowwise.centred(controls[:, at], known)
         is_shared |= rowwise.dot(own, control) ** 2 > _TOGETHER * rowwise.dot(own, own) * rowwise.dot(control, control)
     reasons = {
-        Untold.NO_PRICE: np.isnan(prices.today),
-        Untold.ONE_PRICE: np.ptp(log_price, axis=1) < _ONE_PRICE,
-        Untold.SOLD_OUT: is_mostly_sold_out(series),
-        Untold.FEW_SALES: (units > 0).sum(axis=1) < np.minimum(_FEWEST_SALES, known.sum(axis=1)),
-        Untold.FLEETING: prices.is_fleeting,
-        Untold.ONE_WAY: ~(rowwise.ever(steps > _ONE_PRICE / 2) & rowwise.ever(steps < -_ONE_PRICE / 2))
-        & series.is_dated,
-        Untold.WITH_CONTROL: is_shared,
+        NotIdentified.NO_PRICE: np.isnan(prices.today),
+        NotIdentified.ONE_PRICE: np.ptp(log_price, axis=1) < _ONE_PRICE,
+        NotIdentified.SOLD_OUT: is_mostly_sold_out(panel),
+        NotIdentified.FEW_SALES: (units > 0).sum(axis=1) < np.minimum(_FEWEST_SALES, known.sum(axis=1)),
+        NotIdentified.FLEETING: prices.is_fleeting,
+        NotIdentified.ONE_WAY: ~(rowwise.ever(steps > _ONE_PRICE / 2) & rowwise.ever(steps < -_ONE_PRICE / 2))
+        & panel.is_dated,
+        NotIdentified.WITH_CONTROL: is_shared,
     }
-    return np.select(list(reasons.values()), [int(reason) for reason in reasons], int(Untold.TOLD))
+    return np.select(list(reasons.values()), [int(reason) for reason in reasons], int(NotIdentified.TOLD))

@@ -35,7 +35,7 @@ def level_basis(position: Floats, spacing: float) -> Floats:
     return basis
 
 
-class Calendar:
+class TimeFixedEffects:
     """The regressors that all items share: the level's knots, then the weekdays."""
 
     def __init__(self, periods: int, spacing: float | None, weekday: Index | None) -> None:
@@ -68,7 +68,7 @@ class Fitted:
 
 
 def regress_counts(
-    units: Floats, sold_out: Mask, regressors: Floats, spreads: Floats, calendar: Calendar, run: int
+    units: Floats, sold_out: Mask, regressors: Floats, spreads: Floats, calendar: TimeFixedEffects, run: int
 ) -> Fitted:
     """Fit by Newton's method. Every item must have a sale.
 
@@ -129,7 +129,7 @@ def regress_counts(
     return Fitted(coefficients[:, shared:], covariance, weekday_effects, mean, demand, dispersion, spare)
 
 
-def _first_guess(sold: Floats, known: Mask, average: Floats, calendar: Calendar) -> Floats:
+def _first_guess(sold: Floats, known: Mask, average: Floats, calendar: TimeFixedEffects) -> Floats:
     """Each knot and weekday from its own periods, with a little of the average lest there be none."""
     shares = (sold @ calendar.columns / average[:, None] + 0.5) / (known @ calendar.columns + 0.5)
     guess: Floats = np.log(shares)
@@ -152,7 +152,7 @@ def _misses(
     return misses, weights, rowwise.dot(misses, misses) + np.bincount(item, unseen, dispersion.size)
 
 
-def _information(weights: Floats, own: Floats, calendar: Calendar) -> Floats:
+def _information(weights: Floats, own: Floats, calendar: TimeFixedEffects) -> Floats:
     shared, (items, slopes, periods) = calendar.size, own.shape
     matrix = np.zeros((items, shared + slopes, shared + slopes))
     first, second = calendar.pairs

@@ -4,7 +4,7 @@ import numpy as np
 
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.outputs import DAYS_PER_YEAR
-from xlinv.ordering.instance import WEEK, Shop, along
+from xlinv.ordering.instance import WEEK, InventoryInstance, along
 
 LONGEST_CYCLE = DAYS_PER_YEAR
 
@@ -16,7 +16,7 @@ _WEEKDAY_SETS: Mask = (np.arange(1, 2**WEEK)[:, None] >> np.arange(WEEK)) % 2 ==
 _DAYS_TO_NEXT = 1 + _WEEKDAY_SETS[:, (np.arange(WEEK)[:, None] + np.arange(1, WEEK + 1)) % WEEK].argmax(axis=2)
 
 
-def economic_cycle(shop: Shop) -> tuple[Floats, Floats]:
+def economic_cycle(shop: InventoryInstance) -> tuple[Floats, Floats]:
     """The days and the smallest order, such as a price break, that earn most at an even pace."""
     level, life, decay = shop.level[:, None], shop.life[:, None], 1e-9 - np.log(shop.survival)[:, None]
     most = np.minimum(shop.max_order, shop.max_stock)[:, None]
@@ -53,7 +53,7 @@ def _expected_excess(mean: Floats, sd: Floats) -> Floats:
     return excess
 
 
-def stakes(shop: Shop, least_order: Floats, days: Floats) -> tuple[Floats, Floats]:
+def stakes(shop: InventoryInstance, least_order: Floats, days: Floats) -> tuple[Floats, Floats]:
     """Roughly what a unit too few costs, and a unit too many, in an order for some days."""
     cost = along(shop.cost_at(least_order), days)
     too_few = along(shop.price + shop.shortage_cost, days) - cost
@@ -67,7 +67,7 @@ def safety_factor(too_few: Floats, too_many: Floats) -> Floats:
     return np.clip(_LOGISTIC_SCALE * np.log(too_few / too_many), -2, 3)
 
 
-def likely_weekdays(shop: Shop, least_order: Floats, count: int) -> tuple[Mask, Mask]:
+def likely_weekdays(shop: InventoryInstance, least_order: Floats, count: int) -> tuple[Mask, Mask]:
     """The best few sets of weekdays to take deliveries on, if each were a newsvendor's; and which are allowed."""
     days = np.minimum(np.arange(1.0, WEEK + 1), shop.life[:, None, None])
     ahead = shop.pattern[:, (np.arange(WEEK)[:, None] + np.arange(WEEK)) % WEEK]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.model.arrays import Floats, Index, Mask
-from xlinv.ordering.instance import SHORT_LIFE, WEEK, Shop, next_day
+from xlinv.ordering.instance import SHORT_LIFE, WEEK, InventoryInstance, next_day
 from xlinv.ordering.instance_builder import Suppliers
 from xlinv.ordering.policy.rollout import Proposal, profits
 from xlinv.ordering.policy.safety_stock_search import Policy, as_planned, best_policy, merit_of
@@ -26,7 +26,7 @@ class Settled(NamedTuple):
     """Of its delivery, before any topping up."""
 
 
-def in_rhythm(shop: Shop, policy: Policy, suppliers: Suppliers) -> tuple[Shop, Policy]:
+def in_rhythm(shop: InventoryInstance, policy: Policy, suppliers: Suppliers) -> tuple[InventoryInstance, Policy]:
     """The shop with each supplier's deliveries so far apart that its items earn most, after the fees."""
     delivery = suppliers.delivery
     rows = np.flatnonzero(delivery >= 0)
@@ -50,7 +50,7 @@ def in_rhythm(shop: Shop, policy: Policy, suppliers: Suppliers) -> tuple[Shop, P
     return shop._replace(spacing=spacing), policy
 
 
-def _daily_profit(shop: Shop, policy: Policy, suppliers: Suppliers) -> Floats:
+def _daily_profit(shop: InventoryInstance, policy: Policy, suppliers: Suppliers) -> Floats:
     """Of each item's whole delivery. What an average one lacks of the minimum counts as lost."""
     gap = _mean_gap(shop, suppliers.delivery)
     lacking = np.maximum(suppliers.minimum - gap * _by_delivery(suppliers.delivery, policy.usual.spend[:, 0]), 0)
@@ -58,7 +58,7 @@ def _daily_profit(shop: Shop, policy: Policy, suppliers: Suppliers) -> Floats:
     return earned - (suppliers.fee + lacking) / gap
 
 
-def _mean_gap(shop: Shop, delivery: Index) -> Floats:
+def _mean_gap(shop: InventoryInstance, delivery: Index) -> Floats:
     """The days from one delivery to the next, by the item that comes most often."""
     gaps = np.full(delivery.max(initial=0) + 1, np.inf)
     gap = shop.usual_gap
@@ -75,7 +75,7 @@ def _by_delivery(delivery: Index, values: Floats | Mask) -> Floats:
 
 
 def settle(
-    shop: Shop, policy: Policy, stock: Stock, suppliers: Suppliers, wanted: Floats, proposal: Proposal
+    shop: InventoryInstance, policy: Policy, stock: Stock, suppliers: Suppliers, wanted: Floats, proposal: Proposal
 ) -> Settled:
     """Each delivery is topped up to its minimum, and placed if that beats waiting for the next chance."""
     orders, value = wanted.copy(), np.zeros(shop.size)
@@ -93,7 +93,7 @@ def settle(
     return Settled(orders, (wanted > 0) & (orders == 0), value)
 
 
-def _can_wait(shop: Shop, policy: Policy, stock: Stock, suppliers: Suppliers, orders: Floats) -> Mask:
+def _can_wait(shop: InventoryInstance, policy: Policy, stock: Stock, suppliers: Suppliers, orders: Floats) -> Mask:
     """Whether a delivery does better later than today. That puts off all later ones too, and saves a part of a fee.
 
     A day's delay is not enough to try: with full shelves it gains next to nothing, though a week's would.
@@ -113,7 +113,13 @@ def _can_wait(shop: Shop, policy: Policy, stock: Stock, suppliers: Suppliers, or
 
 
 def _topped_up(
-    shop: Shop, policy: Policy, stock: Stock, proposal: Proposal, wanted: Floats, lacking: Floats, delivery: Index
+    shop: InventoryInstance,
+    policy: Policy,
+    stock: Stock,
+    proposal: Proposal,
+    wanted: Floats,
+    lacking: Floats,
+    delivery: Index,
 ) -> Floats:
     """More of whatever loses least for the money. A delivery that can't reach its minimum gets nothing."""
     cheapest = shop.lowest_cost

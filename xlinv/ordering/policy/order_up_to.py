@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.model.arrays import Column, Floats, Index, Mask
-from xlinv.ordering.instance import SHORT_LIFE, WEEK, Shop, next_day
+from xlinv.ordering.instance import SHORT_LIFE, WEEK, InventoryInstance, next_day
 from xlinv.ordering.simulation.accounting import Day
-from xlinv.ordering.simulation.demand_paths import Customers
+from xlinv.ordering.simulation.demand_paths import DemandPaths
 from xlinv.ordering.simulation.inventory import Shelf, Stock
 
 _ROUNDING = 1e-5
@@ -50,7 +50,7 @@ class Cover(NamedTuple):
 class Schedule:
     """What a block's orders must cover on each of some days. Its items have one lead time and one life."""
 
-    def __init__(self, shop: Shop, rule: Rule, stock: Stock, days: int) -> None:
+    def __init__(self, shop: InventoryInstance, rule: Rule, stock: Stock, days: int) -> None:
         self.shop, self.stock, self.days = shop, stock, days
         self.lead, self.life = int(shop.lead[0]), int(shop.life[0])
         cycle = rule.cycle
@@ -216,7 +216,7 @@ class Buyer:
 
 
 def follow(
-    schedule: Schedule, rule: Rule, customers: Customers, first: Floats | None = None, opens: Index | None = None
+    schedule: Schedule, rule: Rule, customers: DemandPaths, first: Floats | None = None, opens: Index | None = None
 ) -> Iterator[Day]:
     """The days under a rule. Today's order may be given as `first`, by item and option.
 

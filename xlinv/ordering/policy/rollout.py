@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.model.arrays import Floats, Index, Mask
-from xlinv.ordering.instance import SHORT_LIFE, WEEK, Shop, blocks
+from xlinv.ordering.instance import SHORT_LIFE, WEEK, InventoryInstance, blocks
 from xlinv.ordering.policy.order_up_to import Buyer, Rule, Schedule, follow
 from xlinv.ordering.policy.safety_stock_search import Policy, as_planned, days_between_orders, is_short_lived
-from xlinv.ordering.simulation.accounting import Tally, share, tally_of
+from xlinv.ordering.simulation.accounting import Totals, share, tally_of
 from xlinv.ordering.simulation.demand_paths import coming_days
 from xlinv.ordering.simulation.inventory import Shelf, Stock
 
@@ -42,7 +42,7 @@ class Proposal(NamedTuple):
         return Proposal._make(column[rows] for column in self)
 
 
-def proposed(shop: Shop, rule: Rule, stock: Stock) -> Proposal:
+def proposed(shop: InventoryInstance, rule: Rule, stock: Stock) -> Proposal:
     found = np.zeros((len(Proposal._fields), shop.size))
     for rows in blocks(shop, 8):
         schedule = Schedule(shop.take(rows), rule.take(rows), stock.take(rows), 1)
@@ -59,7 +59,7 @@ def proposed(shop: Shop, rule: Rule, stock: Stock) -> Proposal:
     return Proposal(np.minimum(quantity, room), is_due > 0, room, spread, left, ample > 0)
 
 
-def looks_ahead(shop: Shop, policy: Policy) -> Mask:
+def looks_ahead(shop: InventoryInstance, policy: Policy) -> Mask:
     """Where trying orders pays: not where the rule is as good, nor where it has a fill rate to keep to."""
     is_free = (shop.min_fill_rate == 0) | (1 - policy.usual.fill_rate[:, 0] < (1 - shop.min_fill_rate) / 2)
     ordinary = shop._replace(forecast=shop.forecast[:, :0]).means(2 * SHORT_LIFE)
@@ -70,20 +70,22 @@ def looks_ahead(shop: Shop, policy: Policy) -> Mask:
     return pays
 
 
-def _at_stake(shop: Shop, policy: Policy) -> Floats:
+def _at_stake(shop: InventoryInstance, policy: Policy) -> Floats:
     """What waste, shortages and ordering cost under the rule, as a share of its profit. About a tenth is needless."""
     profit = policy.usual.profit(shop)[:, 0]
     return share((shop.price - shop.lowest_cost) * shop.level - profit, profit, np.inf)
 
 
-def _effort(shop: Shop, policy: Policy, has_rhythm: Mask) -> Index:
+def _effort(shop: InventoryInstance, policy: Policy, has_rhythm: Mask) -> Index:
     """More paths where much is at stake, where chance is large beside the profit, and where effects fade slowly."""
     noise = share(shop.price * np.sqrt(shop.dispersion * shop.level), policy.usual.profit(shop)[:, 0], 0.0)
     effort = (_at_stake(shop, policy) > _MUCH) * (1 + (noise > 3) + 2 * (has_rhythm & (noise > 1)))
     return np.minimum(effort, 3).astype(np.intp)
 
 
-def best_orders(shop: Shop, policy: Policy, stock: Stock, allowed: Mask | bool = True) -> tuple[Floats, Proposal]:
+def best_orders(
+    shop: InventoryInstance, policy: Policy, stock: Stock, allowed: Mask | bool = True
+) -> tuple[Floats, Proposal]:
     proposal = proposed(shop, policy.rule, stock)
     proposal = proposal._replace(is_due=proposal.is_due & allowed, room=np.where(allowed, proposal.room, 0))
     orders = proposal.order
@@ -94,7 +96,7 @@ def best_orders(shop: Shop, policy: Policy, stock: Stock, allowed: Mask | bool =
     return orders, proposal
 
 
-def _improved(shop: Shop, policy: Policy, stock: Stock, proposal: Proposal) -> Floats:
+def _improved(shop: InventoryInstance, policy: Policy, stock: Stock, proposal: Proposal) -> Floats:
     """Climb from the rule's order. The first round also tries no order, and each price break."""
     stride = np.maximum(np.rint(proposal.spread / 4 / shop.order_step), 1)
     # One day's goods have one right order, which is cheap to find. Elsewhere profit is too flat for finer steps.
@@ -136,11 +138,11 @@ def _improved(shop: Shop, policy: Policy, stock: Stock, proposal: Proposal) -> F
     return orders
 
 
-def profits(shop: Shop, policy: Policy, stock: Stock, options: Floats) -> Floats:
+def profits(shop: InventoryInstance, policy: Policy, stock: Stock, options: Floats) -> Floats:
     return outcomes(shop, policy, stock, options).profit(as_planned(shop))
 
 
-def outcomes(shop: Shop, policy: Policy, stock: Stock, options: Floats, afresh: bool = False) -> Tally:
+def outcomes(shop: InventoryInstance, policy: Policy, stock: Stock, options: Floats, afresh: bool = False) -> Totals:
     """What follows from each of some orders today, until its effects have faded. Only differences mean anything.
 
     To judge an order that was chosen on these paths, draw them `afresh`, or its luck on them would count as a gain.
@@ -154,7 +156,7 @@ def outcomes(shop: Shop, policy: Policy, stock: Stock, options: Floats, afresh: 
     fading = np.where(has_rhythm, np.minimum(np.maximum(4 * lasting, 14), 2 * lasting + 14), np.minimum(lasting, 4))
     fading = np.where(shop.spacing > 1, 3 * lasting, fading) * (lasting > 1)
     counts = (_JUDGING_PATHS if afresh else _PATHS)[np.where(lasting == 1, -1, _effort(shop, policy, has_rhythm))]
-    found = Tally.zeros(*options.shape)
+    found = Totals.zeros(*options.shape)
     load = counts * options.shape[1] * (1 + (shop.lead + lasting + fading) // 256)
     for rows in blocks(shop, load, counts, lasting, fading):
         part, first = shop.take(rows), rows[0]

@@ -9,11 +9,11 @@ import numpy as np
 
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.outputs import DAYS_PER_YEAR
-from xlinv.ordering.instance import KEEPS, SHORT_LIFE, WEEK, Shop, blocks
+from xlinv.ordering.instance import KEEPS, SHORT_LIFE, WEEK, InventoryInstance, blocks
 from xlinv.ordering.policy.initial_guess import LONGEST_CYCLE, economic_cycle, likely_weekdays, safety_factor, stakes
 from xlinv.ordering.policy.order_up_to import Rule, Schedule, follow
-from xlinv.ordering.simulation.accounting import Tally, tally_of
-from xlinv.ordering.simulation.demand_paths import Customers, ordinary_weeks
+from xlinv.ordering.simulation.accounting import Totals, tally_of
+from xlinv.ordering.simulation.demand_paths import DemandPaths, ordinary_weeks
 from xlinv.ordering.simulation.inventory import Stock
 
 ASSUMED_HOLDING_RATE = 0.1
@@ -42,13 +42,13 @@ _FILL_RATE_RESERVE = 0.04
 
 class Policy(NamedTuple):
     rule: Rule
-    usual: Tally
+    usual: Totals
     """An average day under the rule."""
 
     @staticmethod
     def blank(count: int) -> Policy:
         rule = Rule(np.ones(count), np.ones((count, WEEK), dtype=np.bool_), np.ones(count), *np.zeros((2, count, 1)))
-        return Policy(rule, Tally.zeros(count, 1))
+        return Policy(rule, Totals.zeros(count, 1))
 
     def take(self, rows: Index) -> Policy:
         return Policy(self.rule.take(rows), self.usual.take(rows))
@@ -68,28 +68,28 @@ class LongRun(NamedTuple):
     opens: Index
     """The paths start at different points of a cycle."""
 
-    def customers(self, samples: int = 1, seed: int = 0) -> Customers:
+    def customers(self, samples: int = 1, seed: int = 0) -> DemandPaths:
         """With a sample of its own for each option, if there are several."""
         drawn = ordinary_weeks(self.schedule.shop, self.schedule.days // WEEK, samples * self.paths, seed)
-        return Customers._make(part.reshape(*part.shape[:2], samples, self.paths) for part in drawn)
+        return DemandPaths._make(part.reshape(*part.shape[:2], samples, self.paths) for part in drawn)
 
-    def average_day(self, rule: Rule, customers: Customers) -> Tally:
+    def average_day(self, rule: Rule, customers: DemandPaths) -> Totals:
         shop = self.schedule.shop
         return tally_of(shop, follow(self.schedule, rule, customers, opens=self.opens), self.weights).settled(shop)
 
 
-def is_short_lived(shop: Shop) -> Mask:
+def is_short_lived(shop: InventoryInstance) -> Mask:
     """Whether an order's whole life is near enough to look ahead to."""
     return (shop.life <= SHORT_LIFE) & (shop.lead <= SHORT_LIFE)
 
 
-def as_planned(shop: Shop) -> Shop:
+def as_planned(shop: InventoryInstance) -> InventoryInstance:
     """With the costs that orders are chosen by."""
     assumed = ASSUMED_HOLDING_RATE / DAYS_PER_YEAR
     return shop._replace(holding_rate=np.where(shop.holding_rate > 0, shop.holding_rate, assumed))
 
 
-def best_policy(shop: Shop) -> Policy:
+def best_policy(shop: InventoryInstance) -> Policy:
     shop = as_planned(shop.ordinary())
     cycle, least = np.ones(shop.size), shop.min_order.copy()
     rows = np.flatnonzero((shop.ordering_cost > 0) | np.isfinite(shop.break_sizes).any(axis=1))
@@ -103,7 +103,7 @@ def best_policy(shop: Shop) -> Policy:
     # A rule that only proposes orders may be rough, unless sales are so rare that few days show nothing.
     is_rough = is_short_lived(shop) & ~in_batches & (shop.level >= 2)
     days = _TRIAL_DAYS * np.where(has_target, _FILL_RATE_EFFORT, np.where(is_rough, 1, 2))
-    usual = Tally.zeros(shop.size, 1)
+    usual = Totals.zeros(shop.size, 1)
     for run in long_runs(shop, rule, days, 4, has_target, in_batches):
         first = run.rows[0]
         moves = [_WIDE_PAIRS, *[_NEAR_PAIRS] * 4] if in_batches[first] else [_WIDE, _NEAR, _NEAR]
@@ -111,14 +111,14 @@ def best_policy(shop: Shop) -> Policy:
         rule.put(run.rows, best)
         usual.put(run.rows, average)
 
-    idle = Tally.zeros(shop.size, 1)._replace(demand=shop.level[:, None])
+    idle = Totals.zeros(shop.size, 1)._replace(demand=shop.level[:, None])
     loses = np.flatnonzero((usual.profit(shop) <= idle.profit(shop))[:, 0] & ~has_target)
     rule.reorder_safety[loses] = _NEVER
     usual.put(loses, idle.take(loses))
     return Policy(rule, usual)
 
 
-def _first_guess(shop: Shop, cycle: Floats, weekdays: Mask, least: Floats, in_batches: Mask) -> Rule:
+def _first_guess(shop: InventoryInstance, cycle: Floats, weekdays: Mask, least: Floats, in_batches: Mask) -> Rule:
     is_chancy, is_short = shop.dispersion > 0, shop.life <= SHORT_LIFE
     days = np.maximum(np.maximum(cycle, shop.usual_gap), WEEK / weekdays.sum(axis=1))
     safety = safety_factor(*stakes(shop, least, days)) * is_chancy
@@ -126,7 +126,7 @@ def _first_guess(shop: Shop, cycle: Floats, weekdays: Mask, least: Floats, in_ba
     return Rule(cycle, weekdays, least, reorder[:, None], np.where((cycle > 1) & ~is_short, 0, safety)[:, None])
 
 
-def _best_cycle(shop: Shop, rule: Rule) -> Rule:
+def _best_cycle(shop: InventoryInstance, rule: Rule) -> Rule:
     """Within a short life, chance can favour another cycle than an even pace does, and the week fixed days."""
     cycles = np.clip(rule.cycle[:, None] * _OTHER_CYCLES, 1, 2 * shop.life[:, None])
     weekdays, is_allowed = likely_weekdays(shop, rule.least_order, _WEEKDAY_SETS)
@@ -157,14 +157,14 @@ def _best_cycle(shop: Shop, rule: Rule) -> Rule:
     return tried.take(ranked[np.unique(first)])
 
 
-def days_between_orders(shop: Shop, rule: Rule) -> Floats:
+def days_between_orders(shop: InventoryInstance, rule: Rule) -> Floats:
     """Roughly."""
     lasts = np.maximum(np.maximum(rule.least_order / shop.level, rule.cycle), WEEK / rule.weekdays.sum(axis=1))
     between: Floats = np.minimum(np.maximum(np.minimum(lasts, shop.life), shop.usual_gap), LONGEST_CYCLE)
     return between
 
 
-def long_runs(shop: Shop, rule: Rule, days: Index | int, options: int, *alike: Mask) -> Iterator[LongRun]:
+def long_runs(shop: InventoryInstance, rule: Rule, days: Index | int, options: int, *alike: Mask) -> Iterator[LongRun]:
     """Blocks whose paths have about so many `days` in all, after a start that is left out."""
     between = days_between_orders(shop, rule)
     # Where even the customers who take the oldest unit clear the shelf in good time, nothing ever expires.
@@ -193,10 +193,10 @@ def long_runs(shop: Shop, rule: Rule, days: Index | int, options: int, *alike: M
         yield LongRun(rows, schedule, weights, count, opens)
 
 
-def _search(run: LongRun, rule: Rule, rounds: Sequence[Floats]) -> tuple[Rule, Tally]:
+def _search(run: LongRun, rule: Rule, rounds: Sequence[Floats]) -> tuple[Rule, Totals]:
     """A pattern search over the two safety stocks, with every move tried on the same customers."""
     shop, customers = run.schedule.shop, run.customers()
-    best, usual = np.full((shop.size, 1), -np.inf), Tally.zeros(shop.size, 1)
+    best, usual = np.full((shop.size, 1), -np.inf), Totals.zeros(shop.size, 1)
     step = np.ones((shop.size, 1))
     for number, moves in enumerate(rounds):
         tried = rule._replace(
@@ -208,7 +208,7 @@ def _search(run: LongRun, rule: Rule, rounds: Sequence[Floats]) -> tuple[Rule, T
         at = np.arange(shop.size), option
         better = merit[at][:, None] > best
         best = np.maximum(best, merit[at][:, None])
-        usual = Tally._make(np.where(better, new, old) for new, old in zip(average.pick(option), usual, strict=True))
+        usual = Totals._make(np.where(better, new, old) for new, old in zip(average.pick(option), usual, strict=True))
         rule = rule._replace(
             reorder_safety=np.where(better, tried.reorder_safety[at][:, None], rule.reorder_safety),
             level_safety=np.where(better, tried.level_safety[at][:, None], rule.level_safety),
@@ -218,7 +218,7 @@ def _search(run: LongRun, rule: Rule, rounds: Sequence[Floats]) -> tuple[Rule, T
     return rule, usual
 
 
-def merit_of(shop: Shop, average: Tally) -> Floats:
+def merit_of(shop: InventoryInstance, average: Totals) -> Floats:
     """Profit, less far more than that for falling short of a fill rate."""
     target = np.where(shop.min_fill_rate > 0, 1 - (1 - shop.min_fill_rate) * (1 - _FILL_RATE_RESERVE), 0)
     worth = 1e4 * ((shop.price + shop.unit_cost) * shop.level + shop.ordering_cost)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.model.arrays import Column, Floats, Index
-from xlinv.ordering.instance import Shop, along
+from xlinv.ordering.instance import InventoryInstance, along
 
 
 class Day(NamedTuple):
@@ -21,7 +21,7 @@ class Day(NamedTuple):
     held: Column
 
 
-class Tally(NamedTuple):
+class Totals(NamedTuple):
     """Sums over some days, by item and option."""
 
     demand: Floats
@@ -35,21 +35,21 @@ class Tally(NamedTuple):
     orders: Floats
 
     @staticmethod
-    def zeros(*shape: int) -> Tally:
-        return Tally._make(np.zeros((len(Tally._fields), *shape)))
+    def zeros(*shape: int) -> Totals:
+        return Totals._make(np.zeros((len(Totals._fields), *shape)))
 
-    def take(self, rows: Index) -> Tally:
-        return Tally._make(column[rows] for column in self)
+    def take(self, rows: Index) -> Totals:
+        return Totals._make(column[rows] for column in self)
 
-    def pick(self, option: Index) -> Tally:
+    def pick(self, option: Index) -> Totals:
         """One option of each item, as its only one."""
-        return Tally._make(np.take_along_axis(column, option[:, None], axis=1) for column in self)
+        return Totals._make(np.take_along_axis(column, option[:, None], axis=1) for column in self)
 
-    def put(self, rows: Index, part: Tally) -> None:
+    def put(self, rows: Index, part: Totals) -> None:
         for column, values in zip(self, part, strict=True):
             column[rows] = values
 
-    def settled(self, shop: Shop, usual: Tally | None = None) -> Tally:
+    def settled(self, shop: InventoryInstance, usual: Totals | None = None) -> Totals:
         """As if just what was used had been bought: the rest is credited with its part of the `usual` bills and orders.
 
         Otherwise it would matter where in a cycle the days happen to end.
@@ -63,7 +63,7 @@ class Tally(NamedTuple):
             orders=self.orders - unused * share(usual.orders, usual.bought, 1 / smallest),
         )
 
-    def profit(self, shop: Shop) -> Floats:
+    def profit(self, shop: InventoryInstance) -> Floats:
         def each(rate: Floats) -> Floats:
             return along(rate, self.sold)
 
@@ -85,7 +85,7 @@ class Tally(NamedTuple):
         return np.clip(share(self.wasted, self.sold + self.wasted, 0.0), 0, 1)
 
 
-def tally_of(shop: Shop, days: Iterable[Day], weights: Floats) -> Tally:
+def tally_of(shop: InventoryInstance, days: Iterable[Day], weights: Floats) -> Totals:
     """The mean over the paths of the sum over the days, each day with its weight."""
     prices = shop.prices(len(weights))
     has_breaks = np.isfinite(shop.break_sizes[:, :1])
@@ -93,7 +93,7 @@ def tally_of(shop: Shop, days: Iterable[Day], weights: Floats) -> Tally:
     for number, (day, weight) in enumerate(zip(days, weights.tolist(), strict=True)):
         if not weight:
             continue
-        today = np.empty((len(Tally._fields), *day.sold.shape[:2]))
+        today = np.empty((len(Totals._fields), *day.sold.shape[:2]))
         demand, sold, takings, wasted, held, bought, spend, orders = today
         for sums, values in (
             (demand, day.demand),
@@ -109,7 +109,7 @@ def tally_of(shop: Shop, days: Iterable[Day], weights: Floats) -> Tally:
         if has_breaks.any():
             np.copyto(spend, (day.ordered * shop.cost_at(day.ordered)).sum(axis=2), where=has_breaks)
         total = total + today * (weight / day.sold.shape[2])
-    return Tally._make(total)
+    return Totals._make(total)
 
 
 def share(part: Floats, whole: Floats, otherwise: Floats | float) -> Floats:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.model.arrays import Column, Floats, Index, Mask
-from xlinv.ordering.instance import WEEK, Shop
+from xlinv.ordering.instance import WEEK, InventoryInstance
 
 # Chances are summed one by one up to so many units. Beyond, a gamma curve with the same three moments is as good.
 _SUPPORTS = (16, 32, 64, 128, 256)
@@ -16,7 +16,7 @@ _FEW_CUSTOMERS = 24
 _SPLITS = 256
 
 
-class Customers(NamedTuple):
+class DemandPaths(NamedTuple):
     """By day, item, option and path. All options may share one entry."""
 
     demand: Column
@@ -24,14 +24,14 @@ class Customers(NamedTuple):
     """The part of the demand that takes the oldest unit."""
 
 
-def coming_days(shop: Shop, days: int, paths: int) -> Customers:
+def coming_days(shop: InventoryInstance, days: int, paths: int) -> DemandPaths:
     """Paths that cover the ways in which the next days may go evenly. `paths` is a prime."""
     ranks = _lattice(paths, 2 * days)
     demand, oldest_first = _dealt(shop, shop.means(days), ranks[0::2], ranks[1::2])
-    return Customers(demand[:, :, None], oldest_first[:, :, None])
+    return DemandPaths(demand[:, :, None], oldest_first[:, :, None])
 
 
-def ordinary_weeks(shop: Shop, weeks: int, paths: int, seed: int = 0) -> Customers:
+def ordinary_weeks(shop: InventoryInstance, weeks: int, paths: int, seed: int = 0) -> DemandPaths:
     """Paths on which each weekday has just its distribution, in a random order."""
     ranks = _shuffled(weeks * paths, seed)
 
@@ -39,17 +39,17 @@ def ordinary_weeks(shop: Shop, weeks: int, paths: int, seed: int = 0) -> Custome
         by_week = drawn.reshape(WEEK, shop.size, weeks, paths).transpose(2, 0, 1, 3)
         return by_week.reshape(weeks * WEEK, shop.size, 1, paths)
 
-    return Customers(*map(week_by_week, _dealt(shop, shop.means(WEEK), ranks[:WEEK], ranks[WEEK:])))
+    return DemandPaths(*map(week_by_week, _dealt(shop, shop.means(WEEK), ranks[:WEEK], ranks[WEEK:])))
 
 
-def as_recorded(shop: Shop, demand: Floats, dates: Index) -> Customers:
+def as_recorded(shop: InventoryInstance, demand: Floats, dates: Index) -> DemandPaths:
     """Real days, as one path. The date alone decides who took the freshest unit."""
     by_day = demand.T[:, :, None]
     ranks = (dates * (np.sqrt(5) - 1) / 2 % 1 * _SPLITS).astype(np.intp)
-    return Customers(by_day[:, :, None], _oldest_first(shop, by_day, ranks[:, None])[:, :, None])
+    return DemandPaths(by_day[:, :, None], _oldest_first(shop, by_day, ranks[:, None])[:, :, None])
 
 
-def _dealt(shop: Shop, means: Floats, demand_ranks: Index, split_ranks: Index) -> tuple[Column, Column]:
+def _dealt(shop: InventoryInstance, means: Floats, demand_ranks: Index, split_ranks: Index) -> tuple[Column, Column]:
     days, paths = demand_ranks.shape
     rising = quantiles(means.T.ravel(), np.tile(shop.dispersion, days), np.tile(shop.is_counted, days), paths)
     by_day = rising.reshape(days, shop.size, paths)
@@ -109,7 +109,7 @@ def _gamma(mean: Floats, dispersion: Floats, is_counted: Mask, count: int) -> Co
     return found
 
 
-def _oldest_first(shop: Shop, demand: Column, ranks: Index) -> Column:
+def _oldest_first(shop: InventoryInstance, demand: Column, ranks: Index) -> Column:
     """Each of a day's customers chooses alone, so their number is binomial. Weighed goods divide in proportion."""
     share = (1 - shop.freshest_first).astype(demand.dtype)[:, None]
     found: Column = demand * share

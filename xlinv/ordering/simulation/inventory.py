@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from xlinv.model.arrays import Column, Floats, Index, Mask
-from xlinv.ordering.instance import KEEPS, Shop, blocks
+from xlinv.ordering.instance import KEEPS, InventoryInstance, blocks
 from xlinv.ordering.simulation.accounting import Day
-from xlinv.ordering.simulation.demand_paths import Customers
+from xlinv.ordering.simulation.demand_paths import DemandPaths
 
 # Positions in the queue are counted afresh so often, before they grow large enough to lose digits.
 _RECOUNT_DAYS = 16
@@ -56,7 +56,13 @@ class Shelf:
     """
 
     def __init__(
-        self, shop: Shop, stock: Stock, options: int, paths: int, horizon: int, dtype: DTypeLike = np.float32
+        self,
+        shop: InventoryInstance,
+        stock: Stock,
+        options: int,
+        paths: int,
+        horizon: int,
+        dtype: DTypeLike = np.float32,
     ) -> None:
         """Units that last beyond the `horizon` are taken to keep."""
         self.day = 0
@@ -146,7 +152,7 @@ class Shelf:
         return Stock(item, quantity[day, item], np.zeros_like(day), np.where(day < self._span, day, KEEPS))
 
 
-def one_day(shop: Shop, stock: Stock, orders: Floats, customers: Customers) -> tuple[Stock, Day]:
+def one_day(shop: InventoryInstance, stock: Stock, orders: Floats, customers: DemandPaths) -> tuple[Stock, Day]:
     """Tomorrow's stock and today's figures, for any items, with one customer's path and one order each."""
     today = Day._make(np.zeros((len(Day._fields), shop.size, 1, 1)))
     placed = np.flatnonzero(orders)

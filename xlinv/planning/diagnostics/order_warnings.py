@@ -134,14 +134,14 @@ def _too_many(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: M
 
 def _holding_up(posed: Posed, numbers: dict[str, Floats]) -> Column:
     """The label of the input that keeps each order from being smaller, if any does."""
-    figures, problem, ladders = posed[:3]
+    figures, problem, grids = posed[:3]
     cycle, order = numbers["cycle_time"], numbers["order_quantity"]
-    least = problem.limits if ladders is None else ladders.tighten(problem.limits)
+    least = problem.limits if grids is None else grids.tighten(problem.limits)
     causes = {
         "Pack size": touches(order, figures["pack_size"]),
         "Min order": touches(order, least.min_order),
         "Cycle step": touches(cycle, figures["cycle_step"]),
         "Min cycle": touches(cycle, least.min_cycle),
-        "Price breaks": on_a_break(problem, ladders, order),
+        "Price breaks": on_a_break(problem, grids, order),
     }
     return np.select(list(causes.values()), list(causes), "")

@@ -51,7 +51,7 @@ def why_unprofitable(figures: Figures, problem: Problem, losing: Mask) -> Messag
 
 def against_today(posed: Posed, numbers: dict[str, Floats], today: dict[str, Floats]) -> Messages:
     """Say what is amiss with today's figures, and where the plan does worse than today's, why."""
-    figures, ladders, warnings = posed.figures, posed.ladders, Messages()
+    figures, grids, warnings = posed.figures, posed.grids, Messages()
     warnings.add(
         posed.solvable & (today["purchasing_cost"] >= today["revenue"]),
         "The unit cost, {cost:,.4g}, takes all of today's price, {price:,.4g}. Check that both are for one unit.",
@@ -63,7 +63,7 @@ def against_today(posed: Posed, numbers: dict[str, Floats], today: dict[str, Flo
         warnings.add(broken != 0, "Today's price breaks {limits}, but is kept.", limits=limit_labels(broken))
     loss = -numbers["profit_gain"]
     if np.count_nonzero(worse := exceeds(numbers["revenue"] + loss, numbers["revenue"])):
-        broken = bounds_passed(figures, today) | (0 if ladders is None else steps_missed(figures, ladders, today))
+        broken = bounds_passed(figures, today) | (0 if grids is None else steps_missed(figures, grids, today))
         warnings.add(
             worse & (broken != 0),
             "This plan earns {loss} a year less than today's. Today's plan breaks {limits}.",
@@ -75,7 +75,7 @@ def against_today(posed: Posed, numbers: dict[str, Floats], today: dict[str, Flo
 
 def price_warnings(posed: Posed, numbers: dict[str, Floats]) -> Messages:
     """Say where the price is not the market's own answer, or the plan lies far from anything that was ever tried."""
-    figures, problem, ladders = posed[:3]
+    figures, problem, grids = posed[:3]
     warnings = Messages()
     limits, price = problem.limits, numbers["price"]
     unlimited = exceeds(limits.max_price, limits.min_price)
@@ -90,7 +90,7 @@ def price_warnings(posed: Posed, numbers: dict[str, Floats]) -> Messages:
                 steps=limit_labels(_given(figures, ROUNDING)),
                 share=share,
             )
-    for bound, held in plans_on_limits(figures, problem, ladders, numbers, only="price"):
+    for bound, held in plans_on_limits(figures, problem, grids, numbers, only="price"):
         said = held & unlimited
         unlimited &= ~held
         cause = f"The price is set by {INPUTS[bound.name].label}, not by demand"
@@ -112,9 +112,9 @@ def price_warnings(posed: Posed, numbers: dict[str, Floats]) -> Messages:
 
 def _set_by_the_order(posed: Posed, numbers: dict[str, Floats], where: Mask) -> Messages:
     """Where the order and the cycle are on opposite limits, only the price can make them meet."""
-    figures, (_, limits), ladders = posed[:3]
+    figures, (_, limits), grids = posed[:3]
     order, cycle, warnings = numbers["order_quantity"], numbers["cycle_time"], Messages()
-    tight = limits if ladders is None else ladders.tighten(limits)
+    tight = limits if grids is None else grids.tighten(limits)
     cut = where & touches(cycle, tight.max_cycle) & touches(order, tight.min_order)
     if cut.any():
         warnings.add(

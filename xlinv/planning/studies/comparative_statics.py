@@ -8,7 +8,7 @@ from xlinv.model.arrays import Floats, Mask
 from xlinv.model.costs import order_quantity
 from xlinv.model.decay import stock_to_last
 from xlinv.model.figures import Figures
-from xlinv.model.increments import Ladders
+from xlinv.model.increments import Grids
 from xlinv.model.limits import Bound, bounds, limits_of, touches
 from xlinv.model.parameters import model_of
 from xlinv.model.problem import TOUCHING, Decisions, Problem
@@ -28,8 +28,8 @@ _Fixed = dict[str, tuple[Mask, Callable[[Figures], Floats]]]
 def elasticities(figures: Figures, plan: Decisions, output: str, names: list[str]) -> tuple[Floats, Mask]:
     """A column for each input named, and the items whose optimum has a kink."""
     problem = Problem(model_of(figures), limits_of(figures))
-    ladders = Ladders.of(figures, problem.limits)
-    follow_best, kinked = _follower(figures, problem, plan, _on_rungs(figures, problem, ladders, plan))
+    grids = Grids.of(figures, problem.limits)
+    follow_best, kinked = _follower(figures, problem, plan, _on_rungs(figures, problem, grids, plan))
     follow_today = _follower_of_today(figures, problem) if output in ("current_profit", "profit_gain") else None
 
     columns = []
@@ -56,9 +56,9 @@ def _output(name: str, figures: Figures, table: dict[str, Floats]) -> Floats:
     return table[name]
 
 
-def _on_rungs(figures: Figures, problem: Problem, ladders: Ladders, plan: Decisions) -> _Fixed:
+def _on_rungs(figures: Figures, problem: Problem, grids: Grids, plan: Decisions) -> _Fixed:
     """A price without an elasticity stays today's, and a price break stays where it is."""
-    step, is_todays = ladders.price.step, ~figures.has("price_elasticity")
+    step, is_todays = grids.price.step, ~figures.has("price_elasticity")
     rung = np.floor(plan.price / step + TOUCHING)
     ending = plan.price - rung * step
     by_first_ending = touches(plan.price, figures["price_ending"] + rung * step)
@@ -69,10 +69,10 @@ def _on_rungs(figures: Figures, problem: Problem, ladders: Ladders, plan: Decisi
         return np.where(is_todays, stepped["current_price"], on_rung)
 
     order = order_quantity(problem.model, plan)
-    in_packs = is_whole(ladders.packs, order)
+    in_packs = is_whole(grids.packs, order)
     return {
-        "price": (ladders.price.applies | is_todays, price),
-        "cycle_time": (ladders.cycle.applies, lambda stepped: stepped["cycle_step"]),
+        "price": (grids.price.applies | is_todays, price),
+        "cycle_time": (grids.cycle.applies, lambda stepped: stepped["cycle_step"]),
         "order_quantity": (
             in_packs | on_a_break(problem, None, order),
             lambda stepped: np.where(in_packs, stepped["pack_size"], order),
