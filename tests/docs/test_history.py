@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 from openpyxl import load_workbook
 
+from tests.demand.elasticity.test_fit import simulated
+from tests.demand.regression.test_poisson import outcome
 from tests.demand.shops import history_of
-from tests.demand.test_fitting import simulated
-from tests.demand.test_poisson import outcome
 from xlinv.analyses.sales import sales_table
 from xlinv.cli import main
 from xlinv.formulas import FORMULAS

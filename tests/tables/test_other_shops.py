@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import xlinv
+from tests.analyses.test_dataset import DAYS, ITEMS, SALES, columns
 from tests.formulas.ranges import BUN, HEADER, SETTINGS, bun_with, call, records
-from tests.tables.schemas.test_call import DAYS, ITEMS, SALES, columns
 from xlinv.errors import InputError
 from xlinv.wording import LONGEST_MESSAGE
 

@@ -12,7 +12,7 @@ from tests.ordering.losses import loss_of
 from tests.ordering.shops import items_of, simulated
 from xlinv.ordering.order import order
 
-REFERENCE = json.loads((Path(__file__).parents[1] / "reference" / "shop.json").read_text(encoding="utf-8"))
+REFERENCE = json.loads((Path(__file__).parents[2] / "reference" / "shop.json").read_text(encoding="utf-8"))
 BUSY, MODEST, QUIET = (3, 3, 4, 4, 6, 9, 6), (2, 2, 2, 2, 3, 4, 3), (1, 1, 1, 1, 2, 3, 2)
 MON_WED_FRI = (0, 2, 4)
 OTHERS = [

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.benchmarks import doubts
-from tests.demand.test_fitting import MONDAY, WEEKS_PER_YEAR, changed, fit_one, noise, simulated
+from tests.demand.elasticity.test_fit import MONDAY, WEEKS_PER_YEAR, changed, fit_one, noise, simulated
 from xlinv.analyses.sales import sales_table
 from xlinv.demand.elasticity.fit import fit
 from xlinv.demand.history import History

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import xlinv
-from tests.planning.test_optimum import BEST, TODAY
+from tests.planning.test_optimize import BEST, TODAY
 from tests.reference import BAKERY, PLANS
 from tests.solvers.test_properties import limited_item
 
