@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     )
     from xlinv.result import Result
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "InputError",

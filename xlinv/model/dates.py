@@ -8,12 +8,13 @@ from xlinv.model.arrays import Column, Floats, Index
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_EPOCH = date(1970, 1, 1).toordinal()
+EPOCH = date(1970, 1, 1).toordinal()
+"""The day from which NumPy counts its dates."""
 
 
-def as_dates(days: Floats) -> Column:
-    dates = (np.nan_to_num(days).astype(np.int64) - _EPOCH).astype("datetime64[D]")
-    dates[np.isnan(days)] = np.datetime64("NaT")
+def as_dates(days: Floats | Index) -> Column:
+    dates = (np.nan_to_num(days).astype(np.int64) - EPOCH).astype("datetime64[D]")
+    dates[np.isnan(days)] = np.datetime64("NaT", "D")
     return dates
 
 

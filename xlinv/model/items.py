@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from xlinv.model.arrays import Column, Floats, Index, Mask
+from xlinv.model.arrays import Column, Floats, Index, Mask, take
 from xlinv.model.messages import Messages
 
 
@@ -34,17 +34,11 @@ class Items:
 
     def take(self, rows: Index) -> Items:
         """The items at `rows`, which may repeat."""
-        return Items(
-            rows.size,
-            {name: column[rows] for name, column in self.values.items()},
-            None if self.names is None else self.names[rows],
-            self.faults.take(rows),
-            self.notes.take(rows),
-            {name: column[rows] for name, column in self.lists.items()},
-            {name: column[rows] for name, column in self.texts.items()},
-            None if self.held is None else self.held[rows],
-            None if self.inactive is None else self.inactive[rows],
-        )
+        return replace(take(self, rows), count=rows.size)
+
+    def column(self, name: str) -> Floats:
+        """An input of every item; NaN where an item has none."""
+        return self.values[name] if name in self.values else np.full(self.count, np.nan)
 
     def skipped(self) -> Mask:
         """The items that get no plan whatever their figures: those with a fault, and the inactive."""

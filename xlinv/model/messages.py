@@ -1,46 +1,125 @@
-"""Sentences about items, put into words only when somebody reads them."""
+"""Sentences about items, each with a code and a severity, put into words only when somebody reads them.
+
+Logic reads the code or the severity, and never the sentence. A row's sentences are shown gravest first, and otherwise
+in the order in which they were said.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from enum import IntEnum, StrEnum
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from xlinv.model.arrays import Column, Index, Mask
+from xlinv.model.arrays import Column, Index, Mask, Table
 from xlinv.wording import LONGEST_MESSAGE, brief
 
 
-class _Entry(NamedTuple):
+class Severity(IntEnum):
+    NOTE = 1
+    """Routine: how something was read or decided. Nobody has to act on it."""
+    WARNING = 2
+    """A figure may be wrong, or the advice unsafe to follow, so a person should look. Sound data gets none."""
+    ERROR = 3
+    """Why there is no result."""
+
+
+SEVERITY_NAMES = np.array(["", *(severity.name.lower() for severity in Severity)], dtype=object)
+"""By severity, as the output `severity` gives it. A row with no message has 0."""
+
+
+class Code(StrEnum):
+    """The codes that logic in another package reads. Any other message names its code where it is said."""
+
+    FROM_FIT = "from_fit"
+    NOT_USED = "not_used"
+    DOUBTFUL_PRICE = "doubtful_price"
+    DOUBTFUL_SALES = "doubtful_sales"
+    INFLUENTIAL_ROW = "influential_row"
+
+
+LEAD_INS: dict[str, str] = {
+    Code.DOUBTFUL_PRICE: "Check today's price",
+    Code.DOUBTFUL_SALES: "Check the sales",
+    Code.INFLUENTIAL_ROW: "Check row",
+}
+"""How the warnings with these codes begin, which is how a code survives in a cell: see `model.marked_text`."""
+
+
+class Entry(NamedTuple):
+    """One sentence about some rows."""
+
     rows: Index
+    severity: Severity
+    code: str
     text: str
     fields: dict[str, Column]
+    """The values for the `text`, one for each of `rows`."""
+
+    def sentences(self) -> Column:
+        return _sentences(self.text, self.fields, self.rows.size)
+
+    def of(self, places: Index | Mask, rows: Index) -> Entry:
+        """The sentence about those of its rows that are at `places`, which are now numbered `rows`."""
+        return self._replace(rows=rows, fields={name: column[places] for name, column in self.fields.items()})
 
 
 @dataclass
 class Messages:
-    _entries: list[_Entry] = field(default_factory=list)
+    _entries: list[Entry] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return bool(self._entries)
 
-    def add(self, where: Mask | Index, text: str, **fields: Column) -> None:
-        """Say `text` of some rows.
+    def __iter__(self) -> Iterator[Entry]:
+        """The entries in the order in which they are shown."""
+        return iter(sorted(self._entries, key=lambda entry: -entry.severity))
+
+    def say(self, where: Mask | Index, severity: Severity, code: str, text: str, /, **fields: Column) -> None:
+        """Say `text` of some rows. `code` names the cause in a few words of snake case.
 
         With `fields`, each a column over all rows, `text` is a format string. Without them it stands as it is,
         so it may quote what a user typed.
         """
         rows = where.nonzero()[0] if where.dtype == np.bool_ else np.asarray(where, dtype=np.intp)
-        if rows.size:
-            self._entries.append(_Entry(rows, text, {name: column[rows] for name, column in fields.items()}))
+        if rows.size and text:
+            if not text.startswith(LEAD_INS.get(code, "")):
+                text = f"{LEAD_INS[code]}: {text}"
+            self._entries.append(Entry(rows, severity, code, text, {name: c[rows] for name, c in fields.items()}))
+
+    def error(self, where: Mask | Index, code: str, text: str, /, **fields: Column) -> None:
+        self.say(where, Severity.ERROR, code, text, **fields)
+
+    def warn(self, where: Mask | Index, code: str, text: str, /, **fields: Column) -> None:
+        self.say(where, Severity.WARNING, code, text, **fields)
+
+    def note(self, where: Mask | Index, code: str, text: str, /, **fields: Column) -> None:
+        self.say(where, Severity.NOTE, code, text, **fields)
+
+    def add(self, where: Mask | Index, text: str, **fields: Column) -> None:
+        """A message that has no code yet."""
+        self.note(where, "", text, **fields)
+
+    def split(self, *starts: str) -> tuple[Messages, Messages]:
+        """The messages that start in one of these ways, and the others."""
+        return (
+            Messages([entry for entry in self._entries if entry.text.startswith(starts)]),
+            Messages([entry for entry in self._entries if not entry.text.startswith(starts)]),
+        )
 
     def extend(self, other: Messages, rows: Index | int = 0) -> None:
         """Take over the messages of a part, whose rows are `rows` here, or start at that offset."""
         for entry in other._entries:
             moved = entry.rows + rows if isinstance(rows, int) else rows[entry.rows]
             self._entries.append(entry._replace(rows=moved))
+
+    def lead_with(self, other: Messages) -> None:
+        """Put the messages of the same rows before those of their severity here."""
+        self._entries[:0] = other._entries
 
     def take(self, rows: Index) -> Messages:
         """The messages of `rows`, which may repeat, numbered by their place in it."""
@@ -53,48 +132,57 @@ class Messages:
             source = np.repeat(np.arange(entry.rows.size), copies)
             if source.size:
                 nth_copy = np.arange(source.size) - (np.cumsum(copies) - copies)[source]
-                fields = {name: column[source] for name, column in entry.fields.items()}
-                taken._entries.append(_Entry(order[first[source] + nth_copy], entry.text, fields))
+                taken._entries.append(entry.of(source, order[first[source] + nth_copy]))
         return taken
 
     def only(self, kept: Mask) -> Messages:
         """The messages of some rows, numbered as before."""
         found = Messages()
-        for rows, text, fields in self._entries:
-            keep = kept[rows]
+        for entry in self._entries:
+            keep = kept[entry.rows]
             if keep.any():
-                found._entries.append(_Entry(rows[keep], text, {name: c[keep] for name, c in fields.items()}))
+                found._entries.append(entry.of(keep, entry.rows[keep]))
         return found
 
-    def split(self, *starts: str) -> tuple[Messages, Messages]:
-        """The messages that start in one of these ways, and the others."""
-        return (
-            Messages([entry for entry in self._entries if entry.text.startswith(starts)]),
-            Messages([entry for entry in self._entries if not entry.text.startswith(starts)]),
-        )
+    def having(self, *codes: str) -> Messages:
+        return Messages([entry for entry in self._entries if entry.code in codes])
 
-    def lead_with(self, other: Messages) -> None:
-        """Put the messages of the same rows before these."""
-        self._entries[:0] = other._entries
+    def without(self, *codes: str) -> Messages:
+        return Messages([entry for entry in self._entries if entry.code not in codes])
+
+    def at_most(self, severity: Severity) -> Messages:
+        """The same sentences, none graver than `severity`: for an error in a cell that the answer does not need."""
+        return Messages([entry._replace(severity=min(entry.severity, severity)) for entry in self._entries])
 
     def mask(self, count: int) -> Mask:
         """Which of `count` rows have a message."""
-        found = np.zeros(count, dtype=np.bool_)
-        for entry in self._entries:
-            found[entry.rows] = True
-        return found
+        return self.severity(count) > 0
+
+    def severity(self, count: int) -> NDArray[np.int8]:
+        """That of each row's gravest message, or 0."""
+        gravest = np.zeros(count, dtype=np.int8)
+        for entry in sorted(self._entries, key=lambda entry: entry.severity):
+            gravest[entry.rows] = entry.severity
+        return gravest
 
     def render(self, count: int) -> Column:
         """Each row's sentences as one string, empty where there are none."""
         texts = np.empty(count, dtype=object)
         texts.fill("")
         said = np.zeros(count, dtype=np.bool_)
-        for rows, text, fields in self._entries:
-            sentences, follows = _sentences(text, fields, rows.size), said[rows]
+        for entry in self:
+            sentences, follows = entry.sentences(), said[entry.rows]
             if follows.any():
-                sentences[follows] = texts[rows[follows]] + " " + sentences[follows]
-            texts[rows], said[rows] = sentences, True
+                sentences[follows] = texts[entry.rows[follows]] + " " + sentences[follows]
+            texts[entry.rows], said[entry.rows] = sentences, True
         return texts
+
+    def columns(self, count: int, details: str = "") -> Table:
+        """The outputs `message` and `severity`. `details` names the formula that has what a cell has no room for."""
+        texts, severity = self.render(count), self.severity(count)
+        if self:
+            texts[severity > 0] = kept_brief(texts[severity > 0], details)
+        return {"message": texts, "severity": SEVERITY_NAMES[severity]}
 
 
 def _sentences(text: str, fields: dict[str, Column], count: int) -> Column:

@@ -44,7 +44,10 @@ _BY_DEFAULT = (
     Output("message", "What to know about this result, or what to mend", is_text=True),
 )
 
+SEVERITY = Output("severity", "`error`, `warning` or `note`: that of the message's gravest sentence", is_text=True)
+
 _ON_REQUEST = (
+    SEVERITY,
     Output("solver_objective", "The profit as the method saw it: for `gp`, that of the Taylor model"),
     Output("binding_limits", "The limits that hold the plan where it is", is_text=True),
     Output("packs", "Packs in an order; where they can't be the same in each, their average"),

@@ -1,13 +1,13 @@
 """The outputs of an order, a simulation and a backtest, declared once."""
 
-from xlinv.model.outputs import OUTPUTS, Output
+from xlinv.model.outputs import OUTPUTS, SEVERITY, Output
 
 
 def _declared(
     statuses: str, by_default: tuple[Output, ...], on_request: tuple[Output, ...]
 ) -> tuple[dict[str, Output], tuple[str, ...]]:
     shown = (OUTPUTS["item"], Output("status", statuses, is_text=True), *by_default, OUTPUTS["message"])
-    return {output.name: output for output in (*shown, *on_request)}, tuple(output.name for output in shown)
+    return {output.name: output for output in (*shown, SEVERITY, *on_request)}, tuple(output.name for output in shown)
 
 
 _WASTE_SHARE = Output("waste_share", "Share of the units that are thrown away or spoil")

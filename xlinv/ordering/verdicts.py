@@ -5,7 +5,7 @@ import numpy as np
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Floats, Index, Mask, Table
 from xlinv.model.items import Items
-from xlinv.model.messages import Messages, kept_brief
+from xlinv.model.messages import Messages
 from xlinv.model.outputs import Output
 
 
@@ -49,7 +49,7 @@ class Verdicts:
             messages.extend(part.only(self.is_open))
         messages.extend(self._items.notes)
         columns = {name: np.where(self.is_open, column, np.nan) for name, column in results.items()} | (given or {})
-        columns |= {"status": self.status, "message": kept_brief(messages.render(self.count))}
+        columns |= {"status": self.status} | messages.columns(self.count)
         if self._items.names is not None:
             columns["item"] = self._items.names
         return {name: columns[name] for name in outputs if name in columns}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from xlinv.model.arrays import Column, Floats, Index, Mask, Table
 from xlinv.model.limits import limit_names
-from xlinv.model.messages import Messages, kept_brief
+from xlinv.model.messages import Messages
 from xlinv.model.outputs import Status
 
 _STATUS_NAMES = np.array([status.name.lower() for status in Status], dtype=object)
@@ -74,7 +74,12 @@ class Plans:
         messages.extend(notes or Messages())
         messages.extend(self.messages_about(shown), np.searchsorted(item, np.arange(self.count)))
         named: Table = {} if self.names is None else {"item": self.names[item]}
-        return named | columns | {"status": self.column("status")[item], "message": _in_brief(messages, item.size)}
+        return (
+            named
+            | columns
+            | {"status": self.column("status")[item]}
+            | {"message": messages.columns(item.size, "INV_CHECK")["message"]}
+        )
 
     def column(self, name: str, shown: Sequence[str] = ()) -> Column:
         """One output. The message covers the outputs that are `shown` with it, or all if it stands alone."""
@@ -82,8 +87,8 @@ class Plans:
             return self.numbers[name]
         if name == "status":
             return _STATUS_NAMES.take(self.status)
-        if name == "message":
-            return _in_brief(self.messages_about(shown), self.count)
+        if name in ("message", "severity"):
+            return self.messages_about(shown).columns(self.count, "INV_CHECK")[name]
         if name == "binding_limits":
             return limit_names(np.concatenate([find() for find in self.binding]))
         if name == "item":
@@ -94,18 +99,10 @@ class Plans:
         return np.abs(profit * 0) if name in _ZERO_UNLESS_ASKED else profit * np.nan
 
     def messages_about(self, shown: Sequence[str]) -> Messages:
-        wanted = {*shown, *("current_profit" for name in shown if name in _COMPARISONS)} - {"message"}
+        wanted = {*shown, *("current_profit" for name in shown if name in _COMPARISONS)} - {"message", "severity"}
         messages = Messages()
         messages.extend(self.messages)
         for output, aside in self.asides.items():
             if output in wanted or not wanted:
                 messages.extend(aside)
         return messages
-
-
-def _in_brief(messages: Messages, count: int) -> Column:
-    texts = messages.render(count)
-    if messages:
-        said = messages.mask(count)
-        texts[said] = kept_brief(texts[said], "INV_CHECK")
-    return texts
