@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.assortment.inputs import ASSORTMENT_INPUTS, SHARED_LIMITS, SPACE_PER_UNIT
-from xlinv.assortment.problem import least_by, most_by, numbered, sum_by
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Floats, Index, Mask
+from xlinv.model.grouping import least_by, most_by, numbered, sum_by
 from xlinv.model.inputs import Input
 from xlinv.model.items import Items
 from xlinv.model.messages import Messages

@@ -13,10 +13,11 @@ from xlinv.assortment.joint_replenishment.lower_bound import fair_shares, fees_s
 from xlinv.assortment.joint_replenishment.multiples import schedule_options
 from xlinv.assortment.lagrangian.dual_ascent import PROHIBITIVE, balance, give_of
 from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR, Budget, Iterate, Market, plans_at
-from xlinv.assortment.problem import JointProblem, most_by
+from xlinv.assortment.problem import JointProblem
 from xlinv.assortment.substitution import compete, peak_options
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.costs import cost_table
+from xlinv.model.grouping import most_by
 from xlinv.model.increments import Grid, Grids
 from xlinv.model.problem import Decisions
 

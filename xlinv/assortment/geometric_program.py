@@ -22,13 +22,12 @@ from xlinv.assortment.problem import (
     SPACE,
     STOCK_VALUE,
     WASTE,
-    most_by,
     scheduled_table,
-    sum_by,
     tier_limits,
 )
 from xlinv.model.arrays import Floats, Index
 from xlinv.model.decay import decay_factors
+from xlinv.model.grouping import most_by, sum_by
 
 MOST_ITEMS = 2000
 _TOLERANCES = {"tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10, "tol_feas": 1e-10}

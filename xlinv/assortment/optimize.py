@@ -12,12 +12,13 @@ from xlinv.assortment.decomposition import Outcome, Task, search
 from xlinv.assortment.inputs import MOST_ITEMS
 from xlinv.assortment.joint_replenishment.base_interval import largest_deliveries
 from xlinv.assortment.lagrangian.iterate import Budget
-from xlinv.assortment.problem import BASKET, Rivals, sum_by
+from xlinv.assortment.problem import BASKET, Rivals
 from xlinv.assortment.problem_builder import Today, budget_of, on_horizon, rivals_of, task_of
 from xlinv.assortment.report.infeasibility import Conflict, explain
 from xlinv.assortment.single_item import Alone, Posed, plan_alone, pose
 from xlinv.errors import InputError
 from xlinv.model.arrays import Index, Mask
+from xlinv.model.grouping import sum_by
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
 from xlinv.model.messages import Messages

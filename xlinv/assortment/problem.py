@@ -7,10 +7,11 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from xlinv.assortment.inputs import SHARED_LIMITS
-from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.arrays import Floats, Index
 from xlinv.model.breaks import tiers
 from xlinv.model.costs import cost_table, order_quantity
 from xlinv.model.decay import decay_factors
+from xlinv.model.grouping import numbered, sum_by
 from xlinv.model.problem import TOUCHING, Decisions, Limits, Model, Problem
 
 SPACE, STOCK_VALUE, ADVERTISING, WASTE, BASKET, REVENUE = range(len(SHARED_LIMITS))
@@ -88,53 +89,6 @@ class JointProblem(NamedTuple):
     def shifted(self, log_factor: Floats) -> JointProblem:
         """The same goods with their demand multiplied, as by their rivals' prices."""
         return self.with_model(log_demand_scale=self.problem.model.log_demand_scale + log_factor)
-
-
-def numbered(group: Index) -> Index:
-    """The same groups, numbered from 0 without gaps; -1 stays."""
-    if group.max(initial=-1) < 0:
-        return group
-    distinct, number = np.unique(group, return_inverse=True)
-    return number - int(distinct[0] < 0)
-
-
-def sum_by(group: Index, values: Floats | Mask, count: int = 0) -> Floats:
-    """The sum over each group. It has one entry more, a 0 at the end, which the rows of group -1 read."""
-    size = max(count, group.max(initial=-1) + 1) + 1
-    return np.bincount(group % size, np.where(group < 0, 0.0, values), size).astype(np.float64)
-
-
-def label_by(group: Index, label: Index) -> Index:
-    """For each group, the label that all its rows share."""
-    labels = np.empty(group.max() + 1, dtype=np.intp)
-    labels[group] = label
-    return labels
-
-
-def least_by(group: Index, values: Floats) -> Floats:
-    """The least in each group, with an entry more for the rows of group -1."""
-    least = np.full(group.max(initial=-1) + 2, np.inf)
-    np.fmin.at(least, group, values)
-    return least
-
-
-def most_by(group: Index, values: Floats) -> Floats:
-    return -least_by(group, -values)
-
-
-def ranks(group: Index, merit: Floats) -> Index:
-    """Each row's place in its group, from 0 for the highest merit."""
-    order = np.lexsort((-merit, group))
-    rank = np.empty_like(order)
-    rank[order] = np.arange(order.size) - np.searchsorted(group[order], group[order])
-    return rank
-
-
-def best_by(group: Index, merit: Floats) -> Index:
-    """The first row with the highest merit in each group, in the order of the groups."""
-    rows: Index = (merit == most_by(group, merit)[group]).nonzero()[0]
-    first: Index = np.unique(group[rows], return_index=True)[1]
-    return rows[first]
 
 
 def put(whole: Decisions | Limits, rows: Index, part: Decisions | Limits) -> None:

@@ -10,10 +10,11 @@ from xlinv.assortment.couplings import Couplings
 from xlinv.assortment.decomposition import Task
 from xlinv.assortment.lagrangian.iterate import Budget
 from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, respond
-from xlinv.assortment.problem import BASKET, REVENUE, JointProblem, Rivals, Suppliers, numbered, sum_by, usage_of
+from xlinv.assortment.problem import BASKET, REVENUE, JointProblem, Rivals, Suppliers, usage_of
 from xlinv.assortment.single_item import Alone, Posed
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.costs import cost_table
+from xlinv.model.grouping import numbered, sum_by
 from xlinv.model.increments import Grids
 from xlinv.model.limits import is_feasible
 from xlinv.model.outputs import DAYS_PER_YEAR, Status

@@ -12,20 +12,10 @@ import numpy as np
 from xlinv.assortment.discrete.knapsack import Options
 from xlinv.assortment.lagrangian.dual_ascent import balance
 from xlinv.assortment.lagrangian.iterate import Budget, Iterate, Market, plans_at
-from xlinv.assortment.problem import (
-    ADVERTISING,
-    REVENUE,
-    JointProblem,
-    Rivals,
-    copied,
-    label_by,
-    most_by,
-    put,
-    ranks,
-    sum_by,
-)
+from xlinv.assortment.problem import ADVERTISING, REVENUE, JointProblem, Rivals, copied, put
 from xlinv.model.arrays import Floats, Index
 from xlinv.model.costs import cost_table
+from xlinv.model.grouping import label_by, most_by, ranks, sum_by
 from xlinv.model.problem import Decisions
 
 _AT_REST, _ROUGHLY_AT_REST, _NEARLY_AT_REST = 1e-10, 1e-6, 1e-4

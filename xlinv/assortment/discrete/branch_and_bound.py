@@ -11,10 +11,11 @@ import numpy as np
 from xlinv.assortment.discrete.knapsack import Options
 from xlinv.assortment.lagrangian.iterate import Iterate
 from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, Response, respond
-from xlinv.assortment.problem import JointProblem, least_by, sum_by, usage_of
+from xlinv.assortment.problem import JointProblem, usage_of
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.breaks import tiers
 from xlinv.model.costs import cost_table, order_quantity
+from xlinv.model.grouping import least_by, sum_by
 from xlinv.model.increments import Grid, Grids
 from xlinv.model.limits import exceeds, touches
 from xlinv.model.problem import Limits, Problem

@@ -14,8 +14,9 @@ import numpy as np
 
 from xlinv.assortment.lagrangian.dual_ascent import QuadraticDualModel
 from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR, Budget, Iterate
-from xlinv.assortment.problem import JointProblem, best_by, copied, numbered, put, ranks
+from xlinv.assortment.problem import JointProblem, copied, put
 from xlinv.model.arrays import Floats, Index
+from xlinv.model.grouping import best_by, numbered, ranks
 from xlinv.model.problem import Decisions, Limits
 
 _SOFTNESS, _LAST_SOFT_STAGE = (1, 1e-1, 1e-2, 1e-3, 1e-5, 0), 2

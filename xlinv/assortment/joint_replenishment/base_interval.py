@@ -6,12 +6,13 @@ import numpy as np
 
 from xlinv.assortment.inputs import SHARED_LIMITS
 from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, Response, cycle_corners, cycle_range, respond
-from xlinv.assortment.problem import JointProblem, Suppliers, copied, least_by, most_by, numbered, put, sum_by
+from xlinv.assortment.problem import JointProblem, Suppliers, copied, put
 from xlinv.assortment.single_item import clamp, find_crossing
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.breaks import unit_cost_of_order
 from xlinv.model.costs import cost_table
 from xlinv.model.decay import stock_to_last
+from xlinv.model.grouping import least_by, most_by, numbered, sum_by
 from xlinv.model.limits import exceeds, snap
 from xlinv.model.problem import TOUCHING, Decisions, Model
 

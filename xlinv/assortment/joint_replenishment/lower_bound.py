@@ -8,9 +8,10 @@ import numpy as np
 
 from xlinv.assortment.lagrangian.iterate import Iterate
 from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, cycle_range
-from xlinv.assortment.problem import JointProblem, most_by, sum_by
+from xlinv.assortment.problem import JointProblem
 from xlinv.model.arrays import Floats
 from xlinv.model.costs import Overhead, cost_table
+from xlinv.model.grouping import most_by, sum_by
 
 _HALVINGS = 20
 _LARGEST_DISCOUNT = 0.5

@@ -12,9 +12,10 @@ from xlinv.assortment.discrete.knapsack import Options
 from xlinv.assortment.joint_replenishment.lower_bound import fees_split
 from xlinv.assortment.lagrangian.iterate import Iterate, plans_at
 from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, cycle_range, respond
-from xlinv.assortment.problem import JointProblem, label_by, least_by, most_by, ranks, sum_by, tier_limits
+from xlinv.assortment.problem import JointProblem, tier_limits
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.costs import cost_table
+from xlinv.model.grouping import label_by, least_by, most_by, ranks, sum_by
 from xlinv.model.limits import exceeds, snap, touches
 from xlinv.model.problem import Decisions
 

@@ -15,12 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.assortment.problem import ADVERTISING, BASKET, REVENUE, SPACE, STOCK_VALUE, WASTE, JointProblem, best_by
+from xlinv.assortment.problem import ADVERTISING, BASKET, REVENUE, SPACE, STOCK_VALUE, WASTE, JointProblem
 from xlinv.assortment.single_item import clamp, find_crossing
 from xlinv.model.arrays import BLOCK, Floats, Index, Mask
 from xlinv.model.breaks import tiers
 from xlinv.model.costs import Overhead
 from xlinv.model.decay import decay_factors, stock_to_last, time_to_sell
+from xlinv.model.grouping import best_by
 from xlinv.model.limits import log_demands_with_margin, snap
 from xlinv.model.problem import TOUCHING, Decisions, Problem
 

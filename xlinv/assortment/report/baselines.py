@@ -6,9 +6,10 @@ import numpy as np
 
 from xlinv.assortment.decomposition import Task, search
 from xlinv.assortment.lagrangian.iterate import Budget
-from xlinv.assortment.problem import JointProblem, least_by, numbered, scheduled_table, sum_by, table_with_fees
+from xlinv.assortment.problem import JointProblem, scheduled_table, table_with_fees
 from xlinv.assortment.substitution import log_factors
 from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.grouping import least_by, numbered, sum_by
 from xlinv.model.limits import order_range, touches
 from xlinv.model.problem import Decisions, Problem
 
