@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from xlinv.demand.calendar import as_dates
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.elasticity.undated import Undated
 from xlinv.demand.forecasting.forecast import forecast
@@ -10,6 +9,7 @@ from xlinv.demand.history import History
 from xlinv.demand.panel import SalesPanel
 from xlinv.errors import InputError
 from xlinv.model.arrays import Table
+from xlinv.model.dates import as_dates
 from xlinv.model.messages import Messages, kept_brief
 
 MOST_DAYS = 1096
@@ -31,8 +31,9 @@ def forecast_table(history: History, days: int = 14) -> Table:
     messages = Messages()
     messages.extend(panel.faults)
     if history.day is None:
-        messages.add(
+        messages.error(
             Undated(panel).has_no_latest,
+            "no_dates",
             "The rows have no dates, and are sorted or too many to be periods in a row. Add a date column, or name "
             "the stores with item=.",
         )
@@ -41,12 +42,16 @@ def forecast_table(history: History, days: int = 14) -> Table:
     is_unknown = np.isnan(found.level) & ~is_faulty & ~is_inactive
     has_forecast = ~(is_faulty | is_inactive | is_unknown)
 
-    messages.add(is_inactive, "It is no longer sold. To forecast it as it last sold, set include_inactive=yes.")
-    messages.add(is_unknown, "It has no sales to forecast from. Add rows with the quantities that it sold.")
+    messages.note(
+        is_inactive, "inactive", "It is no longer sold. To forecast it as it last sold, set include_inactive=yes."
+    )
+    messages.error(
+        is_unknown, "no_sales", "It has no sales to forecast from. Add rows with the quantities that it sold."
+    )
     # How the rows were read comes first: if that is wrong, nothing else matters.
     messages.extend(panel.notes)
     messages.extend(found.notes.only(has_forecast))
-    messages.add(has_forecast & bool(advice := _how_to_read(panel)), advice)
+    messages.note(has_forecast & bool(advice := _how_to_read(panel)), "how_to_read", advice)
 
     dates = as_dates(found.first_day + np.arange(days))
     table: Table = {} if panel.names is None else {"item": np.repeat(panel.names, days)}

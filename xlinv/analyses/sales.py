@@ -1,7 +1,5 @@
 """The history as it was understood: a row for each item and period, with a note on how it was read."""
 
-from datetime import date
-
 import numpy as np
 
 from xlinv.demand import rowwise
@@ -12,6 +10,7 @@ from xlinv.demand.history import PERIOD_DAYS, History
 from xlinv.demand.panel import PeriodStatus, SalesPanel
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Index, Mask, Table
+from xlinv.model.dates import as_dates
 from xlinv.wording import LONGEST_MESSAGE, brief
 
 MOST_ROWS = 5_000_000
@@ -29,7 +28,6 @@ _NOTES = {
     PeriodStatus.PLANNED: "Planned.",
     PeriodStatus.CODE: "Left out: the quantity looks like a code.",
 }
-_EPOCH = date(1970, 1, 1).toordinal()
 _ROOM = 200  # For the fit's message in a note, beside the period's own reading.
 
 
@@ -47,7 +45,7 @@ def sales_table(history: History) -> Table:
     table: Table = {} if history.names is None else {"item": history.names[item]}
     is_dated = panel.has_calendar and panel.days[0] > 1
     days = panel.days + days_to_the_date(history, panel.period_days)
-    dates = (days - _EPOCH).astype("datetime64[D]")[period] if is_dated else _numbers(history, panel, item, period)
+    dates = as_dates(days)[period] if is_dated else _numbers(history, panel, item, period)
     return table | {
         "date": dates,
         "units": panel.units[item, period],

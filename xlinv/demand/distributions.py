@@ -1,20 +1,32 @@
-"""A period's demand from its mean and its dispersion, the variance over the mean: quantiles, and the upper tail.
+"""The distribution of a period's demand D, from its mean m and its dispersion d = variance / m.
 
-Whole units are negative binomial, which is Poisson at a dispersion of 1. Goods sold by weight are gamma.
+Whole units are negative binomial, which is Poisson at d = 1:
+
+    P(0) = d^(-m / (d - 1)),    P(k + 1) / P(k) = (m + k (d - 1)) / (d (k + 1)).
+
+Goods sold by weight are gamma, with shape m / d and scale d. Large counts are approximated by a gamma whose cube root
+is normal (Wilson and Hilferty, 1931, "The distribution of chi-square"). SciPy's quantiles are 14 to 150 times slower
+on the arrays of a whole shop, and serve as the tests' oracle.
 """
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.demand.censoring import beyond
-from xlinv.model.arrays import Floats, Mask
+from xlinv.demand import rowwise
+from xlinv.model.arrays import Column, Floats, Mask
 
-_LARGEST_SUMMED_MEAN = 30
-_SHAPES = np.geomspace(1e-3, 100, 200)
+_LARGEST_SUMMED_MEAN = 30  # Units. Above, the gamma's quantile is within one unit of the exact one.
+_SHAPES = np.geomspace(1e-3, 100, 200)  # The gamma shapes whose quantiles are tabulated, as the cube root fails there.
+_SCORES = np.linspace(-8, 8, 1601)  # The normal scores at which the inverse Mills ratio, φ(z) / Φ(z), is tabulated.
+_MILLS = np.array([math.sqrt(2 / math.pi) * math.exp(-z * z / 2) / math.erfc(-z / 2**0.5) for z in _SCORES.tolist()])
+_FEW = 6  # Units sold, up to which a tail is summed exactly.
+_LEAST_SHAPE = 0.4  # Of a gamma. Below this, its cube root is no longer nearly normal.
+_SUPPORTS = (16, 32, 64, 128, 256)  # Units up to which a sample's probabilities are summed; beyond, a gamma serves.
+_LEAST_SMOOTH_SHAPE = 4  # Of a gamma, from which the cube root is good enough for a whole sample.
 
 
 def quantile(share: float, mean: Floats, dispersion: Floats, by_weight: Mask) -> Floats:
@@ -33,14 +45,28 @@ def quantile(share: float, mean: Floats, dispersion: Floats, by_weight: Mask) ->
     return found
 
 
+def _overdispersion(dispersion: Floats) -> Floats:
+    """d - 1, kept just above 0, where the negative binomial's formulas give Poisson's."""
+    return np.maximum(dispersion - 1, 1e-12)
+
+
+def _chance_of_none(mean: Floats, overdispersion: Floats) -> Floats:
+    return np.exp(-mean * np.log1p(overdispersion) / overdispersion)
+
+
+def _next_ratio(units: Column | int, mean: Floats, overdispersion: Floats) -> Floats:
+    """P(units + 1) / P(units)."""
+    return (mean + units * overdispersion) / ((1 + overdispersion) * (units + 1))
+
+
 def _summed_quantile(share: float, mean: Floats, dispersion: Floats) -> Floats:
-    extra = np.maximum(dispersion - 1, 1e-12)
-    chance = np.exp(-mean * np.log1p(extra) / extra)
+    extra = _overdispersion(dispersion)
+    chance = _chance_of_none(mean, extra)
     missing, rows, found = share - chance, np.arange(mean.size), np.zeros(mean.size)
     units = 0
     while (short := missing > 0).any():
         rows, missing, chance, mean, extra = rows[short], missing[short], chance[short], mean[short], extra[short]
-        chance *= (mean + units * extra) / ((1 + extra) * (units + 1))
+        chance *= _next_ratio(units, mean, extra)
         missing -= chance
         units += 1
         found[rows] = units
@@ -86,10 +112,107 @@ def upper_tail(sold: Floats, mean: Floats, dispersion: Floats, unit: Floats) -> 
     is_counted = unit > 0
     size = np.where(is_counted, unit, 1).astype(np.float64)
     units = np.where(is_counted, np.maximum(np.rint(sold / size), 1), sold)
-    excess, square = beyond(*np.broadcast_arrays(units, mean / size, dispersion / size, 1.0 * is_counted))
+    excess, square = censored_moments(*np.broadcast_arrays(units, mean / size, dispersion / size, 1.0 * is_counted))
     excess, square = excess * size, square * size**2
     variance = mean * dispersion
     # For normal demand, the excess alone gives both the evidence and the surprise, to within a few percent.
     hazard = excess / np.sqrt(variance)
     evidence = hazard / (hazard + 0.46)
     return Tail(excess, square - (1 - evidence) * variance, evidence, hazard * (hazard + 0.9))
+
+
+def censored_moments(sold: Floats, mean: Floats, dispersion: Floats, step: Floats) -> tuple[Floats, Floats]:
+    """The mean of (D - mean), and of its square, given that D ≥ sold.
+
+    D has the variance dispersion × mean, and moves in steps of 1, or of 0 if it is weighed.
+    """
+    is_few = (step == 1) & (sold <= _FEW)
+    dispersion = np.where(is_few, np.maximum(dispersion, 1 + 1e-6), dispersion)
+    step = np.minimum(step, dispersion)
+    excess = _approximate_excess(sold, mean, dispersion, step)
+    excess[is_few] = _exact_excess(sold[is_few], mean[is_few], dispersion[is_few])
+    excess = np.maximum(excess, sold - mean)
+    square = dispersion * mean + excess * (sold - mean + dispersion - step)
+    return excess, np.maximum(square, excess**2)
+
+
+def _exact_excess(sold: Floats, mean: Floats, dispersion: Floats) -> Floats:
+    """dispersion × sold × P(D = sold) / P(D ≥ sold)."""
+    extra = _overdispersion(dispersion)
+    chance, tail = _chance_of_none(mean, extra), np.ones(sold.size)
+    for units in range(_FEW):
+        is_below = units < sold
+        tail -= chance * is_below
+        chance *= np.where(is_below, _next_ratio(units, mean, extra), 1)
+    return rowwise.ratio(dispersion * sold * chance, np.where(tail > 1e-9, tail, 0))
+
+
+def _approximate_excess(sold: Floats, mean: Floats, dispersion: Floats, step: Floats) -> Floats:
+    """The slope of the tail's logarithm. The tail is that of F, whose cube root is nearly normal (Paulson)."""
+    a, b = step / (9 * sold), np.minimum((dispersion - step) / mean, 1 / _LEAST_SHAPE) / 9
+    root = np.cbrt(mean / sold)
+    spread = b * root**2 + a
+    score = ((1 - b) * root - (1 - a)) / np.sqrt(spread)
+    slope = root / 3 * ((1 - b) * a + (1 - a) * b * root) / spread**1.5
+    excess: Floats = dispersion * np.interp(score, _SCORES, _MILLS) * slope
+    return excess
+
+
+def stratified_sample(mean: Floats, dispersion: Floats, is_counted: Mask, count: int) -> Column:
+    """The middles of `count` equally likely slices of each demand: negative binomial if counted, else gamma."""
+    found = np.empty((mean.size, count), dtype=np.float32)
+    is_steady = (dispersion == 0) | (mean == 0)
+    found[is_steady] = mean[is_steady, None]
+    reach = mean + 5 * np.sqrt(mean * dispersion) + 8 * (dispersion - is_counted) + 2 * is_counted
+    is_smooth = (mean >= _LEAST_SMOOTH_SHAPE * dispersion) & (reach > 64) & (count < 1000)  # to within one slice
+    by_units = ~is_steady & is_counted & (reach <= _SUPPORTS[-1]) & ~is_smooth
+    # A very skew demand is, in a unit of the right size, all but negative binomial.
+    is_skew = ~is_steady & ~by_units & (mean < _LEAST_SMOOTH_SHAPE * dispersion)
+    unit = np.where(is_skew, reach / _SUPPORTS[-1], 1)
+    support = np.where(by_units, np.searchsorted(_SUPPORTS, reach), np.where(is_skew, len(_SUPPORTS) - 1, -1))
+    for size in np.unique(support[support >= 0]):
+        rows = np.flatnonzero(support == size)
+        found[rows] = _negative_binomial_sample(
+            mean[rows] / unit[rows], dispersion[rows] / unit[rows], _SUPPORTS[size], count
+        )
+    found[is_skew] *= unit[is_skew, None]
+    smooth = ~is_steady & (support < 0)
+    found[smooth] = _gamma_sample(mean[smooth], dispersion[smooth], is_counted[smooth], count)
+    rounded = is_counted & ~by_units
+    found[rounded] = np.rint(found[rounded])
+    return found
+
+
+def _negative_binomial_sample(mean: Floats, dispersion: Floats, support: int, count: int) -> Column:
+    excess = _overdispersion(dispersion)[:, None]
+    units = np.arange(support - 1)
+    ratios = np.empty((mean.size, support))
+    ratios[:, :1] = _chance_of_none(mean[:, None], excess)
+    ratios[:, 1:] = _next_ratio(units, mean[:, None], excess)
+    return discrete_sample(np.cumprod(ratios, axis=1), count)
+
+
+def discrete_sample(chances: Column, count: int) -> Column:
+    """A stratified sample from each row of probabilities of 0, 1, 2, …"""
+    up_to = np.rint(np.cumsum(chances, axis=1) * count).astype(np.intp)
+    up_to[:, -1] = count
+    units = np.tile(np.arange(chances.shape[1], dtype=np.float32), len(chances))
+    up_to[:, 1:] -= up_to[:, :-1].copy()
+    return np.repeat(units, up_to.ravel()).reshape(-1, count)
+
+
+def _gamma_sample(mean: Floats, dispersion: Floats, is_counted: Mask, count: int) -> Column:
+    """By Wilson and Hilferty's cube, moved so that it has the negative binomial's skewness where that is meant."""
+    sd = np.sqrt(mean * dispersion)
+    sixth = ((2 * dispersion - is_counted) / sd / 6).astype(np.float32)[:, None]
+    normal = normal_sample(count) - sixth
+    step = sixth * normal
+    standard = normal * (1 + step * (1 + step / 3))
+    found: Column = np.maximum(mean.astype(np.float32)[:, None] + sd.astype(np.float32)[:, None] * standard, 0)
+    return found
+
+
+@lru_cache(maxsize=64)
+def normal_sample(count: int) -> Column:
+    inverse = NormalDist().inv_cdf
+    return np.array([inverse((rank + 0.5) / count) for rank in range(count)], dtype=np.float32)

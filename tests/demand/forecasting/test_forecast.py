@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from tests.demand.forecast_shops import MONDAY, WEEK, drawn, history_with, score, series_with, weekly
-from xlinv.demand.calendar import as_dates
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.forecasting.forecast import forecast
+from xlinv.model.dates import as_dates
 
 DAYS = 14
 

@@ -8,7 +8,7 @@ import statsmodels.api as sm
 from scipy import optimize, stats
 
 from tests.demand.shops import history_of, simulated
-from xlinv.demand.censoring import beyond
+from xlinv.demand.distributions import censored_moments
 from xlinv.demand.elasticity.fit import fit
 
 SHOPS = {
@@ -65,7 +65,7 @@ def test_demand_beyond_a_sell_out_is_the_distributions_own(sold, mean, dispersio
         mean = max(mean, dispersion)
         demand = stats.gamma(mean / dispersion, scale=dispersion)
         expected = [demand.expect(lambda x, n=n: (x - mean) ** n, lb=sold, conditional=True) for n in (1, 2)]
-    found = beyond(*(np.array([each], float) for each in (sold, mean, dispersion, is_counted)))
+    found = censored_moments(*(np.array([each], float) for each in (sold, mean, dispersion, is_counted)))
     assert np.ravel(found) == pytest.approx(expected, rel=0.04)
 
 

@@ -27,13 +27,21 @@ def build_panel(history: History) -> SalesPanel:
     everyone = np.arange(history.count)
     are_lines = transactions.are_lines(history)
     if are_lines and history.day is None:
-        faults.add(everyone, "Till lines tell demand only with their dates. Add a date column, or name it with date=.")
+        faults.error(
+            everyone,
+            "undated_lines",
+            "Till lines tell demand only with their dates. Add a date column, or name it with date=.",
+        )
     elif are_lines and history.rows is None and history.time is None:
-        notes.add(everyone, "Rows that share a date were added up.")
+        notes.note(everyone, "rows_added_up", "Rows that share a date were added up.")
     price = history.price
     if transactions.prices_are_totals(history, are_lines):
         price = rowwise.ratio(np.abs(price), np.abs(history.quantity), np.nan)
-        notes.add(everyone, "The price grows with the quantity on its row, so it was read as the line total.")
+        notes.note(
+            everyone,
+            "price_is_line_total",
+            "The price grows with the quantity on its row, so it was read as the line total.",
+        )
     timeline = timeline_of(history, are_lines, notes)
     totals = Totals(history, timeline)
     recorded, average = totals.recorded(are_lines), totals.per_unit(price)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from xlinv.demand import rowwise
-from xlinv.demand.history import CHECK_SALES, History
+from xlinv.demand.history import History
 from xlinv.demand.panel import PeriodStatus, SalesPanel
 from xlinv.model.arrays import Floats, Index, Mask
-from xlinv.model.messages import Messages
+from xlinv.model.messages import Code, Messages
 
 SMALLEST_CODE = 1000
 """A PLU has four digits."""
@@ -51,7 +51,8 @@ def _note(notes: Messages, panel: SalesPanel, where: Mask, text: str) -> None:
             for period, more in zip(first.tolist(), others.tolist(), strict=True)
         ]
         units = rowwise.at(panel.recorded.sold, first)
-        notes.add(others >= 0, f"{CHECK_SALES} of {{when}}: {text}", when=np.array(when, dtype=object), units=units)
+        text = f"Check the sales of {{when}}: {text}"
+        notes.warn(others >= 0, Code.DOUBTFUL_SALES, text, when=np.array(when, dtype=object), units=units)
 
 
 def _more_rows_than_usual(history: History, period: Index, units: Floats) -> Mask:

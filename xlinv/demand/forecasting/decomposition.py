@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.demand.calendar import Calendar
 from xlinv.demand.distributions import upper_tail
 from xlinv.demand.forecasting.seasonality import moving_sum, weekday_factors, yearly_factors
 from xlinv.demand.forecasting.state_space import Noise, Observed
+from xlinv.demand.periods import Periods
 from xlinv.demand.rowwise import quantiles, ratio
 from xlinv.model.arrays import Floats, Mask
 
@@ -35,20 +35,20 @@ class Patterns(NamedTuple):
     mean: Floats
     """The level over the whole history."""
 
-    def seasons(self, calendar: Calendar, periods: slice) -> Floats | float:
-        return 1 if self.season is None else self.season[:, calendar.in_year[periods]]
+    def seasons(self, periods: Periods, span: slice) -> Floats | float:
+        return 1 if self.season is None else self.season[:, periods.in_year[span]]
 
-    def counted(self, observed: Observed, calendar: Calendar, periods: slice) -> Observed:
+    def counted(self, observed: Observed, periods: Periods, span: slice) -> Observed:
         """For the filters: in units of the dispersion, and with an exposure that expects the mean level."""
         usual = self.weekday * (self.mean / self.dispersion)[:, None]
-        exposure = observed.exposure * usual[:, calendar.weekday[periods]] * self.seasons(calendar, periods)
+        exposure = observed.exposure * usual[:, periods.weekday[span]] * self.seasons(periods, span)
         return Observed(observed.sold / self.dispersion[:, None], exposure, observed.sold_out)
 
     def noise(self, by_weight: Mask) -> Noise:
         return Noise(np.clip(np.sqrt(ratio(self.dispersion, self.mean)), *_VOLATILITIES), ~by_weight / self.dispersion)
 
 
-def patterns_of(observed: Observed, calendar: Calendar, by_weight: Mask) -> Patterns:
+def patterns_of(observed: Observed, periods: Periods, by_weight: Mask) -> Patterns:
     """Each round fits the patterns, and with them draws in outliers and makes up the days that sold out."""
     sold, exposure, sold_out = observed
     count, past = sold.shape
@@ -58,14 +58,14 @@ def patterns_of(observed: Observed, calendar: Calendar, by_weight: Mask) -> Patt
     dispersion = usual_dispersion(mean, unit)
     weekday, weekday_variance = np.ones((count, 7)), np.zeros((count, 7))
     for _ in range(_ROUNDS_IF_SOLD_OUT if out[0].size else _ROUNDS):
-        level, own_share = _local_level(counted, exposed * factors, mean, dispersion, calendar)
-        if calendar.is_daily:
-            weekday, weekday_variance = weekday_factors(counted, exposed * level, dispersion, calendar.weekday[:past])
-            factors = weekday[:, calendar.weekday[:past]]
+        level, own_share = _local_level(counted, exposed * factors, mean, dispersion, periods)
+        if periods.is_daily:
+            weekday, weekday_variance = weekday_factors(counted, exposed * level, dispersion, periods.weekday[:past])
+            factors = weekday[:, periods.weekday[:past]]
         expected = level * exposure * factors
         limit = _OUTLIER * (np.sqrt(expected * dispersion[:, None]) + dispersion[:, None] / 2)
         error = np.clip(sold - expected, -limit, limit)
-        counted, squares, periods = expected + error, error**2, (exposure > 0) - own_share
+        counted, squares, freedom = expected + error, error**2, (exposure > 0) - own_share
         if out[0].size:
             # A step of Newton's method: what the day adds to the sales, over as much of the day as it is worth.
             tail = upper_tail(sold[out], expected[out] + 1e-12, dispersion[out[0]], unit[out[0]])
@@ -73,11 +73,11 @@ def patterns_of(observed: Observed, calendar: Calendar, by_weight: Mask) -> Patt
             squares[out] = np.minimum(tail.square, limit[out] ** 2)
             exposed = exposure.copy()
             exposed[out] *= tail.evidence
-            periods[out] *= tail.evidence
+            freedom[out] *= tail.evidence
         mean = ratio(counted.sum(axis=1), (exposed * factors).sum(axis=1))
-        own = ratio(squares.sum(axis=1), (expected * periods).sum(axis=1))
-        dispersion = _pooled_dispersion(own, periods.sum(axis=1), mean, unit)
-    season = yearly_factors(counted, np.where(sold_out, counted, sold), exposed * factors, dispersion, calendar)
+        own = ratio(squares.sum(axis=1), (expected * freedom).sum(axis=1))
+        dispersion = _pooled_dispersion(own, freedom.sum(axis=1), mean, unit)
+    season = yearly_factors(counted, np.where(sold_out, counted, sold), exposed * factors, dispersion, periods)
     return Patterns(weekday, weekday_variance, season, dispersion, mean)
 
 
@@ -88,10 +88,10 @@ def _without_wild(sold: Floats, exposure: Floats) -> Floats:
 
 
 def _local_level(
-    sold: Floats, exposure: Floats, mean: Floats, dispersion: Floats, calendar: Calendar
+    sold: Floats, exposure: Floats, mean: Floats, dispersion: Floats, periods: Periods
 ) -> tuple[Floats, Floats]:
     """The rate of sale around each period, and that period's own share in it."""
-    reach = _REACH_DAYS if calendar.is_daily else _REACH_PERIODS
+    reach = _REACH_DAYS if periods.is_daily else _REACH_PERIODS
     prior = np.minimum(ratio(_PRIOR_SALES * dispersion, mean, 1.0), 2 * reach)[:, None]
     total = moving_sum(exposure, reach) + prior
     return (moving_sum(sold, reach) + prior * mean[:, None]) / total, exposure / total

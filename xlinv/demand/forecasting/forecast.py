@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlinv.demand import rowwise
-from xlinv.demand.calendar import Calendar
 from xlinv.demand.cleaning.build_panel import as_known_on
 from xlinv.demand.distributions import quantile
 from xlinv.demand.forecasting.decomposition import Patterns, patterns_of, usual_dispersion
@@ -19,6 +18,7 @@ from xlinv.demand.forecasting.diagnostics import doubts
 from xlinv.demand.forecasting.promotions import coming_lift
 from xlinv.demand.forecasting.state_space import Levels, Observed
 from xlinv.demand.panel import SalesPanel
+from xlinv.demand.periods import Periods
 from xlinv.demand.regression import covariates
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.messages import Messages
@@ -101,7 +101,7 @@ def past_forecasts(panel: SalesPanel, origins: Iterable[int], days: int) -> list
 @dataclass(frozen=True)
 class _Model:
     past: int
-    calendar: Calendar
+    periods: Periods
     lift: Floats
     patterns: Patterns
     by_weight: Mask
@@ -110,22 +110,22 @@ class _Model:
     @classmethod
     def fitted(cls, panel: SalesPanel, last_origin: int, days: int) -> _Model:
         past = panel.past
-        calendar = Calendar.of(panel, max(last_origin + int(days / panel.period_days) + 2, panel.days.size))
-        lift = np.ones((panel.count, calendar.start.size))
+        periods = Periods.of(panel, max(last_origin + int(days / panel.period_days) + 2, panel.days.size))
+        lift = np.ones((panel.count, periods.start.size))
         if panel.controls or panel.advertising_spend is not None or (panel.price > 0).any():
             lift[:, : panel.days.size] = covariates.lift(panel)
-        observed = _observed(panel, slice(past), lift, calendar)
+        observed = _observed(panel, slice(past), lift, periods)
         by_weight = rowwise.are_weighed(observed.sold)
-        patterns = patterns_of(observed, calendar, by_weight)
+        patterns = patterns_of(observed, periods, by_weight)
         levels = Levels.of(
-            patterns.counted(observed, calendar, slice(past)), patterns.noise(by_weight), panel.period_days
+            patterns.counted(observed, periods, slice(past)), patterns.noise(by_weight), panel.period_days
         )
-        return cls(past, calendar, lift, patterns, by_weight, levels)
+        return cls(past, periods, lift, patterns, by_weight, levels)
 
     def brought_up_to(self, panel: SalesPanel) -> _Model:
         """With the levels moved by the periods of `panel` that have passed since the fit."""
         since = slice(self.past, panel.past)
-        observed = _observed(panel, since, self.lift, self.calendar)
+        observed = _observed(panel, since, self.lift, self.periods)
         patterns, by_weight, levels = self.patterns, self.by_weight, self.levels
         if (is_new := (patterns.mean == 0) & observed.sold.any(axis=1)).any():
             by_weight = np.where(is_new, rowwise.are_weighed(observed.sold), by_weight)
@@ -135,49 +135,49 @@ class _Model:
                 dispersion=np.where(is_new, usual_dispersion(mean, np.where(by_weight, 0.0, 1.0)), patterns.dispersion),
             )
             levels = levels.replaced(is_new, Levels.start(patterns.noise(by_weight)))
-        levels = levels.after(patterns.counted(observed, self.calendar, since), panel.period_days)
+        levels = levels.after(patterns.counted(observed, self.periods, since), panel.period_days)
         return replace(self, past=panel.past, patterns=patterns, by_weight=by_weight, levels=levels)
 
     def forecast(self, panel: SalesPanel, days: int) -> Forecast:
-        calendar, patterns, past = self.calendar, self.patterns, self.past
-        first_day = int(calendar.start[past])
-        period = np.searchsorted(calendar.start, first_day + np.arange(days), side="right") - 1 - past
+        periods, patterns, past = self.periods, self.patterns, self.past
+        first_day = int(periods.start[past])
+        period = np.searchsorted(periods.start, first_day + np.arange(days), side="right") - 1 - past
         ahead = slice(past, past + int(period.max(initial=0)) + 1)
         outlook = self.levels.outlook(ahead.stop - past, panel.period_days)
         known = np.where((panel.units[:, :past] >= 0).any(axis=1), 1, np.nan)
         level = outlook.level * (known * patterns.mean)[:, None]
-        season = patterns.seasons(calendar, ahead)
+        season = patterns.seasons(periods, ahead)
         level *= season / panel.period_days
 
-        weekday, coming = calendar.weekday[ahead], coming_lift(panel, self.lift, ahead)
+        weekday, coming = periods.weekday[ahead], coming_lift(panel, self.lift, ahead)
         weights = patterns.weekday * ~_closed_weekdays(panel)
         mean = level * weights[:, weekday] * coming.lift
         closed = panel.closed[:, ahead]
         mean[:, : closed.shape[1]] *= ~closed
         variance = outlook.variance + patterns.weekday_variance[:, weekday] + coming.variance
-        variance += (_SEASON_ERROR * np.log(season / patterns.seasons(calendar, slice(past - 1, past)))) ** 2
+        variance += (_SEASON_ERROR * np.log(season / patterns.seasons(periods, slice(past - 1, past)))) ** 2
         average = weights.mean(axis=1)
         return Forecast(
             first_day,
             mean[:, period],
             known * patterns.dispersion * outlook.scale,
-            known * np.sqrt(outlook.variance[:, : _NEXT_DAYS if calendar.is_daily else 1].mean(axis=1)),
+            known * np.sqrt(outlook.variance[:, : _NEXT_DAYS if periods.is_daily else 1].mean(axis=1)),
             rowwise.ratio(weights, average[:, None], 1.0),
             level[:, 0] * average,
             self.by_weight,
-            doubts(panel, calendar, self.lift, coming, ahead),
+            doubts(panel, periods, self.lift, coming, ahead),
             np.sqrt(variance)[:, period],
-            calendar.length[ahead][period],
+            periods.length[ahead][period],
             coming.swing[..., period],
         )
 
 
-def _observed(panel: SalesPanel, periods: slice, lift: Floats, calendar: Calendar) -> Observed:
-    units, sold_out = panel.units[:, periods], panel.sold_out[:, periods]
+def _observed(panel: SalesPanel, span: slice, lift: Floats, periods: Periods) -> Observed:
+    units, sold_out = panel.units[:, span], panel.sold_out[:, span]
     sold = np.fmax(units, 0)
     # With nothing on the shelf, a period says only that demand was 0 or more.
     is_evidence = ~np.isnan(units) & ~(sold_out & (sold == 0))
-    exposure = is_evidence * lift[:, periods] * (calendar.length[periods] / panel.period_days)
+    exposure = is_evidence * lift[:, span] * (periods.length[span] / panel.period_days)
     return Observed(sold, exposure, sold_out & is_evidence)
 
 

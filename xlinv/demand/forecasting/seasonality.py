@@ -5,7 +5,7 @@ An item has the shop's pattern, and as much of its own departure from it as stan
 
 import numpy as np
 
-from xlinv.demand.calendar import Calendar
+from xlinv.demand.periods import Periods
 from xlinv.demand.rowwise import mean, ratio
 from xlinv.model.arrays import Floats, Index
 
@@ -75,15 +75,15 @@ def _spread(values: Floats, noise: Floats, prior: Floats | float) -> Floats:
 
 
 def yearly_factors(
-    sold: Floats, with_outliers: Floats, exposure: Floats, dispersion: Floats, calendar: Calendar
+    sold: Floats, with_outliers: Floats, exposure: Floats, dispersion: Floats, periods: Periods
 ) -> Floats | None:
     """The broad shape of the year, single days and the weeks between, each as far as the years agree on it."""
-    (count, past), per_year = sold.shape, calendar.per_year
+    (count, past), per_year = sold.shape, periods.per_year
     years = min(int(past / per_year + 0.01), _MOST_YEARS) if per_year > 1 else 0
     if years < 2:
         return None
     span = slice(max(past - years * per_year, 0), past)
-    sold, exposure, in_year = sold[:, span], exposure[:, span], calendar.in_year[span]
+    sold, exposure, in_year = sold[:, span], exposure[:, span], periods.in_year[span]
     year = np.arange(in_year.size)[::-1] // per_year
     folded = np.zeros((3, count, years, per_year))
     folded[:, :, year, in_year] = sold, with_outliers[:, span], exposure * _yearly_level(sold, exposure, year)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlinv.demand import rowwise
-from xlinv.demand.censoring import beyond
+from xlinv.demand.distributions import censored_moments
 from xlinv.model.arrays import Floats, Index, Mask
 
 LEVEL_DAYS, LEVEL_PERIODS = 28, 8
@@ -145,7 +145,7 @@ def _misses(
     if not sold_out.any():
         return misses, mean, rowwise.dot(misses, misses)
     item, weights, expected = np.nonzero(sold_out)[0], mean.copy(), mean[sold_out]
-    excess, square = beyond(sold[sold_out], expected, dispersion[item], step[item])
+    excess, square = censored_moments(sold[sold_out], expected, dispersion[item], step[item])
     unseen = square - excess**2
     misses[sold_out] = excess
     weights[sold_out] = np.maximum(expected - unseen / dispersion[item], _LEAST_WEIGHT * expected)

@@ -1,17 +1,14 @@
 """Paths of demand. Every item is dealt the same ranks, so its paths depend on nothing but its own figures."""
 
 from functools import lru_cache
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.model.arrays import Column, Floats, Index, Mask
+from xlinv.demand.distributions import discrete_sample, normal_sample, stratified_sample
+from xlinv.model.arrays import Column, Floats, Index
 from xlinv.ordering.instance import WEEK, InventoryInstance
 
-# Chances are summed one by one up to so many units. Beyond, a gamma curve with the same three moments is as good.
-_SUPPORTS = (16, 32, 64, 128, 256)
-_LEAST_SMOOTH_SHAPE = 4
 _FEW_CUSTOMERS = 24
 _SPLITS = 256
 
@@ -51,62 +48,10 @@ def as_recorded(shop: InventoryInstance, demand: Floats, dates: Index) -> Demand
 
 def _dealt(shop: InventoryInstance, means: Floats, demand_ranks: Index, split_ranks: Index) -> tuple[Column, Column]:
     days, paths = demand_ranks.shape
-    rising = quantiles(means.T.ravel(), np.tile(shop.dispersion, days), np.tile(shop.is_counted, days), paths)
+    rising = stratified_sample(means.T.ravel(), np.tile(shop.dispersion, days), np.tile(shop.is_counted, days), paths)
     by_day = rising.reshape(days, shop.size, paths)
     demand = np.stack([by_day[day].take(ranks, axis=1) for day, ranks in enumerate(demand_ranks)])
     return demand, _oldest_first(shop, demand, (2 * split_ranks + 1) * _SPLITS // (2 * paths))
-
-
-def quantiles(mean: Floats, dispersion: Floats, is_counted: Mask, count: int) -> Column:
-    """The middles of `count` equally likely slices of each demand: negative binomial if counted, else gamma."""
-    found = np.empty((mean.size, count), dtype=np.float32)
-    is_steady = (dispersion == 0) | (mean == 0)
-    found[is_steady] = mean[is_steady, None]
-    reach = mean + 5 * np.sqrt(mean * dispersion) + 8 * (dispersion - is_counted) + 2 * is_counted
-    is_smooth = (mean >= _LEAST_SMOOTH_SHAPE * dispersion) & (reach > 64) & (count < 1000)  # to within one slice
-    by_units = ~is_steady & is_counted & (reach <= _SUPPORTS[-1]) & ~is_smooth
-    # A very skew demand is, in a unit of the right size, all but negative binomial.
-    is_skew = ~is_steady & ~by_units & (mean < _LEAST_SMOOTH_SHAPE * dispersion)
-    unit = np.where(is_skew, reach / _SUPPORTS[-1], 1)
-    support = np.where(by_units, np.searchsorted(_SUPPORTS, reach), np.where(is_skew, len(_SUPPORTS) - 1, -1))
-    for size in np.unique(support[support >= 0]):
-        rows = np.flatnonzero(support == size)
-        found[rows] = _negative_binomial(mean[rows] / unit[rows], dispersion[rows] / unit[rows], _SUPPORTS[size], count)
-    found[is_skew] *= unit[is_skew, None]
-    smooth = ~is_steady & (support < 0)
-    found[smooth] = _gamma(mean[smooth], dispersion[smooth], is_counted[smooth], count)
-    rounded = is_counted & ~by_units
-    found[rounded] = np.rint(found[rounded])
-    return found
-
-
-def _negative_binomial(mean: Floats, dispersion: Floats, support: int, count: int) -> Column:
-    excess = np.maximum(dispersion - 1, 1e-9)[:, None]  # next to none gives Poisson's
-    units = np.arange(support - 1)
-    ratios = np.empty((mean.size, support))
-    ratios[:, :1] = np.exp(-mean[:, None] * np.log1p(excess) / excess)
-    ratios[:, 1:] = (mean[:, None] + excess * units) / ((1 + excess) * (units + 1))
-    return _slices(np.cumprod(ratios, axis=1), count)
-
-
-def _slices(chances: Column, count: int) -> Column:
-    """The quantiles of distributions over 0, 1, 2, …"""
-    up_to = np.rint(np.cumsum(chances, axis=1) * count).astype(np.intp)
-    up_to[:, -1] = count
-    units = np.tile(np.arange(chances.shape[1], dtype=np.float32), len(chances))
-    up_to[:, 1:] -= up_to[:, :-1].copy()
-    return np.repeat(units, up_to.ravel()).reshape(-1, count)
-
-
-def _gamma(mean: Floats, dispersion: Floats, is_counted: Mask, count: int) -> Column:
-    """By Wilson and Hilferty's cube, moved so that it has the negative binomial's skewness where that is meant."""
-    sd = np.sqrt(mean * dispersion)
-    sixth = ((2 * dispersion - is_counted) / sd / 6).astype(np.float32)[:, None]
-    normal = _normal_quantiles(count) - sixth
-    step = sixth * normal
-    standard = normal * (1 + step * (1 + step / 3))
-    found: Column = np.maximum(mean.astype(np.float32)[:, None] + sd.astype(np.float32)[:, None] * standard, 0)
-    return found
 
 
 def _oldest_first(shop: InventoryInstance, demand: Column, ranks: Index) -> Column:
@@ -121,7 +66,7 @@ def _oldest_first(shop: InventoryInstance, demand: Column, ranks: Index) -> Colu
         split = _binomial(1 - freshest).take(few * _SPLITS + ranks[:, None])
         if customers.max() > _FEW_CUSTOMERS:
             sd = np.sqrt(customers * (freshest * (1 - freshest)))
-            normal = np.rint(found[:, rows] + sd * _normal_quantiles(_SPLITS)[ranks][:, None])
+            normal = np.rint(found[:, rows] + sd * normal_sample(_SPLITS)[ranks][:, None])
             split = np.where(customers > _FEW_CUSTOMERS, np.clip(normal, 0, customers), split)
         found[:, rows] = split
     return found
@@ -134,13 +79,7 @@ def _binomial(chance: float) -> Column:
     chances[0, 0] = 1
     for customers in range(_FEW_CUSTOMERS):
         chances[customers + 1] = np.convolve(chances[customers], [1 - chance, chance])[:-1]
-    return _slices(chances, _SPLITS).ravel()
-
-
-@lru_cache(maxsize=64)
-def _normal_quantiles(count: int) -> Column:
-    inverse = NormalDist().inv_cdf
-    return np.array([inverse((rank + 0.5) / count) for rank in range(count)], dtype=np.float32)
+    return discrete_sample(chances, _SPLITS).ravel()
 
 
 @lru_cache(maxsize=16)

@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
 from xlinv.demand.history import PERIOD_DAYS
 from xlinv.demand.panel import SalesPanel
-from xlinv.model.arrays import Column, Index
+from xlinv.model.arrays import Index
+from xlinv.model.dates import EPOCH, as_dates
 
-_EPOCH = date(1970, 1, 1).toordinal()
-_YEAR = 365.25
-_LEAP_DAY = 59
-
-
-def as_dates(days: Index) -> Column:
-    return (days - _EPOCH).astype("datetime64[D]")
+_YEAR = 365.25  # Days.
+_LEAP_DAY = 59  # The days of a year before 29 February.
 
 
-class Calendar(NamedTuple):
+class Periods(NamedTuple):
     """The arrays have an entry for each period."""
 
     period_days: float
@@ -30,6 +25,7 @@ class Calendar(NamedTuple):
     weekday: Index
     """From 0 for Monday. Always 0, unless the periods are days."""
     in_year: Index
+    """Its place in the year, from 0 to `per_year` - 1."""
     per_year: int
 
     @property
@@ -37,14 +33,14 @@ class Calendar(NamedTuple):
         return self.period_days == 1
 
     @classmethod
-    def of(cls, panel: SalesPanel, periods: int) -> Calendar:
-        """So many periods from the first of `panel`."""
+    def of(cls, panel: SalesPanel, count: int) -> Periods:
+        """`count` periods, starting with the first of `panel`."""
         step, per_year = panel.period_days, max(int(_YEAR / panel.period_days + 0.1), 1)
-        number, last = np.arange(periods + 1), panel.past - 1
+        number, last = np.arange(count + 1), panel.past - 1
         edges = np.round(panel.days[last] + (number - last) * step).astype(np.intp)
         if panel.has_calendar and step == PERIOD_DAYS["month"]:
-            months = as_dates(edges[last]).astype("datetime64[M]") + (number - last)
-            edges = months.astype("datetime64[D]").astype(np.intp) + _EPOCH
+            months = as_dates(edges)[last].astype("datetime64[M]") + (number - last)
+            edges = months.astype("datetime64[D]").astype(np.intp) + EPOCH
         start = edges[:-1]
         if step == 1:
             return cls(step, start, np.diff(edges), (start - 1) % 7, _day_of_year(start), per_year)
