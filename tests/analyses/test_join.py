@@ -87,7 +87,7 @@ def test_an_item_in_only_one_table_or_twice_in_the_list_is_named():
     found = by_item(call("FIT", history("Unlisted", "Twice"), "unit_cost=0.5", items))
     assert [(name, row["Status"], row["Message"]) for name, row in found.items()] == [
         ("Unlisted", "fitted", "The item is not in the list of items."),
-        ("Twice", "fitted", "It is listed twice, and its first row was used."),
+        ("Twice", "fitted", "Warning: It is listed twice, and its first row was used."),
         ("Unsold", "invalid", "The item is not in the history."),
     ]
     assert [row["Current unit cost"] for row in found.values()] == [0.5, 1.1, 1.0]

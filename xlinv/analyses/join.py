@@ -10,8 +10,9 @@ from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Floats, Index, Mask, Table
 from xlinv.model.inputs import INPUTS, LIMITS
 from xlinv.model.items import Items
-from xlinv.model.messages import Messages
+from xlinv.model.messages import Code, Messages, Severity
 from xlinv.model.names import groups, name_key, positions
+from xlinv.tables.items.fit_columns import apply_fit, has_demand
 from xlinv.tables.items.reader import Reading
 from xlinv.tables.items.tax import RATE
 from xlinv.tables.text.values import quoted
@@ -48,12 +49,12 @@ def all_items(sold: Index, names: Column | None, in_history: int) -> JoinIndex:
     return JoinIndex(np.append(listed, unsold), np.append(np.arange(in_history), np.full(unsold.size, -1)))
 
 
-def repeated_names(names: Column | None, text: str) -> Messages:
+def repeated_names(names: Column | None, text: str, severity: Severity = Severity.WARNING) -> Messages:
     """Say `text` of each item whose name another has too."""
     notes = Messages()
     if names is not None:
         group, _ = groups(names)
-        notes.add((group >= 0) & (np.bincount(group + 1)[group + 1] > 1), text)
+        notes.say((group >= 0) & (np.bincount(group + 1)[group + 1] > 1), severity, "listed_twice", text)
     return notes
 
 
@@ -65,20 +66,20 @@ class Joined(NamedTuple):
     message: Column
 
 
-def join(reading: Reading, fit: Table, meeting: JoinIndex, fitted: frozenset[str] | None = None) -> Joined:
+def join(reading: Reading, fit: Table, index: JoinIndex, fitted: frozenset[str] | None = None) -> Joined:
     """`reading` has a spare item if any is not listed. Of the fit's figures, those named in `fitted` are taken."""
-    rows = meeting.listed % reading.items.count
+    rows = index.listed % reading.items.count
     items = reading.items.take(rows)
-    status, message = (np.append(fit[name], "")[meeting.sold] for name in ("status", "message"))
+    status, message = (np.append(fit[name], "")[index.sold] for name in ("status", "message"))
     figures = {
-        name: np.append(column, np.nan)[meeting.sold]
+        name: np.append(column, np.nan)[index.sold]
         for name, column in fit.items()
         if name in INPUTS and column.dtype.kind == "f" and (fitted is None or name in fitted)
     }
     from_settings = {read.source.input.name: read.used for read in reading.reads if read.source.column is None}
 
     def is_own(name: str) -> Mask:
-        has = ~np.isnan(_values(items, name))
+        has = ~np.isnan(items.column(name))
         used = from_settings.get(name, np.False_)
         return np.zeros_like(has) if used is None else has & ~np.broadcast_to(used, reading.items.count)[rows]
 
@@ -87,7 +88,7 @@ def join(reading: Reading, fit: Table, meeting: JoinIndex, fitted: frozenset[str
         figures["cost_elasticity"] = np.where(has_breaks, np.nan, figures["cost_elasticity"])
     values = {}
     for name, found in figures.items():
-        given = _values(items, name)
+        given = items.column(name)
         if name in _LIMITS:
             values[name] = np.fmax(given, found) if name.startswith("min") else np.fmin(given, found)
             continue
@@ -95,8 +96,9 @@ def join(reading: Reading, fit: Table, meeting: JoinIndex, fitted: frozenset[str
         figure = name.removesuffix("_se")
         is_fitted = ~(np.isnan(found) | np.isnan(figures[figure]) | is_own(name) | is_own(figure))
         values[name] = np.where(is_fitted, found, given)
-        items.notes.add(
+        items.notes.note(
             is_fitted & ~np.isnan(given) & (given != found),
+            "setting_overruled",
             f"The history's {INPUTS[name].label} was used, not the setting. To overrule it, give it in the item's row.",
         )
     if "current_demand" in figures:
@@ -106,13 +108,9 @@ def join(reading: Reading, fit: Table, meeting: JoinIndex, fitted: frozenset[str
     _doubt_price(items, figures)
     if CATEGORY.name in fit:
         own = items.texts.get(CATEGORY.name, np.array("", dtype=object))
-        category = np.where(own != "", own, np.append(fit[CATEGORY.name], "")[meeting.sold])
+        category = np.where(own != "", own, np.append(fit[CATEGORY.name], "")[index.sold])
         items = replace(items, texts=items.texts | {CATEGORY.name: category})
     return Joined(items, status, message)
-
-
-def _values(items: Items, name: str) -> Floats:
-    return items.values.get(name, np.full(items.count, np.nan))
 
 
 def _along_the_curve(values: dict[str, Floats], figures: dict[str, Floats]) -> Floats:
@@ -131,10 +129,11 @@ def _doubt_price(items: Items, figures: dict[str, Floats]) -> None:
     if "current_price" in figures:
         own, sold_at = items.values["current_price"], figures["current_price"]
         with np.errstate(all="ignore"):
-            gap, tax = np.abs(np.log(own / sold_at)), np.log1p(_values(items, RATE))
+            gap, tax = np.abs(np.log(own / sold_at)), np.log1p(items.column(RATE))
             is_far = (gap > _FAR_FROM_THE_TILL) | (np.abs(gap - tax) < tax * _JUST_THE_TAX)
-        items.notes.add(
+        items.notes.warn(
             is_far,
+            Code.DOUBTFUL_PRICE,
             "Check today's price: the list has {own:,.4g}, the history {sold_at:,.4g}. Both must be for the same unit, "
             "and both with or without tax.",
             own=own,
@@ -145,20 +144,16 @@ def _doubt_price(items: Items, figures: dict[str, Floats]) -> None:
 def ready_to_plan(joined: Joined, sold_names: Column | None) -> Items:
     """The items with what the fit said of them. One without a fit is planned only on figures of its own."""
     items, status, message = joined
-    has_demand = ~np.isnan(_values(items, "current_demand")) | ~np.isnan(_values(items, "demand_scale"))
-    failed, unsold = status == "invalid", status == ""
-    faults, notes = Messages(), Messages()
-    faults.add(failed & ~has_demand, "Not fitted: {message}", message=message)
+    unsold, has_own = status == "", has_demand(items)
     absent = not_in_history(not unsold.all(), sold_names)
-    faults.add(unsold & ~has_demand, f"{absent} Check its name, or give its demand.")
+    faults, notes = Messages(), Messages()
+    faults.error(unsold & ~has_own, "not_in_history", f"{absent} Check its name, or give its demand.")
     faults.extend(items.faults)
-    notes.add(failed & has_demand, "Planned on its own figures, as it was not fitted: {message}", message=message)
-    notes.add(unsold & has_demand, f"{absent} It is planned on its own figures.")
+    # If no name matches, the history was not used at all, which can hardly be meant.
+    severity = Severity.WARNING if unsold.all() else Severity.NOTE
+    notes.say(unsold & has_own, severity, "not_in_history", f"{absent} It is planned on its own figures.")
     notes.extend(items.notes)
-    notes.add(~failed & (message != ""), "From the fit: {message}", message=message)
-    inactive = (status == "inactive") & (_values(items, "include_inactive") != 1)
-    held = np.isnan(_values(items, "price_elasticity")) & ~np.isnan(_values(items, "current_price")) & has_demand
-    return replace(items, faults=faults.only(~inactive), notes=notes, held=held, inactive=inactive)
+    return apply_fit(replace(items, faults=faults, notes=notes), status, message, has_own)
 
 
 def not_in_history(others_are: bool, sold_names: Column | None) -> str:

@@ -8,7 +8,8 @@ from xlinv.analyses.join import all_items, join, not_in_history, repeated_names,
 from xlinv.model.arrays import Column, Floats, Index, Table
 from xlinv.model.inputs import ITEM, LIST_KINDS, Input, Kind
 from xlinv.model.items import Items
-from xlinv.model.messages import Messages, kept_brief
+from xlinv.model.marked_text import marked, read_marked
+from xlinv.model.messages import Messages, Severity, kept_brief
 from xlinv.tables.items.reader import Reading
 from xlinv.tables.items.schemas import ANY_ITEMS
 from xlinv.tables.items.tax import RATE
@@ -20,24 +21,35 @@ _UNREADABLE = "unreadable in the list of items"
 def joined_table(reading: Reading, fit: Table) -> Table:
     """`reading` has a spare item. The history's items come first, and then those that are only listed."""
     count, names, sold_names = reading.items.count - 1, reading.items.names, fit.get(ITEM.name)
-    meeting = all_items(rows_in_history(names, count, sold_names), names, fit["status"].size)
-    items, status, message = join(reading, fit, meeting)
-    rows = meeting.listed % reading.items.count
+    index = all_items(rows_in_history(names, count, sold_names), names, fit["status"].size)
+    items, status, message = join(reading, fit, index)
+    rows = index.listed % reading.items.count
 
-    unsold = meeting.sold < 0
+    unsold, failed = index.sold < 0, status == "invalid"
     has_demand = ~np.isnan(items.values["current_demand"])
-    invalid = items.faults.mask(items.count) | (((status == "invalid") | unsold) & ~has_demand)
+    invalid = items.faults.mask(items.count) | ((failed | unsold) & ~has_demand)
     planned = np.where(np.isnan(items.values["price_elasticity"]), "held", "fitted")
-    said = Messages()
-    said.extend(items.faults)
-    said.add(unsold, not_in_history(bool((meeting.listed[~unsold] >= 0).any()), sold_names))
-    said.add((meeting.listed < 0) & (count > 0), "The item is not in the list of items.")
-    said.extend(repeated_names(names, "It is listed twice, and its first row was used.").take(rows))
-    said.add((status == "held") & (planned == "fitted"), "The elasticity that was given frees the price.")
-    said.extend(items.notes)
-    said.add(message != "", "{message}", message=message)
+    messages = Messages()
+    messages.extend(items.faults)
+    any_match = bool((index.listed[~unsold] >= 0).any())
+    absent = not_in_history(any_match, sold_names)
+    messages.error(unsold & ~has_demand, "not_in_history", absent)
+    messages.say(unsold & has_demand, Severity.NOTE if any_match else Severity.WARNING, "not_in_history", absent)
+    messages.note((index.listed < 0) & (count > 0), "not_listed", "The item is not in the list of items.")
+    messages.extend(repeated_names(names, "It is listed twice, and its first row was used.").take(rows))
+    messages.note(
+        (status == "held") & (planned == "fitted"), "own_elasticity", "The elasticity that was given frees the price."
+    )
+    messages.extend(items.notes)
+    messages.error(failed & ~has_demand, "not_fitted", "{message}", message=message)
+    messages.note(failed & has_demand, "own_figures", "{message}", message=message)
+    messages.extend(read_marked(np.where(failed, "", message), source=""))
 
-    table = {name: np.append(column, _blank(column))[meeting.sold] for name, column in fit.items() if name != "message"}
+    table = {
+        name: np.append(column, _blank(column))[index.sold]
+        for name, column in fit.items()
+        if name not in ("message", "severity")
+    }
     if names is not None and count:
         known = ~unsold & (sold_names is not None)
         table = {ITEM.name: np.where(known, table.pop(ITEM.name, np.array(None)), names[rows])} | table
@@ -45,7 +57,7 @@ def joined_table(reading: Reading, fit: Table) -> Table:
     given = {*items.values, *items.texts, *(read.source.input.name for read in reading.reads)} - {ITEM.name}
     table |= {name: _column(items, declared) for name, declared in ANY_ITEMS.inputs.items() if name in given}
     _mark_unreadable(table, reading, rows)
-    return table | {"message": kept_brief(said.render(items.count), "INV_SALES")}
+    return table | {"message": kept_brief(marked(messages, items.count), "INV_SALES")}
 
 
 def _blank(column: Column) -> float | str:

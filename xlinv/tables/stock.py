@@ -52,7 +52,9 @@ def read_stock(table: TableSource, settings: Pairs, items: Items, names: Names, 
         if len(likely) != 1:
             raise
     reading = readings[likely[0]]
-    reading.items.notes.add(np.arange(reading.items.count), f"Dates were read with the {likely[0]} first.")
+    reading.items.notes.warn(
+        np.arange(reading.items.count), "ambiguous_date", f"Dates were read with the {likely[0]} first."
+    )
     return reading
 
 
@@ -62,7 +64,7 @@ def _has_likely_dates(stock: Items, items: Items, last_sale: float) -> bool:
     order_date, life, lead = (_of(items, name, owner) for name in ("order_date", "shelf_life", "lead_time"))
     today = np.where(np.isnan(order_date), last_sale + 1, order_date)
     latest = today + np.nan_to_num(lead) * DAYS_PER_YEAR + _LEEWAY
-    expiry, arrival = (stock.values.get(name, today * np.nan) for name in ("expiry_date", "arrival_date"))
+    expiry, arrival = (stock.column(name) for name in ("expiry_date", "arrival_date"))
     too_late = (expiry > latest + life * DAYS_PER_YEAR) | (arrival > latest)
     return not (too_late | (expiry < today - _LEEWAY) | (arrival < today - life * DAYS_PER_YEAR - _LEEWAY)).any()
 
@@ -79,7 +81,7 @@ def _note_unread(table: TableSource, reading: Reading) -> None:
             remedy = "The lots of all stores were added up."
         else:
             continue
-        stock.notes.add(np.arange(stock.count), f"{quoted(label)} was not read. {remedy}")
+        stock.notes.warn(np.arange(stock.count), "unread_column", f"{quoted(label)} was not read. {remedy}")
 
 
 def read_lots(reading: Reading, items: Items) -> Lots:
@@ -87,12 +89,14 @@ def read_lots(reading: Reading, items: Items) -> Lots:
     if "quantity" not in stock.values:
         raise InputError("The stock has no Quantity column. Name it with quantity=[Your column].")
     owner = _owners(stock, items)
-    stock.faults.add(np.isnan(stock.values["quantity"]) & ~stock.faults.mask(stock.count), "A lot has no Quantity.")
+    stock.faults.error(
+        np.isnan(stock.values["quantity"]) & ~stock.faults.mask(stock.count), "no_quantity", "A lot has no Quantity."
+    )
     quantity = _in_units(reading, _of(items, "pack_size", owner))
     faults, notes = (_by_item(said, owner, stock.count) for said in (stock.faults, stock.notes))
     _name_strays(stock, items, owner, notes)
     kept = (owner >= 0) & ~np.isnan(quantity)
-    expiry, arrival = (stock.values.get(name, quantity * np.nan)[kept] for name in ("expiry_date", "arrival_date"))
+    expiry, arrival = (stock.column(name)[kept] for name in ("expiry_date", "arrival_date"))
     return Lots(owner[kept], quantity[kept], expiry, arrival, faults, notes)
 
 
@@ -107,7 +111,7 @@ def _owners(stock: Items, items: Items) -> Index:
 
 def _of(items: Items, name: str, owner: Index) -> Floats:
     """For each lot, an input of its item."""
-    return np.append(items.values.get(name, np.full(items.count, np.nan)), np.nan)[owner]
+    return np.append(items.column(name), np.nan)[owner]
 
 
 def _in_units(reading: Reading, pack_size: Floats) -> Floats:
@@ -116,16 +120,19 @@ def _in_units(reading: Reading, pack_size: Floats) -> Floats:
         if name == "quantity" and unit.measure in PACKS:
             quantity = np.where(rows, quantity * pack_size, quantity)
             text = f"{quoted(label)} is by the {unit.measure}. Give the item's Pack size, or count it in units."
-            reading.items.faults.add(rows & np.isnan(pack_size), text)
+            reading.items.faults.error(rows & np.isnan(pack_size), "no_pack_size", text)
     return quantity
 
 
-def _by_item(said: Messages, owner: Index, count: int) -> Messages:
-    """What is said of the first such lot of each item."""
-    texts, found = said.render(count), Messages()
-    lots = np.flatnonzero((texts != "") & (owner >= 0))
-    for item, first in zip(*np.unique(owner[lots], return_index=True), strict=True):
-        found.add(np.array([item]), f"In the stock: {texts[lots[first]]}")
+def _by_item(messages: Messages, owner: Index, count: int) -> Messages:
+    """For each item, the messages of one of its lots: the first of those with the gravest."""
+    severity, found = messages.severity(count), Messages()
+    lots = np.flatnonzero((severity > 0) & (owner >= 0))
+    lots = lots[np.argsort(-severity[lots], kind="stable")]
+    item, first = np.unique(owner[lots], return_index=True)
+    for entry in messages.take(lots[first]):
+        for row, text in zip(item[entry.rows], entry.sentences(), strict=True):
+            found.say(np.array([row]), entry.severity, entry.code, f"In the stock: {text}")
     return found
 
 
@@ -140,11 +147,16 @@ def _name_strays(stock: Items, items: Items, owner: Index, notes: Messages) -> N
     named = [quoted(name) if name_key(name) else "no name" for name in stock.names[strays]]
     for item, at in zip(*np.unique(meant, return_index=True), strict=True):
         if item >= 0:
-            notes.add(
-                np.array([item]), f"A lot under {named[at]} was not counted. If it is this item's, mend its name."
+            notes.warn(
+                np.array([item]),
+                "unmatched_lot",
+                f"A lot under {named[at]} was not counted. If it is this item's, mend its name.",
             )
     others = list(dict.fromkeys(name for name, item in zip(named, meant, strict=True) if item < 0))
     if others:
         has_no_lot = np.bincount(owner[owner >= 0], minlength=items.count) == 0
         text = f"Stock was not counted under names that are not listed: {listed(others, most=2)}."
-        notes.add(has_no_lot if has_no_lot.any() else np.zeros(1, dtype=np.intp), text)
+        if has_no_lot.any():
+            notes.warn(has_no_lot, "unlisted_stock", text)
+        else:
+            notes.note(np.zeros(1, dtype=np.intp), "unlisted_stock", text)

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from xlinv.model.inputs import ITEM, LIMITS, Kind
+from xlinv.model.messages import Severity
 from xlinv.model.outputs import DAYS_PER_YEAR, DEFAULT_OUTPUTS
 from xlinv.tables.items.schemas import ANY_ITEMS, PLAN, is_passed_on, user_of
 from xlinv.tables.layout.header import Heading
@@ -36,8 +38,9 @@ class Suspect(NamedTuple):
     """A column that may not have been read as it was meant."""
 
     column: int
+    severity: Severity
+    code: str
     text: str
-    is_fault: bool
     is_misspelt: bool = False
     holds_words: bool = False
 
@@ -73,6 +76,9 @@ def match_columns(
         matching.ignored[column] = "The settings say to ignore it."
     for column in _earlier_result(headings):
         matching.ignored[column] = "It is part of an earlier result."
+    for column, (before, heading) in enumerate(pairwise(headings), 1):
+        if (normalise(before.label), normalise(heading.label)) == ("message", "severity"):
+            matching.ignored[column] = "It is part of an earlier result."
     named, candidates = find_candidates(schema, headings, settings, matching.ignored)
     matching.sources = {name: [source] for name, source in named.items()}
     for name, ranked in candidates.items():
@@ -81,7 +87,7 @@ def match_columns(
         matching.sources.setdefault(name, best[:1] if best[0].input.kind is Kind.TEXT else best)
     if (demand := named.get("current_demand")) and demand.column is not None and not demand.unit.days:
         text = f"{quoted(demand.label)} was read as per year. If it is not, add its period: [{demand.label}] per week."
-        matching.suspects.append(Suspect(demand.column, text, is_fault=False))
+        matching.suspects.append(Suspect(demand.column, Severity.WARNING, "assumed_period", text))
     read = {source.column for sources in matching.sources.values() for source in sources}
     for name, ranked in candidates.items():
         for _, source in ranked:
@@ -113,7 +119,8 @@ def _pass_over(matching: Matching, column: int, source: Source, used: Source, by
         matching.other_names.append(source.label)
     is_alike = source.unit.measure == used.unit.measure and not source.unit.with_tax
     if is_alike and not by_choice and source.input.kind is not Kind.TEXT and not source.input.is_incidental:
-        matching.suspects.append(Suspect(column, f"{quoted(source.label)} was not read, as {reason}", is_fault=False))
+        text = f"{quoted(source.label)} was not read, as {reason}"
+        matching.suspects.append(Suspect(column, Severity.NOTE, "outranked_column", text))
 
 
 def _doubt_stock_levels(matching: Matching, headings: Sequence[Heading], named: Mapping[str, Source]) -> None:
@@ -129,7 +136,7 @@ def _doubt_stock_levels(matching: Matching, headings: Sequence[Heading], named: 
         labels = " and ".join(quoted(source.label) for source in bare)
         remedy = "ignore=" + ", ".join(f"[{source.label}]" for source in bare)
         text = f"{labels} may be stock levels, but will limit each order here. For stock levels, set {remedy}."
-        matching.suspects.append(Suspect(bare[0].column or 0, text, is_fault=False))
+        matching.suspects.append(Suspect(bare[0].column or 0, Severity.WARNING, "may_be_stock_levels", text))
 
 
 def _find_fit_columns(matching: Matching, headings: Sequence[Heading]) -> None:
@@ -160,7 +167,7 @@ def _explain(
     if label in ERRORS:
         matching.ignored[column] = "Its label is an error value."
         text = f"A label is the error {label}, so its value can't be read. Mend the label."
-        matching.suspects.append(Suspect(column, text, is_fault=True))
+        matching.suspects.append(Suspect(column, Severity.ERROR, "unreadable_label", text))
         return
     doubt = schema.labels.doubt(*heading) if label else None
     doubt = None if doubt and (doubt.input.is_incidental or is_passed_on(schema, doubt.input.name)) else doubt
@@ -170,18 +177,20 @@ def _explain(
         matching.of_other_formulas[column] = other.input.label
     suspect = doubt and _suspect(column, label, doubt, matching, settings)
     demands = matching.sources.get("current_demand", [])
+    # One list serves every formula, so it is routine that it has another's inputs.
+    severity = Severity.NOTE if column in matching.of_other_formulas else Severity.WARNING
     if suspect:
         matching.suspects.append(suspect)
     elif normalise(label) in _PERIOD_LABELS and demands and not demands[0].unit.days:
         text = f"{quoted(label)} was not read. If demand is not per year, put its period in the label: Weekly demand."
-        matching.suspects.append(Suspect(column, text, is_fault=False, holds_words=True))
+        matching.suspects.append(Suspect(column, Severity.WARNING, "assumed_period", text, holds_words=True))
     elif sounds_like_a_limit(label) and not (doubt and doubt.input in LIMITS):
         text = f"{quoted(label)} names no limit that is known, so the plan may not keep it."
-        matching.suspects.append(Suspect(column, text, is_fault=False))
+        matching.suspects.append(Suspect(column, severity, "unknown_limit", text))
     elif is_block:
         # A table has other columns as a matter of course, but a block is typed for the formula.
         text = f"{quoted(label)} names no input, and was not read." if label else "A value with no label was not read."
-        matching.suspects.append(Suspect(column, text, is_fault=False))
+        matching.suspects.append(Suspect(column, severity, "unread_column", text))
 
 
 def _suspect(
@@ -213,4 +222,5 @@ def _suspect(
         f"if not, set ignore=[{label}]."
     )
     holds_words = is_misspelt and declared.kind in (Kind.CHOICE, Kind.TEXT)
-    return Suspect(column, text, is_fault, is_misspelt, holds_words)
+    severity = Severity.ERROR if is_fault else Severity.NOTE if in_data else Severity.WARNING
+    return Suspect(column, severity, "doubtful_label", text, is_misspelt, holds_words)

@@ -53,7 +53,11 @@ def agreed(twins: list[Twin], fit: Fit | None, faults: Messages) -> Floats:
     for first, second in combinations(twins, 2):
         with np.errstate(all="ignore"):
             same = np.isclose(first.numbers.values, second.numbers.values, rtol=1e-9, atol=0, equal_nan=True)
-        faults.add(~same & ~both_hold & first.counts & second.counts, _given_twice(first.source, second.source))
+        faults.error(
+            ~same & ~both_hold & first.counts & second.counts,
+            "conflicting_columns",
+            _given_twice(first.source, second.source),
+        )
     tightest = np.fmax if declared.name.startswith("min") else np.fmin
     values: Floats = tightest.reduce([twin.numbers.values for twin in twins])
     return values

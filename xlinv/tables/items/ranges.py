@@ -50,12 +50,11 @@ def read_range(
     reader = Reader(layout.headings, settings, schema, layout.is_block)
     reader.refuse_unreadable_settings()
     reading = reader.read(lambda at: layout.column(at) + [None] * spare, len(layout.records) + spare)
-    reading.items.faults.add(np.array(layout.overlong, dtype=np.intp), _OVERLONG)
+    reading.items.faults.error(np.array(layout.overlong, dtype=np.intp), "overlong_row", _OVERLONG)
     for row, label, name in stray_inputs(data or (), layout, schema.labels):
         if name not in settings:
-            own = reading.items.values.get(name, np.full(reading.items.count, np.nan))
             text = f"{quoted(label)} in row {row + 1} is outside the table, and was not read. Give it in the settings."
-            reading.items.notes.add(np.isnan(own), text)
+            reading.items.notes.warn(np.isnan(reading.items.column(name)), "input_outside_table", text)
     return Range(layout, reading)
 
 

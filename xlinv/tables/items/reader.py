@@ -12,10 +12,10 @@ from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Floats, Mask
 from xlinv.model.inputs import ITEM, LIMITS, LIST_KINDS, Input, Kind
 from xlinv.model.items import Items
-from xlinv.model.messages import Messages
+from xlinv.model.messages import Code, Messages, Severity
 from xlinv.tables.items.columns import match_columns
 from xlinv.tables.items.duplicate_columns import Twin, agreed, without_units
-from xlinv.tables.items.fit_columns import Fit, read_fit
+from xlinv.tables.items.fit_columns import Fit, apply_fit, read_fit
 from xlinv.tables.items.schemas import ANY_ITEMS, PLAN, is_passed_on, user_of
 from xlinv.tables.items.tax import RATE, settle_tax
 from xlinv.tables.items.unit_consistency import Stated, may_disagree, reconcile, untimed_errors
@@ -102,9 +102,12 @@ class Reader:
         faults, notes = Messages(), Messages()
         aside = {name: Messages() for name in self._may_be_unread}
         if self._left_aside:
-            notes.add(np.arange(count), self._left_aside)
+            notes.note(np.arange(count), Code.NOT_USED, self._left_aside)
         for suspect in self.matching.suspects:
-            (faults if suspect.is_fault else notes).add(_where(suspect.concerns, column(suspect.column)), suspect.text)
+            rows = _where(suspect.concerns, column(suspect.column))
+            (faults if suspect.severity is Severity.ERROR else notes).say(
+                rows, suspect.severity, suspect.code, suspect.text
+            )
 
         own, twins = self._own_columns(column, count, fit)
         first = {read.source.input.name: read for read in reversed(own)}
@@ -127,7 +130,11 @@ class Reader:
             pairs = [read for read in reads if read.source.input.name.removesuffix("_se") in uncertain]
             notes.extend(untimed_errors(all_stated(pairs)))
         items = _with_entries(Items(count, values, self._names(column, count), faults, notes), reads)
-        return Reading(fit.applied_to(items) if fit else items, reads, self, aside)
+        if fit:
+            # A failed fit leaves #N/A in its row, which is no fault of its own.
+            items = replace(items, faults=faults.only(~fit.failed), notes=notes.only(~fit.failed))
+            items = apply_fit(items, fit.status, fit.message)
+        return Reading(items, reads, self, aside)
 
     def _own_columns(
         self, column: Callable[[int], Cells], count: int, fit: Fit | None
@@ -233,8 +240,9 @@ def _share(shared: Read, own: Read | None, count: int, fit: Fit | None, values: 
         is_tighter = np.greater if name.startswith("min") else np.less
         used |= fit.supplied(name) & is_tighter(numbers.values, values[name])
     elif fit:
-        overruled.add(
+        overruled.note(
             fit.supplied(name) & ~used & (numbers.values != values[name]),
+            "setting_overruled",
             f"The fit's {declared.label} was used, not the setting. To overrule it, change or clear its column.",
         )
     values[name] = np.where(used, numbers.values, values[name])

@@ -47,17 +47,25 @@ def settle_tax(
         differs = entry.rows & (wanted != entry.unit.with_tax)
         needs_rate = needs_rate | differs
         if entry.name in _ON_THE_LABEL:
-            faults.add(differs, f"{quoted(entry.label)} and the price differ as to the tax. Give both with or without.")
+            faults.error(
+                differs,
+                "mixed_tax_basis",
+                f"{quoted(entry.label)} and the price differ as to the tax. Give both with or without.",
+            )
             continue
         values[entry.name] = values[entry.name] * np.where(differs, (1 + rate) ** np.where(wanted, 1, -1), 1)
         lacks_rate = differs & ~wanted & np.isnan(rate) & ~unread_rate.mask(count)
-        faults.add(lacks_rate, f"{quoted(entry.label)} includes the tax. Give the Tax rate, such as 20%.")
+        faults.error(
+            lacks_rate, "no_tax_rate", f"{quoted(entry.label)} includes the tax. Give the Tax rate, such as 20%."
+        )
 
     faults.extend(unread_rate.only(needs_rate))
     unusable = ~needs_rate & INPUTS[RATE].allowed.refuses(rate)
     if unusable.any():
         values[RATE] = np.where(unusable, np.nan, rate)
-    notes.add(np.isnan(included) & ~needs_rate & ((rate > 0) | unread_rate.mask(count)), _WHICH_IS_MEANT)
+    notes.warn(
+        np.isnan(included) & ~needs_rate & ((rate > 0) | unread_rate.mask(count)), "unknown_tax_basis", _WHICH_IS_MEANT
+    )
 
 
 def on_the_items_basis(history: History, items: Items, spare: bool) -> History:
@@ -68,10 +76,12 @@ def on_the_items_basis(history: History, items: Items, spare: bool) -> History:
     if history.prices_include_tax is None or INCLUDED not in items.values:
         return history
     differs = (items.values[INCLUDED] == 1) != history.prices_include_tax
-    rate = items.values.get(RATE, np.full(items.count, np.nan))
+    rate = items.column(RATE)
     if history.prices_include_tax:
-        items.faults.add(
-            differs & np.isnan(rate), "The history's prices include the tax. Give the Tax rate, such as 20%."
+        items.faults.error(
+            differs & np.isnan(rate),
+            "no_tax_rate",
+            "The history's prices include the tax. Give the Tax rate, such as 20%.",
         )
     factor = np.where(differs & (rate > 0), (1 + abs(rate)) ** (-1 if history.prices_include_tax else 1), 1)
     if (factor == 1).all():

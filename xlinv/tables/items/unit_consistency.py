@@ -38,7 +38,7 @@ def untimed_errors(stated: Sequence[Stated]) -> Messages:
     for error, figure in permutations(stated, 2):
         if error.name == f"{figure.name}_se" and not error.unit.days and figure.unit.days not in (0, DAYS_PER_YEAR):
             text = f"{quoted(error.label)} names no unit of time, so it was read by the year"
-            notes.add(error.rows & figure.rows, f"{text}, unlike {quoted(figure.label)}.")
+            notes.warn(error.rows & figure.rows, "assumed_period", f"{text}, unlike {quoted(figure.label)}.")
     return notes
 
 
@@ -49,7 +49,7 @@ def reconcile(stated: Sequence[Stated], values: dict[str, Floats], faults: Messa
     for first, second in combinations(_packs_as_units(stated, values), 2):
         if text := _clash(first, second) or _clash(second, first):
             rows = first.rows & second.rows & ~said
-            faults.add(rows, text)
+            faults.error(rows, "conflicting_units", text)
             said |= rows
 
 

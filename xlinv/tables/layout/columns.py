@@ -11,7 +11,7 @@ import numpy as np
 
 from xlinv.model.arrays import Column, Floats, Index
 from xlinv.model.inputs import LIST_KINDS, PRICE_BREAKS, Input, Kind
-from xlinv.model.messages import Messages
+from xlinv.model.messages import Messages, Severity
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.tables.layout.labels import normalise
 from xlinv.tables.text.bulk import Cells as Cells
@@ -141,9 +141,10 @@ def _by_unit(
                 faults[f"{quoted(label)} is {quoted(cell)}, {error}."].append(row)
         else:
             found[unit][row] = number
-    for messages, rows_by_text in ((numbers.faults, faults), (numbers.notes, notes)):
-        for text, listed in rows_by_text.items():
-            messages.add(np.array(listed), text)
+    for text, listed in faults.items():
+        numbers.faults.error(np.array(listed), "unreadable_cell", text)
+    for text, listed in notes.items():
+        numbers.notes.note(np.array(listed), "taken_as_blank", text)
     for unit, by_row in found.items():
         yield np.array(list(by_row)), np.array(list(by_row.values())), unit
 
@@ -191,20 +192,30 @@ def _convert(
         # The model would name the value by the year, which is not what the user typed.
         wrong = Messages()
         shown = f"{{found:g}}{'%' * unit.percent}"
-        wrong.add(refused, f"{start} is {shown}; it must be {declared.allowed}. {declared.remedy}".strip(), found=found)
+        wrong.error(
+            refused,
+            "out_of_range",
+            f"{start} is {shown}; it must be {declared.allowed}. {declared.remedy}".strip(),
+            found=found,
+        )
         numbers.faults.extend(wrong, rows)
         values = np.where(refused, np.nan, values)
     doubt = _doubt(found, values, declared, unit, own)
     if not (doubt and doubt.where.any()):
         return values
     said = Messages()
-    said.add(doubt.where, f"{start} is {{found:g}}{doubt.text}", found=found)
+    severity = Severity.ERROR if doubt.is_fault else Severity.WARNING
+    said.say(doubt.where, severity, "ambiguous_unit", f"{start} is {{found:g}}{doubt.text}", found=found)
     if doubt.is_fault:
         numbers.faults.extend(said, rows)
         return np.where(doubt.where, np.nan, values)
     numbers.notes.extend(said, rows)
     guessed = Messages()
-    guessed.add(doubt.where, f"{quoted(label)} needs its unit spelt out, as one cell has no room for a warning.")
+    guessed.error(
+        doubt.where,
+        "ambiguous_unit",
+        f"{quoted(label)} needs its unit spelt out, as one cell has no room for a warning.",
+    )
     numbers.guesses.extend(guessed, rows)
     return values
 
@@ -262,7 +273,7 @@ def _read_each(cells: Cells, label: str, parse: Callable[[Any], float | str | tu
             found = parse(cells[rows[0]])
         except UnreadableError as error:
             if text.casefold() not in _PLACEHOLDERS or isinstance(error, _NoChoiceError):
-                numbers.faults.add(np.array(rows), f"{quoted(label)} is {quoted(text)}, {error}.")
+                numbers.faults.error(np.array(rows), "unreadable_cell", f"{quoted(label)} is {quoted(text)}, {error}.")
             continue
         numbers.values[rows] = found if isinstance(found, float) else 0
         if not isinstance(found, float):
@@ -298,7 +309,8 @@ def _read_breaks(cells: Cells, label: str, marks: Marks) -> Numbers:
     numbers = _read_each(cells, label, lambda cell: parse_list_input(cell, Kind.BREAKS, marks))
     if numbers.faults and normalise(label) != normalise(PRICE_BREAKS.name):
         is_remark = np.array([len(re.findall(r"\d+(?:\.\d+)?", as_text(cell))) < 2 for cell in cells])
-        numbers.notes, numbers.faults = numbers.faults.only(is_remark), numbers.faults.only(~is_remark)
+        numbers.notes = numbers.faults.only(is_remark).at_most(Severity.NOTE)
+        numbers.faults = numbers.faults.only(~is_remark)
     return numbers
 
 
@@ -320,5 +332,9 @@ def _read_dates(cells: Cells, label: str, order: str | None) -> Numbers:
     unreadable = dates.unreadable | (dates.are_counts & ~np.isnan(dates.days))
     numbers = Numbers(np.where(unreadable, np.nan, dates.days))
     for row in np.flatnonzero(unreadable).tolist():
-        numbers.faults.add(np.array([row]), f"{quoted(label)} is {quoted(given[row])}, but must be {NEEDS[Kind.DATE]}.")
+        numbers.faults.error(
+            np.array([row]),
+            "unreadable_date",
+            f"{quoted(label)} is {quoted(given[row])}, but must be {NEEDS[Kind.DATE]}.",
+        )
     return numbers

@@ -8,6 +8,7 @@ import numpy as np
 from xlinv.errors import InputError
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.inputs import Input, Kind
+from xlinv.model.messages import Severity
 from xlinv.tables.layout.labels import normalise
 from xlinv.tables.sales import labels
 from xlinv.tables.sales.columns import Columns, hint
@@ -63,7 +64,7 @@ def read_figures(table: HistoryTable, columns: Columns, refunds: Mask, are_lines
         advice, is_misspelt = hint(table, columns, labels.PRICE)
         if is_misspelt:
             raise _missing(table, "the price", advice)
-        table.notes.extend(filter(None, [advice]))
+        table.warn("doubtful_label", advice)
     if price is None and revenue is not None and "demand" in columns:
         _doubt_revenue(table, columns, revenue)
     if revenue is None:
@@ -93,7 +94,9 @@ def unit_costs(table: HistoryTable, columns: Columns, figures: Figures, kept: Ma
 
     if not sold.any() or 4 * scatter(cost[sold] / quantity[sold]) + 1e-9 >= scatter(cost[sold]):
         return cost
-    table.notes.append(f"{columns.label('unit_cost')} grows with the quantity, so it was read as the row's total.")
+    table.note(
+        "cost_is_row_total", f"{columns.label('unit_cost')} grows with the quantity, so it was read as the row's total."
+    )
     with np.errstate(all="ignore"):
         return abs(_ratio(cost, quantity))
 
@@ -106,9 +109,10 @@ def _paid(table: HistoryTable, columns: Columns, price: Floats, each: Floats, un
         return np.where(is_less, each, price)
     if (each < 0.98 * price)[is_less].sum() > _FEW * price.size:
         label = columns.sources["revenue"].label
-        table.notes.append(
+        table.warn(
+            "revenue_below_price",
             f"{quoted(label)} is often less than {columns.label('price')} times the units; if it shows what was paid, "
-            f"set revenue=[{label}]."
+            f"set revenue=[{label}].",
         )
     return price
 
@@ -158,7 +162,10 @@ def _revenue(table: HistoryTable, columns: Columns, quantity: Floats | None, pri
     else:
         if "discount" in columns and price is not None and _has_amounts(table, columns.at("discount")):
             label = columns.sources["discount"].label
-            table.notes.append(f"{quoted(label)} was not taken off the price; if it should be, set discount=[{label}].")
+            table.warn(
+                "discount_not_applied",
+                f"{quoted(label)} was not taken off the price; if it should be, set discount=[{label}].",
+            )
         return None
     if "discount" not in columns:
         return gross
@@ -185,11 +192,13 @@ def _quantity(
         if columns.tiers.get("revenue") == labels.MAY_BE_UNITS and is_whole.sum() < np.isfinite(quantity).sum() / 2:
             label = columns.sources["revenue"].label
             raise InputError(f"{quoted(label)} could be units or money. Set demand=[{label}] or revenue=[{label}].")
-        table.notes.extend(filter(None, [advice]))
+        table.note("doubtful_label", advice)
         return np.where(is_whole, quantity.round(), quantity)
     if are_lines and not advice and columns.item:
-        table.notes.append(
-            "With no quantity, each line is taken as one unit; if there is one, set demand=[Its column]."
+        table.say(
+            Severity.WARNING if any(map(table.has_numbers, columns.unread)) else Severity.NOTE,
+            "one_unit_a_line",
+            "With no quantity, each line is taken as one unit; if there is one, set demand=[Its column].",
         )
         return np.ones(table.rows.size)
     of_lines = " If each line is one unit, name its item with item=[Your column]." * are_lines
@@ -219,9 +228,10 @@ def _agree(table: HistoryTable, columns: Columns, quantity: Floats, price: Float
     if usual > _LEAST_PAID and (paid[known] > _MOST_ADDED).mean() <= _FEW:
         return True
     label = columns.sources["revenue"].label
-    table.notes.append(
+    table.warn(
+        "revenue_disagrees",
         f"{quoted(label)} is not {columns.label('price')} times {columns.label('demand')}, and was not used; to take "
-        f"prices from it, set revenue=[{label}]."
+        f"prices from it, set revenue=[{label}].",
     )
     return False
 
@@ -232,9 +242,13 @@ def _compare_units(table: HistoryTable, columns: Columns) -> None:
         if units.get("unit") != "demand":
             units.pop("unit", None)  # A "Unit price" is that of whatever is counted.
         if len(differing := [columns.label(name) for unit, name in units.items() if unit]) > 1:
-            table.notes.append(f"{' and '.join(differing)} seem to be in different units, and were not converted.")
+            table.warn(
+                "conflicting_units", f"{' and '.join(differing)} seem to be in different units, and were not converted."
+            )
     if "advertising_spend" in columns.tiers and normalise(columns.label("advertising_spend")) == "advertising":
-        table.notes.append(f"{columns.label('advertising_spend')} was read as the total spend of each period.")
+        table.note(
+            "spend_is_total", f"{columns.label('advertising_spend')} was read as the total spend of each period."
+        )
 
 
 def _doubt_sales(table: HistoryTable, columns: Columns, quantity: Floats, price: Floats | None) -> None:
@@ -242,14 +256,17 @@ def _doubt_sales(table: HistoryTable, columns: Columns, quantity: Floats, price:
         return
     if price is None:
         if not _are_whole(quantity[quantity > 0]):
-            table.notes.append(f"{columns.label('demand')} was read as units sold. If it is money, so is the demand.")
+            table.warn(
+                "units_or_money", f"{columns.label('demand')} was read as units sold. If it is money, so is the demand."
+            )
         return
     sold = (price > 0) & (quantity > 0)
     if not _are_whole(quantity[sold]) or (_are_whole(quantity[sold] / price[sold]) and (price[sold] != 1).any()):
         label = columns.sources["demand"].label
-        table.notes.append(
+        table.warn(
+            "units_or_money",
             f"{quoted(label)} was read as units sold. If it is money, the elasticity is too low by 1: "
-            f"set revenue=[{label}]."
+            f"set revenue=[{label}].",
         )
 
 
@@ -257,7 +274,7 @@ def _doubt_revenue(table: HistoryTable, columns: Columns, revenue: Floats) -> No
     label = columns.label("revenue")
     is_vague = normalise(label) == "sales" or columns.tiers.get("revenue") == labels.MAY_BE_UNITS
     if is_vague and "revenue" not in columns.named and _are_whole(revenue[np.isfinite(revenue)]):
-        table.notes.append(f"{label} was read as money, to give the prices; if it is not, set revenue=none.")
+        table.warn("units_or_money", f"{label} was read as money, to give the prices; if it is not, set revenue=none.")
 
 
 def _are_whole(values: Floats) -> bool:

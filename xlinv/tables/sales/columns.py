@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from xlinv.demand.history import PERIOD_DAYS
 from xlinv.errors import InputError
 from xlinv.model.inputs import Input, Kind
+from xlinv.model.messages import Severity
 from xlinv.tables.layout.labels import TIER, Resemblance
 from xlinv.tables.layout.schema import Source, columns_to_ignore, find_candidates
 from xlinv.tables.layout.settings import Setting
@@ -161,7 +162,9 @@ def _best(table: HistoryTable, ranked: _Ranked, declared: Input) -> tuple[int, S
             raise InputError(f"{quoted(first)} and {quoted(second)} could both be the {what}. {advice}")
         if len(ranked) > 1 and ranked[0][0] == ranked[1][0] and declared is labels.REVENUE:
             label = ranked[0][1].label
-            table.notes.append(f"{quoted(label)} was read as the revenue; if it is not, set revenue=[Your column].")
+            table.warn(
+                "assumed_column", f"{quoted(label)} was read as the revenue; if it is not, set revenue=[Your column]."
+            )
     return ranked[0] if ranked else None
 
 
@@ -190,7 +193,7 @@ def _has_flags(table: HistoryTable, source: Source) -> bool:
     if not given or table.mostly(_at(source), is_flag):
         return True
     if not holds_dates(given, numbers_too=True):
-        table.notes.append(f"The column {quoted(source.label)} was not used, as it must hold yes or no.")
+        table.warn("unread_column", f"The column {quoted(source.label)} was not used, as it must hold yes or no.")
     return False
 
 
@@ -218,7 +221,12 @@ def _date(table: HistoryTable, ranked: _Ranked, unread: list[int]) -> dict[str, 
     at = (plain or found)[0]
     if len(plain) != 1:
         label = quoted(table.label(at))
-        table.notes.append(f"{label} was read as the date of the sales; if it is not, set date=[Your column].")
+        severity = Severity.WARNING if len(plain or found) > 1 else Severity.NOTE
+        table.say(
+            severity,
+            "assumed_column",
+            f"{label} was read as the date of the sales; if it is not, set date=[Your column].",
+        )
     return {"date": Source(labels.DATE, table.label(at), split_unit(spelled[at])[0], at)}
 
 

@@ -36,7 +36,9 @@ def read_days(table: HistoryTable, columns: Columns) -> Days:
     if flow and not period:
         period = _period(flow.unit)
         if flow.unit.days and not period:
-            table.notes.append("The period in the quantity's label was not used; only a day, week or month can be.")
+            table.warn(
+                "assumed_period", "The period in the quantity's label was not used; only a day, week or month can be."
+            )
     if "date" not in columns:
         return Days(period)
 
@@ -47,8 +49,9 @@ def read_days(table: HistoryTable, columns: Columns) -> Days:
     )
     dates = read_dates(cells, columns.sources["date"].label, period or labelled, table.choice("date_order"))
     if dates.unreadable.any():
-        table.faults.add(
+        table.faults.error(
             dates.unreadable,
+            "unreadable_date",
             "{label} is {found}, which is not a date. Write dates with their year, as 2025-01-31, or set date=none to "
             "take the rows in their order.",
             label=np.full(len(cells), label, dtype=object),
@@ -57,13 +60,16 @@ def read_days(table: HistoryTable, columns: Columns) -> Days:
     if dates.are_counts:
         counted = dates.period or labelled or period
         if counted is None:
-            table.notes.append(f"{label} is taken to count weeks; set period=day or period=month if it does not.")
+            table.warn(
+                "assumed_period", f"{label} is taken to count weeks; set period=day or period=month if it does not."
+            )
         return _with_years(table, columns, Days(period, dates.days, counted=counted or "week"))
 
     time = dates.times if _varies(dates.times) else None
     if time is not None and dates.are_utc:
-        table.notes.append(
-            "The times are UTC, so a day runs from midnight UTC. If that cuts yours, export local times."
+        table.note(
+            "times_in_utc",
+            "The times are UTC, so a day runs from midnight UTC. If that cuts yours, export local times.",
         )
     if time is None and "time" in columns:
         time = read_times(table.cells(columns.at("time")))
@@ -84,7 +90,7 @@ def _with_years(table: HistoryTable, columns: Columns, days: Days) -> Days:
         return days
     if days.counted == "day" and month is not None and np.nanmax(number) <= 31:
         dates = read_dates(coded(10_000 * year + 100 * month + number), "", None, "ymd")
-        table.faults.add(dates.unreadable, "Its year, month and day are not a date.")
+        table.faults.error(dates.unreadable, "unreadable_date", "Its year, month and day are not a date.")
         return Days(days.period, dates.days)
     longest = {"week": 53, "month": 12}.get(days.counted or "", 0)
     if np.nanmax(number) > longest or np.nanmin(year) == np.nanmax(year):

@@ -112,7 +112,7 @@ def read_history(layout: Layout, settings: Mapping[str, Setting]) -> History:
     """The history in a table. `settings` were parsed with `HISTORY_SETTINGS`."""
     rows = np.fromiter(layout.rows, np.intp, len(layout.rows))
     table = HistoryTable(layout.headings, partial(column_of, layout.records), rows, settings)
-    table.faults.add(np.array(layout.overlong, dtype=np.intp), _OVERLONG)
+    table.faults.error(np.array(layout.overlong, dtype=np.intp), "overlong_row", _OVERLONG)
     return history_in(table)
 
 

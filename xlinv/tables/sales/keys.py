@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.demand.history import ONE_ITEM
 from xlinv.model.arrays import Column, Index, Mask
 from xlinv.model.messages import Messages
 from xlinv.model.names import name_key
@@ -41,8 +40,10 @@ def name_cells(table: HistoryTable, columns: Columns) -> Coded | None:
         return None
     for at, cells in zip(columns.item, parts, strict=True):
         missing = cells.where(lambda cell: is_blank(cell) or isinstance(cell, CellError))
-        table.faults.add(missing, f"{quoted(table.label(at))} is blank or an error, so the sales count for no item.")
-        table.faults.add(cells.where(is_rounded_code), f"{quoted(table.label(at))} {_ROUNDED}")
+        table.faults.error(
+            missing, "no_item", f"{quoted(table.label(at))} is blank or an error, so the sales count for no item."
+        )
+        table.faults.error(cells.where(is_rounded_code), "rounded_code", f"{quoted(table.label(at))} {_ROUNDED}")
     names = reduce(lambda first, second: paired(first, second, _joined), parts)
     if "variant" in columns and ("variant" in columns.named or "item" not in columns.named):
         return _with_variants(names, table.cells(columns.at("variant")))
@@ -66,7 +67,9 @@ def _with_variants(names: Coded, variants: Coded) -> Coded:
 
 def _explain_one_item(table: HistoryTable, columns: Columns) -> None:
     if columns.item:
-        table.notes.append(f"{quoted(table.label(columns.item[0]))} is empty, so all rows were taken as one item.")
+        table.warn(
+            "taken_as_one_item", f"{quoted(table.label(columns.item[0]))} is empty, so all rows were taken as one item."
+        )
     if "item" in table.settings:
         return
     others = {*columns.unread, *columns.statuses}
@@ -77,7 +80,10 @@ def _explain_one_item(table: HistoryTable, columns: Columns) -> None:
             continue
         is_text = all(isinstance(cell, str) for cell in cells.distinct) and not table.has_numbers(at)
         if is_text or _parts_the_dates(table, columns, cells):
-            table.notes.append(f"{ONE_ITEM}; to fit each {quoted(label)}, set item=[{label}].")
+            table.warn(
+                "taken_as_one_item",
+                f"All rows were taken as one item; to fit each {quoted(label)}, set item=[{label}].",
+            )
             return
 
 
@@ -97,7 +103,7 @@ def read_outlets(table: HistoryTable, columns: Columns, kept: Mask) -> Index | N
         return None
     if columns.item and found[0] in columns.unread:
         apart = ",".join(f"[{table.label(at)}]" for at in (found[0], *columns.item))
-        table.notes.append(f"Demand is that of all stores together; for each alone, set item={apart}.")
+        table.note("stores_added_up", f"Demand is that of all stores together; for each alone, set item={apart}.")
     return cells.codes
 
 
@@ -117,7 +123,11 @@ def number_items(cells: Coded | None, kept: Mask) -> Named:
         spellings[number].setdefault(text, name)
     for number, spelt in enumerate(spellings):
         if len(spelt) > 1:
-            notes.add(np.array([number]), f"{' and '.join(map(quoted, list(spelt)[:3]))} were taken as one item.")
+            notes.note(
+                np.array([number]),
+                "spellings_merged",
+                f"{' and '.join(map(quoted, list(spelt)[:3]))} were taken as one item.",
+            )
     names = np.fromiter((next(iter(spelt.values())) for spelt in spellings), object, len(spellings))
     return Named(keys.codes[cells.codes], names, notes)
 
@@ -136,5 +146,7 @@ def read_categories(table: HistoryTable, kept: Mask, named: Named, count: int) -
     category = np.where(last < 0, "", np.array(cells.distinct, dtype=object)[cells.codes[last]])
     keys = cells.map(name_key).codes
     moved = np.unique(named.item[rows][keys[rows] != keys[last][named.item[rows]]])
-    named.notes.add(moved, "It is in several categories; {category} was used.", category=category)
+    named.notes.note(
+        moved, "several_categories", "It is in several categories; {category} was used.", category=category
+    )
     return category

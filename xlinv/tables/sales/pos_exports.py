@@ -91,7 +91,7 @@ def note_unseen_discounts(table: HistoryTable) -> None:
     export = _export(places)
     at = places.get(normalise(export.unseen_discounts)) if export and export.unseen_discounts else None
     if at is not None and any(re.search("[1-9]", as_text(cell)) for cell in table.cells(at).distinct):
-        table.notes.append(f'Discounts on a whole order ("{table.label(at)}") are not in these prices.')
+        table.note("order_discounts", f'Discounts on a whole order ("{table.label(at)}") are not in these prices.')
 
 
 def fill_orders(table: HistoryTable, columns: Columns) -> None:
@@ -125,7 +125,7 @@ def fill_groups(table: HistoryTable, columns: Columns) -> None:
         given = cells.codes[~blank]
         if not blank[0] and 1 < given.size <= blank.size / 2 and np.bincount(given).max() == 1:
             table.known[at] = cells.take(np.maximum.accumulate(np.where(blank, 0, np.arange(blank.size))))
-            table.notes.append(f"Where {quoted(table.label(at))} is blank, the one above was used.")
+            table.note("filled_down", f"Where {quoted(table.label(at))} is blank, the one above was used.")
 
 
 class Statuses(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 from xlinv.errors import InputError
 from xlinv.model.arrays import Floats, Index
 from xlinv.model.inputs import Input
-from xlinv.model.messages import Messages
+from xlinv.model.messages import Messages, Severity
 from xlinv.tables.layout.columns import is_nothing, read_column
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.settings import Setting, choice, find_column
@@ -32,11 +32,22 @@ class HistoryTable:
     settings: Mapping[str, Setting]
     faults: Messages = field(default_factory=Messages)
     """By record."""
-    notes: list[str] = field(default_factory=list)
-    """For every item."""
+    notes: Messages = field(default_factory=Messages)
+    """The warnings and notes on the table as a whole, held as those of one row. Every item gets them."""
     marks: Marks = NO_MARKS
     known: dict[int, Coded] = field(default_factory=dict)
     """The columns that have been looked at. An export has dozens that nobody needs."""
+
+    def say(self, severity: Severity, code: str, text: str) -> None:
+        """Say something of the whole table, once."""
+        if all(entry.text != text for entry in self.notes):
+            self.notes.say(np.zeros(1, dtype=np.intp), severity, code, text)
+
+    def warn(self, code: str, text: str) -> None:
+        self.say(Severity.WARNING, code, text)
+
+    def note(self, code: str, text: str) -> None:
+        self.say(Severity.NOTE, code, text)
 
     def cells(self, at: int) -> Coded:
         if at not in self.known:
@@ -80,6 +91,6 @@ class HistoryTable:
         read = read_column(cells.distinct, declared, self.label(at), unit, self.marks).take(cells.codes)
         self.faults.extend(read.faults)
         infinite, beyond = np.isinf(read.values), np.abs(read.values) > _LARGEST
-        self.faults.add(infinite, f"{quoted(self.label(at))} is infinite.")
-        self.faults.add(beyond & ~infinite, f"{quoted(self.label(at))} is too large to be real.")
+        self.faults.error(infinite, "out_of_range", f"{quoted(self.label(at))} is infinite.")
+        self.faults.error(beyond & ~infinite, "out_of_range", f"{quoted(self.label(at))} is too large to be real.")
         return np.where(beyond, np.nan, read.values)

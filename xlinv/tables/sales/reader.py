@@ -8,7 +8,7 @@ from xlinv.demand.history import PERIOD_DAYS, History
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.inputs import Input, Kind
-from xlinv.model.messages import Messages
+from xlinv.model.messages import Messages, Severity
 from xlinv.model.names import positions
 from xlinv.tables.layout.records import names_a_total
 from xlinv.tables.sales import labels
@@ -49,7 +49,9 @@ def history_in(table: HistoryTable) -> History:
     note_unseen_discounts(table)
     for declared in (labels.ITEM, labels.DATE, labels.SPEND, labels.UNIT_COST):
         if declared.name not in columns and declared.name not in table.settings:
-            table.notes.extend(filter(None, hint(table, columns, declared)[:1]))
+            advice, is_misspelt = hint(table, columns, declared)
+            matters = is_misspelt or declared in (labels.ITEM, labels.DATE)
+            table.say(Severity.WARNING if matters else Severity.NOTE, "doubtful_label", advice)
 
     names = name_cells(table, columns)
     closed = _flags(table, columns, labels.CLOSED)
@@ -81,8 +83,7 @@ def history_in(table: HistoryTable) -> History:
         outlet=read_outlets(table, columns, kept), dates_are_ends=days.are_ends,
     )  # fmt: skip
     history.faults.extend(_first_faults(table, kept, named.item))
-    for note in dict.fromkeys(table.notes):
-        history.notes.add(np.arange(count), note)
+    history.notes.extend(table.notes.take(np.zeros(count, dtype=np.intp)))
     if closed is not None and days.day is not None:
         for_all = closed & nameless & np.isfinite(days.day)
         scale = PERIOD_DAYS[days.counted] if days.counted else 1
@@ -112,11 +113,11 @@ def _note_cancelled(table: HistoryTable, named: Named, names: Coded | None, canc
         cells = names.take(cancelled)
         found = positions(cells.distinct, named.names)
         if gone := [quoted(cell) for cell, at in zip(cells.distinct, found, strict=True) if at < 0]:
-            table.notes.append(f"Left out {listed(gone, 2)}, as every line is cancelled.")
+            table.note("cancelled_lines", f"Left out {listed(gone, 2)}, as every line is cancelled.")
         item = found[cells.codes]
         counts = np.bincount(item[item >= 0], minlength=named.names.size)
     lines = np.array([counted(count, "cancelled line") for count in counts])
-    named.notes.add(counts > 0, "Left out {lines}.", lines=lines)
+    named.notes.note(counts > 0, "cancelled_lines", "Left out {lines}.", lines=lines)
 
 
 def _totals(table: HistoryTable, columns: Columns, names: Coded | None, days: Days, quantity: Floats) -> Mask:
@@ -135,8 +136,9 @@ def _without_item(table: HistoryTable, nameless: Mask, quantity: Floats, closed:
     if not are_lines:
         return nameless & ~sold
     if sold.mean() > _WORTH_A_NOTE:
-        table.notes.append(
-            f"Left out {counted(int(sold.sum()), 'line')} for no item, first in row {table.rows[sold][0] + 1}."
+        table.note(
+            "lines_without_item",
+            f"Left out {counted(int(sold.sum()), 'line')} for no item, first in row {table.rows[sold][0] + 1}.",
         )
     return nameless
 
@@ -148,8 +150,9 @@ def _in_days(table: HistoryTable, columns: Columns, days: Days, kept: Mask, item
     numbers = days.day[kept]
     counts = numbers if days.has_years else counted_on(numbers, item)
     if counts is not numbers:
-        table.notes.append(
-            f"The numbers under {columns.label('date')} start again, so the rows are taken as later periods."
+        table.note(
+            "periods_restart",
+            f"The numbers under {columns.label('date')} start again, so the rows are taken as later periods.",
         )
     return np.round(counts * PERIOD_DAYS[days.counted]), counts is numbers
 
@@ -170,7 +173,11 @@ def _sold_out(table: HistoryTable, columns: Columns, kept: Mask, named: Named) -
     stock = amount(table, columns, "closing_stock")[kept]
     is_counted = np.bincount(named.item, stock > 0) > 0
     never = ~is_counted & (np.bincount(named.item, stock <= 0) > 0)
-    named.notes.add(never, f"{columns.label('closing_stock')} is never above 0, so it was taken as not counted.")
+    named.notes.note(
+        never,
+        "stock_not_counted",
+        f"{columns.label('closing_stock')} is never above 0, so it was taken as not counted.",
+    )
     empty: Mask = (stock <= 0) & is_counted[named.item]
     return empty if flags is None else empty | flags
 
@@ -190,7 +197,9 @@ def _control(table: HistoryTable, columns: Columns, at: int, kept: Mask, day: Fl
     if day is not None and at == columns.at("date") and not as_text(cells.distinct[0]).isalpha():
         return day
     errors = cells.where(lambda cell: isinstance(cell, CellError))
-    table.faults.add(errors, f"{quoted(table.label(at))} is an error value. Mend the formula that gave it.")
+    table.faults.error(
+        errors, "unreadable_cell", f"{quoted(table.label(at))} is an error value. Mend the formula that gave it."
+    )
     texts = cells.map(lambda cell: "" if is_blank(cell) else as_text(cell).casefold())
     is_flag = len(set(texts.distinct) - {""}) == 1  # 1 or "x" in the promotion weeks, and nothing in the others
     if is_flag or not table.has_numbers(at):
@@ -209,7 +218,7 @@ def _first_faults(table: HistoryTable, kept: Mask, item: Index) -> Messages:
     texts = table.faults.take(firsts).render(firsts.size)
     for number, row, count, text in zip(numbers, table.rows[firsts], counts, texts, strict=True):
         more = f" and {counted(count - 1, 'other row')}" if count > 1 else ""
-        faults.add(np.array([number]), f"Row {row + 1}{more}: {text}")
+        faults.error(np.array([number]), "unreadable_row", f"Row {row + 1}{more}: {text}")
     return faults
 
 

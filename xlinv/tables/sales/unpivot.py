@@ -120,7 +120,10 @@ def by_item_columns(table: HistoryTable, columns: Columns) -> HistoryTable | Non
 
     if len(names) <= _FEW_ITEMS:
         found = listed([quoted(name) for name in names.values()])
-        table.notes.append(f"Each column of numbers ({found}) was read as an item; if not, set demand=[Your column].")
+        table.warn(
+            "columns_taken_as_items",
+            f"Each column of numbers ({found}) was read as an item; if not, set demand=[Your column].",
+        )
     count = table.rows.size
     added = {
         "Item": Coded(list(names.values()), np.repeat(np.arange(len(names)), count)),
