@@ -1,16 +1,7 @@
 """The inputs that tie items together, beside those of a plan."""
 
 from xlinv.model.inputs import BELOW_ONE, Allowed, Input, Kind
-
-DELIVERIES = (
-    Input("supplier", Kind.TEXT, "Items of one supplier come in one delivery",
-          synonyms=("Vendor", "Supplier name", "Vendor name", "Wholesaler", "Lieferant", "Fournisseur", "Proveedor"),
-          is_incidental=True),
-    Input("delivery_fee", Kind.MONEY, "Paid once for each of the supplier's deliveries",
-          synonyms=("Delivery charge", "Fee per delivery")),
-    Input("min_delivery_value", Kind.MONEY, "The least that one of the supplier's deliveries may cost",
-          synonyms=("Min delivery", "Supplier min order value")),
-)  # fmt: skip
+from xlinv.model.suppliers import DELIVERIES
 
 CATEGORY = Input("category", Kind.TEXT, "Items of one category take sales from each other",
                  synonyms=("Product category", "Item category", "Kategorie", "Catégorie", "Categoría"),

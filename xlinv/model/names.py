@@ -5,7 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from xlinv.model.arrays import Index
+from xlinv.model.arrays import Column, Index
+
+_LONGEST_NAME = 40
+"""The characters of a name that a message shows."""
 
 
 def name_key(name: object) -> str:
@@ -29,3 +32,15 @@ def groups(names: Iterable[object]) -> tuple[Index, Index]:
     first = positions(listed, listed)
     leaders = np.unique(first[first >= 0])
     return np.where(first < 0, -1, np.searchsorted(leaders, first)), leaders
+
+
+def named_groups(names: Column) -> tuple[Index, Column]:
+    """The group of each name, and that group's name as it is first spelt, cut to fit a message."""
+    group, first = groups(names)
+    return group, np.array([*map(short, names[first]), ""], dtype=object)[group]
+
+
+def short(name: object) -> str:
+    """A name as it fits into a message."""
+    text = f"{name:.15g}" if isinstance(name, float) else " ".join(str(name).split())
+    return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"

@@ -14,6 +14,8 @@ class Status(IntEnum):
     INVALID = 6
     HELD = 7
     INACTIVE = 8
+    ORDER = 9
+    WAIT = 10
 
 
 @dataclass(frozen=True)

@@ -107,7 +107,7 @@ def reasons(
         "demand": in_units(ahead.demand),
         "left": in_units(left),
         "span": np.where(ahead.last_day > shop.lead, "through " + spoken(goods.today, ahead.last_day), "that day"),
-        "supplier": suppliers.name,
+        "supplier": suppliers.supplier,
     }
     unexplained = np.ones(shop.size, dtype=np.bool_)
 
@@ -120,7 +120,7 @@ def reasons(
     say(is_placed & has_stock, order + ", and about {left} will be left when it comes.", units=orders)
     say(is_placed, order + ", and none will be left when it comes.", units=orders)
     text = "{extra:,.10g} of these make up {supplier}'s minimum of {minimum:,.6g}."
-    found.add(orders > wanted, text, extra=orders - wanted, supplier=suppliers.name, minimum=suppliers.minimum)
+    found.add(orders > wanted, text, extra=orders - wanted, supplier=suppliers.supplier, minimum=suppliers.minimum)
     found.add((orders > wanted) & (orders > 1.5 * shop.level * shop.life), "Many of them will expire.")
     has_reserve = (orders == wanted) & (orders > shop.min_order) & (orders + left > 1.2 * ahead.demand + 1)
     found.add(has_reserve & (shop.dispersion > 0), "The rest is a reserve.")

@@ -1,7 +1,7 @@
 """The inputs of a shop's day, beside those of a plan, and the columns of this morning's stock."""
 
-from xlinv.assortment.inputs import DELIVERIES
 from xlinv.model.inputs import ANY, BELOW_ONE, ITEM, POSITIVE, UP_TO_ONE, Allowed, Input, Kind
+from xlinv.model.suppliers import DELIVERIES
 
 SHOP = (
     Input("order_date", Kind.DATE, "The morning of the order; by default the day after the history ends"),

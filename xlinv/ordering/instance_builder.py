@@ -21,17 +21,18 @@ _LONGEST_LIFE = 10 * DAYS_PER_YEAR
 _SLACK = 1e-6
 
 
-class Suppliers(NamedTuple):
-    """By item."""
+class Deliveries(NamedTuple):
+    """By item: its supplier's terms, and the items with which it shares them today."""
 
-    name: Column
+    supplier: Column
+    """Its name in a message."""
     delivery: Index
     """The same number for items that share a fee or a minimum today, and -1 for the others."""
     fee: Floats
     minimum: Floats
 
-    def take(self, rows: Index) -> Suppliers:
-        return Suppliers._make(column[rows] for column in self)
+    def take(self, rows: Index) -> Deliveries:
+        return Deliveries._make(column[rows] for column in self)
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class OrderInputs:
     """The numbers of `ORDER_INPUTS`; NaN where they are not given."""
     weekly: dict[str, Floats]
     """Its lists, by weekday."""
-    suppliers: Suppliers
+    suppliers: Deliveries
     today: Floats
     expected: Expected
     history_notes: Messages

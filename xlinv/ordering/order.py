@@ -45,7 +45,10 @@ def order(items: Items, panel: SalesPanel | None, lots: Lots | None) -> Table:
 
     results = {name: verdicts.spread(column, rows) for name, column in found.items()}
     verdicts.status[verdicts.is_open] = np.where(results["order_quantity"] > 0, "order", "wait")[verdicts.is_open]
-    given = {"supplier": goods.suppliers.name, "order_date": as_dates(goods.today)}
+    given = {
+        "supplier": items.texts.get("supplier", np.full(items.count, "", dtype=object)),
+        "order_date": as_dates(goods.today),
+    }
     table = verdicts.table(ORDER_OUTPUTS, results, given)
     return table | {name: as_dates(table[name]) for name in ("delivery_date", "covers_until")}
 

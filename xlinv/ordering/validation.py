@@ -6,16 +6,17 @@ from xlinv.demand.history import URGENT
 from xlinv.demand.panel import PeriodStatus, SalesPanel
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.dates import in_full
+from xlinv.model.grouping import group_total
 from xlinv.model.inputs import INPUTS, Kind
 from xlinv.model.items import Items
 from xlinv.model.messages import Messages
-from xlinv.model.names import groups
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.model.parameters import check_items, out_of_range
+from xlinv.model.suppliers import supplier_terms
 from xlinv.ordering.demand_input import Expected, day_after, expected_from
 from xlinv.ordering.inputs import ORDER_INPUTS
 from xlinv.ordering.instance import WEEK, InventoryInstance
-from xlinv.ordering.instance_builder import OrderInputs, Suppliers
+from xlinv.ordering.instance_builder import Deliveries, OrderInputs
 from xlinv.ordering.verdicts import Verdicts, in_days
 
 _FRESH_HISTORY_DAYS, _OLDEST_HISTORY_DAYS = 14, 2 * DAYS_PER_YEAR
@@ -61,7 +62,7 @@ def checked(
     figures, model, faults, notes = check_items(items)
     verdicts.refuse_all(faults)
     verdicts.notes.extend(notes)
-    suppliers = _suppliers(items, stated, today, verdicts)
+    suppliers = _deliveries(items, today, verdicts)
     lists = {name: days for name, days in items.lists.items() if name in ORDER_INPUTS}
     goods = OrderInputs(figures, model, stated, lists, suppliers, today, expected, history_notes)
     _check_shop(goods, goods.shop(), verdicts)
@@ -188,35 +189,22 @@ def _with_demand(items: Items, level: Floats, has_history: bool, verdicts: Verdi
     )
 
 
-def _suppliers(items: Items, stated: dict[str, Floats], today: Floats, verdicts: Verdicts) -> Suppliers:
-    """A supplier's fee and minimum may stand beside any of its items."""
-    names = items.texts.get("supplier", np.full(items.count, "", dtype=object))
-    supplier, _ = groups(names)
-    terms = []
-    for name in ("delivery_fee", "min_delivery_value"):
-        given = np.where(ORDER_INPUTS[name].allowed.refuses(stated[name]), np.nan, stated[name])
-        low, high = np.full((2, items.count + 1), np.nan)
-        np.fmin.at(low, supplier, given)
-        np.fmax.at(high, supplier, given)
-        text = f"{{supplier}} has a {ORDER_INPUTS[name].label} of both {{low:,.6g}} and {{high:,.6g}}. Give it one."
-        low, high = low[supplier], high[supplier]
-        verdicts.refuse((supplier >= 0) & (low < high), text, supplier=names, low=low, high=high)
-        terms.append(np.nan_to_num(np.where(supplier >= 0, high, given)))
-    fee, minimum = terms
-    has_terms = (fee > 0) | (minimum > 0)
-    text = "No Supplier is named, so it is taken to come in a delivery of its own."
-    verdicts.notes.add(has_terms & (supplier < 0), text)
-
-    rows = np.flatnonzero(has_terms & (supplier >= 0) & verdicts.is_open)
+def _deliveries(items: Items, today: Floats, verdicts: Verdicts) -> Deliveries:
+    """A supplier's items share a delivery if they have the same order date and lead time."""
+    faults = Messages()
+    supplier, names, fee, minimum = supplier_terms(items, faults, verdicts.notes)
+    verdicts.refuse_all(faults)
+    names = np.where(names == "", "the supplier", names)
+    rows = np.flatnonzero((supplier >= 0) & verdicts.is_open)
     lead = np.ceil(np.nan_to_num(_column(items, "lead_time")) * DAYS_PER_YEAR - 1e-6)
     keys = np.column_stack([supplier, np.nan_to_num(today), lead])[rows]
     _, number, sharing = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
     delivery = np.full(items.count, -1)
     delivery[rows] = np.where(sharing[number.ravel()] > 1, number.ravel(), -1)
-    has_company = np.bincount(supplier[rows], minlength=items.count)[supplier] > 1
+    has_company = group_total(supplier, verdicts.is_open) > 1
     text = "No other item of {supplier} has its Lead time and Order date, so it bears the whole fee and minimum alone."
-    verdicts.warnings.add(has_terms & (supplier >= 0) & has_company & (delivery < 0), text, supplier=names)
-    return Suppliers(names, delivery, fee, minimum)
+    verdicts.warnings.add(has_company & (delivery < 0), text, supplier=names)
+    return Deliveries(names, delivery, fee, minimum)
 
 
 def _check_shop(goods: OrderInputs, shop: InventoryInstance, verdicts: Verdicts) -> None:

@@ -83,7 +83,7 @@ def test_a_suppliers_only_item_bears_its_terms_alone():
 def test_a_supplier_with_two_fees_is_refused():
     found = orders(DAIRY | {"delivery_fee": 5}, DAIRY | {"delivery_fee": 8}, DAIRY | {"supplier": "Mill"})
     assert found["status"].tolist() == ["invalid", "invalid", "order"]
-    assert "Dairy has a Delivery fee of both 5 and 8" in found["message"][0]
+    assert "Delivery fee is 5 for one item and 8 for another from Dairy" in found["message"][0]
 
 
 def test_an_invalid_item_does_not_count_towards_the_minimum():

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.assortment import geometric_program
-from xlinv.assortment.couplings import short
 from xlinv.assortment.inputs import SHARED_LIMITS
 from xlinv.assortment.joint_replenishment.base_interval import delivery_values
 from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR
@@ -26,6 +25,7 @@ from xlinv.assortment.report.wording import (
 from xlinv.assortment.single_item import plan_alone
 from xlinv.model.arrays import Floats, Index, Mask, Table
 from xlinv.model.costs import cost_table
+from xlinv.model.names import short
 from xlinv.model.outputs import DAYS_PER_YEAR, Status
 from xlinv.model.problem import Decisions
 from xlinv.wording import brief, counted, listed

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.ordering.instance import SHORT_LIFE, WEEK, InventoryInstance, next_day
-from xlinv.ordering.instance_builder import Suppliers
+from xlinv.ordering.instance_builder import Deliveries
 from xlinv.ordering.policy.rollout import Proposal, profits
 from xlinv.ordering.policy.safety_stock_search import Policy, as_planned, best_policy, merit_of
 from xlinv.ordering.simulation.inventory import Stock
@@ -26,7 +26,7 @@ class Settled(NamedTuple):
     """Of its delivery, before any topping up."""
 
 
-def in_rhythm(shop: InventoryInstance, policy: Policy, suppliers: Suppliers) -> tuple[InventoryInstance, Policy]:
+def in_rhythm(shop: InventoryInstance, policy: Policy, suppliers: Deliveries) -> tuple[InventoryInstance, Policy]:
     """The shop with each supplier's deliveries so far apart that its items earn most, after the fees."""
     delivery = suppliers.delivery
     rows = np.flatnonzero(delivery >= 0)
@@ -50,7 +50,7 @@ def in_rhythm(shop: InventoryInstance, policy: Policy, suppliers: Suppliers) -> 
     return shop._replace(spacing=spacing), policy
 
 
-def _daily_profit(shop: InventoryInstance, policy: Policy, suppliers: Suppliers) -> Floats:
+def _daily_profit(shop: InventoryInstance, policy: Policy, suppliers: Deliveries) -> Floats:
     """Of each item's whole delivery. What an average one lacks of the minimum counts as lost."""
     gap = _mean_gap(shop, suppliers.delivery)
     lacking = np.maximum(suppliers.minimum - gap * _by_delivery(suppliers.delivery, policy.usual.spend[:, 0]), 0)
@@ -75,7 +75,7 @@ def _by_delivery(delivery: Index, values: Floats | Mask) -> Floats:
 
 
 def settle(
-    shop: InventoryInstance, policy: Policy, stock: Stock, suppliers: Suppliers, wanted: Floats, proposal: Proposal
+    shop: InventoryInstance, policy: Policy, stock: Stock, suppliers: Deliveries, wanted: Floats, proposal: Proposal
 ) -> Settled:
     """Each delivery is topped up to its minimum, and placed if that beats waiting for the next chance."""
     orders, value = wanted.copy(), np.zeros(shop.size)
@@ -93,7 +93,7 @@ def settle(
     return Settled(orders, (wanted > 0) & (orders == 0), value)
 
 
-def _can_wait(shop: InventoryInstance, policy: Policy, stock: Stock, suppliers: Suppliers, orders: Floats) -> Mask:
+def _can_wait(shop: InventoryInstance, policy: Policy, stock: Stock, suppliers: Deliveries, orders: Floats) -> Mask:
     """Whether a delivery does better later than today. That puts off all later ones too, and saves a part of a fee.
 
     A day's delay is not enough to try: with full shelves it gains next to nothing, though a week's would.
