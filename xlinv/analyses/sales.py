@@ -27,6 +27,7 @@ _NOTES = {
     PeriodStatus.BLANK: "No quantity.",
     PeriodStatus.PLANNED: "Planned.",
     PeriodStatus.CODE: "Left out: the quantity looks like a code.",
+    PeriodStatus.OUTLIER: "Left out: {sold:,.10g} sold is far beyond the rest, for no known reason.",
 }
 _ROOM = 200  # For the fit's message in a note, beside the period's own reading.
 

@@ -30,6 +30,7 @@ class PeriodStatus(IntEnum):
     BLANK = 8
     PLANNED = 9
     CODE = 10
+    OUTLIER = 11
 
 
 @dataclass(frozen=True)
