@@ -9,17 +9,8 @@ from scipy.optimize import minimize_scalar
 
 import xlinv
 from tests import oracle
-from tests.reference import BAKERY, PLANS
-
-BEST = PLANS["bakery"]["outputs"]
-# A point on the bakery's own curves.
-_DEMAND = 2e6 * 80**-2.1 * 2**0.03
-TODAY = {name: value for name, value in BAKERY.items() if not name.endswith("_scale")} | {
-    "current_price": 80,
-    "current_advertising": 2,
-    "current_demand": _DEMAND,
-    "current_unit_cost": 50 * _DEMAND**-0.01,
-}
+from tests.planning.items import BEST, TODAY
+from tests.reference import BAKERY
 
 
 @pytest.mark.parametrize(

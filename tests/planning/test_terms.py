@@ -3,20 +3,7 @@
 import pytest
 
 import xlinv
-
-SETTINGS = {"ordering_cost": 20, "interest_rate": "8%", "deterioration_rate": "2% per day"}
-ITEM = {"Unit cost": 1.50, "Weekly demand": 300, "Elasticity": 2.5, "Price": 2.49}
-TAXED = {"Price": None, "Price incl. VAT": 2.99, "VAT": "20%"}
-BREAKS = {"Price breaks": "500: 1.40, 1000: 1.35"}
-
-
-def item(*changes):
-    merged = ITEM | {label: value for change in changes for label, value in change.items()}
-    return {label: value for label, value in merged.items() if value is not None}
-
-
-def plan(*changes, **settings):
-    return xlinv.optimize(item(*changes), **SETTINGS | settings)
+from tests.planning.items import BREAKS, SETTINGS, TAXED, item, plan
 
 
 @pytest.mark.parametrize(

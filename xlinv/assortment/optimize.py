@@ -58,16 +58,19 @@ def plan_together(items: Items) -> Together:
         )
     items, posed = _posed(items, ties)
     rivals = rivals_of(posed, ties)
-    items.notes.add(
+    items.notes.note(
         (ties.cross_elasticity > 0) & (ties.category >= 0) & (rivals.number < 0) & ~posed.invalid,
+        "cross_elasticity_unused",
         "Cross elasticity was left aside, as no other valid item is in the category {name}. Check its spelling.",
         name=ties.category_name,
     )
     tied = (ties.supplier >= 0) | (rivals.number >= 0) | ties.is_limited
     alone = plan_alone(posed, by_auto=tied)
     status, method = alone.solution.status, posed.figures["method"]
-    items.notes.add(
-        tied & (method == _GA) & ~posed.invalid, "Method ga plans one item at a time, so this plan is by auto."
+    items.notes.note(
+        tied & (method == _GA) & ~posed.invalid,
+        "solved_by_auto",
+        "Method ga plans one item at a time, so this plan is by auto.",
     )
     # What has no best plan alone may have one under a shared limit, or with a fee to pay.
     hopeful = (status == Status.UNBOUNDED) & ((ties.supplier >= 0) | ties.is_limited)
@@ -100,7 +103,7 @@ def plan_together(items: Items) -> Together:
 
 def _posed(items: Items, ties: Couplings) -> tuple[Items, Posed]:
     if (ties.fee > 0).any():
-        given = items.values.get("ordering_cost", np.full(items.count, np.nan))
+        given = items.column("ordering_cost")
         items = items.with_values(ordering_cost=np.where(np.isnan(given) & (ties.fee > 0), 0, given))
     faults, notes = Messages(), Messages()
     for found, parts in ((faults, (items.faults, ties.faults)), (notes, (items.notes, ties.notes))):
@@ -112,9 +115,9 @@ def _posed(items: Items, ties: Couplings) -> tuple[Items, Posed]:
     unknown = ~posed.invalid & np.isnan(Today.of(posed).takings)
     lacking = "Current price or Current demand is missing; "
     in_basket = unknown & ~np.isnan(ties.limits[BASKET])
-    faults.add(in_basket, lacking + "Max average price change is measured on today's basket.")
+    faults.error(in_basket, "missing_input", lacking + "Max average price change is measured on today's basket.")
     in_category = unknown & ~in_basket & (ties.category >= 0)
-    faults.add(in_category, lacking + "the items of a category are weighed by today's revenue.")
+    faults.error(in_category, "missing_input", lacking + "the items of a category are weighed by today's revenue.")
     return items, pose(items) if (in_basket | in_category).any() else posed
 
 
@@ -129,8 +132,9 @@ def _without_a_cap(alone: Alone, rivals: Rivals) -> Mask:
     feeds_others = sum_by(rivals.number, rivals.cross_elasticity > 0)[rivals.number] > (rivals.cross_elasticity > 0)
     endless = feeds_others & np.isinf(alone.posed.problem.limits.max_price)
     endless &= np.isin(alone.solution.status, (Status.OPTIMAL, Status.UNBOUNDED))
-    _leave_out(alone, endless, Status.UNBOUNDED).add(
+    _leave_out(alone, endless, Status.UNBOUNDED).error(
         endless,
+        "unbounded",
         "The higher its price, the more the others in its category sell, so profit keeps rising with it. "
         "Add a Max price or a Max price change.",
     )
@@ -145,19 +149,21 @@ def _without_a_plan(alone: Alone, ties: Couplings, task: Task, rows: Index, stuc
         where & (ties.supplier >= 0) & (sum_by(ties.supplier[rows], ~stuck, ties.fee.size)[ties.supplier] == 0)
     )
     messages, too_small = _leave_out(alone, where, Status.INFEASIBLE), where & (most < ties.minimum)
-    messages.add(
+    messages.error(
         unscheduled & too_small,
-        "Min delivery value is {minimum:,.6g}, but within its items' limits on price, cycle and order, a delivery "
+        "minimum_out_of_reach", "Min delivery value is {minimum:,.6g}, but within its items' limits on price, cycle and order, a delivery "
         "from {name} can cost at most {most:,.0f}. Lower it, or loosen those limits.",
         minimum=ties.minimum, most=most, name=name,
     )  # fmt: skip
-    messages.add(
+    messages.error(
         where & ~unscheduled,
+        "limits_conflict",
         "No allowed price was found that keeps its limits on order and cycle, given its supplier's deliveries and its "
         "rivals' prices. Loosen one of those limits.",
     )
-    messages.add(
+    messages.error(
         unscheduled & ~too_small,
+        "no_delivery_interval",
         "No interval between deliveries from {name} was found that suits all its items' limits on cycle and order, "
         "and any Min delivery value. Loosen one of them.",
         name=name,

@@ -126,6 +126,11 @@ def usage_of(goods: JointProblem, table: dict[str, Floats]) -> Floats:
     )
 
 
+def as_given(limit: int, usage: float) -> float:
+    """A total of a table of usage, in the terms of its limit's setting."""
+    return usage - 1 if limit == BASKET else -usage if limit == REVENUE else usage
+
+
 def table_with_fees(model: Model, plan: Decisions, supplier: Index, yearly_fees: Floats) -> dict[str, Floats]:
     """The cost table, in which the items of a supplier bear its `yearly_fees` in proportion to their purchases."""
     table = cost_table(model, plan)

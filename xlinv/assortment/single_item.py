@@ -14,9 +14,8 @@ from xlinv.model.limits import exceeds
 from xlinv.model.parameters import check_items
 from xlinv.model.problem import Problem
 from xlinv.planning import problem_builder
-from xlinv.planning.baseline import assumptions, broken_limits, todays_plan
+from xlinv.planning.baseline import assumptions, broken_limits, is_material, order_at_a_loss, todays_plan
 from xlinv.planning.binding_limits import binding_limits, limits_touched
-from xlinv.planning.held import order_at_a_loss
 from xlinv.planning.optimize import of_items, plans_of
 from xlinv.planning.plans import Plans
 from xlinv.planning.problem_builder import Posed
@@ -33,6 +32,7 @@ __all__ = [
     "broken_limits",
     "clamp",
     "find_crossing",
+    "is_material",
     "of_items",
     "outputs_of",
     "plan_alone",
@@ -78,10 +78,13 @@ def outputs_of(alone: Alone, tied: Mask, problem: Problem, solution: Solution) -
     plans = plans_of(posed._replace(figures=figures, problem=shown), solution, alone.rounding_loss)
     inelastic = "Demand is inelastic, so only limits hold its price down"
     ratio = plan.price / figures["current_price"]
-    plans.messages.add(
-        held_down & (ratio > 0), inelastic + ", at {ratio:,.2f} times today's. Check the Max price.", ratio=ratio
+    plans.messages.warn(
+        held_down & (ratio > 0),
+        "inelastic",
+        inelastic + ", at {ratio:,.2f} times today's. Check the Max price.",
+        ratio=ratio,
     )
-    plans.messages.add(held_down & np.isnan(ratio), inelastic + ". Check the Max price.")
+    plans.messages.warn(held_down & np.isnan(ratio), "inelastic", inelastic + ". Check the Max price.")
 
     def binding() -> Column:
         with np.errstate(all="ignore"):

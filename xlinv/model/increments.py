@@ -132,8 +132,9 @@ def ending_faults(figures: Figures) -> Messages:
     ending, step = _last_ending(figures), figures["price_step"]
     repeats_with_step = ending < step
     found = Messages()
-    found.add(
+    found.error(
         (ending >= 1) & ~repeats_with_step,
+        "out_of_range",
         "Price ending is {ending:,.6g}; it must be below 1, such as 0.99, or below a Price step: "
         "9 with a step of 10 allows 9, 19, 29.",
         ending=ending,
@@ -148,8 +149,9 @@ def ladder_contradictions(figures: Figures, limits: Limits, grids: Grids) -> Mes
     repeats_with_unit = (_last_ending(figures) >= step) & ~figures.held
     for ending in _endings(figures).T if repeats_with_unit.any() else ():
         on_step = touches(ending, np.rint(ending / step) * step) & touches(1 / step, np.rint(1 / step))
-        found.add(
+        found.error(
             repeats_with_unit & (ending >= 0) & ~on_step & ~found.mask(figures.count),
+            "ending_off_step",
             "Prices that end in {ending:.6g} are not all multiples of the Price step, {step:.6g}. "
             "Keep either Price ending or Price step.",
             ending=ending,
@@ -170,5 +172,11 @@ def ladder_contradictions(figures: Figures, limits: Limits, grids: Grids) -> Mes
         empty = exceeds(getattr(tight, sides[0]), getattr(tight, sides[1]))
         if empty.any():
             others = labels_setting(figures, limits, sides, empty)
-            found.add(empty, f"No {rungs} fits within {{others}}. Loosen one of them.", size=size, others=others)
+            found.error(
+                empty,
+                "limits_conflict",
+                f"No {rungs} fits within {{others}}. Loosen one of them.",
+                size=size,
+                others=others,
+            )
     return found

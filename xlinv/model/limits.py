@@ -173,21 +173,24 @@ def contradictions(figures: Figures, problem: Problem) -> Messages:
     for floor in (bound for bound in given if bound.is_floor):
         for cap in (bound for bound in given if bound.output == floor.output and not bound.is_floor):
             scale = DAYS_PER_YEAR if floor.output == "cycle_time" else 1
-            found.add(
+            found.error(
                 exceeds(floor.value, cap.value),
+                "limits_conflict",
                 f"{_described(floor, 'floor')} is above {_described(cap, 'cap')}. Loosen one of them.",
                 floor=floor.value * scale,
                 cap=cap.value * scale,
             )
     if "max_advertising" in figures:
-        found.add(
+        found.error(
             (problem.limits.max_advertising == 0) & (problem.model.advertising_elasticity > 0),
+            "limits_conflict",
             "Max advertising is 0, and with an Advertising elasticity above 0 nothing sells unadvertised. "
             "Raise the limit, or set the elasticity to 0.",
         )
     if problem.limits.min_markup.any():
-        found.add(
+        found.error(
             exceeds(*demand_range(problem)) & ~found.mask(figures.count),
+            "limits_conflict",
             "No allowed price leaves the Min margin at the unit cost that its demand brings. Lower it, or loosen the "
             "limits on price.",
         )
@@ -202,8 +205,9 @@ def contradictions(figures: Figures, problem: Problem) -> Messages:
             (too_large, "max_order", smallest, "at least", ("max_price", "min_advertising", "min_cycle")),
         ):
             if where.any():
-                found.add(
+                found.error(
                     where,
+                    "limits_conflict",
                     f"{INPUTS[name].label} is {{limit:,.6g}}, but within {{others}} an order is {side} "
                     "{reach:,.6g} units. Loosen one of them.",
                     limit=figures[name],

@@ -100,6 +100,11 @@ class Messages:
     def note(self, where: Mask | Index, code: str, text: str, /, **fields: Column) -> None:
         self.say(where, Severity.NOTE, code, text, **fields)
 
+    def warn_or_note(self, where: Mask, is_grave: Mask, code: str, text: str, /, **fields: Column) -> None:
+        """A warning for the rows where the matter `is_grave`, and the same words as a note for the others."""
+        self.warn(where & is_grave, code, text, **fields)
+        self.note(where & ~is_grave, code, text, **fields)
+
     def add(self, where: Mask | Index, text: str, **fields: Column) -> None:
         """A message that has no code yet."""
         self.note(where, "", text, **fields)

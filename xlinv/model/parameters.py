@@ -148,7 +148,7 @@ def _within_range(
         absent = np.isnan(column)
         if absent.any():
             complete.remove(declared.name)
-        faults.add(~(sound[position] | absent), out_of_range(declared), value=column)
+        faults.error(~(sound[position] | absent), "out_of_range", out_of_range(declared), value=column)
 
     given = dict(zip(names, matrix, strict=True))
     if "price_elasticity" in given:
@@ -163,17 +163,19 @@ def _find_missing(figures: Figures, faults: Messages) -> None:
             if declared.name == "price_elasticity":
                 lacking &= figures.has("demand_scale") | ~_keeps_todays_price(figures)
                 remedy = " To plan at today's price without it, set Max price change to 0."
-            faults.add(lacking, f"{declared.label} is missing; it has no default.{remedy}")
+            faults.error(lacking, "missing_input", f"{declared.label} is missing; it has no default.{remedy}")
 
     if not figures.all_have("demand_scale"):
         derived = ~figures.has("demand_scale")
         for name in ("current_price", "current_demand"):
-            faults.add(
+            faults.error(
                 derived & ~figures.has(name),
+                "missing_input",
                 f"{INPUTS[name].label} is missing; give Current price and Current demand, or a Demand scale.",
             )
-        faults.add(
+        faults.error(
             derived & np.isnan(todays_advertising(figures)),
+            "missing_input",
             "Advertising elasticity is {gamma:.4g}, so the demand curve needs a Current advertising above 0. "
             "Give one, or set the elasticity to 0.",
             gamma=figures["advertising_elasticity"],
@@ -181,19 +183,23 @@ def _find_missing(figures: Figures, faults: Messages) -> None:
 
     if not figures.all_have("cost_scale"):
         derived = ~figures.has("cost_scale")
-        faults.add(
-            derived & ~figures.has("current_unit_cost"), "Current unit cost is missing; give it or a Cost scale."
+        faults.error(
+            derived & ~figures.has("current_unit_cost"),
+            "missing_input",
+            "Current unit cost is missing; give it or a Cost scale.",
         )
         on_curve = figures.has("current_price") & ~np.isnan(todays_advertising(figures))
         no_demand = figures.has("demand_scale") & ~figures.has("current_demand") & ~on_curve
-        faults.add(
+        faults.error(
             derived & figures.has("current_unit_cost") & no_demand & (figures["cost_elasticity"] != 0),
+            "missing_input",
             "Current demand is missing; with a Cost elasticity, it says at what volume Current unit cost holds.",
         )
 
     if "max_price_change" in figures:
-        faults.add(
+        faults.error(
             figures.has("max_price_change") & ~figures.has("current_price"),
+            "missing_input",
             "Current price is missing; Max price change is measured from it.",
         )
 
@@ -208,18 +214,21 @@ def _keeps_todays_price(figures: Figures) -> Mask:
 
 def _find_conflicts(figures: Figures, faults: Messages) -> None:
     if "prices_include_tax" in figures:
-        faults.add(
+        faults.error(
             (figures["prices_include_tax"] == 1) & ~figures.has("tax_rate"),
+            "missing_input",
             "Tax rate is missing, and the prices include the tax. Give it, such as 20%, or 0 for goods that bear none.",
         )
     if "price_breaks" in figures:
-        faults.add(
+        faults.error(
             figures.has("price_breaks") & (figures["cost_elasticity"] > 0),
+            "two_volume_discounts",
             "Price breaks and a Cost elasticity are two kinds of volume discount. Keep one: clear the breaks, or set "
             "Cost elasticity to 0.",
         )
-        faults.add(
+        faults.error(
             np.count_nonzero(figures.lists["price_breaks"][:, :, 1] > 0, axis=1) > MOST_BREAKS,
+            "too_many_breaks",
             f"There are more than {MOST_BREAKS} Price breaks. Keep those for the orders that you might place.",
         )
 
@@ -227,16 +236,18 @@ def _find_conflicts(figures: Figures, faults: Messages) -> None:
 def _note_surprises(figures: Figures, model: Model, notes: Messages) -> None:
     if "price_breaks" in figures:
         costs = np.column_stack([model.cost_scale, model.price_breaks[:, :, 1]])
-        notes.add(
+        notes.warn(
             np.count_nonzero(np.diff(costs) > 0, axis=1) > 0,
+            "rising_price_break",
             "A price break costs more than a smaller order does. Check that Price breaks gives the cost of one unit.",
         )
     if "demand_scale" in figures and "current_demand" in figures:
         on_curve = model.demand(figures["current_price"], todays_advertising(figures))
         agree = np.abs(on_curve / figures["current_demand"] - 1) <= _AGREEMENT
         both = figures.has("demand_scale") & figures.has("current_demand")
-        notes.add(
+        notes.warn(
             both & ~agree & ~np.isnan(on_curve),
+            "scale_overrules",
             "Demand scale was used, not Current demand: it gives {curve:,.6g} a year at today's price, "
             "where Current demand is {today:,.6g}.",
             curve=on_curve,
@@ -244,15 +255,17 @@ def _note_surprises(figures: Figures, model: Model, notes: Messages) -> None:
         )
     if "cost_scale" in figures and "current_unit_cost" in figures:
         on_curve = figures["current_unit_cost"] * figures["cost_scale"] / _cost_scale_today(figures, model)
-        notes.add(
+        notes.warn(
             np.abs(on_curve / figures["current_unit_cost"] - 1) > _AGREEMENT,
+            "scale_overrules",
             "Cost scale was used, not Current unit cost: it gives {curve:,.6g} at today's demand, "
             "where Current unit cost is {today:,.6g}.",
             curve=on_curve,
             today=figures["current_unit_cost"],
         )
     if "current_advertising" in figures and not figures.all_have("advertising_elasticity"):
-        notes.add(
+        notes.warn(
             (figures["current_advertising"] > 0) & ~figures.has("advertising_elasticity"),
+            "advertising_without_effect",
             "No Advertising elasticity is given, so today's advertising is taken to sell nothing.",
         )

@@ -9,9 +9,16 @@ from xlinv.model.decay import stock_to_last, time_to_sell
 from xlinv.model.figures import Figures
 from xlinv.model.increments import Grids
 from xlinv.model.limits import BITS, bounds, cycle_within_limits, exceeds, limit_labels, touches
-from xlinv.model.messages import Messages
+from xlinv.model.messages import Messages, Severity
+from xlinv.model.outputs import Status
 from xlinv.model.parameters import todays_advertising
 from xlinv.model.problem import Decisions, Problem
+from xlinv.planning.problem_builder import Posed
+from xlinv.solvers.solution import Solution
+from xlinv.solvers.unbounded import LONGEST_CYCLE, SHORTEST_CYCLE
+
+_MATERIAL = 0.01
+"""The share of today's profit from which a loss counts. Price endings and whole packs usually cost less."""
 
 
 def todays_plan(figures: Figures, problem: Problem) -> Decisions:
@@ -67,11 +74,43 @@ def _best_cycle(problem: Problem, grids: Grids | None, plan: Decisions) -> tuple
     return best, best_profit
 
 
+def order_at_a_loss(posed: Posed, solution: Solution, among: Mask | bool = True) -> None:
+    """Give the held items that lose money at today's price the cycle that loses least.
+
+    Only their order was asked for, and the shop still stocks them.
+    """
+    figures, problem = posed.figures, posed.problem
+    losing = among & figures.held & (solution.status == int(Status.UNPROFITABLE))
+    if not np.count_nonzero(losing):
+        return
+    plan = todays_plan(figures.with_values(current_cycle=figures.constant(np.nan)), problem)
+    profit = cost_table(problem.model, plan)["profit"]
+    losing &= (plan.cycle > SHORTEST_CYCLE) & (plan.cycle < LONGEST_CYCLE) & np.isfinite(profit)
+    rows = losing.nonzero()[0]
+    solution.put(rows, Solution(np.full(rows.size, Status.OPTIMAL, dtype=np.int8), plan.take(rows), profit[rows]))
+    # What said why these items had no plan now qualifies the plan that they have.
+    reasons, solution.messages = solution.messages.only(losing), solution.messages.only(~losing)
+    solution.messages.extend(reasons.at_most(Severity.WARNING))
+    solution.messages.warn(
+        losing,
+        "loses_money",
+        "Even this order loses {loss:,.2f} a year. Raise the price, lower the ordering or unit cost, or drop the item.",
+        loss=-profit,
+    )
+
+
+def is_material(loss: Floats, todays_profit: Floats) -> Mask:
+    """Whether a yearly loss against today's plan is worth a planner's time."""
+    return loss > _MATERIAL * np.abs(todays_profit)
+
+
 def broken_limits(figures: Figures, problem: Problem, plan: Decisions, where: Mask) -> Messages:
     notes = Messages()
     if where.any():
         broken = bounds_passed(figures, cost_table(problem.model, plan))
-        notes.add(where & (broken != 0), "Today's plan breaks {limits}.", limits=limit_labels(broken))
+        notes.note(
+            where & (broken != 0), "today_breaks_limits", "Today's plan breaks {limits}.", limits=limit_labels(broken)
+        )
     return notes
 
 
@@ -103,11 +142,14 @@ def assumptions(figures: Figures, today: Decisions, where: Mask) -> Messages:
     """What had to be assumed about today's plan, or what is lacking to know it."""
     notes = Messages()
     priced = where & figures.has("current_price")
-    notes.add(
-        priced & np.isnan(today.advertising), "Current advertising is missing or 0, so today's profit is not known."
+    notes.note(
+        priced & np.isnan(today.advertising),
+        "todays_profit_unknown",
+        "Current advertising is missing or 0, so today's profit is not known.",
     )
-    notes.add(
+    notes.note(
         priced & ~np.isnan(today.advertising) & ~figures.has("current_cycle"),
+        "todays_cycle_assumed",
         "No Current cycle is given, so today's profit is for the best cycle at today's price.",
     )
     return notes

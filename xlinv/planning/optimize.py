@@ -11,23 +11,22 @@ from xlinv.model.figures import Figures
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
 from xlinv.model.limits import limits_of, snap
-from xlinv.model.messages import Messages
+from xlinv.model.messages import Code, Messages
 from xlinv.model.outputs import DEFAULT_OUTPUTS, Status
 from xlinv.model.parameters import Checked, check
 from xlinv.model.problem import Decisions, Problem
 from xlinv.planning import problem_builder
-from xlinv.planning.baseline import assumptions, broken_limits, todays_plan
+from xlinv.planning.baseline import assumptions, broken_limits, order_at_a_loss, todays_plan
 from xlinv.planning.binding_limits import binding_limits, limits_touched
 from xlinv.planning.diagnostics.order_warnings import add_deliveries, order_warnings, uneven_packs
 from xlinv.planning.diagnostics.price_warnings import against_today, price_warnings, why_unprofitable
-from xlinv.planning.held import order_at_a_loss
 from xlinv.planning.plans import Plans
 from xlinv.solvers.rounding import is_whole
 from xlinv.solvers.solution import Solution
 from xlinv.solvers.unbounded import LONGEST_CYCLE, SHORTEST_CYCLE
 
-# How the notes start that are only background.
-_FROM_THE_FIT, _LEFT_ASIDE = "From the fit:", "Not used here"
+_BACKGROUND = (Code.FROM_FIT, Code.NOT_USED)
+"""The codes of the messages that come last among those of their severity."""
 
 
 def optimize(items: Items, outputs: Sequence[str] = DEFAULT_OUTPUTS) -> Table:
@@ -67,23 +66,24 @@ def of_items(plans: Plans, items: Items) -> Plans:
     """The plans with their items' names, and with what was known of the items before they were planned."""
     messages, status, notes = Messages(), plans.status, items.notes
     messages.extend(items.faults)
-    if notes:
-        # A doubt about how an input was read comes before the warnings of a plan, which it may explain.
-        notes, doubts = notes.split(_FROM_THE_FIT, _LEFT_ASIDE)
-        has_plan = ~np.isnan(plans.numbers["profit"])
-        messages.extend(doubts.only(has_plan))
-        notes.lead_with(doubts.only(~has_plan))
+    # A doubt about how an input was read comes before what is said of the plan, which it may explain.
+    doubts, background = notes.without(*_BACKGROUND), notes.having(*_BACKGROUND)
+    messages.extend(doubts)
     messages.extend(plans.messages)
     if items.held is not None:
-        messages.add(
-            (status == int(Status.HELD)) & ~notes.split(_FROM_THE_FIT)[0].mask(items.count),
+        messages.note(
+            (status == int(Status.HELD)) & ~notes.having(Code.FROM_FIT).mask(items.count),
+            "price_held",
             "The elasticity is not known, so the plan keeps today's price. Give a Price elasticity to let it move.",
         )
     if items.inactive is not None:
         status = np.where(items.inactive, np.int8(Status.INACTIVE), status)
         messages = messages.only(~items.inactive)
-        messages.add(items.inactive, "The item is no longer sold. To plan it all the same, set include_inactive=yes.")
-    messages.extend(notes)
+        messages.note(
+            items.inactive, "inactive", "The item is no longer sold. To plan it all the same, set include_inactive=yes."
+        )
+        messages.extend(doubts.only(items.inactive))
+    messages.extend(background)
     return replace(plans, status=status, messages=messages, names=items.names)
 
 
@@ -93,8 +93,9 @@ def _optimize_block(checked: Checked, skipped: Mask) -> Plans:
     order_at_a_loss(posed, solution)
     plans = plans_of(posed, solution, rounding_loss)
     if "cross_elasticity" in posed.figures:
-        plans.messages.add(
+        plans.messages.note(
             plans.planned & (posed.figures["cross_elasticity"] > 0),
+            "cross_elasticity_unused",
             "Cross elasticity was left aside, as if rivals kept their prices; INV_PORTFOLIO uses it.",
         )
     return plans
@@ -156,18 +157,24 @@ def _evaluate_block(checked: Checked, unread: Mask) -> Plans:
     problem = Problem(model, limits_of(figures))
     today = todays_plan(figures, problem)
     sound = ~unread & ~messages.mask(figures.count)
-    messages.add(sound & np.isnan(today.price), "Current price is missing; it is part of the plan to evaluate.")
-    messages.add(
+    messages.error(
+        sound & np.isnan(today.price), "missing_input", "Current price is missing; it is part of the plan to evaluate."
+    )
+    messages.error(
         sound & np.isnan(today.advertising),
+        "missing_input",
         "Current advertising is missing or 0; with an Advertising elasticity above 0, it must be above 0.",
     )
-    messages.add(
+    messages.error(
         sound & ((today.cycle <= SHORTEST_CYCLE) | (today.cycle >= LONGEST_CYCLE)),
+        "no_best_cycle",
         "Current cycle is missing, and no cycle is best when ordering or holding costs nothing.",
     )
     sound &= ~messages.mask(figures.count)
     finite = np.isfinite(cost_table(model, today)["profit"])
-    messages.add(sound & ~finite, "The plan's costs are too large to compute. Check Current cycle and its unit.")
+    messages.error(
+        sound & ~finite, "overflow", "The plan's costs are too large to compute. Check Current cycle and its unit."
+    )
     sound &= finite
 
     numbers = _numbers(problem, today, sound)

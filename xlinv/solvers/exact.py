@@ -37,8 +37,9 @@ def solve(problem: Problem, grids: Grids | None) -> Exact:
         solution = rounding.solve(tiered, grids.take(item), solution, item)
     best = _best_of_each(item, solution)
     solution = solution.take(best)
-    solution.messages.add(
+    solution.messages.error(
         (solution.status == Status.INFEASIBLE) & ~solution.messages.mask(problem.size),
+        "limits_conflict",
         "No order that the limits allow is large enough for a price break that leaves the Min margin. "
         "Loosen one of them.",
     )

@@ -51,8 +51,9 @@ def solve(problem: Problem, figures: Figures, exact: Solution) -> Solution:
     plan = evolve(problem, Settings.of(figures))
     profit = cost_table(problem.model, plan)["profit"]
     solution = Solution(np.full(1, Status.OPTIMAL, dtype=np.int8), plan, profit)
-    solution.messages.add(
+    solution.messages.warn(
         ~(profit >= exact.objective * (1 - _NOTICEABLE)),
+        "stopped_short",
         "The genetic algorithm stopped short: this plan earns {profit:,.6g}. Method auto finds {best:,.6g}.",
         profit=profit,
         best=exact.objective,

@@ -28,7 +28,9 @@ def solve(problem: Problem, figures: Figures, exact: Solution) -> Solution:
     for _ in range(_MOST_PROGRAMS):
         units, found = plan, _solve_program(problem, plan)
         if found is None:
-            exact.messages.add(np.arange(1), "The gp solver did not converge, so this is the exact optimum by auto.")
+            exact.messages.note(
+                np.arange(1), "solved_by_auto", "The gp solver did not converge, so this is the exact optimum by auto."
+            )
             return exact
         plan = found
         if _order_limits_are_exact(problem, units, plan):
@@ -40,14 +42,16 @@ def solve(problem: Problem, figures: Figures, exact: Solution) -> Solution:
     profit = cost_table(problem.model, plan)["profit"]
     misjudged = np.abs(solution.objective - profit) > _NOTICEABLE * exact.objective
     figures_shown = {"taylor": solution.objective, "profit": profit, "best": exact.objective}
-    solution.messages.add(
+    solution.messages.warn(
         misjudged,
+        "taylor_error",
         "The Taylor cut-off in gp matters here: it puts the profit at {taylor:,.6g}, but this plan earns "
         "{profit:,.6g}. Method auto finds {best:,.6g}.",
         **figures_shown,
     )
-    solution.messages.add(
+    solution.messages.warn(
         ~misjudged & (profit < exact.objective * (1 - _NOTICEABLE)),
+        "stopped_short",
         "The gp solver stopped short: this plan earns {profit:,.6g}. Method auto finds {best:,.6g}.",
         **figures_shown,
     )

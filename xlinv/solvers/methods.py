@@ -47,5 +47,9 @@ def _keeping_limits(method: str, problem: Problem, found: Solution, best: Soluti
     floor = problem.limits.min_markup * cost_table(problem.model, found.plan)["unit_cost"]
     if not exceeds(floor, found.plan.price)[0]:
         return found
-    best.messages.add(np.arange(1), f"Method {method} found no plan that keeps the Min margin, so this one is by auto.")
+    best.messages.note(
+        np.arange(1),
+        "solved_by_auto",
+        f"Method {method} found no plan that keeps the Min margin, so this one is by auto.",
+    )
     return best

@@ -14,7 +14,7 @@ from xlinv.model.arrays import BLOCK, Floats, Index, Mask
 from xlinv.model.costs import order_quantity
 from xlinv.model.increments import Grid, Grids
 from xlinv.model.limits import exceeds, is_feasible, touches
-from xlinv.model.messages import Messages
+from xlinv.model.messages import Messages, Severity
 from xlinv.model.outputs import Status
 from xlinv.model.problem import Decisions, Limits, Model, Problem
 from xlinv.solvers import auto
@@ -50,8 +50,9 @@ def solve(problem: Problem, grids: Grids, unrounded: Solution, owner: Index | No
         best.put(rows, _branch_and_bound(problem.take(rows), steps, unrounded.take(rows), owner[rows]))
     both = grids.cycle.applies & grids.packs.applies
     if both.any():
-        best.messages.add(
+        best.messages.error(
             both & (best.status == int(Status.UNPROFITABLE)) & (unrounded.status == int(Status.OPTIMAL)),
+            "unprofitable",
             "No allowed price that pays gives an order that fits the Cycle step, the Pack size and the limits.",
         )
     return best
@@ -93,28 +94,38 @@ def _branch_and_bound(problem: Problem, grids: Grids, unrounded: Solution, owner
         items, nodes = items[parents], Problem(nodes.model.take(parents), limits)
         found = _solve_children(nodes, found.plan.take(parents))
     else:
-        unfinished, in_steps = np.isin(owner, owner[items]), grids.cycle.applies
-        best.messages.add(
-            unfinished & ~in_steps,
-            "Few allowed prices fill whole packs within so narrow a range of cycles, and the search for the best "
-            "was cut short. Widen the range, or fix the cycle.",
-        )
-        best.messages.add(
-            unfinished & in_steps,
-            "Few allowed prices give an order that fits both the Cycle step and the Pack size or limits, and the "
-            "search for the best was cut short. Loosen the limits on order and price, or clear the Cycle step.",
-        )
+        _say_cut_short(best, np.isin(owner, owner[items]), grids.cycle.applies)
 
     unexplained = (best.status == int(Status.INFEASIBLE)) & ~best.messages.mask(problem.size)
     if unexplained.any():
-        best.messages.add(
+        best.messages.error(
             unexplained,
+            "limits_conflict",
             "No allowed price gives an order that fits {cycles}{packs}the limits on order and cycle. "
             "Loosen one of them.",
             cycles=np.where(grids.cycle.applies, "the Cycle step, ", ""),
             packs=np.where(grids.packs.applies, "the Pack size and ", ""),
         )
     return best
+
+
+def _say_cut_short(best: Solution, unfinished: Mask, in_steps: Mask) -> None:
+    has_plan = best.status == int(Status.OPTIMAL)
+    for where, severity in ((unfinished & has_plan, Severity.WARNING), (unfinished & ~has_plan, Severity.ERROR)):
+        best.messages.say(
+            where & ~in_steps,
+            severity,
+            "stopped_short",
+            "Few allowed prices fill whole packs within so narrow a range of cycles, and the search for the best "
+            "was cut short. Widen the range, or fix the cycle.",
+        )
+        best.messages.say(
+            where & in_steps,
+            severity,
+            "stopped_short",
+            "Few allowed prices give an order that fits both the Cycle step and the Pack size or limits, and the "
+            "search for the best was cut short. Loosen the limits on order and price, or clear the Cycle step.",
+        )
 
 
 def _roots(tight: Problem, unrounded: Solution) -> Solution:

@@ -135,8 +135,10 @@ def solve(problem: Problem, rough_price: Floats) -> Solution:
     breaks_limits = (order[0] > problem.limits.max_order) | (order[1] < problem.limits.min_order)
     unsolved = np.isnan(position) | (pays & ~endless & breaks_limits)
     solution.status[unsolved] = Status.INFEASIBLE
-    solution.messages.add(
-        unsolved, "No price and advertising of any real size keeps the limits on order and cycle. Loosen one of them."
+    solution.messages.error(
+        unsolved,
+        "limits_conflict",
+        "No price and advertising of any real size keeps the limits on order and cycle. Loosen one of them.",
     )
     return solution
 

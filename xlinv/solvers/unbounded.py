@@ -55,9 +55,14 @@ def at_horizon(problem: Problem, plan: Decisions, pays: Mask) -> tuple[Mask, Mes
 
     free_orders = pays & ~rising & ~falling & (plan.cycle * _NEARLY < SHORTEST_CYCLE)
     free_stock = pays & ~rising & ~falling & (plan.cycle > LONGEST_CYCLE * _NEARLY)
-    messages.add(free_orders, "Ordering cost is 0, so ever shorter cycles earn more. Add a Min cycle or a Min order.")
-    messages.add(
+    messages.error(
+        free_orders,
+        "unbounded",
+        "Ordering cost is 0, so ever shorter cycles earn more. Add a Min cycle or a Min order.",
+    )
+    messages.error(
         free_stock,
+        "unbounded",
         "Stock neither spoils nor costs anything to hold, so ever longer cycles earn more. "
         "Add a Max cycle or a Max order.",
     )
@@ -71,27 +76,31 @@ def _price_messages(problem: Problem, rising: Mask, falling: Mask) -> Messages:
     if not np.count_nonzero(rising | falling):
         return messages
     through_advertising = (alpha > 1 + KNIFE_EDGE) & (gamma > 0) & np.isinf(problem.limits.max_advertising)
-    messages.add(
+    messages.error(
         rising & ~through_advertising,
+        "unbounded",
         "Price elasticity is {alpha:.4g}, so profit keeps rising with price. Add a Max price or a Max price change.",
         alpha=alpha,
     )
-    messages.add(
+    messages.error(
         rising & through_advertising,
+        "unbounded",
         "Price elasticity {alpha:.4g} less Advertising elasticity {gamma:.4g} is not above 1, so profit keeps rising "
         "with price and advertising. Add a Max price or a Max advertising.",
         alpha=alpha,
         gamma=gamma,
     )
     by_discount = model.cost_elasticity * alpha > 0.5
-    messages.add(
+    messages.error(
         falling & ~by_discount,
+        "unbounded",
         "With Price elasticity {alpha:.4g}, a lower price would sell more than can be computed. Check that figure, "
         "or add a Min price.",
         alpha=alpha,
     )
-    messages.add(
+    messages.error(
         falling & by_discount,
+        "unbounded",
         "With Cost elasticity {beta:.4g} and Price elasticity {alpha:.4g}, the volume discount outruns every price "
         "cut, so profit keeps rising as the price falls. Add a Min price or a Max order.",
         alpha=alpha,

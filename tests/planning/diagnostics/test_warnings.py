@@ -3,7 +3,7 @@
 import pytest
 
 import xlinv
-from tests.planning.test_terms import BREAKS, SETTINGS, item, plan
+from tests.planning.items import BREAKS, SETTINGS, item, plan
 
 WEEKLY = {"Days between orders": 7}
 SLOW = {"Weekly demand": 0.3, "Price": 95, "Unit cost": 50}

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import xlinv
-from tests.planning.test_optimize import BEST, TODAY
+from tests.planning.items import BEST, TODAY
 from tests.reference import BAKERY, PLANS
-from tests.solvers.test_properties import limited_item
+from tests.solvers.random_items import limited_item
 
 STEP = 1e-5
 OUTPUTS = ("profit", "price", "cycle_time", "order_quantity", "holding_cost", "waste_share")

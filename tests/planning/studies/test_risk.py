@@ -6,7 +6,7 @@ from scipy.stats import norm, truncnorm
 
 import xlinv
 from tests import oracle
-from tests.planning.test_optimize import BEST, TODAY
+from tests.planning.items import BEST, TODAY
 from tests.reference import BAKERY
 
 PLAN = (BEST["price"], BEST["advertising"], BEST["cycle_time"])

@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import xlinv
-from tests.planning.test_optimize import BEST, TODAY
+from tests.planning.items import BEST, TODAY
 from tests.reference import BAKERY, PLANS
 
 

@@ -6,7 +6,7 @@ from scipy.stats import norm
 
 import xlinv
 from tests import oracle
-from tests.planning.test_terms import BREAKS, SETTINGS, TAXED, item, plan
+from tests.planning.items import BREAKS, SETTINGS, TAXED, item, plan
 from tests.solvers import shelf
 from xlinv.errors import InputError
 

@@ -14,10 +14,19 @@ from xlinv.assortment.optimize import Joint, Together
 from xlinv.assortment.problem import BASKET, copied, put, scheduled_table, usage_of
 from xlinv.assortment.problem_builder import LEAST_SALES
 from xlinv.assortment.report.baselines import todays_table
-from xlinv.assortment.report.wording import conflict_in_brief
-from xlinv.assortment.single_item import Plans, Solution, assumptions, broken_limits, of_items, outputs_of, todays_plan
+from xlinv.assortment.report.infeasibility import conflict_in_brief
+from xlinv.assortment.single_item import (
+    Plans,
+    Solution,
+    assumptions,
+    broken_limits,
+    is_material,
+    of_items,
+    outputs_of,
+    todays_plan,
+)
 from xlinv.model.arrays import Column, Floats, Mask
-from xlinv.model.messages import Messages, kept_brief
+from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR, Status
 from xlinv.model.problem import Problem
 
@@ -30,7 +39,7 @@ class _JointPlans(Plans):
     def column(self, name: str, shown: Sequence[str] = ()) -> Column:
         if name == "message":
             # INV_CHECK knows nothing of the ties, so a message that is cut short can't point to it.
-            return kept_brief(self.messages_about(shown).render(self.count))
+            return self.messages_about(shown).columns(self.count)[name]
         column = super().column(name, shown)
         if name == "binding_limits" and self.shares_in is not None:
             for declared, binds in zip(SHARED_LIMITS, self.shares_in.T, strict=True):
@@ -49,7 +58,9 @@ def plans_of(together: Together) -> Plans:
             blocked = (
                 (solution.status == Status.INFEASIBLE) & alone.posed.solvable & ~solution.messages.mask(items.count)
             )
-            solution.messages.add(blocked, conflict_in_brief(together.ties.limits, conflict))
+            solution.messages.error(
+                blocked, "shared_limits_conflict", conflict_in_brief(together.ties.limits, conflict)
+            )
         return of_items(outputs_of(alone, tied, alone.posed.problem, solution), items)
 
     rows, best = joint.rows, joint.outcome.best
@@ -71,7 +82,7 @@ def plans_of(together: Together) -> Plans:
     if joint.asks_for_gp:
         checked = geometric_program.check(best, joint.budget)
         if isinstance(checked, str):
-            solution.messages.add(rows, checked)
+            solution.messages.note(rows, "no_gp_check", checked)
         else:
             solution.objective[rows] = checked.profit
     solution.messages.extend(_warnings(joint, table), rows)
@@ -95,20 +106,23 @@ def _warnings(joint: Joint, table: dict[str, Floats]) -> Messages:
     goods = best.goods
     reach = np.log(table["demand"]) - goods.problem.model.log_demand_scale - best.market.log_factor
     is_least = reach < goods.least_reach + 1e-6
-    warnings.add(
+    warnings.warn(
         is_least,
+        "crowded_out",
         f"The others would earn more with what this item takes, so it is cut to {LEAST_SALES:.0%} of its own best "
         "sales, and no further. Consider dropping it, or give it a Max price.",
     )
     losing = ~is_least & (best.profit <= 0)
-    warnings.add(
+    warnings.warn(
         losing,
+        "loses_money",
         "It loses {loss:,.2f} a year in this plan, counting any share of delivery fees. Consider dropping it.",
         loss=-best.profit,
     )
     elsewhere = np.delete(best.usage * prices, BASKET, axis=1).sum(axis=1)
-    warnings.add(
+    warnings.note(
         ~is_least & ~losing & (elsewhere > best.profit),
+        "displaces_profit",
         "What it takes of the shared limits would earn about {elsewhere:,.0f} a year in other items, which is more "
         "than its own profit. Consider dropping it.",
         elsewhere=elsewhere,
@@ -124,13 +138,17 @@ def _delivery_notes(together: Together, joint: Joint) -> Messages:
     name = together.ties.supplier_name[joint.rows]
     fields = {"name": np.where(name == "", "The supplier", name), "days": best.plan.cycle / multiple * DAYS_PER_YEAR}
     comes = "{name} delivers every {days:,.3g} days; "
-    notes.add((number >= 0) & (multiple == 1), comes + "order this each time.", **fields)
-    notes.add(
-        (number >= 0) & (multiple > 1), comes + "order this one time in {multiple:,.0f}.", multiple=multiple, **fields
+    notes.note((number >= 0) & (multiple == 1), "delivery_schedule", comes + "order this each time.", **fields)
+    notes.note(
+        (number >= 0) & (multiple > 1),
+        "delivery_schedule",
+        comes + "order this one time in {multiple:,.0f}.",
+        multiple=multiple,
+        **fields,
     )
     if (grids := joint.task.grids) is not None:
         uneven = (number >= 0) & grids.packs.applies & ~grids.cycle.applies
-        notes.add(uneven, "Its packs are an average, as the deliveries set its cycle.")
+        notes.note(uneven, "uneven_packs", "Its packs are an average, as the deliveries set its cycle.")
     return notes
 
 
@@ -150,13 +168,22 @@ def _compare_with_today(plans: Plans, together: Together, joint: Joint, tied: Ma
     aside = plans.asides["current_profit"] = plans.asides["current_profit"].only(~tied)
     less = tied & (gain < -1e-7 * np.abs(plans.numbers["profit"]))
     if gain[rows].sum() >= 0:
-        plans.messages.add(
-            less, "It earns {loss:,.2f} a year less than today, but the items together earn more.", loss=-gain
+        plans.messages.note(
+            less,
+            "gives_way_to_others",
+            "It earns {loss:,.2f} a year less than today, but the items together earn more.",
+            loss=-gain,
         )
     else:
         excess = budget.excess(usage_of(task.goods, table).sum(axis=0))
         broken = [declared.label for declared, over in zip(SHARED_LIMITS, excess, strict=True) if over > ROUNDING_ERROR]
         because = f", as today's plans break {' and '.join(broken)}" if broken else ""
-        plans.messages.add(less, f"It earns {{loss:,.2f}} a year less than today{because}.", loss=-gain)
+        plans.messages.warn_or_note(
+            less,
+            is_material(-gain, plans.numbers["current_profit"]),
+            "worse_than_today",
+            f"It earns {{loss:,.2f}} a year less than today{because}.",
+            loss=-gain,
+        )
     aside.extend(assumptions(figures, today, tied))
     aside.extend(broken_limits(figures, problem, today._replace(cycle=cycle), less))

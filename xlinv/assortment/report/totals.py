@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,17 +12,10 @@ from xlinv.assortment.inputs import SHARED_LIMITS
 from xlinv.assortment.joint_replenishment.base_interval import delivery_values
 from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR
 from xlinv.assortment.optimize import Joint, Together
-from xlinv.assortment.problem import BASKET, REVENUE, scheduled_table, usage_of
+from xlinv.assortment.problem import BASKET, REVENUE, as_given, scheduled_table, usage_of
 from xlinv.assortment.problem_builder import rivals_of, task_of
 from xlinv.assortment.report.baselines import really_earned
-from xlinv.assortment.report.wording import (
-    amount,
-    as_given,
-    conflict_in_brief,
-    nearest_value,
-    what_it_costs,
-    why_not_kept,
-)
+from xlinv.assortment.report.infeasibility import conflict_in_brief, nearest_value, why_not_kept
 from xlinv.assortment.single_item import plan_alone
 from xlinv.model.arrays import Floats, Index, Mask, Table
 from xlinv.model.costs import cost_table
@@ -35,6 +29,16 @@ _NAMES_IN_A_MESSAGE = 190
 _ON_LIMIT = 1e-7
 _NEGLIGIBLE_GAP = 1e-6
 _AGREEMENT = 0.01
+_LOOSENED = (
+    "{step} more {units} of space",
+    "{step} more in stock",
+    "{step} more on advertising, once paid for,",
+    "Allowing {step} more of waste",
+    "Letting prices rise {step} percentage {points} more",
+    "Asking for {step} less revenue",
+)
+# A shadow price holds for a small change: a round number near this share of the limit.
+_SMALL_CHANGE = 0.02
 
 
 class _Row(NamedTuple):
@@ -166,7 +170,7 @@ def _profit_alone(together: Together, joint: Joint, untied_profit: float, profit
     earned = untied_profit + table["profit"].sum()
     promised = untied_profit + cost_table(together.alone.posed.problem.model.take(rows), plan)["profit"].sum()
     said = [
-        f"Planned alone, the items earn {amount(abs(earned - profit))} a year {'more' if earned > profit else 'less'}"
+        f"Planned alone, the items earn {_amount(abs(earned - profit))} a year {'more' if earned > profit else 'less'}"
     ]
     if abs(earned - profit) <= _ON_LIMIT * abs(profit):
         said = ["Planned alone, the items earn as much"]
@@ -178,7 +182,7 @@ def _profit_alone(together: Together, joint: Joint, untied_profit: float, profit
     if (together.alone.solution.status[rows] != Status.OPTIMAL).any():
         said.append(" Items without an Ordering cost were given their Delivery fee as one.")
     elif abs(promised - earned) > _ON_LIMIT * abs(earned):
-        said.append(f" INV_OPTIMIZE shows {amount(promised)}, as it leaves out delivery fees and rivals.")
+        said.append(f" INV_OPTIMIZE shows {_amount(promised)}, as it leaves out delivery fees and rivals.")
     return _Row("profit_alone", earned, message="".join(said))
 
 
@@ -218,7 +222,7 @@ def _gap(joint: Joint, profit: float) -> _Row:
     gap = more / abs(profit)
     if gap < _NEGLIGIBLE_GAP:
         return _Row("gap", gap, message="No plan earns more.")
-    return _Row("gap", gap, message=f"No other plan could add more than {amount(more)} a year ({100 * gap:.2g}%).")
+    return _Row("gap", gap, message=f"No other plan could add more than {_amount(more)} a year ({100 * gap:.2g}%).")
 
 
 def _limit_row(limit: int, given: float, usage: float, shadow_price: float) -> _Row:
@@ -231,7 +235,7 @@ def _limit_row(limit: int, given: float, usage: float, shadow_price: float) -> _
         return _Row(_measure(limit), value, given, 0, "This limit costs nothing: loosening it would earn no more.")
     per_unit = -shadow_price if limit == REVENUE else shadow_price
     uneven = "" if value == given else " That is on average, as the plans move in steps."
-    return _Row(_measure(limit), value, given, per_unit, what_it_costs(limit, given, shadow_price) + uneven)
+    return _Row(_measure(limit), value, given, per_unit, _what_it_costs(limit, given, shadow_price) + uneven)
 
 
 def _deliveries(together: Together, joint: Joint) -> list[_Row]:
@@ -247,11 +251,27 @@ def _deliveries(together: Together, joint: Joint) -> list[_Row]:
         name = ties.supplier_name[row] or (
             "" if supplier.max() == 0 else f"supplier of {_names(together, joint.rows[[first]], 50)}"
         )
-        message = f"Its fees come to {amount(ties.fee[row] / interval)} a year." if ties.fee[row] else ""
+        message = f"Its fees come to {_amount(ties.fee[row] / interval)} a year." if ties.fee[row] else ""
         if ties.minimum[row]:
-            message += f" Its smallest delivery costs {amount(values[number])};"
-            message += f" the minimum is {amount(ties.minimum[row])}."
+            message += f" Its smallest delivery costs {_amount(values[number])};"
+            message += f" the minimum is {_amount(ties.minimum[row])}."
         rows.append(
             _Row(f"days_between_deliveries: {name}".removesuffix(": "), interval * DAYS_PER_YEAR, message=message)
         )
     return rows
+
+
+def _amount(value: float) -> str:
+    """Whole from 100 up, and else to three digits."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def _what_it_costs(limit: int, given: float, shadow_price: float) -> str:
+    """`shadow_price` is the profit from loosening the limit by one unit."""
+    if limit == BASKET:
+        step, gain = 1.0, shadow_price / 100
+    else:
+        step = 10.0 ** math.floor(math.log10(given * _SMALL_CHANGE)) if given > 0 else 1
+        gain = shadow_price * step
+    loosened = _LOOSENED[limit].format(step=f"{step:,.12g}", units="unit" if step == 1 else "units", points="point")
+    return f"{loosened} would earn about {_amount(gain)} a year."

@@ -6,12 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from xlinv.demand.elasticity.influence import CHECK_ROW
-from xlinv.demand.elasticity.today import CHECK_TODAYS
-from xlinv.demand.history import CHECK_SALES
 from xlinv.model.arrays import Column, Floats, Mask, Table
 from xlinv.model.items import Items
+from xlinv.model.messages import Code, Severity
 from xlinv.model.outputs import OUTPUTS, Output, Status
+from xlinv.planning.baseline import is_material
 from xlinv.planning.plans import Plans
 
 _ECHOED = ("current_price", "price_elasticity", "price_elasticity_se")
@@ -22,11 +21,16 @@ _REVIEW = (
 )
 PLAN_OUTPUTS = OUTPUTS | {output.name: output for output in _REVIEW}
 
-_MATERIAL = 0.01  # Of today's profit. A smaller loss is not worth a planner's time.
 _PRICE_MOVES = 0.005
-_ONE_IN_TEN = 1.2816  # Standard errors.
+"""The relative change from which a price counts as moved: from here it rounds to 1%."""
+_ONE_IN_TEN = 1.2816
+"""The standard errors by which an estimate is out, in one direction, one time in ten: the normal's 90th percentile."""
 _HIGH_WASTE = 0.1
-_CYCLE_DAYS = (0.5, 3650)
+"""The share of what is bought whose spoiling is worth a look at the minimum order and the pack size."""
+_SHORTEST_CYCLE_DAYS = 0.5
+"""Hardly a shop gets more than two deliveries a day."""
+_LONGEST_CYCLE_DAYS = 3650
+"""An order that lasts over ten years means a wrong unit."""
 
 
 @dataclass
@@ -41,7 +45,7 @@ class Review:
 
     def column(self, name: str, shown: Sequence[str] = ()) -> Column:
         if name in _ECHOED:
-            return np.abs(self._input(name))
+            return np.abs(self.items.column(name))
         if name == "attention":
             return np.array([*self._reasons, ""], dtype=object)[self._worst_reason]
         if name == "attention_rank":
@@ -59,37 +63,37 @@ class Review:
     @cached_property
     def _reasons(self) -> dict[str, Mask]:
         """Each mark and whom it applies to, the worst first."""
-        status, said = self.plans.status, self.plans.messages.render(self.plans.count)
+        status, messages, count = self.plans.status, self.plans.messages, self.plans.count
         gain, cycle, change = map(self._number, ("profit_gain", "cycle_days", "price_change"))
-        alpha, error = np.abs(self._input("price_elasticity")), self._input("price_elasticity_se")
-        material = -_MATERIAL * np.abs(self._number("current_profit"))
+        alpha, error = np.abs(self.items.column("price_elasticity")), self.items.column("price_elasticity_se")
+        todays_profit = self._number("current_profit")
         moves, has_plan = np.abs(change) > _PRICE_MOVES, ~np.isnan(cycle)
         # What the gain would be if demand answered the new price as badly as it does one time in ten.
         contribution = self._number("profit") + self._number("annual_ordering_cost")
         at_worst = gain + contribution * np.expm1(-_ONE_IN_TEN * error * np.abs(np.log1p(change)))
 
-        def told(start: str) -> Mask:
-            return has_plan & np.array([start in message for message in said], dtype=np.bool_)
+        def told(code: Code) -> Mask:
+            return has_plan & messages.having(code).mask(count)
 
+        # An influential row bears on the elasticity, and so only on a price that moves.
+        is_warned = messages.without(Code.NOT_USED, Code.INFLUENTIAL_ROW).severity(count) >= Severity.WARNING
         return {
             "Mend its inputs": status == Status.INVALID,
             "Limits conflict": status == Status.INFEASIBLE,
             "Needs a limit": status == Status.UNBOUNDED,
             "Loses money": (status == Status.UNPROFITABLE) | (self._number("profit") < 0),
-            "Can't be ordered so": (cycle < _CYCLE_DAYS[0])
-            | (cycle > _CYCLE_DAYS[1])
+            "Can't be ordered so": (cycle < _SHORTEST_CYCLE_DAYS)
+            | (cycle > _LONGEST_CYCLE_DAYS)
             | (self._number("order_quantity") < 1),
-            "Check today's price": told(f"{CHECK_TODAYS} price"),
-            "Check its sales": (told(CHECK_ROW) & moves) | told(CHECK_SALES),
-            "Worse than today": gain < material,
+            "Check today's price": told(Code.DOUBTFUL_PRICE),
+            "Check its sales": (told(Code.INFLUENTIAL_ROW) & moves) | told(Code.DOUBTFUL_SALES),
+            "Worse than today": is_material(-gain, todays_profit),
             "Elasticity unsure": moves & (alpha < 2 * error),
-            "Could lose": moves & (at_worst < material),
+            "Could lose": moves & is_material(-at_worst, todays_profit),
             "How far to raise?": (change > _PRICE_MOVES) & (alpha <= 1),
             "High waste": self._number("waste_share") > _HIGH_WASTE,
+            "Read its warning": has_plan & is_warned,
         }
 
     def _number(self, name: str) -> Floats:
         return self.plans.column(name)
-
-    def _input(self, name: str) -> Floats:
-        return self.items.values.get(name, np.full(self.items.count, np.nan))

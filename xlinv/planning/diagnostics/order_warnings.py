@@ -37,8 +37,10 @@ def add_deliveries(figures: Figures, problem: Problem, numbers: dict[str, Floats
     numbers["reorder_point"] = numbers["demand"] * stock_to_last(uncovered, problem.model.deterioration_rate)
     note = Messages()
     text = "The lead time spans a whole cycle, so the reorder point is the stock on hand with "
-    note.add(on_order == 1, text + "one earlier order still on its way.")
-    note.add(on_order > 1, text + "{orders:,.0f} earlier orders still on their way.", orders=on_order)
+    note.note(on_order == 1, "orders_outstanding", text + "one earlier order still on its way.")
+    note.note(
+        on_order > 1, "orders_outstanding", text + "{orders:,.0f} earlier orders still on their way.", orders=on_order
+    )
     return {"reorder_point": note}
 
 
@@ -55,8 +57,9 @@ def order_warnings(posed: Posed, numbers: dict[str, Floats]) -> Messages:
             warn(posed, numbers, unusual, warnings)
     if "packs" in numbers:
         packs = numbers["packs"]
-        warnings.add(
+        warnings.warn(
             packs < 1,
+            "part_of_a_pack",
             "An order is only {packs:.2g} of a pack, so it can't be placed in every cycle. Allow a longer cycle, or "
             "lower the Pack size.",
             packs=packs,
@@ -68,8 +71,9 @@ def uneven_packs(figures: Figures, numbers: dict[str, Floats]) -> Messages:
     notes = Messages()
     if "packs" in numbers and "cycle_step" in figures:
         packs = numbers["packs"]
-        notes.add(
+        notes.note(
             figures.has("cycle_step") & (packs > 1) & (packs != np.floor(packs)),
+            "uneven_packs",
             "The order is an average: in whole cycles, deliveries are of {fewer:,.0f} or {more:,.0f} packs.",
             fewer=np.floor(packs),
             more=np.ceil(packs),
@@ -91,15 +95,27 @@ def _too_often(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: 
     ):
         if np.count_nonzero(span):
             fact, whole = f"The plan orders {often}.", np.rint(time).astype(np.int16)
-            said.add(span & cramped, f"{fact} Raise the Max order, or add a Min cycle of 1 day.", time=whole)
-            said.add(span & ~cramped, f"{fact} Add a Min cycle, such as 1 day, or check the Ordering cost.", time=whole)
+            said.warn(
+                span & cramped,
+                "orders_too_often",
+                f"{fact} Raise the Max order, or add a Min cycle of 1 day.",
+                time=whole,
+            )
+            said.warn(
+                span & ~cramped,
+                "orders_too_often",
+                f"{fact} Add a Min cycle, such as 1 day, or check the Ordering cost.",
+                time=whole,
+            )
     warnings.extend(said, rows)
 
 
 def _too_few(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:
     order = numbers["order_quantity"]
-    warnings.add(
+    warnings.warn_or_note(
         where & ~posed.figures.has("pack_size") & ~touches(order, np.rint(order), 0.02),
+        order < 1,
+        "fractional_order",
         "An order is {order:.2g} units. For whole units, give a Pack size of 1.",
         order=order,
     )
@@ -113,20 +129,29 @@ def _too_many(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: M
     uncapped = np.isinf(posed.problem.limits.max_cycle)
     is_long &= uncapped | (cycle > _IMPLAUSIBLE_CYCLE)
     lasts, spoils = "One order lasts {years:,.3g} years", "{share:.0%} of each order spoils"
-    warnings.add(
-        is_long & forced, lasts + ", because of the {cause}. Check it, or add a Max cycle.", years=cycle, cause=cause
+    warnings.warn(
+        is_long & forced,
+        "long_cycle",
+        lasts + ", because of the {cause}. Check it, or add a Max cycle.",
+        years=cycle,
+        cause=cause,
     )
-    warnings.add(
-        is_long & ~forced, lasts + ". Check that demand and rates are per year, or add a Max cycle.", years=cycle
+    warnings.warn(
+        is_long & ~forced,
+        "long_cycle",
+        lasts + ". Check that demand and rates are per year, or add a Max cycle.",
+        years=cycle,
     )
-    warnings.add(
+    warnings.warn(
         (waste > _HEAVY_WASTE) & forced,
+        "heavy_waste",
         spoils + ", because of the {cause}. Check that, and the Deterioration rate.",
         share=waste,
         cause=cause,
     )
-    warnings.add(
+    warnings.warn(
         (waste > np.where(uncapped, _HEAVY_WASTE, _IMPLAUSIBLE_WASTE)) & ~forced,
+        "heavy_waste",
         spoils + ". Check the Shelf life, and that demand has its period, as in Weekly demand.",
         share=waste,
     )

@@ -11,7 +11,7 @@ from xlinv.model.limits import BITS, exceeds, labels_setting, limit_labels, touc
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import Status
 from xlinv.model.problem import Problem
-from xlinv.planning.baseline import bounds_passed, steps_missed
+from xlinv.planning.baseline import bounds_passed, is_material, steps_missed
 from xlinv.planning.binding_limits import plans_on_limits
 from xlinv.planning.problem_builder import Posed
 from xlinv.solvers import newton
@@ -34,15 +34,19 @@ def why_unprofitable(figures: Figures, problem: Problem, losing: Mask) -> Messag
     if rows.size:
         free, proved = newton.solve(problem.model.take(rows))
         by_limits[rows] = ~proved | (free.status == Status.OPTIMAL) | figures.has("price_breaks")[rows]
-    messages.add(
+    messages.error(
         losing & ~by_limits & ~at_todays_price,
+        "unprofitable",
         "No price, advertising and cycle earns back this item's costs. Cut its ordering or unit cost, or drop it.",
     )
-    messages.add(
-        by_limits, "Every allowed plan loses money. Loosen a limit, lower the ordering or unit cost, or drop the item."
+    messages.error(
+        by_limits,
+        "unprofitable",
+        "Every allowed plan loses money. Loosen a limit, lower the ordering or unit cost, or drop the item.",
     )
-    messages.add(
+    messages.error(
         at_todays_price,
+        "unprofitable",
         "At today's price every allowed plan loses money. Raise the price, lower the ordering or unit cost, or drop "
         "the item.",
     )
@@ -52,20 +56,28 @@ def why_unprofitable(figures: Figures, problem: Problem, losing: Mask) -> Messag
 def against_today(posed: Posed, numbers: dict[str, Floats], today: dict[str, Floats]) -> Messages:
     """Say what is amiss with today's figures, and where the plan does worse than today's, why."""
     figures, grids, warnings = posed.figures, posed.grids, Messages()
-    warnings.add(
+    warnings.warn(
         posed.solvable & (today["purchasing_cost"] >= today["revenue"]),
+        "cost_above_price",
         "The unit cost, {cost:,.4g}, takes all of today's price, {price:,.4g}. Check that both are for one unit.",
         cost=today["unit_cost"],
         price=today["price"],
     )
     if figures.held.any():
         broken = np.where(figures.held, bounds_passed(figures, numbers, only="price"), 0)
-        warnings.add(broken != 0, "Today's price breaks {limits}, but is kept.", limits=limit_labels(broken))
+        warnings.warn(
+            broken != 0,
+            "held_price_breaks_limits",
+            "Today's price breaks {limits}, but is kept.",
+            limits=limit_labels(broken),
+        )
     loss = -numbers["profit_gain"]
     if np.count_nonzero(worse := exceeds(numbers["revenue"] + loss, numbers["revenue"])):
         broken = bounds_passed(figures, today) | (0 if grids is None else steps_missed(figures, grids, today))
-        warnings.add(
+        warnings.warn_or_note(
             worse & (broken != 0),
+            is_material(loss, today["profit"]),
+            "worse_than_today",
             "This plan earns {loss} a year less than today's. Today's plan breaks {limits}.",
             loss=_amounts(loss, worse),
             limits=limit_labels(broken),
@@ -84,8 +96,9 @@ def price_warnings(posed: Posed, numbers: dict[str, Floats]) -> Messages:
         # A plan that earns less than today's has named its steps already.
         share = numbers["rounding_loss"] / (numbers["profit"] + numbers["rounding_loss"])
         if (costly := (share > _COSTLY_ROUNDING) & ~(numbers.get("profit_gain", share) < 0)).any():
-            warnings.add(
+            warnings.note(
                 costly,
+                "costly_rounding",
                 "Keeping to the {steps} costs {share:.0%} of the profit. Use finer steps if you can.",
                 steps=limit_labels(_given(figures, ROUNDING)),
                 share=share,
@@ -95,12 +108,17 @@ def price_warnings(posed: Posed, numbers: dict[str, Floats]) -> Messages:
         unlimited &= ~held
         cause = f"The price is set by {INPUTS[bound.name].label}, not by demand"
         if bound.is_floor:
-            warnings.add(said, f"{cause}: a lower one would earn more.")
+            warnings.note(said, "price_on_limit", f"{cause}: a lower one would earn more.")
         else:
-            warnings.add(said & ~inelastic, f"{cause}: a higher one would earn more.")
-            warnings.add(said & inelastic, f"{cause}: at this elasticity, profit rises with price up to any cap.")
-    warnings.add(
+            warnings.note(said & ~inelastic, "price_on_limit", f"{cause}: a higher one would earn more.")
+            warnings.note(
+                said & inelastic,
+                "price_on_limit",
+                f"{cause}: at this elasticity, profit rises with price up to any cap.",
+            )
+    warnings.warn(
         unlimited & inelastic & (price > 0),
+        "inelastic",
         "Demand is inelastic, and only the need to sell each order in time holds the price down. Check the Max price.",
     )
     if "min_order" in figures or "pack_size" in figures or "max_order" in figures:
@@ -117,14 +135,16 @@ def _set_by_the_order(posed: Posed, numbers: dict[str, Floats], where: Mask) -> 
     tight = limits if grids is None else grids.tighten(limits)
     cut = where & touches(cycle, tight.max_cycle) & touches(order, tight.min_order)
     if cut.any():
-        warnings.add(
+        warnings.note(
             cut,
+            "price_set_by_order",
             "The price is cut so that the {order} sells within the {cycle}. A smaller order would earn more.",
             order=np.where(touches(order, figures["pack_size"]), "Pack size", "Min order"),
             cycle=labels_setting(figures, limits, ("max_cycle",), cut),
         )
-    warnings.add(
+    warnings.note(
         where & touches(cycle, tight.min_cycle) & touches(order, tight.max_order),
+        "price_set_by_order",
         "The price is raised so that the Max order lasts a whole cycle. More room would earn more.",
     )
     return warnings
@@ -135,22 +155,27 @@ def _far_from_today(figures: Figures, numbers: dict[str, Floats], unlimited: Mas
     ratio = numbers["price"] / figures["current_price"]
     far = unlimited & (np.abs(ratio - 1) > _FAR_FROM_TODAY)
     seldom = "today's, and an elasticity seldom holds that far. "
-    warnings.add(
-        far, f"The price is {{ratio:,.2f}} times {seldom}A Max price change would keep it closer.", ratio=ratio
+    warnings.warn(
+        far,
+        "extrapolation",
+        f"The price is {{ratio:,.2f}} times {seldom}A Max price change would keep it closer.",
+        ratio=ratio,
     )
     ratio = numbers["demand"] / figures["current_demand"]
-    warnings.add(
+    warnings.warn(
         unlimited & ~far & ~figures.has("demand_scale") & (np.maximum(ratio, 1 / ratio) > _FAR_IN_DEMAND),
+        "extrapolation",
         f"Demand is {{ratio:,.2f}} times {seldom}A Max price change would keep it closer.",
         ratio=ratio,
     )
     if "current_advertising" in figures:
         ratio = numbers["advertising"] / figures["current_advertising"]
-        warnings.add(
+        warnings.warn(
             (ratio > _FAR_IN_ADVERTISING)
             & (ratio < np.inf)
             & ~figures.has("max_advertising")
             & (figures["advertising_elasticity"] > 0),
+            "extrapolation",
             f"Advertising is {{ratio:,.1f}} times {seldom}A Max advertising would keep it closer.",
             ratio=ratio,
         )

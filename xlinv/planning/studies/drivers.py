@@ -34,8 +34,10 @@ def drivers(items: Items, output: str = "profit") -> Table:
     result, planned = plans.column(output), plans.planned
     caveats = Messages()
     answered = (np.abs(result) > 0).nonzero()[0]
-    caveats.add(planned & (result == 0), f"{as_words(output)} is 0, so it has no elasticities.")
-    caveats.add(planned & np.isnan(result), f"{as_words(output)} needs an input that this item lacks.")
+    caveats.note(planned & (result == 0), "output_is_zero", f"{as_words(output)} is 0, so it has no elasticities.")
+    caveats.error(
+        planned & np.isnan(result), "missing_input", f"{as_words(output)} needs an input that this item lacks."
+    )
 
     # The last column stands for "no input", the one row of an item with no answer.
     values, slopes = np.full((2, items.count, len(names) + 1), np.nan)
@@ -45,16 +47,21 @@ def drivers(items: Items, output: str = "profit") -> Table:
             found, kinked = elasticities(part, _plan_of(plans, answered), output, names)
         values[answered, :-1] = np.stack([part.given[name] for name in names], axis=-1)
         slopes[answered, :-1] = np.where(np.abs(found) < _NEGLIGIBLE, 0, found)
-        caveats.add(
-            answered[kinked], "Several limits meet at this plan, so loosening one alone may be worth less than shown."
+        caveats.warn(
+            answered[kinked],
+            "kinked_optimum",
+            "Several limits meet at this plan, so loosening one alone may be worth less than shown.",
         )
-        caveats.add(
+        caveats.note(
             answered[np.logical_or.reduce([part.has(declared.name) for declared in ROUNDING])],
+            "local_elasticities",
             "These figures are for changes too small to move the plan to another allowed price, cycle or number of "
             "packs.",
         )
-        caveats.add(
-            answered[part.has("price_breaks")], "The Price breaks stay as given, and the order within its break."
+        caveats.note(
+            answered[part.has("price_breaks")],
+            "local_elasticities",
+            "The Price breaks stay as given, and the order within its break.",
         )
 
     # INV_CHECK has the rest of a long message, but not these.
@@ -84,5 +91,5 @@ def _binding_notes(plans: Plans, item: Index, parameter: Column) -> Messages:
     for declared in LIMITS:
         rows = (parameter == declared.name).nonzero()[0]
         binds = [declared.name in names.split(", ") for names in binding[item[rows]]]
-        notes.add(rows[np.array(binds, dtype=np.bool_)], "This limit binds.")
+        notes.note(rows[np.array(binds, dtype=np.bool_)], "limit_binds", "This limit binds.")
     return notes

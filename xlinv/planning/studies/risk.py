@@ -29,6 +29,9 @@ MOST_DRAWS = 100_000_000
 
 _DRAWS_AT_ONCE = 200_000
 _WORTH_SAYING = 0.005
+"""The share of the draws without a plan that gets a message: from here it rounds to 1%."""
+_TAIL = 0.05
+"""The share from which that message is a warning, as so many draws would fill the tail beyond a percentile."""
 _OF_A_PLAN = frozenset(declared.name for declared in (*FIGURES, *TERMS)) | {"capital_basis"}
 
 
@@ -55,8 +58,10 @@ def plans_at_risk(items: Items) -> Plans:
         plans.numbers[name] = np.full(items.count, np.nan)
     notes = Messages()
     spreads = _spreads(inputs, planned, notes)
-    plans.asides.setdefault("chance_of_gain", Messages()).add(
-        planned & ~figures.has("current_price"), "No Current price is given, so there is no plan of today to beat."
+    plans.asides.setdefault("chance_of_gain", Messages()).note(
+        planned & ~figures.has("current_price"),
+        "no_plan_of_today",
+        "No Current price is given, so there is no plan of today to beat.",
     )
 
     with np.errstate(all="ignore"):
@@ -97,14 +102,16 @@ def _spreads(inputs: Checked, planned: Mask, messages: Messages) -> dict[Input, 
         # Any γ above 0 would mean that a plan with no advertising sells nothing at all.
         unused = np.isnan(centre) | ((centre == 0) & (declared.name == "advertising_elasticity"))
         unused |= inputs.figures.has("price_breaks") & (declared.name == "cost_elasticity")
-        messages.add(
+        messages.note(
             planned & unused & (spread > 0),
+            "standard_error_unused",
             f"{declared.label} plays no part in this plan, so its standard error was not used.",
         )
         spreads[declared] = np.where(planned & ~unused, spread, 0)
         uncertain |= spreads[declared] > 0
-    messages.add(
+    messages.warn(
         planned & ~uncertain,
+        "no_standard_error",
         "No input has a standard error, so these figures show no risk. Give one, such as Price elasticity se.",
     )
     return spreads
@@ -181,7 +188,13 @@ def _summarise(plans: Plans, rows: Index, outcomes: _Outcomes) -> Messages:
         ([Status.INFEASIBLE, Status.INVALID], "no plan keeps the limits" + left_out),
     ):
         share = np.isin(status, statuses).mean(axis=1)
-        notes.add(share > _WORTH_SAYING, "In {share:.0%} of the draws " + text, share=share)
+        notes.warn_or_note(
+            share > _WORTH_SAYING,
+            share > _TAIL,
+            "draws_without_a_plan",
+            "In {share:.0%} of the draws " + text,
+            share=share,
+        )
     return notes
 
 

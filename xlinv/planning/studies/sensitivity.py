@@ -52,10 +52,13 @@ def sensitivity(
         before = value_in_use(inputs, name)[item]
         with np.errstate(over="ignore"):  # infinity is out of range, which the row's message says
             value[mine] = (before * (1 + steps[step]))[mine]
-        faults.add(mine & sound[item] & np.isnan(before), f"{INPUTS[name].label} is not given, so it can't be changed.")
+        faults.error(
+            mine & sound[item] & np.isnan(before),
+            "missing_input",
+            f"{INPUTS[name].label} is not given, so it can't be changed.",
+        )
         # An item that is invalid as it stands keeps its own values, and so its own message.
-        others = varied.values.get(name, np.full(item.size, np.nan))
-        varied = varied.with_values(**{name: np.where(mine & sound[item], value, others)})
+        varied = varied.with_values(**{name: np.where(mine & sound[item], value, varied.column(name))})
     faults.extend(varied.faults)
 
     first: Table = {} if varied.names is None else {"item": varied.names}
