@@ -11,7 +11,9 @@ from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
 
-RELEASE, RELEASE_COMMIT = "0.1.0", "55d82a2"
+RELEASE, RELEASE_COMMIT = "0.2.0", "e447bf1e4151"
+# The most time that today's code may take, as a multiple of the release's. The tenth allows for the noise of timing.
+NO_SLOWER = 1.1
 ROOT = Path(__file__).parents[2]
 
 _TIMED_CALL = """

@@ -12,7 +12,7 @@ from time import perf_counter
 
 import numpy as np
 
-from tests.benchmarks.measure import RELEASE, ROOT, faster, relative, release
+from tests.benchmarks.measure import NO_SLOWER, RELEASE, ROOT, relative, release
 from tests.hosts.calc.conftest import Computer, _uno_python
 from xlinv.hosts.calc.office import Office
 
@@ -41,9 +41,9 @@ def one_edit():
     new, price = _edit(office, sys.executable, ROOT / "workbook/planner.xlsx", 200, "Plan!B5:D204")
     with release() as folder:
         workbook = ROOT / "tests/released" / RELEASE / "planner.xlsx"
-        old, released_price = _edit(office, _python_with(folder), workbook, 200, "Plan!C5:E204")
+        old, released_price = _edit(office, _python_with(folder), workbook, 200, "Plan!B5:D204")
     assert price == released_price
-    yield faster("One edit in the planner's workbook in Calc, 200 items", new, f"xlinv {RELEASE}", old, target=5)
+    yield relative("One edit in the planner's workbook in Calc, 200 items", new, RELEASE, old, most=NO_SLOWER)
     large, _ = _edit(office, sys.executable, ROOT / "workbook/planner.xlsx", 2000, "Plan!B5:D2004")
     yield relative("The same with 2,000 items", large, "200 items", new, most=12)
 

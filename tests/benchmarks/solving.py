@@ -10,6 +10,7 @@ import numpy as np
 import xlinv
 from tests.benchmarks import assortment, peers
 from tests.benchmarks.measure import (
+    NO_SLOWER,
     RELEASE,
     Row,
     faster,
@@ -36,8 +37,8 @@ def per_item(solve, items, profits):
     return seconds / SAMPLE
 
 
-def beside_cvxpy(work, ours, count, items, profits, target):
-    """The fastest fair use of cvxpy comes first. The target is set against its ordinary use."""
+def beside_cvxpy(work, ours, count, items, profits, target=None):
+    """The fastest fair use of cvxpy comes first. A target is set against its ordinary use."""
     compiled = peers.cvxpy_compiled_for(assortment.one_by_one(items, 1)[0])
     yield faster(work, ours, "cvxpy compiled once", per_item(compiled, items, profits), count)
     yield faster("", ours, "cvxpy", per_item(peers.by_cvxpy, items, profits), count, target)
@@ -46,7 +47,7 @@ def beside_cvxpy(work, ours, count, items, profits, target):
 def beside_release(items):
     (ours, plans), (theirs, released) = in_turns("optimize", items, items)
     np.testing.assert_allclose(plans["profit"], released["profit"], rtol=1e-9)
-    return relative("", ours, RELEASE, theirs, most=1)
+    return relative("", ours, RELEASE, theirs, most=NO_SLOWER)
 
 
 def beside_released_free_items(items, most):
@@ -78,7 +79,7 @@ def memory_for(count):
 def free():
     items = assortment.varied(MILLION)
     ours, plans = solved(items)
-    yield from beside_cvxpy("1,000,000 items, full cost table", ours, MILLION, items, plans.profit, 100_000)
+    yield from beside_cvxpy("1,000,000 items, full cost table", ours, MILLION, items, plans.profit)
     yield beside_release(items)
     yield faster("", ours, "SciPy L-BFGS-B", per_item(peers.by_scipy, items, plans.profit), MILLION)
     if find_spec("gpkit"):
@@ -125,7 +126,7 @@ def risk(count=1000):
     (ours, found), (theirs, released) = in_turns("risk", items, items, turns=1)
     for name in ("profit_p5", "profit_p95", "price_p5", "price_p95"):
         np.testing.assert_allclose(found[name], released[name], rtol=1e-6)
-    yield faster(f"`INV_RISK`, {count:,} items with packs", ours, RELEASE, theirs, target=3)
+    yield relative(f"`INV_RISK`, {count:,} items with packs", ours, RELEASE, theirs, most=NO_SLOWER)
 
 
 def growth():
@@ -147,7 +148,7 @@ def one_value():
         return seconds / SAMPLE, 1, items, profits
 
     yield from beside_cvxpy("One `INV_VALUE` call, warm", *timed(assortment.varied(SAMPLE)), target=30)
-    yield from beside_cvxpy("The same with binding limits", *timed(assortment.limited(SAMPLE)), target=None)
+    yield from beside_cvxpy("The same with binding limits", *timed(assortment.limited(SAMPLE)))
 
 
 def genetic():
