@@ -1,16 +1,14 @@
-"""The tables of docs/reference.md, from the declarations. `python -m tests.docs.reference_tables` writes them in."""
+"""The manual's tables that come from the declarations. `python -m tests.docs.reference_tables` writes them in."""
 
 import re
-from pathlib import Path
 
+from tests.docs.pages import PAGES
 from tests.formulas.ranges import BAKERY_BLOCK, call
 from xlinv.formulas import FORMULAS
 from xlinv.model import inputs
 from xlinv.model.outputs import DEFAULT_OUTPUTS, DEFAULT_RISK_OUTPUTS, OUTPUTS, RISK_OUTPUTS
 from xlinv.planning.diagnostics.exceptions import PLAN_OUTPUTS
 from xlinv.tables.layout.schema import IGNORE
-
-PAGE = Path(__file__).parents[2] / "docs" / "reference.md"
 
 _MARKED = re.compile(r"<!-- (?P<name>[\w ]+) -->\n.*?<!-- end -->", re.DOTALL)
 _UNITS = {inputs.Kind.DURATION: " (years)"} | dict.fromkeys(
@@ -82,4 +80,5 @@ def up_to_date(page):
 
 
 if __name__ == "__main__":
-    PAGE.write_text(up_to_date(PAGE.read_text(encoding="utf-8")), encoding="utf-8")
+    for path in PAGES:
+        path.write_text(up_to_date(path.read_text(encoding="utf-8")), encoding="utf-8")

@@ -1,15 +1,13 @@
 """The example and the limits of docs/forecast.md."""
 
-import re
-from pathlib import Path
-
+from tests.docs.pages import blocks, page
 from xlinv.analyses.forecast import MOST_DAYS, MOST_ROWS
 
-TEXT = (Path(__file__).parents[2] / "docs" / "forecast.md").read_text(encoding="utf-8")
+TEXT = page("forecast")
 
 
 def test_the_example_prints_what_it_shows(capsys):
-    code = re.search(r"```python\n(.*?)```", TEXT, re.DOTALL)[1]
+    (code,) = blocks(TEXT, "python")
     exec(code, {})
     assert capsys.readouterr().out == code.rpartition("  # ")[2]
 

@@ -2,12 +2,13 @@ import re
 
 import pytest
 
-from tests.docs.reference_tables import PAGE, TABLES, up_to_date
+from tests.docs.pages import page
+from tests.docs.reference_tables import TABLES, up_to_date
 from tests.tables.reading import read_columns
 from xlinv.model.inputs import INPUTS
 from xlinv.model.outputs import Status
 
-TEXT = PAGE.read_text(encoding="utf-8")
+TEXT = page("reference") + page("reading-input")
 
 
 def test_the_tables_follow_the_declarations():

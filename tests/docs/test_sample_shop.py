@@ -1,22 +1,16 @@
-"""The commands and formulas of docs/shop.md, run on the generated shop."""
+"""The commands and formulas that the manual runs on the generated shop."""
 
 import csv
-import re
-import shlex
 from pathlib import Path
 
 import pytest
 import xlsxwriter
 
+from tests.docs.pages import assert_prints_what_it_shows, blocks, page
 from tests.templates.books import recalculated
-from xlinv.cli import main
 from xlinv.templates.orders import sample
 
-TEXT = (Path(__file__).parents[2] / "docs" / "shop.md").read_text(encoding="utf-8")
-
-
-def blocks(language):
-    return re.findall(rf"^```{language}\n(.*?)^```", TEXT, re.MULTILINE | re.DOTALL)
+TEXT = page("set-prices", "From the till's export") + page("order-each-morning")
 
 
 @pytest.fixture(autouse=True)
@@ -25,11 +19,9 @@ def _in_the_shop(tmp_path, monkeypatch):
     sample.write_files(tmp_path)
 
 
-@pytest.mark.parametrize("block", blocks("console"), ids=lambda block: block.split()[2])
+@pytest.mark.parametrize("block", blocks(TEXT, "console"), ids=lambda block: block.split()[2])
 def test_a_command_prints_what_the_page_shows(block, capsys):
-    command, _, shown = block.replace("\\\n", "").partition("\n")
-    assert main(shlex.split(command)[2:]) == 0
-    assert capsys.readouterr().out == shown
+    assert_prints_what_it_shows(block, capsys)
 
 
 def test_the_formulas_give_each_item_a_plan_and_an_order(tmp_path):
@@ -39,7 +31,7 @@ def test_the_formulas_give_each_item_a_plan_and_an_order(tmp_path):
             for at, row in enumerate(csv.reader(Path(f"{name}.csv").read_text(encoding="utf-8").splitlines())):
                 sheet.write_row(at, 0, row)
             book.define_name(name, f"={name}!$A$1:$H${at + 1}")
-        for name, formula in zip(("Plan", "Order"), blocks("excel"), strict=True):
+        for name, formula in zip(("Plan", "Order"), blocks(TEXT, "excel"), strict=True):
             book.add_worksheet(name).write_dynamic_array_formula("A1", formula.strip())
     book = recalculated(tmp_path / "shop.xlsx", tmp_path)
     for sheet, statuses in (("Plan", {"optimal", "held"}), ("Order", {"order", "wait"})):
