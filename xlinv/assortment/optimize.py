@@ -151,7 +151,8 @@ def _without_a_plan(alone: Alone, ties: Couplings, task: Task, rows: Index, stuc
     messages, too_small = _leave_out(alone, where, Status.INFEASIBLE), where & (most < ties.minimum)
     messages.error(
         unscheduled & too_small,
-        "minimum_out_of_reach", "Min delivery value is {minimum:,.6g}, but within its items' limits on price, cycle and order, a delivery "
+        "minimum_out_of_reach",
+        "Min delivery value is {minimum:,.6g}, but within its items' limits on price, cycle and order, a delivery "
         "from {name} can cost at most {most:,.0f}. Lower it, or loosen those limits.",
         minimum=ties.minimum, most=most, name=name,
     )  # fmt: skip

@@ -65,6 +65,15 @@ _ON_REQUEST = (
 OUTPUTS = {output.name: output for output in (*_BY_DEFAULT, *_ON_REQUEST)}
 DEFAULT_OUTPUTS = tuple(output.name for output in _BY_DEFAULT)
 
+ECHOED_INPUTS = ("current_price", "price_elasticity", "price_elasticity_se")
+"""The inputs that can be shown beside a plan, to judge it by."""
+_REVIEW = (
+    Output("attention", "Why the item needs a decision, in a few words; empty if it doesn't", is_text=True),
+    Output("attention_rank", "Its place among the items that do, from 1 for the worst"),
+    *(Output(name, f"The item's `{name}`, as it was read") for name in ECHOED_INPUTS),
+)
+PLAN_OUTPUTS = OUTPUTS | {output.name: output for output in _REVIEW}
+
 _RISK = (
     OUTPUTS["item"],
     OUTPUTS["status"],

@@ -9,17 +9,10 @@ import numpy as np
 from xlinv.model.arrays import Column, Floats, Mask, Table
 from xlinv.model.items import Items
 from xlinv.model.messages import Code, Severity
-from xlinv.model.outputs import OUTPUTS, Output, Status
+from xlinv.model.outputs import ECHOED_INPUTS, Status
+from xlinv.model.outputs import PLAN_OUTPUTS as PLAN_OUTPUTS
 from xlinv.planning.baseline import is_material
 from xlinv.planning.plans import Plans
-
-_ECHOED = ("current_price", "price_elasticity", "price_elasticity_se")
-_REVIEW = (
-    Output("attention", "Why the item needs a decision, in a few words; empty if it doesn't", is_text=True),
-    Output("attention_rank", "Its place among the items that do, from 1 for the worst"),
-    *(Output(name, f"The item's `{name}`, as it was read") for name in _ECHOED),
-)
-PLAN_OUTPUTS = OUTPUTS | {output.name: output for output in _REVIEW}
 
 _PRICE_MOVES = 0.005
 """The relative change from which a price counts as moved: from here it rounds to 1%."""
@@ -44,7 +37,7 @@ class Review:
         return {name: self.column(name, outputs) for name in outputs if name != "item" or self.plans.names is not None}
 
     def column(self, name: str, shown: Sequence[str] = ()) -> Column:
-        if name in _ECHOED:
+        if name in ECHOED_INPUTS:
             return np.abs(self.items.column(name))
         if name == "attention":
             return np.array([*self._reasons, ""], dtype=object)[self._worst_reason]
