@@ -19,7 +19,6 @@ from xlinv.tables.items.ranges import Range, read_range
 from xlinv.tables.items.reader import Read
 from xlinv.tables.items.settings import read_settings
 from xlinv.tables.layout.schema import Source
-from xlinv.tables.other_labels import OTHER_LABELS
 from xlinv.tables.text.terms import list_text
 from xlinv.tables.text.units import describe
 from xlinv.tables.text.values import Cell, Rows, as_text, is_blank
@@ -81,11 +80,8 @@ def _labels(read: Range) -> Iterator[_Line]:
                 finding = f"Read as {source.input.label}{f', {unit}' if unit else ''}."
                 yield _Line("", source.input.label, heading.label, typed, "", finding)
         if not sources[column] and (heading.label or not all(map(is_blank, layout.column(column)))):
-            subject, finding = matching.of_other_formulas.get(column, "Ignored"), matching.ignored[column]
-            other = OTHER_LABELS.match(heading.label) if column in matching.unknown else None
-            if other and other.input.name not in matching.sources:
-                subject, finding = other.input.label, f"Read as {other.input.label} only with a history or an order."
-            yield _Line("", subject, heading.label, typed, "", finding)
+            subject = (matching.of_other_formulas | matching.in_other_languages).get(column, "Ignored")
+            yield _Line("", subject, heading.label, typed, "", matching.ignored[column])
 
 
 def _skipped_rows(read: Range, shown: int) -> Iterator[_Line]:

@@ -10,7 +10,7 @@ from xlinv.model.arrays import Column, Index
 from xlinv.model.inputs import ITEM
 from xlinv.model.names import name_key
 from xlinv.tables.items.reader import Reading
-from xlinv.tables.other_labels import OTHER_LABELS
+from xlinv.tables.items.schemas import FURTHER_ITEM_LABELS
 from xlinv.tables.source import TableSource
 from xlinv.tables.text.numbers import looks_numeric
 
@@ -22,7 +22,7 @@ Names = Mapping[str, Column]
 
 
 def is_name_label(label: str) -> bool:
-    return bool((match := OTHER_LABELS.match(label)) and match.input.name == ITEM.name)
+    return bool((match := FURTHER_ITEM_LABELS.match(label)) and match.input.name == ITEM.name)
 
 
 def name_columns(table: TableSource, reading: Reading) -> Names:

@@ -9,9 +9,17 @@ from typing import NamedTuple
 from xlinv.model.inputs import ITEM, LIMITS, Kind
 from xlinv.model.messages import Severity
 from xlinv.model.outputs import DAYS_PER_YEAR, DEFAULT_OUTPUTS
-from xlinv.tables.items.schemas import ANY_ITEMS, PLAN, is_passed_on, user_of
+from xlinv.tables.items.schemas import (
+    ANY_ITEMS,
+    FURTHER_ITEM_LABELS,
+    FURTHER_LOT_LABELS,
+    LOTS,
+    PLAN,
+    is_passed_on,
+    user_of,
+)
 from xlinv.tables.layout.header import Heading
-from xlinv.tables.layout.labels import Doubt, Resemblance, normalise, sounds_like_a_limit
+from xlinv.tables.layout.labels import Doubt, Match, Resemblance, normalise, sounds_like_a_limit
 from xlinv.tables.layout.schema import Schema, Source, columns_to_ignore, find_candidates
 from xlinv.tables.layout.settings import Setting
 from xlinv.tables.text.numbers import looks_numeric
@@ -62,6 +70,8 @@ class Matching:
     suspects: list[Suspect] = field(default_factory=list)
     of_other_formulas: dict[int, str] = field(default_factory=dict)
     """Which input a column would be to another formula."""
+    in_other_languages: dict[int, str] = field(default_factory=dict)
+    """Which input an unread column would be beside a history or in an order."""
     other_names: list[str] = field(default_factory=list)
     """The labels of the further columns that could name the items."""
     fit_columns: dict[str, int] = field(default_factory=dict)
@@ -176,6 +186,13 @@ def _explain(
         matching.ignored[column] = f"It is an input of {user_of(other.input.name)}."
         matching.of_other_formulas[column] = other.input.label
     suspect = doubt and _suspect(column, label, doubt, matching, settings)
+    further = (FURTHER_LOT_LABELS if schema is LOTS else FURTHER_ITEM_LABELS).match(*heading)
+    if further and further.input.name not in matching.sources:
+        matching.ignored[column] = f"Read as {further.input.label} only with a history or an order."
+        matching.in_other_languages[column] = further.input.label
+        is_used = further.input.name in schema.inputs and not is_passed_on(schema, further.input.name)
+        if is_used and further.input is not ITEM:
+            suspect = suspect or _unread_input(column, label, further)
     demands = matching.sources.get("current_demand", [])
     # One list serves every formula, so it is routine that it has another's inputs.
     severity = Severity.NOTE if column in matching.of_other_formulas else Severity.WARNING
@@ -191,6 +208,17 @@ def _explain(
         # A table has other columns as a matter of course, but a block is typed for the formula.
         text = f"{quoted(label)} names no input, and was not read." if label else "A value with no label was not read."
         matching.suspects.append(Suspect(column, severity, "unread_column", text))
+
+
+def _unread_input(column: int, label: str, match: Match) -> Suspect:
+    """The warning for a column that another language names, where it is not read: see `tables.other_labels`."""
+    declared = match.input
+    unit = " with its unit, such as days" if declared.kind is Kind.DURATION and not match.unit.days else ""
+    text = (
+        f"{quoted(label)} was not read. If it is the {declared.label}, set {declared.name}=[{label}]{unit}; "
+        f"if not, set ignore=[{label}]."
+    )
+    return Suspect(column, Severity.WARNING, "unread_column", text)
 
 
 def _suspect(

@@ -1,10 +1,15 @@
 """The tables that have a row for each item or lot, each declared by its inputs."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 from xlinv.assortment.inputs import ASSORTMENT_INPUTS
-from xlinv.model.inputs import INPUTS
+from xlinv.model.inputs import INPUTS, Input
 from xlinv.ordering.inputs import BACKTEST_DAYS, LOT_COLUMNS, ORDER_INPUTS
 from xlinv.tables.layout.labels import Vocabulary
 from xlinv.tables.layout.schema import DATE_ORDER, IGNORE, Schema
+from xlinv.tables.sales import labels as sales
+from xlinv.tables.vocabulary import synonyms
 
 _ORDER_COLUMNS = [declared for declared in ORDER_INPUTS.values() if declared is not BACKTEST_DAYS]
 
@@ -19,6 +24,25 @@ LOTS = Schema(LOT_COLUMNS)
 SETTING_LABELS = Vocabulary([*ANY_ITEMS.inputs.values(), IGNORE, DATE_ORDER])
 """One block of settings serves every formula, and each says what it leaves aside."""
 LOT_SETTING_LABELS = Vocabulary([*LOT_COLUMNS, IGNORE, DATE_ORDER])
+
+
+def _further_labels(inputs: Iterable[Input], table: str, from_sales: dict[str, Input]) -> Vocabulary:
+    """What the languages call the inputs of a `table`, and what a history calls some of them."""
+    found = []
+    for declared in inputs:
+        shared = from_sales[declared.name].synonyms if declared.name in from_sales else ()
+        if labels := (*shared, *synonyms("items" if declared.name == "item" else table, declared.name)):
+            found.append(replace(declared, synonyms=labels, lookalikes=()))
+    return Vocabulary(found)
+
+
+FURTHER_ITEM_LABELS = _further_labels(
+    ANY_ITEMS.inputs.values(),
+    "items",
+    {"item": sales.ITEM, "current_price": sales.PRICE, "current_unit_cost": sales.UNIT_COST},
+)
+"""Labels beyond the inputs' own synonyms. `tables.other_labels` says when they are read."""
+FURTHER_LOT_LABELS = _further_labels(LOT_COLUMNS, "lots", {"item": sales.ITEM})
 
 
 def is_passed_on(schema: Schema, name: str) -> bool:

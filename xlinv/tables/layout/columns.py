@@ -205,7 +205,7 @@ def _convert(
         return values
     said = Messages()
     severity = Severity.ERROR if doubt.is_fault else Severity.WARNING
-    said.say(doubt.where, severity, "ambiguous_unit", f"{start} is {{found:g}}{doubt.text}", found=found)
+    said.say(doubt.where, severity, doubt.code, f"{start} is {{found:g}}{doubt.text}", found=found)
     if doubt.is_fault:
         numbers.faults.extend(said, rows)
         return np.where(doubt.where, np.nan, values)
@@ -235,6 +235,7 @@ class _Doubt(NamedTuple):
     """A mask, or a truth value for a single number."""
     text: str
     is_fault: bool
+    code: str = "ambiguous_unit"
 
 
 def _doubt(found: _Found, values: _Found, declared: Input, unit: Unit, own: Unit) -> _Doubt | None:
@@ -251,7 +252,7 @@ def _doubt(found: _Found, values: _Found, declared: Input, unit: Unit, own: Unit
         high = declared.plausible.high
         beyond = (values >= high if declared.plausible.below_high else values > high) & (found < np.inf)
         if kind is Kind.DURATION:
-            return _Doubt(beyond, ", which was read as years. For days, write {found:g} days.", is_fault=False)
+            return _Doubt(beyond, ", which was read as years. For days, write {found:g} days.", False, "read_as_years")
         text = ", which could mean {found:g}% or {found:.0%}. Write it with a percent sign; from 100% up, as text."
         return _Doubt(beyond, text, is_fault=True)
     if kind is Kind.RATE and unit.days == 1 and not unit.percent:

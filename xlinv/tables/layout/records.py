@@ -14,12 +14,10 @@ from xlinv.tables.text.coded import Coded, Grid, column_of, lengths, maybe_fille
 from xlinv.tables.text.dates import is_date
 from xlinv.tables.text.numbers import Marks, UnreadableError, decimal_marks, looks_numeric, parse_number
 from xlinv.tables.text.values import Cell, Rows, as_text, is_blank
+from xlinv.tables.vocabulary import entries, pattern
 
-_TOTAL = (
-    r"(?:grand |sub[- ]?|sous[- ])?totals?(?: g[eé]n[eé]ral)?|sum|(?:zwischen)?summe|gesamt(?:summe|ergebnis)?|totaal"
-    r"|totale|average|overall result"
-)
-_TOTAL_STEMS = ("tota", "sum", "gesamt", "average", "avg", "mean", "overall")
+_TOTAL = pattern("total").pattern
+_TOTAL_STEMS = frozenset(entries("words", "total_stems"))
 _AVERAGE = re.compile(r"\W*(?:averages?|avg|mean)\W*", re.IGNORECASE)
 _TOTAL_ALONE = re.compile(rf"\W*(?:{_TOTAL})\W*(?:\(.*\)\W*)?", re.IGNORECASE)
 _TOTAL_AMONG = re.compile(rf"\W*(?:{_TOTAL})\b|.*\b(?:sub)?total\W*$", re.IGNORECASE)

@@ -135,15 +135,16 @@ def _settle_choices(columns: Columns) -> None:
 
 def _with_tax(columns: Columns, name: str) -> bool:
     source = columns.sources[name]
-    # In German, gross is with the tax.
-    return bool(source.unit.with_tax) or (name not in columns.named and "brutto" in source.label.casefold())
+    return bool(source.unit.with_tax or (name not in columns.named and labels.WITH_TAX.search(source.label.casefold())))
 
 
 def _is_net_of_tax(table: HistoryTable, columns: Columns, name: str) -> bool:
     """In English, net may mean only less the discounts, unless the tax has a column of its own."""
     label = columns.sources[name].label
     taxes = (at for at in columns.unread if _TAX.fullmatch(normalise(table.label(at))))
-    return "netto" in label.casefold() or ("net" in words(label) and any(_has_amounts(table, at) for at in taxes))
+    if labels.WITHOUT_TAX.search(label.casefold()):
+        return True
+    return "net" in words(label) and any(_has_amounts(table, at) for at in taxes)
 
 
 def _ratio(above: Floats, below: Floats) -> Floats:

@@ -20,18 +20,11 @@ from xlinv.tables.text.numbers import UnreadableError, parse_number
 from xlinv.tables.text.terms import parse_flag
 from xlinv.tables.text.units import split_unit, words
 from xlinv.tables.text.values import as_text, is_blank, quoted
+from xlinv.tables.vocabulary import pattern
 
 # The words of a label such as "Invoice date" or "Fiscal week", and of the dates that are not those of the sales.
-_TIME_WORDS = re.compile(r"date|day|week|month|period|time|timestamp|datetime|\w*datum|fecha|zeitstempel|zeitpunkt")
-_OF_A_SALE = re.compile(
-    r"invoice|transaction|txn|order|posting|business|trading|document|billing|receipt|sales?|sold|delivery|ship|fiscal"
-    r"|calendar|report|of|and|lines?|item|ref|de|du|la|et|y|und|vente|commande|facture|ticket|heure|venta|pedido"
-    r"|factura|hora|uhrzeit"
-)
-_OF_SOMETHING_ELSE = re.compile(
-    r"expir|best ?before|(use|sell) ?by|launch|list|creat|updat|modif|export|print|due|birth|cancel|refund|mhd|ablauf"
-    r"|haltbar|dlc|caducidad"
-)
+_DATE_WORD, _TIME_WORDS = pattern("date"), pattern("time")
+_OF_A_SALE, _OF_SOMETHING_ELSE = pattern("of_a_sale"), pattern("not_of_a_sale")
 _SURE_ENOUGH = 0.98
 
 _Ranked = list[tuple[int, Source]]
@@ -200,7 +193,7 @@ def _has_flags(table: HistoryTable, source: Source) -> bool:
 def _date(table: HistoryTable, ranked: _Ranked, unread: list[int]) -> dict[str, Source]:
     def rank(source: Source) -> tuple[float, ...]:
         spelled = words(source.label)
-        is_date = not {"date", "datum", "fecha"}.isdisjoint(spelled)
+        is_date = any(map(_DATE_WORD.fullmatch, spelled))
         return not is_date, source.unit.days or float("inf"), "number" in spelled
 
     sources = sorted((source for _, source in ranked if source.unit.days in (0, *PERIOD_DAYS.values())), key=rank)

@@ -14,6 +14,9 @@ from xlinv.tables.text.dates import read_dates
 from xlinv.tables.text.times import read_times
 from xlinv.tables.text.units import Unit, split_unit, words
 from xlinv.tables.text.values import quoted
+from xlinv.tables.vocabulary import pattern
+
+_PERIOD_END = pattern("period_end")
 
 
 @dataclass
@@ -73,7 +76,7 @@ def read_days(table: HistoryTable, columns: Columns) -> Days:
         )
     if time is None and "time" in columns:
         time = read_times(table.cells(columns.at("time")))
-    are_ends = not {"end", "ending", "ended", "ende"}.isdisjoint(words(columns.sources["date"].label))
+    are_ends = any(map(_PERIOD_END.fullmatch, words(columns.sources["date"].label)))
     return Days(period, dates.days, time if _varies(time) else None, are_ends=are_ends)
 
 

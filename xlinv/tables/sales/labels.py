@@ -1,4 +1,4 @@
-"""The columns and settings of a sales history, with their labels in English, German, French and Spanish."""
+"""The columns and settings of a sales history. Their labels in each language are in `tables.vocabulary`."""
 
 import re
 from collections.abc import Mapping
@@ -11,130 +11,71 @@ from xlinv.model.inputs import Allowed, Input, Kind
 from xlinv.tables.layout.labels import Vocabulary
 from xlinv.tables.layout.schema import DATE_ORDER, IGNORE, Schema
 from xlinv.tables.layout.settings import Setting
-from xlinv.tables.text.dates import without_accents
 from xlinv.tables.text.values import as_text, quoted
+from xlinv.tables.vocabulary import pattern, synonyms
 
-_TIERS: dict[str, int] = {}
+# Where a table has two labels for one input, that of the earlier tier is read. The input's own name counts as "setting"
+# for the demand, as "plain" for the revenue, and otherwise as the first tier. A label under "setting" also names the
+# input in the settings, where the others would clash with the inputs of other tables.
+_TIERS = {
+    "price": ("setting", "plain", "gross"),
+    "demand": ("net", "setting", "plain", "vague", "may_be_money"),
+    "revenue": ("net", "plain", "total", "with_tax", "may_be_units"),
+    "unit_cost": ("first", "plain"),
+}
+_TIER_OF_LABEL = {
+    label: at
+    for name, tiers in _TIERS.items()
+    for at, tier in enumerate(tiers)
+    for label in synonyms("sales", name, tier)
+} | {"demand": _TIERS["demand"].index("setting"), "revenue": _TIERS["revenue"].index("plain")}
 
-
-def _labels(*tiers: str) -> tuple[str, ...]:
-    """Labels between commas, with and without their accents. Those of an earlier text beat those of a later one."""
-    found = {
-        spelling: tier
-        for tier, text in enumerate(tiers)
-        for label in text.split(", ")
-        for spelling in (label, without_accents(label))
-    }
-    _TIERS.update(found)
-    return tuple(found)
-
-
-PRICE = Input("price", Kind.MONEY, "Selling price of a unit", synonyms=_labels(
-    "Selling price, Sales price, Retail price, Shelf price, Net price",
-    "Item price, Product price, Line price, Lineitem price, Sold price, Price paid, Actual price, Order lines price, "
-    "Preis, Einzelpreis, Stückpreis, Verkaufspreis, VK, VK Preis, Nettopreis, Preis netto, Preis pro Einheit, "
-    "Prix, Prix unitaire, Prix de vente, PU, Precio, Precio unitario, Precio de venta, PVP",
-    "Gross price, Bruttopreis, Preis brutto, Einzelpreis brutto, VK brutto",
-))  # fmt: skip
-DEMAND = Input("demand", Kind.FLOW, "Units sold", synonyms=_labels(
-    "Net quantity, Net items sold, Net units, Quantity refund",  # the last is "Quantity (- Refund)"
-    "Quantity, Quantity sold, Units, Units sold, Volume, Sales volume, Sales quantity, Total quantity, Total units, "
-    "Total volume, Sold",
-    "Items sold, Item quantity, Product quantity, Line quantity, Lineitem quantity, Order lines quantity, "
-    "Billed quantity, Billing quantity, Invoiced quantity, Menge, Absatz, Absatzmenge, Verkaufsmenge, Verkaufte Menge, "
-    "Fakturierte Menge, Fakturamenge, Quantité, Qté, Quantité vendue, Qté vendue, Cantidad, Cant, Cantidad vendida, "
-    "Unidades vendidas, Transaction quantity, Quantity purchased, Number sold, Number of units, Pieces sold",
-    "Cases, Quantity ordered, Order quantity, Quantity delivered, Anzahl, Stück, Stückzahl, Stk, Unités, Unidades, Uds",
-    "Sales, Ventes, Ventas, Verkauf",
-))  # fmt: skip
-_TIERS["demand"] = _TIERS["Quantity"]
-MAY_BE_MONEY = _TIERS["Sales"]
-"""The tier of the labels for demand that as often stand over money."""
-
-REVENUE = Input("revenue", Kind.YEARLY_MONEY, "What the row took, after discounts", synonyms=_labels(
-    "Net sales, Net revenue, Net value, Net amount, Net total, Net sales value, Net sales amount, Net turnover, "
-    "Nettoumsatz, Umsatz netto, Nettowert, Nettobetrag, Ventes nettes, Montant net, CA net, Ventas netas, "
-    "Importe neto, Valor neto, Valeur nette",
-    "Sales value, Sales amount, Sales revenue, Line total, Line amount, Line value, Turnover, Takings, Item total, "
-    "Extended price, Extended amount, Untaxed total, Order lines subtotal, Umsatz, Erlös, Gesamtpreis, "
-    "Chiffre d'affaires, CA, Prix total, Ingresos, Facturación, Precio total",
-    "Total sales, Total revenue, Total price, Subtotal, Sous-total, Zwischensumme, Total amount, Total value, "
-    "Gesamtbetrag, Montant total, Importe total, Ventas totales, Ventes totales, Betrag, Montant, Importe, Netto",
-    "Umsatz brutto, Bruttoumsatz, Bruttobetrag, Brutto",
-    "Total, Amount, Value, Money, Summe, Gesamt",
-))  # fmt: skip
-_TIERS["revenue"] = _TIERS["Turnover"]
-MAY_BE_UNITS = _TIERS["Amount"]
-"""The tier of the labels for revenue that could as well stand over a quantity."""
-AFTER_GROSS = _TIERS["Total sales"]
+MAY_BE_MONEY = _TIERS["demand"].index("may_be_money")
+"""The tier of the labels for demand that as often stand over money, such as "Sales"."""
+MAY_BE_UNITS = _TIERS["revenue"].index("may_be_units")
+"""The tier of the labels for revenue that could as well stand over a quantity, such as "Amount"."""
+AFTER_GROSS = _TIERS["revenue"].index("total")
 """From this tier on, a revenue may include tax and shipping, so gross sales less discounts are the better figure."""
 
-GROSS = Input("gross_sales", Kind.YEARLY_MONEY, "What the row took, before discounts", synonyms=_labels(
-    "Gross revenue, Gross amount, Gross value, Gross total, Ventes brutes, Montant brut, Ventas brutas, Importe bruto"
-))  # fmt: skip
-DISCOUNT = Input("discount", Kind.MONEY, "The row's discount, as money or in %", synonyms=_labels(
-    "Discounts, Discount amount, Total discount, Total discounts, Line discount, Disc, Discnt, Rabatt, Rabatte, "
-    "Remise, Remises, Réduction, Réductions, Descuento, Descuentos, Dto"
-))  # fmt: skip
+
+def _column(name: str, kind: Kind, meaning: str) -> Input:
+    keys = [(name, tier) for tier in _TIERS[name]] if name in _TIERS else [(name,)]
+    return Input(name, kind, meaning, synonyms=tuple(label for key in keys for label in synonyms("sales", *key)))
+
+
+PRICE = _column("price", Kind.MONEY, "Selling price of a unit")
+DEMAND = _column("demand", Kind.FLOW, "Units sold")
+REVENUE = _column("revenue", Kind.YEARLY_MONEY, "What the row took, after discounts")
+GROSS = _column("gross_sales", Kind.YEARLY_MONEY, "What the row took, before discounts")
+DISCOUNT = _column("discount", Kind.MONEY, "The row's discount, as money or in %")
+# The earliest label wins. A till's "exact" ones come before "Name", which may be that of the order or the customer.
 ITEM = replace(ANY_ITEM, synonyms=tuple(dict.fromkeys((
     *ANY_ITEM.synonyms[: ANY_ITEM.synonyms.index("Name")],
-    *_labels("Lineitem name, Product title, Menu item, Order lines product, Order lines product name"),
+    *synonyms("sales", "item", "exact"),
     *ANY_ITEM.synonyms,
-    *_labels("Product variant, Product detail, Article name, Artikelname, Artikelbezeichnung, Produktname, "
-             "Bezeichnung, Désignation, Libellé, Nom du produit, Nom de l'article, Nombre del producto, "
-             "Nombre del artículo, Descripción, Beschreibung, Material, Material number, Materialnummer, "
-             "Material description, Materialkurztext, Stock code, Product variant SKU, Artículo, Référence article, "
-             "Code article, Lineitem sku, Items, Products, Dish"),
+    *synonyms("sales", "item", "name"),
+    *synonyms("sales", "item", "other"),
 ))))  # fmt: skip
-OUTLET = re.compile(r"store|shop|branch|outlet|location|site|filiale|magasin|boutique|tienda|sucursal")
-_OUTLET_LABEL = re.compile(
-    rf"(?:{OUTLET.pattern})\W*_?(?:id|no|nr|nbr|num|number|name|code|location)?\W*", re.IGNORECASE
+VARIANT = _column("variant", Kind.TEXT, "The size or kind, where one name covers several")
+# Declared as a flow, so that its label may be a unit of time, such as "Week".
+DATE = _column("date", Kind.FLOW, "When the sale was made, or when the period began or ended, or its number")
+TIME = _column("time", Kind.DATE, "The time of day, where it is not in the date")
+SPEND = replace(
+    _column("advertising_spend", Kind.MONEY, "Total advertising spend in the period"),
+    lookalikes=("Advertising per unit", "Advertising spend per unit", "Advertising cost per unit"),
+    caution="A history needs the total spend of each period, not the spend per unit",
 )
-VARIANT = Input("variant", Kind.TEXT, "The size or kind, where one name covers several", synonyms=_labels(
-    "Variant name, Variant title, Product variant title, Variation, Item variation, Product variation, "
-    "Price point name, Variante"
-))  # fmt: skip
-# A flow, so that its label may be a unit of time: "Week".
-DATE = Input("date", Kind.FLOW, "When the sale was made, or when the period began or ended, or its number",
-             synonyms=_labels("Sales date, Period, Week, Week number, Week ending, Week end, Week starting, "
-                              "Week start, Week beginning, Week commencing, Week start date, Week end date, "
-                              "Week ending date, Datum, Fecha, KW, Kalenderwoche"))  # fmt: skip
-TIME = Input("time", Kind.DATE, "The time of day, where it is not in the date", synonyms=_labels(
-    "Time of day, Sales time, Transaction time, Order time, Datetime, Timestamp, Uhrzeit, Zeit, Heure, Hora"
-))  # fmt: skip
-SPEND = Input("advertising_spend", Kind.MONEY, "Total advertising spend in the period",
-              synonyms=("Advertising", "Advertising cost", "Advertising budget", "Marketing spend",
-                        "Total advertising spend"),
-              lookalikes=("Advertising per unit", "Advertising spend per unit", "Advertising cost per unit"),
-              caution="A history needs the total spend of each period, not the spend per unit")  # fmt: skip
-UNIT_COST = Input("unit_cost", Kind.MONEY, "Purchase cost of a unit", synonyms=_labels(
-    "Cost, Cost price, Purchase price, Buying price",
-    "Einkaufspreis, EK Preis, Prix d'achat, Coût unitaire, Precio de compra, Coste unitario, Costo unitario",
-))  # fmt: skip
-SOLD_OUT = Input("sold_out", Kind.FLAG, "Whether the item ran out", synonyms=_labels(
-    "Is sold out, Stockout, Is stockout, Stockout flag, Out of stock, OOS, Sellout, Ran out, Ausverkauft, Rupture, "
-    "Rupture de stock, Épuisé, Agotado"
-))  # fmt: skip
-CLOSING_STOCK = Input("closing_stock", Kind.QUANTITY, "Units left at closing time; 0 is sold out", synonyms=_labels(
-    "Closing inventory, Ending stock, Ending inventory, End stock, End of day stock, Stock at close, Stock left, "
-    "Remaining stock, Endbestand, Restbestand, Stock final, Stock de clôture, Existencias finales, Inventario final"
-))  # fmt: skip
-CLOSED = Input("closed", Kind.FLAG, "Whether the shop was closed", synonyms=_labels(
-    "Is closed, Shop closed, Store closed, Closed day, Geschlossen, Ruhetag, Fermé, Cerrado"
-))  # fmt: skip
-STATUS = Input("line_status", Kind.TEXT, "Words such as Refund or Cancelled", synonyms=_labels(
-    "Status, State, Type, Order status, Financial status, Payment status, Order payment state, Event type, "
-    "Receipt type, Transaction type, Line type, Sales type, Typ, Belegart, Belegtyp, Statut, État, Type de reçu, "
-    "Type d'événement, Estado, Tipo, Tipo de recibo, Tipo de evento"
-))  # fmt: skip
-VOIDED = Input("voided", Kind.FLAG, "Whether, or when, the line was cancelled", synonyms=_labels(
-    "Void, Is void, Is voided, Cancelled, Canceled, Is cancelled, Cancelled at, Canceled at, Storno, Storniert, "
-    "Annulé, Anulado, Cancelado"
-))  # fmt: skip
-RECEIPT = Input("receipt", Kind.TEXT, "The receipt or order that the line belongs to", synonyms=_labels(
-    "Receipt number, Receipt ID, Order number, Order ID, Order reference, Order ref, Transaction ID, Invoice number, "
-    "Billing document, Belegnummer, Bonnummer, Auftragsreferenz, Numéro de ticket, Ticket number, Número de recibo"
-))  # fmt: skip
+UNIT_COST = _column("unit_cost", Kind.MONEY, "Purchase cost of a unit")
+SOLD_OUT = _column("sold_out", Kind.FLAG, "Whether the item ran out")
+CLOSING_STOCK = _column("closing_stock", Kind.QUANTITY, "Units left at closing time; 0 is sold out")
+CLOSED = _column("closed", Kind.FLAG, "Whether the shop was closed")
+STATUS = _column("line_status", Kind.TEXT, "Words such as Refund or Cancelled")
+VOIDED = _column("voided", Kind.FLAG, "Whether, or when, the line was cancelled")
+RECEIPT = _column("receipt", Kind.TEXT, "The receipt or order that the line belongs to")
+
+OUTLET = pattern("store")
+_OUTLET_LABEL = re.compile(rf"{OUTLET.pattern}\W*_?(?:id|no|nr|nbr|num|number|name|code|location)?\W*", re.IGNORECASE)
+WITH_TAX, WITHOUT_TAX = pattern("with_tax"), pattern("without_tax")
 
 _SIZE = Allowed(0, 10_000, whole=True)
 
@@ -156,12 +97,12 @@ OPTIONS = (
     Input("min_columns", Kind.NUMBER, "The same for its columns", replace(_SIZE, high=100)),
 )
 
-HISTORY = Schema(COLUMNS, OPTIONS, _TIERS)
+HISTORY = Schema(COLUMNS, OPTIONS, _TIER_OF_LABEL)
 HISTORY_LABELS = HISTORY.labels
 # Settings serve other tables too, where "Order quantity", "Type" and "Week" mean something else.
 _SETTING_SYNONYMS = {
-    PRICE: tuple(label for label in PRICE.synonyms if not _TIERS[label]),
-    DEMAND: (*(label for label in DEMAND.synonyms if _TIERS[label] == _TIERS["Quantity"]), "Sales", "Cases"),
+    PRICE: synonyms("sales", "price", "setting"),
+    DEMAND: (*synonyms("sales", "demand", "setting"), "Sales", "Cases"),
     ITEM: ANY_ITEM.synonyms,
     SPEND: SPEND.synonyms,
     UNIT_COST: UNIT_COST.synonyms,

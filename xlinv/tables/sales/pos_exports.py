@@ -14,54 +14,29 @@ from xlinv.tables.layout.schema import columns_to_ignore
 from xlinv.tables.layout.settings import Setting
 from xlinv.tables.sales.columns import Columns
 from xlinv.tables.sales.raw_table import HistoryTable
-from xlinv.tables.text.dates import is_date, without_accents
+from xlinv.tables.text.dates import is_date
 from xlinv.tables.text.numbers import UnreadableError
 from xlinv.tables.text.terms import parse_flag
 from xlinv.tables.text.values import as_text, is_blank, quoted
+from xlinv.tables.vocabulary import TILLS, pattern, without_accents
 
 
 class Export(NamedTuple):
-    """A system whose labels don't mean what they do elsewhere. Most need no entry here."""
+    """An entry of `tills.toml`, which explains the fields."""
 
     system: str
-    signs: tuple[str, ...]
-    """Labels that together give it away."""
+    signs: list[str]
     columns: dict[str, str]
-    """The settings that a user would have to give."""
     unseen_discounts: str = ""
-    """A column of discounts on the whole order."""
 
 
-EXPORTS = (
-    # "Name" is the order, and "Total" and "Discount Amount" are the order's too.
-    Export("Shopify", ("Lineitem name", "Lineitem quantity"),
-           {"item": "Lineitem name", "receipt": "Name", "date": "Created at", "price": "Lineitem price",
-            "discount": "Lineitem discount"}, "Discount Amount"),
-    # "Item Cost" is what the customer paid for one.
-    Export("WooCommerce", ("Item Cost", "Order Number", "Order Status"),
-           {"item": "Item Name", "price": "Item Cost", "discount": "none"}),
-    # In the next three, a "price" is that of the whole line.
-    Export("Toast", ("Menu Item", "Gross Price", "Net Price"),
-           {"item": "Menu Item", "revenue": "Net Price", "date": "Order Date"}),
-    Export("SumUp", ("Price (Gross)", "Price (Net)", "Transaction ID"),
-           {"item": "Description", "revenue": "Price (Net)"}),
-    Export("Zettle", ("Final price", "Receipt number", "Variant"),
-           {"item": "Name", "variant": "Variant", "revenue": "Final price"}),
-    Export("Lightspeed", ("Line Type", "Receipt Number", "Details"), {"item": "Details", "revenue": "Subtotal"}),
-    Export("Clover", ("Line Item Date", "Item Revenue"),
-           {"item": "Item Name", "date": "Line Item Date", "revenue": "Item Total", "voided": "Refunded"}),
-)  # fmt: skip
+EXPORTS = tuple(Export(system, **entry) for system, entry in TILLS.items())
 
 _CURRENCY = re.compile(r"\s*\([A-Z]{3}\)$")
-_VOID = re.compile(
-    r"(?:wc\W)?(?:void(?:ed)?|cancell?(?:ed)?|failed|declined|deleted|quotation(?: sent)?|parked|saved|storniert"
-    r"|abgebrochen|annulee?|anulad[oa]|cancelad[oa])"
-)
-_REFUND = re.compile(
-    r"refunds?|returns?|credit (?:note|memo)|storno|retoure|ruckgabe|(?:ruck)?erstattung|gutschrift|remboursement"
-    r"|retour|avoir|reembolso|devolucion"
-)
-_REFUNDED = re.compile(r"(?:wc\W)?(?:refunded|returned|erstattet|remboursee?|reembolsad[oa])")
+_PREFIX = r"(?:wc\W)?"  # WooCommerce writes its statuses as "wc-cancelled".
+_VOID = re.compile(_PREFIX + pattern("void").pattern)
+_REFUND = pattern("refund")
+_REFUNDED = re.compile(_PREFIX + pattern("refunded").pattern)
 _ITEM_LINE = "sale line"
 
 

@@ -20,26 +20,15 @@ from xlinv.tables.sales.columns import Columns
 from xlinv.tables.sales.labels import HISTORY_LABELS
 from xlinv.tables.sales.raw_table import HistoryTable
 from xlinv.tables.text.coded import Coded, coded, stacked
-from xlinv.tables.text.dates import MONTHS, WEEKDAY_WORDS, is_date, names_a_period, without_accents
+from xlinv.tables.text.dates import MONTHS, WEEKDAY_WORDS, is_date, names_a_period
 from xlinv.tables.text.units import TIME_WORDS, words
 from xlinv.tables.text.values import as_text, is_blank, quoted
+from xlinv.tables.vocabulary import pattern, without_accents
 from xlinv.wording import listed
 
 # A label of these words alone is about the day. "Holiday cake" is an item.
-_ABOUT_THE_DAY = re.compile(
-    rf"{labels.OUTLET.pattern}|is|of|the|de|du|all|no|nr|num|number|id|index|unnamed|flag|avg|average|mean|min|max|[cf]|mm|cm"
-    r"|\d+|%|holidays?|public|bank|school|state|feiertage?|(?:schul)?ferien|feries?|vacances|festivos?|vacaciones"
-    r"|open|opening|closed|weekday|weekend|workday|workingday|dow|dayofweek|wochentag|season|saison|event|special"
-    r"|weather|temp|temperature?|temperatura|rain|rainfall|precip|precipitation|sun|sunshine|wind|speed|windspeed"
-    r"|clouds?|cover|humidity|snow|wetter|regen|niederschlag|sonne|meteo|pluie|clima|tiempo|lluvia"
-    r"|promo|promotion|aktion|customers|guests|covers|visitors|footfall|transactions|receipts|kunden|clients|clientes"
-    r"|totals?|sum|summe|gesamt|items|units|sales"
-)
-_PARTS = {
-    "Price": "price|preis|prix|precio",
-    "Units": "units(?: sold)?|qty|quantity|sold|menge|quantité|cantidad",
-    "Revenue": "sales|revenue|turnover|umsatz|ventes|ventas",
-}
+_ABOUT_THE_DAY = re.compile(rf"{labels.OUTLET.pattern}|\d+|%|{pattern('about_the_day').pattern}")
+_PARTS = {part: pattern(part.lower()).pattern for part in ("Price", "Units", "Revenue")}
 _PART_OF_LABEL = {
     part: re.compile(rf"(.+?)[\W_]+(?:{said})\W*|(?:{said})[\W_]+(.+)", re.IGNORECASE) for part, said in _PARTS.items()
 }
@@ -168,7 +157,7 @@ def _items_columns(table: HistoryTable, numeric: list[int]) -> tuple[dict[int, s
 
 
 def _part_and_name(label: str) -> tuple[str, str]:
-    found = ((part, pattern.fullmatch(label)) for part, pattern in _PART_OF_LABEL.items())
+    found = ((part, form.fullmatch(label)) for part, form in _PART_OF_LABEL.items())
     return next(((part, match[1] or match[2]) for part, match in found if match), ("Units", label))
 
 

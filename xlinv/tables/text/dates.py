@@ -1,7 +1,7 @@
 """A column of dates, however it was typed or saved, as day numbers."""
 
 import re
-import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
@@ -18,6 +18,7 @@ from xlinv.tables.text.coded import Coded, coded
 from xlinv.tables.text.terms import DAY_NAMES
 from xlinv.tables.text.times import split_times
 from xlinv.tables.text.values import as_text, is_blank, quoted
+from xlinv.tables.vocabulary import names_in_turn, without_accents
 
 IRREGULAR = "irregular"
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -30,20 +31,15 @@ _CLOCK = re.compile(r"\d[:h]\d\d")
 _NO_DATE = re.compile(r"00\W00\W0000|0000\W?00\W?00")  # as SAP and MySQL write a blank
 _QUARTER = 92
 _MOST_YEARS = 25  # The days of the month, taken for years, span up to 30.
-_MONTH_NAMES = (
-    "january januar janner janvier enero", "february februar fevrier febrero", "march marz maerz mrz mars marzo",
-    "april avril abril", "may mai mayo", "june juni juin junio", "july juli juillet juill julio", "august aout agosto",
-    "september septembre septiembre setiembre", "october oktober octobre octubre", "november novembre noviembre",
-    "december dezember decembre diciembre",
-)  # fmt: skip
-MONTHS = {
-    name[:length]: month
-    for month, names in enumerate(_MONTH_NAMES, 1)
+_SPELLINGS = {
+    (name[:length], month)
+    for month, names in enumerate(names_in_turn("months", 12), 1)
     for name in names.split()
     for length in (3, 4, len(name))
-    if name[:length] != "jui"
 }
-"""By their English, German, French and Spanish names, whole or cut short, without accents."""
+_MEANINGS = Counter(spelling for spelling, _ in _SPELLINGS)
+MONTHS = {spelling: month for spelling, month in sorted(_SPELLINGS) if _MEANINGS[spelling] == 1}
+"""By their names, whole or cut short, without accents. One that fits two months, such as "jui", is left out."""
 WEEKDAY_WORDS = frozenset(name[:length] for name in " ".join(DAY_NAMES).split() for length in (2, 3, 4, 5, len(name)))
 _DECORATION = re.compile(r"\b(?:del?|of|le|den)\b|(?<=\d)(?:st|nd|rd|th|er)\b")
 _TOKEN = re.compile(r"\d+|[a-z]+|[^\W\d年月日]")
@@ -114,10 +110,6 @@ def _simplified(cell: object) -> int | str | None:
     if _NO_DATE.fullmatch(text):
         return None
     return int(number[1]) if (number := re.fullmatch(r"(\d{1,9})(?:[.,]0+|(?<=\d{5})[.,]\d+)?", text)) else text
-
-
-def without_accents(text: str) -> str:
-    return text if text.isascii() else re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
 
 
 def _tokens(text: str) -> list[str]:

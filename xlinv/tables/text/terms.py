@@ -9,21 +9,12 @@ from xlinv.model.inputs import Kind
 from xlinv.tables.text.numbers import Marks, UnreadableError, decimal_marks, parse_number
 from xlinv.tables.text.units import NEEDS, PACKS
 from xlinv.tables.text.values import as_text
+from xlinv.tables.vocabulary import entries, names_in_turn
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
-_YES = frozenset({"yes", "y", "true", "1", "x", "on", "ja", "wahr", "oui", "vrai", "sí", "si", "verdadero"})
-_NO = frozenset({"no", "n", "false", "0", "off", "nein", "falsch", "non", "faux", "falso"})
-
-DAY_NAMES = (
-    "monday montag lundi lunes",
-    "tuesday dienstag mardi martes",
-    "wednesday weds mittwoch mercredi miércoles miercoles",
-    "thursday donnerstag jeudi jueves",
-    "friday freitag vendredi viernes",
-    "saturday samstag samedi sábado sabado",
-    "sunday sonntag dimanche domingo",
-)
+_YES, _NO = frozenset(entries("words", "yes")), frozenset(entries("words", "no"))
+DAY_NAMES = names_in_turn("weekdays", 7)
 _WHOLE_WEEKS = {"daily": 7, "every day": 7, "all": 7, "weekdays": 5}
 
 _CONTENTS = r"\d+(?:[.,]\d+)?\s*(?:[^\W\dx]+\.?(?: [^\W\d]+\.?)*|#)|#\d+"  # "340g", "1 GAL", "5#", "#10"

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from xlinv.model.inputs import Input, Kind
 from xlinv.model.outputs import DAYS_PER_YEAR
+from xlinv.tables.vocabulary import entries, pattern
 
 PACKS = frozenset({"case", "pack", "box", "carton", "tray"})
 
@@ -54,12 +55,12 @@ _HOUR, _DAY, _WEEK, _MONTH, _QUARTER, _YEAR = 1 / 24, 1.0, 7.0, DAYS_PER_YEAR / 
 _TIMES = _spellings(
     {
         _HOUR: "hour hours hr hrs",
-        _DAY: "day days tag tage tagen jour jours día días",
-        _WEEK: "week weeks wk wks woche wochen semaine semaines semana semanas",
+        _DAY: " ".join(entries("words", "day")),
+        _WEEK: " ".join(entries("words", "week")),
         2 * _WEEK: "fortnight fortnights",
-        _MONTH: "month months mo mos mth mths monat monate mois mes meses",
+        _MONTH: " ".join(entries("words", "month")),
         _QUARTER: "quarter quarters qtr",
-        _YEAR: "year years yr yrs annum jahr jahre ans année año años",
+        _YEAR: " ".join(entries("words", "year")),
     }
 )
 _FREQUENCIES = _spellings(
@@ -75,7 +76,7 @@ _FREQUENCIES = _spellings(
 )
 # In a label "(D)" is more likely a symbol than a day, so these count only after a number or "per".
 INITIALS = {"h": "hours", "d": "days", "w": "weeks", "y": "years"}
-_PER = frozenset({"per", "/", "a", "pro", "par", "por"})
+_PER = frozenset(entries("words", "per"))
 _PERCENT = frozenset({"%", "percent", "percentage", "pct"})
 _SCALES = _spellings({1e3: "thousand thousands 000", 1e6: "million millions"})
 _CURRENCIES = _spellings(
@@ -132,7 +133,7 @@ TIME_WORDS = frozenset({*_TIMES, *_FREQUENCIES})
 UNIT_WORDS = frozenset({*TIME_WORDS, *_PER, *_PERCENT, *_SCALES, *_CURRENCIES, *_MEASURES, *_WITH_TAX, *_EMPTY_WORDS})
 
 _WORD = re.compile(r"[^\W\d_]+|\d+|[%/$£¥¢฿\u20a0-\u20bf]")
-_TAX = r"(?:vat|(?:sales )?tax(?:es)?|gst|mwst|ust|tva|iva|btw)"
+_TAX = pattern("tax").pattern
 
 
 def _tax_phrase(before: str, after: str, alone: str) -> re.Pattern[str]:
@@ -141,9 +142,9 @@ def _tax_phrase(before: str, after: str, alone: str) -> re.Pattern[str]:
 
 
 _REWRITES = (
-    (_tax_phrase("incl?|inkl|including|inclusive of|with|after|con|mit", "incl?|included|inclusive|incluido", "ttc"),
+    (_tax_phrase(pattern("including").pattern, "incl?|included|inclusive|incluido", "ttc"),
      " withtax "),
-    (_tax_phrase("ex|excl?|exkl|excluding|without|w/o|before|net of|sin|ohne|zzgl", "excl?|excluded|exclusive",
+    (_tax_phrase(pattern("excluding").pattern, "excl?|excluded|exclusive",
                  "hors taxes?|ht"), " withouttax "),
     (re.compile(r"\bp\. ?a\b"), "pa"),
     (re.compile(r"\bp(?:\. ?|/)w\b"), "weekly"),
@@ -158,8 +159,8 @@ _REWRITES = (
 def words(text: str) -> list[str]:
     """Text as lower-case words, numbers and signs, whatever its spacing and punctuation."""
     text = unicodedata.normalize("NFKC", text).casefold()
-    for pattern, replacement in _REWRITES:
-        text = pattern.sub(replacement, text)
+    for form, replacement in _REWRITES:
+        text = form.sub(replacement, text)
     found: list[str] = _WORD.findall(text)
     for at in range(1, len(found)):
         if found[at - 1] in ("per", "/"):
