@@ -9,7 +9,8 @@ import numpy as np
 class Result(dict[str, Any]):
     """Outputs by name, as `result["profit"]` or `result.profit`. It is a `dict`, so `DataFrame(result)` works.
 
-    The outputs that are only given on request are not among its keys, but can be read in the same two ways.
+    The outputs that are only given on request are not among its keys, but can be read in the same two ways. So can
+    `warnings`: a list of what the command of the same name would print on standard error.
     """
 
     def __init__(self, outputs: Mapping[str, Any], on_request: Mapping[str, Callable[[], Any]] | None = None) -> None:

@@ -8,6 +8,7 @@ from xlinv.demand.elasticity.fit import fit as fit_history
 from xlinv.demand.history import History
 from xlinv.model.arrays import Table
 from xlinv.tables.items.settings import Pairs
+from xlinv.tables.layout.header import Layout
 from xlinv.tables.source import RowSource
 from xlinv.tables.text.values import Cell
 
@@ -15,21 +16,21 @@ from xlinv.tables.text.values import Cell
 @dataclass
 class _Remembered(RowSource):
     def history(self, settings: Pairs) -> History:
-        return _read(tuple(map(tuple, self.rows)), tuple(settings))
+        history, self.layout = _read(tuple(map(tuple, self.rows)), tuple(settings))
+        return history
 
 
 @lru_cache(1)
-def _read(rows: tuple[tuple[Cell, ...], ...], settings: Pairs) -> History:
-    return RowSource(rows).history(settings)
+def _read(rows: tuple[tuple[Cell, ...], ...], settings: Pairs) -> tuple[History, Layout | None]:
+    source = RowSource(rows)
+    return source.history(settings), source.layout
 
 
 def remembering(dataset: Dataset) -> Dataset:
-    """The call of a formula, whose history is read only if it is not the last one."""
-    return (
-        replace(dataset, history=_Remembered(dataset.history.rows))
-        if isinstance(dataset.history, RowSource)
-        else dataset
-    )
+    """The dataset of a formula, whose history is read only if it is not the last one."""
+    if not isinstance(dataset.history, RowSource):
+        return dataset
+    return replace(dataset, tables=dataset.tables | {"history": _Remembered(dataset.history.rows)})
 
 
 _last: list[tuple[History, Table]] = []

@@ -1,11 +1,14 @@
 """The tables of one call, and which of its settings each is read with."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from xlinv.analyses.views import VIEW_SETTINGS
 from xlinv.assortment.inputs import CATEGORY
 from xlinv.demand.history import History
 from xlinv.errors import InputError
@@ -21,7 +24,7 @@ from xlinv.tables.join_keys import best_pair, closest, is_name_label, name_colum
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.labels import Vocabulary
 from xlinv.tables.layout.schema import Schema
-from xlinv.tables.layout.settings import Setting, setting_pairs
+from xlinv.tables.layout.settings import Setting, parse_list, setting_pairs
 from xlinv.tables.other_labels import with_other_labels
 from xlinv.tables.sales.labels import HISTORY_LABELS, HISTORY_SETTINGS
 from xlinv.tables.source import ColumnSource, RowSource, TableSource
@@ -30,7 +33,10 @@ from xlinv.tables.text.numbers import looks_numeric
 from xlinv.tables.text.values import Rows, as_text, is_blank, quoted
 
 _LOT_LABELS = Vocabulary(declared for declared in LOTS.inputs.values() if declared is not ITEM)
-_ANY_SETTING = Vocabulary((_LOT_LABELS.inputs | HISTORY_SETTINGS.inputs | SETTING_LABELS.inputs).values())
+_VIEW_LABELS = Vocabulary(VIEW_SETTINGS)
+_ANY_SETTING = Vocabulary(
+    (_LOT_LABELS.inputs | HISTORY_SETTINGS.inputs | SETTING_LABELS.inputs | _VIEW_LABELS.inputs).values()
+)
 
 
 @dataclass
@@ -38,10 +44,40 @@ class Dataset:
     """One set of settings serves all the tables. One that names a column is for each table that has that column."""
 
     settings: Pairs
-    items: TableSource | None = None
-    history: TableSource | None = None
-    stock: TableSource | None = None
-    _listed: Reading | None = field(default=None, init=False)
+    tables: dict[str, TableSource]
+    """Those that were given, by the `table` of their `Argument`."""
+    listed: Reading | None = field(default=None, init=False)
+    """The items, once they have been read."""
+
+    @property
+    def items(self) -> TableSource | None:
+        return self.tables.get("items")
+
+    @property
+    def history(self) -> TableSource | None:
+        return self.tables.get("history")
+
+    @property
+    def stock(self) -> TableSource | None:
+        return self.tables.get("stock")
+
+    @property
+    def has_cells(self) -> bool:
+        """Whether the tables are ranges or files, and not Python's columns."""
+        return any(isinstance(table, RowSource) for table in self.tables.values())
+
+    def view_request(self, outputs: Rows | None) -> Rows:
+        """The entries of an `outputs` argument, and those that the settings add. The argument's columns win."""
+        entries = parse_list(outputs)
+        has_columns = any("=" not in as_text(entry) for entry in entries)
+        for heading, value in self._routed["view"]:
+            name = _VIEW_LABELS.name(heading.label).input.name
+            listed = parse_list([[value]] if isinstance(value, str) or not isinstance(value, Iterable) else [[*value]])
+            if name != "outputs":
+                entries += [f"{name}={as_text(entry)}" for entry in listed]
+            elif not has_columns:
+                entries += listed
+        return [entries]
 
     @cached_property
     def sales(self) -> History:
@@ -70,18 +106,18 @@ class Dataset:
                 reading = table.items([*settings, (Heading(ITEM.name), f"[{label}]")], schema, spare)
             _suggest_names(reading.items, self.sales.names)
             self.sales = on_the_items_basis(self.sales, reading.items, spare)
-        self._listed = reading
+        self.listed = reading
         return reading
 
     def read_stock(self) -> Reading | None:
         """The lots of the items that were read."""
-        if self.stock is None or self.items is None or self._listed is None:
+        if self.stock is None or self.items is None or self.listed is None:
             return None
         last_sale = np.nan
         if self.history is not None and self.sales.day is not None and self.sales.has_calendar:
             last_sale = np.fmax.reduce(self.sales.day[self.sales.quantity > 0], initial=np.nan)
-        names = name_columns(self.items, self._listed)
-        return read_stock(self.stock, self._routed["stock"], self._listed.items, names, last_sale)
+        names = name_columns(self.items, self.listed)
+        return read_stock(self.stock, self._routed["stock"], self.listed.items, names, last_sale)
 
     def with_rivals(self, reading: Reading) -> History:
         """The history, with the categories that `rivals` finds among the items."""
@@ -112,7 +148,7 @@ class Dataset:
 
     @cached_property
     def _routed(self) -> dict[str, list[tuple[Heading, Any]]]:
-        routed: dict[str, list[tuple[Heading, Any]]] = {"items": [], "history": [], "stock": [], "rivals": []}
+        routed: dict[str, list[tuple[Heading, Any]]] = defaultdict(list)
         for pair in self.settings:
             for table in self._tables_for(*pair):
                 routed[table].append(pair)
@@ -121,6 +157,8 @@ class Dataset:
 
     def _tables_for(self, heading: Heading, value: Any) -> list[str]:
         of_items = SETTING_LABELS.match(*heading)
+        if not of_items and _VIEW_LABELS.match(*heading):
+            return ["view"]
         if of_items and of_items.input.kind is Kind.DATE:  # to a history, "Order date" is only "Date order" reversed
             return ["items"]
         of_history = HISTORY_SETTINGS.match(*heading) if self.history else None
@@ -155,11 +193,12 @@ class Dataset:
 
 
 def dataset_of(
-    settings: Rows | None, items: Rows | None = None, history: Rows | None = None, stock: Rows | None = None
+    settings: Rows | None, items: Rows | None = None, history: Rows | None = None, **others: Rows | None
 ) -> Dataset:
-    """The call with these arguments of a formula. A table that is `None` was left out."""
-    tables = (None if rows is None else RowSource(rows) for rows in (items, history, stock))
-    return Dataset(list(setting_pairs(settings or (), _ANY_SETTING)), *tables)
+    """The dataset of a formula's arguments. A table that is `None` was left out."""
+    given = {"items": items, "history": history} | others
+    tables: dict[str, TableSource] = {name: RowSource(rows) for name, rows in given.items() if rows is not None}
+    return Dataset(list(setting_pairs(settings or (), _ANY_SETTING)), tables)
 
 
 def _suggest_names(items: Items, sold: Column | None) -> None:

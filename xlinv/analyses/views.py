@@ -1,26 +1,29 @@
-"""What the `outputs` argument asks of a result with a row for each item: which columns, rows and order."""
+"""What the user asks to see of a result: which columns, which rows, and in what order."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from xlinv.analyses.arguments import read_texts
 from xlinv.errors import InputError
-from xlinv.formulas.arguments import read_texts
-from xlinv.formulas.declaration import Answer
 from xlinv.model.arrays import Column, Index, Table
+from xlinv.model.inputs import Input, Kind
 from xlinv.model.names import name_key
 from xlinv.model.outputs import Status
-from xlinv.tables.layout.header import Layout
 from xlinv.tables.layout.labels import normalise, output_name
 from xlinv.tables.text.values import Rows, quoted
-from xlinv.tables.text.writing import aligned_rows, blank_where_missing, block_rows, count_invalid, table_rows
 from xlinv.wording import one_of
 
-# A range may leave room for items to come, but a whole column must not spill a million empty rows.
-_MOST_SPARE_ROWS = 10_000
+VIEW_SETTINGS = (
+    Input("outputs", Kind.TEXT, "The results to show, for a formula that has no such argument"),
+    Input("sort_by", Kind.TEXT, "The result by which to sort the rows"),
+    Input("leave_out", Kind.TEXT, "A status whose rows to leave out, unless they have a warning"),
+)
+
 _LAST = chr(0x10FFFF)
-_STATUSES = (*(status.name.lower() for status in Status), "order", "wait")
+_STATUSES = tuple(status.name.lower() for status in Status)
+_GRAVEST_FIRST = {"error": 0, "warning": 1, "note": 2, "": 3}
 
 
 class View(NamedTuple):
@@ -38,28 +41,14 @@ class View(NamedTuple):
     def keeps_rows(self) -> bool:
         return not (self.sort_by or self.left_out)
 
-    def of(self, table: Table) -> Table:
-        """Items with no names get blank ones if `item` was asked for, so that no column moves."""
-        if self.were_asked_for and "item" in self.columns and "item" not in table:
-            table = table | {"item": np.full(table["status"].size, "", dtype=object)}
-        rows = slice(None) if self.keeps_rows else self._rows(table)
-        return {name: table[name][rows] for name in self.columns if name in table}
-
-    def beside(self, table: Table, layout: Layout, height: int) -> Answer:
-        """A block beside a block, and else each item in the row that it has among the `height` of its data."""
-        shown, invalid = blank_where_missing(self.of(table), "attention_rank"), count_invalid(table)
-        if not self.keeps_rows:
-            return Answer(table_rows(shown), invalid_items=invalid)
-        if layout.is_block:
-            return Answer(block_rows(shown), invalid_items=invalid)
-        filled = layout.rows[-1] + 1
-        height = height if height - filled <= _MOST_SPARE_ROWS else filled
-        return Answer(aligned_rows(shown, layout.header_row, layout.rows, height), invalid_items=invalid)
-
-    def _rows(self, table: Table) -> Index:
+    def rows(self, table: Table) -> Index:
+        """Those to show, in order. A row with a warning stays, as its status may be wrong for that very reason."""
         keys = [_sort_key(name, table[name]) for name in reversed(self.sort_by) if name in table]
         rows = np.lexsort([np.arange(len(next(iter(table.values())))), *keys])
-        return rows[~np.isin(table["status"][rows], self.left_out)] if self.left_out else rows
+        if not self.left_out:
+            return rows
+        is_kept = ~np.isin(table["status"], self.left_out) | (table.get("severity", "") == "warning")
+        return rows[is_kept[rows]]
 
 
 def read_view(rows: Rows | None, known: Mapping[str, object], by_default: Sequence[str]) -> View:
@@ -81,6 +70,8 @@ def read_view(rows: Rows | None, known: Mapping[str, object], by_default: Sequen
 
 def _sort_key(name: str, column: Column) -> Column:
     """Amounts from the largest; ranks, dates and names from the first. What is missing comes last."""
+    if name == "severity":
+        return np.array([_GRAVEST_FIRST[severity] for severity in column])
     if column.dtype.kind == "M" or name.endswith("_rank"):
         return column
     if column.dtype.kind in "fiu":

@@ -2,6 +2,9 @@
 
 Keywords are the names of the inputs. Scalars and arrays broadcast as in NumPy. A mapping of columns or a data frame
 may come first; a keyword then replaces the column for the same input.
+
+`outputs` names the results to give, as a list or as text with commas. Among them may stand `sort_by=profit` and
+`leave_out=wait`, which are keywords too; the result is then flat, whatever the shape of the inputs.
 """
 
 from xlinv.api.history import fit, forecast, sales

@@ -3,35 +3,50 @@
 A setting names a column, as in `item="brand"`, or is one, as in `price=[2.0, 2.5, 3.0]`.
 """
 
-from collections.abc import Mapping
 from typing import Any
 
-from xlinv.analyses.dataset import Dataset
-from xlinv.analyses.forecast import forecast_table
-from xlinv.analyses.prepare import fit_table, history_alone
-from xlinv.analyses.sales import sales_table
-from xlinv.api.arguments import Columns, as_pairs, given, shaped, with_index
-from xlinv.formulas.arguments import read_days
+from xlinv.analyses.arguments import read_days
+from xlinv.api.adapter import Columns, analyse
 from xlinv.result import Result
-from xlinv.tables.source import ColumnSource
 
 
 def sales(history: Columns | None = None, **settings: Any) -> Result:
-    """The history as it was understood: units and price for each item and period, with a note on each doubt."""
-    return Result(sales_table(history_alone(_call(history, settings))))
+    """The history as it was understood: units and price for each item and period, with a note on each doubt.
+
+    Args:
+        history: The till's lines, or a row for each item and period.
+        settings: How to read it, and `outputs`.
+
+    >>> lines = {"Date": ["2025-03-03 09:10", "2025-03-03 12:45", "2025-03-04 10:00"], "Quantity": [1, 2, 4]}
+    >>> sales(lines, rows="lines").units
+    array([3., 4.])
+    """
+    return analyse("sales", settings, history=history)
 
 
 def fit(history: Columns | None = None, items: Columns | None = None, **settings: Any) -> Result:
-    """Elasticities and today's point, with each item's own inputs joined on, ready to be the `data` of a plan."""
-    table = fit_table(_call(history, settings, items))
-    return Result(table if "item" in table else {name: shaped(column, ()) for name, column in table.items()})
+    """Elasticities and today's point, with each item's own inputs joined on, ready to be the `data` of a plan.
+
+    Args:
+        history: The till's lines, or a row for each item and period.
+        items: The items' own inputs, such as their unit costs.
+        settings: How to read the history, inputs for every item, and `outputs`.
+
+    >>> round(fit(price=[2, 4, 2, 4, 2, 4], demand=[400, 100, 400, 100, 400, 100], period="week").price_elasticity, 6)
+    2.0
+    """
+    return analyse("fit", settings, history=history, items=items)
 
 
 def forecast(history: Columns | None = None, days: int | None = None, **settings: Any) -> Result:
-    """Each item's expected sales on the coming days, by default 14, with the range that holds on eight days in ten."""
-    return Result(forecast_table(history_alone(_call(history, settings)), read_days([[days]])))
+    """Each item's expected sales on the coming days, with the range that holds on eight days in ten.
 
+    Args:
+        history: The till's lines, or a row for each item and period.
+        days: How many days to forecast; by default 14.
+        settings: How to read the history, and `outputs`.
 
-def _call(history: Columns | None, settings: Mapping[str, Any], items: Columns | None = None) -> Dataset:
-    listed, sold = given(with_index(items), "items"), given(with_index(history), "history")
-    return Dataset(as_pairs(settings), listed, sold or ColumnSource([]))
+    >>> forecast({"Date": [f"2025-03-{day:02}" for day in range(1, 29)], "Units": [12] * 28}, 2).forecast.round()
+    array([12., 12.])
+    """
+    return analyse("forecast", settings, history=history, days=read_days([[days]]))

@@ -1,10 +1,8 @@
 """The functions that order day by day."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from xlinv.api.arguments import Columns, Names, output_names, result_of, shop_call
-from xlinv.formulas.shop import SHOP_RESULTS, ShopResult
+from xlinv.api.adapter import Columns, Names, analyse
 from xlinv.result import Result
 
 
@@ -16,33 +14,51 @@ def order(
     outputs: Names | None = None,
     **inputs: Any,
 ) -> Result:
-    """What to order today, given the forecast, the stock and its use-by dates, and the deliveries."""
-    return _result(SHOP_RESULTS["order"], data, history, stock, outputs, inputs)
+    """What to order today, given the forecast, the stock and its use-by dates, and the deliveries.
+
+    Args:
+        data: The items, each with a price, a unit cost, and a demand unless there is a history.
+        history: Their sales.
+        stock: A row for each lot.
+        outputs: The results to give.
+        inputs: Inputs by name, and how to read the tables.
+
+    >>> order(price=2, unit_cost=1, demand="10 per day", shelf_life="1 day", on_hand=4).order_quantity
+    6.0
+    """
+    return analyse("order", inputs, data=data, history=history, stock=stock, outputs=outputs)
 
 
 def simulate(
     data: Columns | None = None, history: Columns | None = None, *, outputs: Names | None = None, **inputs: Any
 ) -> Result:
-    """What a year of daily orders earns, wastes and misses when demand varies by chance."""
-    return _result(SHOP_RESULTS["simulate"], data, history, None, outputs, inputs)
+    """What a year of daily orders earns, wastes and misses when demand varies by chance.
+
+    Args:
+        data: The items, each with a price, a unit cost, and a demand unless there is a history.
+        history: Their sales.
+        outputs: The results to give.
+        inputs: Inputs by name, and how to read the tables.
+
+    >>> round(simulate(price=2, unit_cost=1, demand="10 per day", daily_sd=0, shelf_life="1 day").profit)
+    3650
+    """
+    return analyse("simulate", inputs, data=data, history=history, outputs=outputs)
 
 
 def backtest(
     data: Columns | None = None, history: Columns | None = None, *, outputs: Names | None = None, **inputs: Any
 ) -> Result:
-    """The last real `days` ordered again, beside the habit of ordering the mean of the last four such weekdays."""
-    return _result(SHOP_RESULTS["backtest"], data, history, None, outputs, inputs)
+    """The last real `days` ordered again, beside the habit of ordering the mean of the last four such weekdays.
 
+    Args:
+        data: The items, each with a price and a unit cost.
+        history: Their sales by day.
+        outputs: The results to give.
+        inputs: Inputs by name, and how to read the tables.
 
-def _result(
-    result: ShopResult,
-    data: Columns | None,
-    history: Columns | None,
-    stock: Columns | None,
-    outputs: Names | None,
-    inputs: Mapping[str, Any],
-) -> Result:
-    shown = output_names(outputs, result.by_default, result.outputs)
-    call, shape = shop_call(data, history, stock, inputs)
-    _, table = result.work(call)
-    return result_of(table.__getitem__, table, shown, shape)
+    >>> sold = {"Date": [f"2025-{month:02}-{day:02}" for month in (7, 8) for day in range(1, 32)], "Units": [12] * 62}
+    >>> backtest(history=sold, current_price=2, current_unit_cost=1, shelf_life="1 day", days=14).perfect_profit
+    168.0
+    """
+    return analyse("backtest", inputs, data=data, history=history, outputs=outputs)

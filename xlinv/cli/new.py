@@ -70,9 +70,8 @@ def _own_tables(options: argparse.Namespace) -> dict[str, Rows]:
         raise XlinvError("--history and --items need --template planner or --template orders.")
     from xlinv.cli.output import warn
     from xlinv.cli.reading import read_tables
-    from xlinv.tables.items.schemas import ANY_ITEMS
 
-    tables, warnings = read_tables(files, {}, ANY_ITEMS)
+    tables, warnings = read_tables(files, {})
     for warning in warnings:
         warn(warning)
     return tables

@@ -7,53 +7,83 @@ from pathlib import Path
 import numpy as np
 
 from xlinv import batch
+from xlinv.analyses.declaration import Analysis
+from xlinv.analyses.remarks import Remark
 from xlinv.cli import NOTHING_DONE
-from xlinv.cli.answers import Outcome, Request, answer
+from xlinv.cli.adapter import Reply, Request, answer
 from xlinv.cli.output import check_target, warn, write_table
+from xlinv.cli.tables import OF_A_STORE
 from xlinv.errors import XlinvError
 from xlinv.model.arrays import Column, Table
+from xlinv.model.messages import Severity
 
 
-def run(command: str, first: str, options: argparse.Namespace, *, many_stores: bool) -> int:
-    histories: list[Path | None] = options.history or [None]
-    stocks: list[Path | None] = options.stock or [None] * len(histories)
-    if len(histories) > 1 and not many_stores:
-        raise XlinvError(f"xlinv {command} takes one history.")
-    if len(stocks) != len(histories):
-        raise XlinvError("Give one --stock file for each --history file, in the same order.")
-    check_target(options.output, [path for path in (options.items, *histories, *stocks) if path])
-    together = "totals" if options.totals else "together" if options.together else command
-    requests = [
-        Request(together, options.items, history, stock, "; ".join(options.settings), options.outputs, options.days)
-        for history, stock in zip(histories, stocks, strict=True)
-    ]
-    requests = [request._replace(sheets={first: options.sheet}) for request in requests]
+def run(analysis: Analysis, options: argparse.Namespace) -> int:
+    requests = _requests(analysis, options)
+    check_target(options.output, [path for request in requests for path in request.files.values()])
     if len(requests) > 1 or getattr(options, "scheduler", None):
         return _run_many(requests, options)
-    outcome = answer(requests[0])
-    write_table(outcome.table, options.output, options.format)
-    for warning in outcome.warnings:
-        warn(warning)
-    return int(outcome.has_invalid_items)
+    reply = answer(requests[0])
+    _show(reply.table, reply.warnings, options)
+    return int(reply.has_invalid_items)
+
+
+def _requests(analysis: Analysis, options: argparse.Namespace) -> list[Request]:
+    """One for each store."""
+    command = analysis.command
+    assert command is not None
+    tables = [each.table for each in (*analysis.tables, *command.more_tables)]
+    files: dict[str, list[Path]] = {table: paths for table in tables if (paths := getattr(options, table))}
+    stores = len(files.get("history", [None]))
+    if stores > 1 and not command.many_stores:
+        raise XlinvError(f"xlinv {command.name} takes one history.")
+    if len(files.get("stock", range(stores))) != stores:
+        raise XlinvError("Give one --stock file for each --history file, in the same order.")
+    names = [analysis.name, *(other for flag, (other, _) in command.switches.items() if getattr(options, flag))]
+    return [
+        Request(
+            names[-1],
+            {table: paths[store if table in OF_A_STORE else -1] for table, paths in files.items()},
+            "; ".join(options.settings),
+            options.outputs,
+            {each.name: getattr(options, each.name) for each in analysis.options},
+            {tables[0]: options.sheet},
+        )
+        for store in range(stores)
+    ]
+
+
+def _show(table: Table, remarks: Sequence[Remark], options: argparse.Namespace) -> None:
+    """Errors and warnings before the table, so that they are the first thing read, and routine notes after it."""
+    for remark in remarks:
+        if remark.severity > Severity.NOTE:
+            warn(remark.text)
+    write_table(table, options.output, options.format)
+    for remark in remarks:
+        if remark.severity is Severity.NOTE:
+            warn(remark.text)
 
 
 def _run_many(requests: Sequence[Request], options: argparse.Namespace) -> int:
-    done: list[tuple[str, Outcome]] = []
+    done: list[tuple[str, Reply]] = []
+    remarks: list[Remark] = []
     results = batch.run(answer, requests, jobs=options.jobs, scheduler=options.scheduler)
     for request, result in zip(requests, results, strict=True):
-        for warning in [result.reason] if isinstance(result, batch.Failure) else result.warnings:
-            warn(f"{request.history or request.items}: {warning}")
-        if isinstance(result, Outcome):
-            done.append((str(request.history), result))
+        name = str(request.files.get("history") or request.files["items"])
+        if isinstance(result, Reply):
+            done.append((name, result))
+            remarks += [remark._replace(text=f"{name}: {remark.text}") for remark in result.warnings]
+        else:
+            warn(f"{name}: {result.reason}")
     if not done:
         return NOTHING_DONE
-    latest = max(outcome.order_date for _, outcome in done)
-    for name, outcome in done:
-        if "" < outcome.order_date < latest:
-            warn(f"{name}: Its order is for {outcome.order_date}, but another's is for {latest}. Is its history old?")
-    table = _stacked([(name, outcome.table) for name, outcome in done]) if len(requests) > 1 else done[0][1].table
-    write_table(table, options.output, options.format)
-    return int(len(done) < len(requests) or any(outcome.has_invalid_items for _, outcome in done))
+    latest = max(reply.order_date for _, reply in done)
+    for name, reply in done:
+        if "" < reply.order_date < latest:
+            warn(f"{name}: Its order is for {reply.order_date}, but another's is for {latest}. Is its history old?")
+    table = _stacked([(name, reply.table) for name, reply in done]) if len(requests) > 1 else done[0][1].table
+    _show(table, remarks, options)
+    return int(len(done) < len(requests) or any(reply.has_invalid_items for _, reply in done))
 
 
 def _stacked(tables: Sequence[tuple[str, Table]]) -> Table:

@@ -1,12 +1,14 @@
-"""The commands that read tables from files and print one, each declared by the tables that it takes."""
+"""The commands that read tables from files and print one. Each takes its arguments from its analysis."""
 
 from __future__ import annotations
 
 import argparse
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from xlinv.analyses.declaration import Analysis, Command
+from xlinv.analyses.registry import ANALYSES
 from xlinv.cli import parallel
 
 _FILE = "a .csv, .tsv, .xlsx, .xls, .xlsb or .ods file"
@@ -15,83 +17,51 @@ _HISTORY_SETTINGS = (
     "controls=[Promotion],[Season]; period=day|week|month; rows=lines|periods; date_order=dmy|mdy."
 )
 
-_OPTIONS: dict[str, dict[str, Any]] = {
-    "--items": {"type": Path, "metavar": "FILE", "help": "the items' own inputs, such as their unit costs, to join on"},
-    "--history": {"type": Path, "metavar": "FILE", "action": "append", "help": "the sales history"},
-    "--stock": {
-        "type": Path,
-        "metavar": "FILE",
-        "action": "append",
-        "help": "this morning's stock, a row for each lot",
-    },
-    "--days": {"metavar": "N", "help": "how many days to forecast; by default 14"},
-    "--together": {
-        "action": "store_true",
-        "help": "plan the items as a whole, with shared limits, suppliers and rivals",
-    },
-    "--totals": {"action": "store_true", "help": "with that, give the totals and what each shared limit costs instead"},
-}
-
-
-class _Command(NamedTuple):
-    name: str
-    help: str
-    description: str
-    example_setting: str
-    first: str
-    """The table that is named without an option: `items` or `history`."""
-    options: tuple[str, ...] = ()
-    required: tuple[str, ...] = ()
-    many_stores: bool = False
-    """Whether it takes several histories, and works on each alone."""
-
-
-_COMMANDS = (
-    _Command("solve", "find the best plan for each item in a file",
-             "Find the most profitable price, advertising spend and order cycle for each item in a file. With "
-             "--history, elasticities and today's price and demand come from the sales.",
-             "interest_rate=8%", "items", ("--history", "--together", "--totals")),
-    _Command("order", "find what to order today",
-             "Find today's order of each item, from its forecast, its stock and use-by dates, and its deliveries. "
-             "Several histories are several stores, each with its own --stock in the same order.",
-             '"lead_time=1 day"', "items", ("--history", "--stock"), many_stores=True),
-    _Command("sales", "show a sales history as it is understood",
-             "Give units and price for each item and period of a sales history, with a note on each doubt.",
-             "rows=lines", "history"),
-    _Command("fit", "estimate elasticities from sales history",
-             "Fit each item's demand curve to its sales. Saved as CSV, the result is ready for xlinv solve. Several "
-             "histories are several stores.",
-             "item=[Brand]", "history", ("--items",), many_stores=True),
-    _Command("forecast", "forecast each item's sales",
-             "Give each item's expected sales on the coming days, with the range that holds on eight days in ten.",
-             "controls=[Promotion]", "history", ("--days",)),
-    _Command("simulate", "simulate a year of daily orders",
-             "Find what a year of daily orders earns, wastes and misses when demand varies by chance.",
-             "choose_price=yes", "items", ("--history",)),
-    _Command("backtest", "order the last real days again",
-             "Order the last real days again, beside the habit of ordering the mean of the last four such weekdays.",
-             "days=112", "items", ("--history",), required=("--history",)),
-)  # fmt: skip
+# Each store has its own file of these tables. The others serve all stores.
+OF_A_STORE = ("history", "stock")
 
 
 def add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
-    for command in _COMMANDS:
-        is_history = command.first == "history"
-        epilog = _HISTORY_SETTINGS if is_history else None
-        parser = commands.add_parser(command.name, help=command.help, description=command.description, epilog=epilog)
-        count = "+" if is_history and command.many_stores else 1 if is_history else None
+    for analysis in ANALYSES.values():
+        if command := analysis.command:
+            epilog = _HISTORY_SETTINGS if analysis.tables[0].table == "history" else None
+            parser = commands.add_parser(
+                command.name, help=command.help, description=command.description, epilog=epilog
+            )
+            _add_arguments(parser, analysis, command)
+            _add_shared_options(parser, command.example_setting)
+            if command.many_stores:
+                parallel.add_options(parser)
+            parser.set_defaults(run=partial(_run, analysis))
+
+
+def _add_arguments(parser: argparse.ArgumentParser, analysis: Analysis, command: Command) -> None:
+    """The first table is named without a flag. Every table arrives as a list of files."""
+    first, *others = (*analysis.tables, *command.more_tables)
+    count = "+" if first.table in OF_A_STORE and command.many_stores else 1
+    parser.add_argument(
+        first.table, type=Path, metavar="ITEMS" if first.table == "items" else "FILE", nargs=count, help=_FILE
+    )
+    for each in others:
+        several: dict[str, Any] = {"action": "append"}
+        if each.table in OF_A_STORE and command.many_stores:
+            several = {"action": "extend", "nargs": "+"}
         parser.add_argument(
-            command.first, type=Path, metavar="FILE" if is_history else "ITEMS", nargs=count, help=_FILE
+            f"--{each.table}",
+            type=Path,
+            metavar="FILE",
+            required=not each.optional,
+            help=_as_help(each.help),
+            **several,
         )
-        for flag in command.options:
-            several = {"action": "extend", "nargs": "+"} if command.many_stores and "action" in _OPTIONS[flag] else {}
-            parser.add_argument(flag, required=flag in command.required, **_OPTIONS[flag] | several)
-        _add_shared_options(parser, command.example_setting)
-        if command.many_stores:
-            parallel.add_options(parser)
-        absent = {flag.removeprefix("--"): None for flag in _OPTIONS if flag not in command.options}
-        absent.pop(command.first, None)
-        parser.set_defaults(run=partial(_run, command), **absent)
+    for each in analysis.options:
+        parser.add_argument(f"--{each.name}", metavar="N", help=_as_help(each.help))
+    for flag, (_, purpose) in command.switches.items():
+        parser.add_argument(f"--{flag}", action="store_true", help=purpose)
+
+
+def _as_help(sentence: str) -> str:
+    return sentence[0].lower() + sentence[1:].replace("%", "%%")
 
 
 def _add_shared_options(parser: argparse.ArgumentParser, example_setting: str) -> None:
@@ -115,7 +85,7 @@ def _add_shared_options(parser: argparse.ArgumentParser, example_setting: str) -
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write the result to this file")
 
 
-def _run(command: _Command, options: argparse.Namespace) -> int:
+def _run(analysis: Analysis, options: argparse.Namespace) -> int:
     from xlinv.cli.stores import run
 
-    return run(command.name, command.first, options, many_stores=command.many_stores)
+    return run(analysis, options)

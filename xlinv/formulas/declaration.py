@@ -3,15 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from xlinv.analyses.declaration import Argument
 from xlinv.errors import XlinvError
 from xlinv.tables.text.values import Cell, CellError, Rows
-
-
-@dataclass(frozen=True)
-class Argument:
-    name: str
-    help: str
-    optional: bool = False
 
 
 @dataclass(frozen=True)

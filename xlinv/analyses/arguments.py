@@ -1,10 +1,13 @@
-"""The arguments of a formula other than its data: outputs, parameters and lists of numbers."""
+"""The arguments other than tables and settings, from cells or text: outputs, parameters and lists of numbers.
+
+The option `name` is read by `read_name`, which gives `None` for a blank.
+"""
 
 from collections.abc import Mapping, Sequence
 
 from xlinv.errors import InputError
 from xlinv.model.arrays import Floats
-from xlinv.model.inputs import Allowed, Input, Kind
+from xlinv.model.inputs import ANY, Allowed, Input, Kind
 from xlinv.model.outputs import OUTPUTS
 from xlinv.tables.layout.columns import read_numbers
 from xlinv.tables.layout.labels import INPUT_LABELS, Match, grid_input, output_name
@@ -14,6 +17,11 @@ from xlinv.tables.text.units import NO_UNIT, Unit
 from xlinv.tables.text.values import Cell, CellError, Rows, as_text, is_blank, quoted
 
 FORECAST_DAYS = Input("days", Kind.NUMBER, "How many days to forecast", Allowed(1, 3660, whole=True), 14, required=True)
+# Doubling or tripling an input is a fair question, but a change of 5 or 10 more likely lacks its percent sign.
+_CHANGE = Input(
+    "change", Kind.FRACTION, "A relative change", ANY, required=True, plausible=Allowed(high=5, below_high=True)
+)
+_POINTS = Input("points", Kind.NUMBER, "A number of moments", required=True)
 
 
 def given_table(rows: Rows | None, argument: str) -> Rows | None:
@@ -35,6 +43,17 @@ def read_days(rows: Rows | None) -> int:
     return int(days[0])
 
 
+def read_points(rows: Rows | None) -> float | None:
+    counts = read_values(listed, _POINTS, "points") if (listed := parse_list(rows)) else None
+    if counts is not None and counts.size > 1:
+        raise InputError("The argument points must be one number, such as 21.")
+    return None if counts is None else float(counts[0])
+
+
+def read_changes(rows: Rows | None) -> Floats | None:
+    return read_values(listed, _CHANGE, "changes") if (listed := parse_list(rows)) else None
+
+
 def read_texts(rows: Rows | None, argument: str) -> list[str]:
     entries = parse_list(rows)
     for entry in entries:
@@ -50,17 +69,21 @@ def _one_text(rows: Rows | None, argument: str, example: str) -> str:
     return texts[0]
 
 
-def read_outputs(rows: Rows | None) -> list[str]:
-    """The outputs that were asked for, each once. None were if the argument is blank."""
-    return list(dict.fromkeys(output_name(text) for text in read_texts(rows, "outputs")))
+def read_outputs(rows: Rows | None) -> list[str] | None:
+    """The outputs that were asked for, each once."""
+    return list(dict.fromkeys(output_name(text) for text in read_texts(rows, "outputs"))) or None
 
 
-def read_output(rows: Rows | None, known: Mapping[str, object] = OUTPUTS) -> str:
+def read_output(rows: Rows | None) -> str | None:
+    return one_output(rows) if parse_list(rows) else None
+
+
+def one_output(rows: Rows | None, known: Mapping[str, object] = OUTPUTS) -> str:
     return output_name(_one_text(rows, "output", "profit"), known)
 
 
-def read_parameters(rows: Rows | None) -> list[str]:
-    return [INPUT_LABELS.name(text).input.name for text in read_texts(rows, "parameters")]
+def read_parameters(rows: Rows | None) -> list[str] | None:
+    return [INPUT_LABELS.name(text).input.name for text in read_texts(rows, "parameters")] or None
 
 
 def read_parameter(rows: Rows | None, argument: str) -> Match:

@@ -1,6 +1,6 @@
-"""Python's arguments as the tables of a call, and columns as its result."""
+"""An analysis as a Python function: arguments to a `Dataset`, and the `Outcome` to a `Result`."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 from math import prod
@@ -9,20 +9,19 @@ from typing import Any, Protocol
 import numpy as np
 
 from xlinv.analyses.dataset import Dataset
+from xlinv.analyses.outcome import Outcome, run
+from xlinv.analyses.registry import ANALYSES
+from xlinv.analyses.views import VIEW_SETTINGS
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column
 from xlinv.model.inputs import LIST_KINDS
 from xlinv.model.items import Items
-from xlinv.model.outputs import DEFAULT_OUTPUTS, OUTPUTS
 from xlinv.result import Result
-from xlinv.tables.items.ranges import read_columns
 from xlinv.tables.items.schemas import PLAN, SETTING_LABELS
-from xlinv.tables.items.settings import Pairs, as_typed, keyword_settings
+from xlinv.tables.items.settings import as_typed
 from xlinv.tables.layout.header import Heading
-from xlinv.tables.layout.labels import output_name
-from xlinv.tables.layout.schema import Schema
 from xlinv.tables.sales.labels import HISTORY_LABELS
-from xlinv.tables.source import ColumnSource
+from xlinv.tables.source import ColumnSource, TableSource
 
 Shape = tuple[int, ...]
 Names = str | Iterable[str]
@@ -34,20 +33,55 @@ class Columns(Protocol):
     def items(self) -> Iterable[tuple[Any, Any]]: ...
 
 
-def read_items(data: Columns | None, inputs: Mapping[str, Any], schema: Schema = PLAN) -> tuple[Items, Shape]:
-    """The items in the order of `numpy.ravel`, and the shape that they broadcast to."""
-    columns, inputs, shape = _broadcast(data, inputs)
-    return read_columns(columns, keyword_settings(inputs), schema).items, shape
+# Settings that list names, and so are no value for each item.
+_LISTS_OF_NAMES = frozenset({"ignore", "controls", *(declared.name for declared in VIEW_SETTINGS)})
 
 
-def shop_call(
-    data: Columns | None, history: Columns | None, stock: Columns | None, inputs: Mapping[str, Any]
-) -> tuple[Dataset, Shape]:
-    columns, inputs, shape = _broadcast(with_index(data), inputs)
-    if not prod(shape):
-        raise InputError("The data has no items.")
-    tables = given(with_index(history), "history"), given(with_index(stock), "stock")
-    return Dataset(as_pairs(inputs), ColumnSource(columns), *tables), shape
+def analyse(name: str, keywords: Mapping[str, Any], **arguments: Any) -> Result:
+    """Run an analysis. `arguments` are its tables, options and `outputs` by their names; `keywords` its settings."""
+    analysis = ANALYSES[name]
+    given = {each.table: arguments.get(each.name) for each in analysis.tables}
+    if "history" in given:
+        given = {table: with_index(columns) for table, columns in given.items()}
+    tables = {each.table: _source(given[each.table], each.name) for each in analysis.tables}
+    shape: Shape | None = None
+    if analysis.tables[0].table == "items":
+        tables["items"], keywords, shape = _broadcast(tables["items"], keywords)
+        if "history" in tables and not prod(shape):
+            raise InputError("The data has no items.")
+    else:
+        tables["history"] = tables["history"] or ColumnSource([])
+    options = {each.name: arguments.pop(each.name, None) for each in analysis.options}
+    outputs = None if arguments.get("outputs") is None else [as_list(arguments["outputs"])]
+    outcome = run(analysis, _dataset(keywords, tables), outputs, options)
+    if name == "fit" and "item" not in outcome.findings.names:
+        return _result(outcome, ())  # The history of one item, which has no name.
+    return _result(outcome, shape if analysis.keeps_shape and outcome.view.keeps_rows else None)
+
+
+def read_items(data: Columns | None, inputs: Mapping[str, Any]) -> Items:
+    """The items of a plan, in the order of `numpy.ravel`."""
+    items, inputs, _ = _broadcast(_source(data, "data"), inputs)
+    return _dataset(inputs, {"items": items}).read_items(PLAN).items
+
+
+def _dataset(keywords: Mapping[str, Any], tables: Mapping[str, TableSource | None]) -> Dataset:
+    settings = [(Heading(label), value) for label, value in keywords.items() if value is not None]
+    return Dataset(settings, {name: table for name, table in tables.items() if table is not None})
+
+
+def _result(outcome: Outcome, shape: Shape | None) -> Result:
+    """The outputs that were asked for as keys, and the others on request. Without a `shape`, each is a flat column."""
+
+    def output(name: str) -> Any:
+        return _shaped(outcome.column(name), shape)
+
+    names, shown = outcome.findings.names, outcome.view.columns
+    return Result(
+        {name: output(name) for name in shown if name in names},
+        {name: partial(output, name) for name in names if name not in shown}
+        | {"warnings": lambda: [remark.text for remark in outcome.warnings]},
+    )
 
 
 def with_index(table: Any) -> Any:
@@ -74,19 +108,15 @@ def _kind_of_key(label: object) -> str | None:
     return match.input.name if match and match.input.name in ("item", "date") else None
 
 
-def given(table: Columns | None, argument: str) -> ColumnSource | None:
+def _source(table: Columns | None, argument: str) -> ColumnSource | None:
     if table is not None and not hasattr(table, "items"):
         kind = type(table).__name__
         raise InputError(f"The {argument} is a {kind}; it must be a mapping of columns or a data frame.")
     return None if table is None else ColumnSource(list(table.items()))
 
 
-def as_pairs(keywords: Mapping[str, Any]) -> Pairs:
-    return [(Heading(label), value) for label, value in keywords.items() if value is not None]
-
-
-def _broadcast(data: Columns | None, inputs: Mapping[str, Any]) -> tuple[list[tuple[Any, Any]], dict[str, Any], Shape]:
-    table = given(data, "data")
+def _broadcast(table: ColumnSource | None, inputs: Mapping[str, Any]) -> tuple[ColumnSource, dict[str, Any], Shape]:
+    """The data and the keywords with one dimension at most, and the shape that they broadcast to."""
     inputs = {label: _whole(label, value) for label, value in inputs.items()}
     columns = [] if table is None else _not_replaced(table.columns, inputs)
     if "history" in inputs:
@@ -100,8 +130,10 @@ def _broadcast(data: Columns | None, inputs: Mapping[str, Any]) -> tuple[list[tu
         raise InputError(f"These shapes can't be broadcast together: {listed}.") from None
     if len(shape) > 1:
         columns = [(label, _flattened(value, shape)) for label, value in columns]
-        inputs = {label: _flattened(value, shape) for label, value in inputs.items()}
-    return columns, inputs, shape
+        inputs = {
+            label: value if label in _LISTS_OF_NAMES else _flattened(value, shape) for label, value in inputs.items()
+        }
+    return ColumnSource(columns), inputs, shape
 
 
 def _whole(label: str, value: Any) -> Any:
@@ -131,7 +163,7 @@ def _input_named(label: object) -> str | None:
 
 
 def _shape_of(label: object, value: Any) -> Shape:
-    if label in ("ignore", "controls"):  # a list of columns, not a value for each item
+    if label in _LISTS_OF_NAMES:
         return ()
     try:
         return tuple(np.shape(value))
@@ -151,24 +183,7 @@ def as_list(names: Names) -> list[str]:
     return [name.strip() for name in names.split(",") if name.strip()] if isinstance(names, str) else list(names)
 
 
-def output_names(
-    asked: Names | None, default: Sequence[str] = DEFAULT_OUTPUTS, known: Mapping[str, object] = OUTPUTS
-) -> Sequence[str]:
-    return default if asked is None else [output_name(name, known) for name in as_list(asked)]
-
-
-def result_of(column: Callable[[str], Column], known: Iterable[str], shown: Sequence[str], shape: Shape) -> Result:
-    """The outputs that are `shown` as keys, and the others on request."""
-
-    def output(name: str) -> Any:
-        return shaped(column(name), shape)
-
-    names = list(known)
-    return Result(
-        {name: output(name) for name in shown if name in names},
-        {name: partial(output, name) for name in names if name not in shown},
-    )
-
-
-def shaped(column: Column, shape: Shape) -> Any:
+def _shaped(column: Column, shape: Shape | None) -> Any:
+    if shape is None:
+        return column
     return column.reshape(shape) if shape else column[0] if column.dtype.kind == "M" else column.item()

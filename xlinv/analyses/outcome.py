@@ -1,0 +1,91 @@
+"""An analysis, run: the table that was asked for, and what to warn of. Every way in shows one of these."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from xlinv.analyses.dataset import Dataset
+from xlinv.analyses.declaration import Analysis
+from xlinv.analyses.findings import VERDICT, Findings
+from xlinv.analyses.remarks import Remark, on_items, on_reading, with_remarks
+from xlinv.analyses.views import View, read_view
+from xlinv.model.arrays import Column, Index, Table
+from xlinv.tables.text.values import Rows
+
+
+@dataclass
+class Outcome:
+    dataset: Dataset
+    findings: Findings
+    view: View
+    keeps_shape: bool
+    """Whether the findings have a row for each item of the data, in its order."""
+
+    @cached_property
+    def table(self) -> Table:
+        """Items with no names get blank ones if `item` was asked for, so that no column moves."""
+        names = [name for name in self.view.columns if name in self.findings.names]
+        table = {name: self.column(name) for name in names}
+        if self.view.were_asked_for and "item" in self.view.columns and "item" not in table:
+            table["item"] = np.full(self.column("status").size, "", dtype=object)
+        return {name: table[name] for name in self.view.columns if name in table}
+
+    def column(self, name: str) -> Column:
+        """Any column, shown or not, with the rows of the view."""
+        if name in ("message", "note", "severity") and self.remarks:
+            return self._remarked[name]
+        return self._found(name)[self._rows]
+
+    @cached_property
+    def remarks(self) -> list[Remark]:
+        """On how the tables were read. They concern no one item."""
+        return on_reading(self.dataset, self.findings.unlisted)
+
+    @cached_property
+    def warnings(self) -> list[Remark]:
+        """All that a reader of the table could miss, the gravest first."""
+        listed = self.dataset.items.layout if self.dataset.items and self.keeps_shape else None
+        rows = listed.rows if listed and not listed.is_block else ()
+        are_shown = not {"message", "note"}.isdisjoint(self.view.columns)
+        found = [*on_items(self._verdicts(*VERDICT), rows, are_shown=are_shown), *self.remarks]
+        return sorted(found, key=lambda remark: (-remark.severity, remark not in self.remarks))
+
+    @cached_property
+    def invalid_items(self) -> int:
+        return int(np.count_nonzero(self._verdicts("status")["status"] == "invalid"))
+
+    def _found(self, name: str) -> Column:
+        return self.findings.column(name, self.view.needed)
+
+    def _verdicts(self, *names: str) -> Table:
+        if self.findings.verdicts:
+            return self.findings.verdicts()
+        return {name: self._found(name) for name in names if name in self.findings.names}
+
+    @cached_property
+    def _rows(self) -> Index | slice:
+        if self.view.keeps_rows:
+            return slice(None)
+        wanted = (self.findings.names[0], *self.view.sort_by, "status", "severity")
+        return self.view.rows({name: self._found(name) for name in wanted if name in self.findings.names})
+
+    @cached_property
+    def _remarked(self) -> Table:
+        names = (name for name in ("message", "note", "severity") if name in self.findings.names)
+        return with_remarks({name: self._found(name)[self._rows] for name in names}, self.remarks)
+
+
+def run(
+    analysis: Analysis, dataset: Dataset, outputs: Rows | None = None, options: Mapping[str, Any] | None = None
+) -> Outcome:
+    """`outputs` asks for a view of the result. Without it, the settings may."""
+    # Declared outputs are checked first, so that a slip in a name costs no waiting.
+    asked = dataset.view_request(outputs)
+    view = analysis.outputs and read_view(asked, analysis.outputs, analysis.by_default)
+    findings = analysis.compute(dataset, **options or {})
+    usual = [name for name in findings.names if name not in findings.on_request]
+    view = view or read_view(asked, dict.fromkeys(findings.names), usual)
+    return Outcome(dataset, findings, view, analysis.keeps_shape)

@@ -1,0 +1,93 @@
+"""What to tell the user beside a result: how the tables were read, and the items' messages that could be missed."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from xlinv.analyses.dataset import Dataset
+from xlinv.model.arrays import Table
+from xlinv.model.messages import SEVERITY_NAMES, Severity
+from xlinv.tables.items.reader import Reading
+from xlinv.tables.layout.header import Layout
+from xlinv.tables.text.values import as_text, quoted
+from xlinv.wording import LONGEST_MESSAGE, brief, counted, listed
+
+# How many different messages of each severity are given in full. More would scroll the gravest off the screen.
+_MOST_SHOWN = {Severity.ERROR: 5, Severity.WARNING: 20, Severity.NOTE: 5}
+_MOST_COLUMNS = 20
+
+
+class Remark(NamedTuple):
+    severity: Severity
+    text: str
+
+
+def on_reading(dataset: Dataset, unlisted: Sequence[object]) -> list[Remark]:
+    """What of the tables and settings was not used, in case it should have been."""
+    texts = [text for table in dataset.tables.values() if table.layout for text in _skipped_rows(table.layout)]
+    if dataset.listed is not None:
+        texts += _unused(dataset, dataset.listed)
+    if unlisted:
+        names = listed([quoted(name) for name in unlisted])
+        texts.append(f"The history has {counted(len(unlisted), 'item')} that the list lacks: {names}.")
+    return [Remark(Severity.NOTE, text) for text in texts]
+
+
+def _skipped_rows(layout: Layout) -> Iterator[str]:
+    for what in ("a total", "a note"):
+        if rows := [str(row + 1) for row, kind in layout.skipped.items() if kind == what]:
+            yield f"Left out {'row' if len(rows) == 1 else 'rows'} {listed(rows)} as {what}."
+
+
+def _unused(dataset: Dataset, reading: Reading) -> Iterator[str]:
+    table, matching = dataset.items, reading.reader.matching
+    # A label in another language resembles no input, so only its user can tell that it should have been read.
+    if table and matching.unknown and not (table.layout and table.layout.is_block):
+        explained = {*matching.of_other_formulas, *(suspect.column for suspect in matching.suspects)}
+        if labels := [quoted(table.labels[at]) for at in matching.unknown if at not in explained and table.labels[at]]:
+            yield f"Columns not read: {listed(labels, _MOST_COLUMNS)}."
+    typed = {heading.label for heading, _ in dataset.settings}
+    idle = [one.source.label for one in reading.reads if one.used is not None and not one.used.any()]
+    for label in (label for label in idle if label in typed):
+        yield f"The setting {label} was not used, as every item has a value of its own."
+
+
+def with_remarks(table: Table, remarks: Sequence[Remark]) -> Table:
+    """A result in cells has no other place for remarks than its messages, so each joins the first that has room."""
+    table = {name: column.copy() for name, column in table.items()}
+    texts = table.get("message", table.get("note"))
+    for remark in remarks if texts is not None and texts.size else ():
+        assert texts is not None
+        room = LONGEST_MESSAGE - len(remark.text)
+        row = next((row for row, text in enumerate(texts) if not text or len(text) < room), 0)
+        texts[row] = brief(f"{texts[row]} {remark.text}".strip())
+        if "severity" in table and not table["severity"][row]:
+            table["severity"][row] = SEVERITY_NAMES[remark.severity]
+    return table
+
+
+def on_items(verdicts: Table, rows: Sequence[int], *, are_shown: bool) -> Iterator[Remark]:
+    """Errors and warnings, and the notes too unless the messages are shown. `rows` are the items' in their table."""
+    is_invalid, messages = verdicts["status"] == "invalid", verdicts["message"]
+    if invalid := np.count_nonzero(is_invalid):
+        count = is_invalid.size
+        yield Remark(Severity.ERROR, f"{invalid:,} of {count:,} {'item is' if count == 1 else 'items are'} invalid.")
+    named = verdicts.get("severity", np.where(messages == "", "", "note"))
+    for severity, most in _MOST_SHOWN.items():
+        if severity is Severity.NOTE and are_shown:
+            continue
+        places = np.flatnonzero(np.where(is_invalid, severity is Severity.ERROR, named == SEVERITY_NAMES[severity]))
+        # An invalid item needs mending before one that has no plan for another reason.
+        places = places[np.argsort(~is_invalid[places], kind="stable")].tolist()
+        counts, first = Counter(messages[places].tolist()), {messages[at]: at for at in reversed(places)}
+        for message, count in list(counts.items())[:most]:
+            at = first[message]
+            name = as_text(verdicts["item"][at]) if "item" in verdicts else ""
+            place = f"Row {rows[at] + 1}" if rows and (is_invalid[at] or not name) else name
+            place += f" and {count - 1:,} more" if count > 1 and place else ""
+            yield Remark(severity, f"{place}: {message}" if place else message)
+        if len(counts) > most:
+            others = counted(len(counts) - most, f"other {SEVERITY_NAMES[severity]}")
+            yield Remark(severity, f"The output named message has {others}.")
