@@ -1,4 +1,4 @@
-"""The tables of one call, and which of its settings each is read with."""
+"""The tables of one analysis, and which of its settings each is read with."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -206,7 +206,7 @@ def _suggest_names(items: Items, sold: Column | None) -> None:
         unsold, unlisted = np.flatnonzero(positions(items.names, sold) < 0), sold[positions(sold, items.names) < 0]
         for row, at in zip(unsold, closest(items.names[unsold].tolist(), unlisted), strict=True):
             if at >= 0:
-                items.notes.add(np.array([row]), f"Is it the history's {quoted(unlisted[at])}?")
+                items.notes.warn(np.array([row]), "similar_name", f"Is it the history's {quoted(unlisted[at])}?")
 
 
 def _item_input(pair: tuple[Heading, Any]) -> str:

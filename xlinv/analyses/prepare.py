@@ -1,4 +1,4 @@
-"""The results that rest on a sales history, from the tables of a call. Cells, files and Python all come here."""
+"""The tables of a dataset, read and joined: the items with what their history and their stock say of them."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -17,10 +17,9 @@ from xlinv.errors import InputError
 from xlinv.model.arrays import Index, Table
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
-from xlinv.model.messages import Messages
+from xlinv.model.messages import Code, Messages, Severity
 from xlinv.ordering.inputs import BACKTEST_DAYS
 from xlinv.ordering.lots import Lots
-from xlinv.tables.items.reader import Reading
 from xlinv.tables.items.schemas import ANY_ITEMS, SETTING_LABELS, SHOP
 from xlinv.tables.layout.schema import Schema
 from xlinv.tables.stock import read_lots
@@ -35,7 +34,6 @@ class PreparedItems(NamedTuple):
     """The items of a list, with what their history and stock say of them."""
 
     items: Items
-    reading: Reading
     unlisted: tuple[object, ...] = ()
     """The history's items that the list lacks."""
     panel: SalesPanel | None = None
@@ -49,7 +47,7 @@ def history_alone(dataset: Dataset) -> History:
         return dataset.sales
     notes = Messages()
     notes.extend(dataset.sales.notes)
-    notes.add(np.arange(dataset.sales.count), f"Not used here: {listed(unused, most=3)}.")
+    notes.note(np.arange(dataset.sales.count), Code.NOT_USED, f"Not used here: {listed(unused, most=3)}.")
     return replace(dataset.sales, notes=notes)
 
 
@@ -63,11 +61,11 @@ def fit_table(dataset: Dataset) -> Table:
 def items_to_plan(dataset: Dataset, schema: Schema) -> PreparedItems:
     reading = dataset.read_items(schema)
     if dataset.history is None:
-        return PreparedItems(reading.items, reading)
+        return PreparedItems(reading.items)
     history, sold = dataset.with_rivals(reading), _rows_in_history(dataset, reading.items)
     joined = join(reading, fit_history(history), JoinIndex(np.arange(sold.size), sold))
     joined.items.notes.extend(repeated_names(joined.items.names, "It is listed twice, and each row has all its sales."))
-    return PreparedItems(ready_to_plan(joined, history.names), reading, _unlisted(history, sold))
+    return PreparedItems(ready_to_plan(joined, history.names), _unlisted(history, sold))
 
 
 def items_to_order(dataset: Dataset, *, in_the_past: bool = False) -> PreparedItems:
@@ -78,21 +76,23 @@ def items_to_order(dataset: Dataset, *, in_the_past: bool = False) -> PreparedIt
     if dataset.history is not None:
         history, sold = dataset.sales, _rows_in_history(dataset, items)
         panel, unlisted = build_panel(history), _unlisted(history, sold)
-        chooses_price = bool((items.values.get("choose_price", np.zeros(1)) == 1).any())
+        chooses_price = bool((items.column("choose_price") == 1).any())
         wanted = _FOR_A_PRICE if chooses_price else _FOR_AN_ORDER
         if chooses_price or _lacks(items, wanted):
             fit = fit_history(_before_the_test(history, panel, items)) if in_the_past else fit_history(history, panel)
             items = join(reading, fit, JoinIndex(np.arange(sold.size), sold), wanted).items
-        items.notes.add(sold < 0, not_in_history(bool((sold >= 0).any()), history.names))
+        items.notes.note(sold < 0, "not_in_history", not_in_history(bool((sold >= 0).any()), history.names))
         panel = panel.take(sold)
     elif in_the_past:
         raise InputError("A backtest needs a history.")
     if dataset.history is not None or dataset.stock is not None:
         items.faults.extend(
-            repeated_names(items.names, "It is listed twice, so it would be ordered twice. Keep one row.")
+            repeated_names(
+                items.names, "It is listed twice, so it would be ordered twice. Keep one row.", Severity.ERROR
+            )
         )
     stock = dataset.read_stock()
-    return PreparedItems(items, reading, unlisted, panel, read_lots(stock, items) if stock else None)
+    return PreparedItems(items, unlisted, panel, read_lots(stock, items) if stock else None)
 
 
 def _rows_in_history(dataset: Dataset, items: Items) -> Index:
@@ -104,11 +104,11 @@ def _unlisted(history: History, sold: Index) -> tuple[object, ...]:
 
 
 def _lacks(items: Items, names: frozenset[str]) -> bool:
-    return any(name not in items.values or np.isnan(items.values[name]).any() for name in names & INPUTS.keys())
+    return any(np.isnan(items.column(name)).any() for name in names & INPUTS.keys())
 
 
 def _before_the_test(history: History, panel: SalesPanel, items: Items) -> History:
-    days = np.fmax.reduce(items.values.get(BACKTEST_DAYS.name, np.full(1, np.nan)))
+    days = np.fmax.reduce(items.column(BACKTEST_DAYS.name))
     tested = BACKTEST_DAYS.default if not days >= 1 else min(days, panel.past)
     if history.day is None or not panel.past:
         return history

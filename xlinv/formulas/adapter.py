@@ -27,7 +27,7 @@ def answer(analysis: Analysis, *arguments: Rows | None) -> Answer:
 
 
 def _rows(outcome: Outcome, height: int) -> list[list[Cell]]:
-    """A block beside a block, and each item in the row that it has among the `height` of its data, where that can be."""
+    """Where the result keeps the shape of its data: a block, or each item in the row that it has among `height`."""
     table, source = _with_blanks(outcome), outcome.dataset.items
     if not (outcome.keeps_shape and outcome.view.keeps_rows and source and source.layout):
         return _filled(table_rows(table), *outcome.findings.least_size)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlinv.analyses.arguments import one_output
 from xlinv.errors import InputError, XlinvError
-from xlinv.formulas.arguments import read_output
 from xlinv.formulas.declaration import Answer, Call
 from xlinv.model.outputs import Status
 from xlinv.planning.diagnostics.exceptions import PLAN_OUTPUTS, Review
@@ -75,7 +75,7 @@ def _line(rows: Rows | None, argument: str) -> Sequence[Cell]:
 
 @lru_cache(256)
 def _output(rows: Rows) -> str:
-    name = read_output(rows, PLAN_OUTPUTS)
+    name = one_output(rows, PLAN_OUTPUTS)
     if name == "attention_rank":
         raise InputError("A rank needs the other items too. Ask INV_OPTIMIZE for it.")
     return name

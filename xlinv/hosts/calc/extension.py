@@ -6,8 +6,9 @@ import zipfile
 from importlib import resources
 from xml.sax.saxutils import escape, quoteattr
 
+from xlinv.analyses.declaration import Argument
 from xlinv.formulas import FORMULAS
-from xlinv.formulas.declaration import Argument, Formula
+from xlinv.formulas.declaration import Formula
 from xlinv.hosts.builds import PYTHON_OPTIONS, Build, packaged
 
 FILE_NAME = "xlinv.oxt"

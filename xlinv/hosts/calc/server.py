@@ -14,8 +14,8 @@ from datetime import date
 from itertools import groupby
 from typing import Any
 
+from xlinv.analyses.declaration import Argument
 from xlinv.formulas import FORMULAS
-from xlinv.formulas.declaration import Argument
 from xlinv.hosts.calc.inside.xlinv_cells import error_code, error_value
 from xlinv.hosts.calc.inside.xlinv_child import packed, receive, send
 from xlinv.hosts.calls import call, serial
