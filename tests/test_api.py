@@ -12,6 +12,7 @@ import pytest
 
 import xlinv
 from tests.reference import BAKERY, PLANS
+from xlinv import api
 
 BEST = PLANS["bakery"]["outputs"]
 
@@ -110,6 +111,17 @@ def test_the_default_method_imports_neither_cvxpy_nor_scipy():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "numpy" in loaded
     assert not {"cvxpy", "scipy", "pandas", "xlwings", "openpyxl"} & set(loaded)
+
+
+@pytest.mark.parametrize("name", sorted(set(api.__all__) - {"Result"}))
+def test_each_function_has_an_example_that_runs_as_printed(name):
+    function, runner = getattr(api, name), doctest.DocTestRunner()
+    names = dict(vars(api))
+    for text in (sys.modules[function.__module__].__doc__, function.__doc__):
+        example = doctest.DocTestParser().get_doctest(text, names, name, None, 0)
+        failed, attempted = runner.run(example, clear_globs=False)
+        names = example.globs
+    assert (failed, attempted > 0) == (0, True)
 
 
 def test_the_manuals_examples_run_as_printed():

@@ -10,7 +10,7 @@ import numpy as np
 from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.declaration import Analysis
 from xlinv.analyses.findings import VERDICT, Findings
-from xlinv.analyses.remarks import Remark, on_items, on_reading, with_remarks
+from xlinv.analyses.remarks import Remark, on_items, on_reading, on_skipped_rows, with_remarks
 from xlinv.analyses.views import View, read_view
 from xlinv.model.arrays import Column, Index, Table
 from xlinv.tables.text.values import Rows
@@ -50,8 +50,8 @@ class Outcome:
         listed = self.dataset.items.layout if self.dataset.items and self.keeps_shape else None
         rows = listed.rows if listed and not listed.is_block else ()
         are_shown = not {"message", "note"}.isdisjoint(self.view.columns)
-        found = [*on_items(self._verdicts(*VERDICT), rows, are_shown=are_shown), *self.remarks]
-        return sorted(found, key=lambda remark: (-remark.severity, remark not in self.remarks))
+        of_items = on_items(self._verdicts(*VERDICT), rows, are_shown=are_shown)
+        return sorted([*on_skipped_rows(self.dataset), *self.remarks, *of_items], key=lambda remark: -remark.severity)
 
     @cached_property
     def invalid_items(self) -> int:

@@ -10,7 +10,6 @@ from xlinv.analyses.dataset import Dataset
 from xlinv.model.arrays import Table
 from xlinv.model.messages import SEVERITY_NAMES, Severity
 from xlinv.tables.items.reader import Reading
-from xlinv.tables.layout.header import Layout
 from xlinv.tables.text.values import as_text, quoted
 from xlinv.wording import LONGEST_MESSAGE, brief, counted, listed
 
@@ -26,19 +25,19 @@ class Remark(NamedTuple):
 
 def on_reading(dataset: Dataset, unlisted: Sequence[object]) -> list[Remark]:
     """What of the tables and settings was not used, in case it should have been."""
-    texts = [text for table in dataset.tables.values() if table.layout for text in _skipped_rows(table.layout)]
-    if dataset.listed is not None:
-        texts += _unused(dataset, dataset.listed)
+    texts = [] if dataset.listed is None else list(_unused(dataset, dataset.listed))
     if unlisted:
         names = listed([quoted(name) for name in unlisted])
         texts.append(f"The history has {counted(len(unlisted), 'item')} that the list lacks: {names}.")
     return [Remark(Severity.NOTE, text) for text in texts]
 
 
-def _skipped_rows(layout: Layout) -> Iterator[str]:
-    for what in ("a total", "a note"):
-        if rows := [str(row + 1) for row, kind in layout.skipped.items() if kind == what]:
-            yield f"Left out {'row' if len(rows) == 1 else 'rows'} {listed(rows)} as {what}."
+def on_skipped_rows(dataset: Dataset) -> Iterator[Remark]:
+    """The rows of a file that were left out, in case one was an item after all. In a sheet, INV_CHECK names them."""
+    for layout in (table.layout for table in dataset.tables.values() if table.layout):
+        for what in ("a total", "a note"):
+            if rows := [str(row + 1) for row, kind in layout.skipped.items() if kind == what]:
+                yield Remark(Severity.NOTE, f"Left out {'row' if len(rows) == 1 else 'rows'} {listed(rows)} as {what}.")
 
 
 def _unused(dataset: Dataset, reading: Reading) -> Iterator[str]:
