@@ -57,7 +57,7 @@ def test_a_plan_warns_of_a_shelf_life_in_german_and_its_remedy_works():
     [
         ({"Haltbarkeit": [3, None]}, [Severity.WARNING, 0]),
         ({"Haltbarkeit": [3, 3], "Shelf life (days)": [3, 3]}, [0, 0]),
-        ({"Lieferzeit": [2, 2], "Bezeichnung": ["Brot", "Zopf"]}, [0, 0]),
+        ({"Lagerbestand": [2, 2], "Bezeichnung": ["Brot", "Zopf"]}, [0, 0]),
     ],
 )
 def test_only_an_unread_figure_that_the_plan_could_use_is_a_warning(columns, severity):

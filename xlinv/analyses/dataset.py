@@ -25,9 +25,8 @@ from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.labels import Vocabulary
 from xlinv.tables.layout.schema import Schema
 from xlinv.tables.layout.settings import Setting, parse_list, setting_pairs
-from xlinv.tables.other_labels import with_other_labels
 from xlinv.tables.sales.labels import HISTORY_LABELS, HISTORY_SETTINGS
-from xlinv.tables.source import ColumnSource, RowSource, TableSource
+from xlinv.tables.source import ColumnSource, RowSource, TableSource, with_further_labels
 from xlinv.tables.stock import read_stock
 from xlinv.tables.text.numbers import looks_numeric
 from xlinv.tables.text.values import Rows, as_text, is_blank, quoted
@@ -96,7 +95,7 @@ class Dataset:
         """The items. They and `sales` are then named by the same column, and have their prices on one basis."""
         table, settings = self.items or ColumnSource([(ITEM.name, [])]), self._routed["items"]
         if self.history is not None or schema is SHOP:
-            settings = list(with_other_labels(table, schema, settings))
+            settings = list(with_further_labels(table, schema, settings))
         if self.history is not None and self.sales.prices_include_tax and INCLUDED not in map(_item_input, settings):
             settings = [*settings, (Heading(INCLUDED), "yes")]
         reading = table.items(settings, schema, spare)

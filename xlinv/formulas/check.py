@@ -15,8 +15,7 @@ from xlinv.model.outputs import Status
 from xlinv.planning.diagnostics.check import findings
 from xlinv.planning.optimize import best_plans
 from xlinv.planning.studies.scenarios import by_auto
-from xlinv.tables.items.ranges import Range, read_range
-from xlinv.tables.items.reader import Read
+from xlinv.tables.items.reader import Range, Read, read_range
 from xlinv.tables.items.settings import read_settings
 from xlinv.tables.layout.schema import Source
 from xlinv.tables.text.terms import list_text

@@ -8,7 +8,7 @@ from xlinv.formulas.declaration import Answer
 from xlinv.model.arrays import Floats
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.planning.studies import sensitivity as varying
-from xlinv.tables.items.ranges import Range, read_range
+from xlinv.tables.items.reader import Range, read_range
 from xlinv.tables.items.settings import read_settings
 from xlinv.tables.layout.labels import Match
 from xlinv.tables.layout.settings import parse_list

@@ -9,18 +9,18 @@ import numpy as np
 
 from xlinv.demand.history import History
 from xlinv.model.arrays import Column
-from xlinv.tables.items.ranges import read_columns, read_range
-from xlinv.tables.items.reader import Reading
-from xlinv.tables.items.schemas import LOT_SETTING_LABELS, LOTS, SETTING_LABELS
+from xlinv.tables.items.reader import Reading, read_columns, read_range
+from xlinv.tables.items.schemas import FURTHER_ITEM_LABELS, FURTHER_LOT_LABELS, LOT_SETTING_LABELS, LOTS, SETTING_LABELS
 from xlinv.tables.items.settings import Pairs, keyword_settings
+from xlinv.tables.items.tax import INCLUDED
 from xlinv.tables.layout.header import Heading, Layout, best_row, recogniser
 from xlinv.tables.layout.labels import Vocabulary, normalise
 from xlinv.tables.layout.schema import Schema
-from xlinv.tables.layout.settings import settings_from
+from xlinv.tables.layout.settings import Setting, settings_from
 from xlinv.tables.sales.detect import find_history, read_history, read_history_columns
-from xlinv.tables.sales.labels import HISTORY_SETTINGS
+from xlinv.tables.sales.labels import HISTORY_SETTINGS, WITH_TAX
 from xlinv.tables.text.arrays import as_cells
-from xlinv.tables.text.values import Rows, as_text
+from xlinv.tables.text.values import Rows, as_text, is_blank
 
 _LABELS_WITHIN = 60
 
@@ -111,6 +111,32 @@ class ColumnSource:
 
     def locate_history(self, settings: Pairs) -> None:
         """Columns come with their labels."""
+
+
+def with_further_labels(table: TableSource, schema: Schema, settings: Pairs) -> Pairs:
+    """The settings, and one more for each column of items or lots that only a language of `tables.vocabulary` names.
+
+    Such a column is read beside a history or in an order, for an input that has no other column or setting. Released
+    plans of a list alone were made without it, and their figures must not move, so there it gets a warning instead.
+    """
+    others = FURTHER_LOT_LABELS if schema is LOTS else FURTHER_ITEM_LABELS
+    stated = {
+        match.input.name: Setting(heading.label, value)
+        for heading, value in settings
+        if not is_blank(value) and (match := schema.labels.match(*heading) or SETTING_LABELS.match(*heading))
+    }
+    spoken_for = {column.casefold() for setting in stated.values() for column in setting.columns}
+    labels = [label for label in table.header(schema.labels, others) if label.casefold() not in spoken_for]
+    known = {label: match.input.name for label in labels if (match := schema.labels.match(label))}
+    found: dict[str, str] = {}
+    for label in labels:
+        match = None if label in known or labels.count(label) > 1 else others.match(label)
+        if match and match.input.name in schema.inputs.keys() - {*known.values(), *stated}:
+            found.setdefault(match.input.name, label)
+    added = [(Heading(name), f"[{label}]") for name, label in found.items()]
+    if WITH_TAX.search(found.get("current_price", "").casefold()) and INCLUDED not in {*known.values(), *stated}:
+        added.append((Heading(INCLUDED), "yes"))
+    return [*settings, *added]
 
 
 def _setting_labels(schema: Schema) -> Vocabulary:

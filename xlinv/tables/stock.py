@@ -17,9 +17,8 @@ from xlinv.tables.items.settings import Pairs
 from xlinv.tables.join_keys import Names, best_pair, closest, name_columns
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.schema import DATE_ORDER
-from xlinv.tables.other_labels import with_other_labels
 from xlinv.tables.sales.labels import names_outlets
-from xlinv.tables.source import TableSource
+from xlinv.tables.source import TableSource, with_further_labels
 from xlinv.tables.text.dates import DayOrMonthError, holds_dates
 from xlinv.tables.text.units import PACKS
 from xlinv.tables.text.values import quoted
@@ -31,7 +30,7 @@ _ORDERS = {"dmy": "day", "mdy": "month"}
 
 def read_stock(table: TableSource, settings: Pairs, items: Items, names: Names, last_sale: float) -> Reading:
     """The lots, under the names that `items` have. `names` are all the columns by which the list names those."""
-    settings = with_other_labels(table, LOTS, settings)
+    settings = with_further_labels(table, LOTS, settings)
 
     def read(*more: tuple[Heading, str]) -> Reading:
         reading = table.items([*settings, *more], LOTS)

@@ -10,7 +10,7 @@ import pytest
 from tests.tables.reading import read_columns
 from xlinv.errors import InputError
 from xlinv.model.inputs import INPUTS
-from xlinv.tables.items.ranges import read_range
+from xlinv.tables.items.reader import read_range
 from xlinv.tables.items.settings import read_settings
 from xlinv.tables.layout.columns import read_numbers
 from xlinv.tables.layout.labels import INPUT_LABELS

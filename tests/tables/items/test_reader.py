@@ -4,7 +4,7 @@ import pytest
 
 from tests.tables.reading import read_columns
 from xlinv.errors import InputError
-from xlinv.tables.items.ranges import read_range
+from xlinv.tables.items.reader import read_range
 from xlinv.tables.items.settings import read_settings
 from xlinv.tables.text.values import CellError
 

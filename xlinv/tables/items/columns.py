@@ -211,7 +211,7 @@ def _explain(
 
 
 def _unread_input(column: int, label: str, match: Match) -> Suspect:
-    """The warning for a column that another language names, where it is not read: see `tables.other_labels`."""
+    """The warning for a column that another language names, where it is not read: see `source.with_further_labels`."""
     declared = match.input
     unit = " with its unit, such as days" if declared.kind is Kind.DURATION and not match.unit.days else ""
     text = (

@@ -1,7 +1,7 @@
-"""From the columns under some headings, and the settings, to items."""
+"""From a range or Python's columns, and the settings, to items."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, NamedTuple
@@ -20,16 +20,20 @@ from xlinv.tables.items.schemas import ANY_ITEMS, PLAN, is_passed_on, user_of
 from xlinv.tables.items.tax import RATE, settle_tax
 from xlinv.tables.items.unit_consistency import Stated, may_disagree, reconcile, untimed_errors
 from xlinv.tables.layout.columns import Numbers, read_column
-from xlinv.tables.layout.header import Heading
-from xlinv.tables.layout.schema import DATE_ORDER, Schema, Source
+from xlinv.tables.layout.header import Heading, Layout, find_layout, stray_inputs
+from xlinv.tables.layout.schema import DATE_ORDER, Schema, Source, named_columns
 from xlinv.tables.layout.settings import Setting, choice
-from xlinv.tables.text.arrays import as_cells, repeated
+from xlinv.tables.text.arrays import as_cells, common_length, repeated
 from xlinv.tables.text.bulk import Cells, compact
 from xlinv.tables.text.numbers import EITHER_MARK, Marks, decimal_marks, is_dotted_thousands
-from xlinv.tables.text.values import is_blank
+from xlinv.tables.text.values import Rows, as_text, is_blank, quoted
 from xlinv.wording import listed
 
 _NOT_NUMBERS = (Kind.TEXT, *LIST_KINDS)
+_OVERLONG = (
+    "There are more values than labels, so they may stand under the wrong ones. "
+    "Put quotation marks round any value that holds the separator."
+)
 
 
 class Read(NamedTuple):
@@ -48,6 +52,68 @@ class Reading:
     reader: "Reader"
     passed_on_faults: dict[str, Messages]
     """By input: the cells that can't be read, of columns that are only passed on to another formula."""
+
+
+class Range(NamedTuple):
+    """A range with its settings, read."""
+
+    layout: Layout
+    reading: Reading
+
+    @property
+    def items(self) -> Items:
+        return self.reading.items
+
+
+def read_range(
+    data: Rows | None,
+    settings: Mapping[str, Setting],
+    schema: Schema = PLAN,
+    *,
+    spare: bool = False,
+    may_be_empty: bool = False,
+) -> Range:
+    """Read a table or a block. `InputError` is for a fault that is not one item's own.
+
+    With `spare`, one more item follows the last: a blank one, which has only the settings.
+    """
+    layout = find_layout(data or (), schema.labels, named_columns(settings))
+    if not (layout.records or may_be_empty):
+        raise InputError("The data has a header row, but no items below it.")
+    reader = Reader(layout.headings, settings, schema, layout.is_block)
+    reader.refuse_unreadable_settings()
+    reading = reader.read(lambda at: layout.column(at) + [None] * spare, len(layout.records) + spare)
+    reading.items.faults.error(np.array(layout.overlong, dtype=np.intp), "overlong_row", _OVERLONG)
+    for row, label, name in stray_inputs(data or (), layout, schema.labels):
+        if name not in settings:
+            text = f"{quoted(label)} in row {row + 1} is outside the table, and was not read. Give it in the settings."
+            reading.items.notes.warn(np.isnan(reading.items.column(name)), "input_outside_table", text)
+    return Range(layout, reading)
+
+
+def read_columns(
+    columns: Iterable[tuple[Any, Any]], settings: Mapping[str, Setting], schema: Schema = PLAN, spare: bool = False
+) -> Reading:
+    """Read labelled columns, and settings that serve the items with no value of their own.
+
+    Each value is a scalar or has one dimension.
+    """
+    labelled = [(as_text(label), value) for label, value in columns]
+    cells = [as_cells(label, value) for label, value in labelled]
+    lengths = [(label, len(column)) for (label, _), column in zip(labelled, cells, strict=True)]
+    count = common_length([*lengths, *((setting.label, _length(setting.value)) for setting in settings.values())])
+    if spare:
+        cells = [[*repeated(column, count), None] for column in cells]
+        settings = {
+            name: setting if _length(setting.value) == 1 else setting._replace(value=[*setting.value, None])
+            for name, setting in settings.items()
+        }
+    reader = Reader(tuple(Heading(label) for label, _ in labelled), settings, schema)
+    return reader.read(lambda at: repeated(cells[at], count + spare), count + spare)
+
+
+def _length(value: Any) -> int:
+    return 1 if isinstance(value, str) else len(value)
 
 
 class Reader:

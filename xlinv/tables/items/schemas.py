@@ -41,7 +41,7 @@ FURTHER_ITEM_LABELS = _further_labels(
     "items",
     {"item": sales.ITEM, "current_price": sales.PRICE, "current_unit_cost": sales.UNIT_COST},
 )
-"""Labels beyond the inputs' own synonyms. `tables.other_labels` says when they are read."""
+"""Labels beyond the inputs' own synonyms. `source.with_further_labels` says when they are read."""
 FURTHER_LOT_LABELS = _further_labels(LOT_COLUMNS, "lots", {"item": sales.ITEM})
 
 
