@@ -107,7 +107,14 @@ def match_columns(
     _doubt_stock_levels(matching, headings, named)
     _find_fit_columns(matching, headings)
     for column, heading in enumerate(headings):
-        if column not in read and column not in matching.ignored:
+        if column in read or column in matching.ignored:
+            continue
+        further = FURTHER_ITEM_LABELS.match(*heading)
+        if further and further.input.name == ITEM.name and ITEM.name in matching.sources:
+            _pass_over(
+                matching, column, Source(ITEM, heading.label, further.unit), matching.sources[ITEM.name][0], True
+            )
+        else:
             matching.unknown.append(column)
             _explain(schema, matching, column, heading, settings, is_block)
     return matching
@@ -191,7 +198,7 @@ def _explain(
         matching.ignored[column] = f"Read as {further.input.label} only with a history or an order."
         matching.in_other_languages[column] = further.input.label
         is_used = further.input.name in schema.inputs and not is_passed_on(schema, further.input.name)
-        if is_used and further.input is not ITEM:
+        if is_used and further.input.name != ITEM.name:
             suspect = suspect or _unread_input(column, label, further)
     demands = matching.sources.get("current_demand", [])
     # One list serves every formula, so it is routine that it has another's inputs.
