@@ -109,7 +109,7 @@ def match_columns(
     for column, heading in enumerate(headings):
         if column in read or column in matching.ignored:
             continue
-        further = FURTHER_ITEM_LABELS.match(*heading)
+        further = None if heading.label in ERRORS else FURTHER_ITEM_LABELS.match(*heading)
         if further and further.input.name == ITEM.name and ITEM.name in matching.sources:
             _pass_over(
                 matching, column, Source(ITEM, heading.label, further.unit), matching.sources[ITEM.name][0], True
