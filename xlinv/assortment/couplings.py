@@ -39,11 +39,11 @@ class Couplings(NamedTuple):
         return not np.isnan(self.limits).all()
 
     @property
-    def tied(self) -> Mask:
+    def coupled(self) -> Mask:
         return (self.supplier >= 0) | (self.category >= 0) | self.is_limited
 
 
-def ties_of(items: Items) -> Couplings:
+def couplings_of(items: Items) -> Couplings:
     faults, notes = Messages(), Messages()
     limits = np.array([_shared_limit(items, declared) for declared in SHARED_LIMITS])
     space = _checked(items, SPACE_PER_UNIT, faults)

@@ -32,31 +32,34 @@ from xlinv.model.grouping import most_by, sum_by
 MOST_ITEMS = 2000
 _TOLERANCES = {"tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10, "tol_feas": 1e-10}
 # No variable goes further from the plan than this, in logarithms. It keeps the horizons out of the program.
-_TRUSTED = 3
+_TRUST_RADIUS = 3
 
 # Each item's size at the plan, and the powers of its price, advertising, cycle, demand and purchases.
 _Term = tuple[Floats, tuple[int, int, int, int, int]]
 
 
-class Checked(NamedTuple):
+class Verdict(NamedTuple):
     profit: Floats
     """Each item's, as the program sees it."""
     shadow_prices: Floats
 
 
-def check(trial: Iterate, budget: Budget) -> Checked | str:
+def check(iterate: Iterate, budget: Budget) -> Verdict | str:
     """Solve the program around a trial's plans, with its choices held; or say why that can't be done."""
-    if trial.goods.size > MOST_ITEMS:
+    if iterate.assortment.size > MOST_ITEMS:
         return f"Method gp checks at most {MOST_ITEMS:,} items together, so there is no check."
-    if trial.profit.sum() <= 0:
+    if iterate.profit.sum() <= 0:
         return "Method gp needs a profit above 0, so there is no check."
     cp: Any = import_module("cvxpy")  # a second to import, which the other methods should not pay
 
-    model, table = _Program(cp, trial), scheduled_table(trial.goods.shifted(trial.market.log_factor), trial.plan)
-    costs, usage = _terms(trial, table)
+    model, table = (
+        _Program(cp, iterate),
+        scheduled_table(iterate.assortment.shifted(iterate.market.log_factor), iterate.plan),
+    )
+    costs, usage = _terms(iterate, table)
     revenue, profit = table["revenue"], cp.Variable(1)
     log_revenue = np.log(revenue.sum()) + revenue / revenue.sum() @ (model.price + model.demand)
-    spent = cp.hstack([profit + np.log(trial.profit.sum()), *model.logs(costs)])
+    spent = cp.hstack([profit + np.log(iterate.profit.sum()), *model.logs(costs)])
     constraints = [cp.log_sum_exp(spent - np.log(revenue.sum())) <= log_revenue - np.log(revenue.sum())]
     shared = {}
     for limit in budget.active[budget.limit[budget.active] != 0]:
@@ -76,16 +79,16 @@ def check(trial: Iterate, budget: Budget) -> Checked | str:
     if program.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
         return "The gp solver did not converge, so there is no check."
 
-    shadow_prices, total = np.zeros(budget.limit.size), trial.profit.sum() * np.exp(program.value)
+    shadow_prices, total = np.zeros(budget.limit.size), iterate.profit.sum() * np.exp(program.value)
     for limit, constraint in shared.items():
         shadow_prices[limit] = np.sum(constraint.dual_value) * total / abs(budget.limit[limit])
-    return Checked(model.value([(revenue, (1, 0, 0, 1, 0))]) - model.value(costs), shadow_prices)
+    return Verdict(model.value([(revenue, (1, 0, 0, 1, 0))]) - model.value(costs), shadow_prices)
 
 
-def _terms(trial: Iterate, table: dict[str, Floats]) -> tuple[list[_Term], dict[int, list[_Term]]]:
+def _terms(iterate: Iterate, table: dict[str, Floats]) -> tuple[list[_Term], dict[int, list[_Term]]]:
     """The costs, and the usage of each limit that is a posynomial."""
-    goods, cycle = trial.goods, trial.plan.cycle
-    model, purchases = goods.problem.model, table["purchasing_cost"]
+    assortment, cycle = iterate.assortment, iterate.plan.cycle
+    model, purchases = assortment.problem.model, table["purchasing_cost"]
     x = model.deterioration_rate * cycle
     f1, f2 = ([x**n / factorial(n + first) for n in range(5 - first)] for first in (1, 2))
 
@@ -96,26 +99,26 @@ def _terms(trial: Iterate, table: dict[str, Floats]) -> tuple[list[_Term], dict[
     costs = [(purchases, (0, 0, 0, 0, 1)), (table["annual_ordering_cost"], (0, 0, -1, 0, 0)), *advertising]
     costs += on_purchases(model.holding_rate + model.deterioration_rate, f2, 1)
     costs += on_purchases(model.interest_per_order, f1, 1) + on_purchases(model.interest_per_year, f1, 0)
-    room = goods.space_per_unit * table["demand"] * cycle
+    room = assortment.space_per_unit * table["demand"] * cycle
     return costs, {
         SPACE: [(room * term, (0, 0, 1 + n, 1, 0)) for n, term in enumerate(f1)],
-        STOCK_VALUE: on_purchases(np.ones(goods.size), f2, 1),
+        STOCK_VALUE: on_purchases(np.ones(assortment.size), f2, 1),
         ADVERTISING: advertising,
         WASTE: on_purchases(model.deterioration_rate, f2, 1),
-        BASKET: [(goods.basket_weight * trial.plan.price, (1, 0, 0, 0, 0))],
+        BASKET: [(assortment.basket_weight * iterate.plan.price, (1, 0, 0, 0, 0))],
     }
 
 
 class _Program:
     """The logarithm of each decision, as a multiple of the plan's."""
 
-    def __init__(self, cp: Any, trial: Iterate) -> None:
-        self.cp, self.trial, self.links = cp, trial, []
-        goods, model = trial.goods, trial.goods.problem.model
-        self.price, self.advertising, self.cycle = (cp.Variable(goods.size) for _ in range(3))
+    def __init__(self, cp: Any, iterate: Iterate) -> None:
+        self.cp, self.iterate, self.links = cp, iterate, []
+        assortment, model = iterate.assortment, iterate.assortment.problem.model
+        self.price, self.advertising, self.cycle = (cp.Variable(assortment.size) for _ in range(3))
         self.demand = cp.multiply(model.advertising_elasticity, self.advertising)
         self.demand -= cp.multiply(model.price_elasticity, self.price)
-        category, cross_elasticity, weight, _ = goods.rivals
+        category, cross_elasticity, weight, _ = assortment.rivals
         if category.max() >= 0:
             level = cp.Variable(category.max() + 1)
             self.links.append(level == _summing(category, weight) @ self.price)
@@ -136,27 +139,27 @@ class _Program:
         return total
 
     def own_limits(self, table: dict[str, Floats]) -> list[Any]:
-        cp, goods, plan = self.cp, self.trial.goods, self.trial.plan
-        facing = goods.shifted(self.trial.market.log_factor).problem
-        limits, x = tier_limits(facing, plan), facing.model.deterioration_rate * plan.cycle
+        cp, assortment, plan = self.cp, self.iterate.assortment, self.iterate.plan
+        effective = assortment.shifted(self.iterate.market.log_factor).problem
+        limits, x = tier_limits(effective, plan), effective.model.deterioration_rate * plan.cycle
         # Q is not a monomial, and a floor under it is not convex, so its tangent monomial stands in for it.
         order = self.demand + cp.multiply(np.exp(x) / decay_factors(x)[0], self.cycle)
         markup = self.price - self.purchases + self.demand
         at = (*plan, table["order_quantity"], plan.price / table["unit_cost"])
-        ranges = [*limits.ranges(), (limits.min_markup, np.full(goods.size, np.inf))]
+        ranges = [*limits.ranges(), (limits.min_markup, np.full(assortment.size, np.inf))]
         found = list(self.links)
         for variable, value, (low, high) in zip(
             (self.price, self.advertising, self.cycle, order, markup), at, ranges, strict=True
         ):
             below, above = (
-                np.clip(np.nan_to_num(np.log(low / value)), -_TRUSTED, 0),
-                np.clip(np.nan_to_num(np.log(high / value), nan=0), 0, _TRUSTED),
+                np.clip(np.nan_to_num(np.log(low / value)), -_TRUST_RADIUS, 0),
+                np.clip(np.nan_to_num(np.log(high / value), nan=0), 0, _TRUST_RADIUS),
             )
             fixed, free = np.flatnonzero(above - below < 1e-8), np.flatnonzero(above - below >= 1e-8)
             found += [variable[fixed] == 0] if fixed.size else []
             found += [variable[free] >= below[free], variable[free] <= above[free]] if free.size else []
 
-        supplier, _, minimum, multiple = goods.suppliers
+        supplier, _, minimum, multiple = assortment.suppliers
         if supplier.max() >= 0:
             rows, interval = np.flatnonzero(supplier >= 0), cp.Variable(supplier.max() + 1)
             found.append(self.cycle[rows] == interval[supplier[rows]])

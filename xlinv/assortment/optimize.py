@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.assortment.couplings import Couplings, ties_of
+from xlinv.assortment.couplings import Couplings, couplings_of
 from xlinv.assortment.decomposition import Outcome, Task, search
 from xlinv.assortment.inputs import MOST_ITEMS
 from xlinv.assortment.joint_replenishment.base_interval import largest_deliveries
@@ -15,7 +15,7 @@ from xlinv.assortment.lagrangian.iterate import Budget
 from xlinv.assortment.problem import BASKET, Rivals
 from xlinv.assortment.problem_builder import Today, budget_of, on_horizon, rivals_of, task_of
 from xlinv.assortment.report.infeasibility import Conflict, explain
-from xlinv.assortment.single_item import Alone, Posed, plan_alone, pose
+from xlinv.assortment.single_item import Alone, Instance, build_problem, plan_alone
 from xlinv.errors import InputError
 from xlinv.model.arrays import Index, Mask
 from xlinv.model.grouping import sum_by
@@ -40,7 +40,7 @@ class Joint(NamedTuple):
 class Together(NamedTuple):
     items: Items
     """With the faults and notes of their ties."""
-    ties: Couplings
+    couplings: Couplings
     alone: Alone
     """Each item's own plan, but with the status and reason of any that its ties leave without one."""
     joint: Joint | None
@@ -50,75 +50,77 @@ class Together(NamedTuple):
 
 def plan_together(items: Items) -> Together:
     """Call it with NumPy's warnings off."""
-    ties = ties_of(items)
-    if np.count_nonzero(ties.tied) > MOST_ITEMS:
+    couplings = couplings_of(items)
+    if np.count_nonzero(couplings.coupled) > MOST_ITEMS:
         raise InputError(
             f"At most {MOST_ITEMS:,} items can be planned together, and there are {items.count:,}. "
             "Plan them by department."
         )
-    items, posed = _posed(items, ties)
-    rivals = rivals_of(posed, ties)
+    items, instance = _instance_of(items, couplings)
+    rivals = rivals_of(instance, couplings)
     items.notes.note(
-        (ties.cross_elasticity > 0) & (ties.category >= 0) & (rivals.number < 0) & ~posed.invalid,
+        (couplings.cross_elasticity > 0) & (couplings.category >= 0) & (rivals.number < 0) & ~instance.invalid,
         "cross_elasticity_unused",
         "Cross elasticity was left aside, as no other valid item is in the category {name}. Check its spelling.",
-        name=ties.category_name,
+        name=couplings.category_name,
     )
-    tied = (ties.supplier >= 0) | (rivals.number >= 0) | ties.is_limited
-    alone = plan_alone(posed, by_auto=tied)
-    status, method = alone.solution.status, posed.figures["method"]
+    coupled = (couplings.supplier >= 0) | (rivals.number >= 0) | couplings.is_limited
+    alone = plan_alone(instance, by_auto=coupled)
+    status, method = alone.solution.status, instance.figures["method"]
     items.notes.note(
-        tied & (method == _GA) & ~posed.invalid,
+        coupled & (method == _GA) & ~instance.invalid,
         "solved_by_auto",
         "Method ga plans one item at a time, so this plan is by auto.",
     )
     # What has no best plan alone may have one under a shared limit, or with a fee to pay.
-    hopeful = (status == Status.UNBOUNDED) & ((ties.supplier >= 0) | ties.is_limited)
-    taking_part = tied & ((status == Status.OPTIMAL) | hopeful) & ~_without_a_cap(alone, rivals)
+    may_be_bounded = (status == Status.UNBOUNDED) & ((couplings.supplier >= 0) | couplings.is_limited)
+    taking_part = coupled & ((status == Status.OPTIMAL) | may_be_bounded) & ~_without_a_cap(alone, rivals)
 
     while taking_part.any():
         rows = taking_part.nonzero()[0]
-        task, horizons = task_of(alone, ties, rivals, rows)
-        budget = budget_of(ties, task)
+        task, horizons = task_of(alone, couplings, rivals, rows)
+        budget = budget_of(couplings, task)
         outcome = search(task, budget)
-        stuck = outcome.stuck
-        if stuck.any() and budget.active.size:
+        infeasible = outcome.infeasible
+        if infeasible.any() and budget.active.size:
             # An item is left out only for a fault of its own or its supplier's, never to make room for others.
-            stuck = search(task, budget.only(np.zeros(ties.limits.size, dtype=np.bool_)), bounded=False).stuck
-        endless = hopeful[rows] & on_horizon(posed.problem.limits.take(rows), horizons, outcome.best.plan)
-        if stuck.any():
-            _without_a_plan(alone, ties, task, rows, stuck)
-        elif not endless.any():
+            infeasible = search(
+                task, budget.only(np.zeros(couplings.limits.size, dtype=np.bool_)), bounded=False
+            ).infeasible
+        unbounded = may_be_bounded[rows] & on_horizon(instance.problem.limits.take(rows), horizons, outcome.best.plan)
+        if infeasible.any():
+            _without_a_plan(alone, couplings, task, rows, infeasible)
+        elif not unbounded.any():
             found = outcome if outcome.best.keeps(budget) else explain(task, budget, outcome)
             if isinstance(found, Conflict):
                 status[rows] = Status.INFEASIBLE
                 alone.solution.messages = alone.solution.messages.only(~taking_part)
-                return Together(items, ties, alone, None, found)
+                return Together(items, couplings, alone, None, found)
             return Together(
-                items, ties, alone, Joint(rows, task, budget, found, bool((method[rows] == _GP).any())), None
+                items, couplings, alone, Joint(rows, task, budget, found, bool((method[rows] == _GP).any())), None
             )
-        taking_part[rows[stuck if stuck.any() else endless]] = False
-    return Together(items, ties, alone, None, None)
+        taking_part[rows[infeasible if infeasible.any() else unbounded]] = False
+    return Together(items, couplings, alone, None, None)
 
 
-def _posed(items: Items, ties: Couplings) -> tuple[Items, Posed]:
-    if (ties.fee > 0).any():
+def _instance_of(items: Items, couplings: Couplings) -> tuple[Items, Instance]:
+    if (couplings.fee > 0).any():
         given = items.column("ordering_cost")
-        items = items.with_values(ordering_cost=np.where(np.isnan(given) & (ties.fee > 0), 0, given))
+        items = items.with_values(ordering_cost=np.where(np.isnan(given) & (couplings.fee > 0), 0, given))
     faults, notes = Messages(), Messages()
-    for found, parts in ((faults, (items.faults, ties.faults)), (notes, (items.notes, ties.notes))):
+    for found, parts in ((faults, (items.faults, couplings.faults)), (notes, (items.notes, couplings.notes))):
         for part in parts:
             found.extend(part)
     items = replace(items, faults=faults, notes=notes)
-    posed = pose(items)
+    instance = build_problem(items)
 
-    unknown = ~posed.invalid & np.isnan(Today.of(posed).takings)
+    unknown = ~instance.invalid & np.isnan(Today.of(instance).takings)
     lacking = "Current price or Current demand is missing; "
-    in_basket = unknown & ~np.isnan(ties.limits[BASKET])
+    in_basket = unknown & ~np.isnan(couplings.limits[BASKET])
     faults.error(in_basket, "missing_input", lacking + "Max average price change is measured on today's basket.")
-    in_category = unknown & ~in_basket & (ties.category >= 0)
+    in_category = unknown & ~in_basket & (couplings.category >= 0)
     faults.error(in_category, "missing_input", lacking + "the items of a category are weighed by today's revenue.")
-    return items, pose(items) if (in_basket | in_category).any() else posed
+    return items, build_problem(items) if (in_basket | in_category).any() else instance
 
 
 def _leave_out(alone: Alone, where: Mask, status: Status) -> Messages:
@@ -130,31 +132,33 @@ def _leave_out(alone: Alone, where: Mask, status: Status) -> Messages:
 def _without_a_cap(alone: Alone, rivals: Rivals) -> Mask:
     """In the model, an item's rivals sell ever more as its price rises."""
     feeds_others = sum_by(rivals.number, rivals.cross_elasticity > 0)[rivals.number] > (rivals.cross_elasticity > 0)
-    endless = feeds_others & np.isinf(alone.posed.problem.limits.max_price)
-    endless &= np.isin(alone.solution.status, (Status.OPTIMAL, Status.UNBOUNDED))
-    _leave_out(alone, endless, Status.UNBOUNDED).error(
-        endless,
+    unbounded = feeds_others & np.isinf(alone.instance.problem.limits.max_price)
+    unbounded &= np.isin(alone.solution.status, (Status.OPTIMAL, Status.UNBOUNDED))
+    _leave_out(alone, unbounded, Status.UNBOUNDED).error(
+        unbounded,
         "unbounded",
         "The higher its price, the more the others in its category sell, so profit keeps rising with it. "
         "Add a Max price or a Max price change.",
     )
-    return endless
+    return unbounded
 
 
-def _without_a_plan(alone: Alone, ties: Couplings, task: Task, rows: Index, stuck: Mask) -> None:
-    where, most = np.zeros(ties.fee.size, dtype=np.bool_), np.full(ties.fee.size, np.nan)
-    where[rows[stuck]], most[rows] = True, np.floor(largest_deliveries(task.goods))
-    name = np.where(ties.supplier_name == "", "its supplier", ties.supplier_name)
+def _without_a_plan(alone: Alone, couplings: Couplings, task: Task, rows: Index, infeasible: Mask) -> None:
+    where, most = np.zeros(couplings.fee.size, dtype=np.bool_), np.full(couplings.fee.size, np.nan)
+    where[rows[infeasible]], most[rows] = True, np.floor(largest_deliveries(task.assortment))
+    name = np.where(couplings.supplier_name == "", "its supplier", couplings.supplier_name)
     unscheduled = (
-        where & (ties.supplier >= 0) & (sum_by(ties.supplier[rows], ~stuck, ties.fee.size)[ties.supplier] == 0)
+        where
+        & (couplings.supplier >= 0)
+        & (sum_by(couplings.supplier[rows], ~infeasible, couplings.fee.size)[couplings.supplier] == 0)
     )
-    messages, too_small = _leave_out(alone, where, Status.INFEASIBLE), where & (most < ties.minimum)
+    messages, too_small = _leave_out(alone, where, Status.INFEASIBLE), where & (most < couplings.minimum)
     messages.error(
         unscheduled & too_small,
         "minimum_out_of_reach",
         "Min delivery value is {minimum:,.6g}, but within its items' limits on price, cycle and order, a delivery "
         "from {name} can cost at most {most:,.0f}. Lower it, or loosen those limits.",
-        minimum=ties.minimum, most=most, name=name,
+        minimum=couplings.minimum, most=most, name=name,
     )  # fmt: skip
     messages.error(
         where & ~unscheduled,

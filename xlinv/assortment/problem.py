@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from xlinv.assortment.inputs import SHARED_LIMITS
-from xlinv.model.arrays import Floats, Index
+from xlinv.model.arrays import Floats, Index, take
 from xlinv.model.breaks import tiers
 from xlinv.model.costs import cost_table, order_quantity
 from xlinv.model.decay import decay_factors
@@ -29,9 +29,6 @@ class Suppliers(NamedTuple):
     multiple: Floats
     """k: the item is on every k-th delivery."""
 
-    def take(self, rows: Index) -> Suppliers:
-        return Suppliers._make(column[rows] for column in self)
-
 
 class Rivals(NamedTuple):
     """Each item's category, numbered from 0, or -1; and its place in it."""
@@ -42,16 +39,13 @@ class Rivals(NamedTuple):
     """Its share of the category's revenue today."""
     todays_price: Floats
 
-    def take(self, rows: Index) -> Rivals:
-        return Rivals._make(column[rows] for column in self)
-
 
 class JointProblem(NamedTuple):
     problem: Problem
     space_per_unit: Floats
     basket_weight: Floats
     """D0 ÷ ΣD0·P0, so that the prices, so weighted, sum to 1 today."""
-    least_reach: Floats
+    min_log_demand_ratio: Floats
     """The least log(D/k). It keeps an item on sale that a shadow price would otherwise drive out."""
     suppliers: Suppliers
     rivals: Rivals
@@ -72,9 +66,9 @@ class JointProblem(NamedTuple):
             self.problem.take(rows),
             self.space_per_unit[rows],
             self.basket_weight[rows],
-            self.least_reach[rows],
-            self.suppliers.take(rows)._replace(number=renumbered(self.suppliers.number)),
-            self.rivals.take(rows)._replace(number=renumbered(self.rivals.number)),
+            self.min_log_demand_ratio[rows],
+            take(self.suppliers, rows)._replace(number=renumbered(self.suppliers.number)),
+            take(self.rivals, rows)._replace(number=renumbered(self.rivals.number)),
         )
 
     def within(self, limits: Limits) -> JointProblem:
@@ -110,17 +104,17 @@ def tier_limits(problem: Problem, plan: Decisions) -> Limits:
     return tiered.limits.take(np.searchsorted(item, np.arange(problem.size)) + passed)
 
 
-def usage_of(goods: JointProblem, table: dict[str, Floats]) -> Floats:
+def usage_of(assortment: JointProblem, table: dict[str, Floats]) -> Floats:
     """What each plan takes from each shared limit, given its cost table."""
     cycle = table["cycle_time"]
-    _, f2 = decay_factors(goods.problem.model.deterioration_rate * cycle)
+    _, f2 = decay_factors(assortment.problem.model.deterioration_rate * cycle)
     return np.column_stack(
         [
-            goods.space_per_unit * table["order_quantity"],
+            assortment.space_per_unit * table["order_quantity"],
             table["purchasing_cost"] * cycle * f2,
             table["advertising_cost"],
             table["deterioration_cost"],
-            goods.basket_weight * table["price"],
+            assortment.basket_weight * table["price"],
             -table["revenue"],
         ]
     )
@@ -142,7 +136,7 @@ def table_with_fees(model: Model, plan: Decisions, supplier: Index, yearly_fees:
     return table
 
 
-def scheduled_table(goods: JointProblem, plan: Decisions) -> dict[str, Floats]:
+def scheduled_table(assortment: JointProblem, plan: Decisions) -> dict[str, Floats]:
     """The cost table of plans that keep to their suppliers' deliveries."""
-    number, fee, _, multiple = goods.suppliers
-    return table_with_fees(goods.problem.model, plan, number, fee * multiple / plan.cycle)
+    number, fee, _, multiple = assortment.suppliers
+    return table_with_fees(assortment.problem.model, plan, number, fee * multiple / plan.cycle)

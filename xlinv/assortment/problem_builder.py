@@ -9,10 +9,10 @@ import numpy as np
 from xlinv.assortment.couplings import Couplings
 from xlinv.assortment.decomposition import Task
 from xlinv.assortment.lagrangian.iterate import Budget
-from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, respond
+from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, best_response
 from xlinv.assortment.problem import BASKET, REVENUE, JointProblem, Rivals, Suppliers, usage_of
-from xlinv.assortment.single_item import Alone, Posed
-from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.assortment.single_item import Alone, Instance
+from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.costs import cost_table
 from xlinv.model.grouping import numbered, sum_by
 from xlinv.model.increments import Grids
@@ -33,32 +33,32 @@ class Today(NamedTuple):
     demand: Floats
 
     @staticmethod
-    def of(posed: Posed) -> Today:
-        price = posed.figures["current_price"]
-        on_curve = posed.problem.model.demand(price, todays_advertising(posed.figures))
-        return Today(price, posed.figures.otherwise("current_demand", on_curve))
+    def of(instance: Instance) -> Today:
+        price = instance.figures["current_price"]
+        on_curve = instance.problem.model.demand(price, todays_advertising(instance.figures))
+        return Today(price, instance.figures.otherwise("current_demand", on_curve))
 
     @property
     def takings(self) -> Floats:
         return self.price * self.demand
 
 
-def rivals_of(posed: Posed, ties: Couplings) -> Rivals:
+def rivals_of(instance: Instance, couplings: Couplings) -> Rivals:
     """The categories of two or more valid items. One that gets no plan stays in its category, at today's price."""
-    today = Today.of(posed)
-    category = np.where(posed.invalid, -1, ties.category)
-    matters = (sum_by(category, category >= 0) > 1) & (sum_by(category, ties.cross_elasticity) > 0)
+    today = Today.of(instance)
+    category = np.where(instance.invalid, -1, couplings.category)
+    matters = (sum_by(category, category >= 0) > 1) & (sum_by(category, couplings.cross_elasticity) > 0)
     category = np.where(matters[category], category, -1)
-    revenue = today.takings * posed.problem.model.net_share
+    revenue = today.takings * instance.problem.model.net_share
     weight = np.where(category < 0, 0, revenue / sum_by(category, revenue)[category])
-    return Rivals(category, np.where(category < 0, 0, ties.cross_elasticity), weight, today.price)
+    return Rivals(category, np.where(category < 0, 0, couplings.cross_elasticity), weight, today.price)
 
 
-def task_of(alone: Alone, ties: Couplings, rivals: Rivals, rows: Index) -> tuple[Task, Limits]:
+def task_of(alone: Alone, couplings: Couplings, rivals: Rivals, rows: Index) -> tuple[Task, Limits]:
     """The task for some items, and their limits with the horizons in place of those that they lack."""
-    posed, today = alone.posed, Today.of(alone.posed)
-    problem, grids = posed.problem.take(rows), posed.grids and posed.grids.take(rows)
-    suppliers = Suppliers(ties.supplier[rows], ties.fee[rows], ties.minimum[rows], np.ones(rows.size))
+    instance, today = alone.instance, Today.of(alone.instance)
+    problem, grids = instance.problem.take(rows), instance.grids and instance.grids.take(rows)
+    suppliers = Suppliers(couplings.supplier[rows], couplings.fee[rows], couplings.minimum[rows], np.ones(rows.size))
     problem, suppliers = _sole_items_pay_their_own(problem, grids, suppliers)
     if grids is not None:
         # A supplier's deliveries set the cycle, so packs even out from one order to the next.
@@ -70,18 +70,18 @@ def task_of(alone: Alone, ties: Couplings, rivals: Rivals, rows: Index) -> tuple
         np.where(has_plan, *pair) for pair in zip(alone.solution.plan.take(rows), guess, strict=True)
     )
     horizons = _horizons(problem, start)
-    goods = JointProblem(
+    assortment = JointProblem(
         Problem(problem.model, horizons if grids is None else grids.tighten(horizons)),
-        ties.space_per_unit[rows],
+        couplings.space_per_unit[rows],
         np.nan_to_num(today.demand[rows] / today.takings[rows].sum()),
         np.full(rows.size, -np.inf),
         suppliers,
-        rivals.take(rows)._replace(number=numbered(rivals.number[rows])),
+        take(rivals, rows)._replace(number=numbered(rivals.number[rows])),
     )
     usual = start
     if not has_plan.all():
-        charged = LagrangianSubproblem.of(goods, np.zeros(ties.limits.size), np.zeros(rows.size))
-        found = respond(charged.at_cycle(np.where(has_plan, np.nan, start.cycle)), start)
+        subproblem = LagrangianSubproblem.of(assortment, np.zeros(couplings.limits.size), np.zeros(rows.size))
+        found = best_response(subproblem.at_cycle(np.where(has_plan, np.nan, start.cycle)), start)
         better = ~has_plan & (found.value > 0) & ~on_horizon(problem.limits, horizons, found.plan)
         usual = start = Decisions._make(np.where(better, *pair) for pair in zip(found.plan, start, strict=True))
         has_plan |= better
@@ -90,16 +90,16 @@ def task_of(alone: Alone, ties: Couplings, rivals: Rivals, rows: Index) -> tuple
     can_vanish = np.isinf(limits.max_price) | ((model.advertising_elasticity > 0) & (limits.min_advertising == 0))
     at_cap = model.log_demand(np.where(np.isinf(limits.max_price), usual.price, limits.max_price), usual.advertising)
     reach = np.minimum(model.log_demand(usual.price, usual.advertising) + np.log(LEAST_SALES), at_cap)
-    least_reach = np.where(can_vanish & has_plan, reach - model.log_demand_scale, -np.inf)
-    return Task(goods._replace(least_reach=least_reach), grids, start), horizons
+    min_log_demand_ratio = np.where(can_vanish & has_plan, reach - model.log_demand_scale, -np.inf)
+    return Task(assortment._replace(min_log_demand_ratio=min_log_demand_ratio), grids, start), horizons
 
 
-def budget_of(ties: Couplings, task: Task) -> Budget:
-    limit = ties.limits.copy()
+def budget_of(couplings: Couplings, task: Task) -> Budget:
+    limit = couplings.limits.copy()
     limit[BASKET] += 1
     limit[REVENUE] *= -1
-    table = cost_table(task.goods.problem.model, task.start)
-    usual, revenue = np.abs(usage_of(task.goods, table).sum(axis=0)), table["revenue"].sum()
+    table = cost_table(task.assortment.problem.model, task.start)
+    usual, revenue = np.abs(usage_of(task.assortment, table).sum(axis=0)), table["revenue"].sum()
     size = np.where(np.abs(limit) > 0, np.abs(limit), np.where(usual > 0, usual * 1e-6, 1))
     # Stock costs a few hundredths of revenue; a fifth more on advertising, price or revenue changes a plan as much.
     used = np.where(usual > 0, usual, size)

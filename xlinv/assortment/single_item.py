@@ -18,64 +18,64 @@ from xlinv.planning.baseline import assumptions, broken_limits, is_material, ord
 from xlinv.planning.binding_limits import binding_limits, limits_touched
 from xlinv.planning.optimize import of_items, plans_of
 from xlinv.planning.plans import Plans
-from xlinv.planning.problem_builder import Posed
+from xlinv.planning.problem_builder import Instance
 from xlinv.solvers.crossing import find_crossing
 from xlinv.solvers.frontier import clamp
 from xlinv.solvers.solution import Solution
 
 __all__ = [
     "Alone",
+    "Instance",
     "Plans",
-    "Posed",
     "Solution",
     "assumptions",
     "broken_limits",
+    "build_problem",
     "clamp",
     "find_crossing",
     "is_material",
     "of_items",
     "outputs_of",
     "plan_alone",
-    "pose",
     "todays_plan",
 ]
 
 
 class Alone(NamedTuple):
-    posed: Posed
+    instance: Instance
     solution: Solution
     rounding_loss: Floats | None
 
 
-def pose(items: Items) -> Posed:
-    return problem_builder.pose(check_items(items), items.skipped())
+def build_problem(items: Items) -> Instance:
+    return problem_builder.build_problem(check_items(items), items.skipped())
 
 
-def plan_alone(posed: Posed, by_auto: Mask) -> Alone:
+def plan_alone(instance: Instance, by_auto: Mask) -> Alone:
     """Each item's own best plan. Those `by_auto` are only a start, so they need no slower method."""
-    asked = posed
-    if "method" in posed.figures:
-        method = np.where(by_auto, INPUTS["method"].choices.index("auto"), posed.figures["method"])
-        asked = posed._replace(figures=posed.figures.with_values(method=method))
-    alone = Alone(posed, *problem_builder.solve(asked))
-    order_at_a_loss(posed, alone.solution, among=~by_auto)
+    asked = instance
+    if "method" in instance.figures:
+        method = np.where(by_auto, INPUTS["method"].choices.index("auto"), instance.figures["method"])
+        asked = instance._replace(figures=instance.figures.with_values(method=method))
+    alone = Alone(instance, *problem_builder.solve(asked))
+    order_at_a_loss(instance, alone.solution, among=~by_auto)
     return alone
 
 
-def outputs_of(alone: Alone, tied: Mask, problem: Problem, solution: Solution) -> Plans:
-    """Every output of a solution. The `tied` items are in the `problem` that they face, and lack today's profit."""
-    posed, plan = alone.posed, solution.plan
-    figures = posed.figures
+def outputs_of(alone: Alone, coupled: Mask, problem: Problem, solution: Solution) -> Plans:
+    """Every output of a solution. The `coupled` items are in the `problem` that they face, and lack today's profit."""
+    instance, plan = alone.instance, solution.plan
+    figures = instance.figures
     if "current_price" in figures:
-        figures = figures.with_values(current_cycle=np.where(tied, np.inf, figures["current_cycle"]))
+        figures = figures.with_values(current_cycle=np.where(coupled, np.inf, figures["current_cycle"]))
     # Alone, nothing but its orders could hold an inelastic item's price down. Here other things can.
-    held_down = tied & exceeds(problem.limits.max_price, plan.price) & exceeds(plan.price, problem.limits.min_price)
+    held_down = coupled & exceeds(problem.limits.max_price, plan.price) & exceeds(plan.price, problem.limits.min_price)
     held_down &= problem.model.price_elasticity - problem.model.advertising_elasticity <= 1 + 1e-9
     shown = problem.with_limits(
         min_price=np.where(held_down, plan.price, problem.limits.min_price),
         max_price=np.where(held_down, plan.price, problem.limits.max_price),
     )
-    plans = plans_of(posed._replace(figures=figures, problem=shown), solution, alone.rounding_loss)
+    plans = plans_of(instance._replace(figures=figures, problem=shown), solution, alone.rounding_loss)
     inelastic = "Demand is inelastic, so only limits hold its price down"
     ratio = plan.price / figures["current_price"]
     plans.messages.warn(
@@ -88,9 +88,9 @@ def outputs_of(alone: Alone, tied: Mask, problem: Problem, solution: Solution) -
 
     def binding() -> Column:
         with np.errstate(all="ignore"):
-            touched = limits_touched(posed.figures, problem, posed.grids, plans.numbers)
-            if tied[plans.planned].all():
+            touched = limits_touched(instance.figures, problem, instance.grids, plans.numbers)
+            if coupled[plans.planned].all():
                 return touched
-            return np.where(tied, touched, binding_limits(posed.figures, problem, posed.grids, plans.numbers))
+            return np.where(coupled, touched, binding_limits(instance.figures, problem, instance.grids, plans.numbers))
 
     return replace(plans, binding=[binding])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Index
+from xlinv.model.arrays import Floats
 from xlinv.model.breaks import unit_cost_of_order
 from xlinv.model.decay import decay_factors, stock_to_last
 from xlinv.model.outputs import DAYS_PER_YEAR
@@ -74,9 +74,6 @@ class Overhead(NamedTuple):
         base = 1 + model.interest_per_year
         theta = model.deterioration_rate
         return Overhead(base, model.holding_rate + theta * base, model.interest_per_order, theta)
-
-    def take(self, rows: Index) -> Overhead:
-        return Overhead._make(column[rows] for column in self)
 
     def at(self, cycle: Floats) -> tuple[Floats, Floats, Floats]:
         """g, its slope g' and its bend T·g''."""

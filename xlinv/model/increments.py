@@ -44,28 +44,28 @@ class Grid(NamedTuple):
         def number(offset: Floats) -> Floats:
             return np.maximum(np.ceil((value * (1 - TOUCHING) - offset) / self.step), np.where(offset == 0, 1, 0))
 
-        return self._rung(value, number, np.fmin)
+        return self._grid_point(value, number, np.fmin)
 
     def at_or_below(self, value: Floats) -> Floats:
         """Not positive if there is no such rung."""
-        return self._rung(value, lambda offset: np.floor((value * (1 + TOUCHING) - offset) / self.step), np.fmax)
+        return self._grid_point(value, lambda offset: np.floor((value * (1 + TOUCHING) - offset) / self.step), np.fmax)
 
     def nearest(self, value: Floats) -> Floats:
         def nearer(one: Floats, other: Floats) -> Floats:
             return np.where(np.abs(other - value) < np.abs(one - value), other, one)
 
-        return self._rung(value, lambda offset: np.rint((value - offset) / self.step), nearer)
+        return self._grid_point(value, lambda offset: np.rint((value - offset) / self.step), nearer)
 
-    def _rung(
+    def _grid_point(
         self, value: Floats, number: Callable[[Floats], Floats], choose: Callable[[Floats, Floats], Floats]
     ) -> Floats:
         applies = self.applies
         if not applies.any():
             return value
-        rung = reduce(choose, (offset + number(offset) * self.step for offset in self.offsets.T))
+        point = reduce(choose, (offset + number(offset) * self.step for offset in self.offsets.T))
         # 3 × 0.05 is 0.15000000000000002, which a lookup in a price list would miss.
-        tidy = np.rint(rung * 1e8) / 1e8
-        return np.where(applies, np.where(touches(rung, tidy, 1e-15), tidy, rung), value)
+        tidy = np.rint(point * 1e8) / 1e8
+        return np.where(applies, np.where(touches(point, tidy, 1e-15), tidy, point), value)
 
 
 def price_ladder(figures: Figures) -> Grid:
@@ -142,7 +142,7 @@ def ending_faults(figures: Figures) -> Messages:
     return found
 
 
-def ladder_contradictions(figures: Figures, limits: Limits, grids: Grids) -> Messages:
+def grid_contradictions(figures: Figures, limits: Limits, grids: Grids) -> Messages:
     """Why no allowed price, cycle or number of packs fits an item's limits, where none does."""
     found = Messages()
     step = figures["price_step"]
@@ -160,7 +160,7 @@ def ladder_contradictions(figures: Figures, limits: Limits, grids: Grids) -> Mes
     if not any(np.count_nonzero(cap < np.inf) for cap in (limits.max_price, limits.max_cycle, limits.max_order)):
         return found
     tight = grids.tighten(limits)
-    for rungs, sides, size in (
+    for allowed, sides, size in (
         ("price that Price ending or Price step allows", ("min_price", "max_price"), grids.price.step),
         ("whole number of packs (Pack size {size:,.6g})", ("min_order", "max_order"), grids.packs.step),
         (
@@ -175,7 +175,7 @@ def ladder_contradictions(figures: Figures, limits: Limits, grids: Grids) -> Mes
             found.error(
                 empty,
                 "limits_conflict",
-                f"No {rungs} fits within {{others}}. Loosen one of them.",
+                f"No {allowed} fits within {{others}}. Loosen one of them.",
                 size=size,
                 others=others,
             )

@@ -13,7 +13,7 @@ from xlinv.model.messages import Messages, Severity
 from xlinv.model.outputs import Status
 from xlinv.model.parameters import todays_advertising
 from xlinv.model.problem import Decisions, Problem
-from xlinv.planning.problem_builder import Posed
+from xlinv.planning.problem_builder import Instance
 from xlinv.solvers.solution import Solution
 from xlinv.solvers.unbounded import LONGEST_CYCLE, SHORTEST_CYCLE
 
@@ -27,7 +27,7 @@ def todays_plan(figures: Figures, problem: Problem) -> Decisions:
     if figures.all_have("current_cycle"):
         return plan
 
-    grids = todays_ladders(figures, problem) if "pack_size" in figures or "cycle_step" in figures else None
+    grids = todays_grids(figures, problem) if "pack_size" in figures or "cycle_step" in figures else None
     if "price_breaks" in figures:
         item, tiered = tiers(problem)
         cycles, profits = _best_cycle(tiered, grids and grids.take(item), plan.take(item))
@@ -37,7 +37,7 @@ def todays_plan(figures: Figures, problem: Problem) -> Decisions:
     return plan._replace(cycle=figures.otherwise("current_cycle", cycle))
 
 
-def todays_ladders(figures: Figures, problem: Problem) -> Grids:
+def todays_grids(figures: Figures, problem: Problem) -> Grids:
     """The steps of order and cycle, for a price that stays where it is."""
     price = figures["current_price"]
     return Grids.of(figures, problem.limits._replace(min_price=price, max_price=price))
@@ -74,12 +74,12 @@ def _best_cycle(problem: Problem, grids: Grids | None, plan: Decisions) -> tuple
     return best, best_profit
 
 
-def order_at_a_loss(posed: Posed, solution: Solution, among: Mask | bool = True) -> None:
+def order_at_a_loss(instance: Instance, solution: Solution, among: Mask | bool = True) -> None:
     """Give the held items that lose money at today's price the cycle that loses least.
 
     Only their order was asked for, and the shop still stocks them.
     """
-    figures, problem = posed.figures, posed.problem
+    figures, problem = instance.figures, instance.problem
     losing = among & figures.held & (solution.status == int(Status.UNPROFITABLE))
     if not np.count_nonzero(losing):
         return

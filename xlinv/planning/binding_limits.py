@@ -56,8 +56,8 @@ def plans_on_limits(
         value = numbers[bound.output]
         held = touches(value, bound.value, _ON_LIMIT) & (value > 0)
         if grids is not None and bound.output == "price":
-            last_rung = (grids.price.at_or_above if bound.is_floor else grids.price.at_or_below)(bound.value)
-            rows = (~held & (value == last_rung)).nonzero()[0]
+            last_point = (grids.price.at_or_above if bound.is_floor else grids.price.at_or_below)(bound.value)
+            rows = (~held & (value == last_point)).nonzero()[0]
             if rows.size:
                 held[rows] = touches(exact.solve(problem.take(rows), None).solution.plan.price, bound.value[rows])
         yield bound, held

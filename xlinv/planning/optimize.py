@@ -88,30 +88,30 @@ def of_items(plans: Plans, items: Items) -> Plans:
 
 
 def _optimize_block(checked: Checked, skipped: Mask) -> Plans:
-    posed = problem_builder.pose(checked, skipped)
-    solution, rounding_loss = problem_builder.solve(posed)
-    order_at_a_loss(posed, solution)
-    plans = plans_of(posed, solution, rounding_loss)
-    if "cross_elasticity" in posed.figures:
+    instance = problem_builder.build_problem(checked, skipped)
+    solution, rounding_loss = problem_builder.solve(instance)
+    order_at_a_loss(instance, solution)
+    plans = plans_of(instance, solution, rounding_loss)
+    if "cross_elasticity" in instance.figures:
         plans.messages.note(
-            plans.planned & (posed.figures["cross_elasticity"] > 0),
+            plans.planned & (instance.figures["cross_elasticity"] > 0),
             "cross_elasticity_unused",
             "Cross elasticity was left aside, as if rivals kept their prices; INV_PORTFOLIO uses it.",
         )
     return plans
 
 
-def plans_of(posed: problem_builder.Posed, solution: Solution, rounding_loss: Floats | None) -> Plans:
+def plans_of(instance: problem_builder.Instance, solution: Solution, rounding_loss: Floats | None) -> Plans:
     """Every output of a solution, and what to know about it."""
-    figures, problem, grids, invalid, _, reasons, notes = posed
+    figures, problem, grids, invalid, _, reasons, notes = instance
     planned, messages = solution.status == int(Status.OPTIMAL), Messages()
     messages.extend(reasons)
     messages.extend(solution.messages)
     messages.extend(why_unprofitable(figures, problem, solution.status == int(Status.UNPROFITABLE)))
 
     numbers = _numbers(problem, solution.plan, planned)
-    if posed.is_limited or grids is not None:
-        numbers["order_quantity"] = _tidy_order(posed, numbers["order_quantity"])
+    if instance.is_limited or grids is not None:
+        numbers["order_quantity"] = _tidy_order(instance, numbers["order_quantity"])
     if "cycle_step" in figures:
         days = numbers["cycle_days"]
         numbers["cycle_days"] = snap(days, np.rint(days), np.rint(days))
@@ -120,15 +120,15 @@ def plans_of(posed: problem_builder.Posed, solution: Solution, rounding_loss: Fl
     if "method" in figures:
         numbers["solver_objective"] = np.where(planned, solution.objective, np.nan)
     asides = add_deliveries(figures, problem, numbers)
-    messages.extend(order_warnings(posed, numbers))
+    messages.extend(order_warnings(instance, numbers))
     if "current_price" in figures:
         today = todays_plan(figures, problem)
         before = cost_table(problem.model, today)
         _add_comparison(figures, numbers, np.where(planned, before["profit"], np.nan))
         asides["current_profit"] = assumptions(figures, today, planned)
-        messages.extend(against_today(posed, numbers, before))
-    if posed.is_limited or grids is not None or "current_price" in figures:
-        messages.extend(price_warnings(posed, numbers))
+        messages.extend(against_today(instance, numbers, before))
+    if instance.is_limited or grids is not None or "current_price" in figures:
+        messages.extend(price_warnings(instance, numbers))
     messages.extend(notes.only(~invalid))
     messages.extend(uneven_packs(figures, numbers))
 
@@ -138,18 +138,18 @@ def plans_of(posed: problem_builder.Posed, solution: Solution, rounding_loss: Fl
 
     status = solution.status.copy()
     status[planned & figures.held] = int(Status.HELD)
-    return Plans(status, numbers, messages, asides, [binding if posed.is_limited else _no_limits(figures.count)])
+    return Plans(status, numbers, messages, asides, [binding if instance.is_limited else _no_limits(figures.count)])
 
 
-def _tidy_order(posed: problem_builder.Posed, order: Floats) -> Floats:
+def _tidy_order(instance: problem_builder.Instance, order: Floats) -> Floats:
     """Exactly the limit, the price break or the whole packs that the order all but is."""
-    model, limits = posed.problem
+    model, limits = instance.problem
     order = snap(order, limits.min_order, limits.max_order)
     for size in model.price_breaks[:, :, 0].T:
         order = snap(order, size, size)
-    if posed.grids is None:
+    if instance.grids is None:
         return order
-    return np.where(is_whole(posed.grids.order, order), posed.grids.order.nearest(order), order)
+    return np.where(is_whole(instance.grids.order, order), instance.grids.order.nearest(order), order)
 
 
 def _evaluate_block(checked: Checked, unread: Mask) -> Plans:

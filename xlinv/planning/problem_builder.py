@@ -6,7 +6,7 @@ import numpy as np
 
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.figures import Figures
-from xlinv.model.increments import Grids, ending_faults, ladder_contradictions
+from xlinv.model.increments import Grids, ending_faults, grid_contradictions
 from xlinv.model.inputs import LIMITS, ROUNDING
 from xlinv.model.limits import contradictions, limits_of
 from xlinv.model.messages import Messages
@@ -20,7 +20,7 @@ _ROUNDING = frozenset(declared.name for declared in ROUNDING)
 _LIMITS = frozenset(declared.name for declared in LIMITS)
 
 
-class Posed(NamedTuple):
+class Instance(NamedTuple):
     figures: Figures
     problem: Problem
     grids: Grids | None
@@ -37,7 +37,7 @@ class Posed(NamedTuple):
         return _is_limited(self.figures)
 
 
-def pose(checked: Checked, skipped: Mask) -> Posed:
+def build_problem(checked: Checked, skipped: Mask) -> Instance:
     """The items that are `skipped` count as invalid, and get no reason here. Call it with NumPy's warnings off."""
     figures, model, reasons, notes = checked
     problem = Problem(model, limits_of(figures))
@@ -49,22 +49,22 @@ def pose(checked: Checked, skipped: Mask) -> Posed:
         reasons.extend(contradictions(figures, problem).only(~invalid))
     if grids is not None:
         explained = invalid | reasons.mask(figures.count)
-        reasons.extend(ladder_contradictions(figures, problem.limits, grids).only(~explained))
+        reasons.extend(grid_contradictions(figures, problem.limits, grids).only(~explained))
     solvable = ~(invalid | reasons.mask(figures.count))
-    return Posed(figures, problem, grids, invalid, solvable, reasons, notes)
+    return Instance(figures, problem, grids, invalid, solvable, reasons, notes)
 
 
-def solve(posed: Posed) -> tuple[Solution, Floats | None]:
+def solve(instance: Instance) -> tuple[Solution, Floats | None]:
     """As `methods.solve`, for all items: those that are not solvable are invalid or infeasible."""
-    figures, problem, grids = posed[:3]
-    rows = posed.solvable.nonzero()[0]
+    figures, problem, grids = instance[:3]
+    rows = instance.solvable.nonzero()[0]
     if rows.size == problem.size:
         return methods.solve(problem, figures, grids)
     options = figures.take(rows) if "method" in figures else Figures(rows.size, {})
     part, loss = methods.solve(problem.take(rows), options, grids and grids.take(rows))
     solution = Solution.empty(problem.size, Status.INFEASIBLE)
     solution.put(rows, part)
-    solution.status[posed.invalid] = Status.INVALID
+    solution.status[instance.invalid] = Status.INVALID
     if loss is None:
         return solution, None
     rounding_loss = np.full(problem.size, np.nan)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Index
+from xlinv.model.arrays import Floats
 from xlinv.model.problem import Problem
 from xlinv.solvers.unbounded import LOG_PRICE_HORIZON
 
@@ -56,9 +56,6 @@ class Frontier(NamedTuple):
             min_advertising,
             np.where(gamma > 0, max_advertising, min_advertising),
         )
-
-    def take(self, rows: Index) -> Frontier:
-        return Frontier._make(column[rows] for column in self)
 
     def advertising_for(self, log_price: Floats) -> Floats:
         return clamp(log_price + self.advertising_share, self.min_advertising, self.max_advertising)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.costs import Overhead
 from xlinv.model.decay import time_to_sell
 from xlinv.model.limits import touches
@@ -122,7 +122,7 @@ def _first_cost(seller: _Seller, problem: Problem, rough: Decisions) -> Floats:
     return np.where(cost > 0, cost, problem.model.cost_scale)
 
 
-class _Trial(NamedTuple):
+class _Iterate(NamedTuple):
     """What the offer at one marginal cost leads to."""
 
     cost: Floats
@@ -139,7 +139,7 @@ class _Trial(NamedTuple):
     cost_found: Floats
 
 
-def _try(seller: _Seller, buyer: _Buyer, overhead: Overhead, cost: Floats, last: _Trial | None) -> _Trial:
+def _iterate_at(seller: _Seller, buyer: _Buyer, overhead: Overhead, cost: Floats, last: _Iterate | None) -> _Iterate:
     """The cycle takes one step from the `last` trial's, and so settles together with the cost."""
     price, advertising = seller.offer(cost)
     log_demand = seller.log_demand(price, advertising)
@@ -159,7 +159,7 @@ def _try(seller: _Seller, buyer: _Buyer, overhead: Overhead, cost: Floats, last:
         marginal += stock / (cycle * (1 + theta * stock)) * (ordering - cycle * slope)
     profit = (price - advertising - unit_cost * (g + ordering)) * demand
     of_cycle = (balance, cycle, wanted, slope, 2 + bend / slope)
-    return _Trial(cost, price, advertising, log_demand, unit_cost, *of_cycle, profit, unit_cost * marginal)
+    return _Iterate(cost, price, advertising, log_demand, unit_cost, *of_cycle, profit, unit_cost * marginal)
 
 
 def _settle(seller: _Seller, buyer: _Buyer, overhead: Overhead, cost: Floats, found: Floats) -> None:
@@ -167,19 +167,21 @@ def _settle(seller: _Seller, buyer: _Buyer, overhead: Overhead, cost: Floats, fo
     rows: Index = np.arange(cost.size)
     is_open, last = np.ones(cost.size, dtype=np.bool_), None
     for _ in range(_MOST_STEPS):
-        trial = _try(seller, buyer, overhead, cost, last)
-        cost = trial.cost_found if last is None else _secant(last, trial)
-        last = trial
-        is_open &= trial.cost_found > 0
-        price, advertising = seller.offer(trial.cost_found)
-        settled = is_open & touches(price, trial.price, _SETTLED) & touches(advertising, trial.advertising, _SETTLED)
+        iterate = _iterate_at(seller, buyer, overhead, cost, last)
+        cost = iterate.cost_found if last is None else _secant(last, iterate)
+        last = iterate
+        is_open &= iterate.cost_found > 0
+        price, advertising = seller.offer(iterate.cost_found)
+        settled = (
+            is_open & touches(price, iterate.price, _SETTLED) & touches(advertising, iterate.advertising, _SETTLED)
+        )
         if np.count_nonzero(settled):
             # On a limit, the cycle has settled if it still presses on it.
-            better = _towards_balance(trial, trial.balance)
-            presses = (better - trial.cycle) * (trial.wanted_cycle - trial.cycle) > 0
-            done = (settled & (presses | touches(better, trial.cycle, _SETTLED))).nonzero()[0]
-            cycle = np.where(trial.wanted_cycle == trial.cycle, better, trial.cycle)
-            answer = (trial.price, trial.advertising, cycle, trial.profit, trial.log_demand, trial.unit_cost)
+            better = _towards_balance(iterate, iterate.balance)
+            presses = (better - iterate.cycle) * (iterate.wanted_cycle - iterate.cycle) > 0
+            done = (settled & (presses | touches(better, iterate.cycle, _SETTLED))).nonzero()[0]
+            cycle = np.where(iterate.wanted_cycle == iterate.cycle, better, iterate.cycle)
+            answer = (iterate.price, iterate.advertising, cycle, iterate.profit, iterate.log_demand, iterate.unit_cost)
             for column, values in zip(found, answer, strict=True):
                 column[rows[done]] = values[done]
             is_open[done] = False
@@ -189,18 +191,18 @@ def _settle(seller: _Seller, buyer: _Buyer, overhead: Overhead, cost: Floats, fo
             return
         if remaining < rows.size // 2:
             left = is_open.nonzero()[0]
-            seller, buyer = _Seller._make(c[left] for c in seller), _Buyer._make(c[left] for c in buyer)
-            overhead, last = overhead.take(left), _Trial._make(c[left] for c in trial)
+            seller, buyer = take(seller, left), take(buyer, left)
+            overhead, last = take(overhead, left), take(iterate, left)
             rows, is_open, cost = rows[left], is_open[left], cost[left]
 
 
-def _secant(last: _Trial, trial: _Trial) -> Floats:
-    gap = trial.cost_found - trial.cost
-    stride = (trial.cost - last.cost) / (last.cost_found - last.cost - gap)
-    return trial.cost + gap * np.where((stride > _LEAST_STRIDE) & (stride < _MOST_STRIDE), stride, 1)
+def _secant(last: _Iterate, iterate: _Iterate) -> Floats:
+    gap = iterate.cost_found - iterate.cost
+    stride = (iterate.cost - last.cost) / (last.cost_found - last.cost - gap)
+    return iterate.cost + gap * np.where((stride > _LEAST_STRIDE) & (stride < _MOST_STRIDE), stride, 1)
 
 
-def _towards_balance(trial: _Trial, balance: Floats) -> Floats:
+def _towards_balance(iterate: _Iterate, balance: Floats) -> Floats:
     """A step from the trial's cycle towards T²·g'(T) = `balance`, by Halley's formula for the root of a power."""
-    ratio = balance / (trial.cycle * trial.cycle * trial.slope)
-    return trial.cycle * (1 + 2 * (ratio - 1) / (trial.power + 1 + (trial.power - 1) * ratio))
+    ratio = balance / (iterate.cycle * iterate.cycle * iterate.slope)
+    return iterate.cycle * (1 + 2 * (ratio - 1) / (iterate.power + 1 + (iterate.power - 1) * ratio))

@@ -12,7 +12,7 @@ the peak of χ, which proves that no cycle pays.
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Mask
+from xlinv.model.arrays import Floats, Mask, take
 from xlinv.model.costs import Overhead
 from xlinv.model.outputs import Status
 from xlinv.model.problem import Decisions, Model
@@ -79,7 +79,9 @@ def _root(
         step_taken = np.minimum(np.maximum(step, -_LONGEST_STEP), _LONGEST_STEP) * moving
         if remaining < cycle.size // 2:
             rows = moving.nonzero()[0]
-            found = _root(overhead.take(rows), s[rows], break_even[rows], cycle[rows] * np.exp(step_taken[rows]), steps)
+            found = _root(
+                take(overhead, rows), s[rows], break_even[rows], cycle[rows] * np.exp(step_taken[rows]), steps
+            )
             cycle, log_g, chi = cycle + cycle * step, log_g + epsilon * step, chi + chi_slope * step
             cycle[rows], log_g[rows], chi[rows], residual[rows] = found
             return cycle, log_g, chi, residual

@@ -10,13 +10,13 @@ from functools import reduce
 
 import numpy as np
 
-from xlinv.model.arrays import BLOCK, Floats, Index, Mask
+from xlinv.model.arrays import BLOCK, Floats, Index, Mask, take
 from xlinv.model.costs import order_quantity
 from xlinv.model.increments import Grid, Grids
 from xlinv.model.limits import exceeds, is_feasible, touches
 from xlinv.model.messages import Messages, Severity
 from xlinv.model.outputs import Status
-from xlinv.model.problem import Decisions, Limits, Model, Problem
+from xlinv.model.problem import Decisions, Limits, Problem
 from xlinv.solvers import auto
 from xlinv.solvers.solution import Solution
 
@@ -147,8 +147,8 @@ def _solve_children(nodes: Problem, parents: Decisions) -> Solution:
     found = Solution.empty(nodes.size, Status.INFEASIBLE)
     for start in range(0, nodes.size, BLOCK):
         rows = slice(start, start + BLOCK)
-        part = Problem(Model._make(c[rows] for c in nodes.model), Limits._make(c[rows] for c in nodes.limits))
-        solved = auto.solve_on_limits(part, Decisions._make(c[rows] for c in parents))
+        part = Problem(take(nodes.model, rows), take(nodes.limits, rows))
+        solved = auto.solve_on_limits(part, take(parents, rows))
         found.put(np.arange(start, start + part.size), solved)
     return found
 
@@ -170,11 +170,11 @@ def _split(
     return both
 
 
-def _coarseness(grid: Grid, value: Floats, rung: Floats) -> Floats:
+def _coarseness(grid: Grid, value: Floats, grid_point: Floats) -> Floats:
     """The ladder's step as a share of the value, where that is between two rungs; else 0."""
-    if rung is value:
+    if grid_point is value:
         return np.zeros(value.size)
-    return np.fmax(grid.step / value * ~touches(value, rung), 0)
+    return np.fmax(grid.step / value * ~touches(value, grid_point), 0)
 
 
 def is_whole(grid: Grid, order: Floats) -> Mask:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.costs import Overhead, cost_table, order_quantity
 from xlinv.model.decay import stock_to_last, time_to_sell
 from xlinv.model.limits import exceeds, log_demands_with_margin, snap
@@ -59,7 +59,7 @@ class _Curve(NamedTuple):
     def take(self, rows: Index) -> _Curve:
         if rows.size == self.supply.cost_scale.size:
             return self
-        return _Curve(self.frontier.take(rows), self.overhead.take(rows), _Supply._make(c[rows] for c in self.supply))
+        return take(self, rows)
 
     def offer(self, position: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """The price without tax, the advertising, log D, and the margin that is given up for demand to grow.

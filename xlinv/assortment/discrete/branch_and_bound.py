@@ -10,9 +10,9 @@ import numpy as np
 
 from xlinv.assortment.discrete.knapsack import Options
 from xlinv.assortment.lagrangian.iterate import Iterate
-from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, Response, respond
+from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, Response, best_response
 from xlinv.assortment.problem import JointProblem, usage_of
-from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.breaks import tiers
 from xlinv.model.costs import cost_table, order_quantity
 from xlinv.model.grouping import least_by, sum_by
@@ -25,24 +25,26 @@ _MOST_ROUNDS = 200
 _BESIDE = 1e-7
 
 
-def rung_options(goods: JointProblem, grids: Grids, trial: Iterate, reach: int) -> Options:
+def grid_options(assortment: JointProblem, grids: Grids, iterate: Iterate, reach: int) -> Options:
     """The options within `reach` rungs of each item's best plan. A supplier's item may also change its deliveries."""
-    item, limits, multiple = _roots(goods, trial)
-    interval = np.where(goods.suppliers.number < 0, np.nan, trial.plan.cycle / trial.goods.suppliers.multiple)
-    facing = goods.shifted(trial.market.log_factor)
-    charged = LagrangianSubproblem.of(facing, trial.prices, trial.market.spillover)
-    start, unsplit = trial.plan.take(item), np.ones((len(_SIDES), item.size), dtype=np.bool_)
-    to_beat = np.full(goods.size, -np.inf)
+    item, limits, multiple = _roots(assortment, iterate)
+    interval = np.where(
+        assortment.suppliers.number < 0, np.nan, iterate.plan.cycle / iterate.assortment.suppliers.multiple
+    )
+    effective = assortment.shifted(iterate.market.log_factor)
+    subproblem = LagrangianSubproblem.of(effective, iterate.prices, iterate.market.spillover)
+    start, unsplit = iterate.plan.take(item), np.ones((len(_SIDES), item.size), dtype=np.bool_)
+    to_beat = np.full(assortment.size, -np.inf)
     leaves: list[tuple[Index, Limits, Floats, Response]] = []
 
     for _ in range(_MOST_ROUNDS):
-        nodes = charged.take(item)
+        nodes = take(subproblem, item)
         nodes = nodes._replace(problem=Problem(nodes.problem.model, limits))
-        found = respond(nodes.at_cycle(interval[item] * multiple, trial.rebate[item] * (multiple == 1)), start)
+        found = best_response(nodes.at_cycle(interval[item] * multiple, iterate.rebate[item] * (multiple == 1)), start)
         steps = [grid.take(item) for grid in (grids.price, grids.order, grids.cycle)]
         at = np.array([found.price, order_quantity(nodes.problem.model, found.plan), found.cycle])
-        rung = np.array([grid.nearest(value) for grid, value in zip(steps, at, strict=True)])
-        off = ~touches(at, rung)
+        grid_point = np.array([grid.nearest(value) for grid, value in zip(steps, at, strict=True)])
+        off = ~touches(at, grid_point)
         has_room = [
             grid.applies & exceeds(*_range(limits, side)[::-1]) for grid, side in zip(steps, _SIDES, strict=True)
         ]
@@ -50,7 +52,7 @@ def rung_options(goods: JointProblem, grids: Grids, trial: Iterate, reach: int) 
 
         possible = found.value > -np.inf
         rows = (possible & ~to_split.any(axis=0)).nonzero()[0]
-        leaves.append((item[rows], _pinned(limits, steps, rung).take(rows), multiple[rows], found.take(rows)))
+        leaves.append((item[rows], _pinned(limits, steps, grid_point).take(rows), multiple[rows], take(found, rows)))
         np.maximum.at(to_beat, item[rows], found.value[rows])
         promising = (to_split & unsplit).any(axis=0) | (found.value > to_beat[item])
         rows = (possible & to_split.any(axis=0) & promising).nonzero()[0]
@@ -66,35 +68,39 @@ def rung_options(goods: JointProblem, grids: Grids, trial: Iterate, reach: int) 
 
     if (item := (to_beat == -np.inf).nonzero()[0]).size:
         # An item that no rung suits has one option, which is worth nothing.
-        nothing = Response(*trial.plan.take(item), *np.full((3, item.size), -np.inf))
-        leaves.append((item, goods.problem.limits.take(item), trial.goods.suppliers.multiple[item], nothing))
-    return _options(facing, trial, leaves)
+        nothing = Response(*iterate.plan.take(item), *np.full((3, item.size), -np.inf))
+        leaves.append(
+            (item, assortment.problem.limits.take(item), iterate.assortment.suppliers.multiple[item], nothing)
+        )
+    return _options(effective, iterate, leaves)
 
 
-def filling_deliveries(options: Options, trial: Iterate, cautious: Mask) -> Options:
+def filling_deliveries(options: Options, iterate: Iterate, cautious: Mask) -> Options:
     """Only the options that alone would not leave a delivery of the trial short for good, if an item has any.
 
     Waiting longer can make up for some. Those of a `cautious` item must add no less to it than its plan does.
     """
-    goods, item = trial.goods.shifted(trial.market.log_factor), options.item
-    (model, limits), (number, _, minimum, multiple) = goods.problem, goods.suppliers
-    now, then = cost_table(model, trial.plan), cost_table(model.take(item), options.plan)
+    assortment, item = iterate.assortment.shifted(iterate.market.log_factor), options.item
+    (model, limits), (number, _, minimum, multiple) = assortment.problem, assortment.suppliers
+    now, then = cost_table(model, iterate.plan), cost_table(model.take(item), options.plan)
     bill = now["unit_cost"] * now["order_quantity"] * (multiple == 1)
-    room_to_wait = least_by(number, limits.max_cycle / trial.plan.cycle)[number]
+    room_to_wait = least_by(number, limits.max_cycle / iterate.plan.cycle)[number]
     spare = np.where(cautious, 0, sum_by(number, bill)[number] - minimum / room_to_wait)
     enough = ~exceeds((bill - spare)[item], then["unit_cost"] * then["order_quantity"]) | (minimum[item] == 0)
     return options._replace(value=np.where(enough | (sum_by(item, enough)[item] == 0), options.value, -np.inf))
 
 
-def _roots(goods: JointProblem, trial: Iterate) -> tuple[Index, Limits, Floats]:
+def _roots(assortment: JointProblem, iterate: Iterate) -> tuple[Index, Limits, Floats]:
     """Each tier of each item; for a supplier's item, on its own deliveries and on those next to them."""
     item, (_, limits) = (
-        tiers(goods.problem) if goods.problem.model.price_breaks.size else (np.arange(goods.size), goods.problem)
+        tiers(assortment.problem)
+        if assortment.problem.model.price_breaks.size
+        else (np.arange(assortment.size), assortment.problem)
     )
-    number, _, minimum, multiple = trial.goods.suppliers.take(item)
+    number, _, minimum, multiple = take(iterate.assortment.suppliers, item)
     if number.max() < 0:
         return item, limits, multiple
-    now = trial.goods.problem.limits.take(item)
+    now = iterate.assortment.problem.limits.take(item)
     # The interval is fixed for all of a supplier's items if it is for one, and some then can't take every multiple.
     fixed = (number >= 0) & (now.min_cycle == now.max_cycle)
     may_move = (number >= 0) & ~fixed
@@ -104,7 +110,7 @@ def _roots(goods: JointProblem, trial: Iterate) -> tuple[Index, Limits, Floats]:
         min_cycle=np.where(fixed, now.min_cycle, limits.min_cycle),
         max_cycle=np.where(fixed, now.max_cycle, limits.max_cycle),
     ).take(root)
-    cycle = trial.plan.cycle[item[root]] / multiple[root] * moved
+    cycle = iterate.plan.cycle[item[root]] / multiple[root] * moved
     allowed = (
         ~exceeds(limits.min_cycle, cycle)
         & ~exceeds(cycle, limits.max_cycle)
@@ -118,10 +124,10 @@ def _range(limits: Limits, side: tuple[str, str]) -> tuple[Floats, Floats]:
     return getattr(limits, side[0]), getattr(limits, side[1])
 
 
-def _pinned(limits: Limits, grids: list[Grid], rungs: Floats) -> Limits:
+def _pinned(limits: Limits, grids: list[Grid], grid_points: Floats) -> Limits:
     pins = {
-        name: np.where(grid.applies, rung, getattr(limits, name))
-        for grid, rung, side in zip(grids, rungs, _SIDES, strict=True)
+        name: np.where(grid.applies, grid_point, getattr(limits, name))
+        for grid, grid_point, side in zip(grids, grid_points, _SIDES, strict=True)
         for name in side
     }
     return limits._replace(**pins)
@@ -135,29 +141,31 @@ def _split(limits: Limits, grids: list[Grid], at: Floats, axis: Index, reach: in
         if not rows.size:
             continue
         grid, whole = grid.take(rows), limits.take(rows)
-        rungs = [grid.at_or_below(at[number, rows])]
-        rungs.append(grid.at_or_above(np.maximum(rungs[0], 0) * (1 + _BESIDE)))
+        grid_points = [grid.at_or_below(at[number, rows])]
+        grid_points.append(grid.at_or_above(np.maximum(grid_points[0], 0) * (1 + _BESIDE)))
         for _ in range(reach - 1):
-            rungs = [
-                grid.at_or_below(rungs[0] * (1 - _BESIDE)),
-                *rungs,
-                grid.at_or_above(rungs[-1] * (1 + _BESIDE)),
+            grid_points = [
+                grid.at_or_below(grid_points[0] * (1 - _BESIDE)),
+                *grid_points,
+                grid.at_or_above(grid_points[-1] * (1 + _BESIDE)),
             ]
         low, high = _range(whole, side)
         # The outermost rungs stand for all that lies beyond them too.
-        floors = np.maximum(np.array([low, *rungs[1:]]), grid.at_or_above(low))
-        caps = np.minimum(np.array([*rungs[:-1], high]), grid.at_or_below(high))
+        floors = np.maximum(np.array([low, *grid_points[1:]]), grid.at_or_above(low))
+        caps = np.minimum(np.array([*grid_points[:-1], high]), grid.at_or_below(high))
         part, parent = ((caps > 0) & ~exceeds(floors, caps)).nonzero()
         parents.append(rows[parent])
         parts.append(whole.take(parent)._replace(**{side[0]: floors[part, parent], side[1]: caps[part, parent]}))
     return np.concatenate(parents), Limits._make(np.hstack(parts))
 
 
-def _options(goods: JointProblem, trial: Iterate, leaves: list[tuple[Index, Limits, Floats, Response]]) -> Options:
+def _options(
+    assortment: JointProblem, iterate: Iterate, leaves: list[tuple[Index, Limits, Floats, Response]]
+) -> Options:
     item, multiple = np.concatenate([leaf[0] for leaf in leaves]), np.concatenate([leaf[2] for leaf in leaves])
     limits = Limits._make(np.hstack([leaf[1] for leaf in leaves]))
     found = Response._make(np.hstack([leaf[3] for leaf in leaves]))
-    goods = goods.take(item)
-    usage = usage_of(goods, cost_table(goods.problem.model, found.plan))
-    interact = max(goods.suppliers.number.max(initial=-1), goods.rivals.number.max(initial=-1)) >= 0
+    assortment = assortment.take(item)
+    usage = usage_of(assortment, cost_table(assortment.problem.model, found.plan))
+    interact = max(assortment.suppliers.number.max(initial=-1), assortment.rivals.number.max(initial=-1)) >= 0
     return Options(item, found.value, usage, np.arange(item.size), item, limits, multiple, found.plan, interact)

@@ -40,60 +40,64 @@ class Options(NamedTuple):
     interact: bool = False
     """Whether one owner's choice changes the worth of another's, even with no shared limit."""
 
-    def taken(self, chosen: Index, trial: Iterate) -> tuple[JointProblem, Decisions]:
+    def taken(self, chosen: Index, iterate: Iterate) -> tuple[JointProblem, Decisions]:
         """The goods of a trial, held to the chosen options, and the plans to start from."""
         rows = np.isin(self.option, chosen).nonzero()[0]
-        item, goods = self.item[rows], trial.goods
-        limits, multiple, plan = copied(goods.problem.limits), goods.suppliers.multiple.copy(), copied(trial.plan)
+        item, assortment = self.item[rows], iterate.assortment
+        limits, multiple, plan = (
+            copied(assortment.problem.limits),
+            assortment.suppliers.multiple.copy(),
+            copied(iterate.plan),
+        )
         put(limits, item, self.limits.take(rows))
         put(plan, item, self.plan.take(rows))
         multiple[item] = self.multiple[rows]
-        return goods.within(limits).with_multiples(multiple), plan
+        return assortment.within(limits).with_multiples(multiple), plan
 
     @property
-    def favourites(self) -> Index:
+    def lagrangian_choice(self) -> Index:
         """The best of each owner's options at the shadow prices alone."""
         return best_by(self.owner, self.value)
 
 
 class Knapsack:
-    def __init__(self, options: Options, trial: Iterate, budget: Budget, give: Floats) -> None:
-        """`give` is that of the plans before any option is taken."""
-        active, others = budget.active, np.ones(trial.goods.size, dtype=np.bool_)
+    def __init__(self, options: Options, iterate: Iterate, budget: Budget, hessian: Floats) -> None:
+        """`hessian` is that of the plans before any option is taken."""
+        active, others = budget.active, np.ones(iterate.assortment.size, dtype=np.bool_)
         others[options.item] = False
         self.listed = np.isfinite(options.value).nonzero()[0]
         self.owner, self.value = numbered(options.owner[self.listed]), options.value[self.listed]
         self.usage = options.usage[self.listed][:, active]
-        self.room = (budget.limit + budget.size * ROUNDING_ERROR / 2 - trial.usage[others].sum(axis=0))[active]
-        self.prices = trial.prices[active]
-        natural = np.diag((budget.size / (trial.prices + budget.unit))[active])
-        self.free_give, self.no_give = give + 1e-3 * natural, 1e-20 * natural
+        self.room = (budget.limit + budget.size * ROUNDING_ERROR / 2 - iterate.usage[others].sum(axis=0))[active]
+        self.prices = iterate.prices[active]
+        natural = np.diag((budget.size / (iterate.prices + budget.unit))[active])
+        self.free_hessian, self.ridge = hessian + 1e-3 * natural, 1e-20 * natural
 
-    def ranked(self, give: Floats, count: int) -> list[tuple[Index, float]]:
-        """Some choices with a forecast of their worth, the best first, if the plans then have that much `give`."""
-        give, chosen = give + self.no_give, best_by(self.owner, self.value)
+    def ranked(self, hessian: Floats, count: int) -> list[tuple[Index, float]]:
+        """Some choices with a forecast of their worth, the best first, if the plans then have that much `hessian`."""
+        hessian, chosen = hessian + self.ridge, best_by(self.owner, self.value)
         margin = np.zeros(self.prices.size)
         if self.prices.size:
-            chosen, margin = self._in_bulk(chosen, give)
-        choices = self._beam(chosen, margin, give, count) if self.prices.size or count > 1 else [chosen]
-        losses, _ = QuadraticDualModel(give, self.prices)(np.array([self._excess(choice) for choice in choices]))
+            chosen, margin = self._greedy(chosen, hessian)
+        choices = self._beam_search(chosen, margin, hessian, count) if self.prices.size or count > 1 else [chosen]
+        losses, _ = QuadraticDualModel(hessian, self.prices)(np.array([self._excess(choice) for choice in choices]))
         return [
             (self.listed[choice], self.value[choice].sum() - loss) for choice, loss in zip(choices, losses, strict=True)
         ]
 
-    def fairer_prices(self, give: Floats) -> Floats:
+    def improved_prices(self, hessian: Floats) -> Floats:
         """The shadow prices at which these options come nearest to their limits unaided, and bound the profit best."""
 
         def dual(change: Floats) -> tuple[float, Floats]:
             value = self.value - self.usage @ change
             chosen = best_by(self.owner, value)
-            bound = value[chosen].sum() + change @ (self.room + give @ change / 2)
-            return bound, self._excess(chosen) - give @ change
+            bound = value[chosen].sum() + change @ (self.room + hessian @ change / 2)
+            return bound, self._excess(chosen) - hessian @ change
 
         change, share = np.zeros(self.prices.size), 1.0
         bound, excess = dual(change)
         for _ in range(12):
-            step = QuadraticDualModel(self.free_give, self.prices + change)(excess[None])[1][0]
+            step = QuadraticDualModel(self.free_hessian, self.prices + change)(excess[None])[1][0]
             lower, left = dual(change + share * step)
             if lower < bound:
                 change, bound, excess, share = change + share * step, lower, left, min(2 * share, 1)
@@ -105,37 +109,39 @@ class Knapsack:
         excess: Floats = self.usage[chosen].sum(axis=0) - self.room
         return excess
 
-    def _in_bulk(self, chosen: Index, give: Floats) -> tuple[Index, Floats]:
+    def _greedy(self, chosen: Index, hessian: Floats) -> tuple[Index, Floats]:
         """A choice that all but fits, and how far the prices at its margin are from the shadow prices.
 
         A miss is charged lightly at first, as if the plans had their free give, and then ever more heavily. Limits that
         pull against each other stall the heavy stages, so those that are still missed are aimed further inside.
         """
-        forecasts = [QuadraticDualModel(give + softness * self.free_give, self.prices) for softness in _SOFTNESS]
-        reserve, is_rigid = np.zeros(self.prices.size), give.diagonal() < 1e-6 * self.free_give.diagonal()
+        dual_models = [
+            QuadraticDualModel(hessian + softness * self.free_hessian, self.prices) for softness in _SOFTNESS
+        ]
+        reserve, is_rigid = np.zeros(self.prices.size), hessian.diagonal() < 1e-6 * self.free_hessian.diagonal()
         for attempt in range(_ATTEMPTS):
-            for stage, forecast in enumerate(forecasts):
-                chosen = self._swept(chosen, forecast, reserve)
+            for stage, dual_model in enumerate(dual_models):
+                chosen = self._greedy_moves(chosen, dual_model, reserve)
                 if stage == _LAST_SOFT_STAGE and not attempt:
-                    margin = forecast(self._excess(chosen)[None])[1][0]
+                    margin = dual_model(self._excess(chosen)[None])[1][0]
             missed = np.maximum(self._excess(chosen), 0) * is_rigid
             if not missed.any() or chosen.size <= _CORE:
                 break
             reserve = 2 * (reserve + missed)
-        return self._swept(chosen, forecasts[-1], 0 * reserve), margin
+        return self._greedy_moves(chosen, dual_models[-1], 0 * reserve), margin
 
-    def _swept(self, chosen: Index, forecast: QuadraticDualModel, reserve: Floats) -> Index:
+    def _greedy_moves(self, chosen: Index, dual_model: QuadraticDualModel, reserve: Floats) -> Index:
         """Make the moves that pay at the margin, in order of their return, for as long as the whole gains."""
         for _ in range(_SWEEPS):
             excess = self._excess(chosen) + reserve
-            (loss,), (margin,) = forecast(excess[None])
+            (loss,), (margin,) = dual_model(excess[None])
             gain, added = self.value - self.value[chosen][self.owner], self.usage - self.usage[chosen][self.owner]
             relief = -added @ margin
             paying = (gain + relief > 0).nonzero()[0]
             merit = (gain + relief)[paying] / (np.abs(relief[paying]) + 1e-300)
             best = best_by(self.owner[paying], merit)
             moves = paying[best[np.argsort(-merit[best], kind="stable")]]
-            worth = np.cumsum(gain[moves]) - forecast(excess + np.cumsum(added[moves], axis=0))[0]
+            worth = np.cumsum(gain[moves]) - dual_model(excess + np.cumsum(added[moves], axis=0))[0]
             if not moves.size or worth.max() <= -loss:
                 break
             moves = moves[: worth.argmax() + 1]
@@ -143,7 +149,7 @@ class Knapsack:
             chosen[self.owner[moves]] = moves
         return chosen
 
-    def _beam(self, chosen: Index, margin: Floats, give: Floats, count: int) -> list[Index]:
+    def _beam_search(self, chosen: Index, margin: Floats, hessian: Floats, count: int) -> list[Index]:
         """Try every option of the owners that are nearest to a change, one owner after another."""
         value = self.value - self.usage @ margin
         regret = value[chosen][self.owner] - value
@@ -153,7 +159,7 @@ class Knapsack:
         width = max(_BEAM, _CASES_IN_A_BEAM >> self.prices.size if chosen.size <= _CORE else 0)
         listed = ranks(self.owner, -regret) < 24
 
-        exact = QuadraticDualModel(give, self.prices)
+        exact = QuadraticDualModel(hessian, self.prices)
         picks, gain, excess = np.empty((1, 0), dtype=np.intp), np.zeros(1), self._excess(chosen)[None]
         for done, owner in enumerate(core, 1):
             now = chosen[owner]
@@ -164,8 +170,10 @@ class Knapsack:
             kept = np.argsort(exact(excess)[0] - gain, kind="stable")[:width]
             if done < core.size and gain.size > width:
                 # A choice that breaks a limit stays in the beam if the owners to come could mend it cheaply.
-                hopeful = QuadraticDualModel(give + self.free_give * (core.size - done) / chosen.size, self.prices)
-                kept = np.union1d(kept, np.argsort(hopeful(excess)[0] - gain, kind="stable")[:width])
+                optimistic = QuadraticDualModel(
+                    hessian + self.free_hessian * (core.size - done) / chosen.size, self.prices
+                )
+                kept = np.union1d(kept, np.argsort(optimistic(excess)[0] - gain, kind="stable")[:width])
             picks, gain, excess = np.column_stack([picks[state[kept]], option[kept]]), gain[kept], excess[kept]
 
         choices = np.tile(chosen, (min(count, len(picks)), 1))

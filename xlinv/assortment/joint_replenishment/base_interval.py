@@ -5,10 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from xlinv.assortment.inputs import SHARED_LIMITS
-from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, Response, cycle_corners, cycle_range, respond
+from xlinv.assortment.lagrangian.subproblem import (
+    LagrangianSubproblem,
+    Response,
+    best_response,
+    cycle_corners,
+    cycle_range,
+)
 from xlinv.assortment.problem import JointProblem, Suppliers, copied, put
 from xlinv.assortment.single_item import clamp, find_crossing
-from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.breaks import unit_cost_of_order
 from xlinv.model.costs import cost_table
 from xlinv.model.decay import stock_to_last
@@ -19,28 +25,28 @@ from xlinv.model.problem import TOUCHING, Decisions, Model
 _ABOVE_THE_MINIMUM = 1 + TOUCHING / 10
 # As a share of the cost of the goods. The largest buys all that their limits allow.
 _USUAL_DISCOUNT, _LARGEST_DISCOUNT = 0.2, 1e4
-_NUDGE, _BESIDE = 1e-6, 4 * TOUCHING
+_DIFFERENCE_STEP, _BESIDE = 1e-6, 4 * TOUCHING
 _MOST_STEPS = 20
 
 
-def deliver(
-    charged: LagrangianSubproblem, suppliers: Suppliers, start: Decisions, look_around: bool
+def solve_with_deliveries(
+    subproblem: LagrangianSubproblem, suppliers: Suppliers, start: Decisions, global_search: bool
 ) -> tuple[Response, Floats]:
     """The best plans, with those of each supplier on its best interval; and the rebate that each is planned with.
 
     The rebate is the shadow price of the minimum delivery. The items of a supplier that can't reach it have no plan.
     """
     rows = (suppliers.number >= 0).nonzero()[0]
-    cycle, rebate = np.full(charged.problem.size, np.nan), np.zeros(charged.problem.size)
+    cycle, rebate = np.full(subproblem.problem.size, np.nan), np.zeros(subproblem.problem.size)
     if not rows.size:
-        return respond(charged, start, look_around), rebate
+        return best_response(subproblem, start, global_search), rebate
 
-    rounds = _Rounds(charged.take(rows), suppliers.take(rows), start.take(rows))
-    cycle[rows], rebate[rows], possible = rounds.best(look_around)
+    intervals = _IntervalSearch(take(subproblem, rows), take(suppliers, rows), start.take(rows))
+    cycle[rows], rebate[rows], possible = intervals.best(global_search)
     start = copied(start)
-    put(start, rows, rounds.plan)
-    response = respond(charged.at_cycle(cycle, rebate), start, look_around & (suppliers.number < 0))
-    short = delivery_values(charged.problem.model, suppliers, response.plan)[suppliers.number] < suppliers.minimum
+    put(start, rows, intervals.plan)
+    response = best_response(subproblem.at_cycle(cycle, rebate), start, global_search & (suppliers.number < 0))
+    short = delivery_values(subproblem.problem.model, suppliers, response.plan)[suppliers.number] < suppliers.minimum
     response.value[rows[~possible | short[rows]]] = -np.inf
     return response, rebate
 
@@ -52,11 +58,11 @@ def delivery_values(model: Model, suppliers: Suppliers, plan: Decisions) -> Floa
     return sum_by(suppliers.number, np.where(suppliers.multiple == 1, value, 0))
 
 
-def largest_deliveries(goods: JointProblem) -> Floats:
+def largest_deliveries(assortment: JointProblem) -> Floats:
     """For each item, the most that every one of its supplier's deliveries could cost."""
-    (model, limits), number = goods.problem, goods.suppliers.number
+    (model, limits), number = assortment.problem, assortment.suppliers.number
     longest = least_by(
-        number, cycle_range(LagrangianSubproblem.of(goods, np.zeros(len(SHARED_LIMITS)), 0 * limits.min_price))[1]
+        number, cycle_range(LagrangianSubproblem.of(assortment, np.zeros(len(SHARED_LIMITS)), 0 * limits.min_price))[1]
     )[number]
     lasting = stock_to_last(longest, model.deterioration_rate)
     most = model.demand(limits.min_price, np.minimum(limits.max_advertising, limits.max_price))
@@ -68,27 +74,27 @@ def largest_deliveries(goods: JointProblem) -> Floats:
     return sum_by(number, np.where(on_every, unit_cost * order, 0))[number]
 
 
-class _Rounds:
+class _IntervalSearch:
     """Some suppliers and their items. Each evaluation starts from the plans at which the last one ended.
 
     A delivery that is too small grows by waiting longer, or by selling more. The second is planned with a *discount*
     on the goods of every delivery, which is the shadow price of the minimum.
     """
 
-    def __init__(self, charged: LagrangianSubproblem, suppliers: Suppliers, start: Decisions) -> None:
-        self.charged, self.plan = charged, copied(start)
+    def __init__(self, subproblem: LagrangianSubproblem, suppliers: Suppliers, start: Decisions) -> None:
+        self.subproblem, self.plan = subproblem, copied(start)
         self.number, self.multiple = numbered(suppliers.number), suppliers.multiple
         self.fee, self.minimum = (most_by(self.number, terms)[:-1] for terms in (suppliers.fee, suppliers.minimum))
 
-    def best(self, look_around: bool) -> tuple[Floats, Floats, Mask]:
+    def best(self, global_search: bool) -> tuple[Floats, Floats, Mask]:
         """Each item's cycle and rebate, and whether any interval keeps the limits of all its supplier's items."""
-        number, multiple, limits = self.number, self.multiple, self.charged.problem.limits
-        shortest, longest = cycle_range(self.charged)
+        number, multiple, limits = self.number, self.multiple, self.subproblem.problem.limits
+        shortest, longest = cycle_range(self.subproblem)
         shortest, longest = most_by(number, shortest / multiple)[:-1], least_by(number, longest / multiple)[:-1]
         possible = shortest <= longest * (1 + TOUCHING)
         low, high = np.log(np.minimum(shortest, longest)), np.log(longest)
         log_interval = clamp(np.log(least_by(number, self.plan.cycle / multiple)[:-1]), low, high)
-        log_interval, discount = self._by_newton(possible.nonzero()[0], log_interval, low, high, look_around)
+        log_interval, discount = self._by_newton(possible.nonzero()[0], log_interval, low, high, global_search)
         some = (possible & (self.minimum > 0) & (discount < _LARGEST_DISCOUNT)).nonzero()[0]
         if some.size:
             log_interval[some], discount[some] = self._topped_up(some, log_interval[some], discount[some], high[some])
@@ -97,21 +103,21 @@ class _Rounds:
         return cycle, (discount / interval)[number] * (multiple == 1), possible[number]
 
     def _by_newton(
-        self, some: Index, log_interval: Floats, low: Floats, high: Floats, look_around: bool
+        self, some: Index, log_interval: Floats, low: Floats, high: Floats, global_search: bool
     ) -> tuple[Floats, Floats]:
         """The best interval and discount. A supplier whose steps swing takes shorter ones, and stops at each corner."""
-        corners, owner = np.log(cycle_corners(self.charged) / self.multiple).ravel(), np.tile(self.number, 2)
-        discount, reach, last = np.zeros(low.size), np.ones(low.size), np.zeros((2, low.size))
+        corners, owner = np.log(cycle_corners(self.subproblem) / self.multiple).ravel(), np.tile(self.number, 2)
+        discount, trust_radius, last = np.zeros(low.size), np.ones(low.size), np.zeros((2, low.size))
         has_crossed = np.zeros(low.size, dtype=np.bool_)
         for done in range(_MOST_STEPS):
             if not some.size:
                 break
             ahead = corners - log_interval[owner]
-            matters = np.isfinite(ahead) & ((reach < 1)[owner] | (np.abs(ahead) < _NUDGE))
+            matters = np.isfinite(ahead) & ((trust_radius < 1)[owner] | (np.abs(ahead) < _DIFFERENCE_STEP))
             left = most_by(owner, np.where(matters & (ahead <= 0), corners, -np.inf))[some] + _BESIDE
             right = least_by(owner, np.where(matters & (ahead > 0), corners, np.inf))[some] - _BESIDE
             at, ends = (log_interval[some], discount[some]), (np.fmax(low[some], left), np.fmin(high[some], right))
-            step, wanted = self._newton_step(some, *at, ends[0], np.maximum(*ends), look_around and not done)
+            step, wanted = self._newton_step(some, *at, ends[0], np.maximum(*ends), global_search and not done)
 
             # At a corner, look at its other side once. If the way from there leads back, the corner is best.
             onward = (wanted > 0) & (right < high[some] - 2 * _BESIDE) & (right - at[0] < _BESIDE / 2)
@@ -120,38 +126,38 @@ class _Rounds:
             has_crossed[some] = onward | back
             size = np.maximum(np.abs(step[0]), np.abs(step[1]) / (at[1] + _USUAL_DISCOUNT))
             swings = (step * last[:, some]).sum(axis=0) < 0
-            reach[some] = np.where(swings, reach[some] / 2, reach[some])
-            last[:, some] = step = step * np.minimum(1, reach[some] / (size + 1e-300))
+            trust_radius[some] = np.where(swings, trust_radius[some] / 2, trust_radius[some])
+            last[:, some] = step = step * np.minimum(1, trust_radius[some] / (size + 1e-300))
             across = np.where(onward, right + 2 * _BESIDE, left - 2 * _BESIDE)
             log_interval[some], discount[some] = np.where(crosses, across, at[0] + step[0]), at[1] + step[1]
-            some = some[((size > _NUDGE) | crosses) & (discount[some] < _LARGEST_DISCOUNT)]
+            some = some[((size > _DIFFERENCE_STEP) | crosses) & (discount[some] < _LARGEST_DISCOUNT)]
         return log_interval, discount
 
     def _newton_step(
-        self, some: Index, log_interval: Floats, discount: Floats, low: Floats, high: Floats, look_around: bool
+        self, some: Index, log_interval: Floats, discount: Floats, low: Floats, high: Floats, global_search: bool
     ) -> tuple[Floats, Floats]:
         """Towards no gain from a longer interval, and either no discount or a delivery of just the minimum.
 
         With it comes the step that the interval would take if it had no bounds.
         """
-        nudge = np.where(log_interval + _NUDGE > high, -_NUDGE, _NUDGE)
+        nudge = np.where(log_interval + _DIFFERENCE_STEP > high, -_DIFFERENCE_STEP, _DIFFERENCE_STEP)
         points = 3 if self.minimum[some].any() else 2
         gains, shortfalls, saved = self._evaluate(
             some,
             np.array([log_interval, log_interval + nudge, log_interval])[:points],
-            np.array([discount, discount, discount + _NUDGE])[:points],
-            look_around,
+            np.array([discount, discount, discount + _DIFFERENCE_STEP])[:points],
+            global_search,
         )
         gain, shortfall = gains[0], shortfalls[0]
         gain_by_wait = np.minimum((gains[1] - gain) / nudge, -(saved + np.abs(saved - gain)) / 10 - 1e-300)
-        gain_by_discount = np.maximum(gains[-1] - gain, 0) / _NUDGE * (points == 3)
+        gain_by_discount = np.maximum(gains[-1] - gain, 0) / _DIFFERENCE_STEP * (points == 3)
         free = (gain_by_discount * discount - gain) / gain_by_wait
         wait = clamp(free, low - log_interval, high - log_interval)
         if points == 2:
             return np.array([wait, -discount]), free
 
         short_by_wait = np.minimum((shortfalls[1] - shortfall) / nudge, -1e-3)
-        short_by_discount = np.minimum((shortfalls[2] - shortfall) / _NUDGE, -1e-12)
+        short_by_discount = np.minimum((shortfalls[2] - shortfall) / _DIFFERENCE_STEP, -1e-12)
         is_short = shortfall + short_by_wait * wait - short_by_discount * discount > 0
         determinant = gain_by_wait * short_by_discount - gain_by_discount * short_by_wait
         wanted = (gain_by_discount * shortfall - short_by_discount * gain) / determinant
@@ -185,7 +191,7 @@ class _Rounds:
         return log_interval, discount
 
     def _evaluate(
-        self, some: Index, log_intervals: Floats, discounts: Floats, look_around: bool = False
+        self, some: Index, log_intervals: Floats, discounts: Floats, global_search: bool = False
     ) -> tuple[Floats, Floats, Floats]:
         """At each row of points: the gain per unit of log interval, and the log of the minimum over the delivery.
 
@@ -196,10 +202,10 @@ class _Rounds:
         members = (places[self.number] >= 0).nonzero()[0]
         rows, intervals = np.tile(members, len(log_intervals)), np.exp(log_intervals)
         place = (np.arange(len(intervals))[:, None] * some.size + places[self.number[members]]).ravel()
-        multiple, charged = self.multiple[rows], self.charged.take(rows)
+        multiple, subproblem = self.multiple[rows], take(self.subproblem, rows)
         rebate = (discounts / intervals).ravel()[place] * (multiple == 1)
-        found = respond(
-            charged.at_cycle(intervals.ravel()[place] * multiple, rebate), self.plan.take(rows), look_around
+        found = best_response(
+            subproblem.at_cycle(intervals.ravel()[place] * multiple, rebate), self.plan.take(rows), global_search
         )
         put(self.plan, members, found.plan.take(np.arange(members.size)))
 
@@ -208,8 +214,8 @@ class _Rounds:
 
         fees, shortfall = self.fee[some] / intervals, np.zeros(intervals.shape)
         if self.minimum[some].any():
-            table = cost_table(charged.problem.model, found.plan)
+            table = cost_table(subproblem.problem.model, found.plan)
             value = summed(table["unit_cost"] * table["order_quantity"] * (multiple == 1))
             shortfall = np.log((self.minimum[some] * _ABOVE_THE_MINIMUM + 1e-200) / (value + 1e-100))
-        saved = fees + summed(charged.problem.model.ordering_cost / found.cycle)
+        saved = fees + summed(subproblem.problem.model.ordering_cost / found.cycle)
         return fees + summed(found.by_cycle), shortfall, saved[0]

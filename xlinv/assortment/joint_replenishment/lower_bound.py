@@ -17,21 +17,25 @@ _HALVINGS = 20
 _LARGEST_DISCOUNT = 0.5
 
 
-def fees_split(goods: JointProblem, weights: Floats) -> JointProblem:
+def fees_split(assortment: JointProblem, weights: Floats) -> JointProblem:
     """The goods without their suppliers, each paying a share of the fee with each order of its own.
 
     No item is ordered more often than its supplier comes, so this can only earn more than any schedule.
     """
-    number, fee = goods.suppliers[:2]
+    number, fee = assortment.suppliers[:2]
     share = np.where(number < 0, 0, fee * weights / (sum_by(number, weights)[number] + 1e-300))
-    apart = goods._replace(suppliers=goods.suppliers._replace(number=np.full(goods.size, -1)))
-    return apart.with_model(ordering_cost=goods.problem.model.ordering_cost + share)
+    apart = assortment._replace(suppliers=assortment.suppliers._replace(number=np.full(assortment.size, -1)))
+    return apart.with_model(ordering_cost=assortment.problem.model.ordering_cost + share)
 
 
-def fair_shares(goods: JointProblem, trial: Iterate) -> Floats:
+def equalising_shares(assortment: JointProblem, iterate: Iterate) -> Floats:
     """Weights for `fees_split` that bring the items which are ordered most often to one cycle."""
-    (number, fee, _, _), limits, to_wait = goods.suppliers, goods.problem.limits, _fee_to_wait(goods, trial)
-    longest = cycle_range(LagrangianSubproblem.of(goods, trial.prices, trial.market.spillover))[1]
+    (number, fee, _, _), limits, to_wait = (
+        assortment.suppliers,
+        assortment.problem.limits,
+        _fee_to_wait(assortment, iterate),
+    )
+    longest = cycle_range(LagrangianSubproblem.of(assortment, iterate.prices, iterate.market.spillover))[1]
 
     def shares(log_cycle: Floats) -> Floats:
         # An item that can't wait so long would pay anything.
@@ -49,25 +53,25 @@ def fair_shares(goods: JointProblem, trial: Iterate) -> Floats:
     return weights
 
 
-def minimum_as_fee(goods: JointProblem, trial: Iterate) -> JointProblem:
+def minimum_as_fee(assortment: JointProblem, iterate: Iterate) -> JointProblem:
     """A share z off all purchases, for z times the minimum on the fee. No schedule that keeps the minimum loses by it.
 
     z is such that the trial's intervals are then the best.
     """
-    number, fee, minimum, _ = goods.suppliers
-    multiple = trial.goods.suppliers.multiple
-    wanted = sum_by(number, _fee_to_wait(goods, trial)(trial.plan.cycle / multiple))[number]
+    number, fee, minimum, _ = assortment.suppliers
+    multiple = iterate.assortment.suppliers.multiple
+    wanted = sum_by(number, _fee_to_wait(assortment, iterate)(iterate.plan.cycle / multiple))[number]
     discount = np.where((number >= 0) & (minimum > 0), np.clip((wanted - fee) / minimum, 0, _LARGEST_DISCOUNT), 0)
-    goods = goods.with_model(interest_per_year=goods.problem.model.interest_per_year - discount)
-    return goods._replace(suppliers=goods.suppliers._replace(fee=fee + discount * minimum))
+    assortment = assortment.with_model(interest_per_year=assortment.problem.model.interest_per_year - discount)
+    return assortment._replace(suppliers=assortment.suppliers._replace(fee=fee + discount * minimum))
 
 
-def _fee_to_wait(goods: JointProblem, trial: Iterate) -> Callable[[Floats], Floats]:
+def _fee_to_wait(assortment: JointProblem, iterate: Iterate) -> Callable[[Floats], Floats]:
     """What each item would have to pay with each order for a given cycle to be its best."""
-    charged = LagrangianSubproblem.of(goods, trial.prices, trial.market.spillover)
-    model = charged.problem.model
-    table = cost_table(model, trial.plan)
-    room = charged.space_charge / table["unit_cost"]
+    subproblem = LagrangianSubproblem.of(assortment, iterate.prices, iterate.market.spillover)
+    model = subproblem.problem.model
+    table = cost_table(model, iterate.plan)
+    room = subproblem.space_charge / table["unit_cost"]
     overhead = Overhead.of(model._replace(interest_per_order=model.interest_per_order + room))
     return lambda cycle: np.maximum(
         table["purchasing_cost"] * cycle**2 * overhead.at(cycle)[1] - model.ordering_cost, 0

@@ -11,9 +11,9 @@ import numpy as np
 from xlinv.assortment.discrete.knapsack import Options
 from xlinv.assortment.joint_replenishment.lower_bound import fees_split
 from xlinv.assortment.lagrangian.iterate import Iterate, plans_at
-from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, cycle_range, respond
+from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem, best_response, cycle_range
 from xlinv.assortment.problem import JointProblem, tier_limits
-from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.costs import cost_table
 from xlinv.model.grouping import label_by, least_by, most_by, ranks, sum_by
 from xlinv.model.limits import exceeds, snap, touches
@@ -26,42 +26,42 @@ _FINEST_DIVISION = 60
 _DIVISIONS = (1, 2, 1, 3, 1, 4)
 
 
-def schedule_options(all_goods: JointProblem, cycle_step: Floats, trial: Iterate) -> Options:
+def schedule_options(whole: JointProblem, cycle_step: Floats, iterate: Iterate) -> Options:
     """The best few schedules of each supplier, at the shadow prices of a trial."""
-    members = (all_goods.suppliers.number >= 0).nonzero()[0]
-    goods, market, start = all_goods.take(members), trial.market.take(members), trial.plan.take(members)
-    number, limits = goods.suppliers.number, goods.problem.limits
-    facing = goods.shifted(market.log_factor)
-    charged = LagrangianSubproblem.of(facing, trial.prices, market.spillover)
+    members = (whole.suppliers.number >= 0).nonzero()[0]
+    assortment, market, start = whole.take(members), take(iterate.market, members), iterate.plan.take(members)
+    number, limits = assortment.suppliers.number, assortment.problem.limits
+    effective = assortment.shifted(market.log_factor)
+    subproblem = LagrangianSubproblem.of(effective, iterate.prices, market.spillover)
     step = np.where(exceeds(limits.max_cycle, limits.min_cycle), cycle_step[members], limits.max_cycle)
-    known = least_by(number, start.cycle / trial.goods.suppliers.multiple[members])[:-1]
-    intervals, strides = _in_steps(_intervals(facing, charged, start, known), number, step)
+    known = least_by(number, start.cycle / iterate.assortment.suppliers.multiple[members])[:-1]
+    intervals, strides = _in_steps(_intervals(effective, subproblem, start, known), number, step)
 
-    multiple, plan, merit = _scan(facing, charged, start, intervals, strides)
+    multiple, plan, merit = _scan(effective, subproblem, start, intervals, strides)
     is_fixed = most_by(number, step)[:-1] > 0
     # Neighbouring intervals mostly share a schedule, which one number tells apart from any other.
-    marks = np.array([sum_by(number, row * np.sqrt(2 + np.arange(goods.size) * np.pi))[:-1] for row in multiple])
+    marks = np.array([sum_by(number, row * np.sqrt(2 + np.arange(assortment.size) * np.pi))[:-1] for row in multiple])
     supplier = np.tile(np.arange(known.size), len(intervals))
     _, kind = np.unique(
         np.column_stack([supplier, (marks + intervals * is_fixed).ravel()]), axis=0, return_inverse=True
     )
     merit = merit.ravel()
     distinct = (ranks(kind.ravel(), merit) == 0).nonzero()[0]
-    wanted = np.clip(_PLANS_IN_A_SCAN // 4 // goods.size, 2, 24)
+    wanted = np.clip(_PLANS_IN_A_SCAN // 4 // assortment.size, 2, 24)
     listed = np.zeros(intervals.size, dtype=np.bool_)
     listed[distinct[ranks(supplier[distinct], merit[distinct]) < wanted]] = True
 
     scan, item = listed.reshape(intervals.shape)[:, number].nonzero()
-    copies, plan = goods.take(item, scan), Decisions._make(column[scan, item] for column in plan)
+    copies, plan = assortment.take(item, scan), Decisions._make(column[scan, item] for column in plan)
     own = copies.problem.limits
     cycle = snap(plan.cycle, own.min_cycle, own.max_cycle)
-    narrowed = tier_limits(facing.problem.take(item), plan)
+    narrowed = tier_limits(effective.problem.take(item), plan)
     narrowed = narrowed._replace(
         min_cycle=np.where(step[item] > 0, np.maximum(cycle, own.min_cycle), own.min_cycle),
         max_cycle=np.where(step[item] > 0, np.minimum(cycle, own.max_cycle), own.max_cycle),
     )
     copies = copies.within(narrowed).with_multiples(multiple[scan, item])
-    found = plans_at(copies, trial.prices, market.take(item), plan)
+    found = plans_at(copies, iterate.prices, take(market, item), plan)
     option = copies.suppliers.number
     value = sum_by(option, found.worth)[:-1]
     usage = np.column_stack([sum_by(option, column)[:-1] for column in found.usage.T])
@@ -78,19 +78,21 @@ def schedule_options(all_goods: JointProblem, cycle_step: Floats, trial: Iterate
     )
 
 
-def _intervals(goods: JointProblem, charged: LagrangianSubproblem, start: Decisions, known: Floats) -> Floats:
+def _intervals(assortment: JointProblem, subproblem: LagrangianSubproblem, start: Decisions, known: Floats) -> Floats:
     """Intervals to try, with a column for each supplier."""
-    number, _, minimum, _ = goods.suppliers
-    purchases = cost_table(goods.problem.model, start)["purchasing_cost"]
-    ordering_cost = fees_split(goods, purchases).problem.model.ordering_cost
-    model = charged.problem.model
-    sharing = charged._replace(problem=charged.problem._replace(model=model._replace(ordering_cost=ordering_cost)))
-    cycle = respond(sharing, start).cycle
+    number, _, minimum, _ = assortment.suppliers
+    purchases = cost_table(assortment.problem.model, start)["purchasing_cost"]
+    ordering_cost = fees_split(assortment, purchases).problem.model.ordering_cost
+    model = subproblem.problem.model
+    sharing = subproblem._replace(
+        problem=subproblem.problem._replace(model=model._replace(ordering_cost=ordering_cost))
+    )
+    cycle = best_response(sharing, start).cycle
     to_fill = (most_by(number, minimum) / sum_by(number, purchases))[:-1]
-    longest = least_by(number, cycle_range(charged)[1])[:-1]
+    longest = least_by(number, cycle_range(subproblem)[1])[:-1]
     high = np.minimum(1.5 * np.maximum(most_by(number, cycle)[:-1], 2 * to_fill), longest)
     low = np.minimum(np.maximum(least_by(number, cycle)[:-1], to_fill), high) / 4
-    count = np.clip(_PLANS_IN_A_SCAN // goods.size, _FEWEST_INTERVALS, _MOST_INTERVALS)
+    count = np.clip(_PLANS_IN_A_SCAN // assortment.size, _FEWEST_INTERVALS, _MOST_INTERVALS)
     return np.vstack([np.geomspace(low, high, count), np.minimum(known * _NEARBY, longest)])
 
 
@@ -115,20 +117,20 @@ def _in_steps(intervals: Floats, number: Index, step: Floats) -> tuple[Floats, F
 
 
 def _scan(
-    goods: JointProblem, charged: LagrangianSubproblem, start: Decisions, intervals: Floats, strides: Floats
+    assortment: JointProblem, subproblem: LagrangianSubproblem, start: Decisions, intervals: Floats, strides: Floats
 ) -> tuple[Floats, Decisions, Floats]:
     """Each item's multiple and plan at each interval, and roughly what each supplier then earns."""
-    number, fee, minimum, _ = goods.suppliers
-    limits, interval = goods.problem.limits, intervals[:, number]
-    fewer = np.maximum(np.floor(respond(charged, start).cycle / (interval * strides)), 1) * strides
+    number, fee, minimum, _ = assortment.suppliers
+    limits, interval = assortment.problem.limits, intervals[:, number]
+    fewer = np.maximum(np.floor(best_response(subproblem, start).cycle / (interval * strides)), 1) * strides
     # Every delivery, and the multiples on either side of the item's own best cycle.
     multiples = np.array([np.ones_like(fewer), fewer, fewer + strides])
     cycles = multiples * interval
     tried = ~exceeds(limits.min_cycle, cycles) & ~exceeds(cycles, limits.max_cycle)
-    tried[0] &= (fewer > 1) & (strides == 1) & ((minimum > 0) | bool(goods.problem.model.price_breaks.size))
+    tried[0] &= (fewer > 1) & (strides == 1) & ((minimum > 0) | bool(assortment.problem.model.price_breaks.size))
     rows = tried.nonzero()[2]
-    found = respond(charged.take(rows).at_cycle(cycles[tried]), start.take(rows))
-    table = cost_table(goods.problem.model.take(rows), found.plan)
+    found = best_response(take(subproblem, rows).at_cycle(cycles[tried]), start.take(rows))
+    table = cost_table(assortment.problem.model.take(rows), found.plan)
     value, bill = np.full(tried.shape, -np.inf), np.zeros(tried.shape)
     value[tried], bill[tried] = found.value, table["unit_cost"] * table["order_quantity"]
     price, advertising = (np.broadcast_to(column, tried.shape).copy() for column in start[:2])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.assortment.joint_replenishment.base_interval import deliver
+from xlinv.assortment.joint_replenishment.base_interval import solve_with_deliveries
 from xlinv.assortment.lagrangian.subproblem import LagrangianSubproblem
 from xlinv.assortment.problem import JointProblem, scheduled_table, usage_of
 from xlinv.model.arrays import Floats, Index, Mask
@@ -53,12 +53,9 @@ class Market(NamedTuple):
     def without_rivals(count: int) -> Market:
         return Market(np.zeros(count), np.zeros(count))
 
-    def take(self, rows: Index) -> Market:
-        return Market(self.log_factor[rows], self.spillover[rows])
-
 
 class Iterate(NamedTuple):
-    goods: JointProblem
+    assortment: JointProblem
     """With the limits of each narrowed to the choices that have been made for it."""
     prices: Floats
     market: Market
@@ -69,9 +66,9 @@ class Iterate(NamedTuple):
     total: Floats
     by_demand: Floats
     rebate: Floats
-    give: Floats | None = None
+    hessian: Floats | None = None
     """How the limited totals fall as their prices rise, where that is known from a trial nearby."""
-    torn_at: Floats | None = None
+    breakpoint_prices: Floats | None = None
     """The shadow prices at which some items were torn between two plans, before that was decided for them."""
 
     def keeps(self, budget: Budget) -> bool:
@@ -79,8 +76,10 @@ class Iterate(NamedTuple):
 
     def merit(self, budget: Budget) -> float:
         """The profit, less a charge for whatever has a price but no limit; -inf unless every limit is kept."""
-        charged = np.isinf(budget.limit)
-        return float(self.profit.sum() - self.prices[charged] @ self.total[charged]) if self.keeps(budget) else -np.inf
+        unlimited = np.isinf(budget.limit)
+        return (
+            float(self.profit.sum() - self.prices[unlimited] @ self.total[unlimited]) if self.keeps(budget) else -np.inf
+        )
 
     @property
     def values(self) -> Floats:
@@ -94,12 +93,14 @@ class Iterate(NamedTuple):
 
 
 def plans_at(
-    goods: JointProblem, prices: Floats, market: Market, start: Decisions, look_around: bool = True
+    assortment: JointProblem, prices: Floats, market: Market, start: Decisions, global_search: bool = True
 ) -> Iterate:
-    facing = goods.shifted(market.log_factor)
-    response, rebate = deliver(
-        LagrangianSubproblem.of(facing, prices, market.spillover), goods.suppliers, start, look_around
+    effective = assortment.shifted(market.log_factor)
+    response, rebate = solve_with_deliveries(
+        LagrangianSubproblem.of(effective, prices, market.spillover), assortment.suppliers, start, global_search
     )
-    table = scheduled_table(facing, response.plan)
-    profit, usage = np.where(response.value > -np.inf, table["profit"], -np.inf), usage_of(goods, table)
-    return Iterate(goods, prices, market, response.plan, profit, usage, usage.sum(axis=0), response.by_demand, rebate)
+    table = scheduled_table(effective, response.plan)
+    profit, usage = np.where(response.value > -np.inf, table["profit"], -np.inf), usage_of(assortment, table)
+    return Iterate(
+        assortment, prices, market, response.plan, profit, usage, usage.sum(axis=0), response.by_demand, rebate
+    )

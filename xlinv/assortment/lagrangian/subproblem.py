@@ -17,7 +17,7 @@ import numpy as np
 
 from xlinv.assortment.problem import ADVERTISING, BASKET, REVENUE, SPACE, STOCK_VALUE, WASTE, JointProblem
 from xlinv.assortment.single_item import clamp, find_crossing
-from xlinv.model.arrays import BLOCK, Floats, Index, Mask
+from xlinv.model.arrays import BLOCK, Floats, Index, Mask, take
 from xlinv.model.breaks import tiers
 from xlinv.model.costs import Overhead
 from xlinv.model.decay import decay_factors, stock_to_last, time_to_sell
@@ -32,31 +32,28 @@ _SLICED_LOG_DEMAND = 4.5
 
 class LagrangianSubproblem(NamedTuple):
     problem: Problem
-    least_reach: Floats
+    min_log_demand_ratio: Floats
     advertising_weight: Floats  # w
     space_charge: Floats  # σ
     basket_charge: Floats  # ν
     spillover: Floats  # μ: what its rivals gain from its price, per unit of log P
 
     @staticmethod
-    def of(goods: JointProblem, prices: Floats, spillover: Floats) -> LagrangianSubproblem:
+    def of(assortment: JointProblem, prices: Floats, spillover: Floats) -> LagrangianSubproblem:
         """`prices` has the six shadow prices, or a row of them for each item."""
-        model, price = goods.problem.model, prices.T
+        model, price = assortment.problem.model, prices.T
         model = model._replace(
             holding_rate=model.holding_rate + price[STOCK_VALUE] + price[WASTE] * model.deterioration_rate,
             net_share=model.net_share * (1 + price[REVENUE]),
         )
         return LagrangianSubproblem(
-            Problem(model, goods.problem.limits),
-            goods.least_reach,
-            np.ones(goods.size) + price[ADVERTISING],
-            price[SPACE] * goods.space_per_unit,
-            price[BASKET] * goods.basket_weight,
+            Problem(model, assortment.problem.limits),
+            assortment.min_log_demand_ratio,
+            np.ones(assortment.size) + price[ADVERTISING],
+            price[SPACE] * assortment.space_per_unit,
+            price[BASKET] * assortment.basket_weight,
             spillover,
         )
-
-    def take(self, rows: Index) -> LagrangianSubproblem:
-        return LagrangianSubproblem(self.problem.take(rows), *(column[rows] for column in self[1:]))
 
     def at_cycle(self, cycle: Floats, rebate: Floats | float = 0) -> LagrangianSubproblem:
         """With the cycle fixed where one is given, and `rebate` paid each year on the value of an order."""
@@ -81,24 +78,21 @@ class Response(NamedTuple):
     def plan(self) -> Decisions:
         return Decisions(self.price, self.advertising, self.cycle)
 
-    def take(self, rows: Index) -> Response:
-        return Response._make(column[rows] for column in self)
+
+def best_response(subproblem: LagrangianSubproblem, start: Decisions, global_search: Mask | bool = True) -> Response:
+    """The best plans. Without `global_search`, an item with two peaks may stay on the one that `start` is near."""
+    is_global = np.broadcast_to(global_search, subproblem.problem.size)
+    if not subproblem.problem.model.price_breaks.size:
+        return _in_blocks(subproblem, start, is_global)
+    item, tiered = tiers(subproblem.problem)
+    found = _in_blocks(take(subproblem, item)._replace(problem=tiered), start.take(item), is_global[item])
+    return take(found, best_by(item, found.value))
 
 
-def respond(charged: LagrangianSubproblem, start: Decisions, look_around: Mask | bool = True) -> Response:
-    """The best plans. Without `look_around`, an item with two peaks may stay on the one that `start` is near."""
-    roaming = np.broadcast_to(look_around, charged.problem.size)
-    if not charged.problem.model.price_breaks.size:
-        return _in_blocks(charged, start, roaming)
-    item, tiered = tiers(charged.problem)
-    found = _in_blocks(charged.take(item)._replace(problem=tiered), start.take(item), roaming[item])
-    return found.take(best_by(item, found.value))
-
-
-def cycle_range(charged: LagrangianSubproblem) -> tuple[Floats, Floats]:
+def cycle_range(subproblem: LagrangianSubproblem) -> tuple[Floats, Floats]:
     """The cycles at which some allowed demand keeps the limits on the order."""
-    model, limits = charged.problem
-    least, most = np.exp(_log_demands(charged))
+    model, limits = subproblem.problem
+    least, most = np.exp(_log_demands(subproblem))
     theta = model.deterioration_rate
     return (
         np.fmax(limits.min_cycle, time_to_sell(limits.min_order / most, theta)),
@@ -106,19 +100,19 @@ def cycle_range(charged: LagrangianSubproblem) -> tuple[Floats, Floats]:
     )
 
 
-def cycle_corners(charged: LagrangianSubproblem) -> Floats:
+def cycle_corners(subproblem: LagrangianSubproblem) -> Floats:
     """The fixed cycles past which a limit on the order pulls the price off a limit of its own. Two rows."""
-    model, limits = charged.problem
-    stock = np.array([limits.min_order, limits.max_order]) / np.exp(_log_demands(charged))
+    model, limits = subproblem.problem
+    stock = np.array([limits.min_order, limits.max_order]) / np.exp(_log_demands(subproblem))
     return time_to_sell(stock, model.deterioration_rate)
 
 
-def _in_blocks(charged: LagrangianSubproblem, start: Decisions, look_around: Mask) -> Response:
-    count = charged.problem.size
+def _in_blocks(subproblem: LagrangianSubproblem, start: Decisions, global_search: Mask) -> Response:
+    count = subproblem.problem.size
     if count <= BLOCK:
-        return _respond(charged, start, look_around)
+        return _best_response(subproblem, start, global_search)
     blocks = np.array_split(np.arange(count), -(-count // BLOCK))
-    parts = [_respond(charged.take(rows), start.take(rows), look_around[rows]) for rows in blocks]
+    parts = [_best_response(take(subproblem, rows), start.take(rows), global_search[rows]) for rows in blocks]
     return Response._make(np.hstack(parts))
 
 
@@ -130,16 +124,16 @@ def _log_advertising(problem: Problem) -> tuple[Floats, Floats]:
     return low, np.where(model.advertising_elasticity > 0, high, low)
 
 
-def _log_demands(charged: LagrangianSubproblem) -> tuple[Floats, Floats]:
+def _log_demands(subproblem: LagrangianSubproblem) -> tuple[Floats, Floats]:
     """The range of log D that the limits on price, margin and advertising allow."""
-    model, limits = charged.problem
+    model, limits = subproblem.problem
     alpha, gamma, scale = model.price_elasticity, model.advertising_elasticity, model.log_demand_scale
-    least_spend, most_spend = _log_advertising(charged.problem)
-    low = scale + np.maximum(gamma * least_spend - alpha * np.log(limits.max_price), charged.least_reach)
+    least_spend, most_spend = _log_advertising(subproblem.problem)
+    low = scale + np.maximum(gamma * least_spend - alpha * np.log(limits.max_price), subproblem.min_log_demand_ratio)
     high = scale + gamma * most_spend - alpha * np.log(limits.min_price)
     if not limits.min_markup.any():
         return low, high
-    with_margin = log_demands_with_margin(charged.problem, np.log(limits.max_price), most_spend)
+    with_margin = log_demands_with_margin(subproblem.problem, np.log(limits.max_price), most_spend)
     return np.maximum(low, with_margin[0]), np.minimum(high, with_margin[1])
 
 
@@ -250,7 +244,7 @@ class _Curve(NamedTuple):
         slope = by_demand + by_price * price_moves - spend * spend_moves
         return _Point(price, advertising, cycle, value, slope, revenue + np.abs(supply), by_demand, by_cycle)
 
-    def pull(self, log_demand: Floats) -> Floats:
+    def scaled_slope(self, log_demand: Floats) -> Floats:
         """Positive where it is better to sell more. It falls by about a half for each unit of log D."""
         point = self.at(log_demand)
         return np.arcsinh(point.slope * (1 + self.alpha) / point.turnover)
@@ -267,37 +261,38 @@ class _Curve(NamedTuple):
         return found
 
     def peak(self, low: Floats, high: Floats, start: Floats) -> Floats:
-        def pull(rows: Index, log_demand: Floats) -> Floats:
-            return (self if rows.size == low.size else self.take(rows)).pull(log_demand)
+        def scaled_slope(rows: Index, log_demand: Floats) -> Floats:
+            return (self if rows.size == low.size else self.take(rows)).scaled_slope(log_demand)
 
-        return find_crossing(pull, low, high, start, self.corners())
+        return find_crossing(scaled_slope, low, high, start, self.corners())
 
 
-def _curve_of(charged: LagrangianSubproblem, start: Decisions) -> _Curve:
-    model, limits = charged.problem
+def _curve_of(subproblem: LagrangianSubproblem, start: Decisions) -> _Curve:
+    model, limits = subproblem.problem
     scale, alpha = model.log_demand_scale, model.price_elasticity
     min_price, max_price = np.log(limits.min_price), np.log(limits.max_price)
     margin_floor = np.log(limits.min_markup * model.cost_scale)
     if not alpha.all():
         # A price that demand ignores goes to one of its limits. Once it is fixed there, any elasticity will do.
         ignored, log_demand = alpha == 0, model.log_demand(start.price, start.advertising)
-        gain = model.net_share * np.exp(log_demand) - charged.basket_charge + charged.spillover / limits.max_price
+        gain = model.net_share * np.exp(log_demand) - subproblem.basket_charge + subproblem.spillover / limits.max_price
         lowest = clamp(margin_floor - model.cost_elasticity * log_demand, min_price, max_price)
         fixed = np.where(gain >= 0, max_price, lowest)
         min_price, max_price = np.where(ignored, fixed, min_price), np.where(ignored, fixed, max_price)
         scale, alpha = scale + ignored * fixed, alpha + ignored
     return _Curve(
         scale, alpha, model.advertising_elasticity, model.cost_scale, model.cost_elasticity, model.ordering_cost,
-        model.net_share, charged.advertising_weight, charged.space_charge, charged.basket_charge, charged.spillover,
-        min_price, max_price, margin_floor, *_log_advertising(charged.problem),
+        model.net_share, subproblem.advertising_weight, subproblem.space_charge, subproblem.basket_charge,
+        subproblem.spillover,
+        min_price, max_price, margin_floor, *_log_advertising(subproblem.problem),
         limits.min_cycle, limits.max_cycle, limits.min_order, limits.max_order, *Overhead.of(model),
     )  # fmt: skip
 
 
-def _respond(charged: LagrangianSubproblem, start: Decisions, look_around: Mask) -> Response:
-    model, limits = charged.problem
-    curve, theta = _curve_of(charged, start), model.deterioration_rate
-    least, most = _log_demands(charged)
+def _best_response(subproblem: LagrangianSubproblem, start: Decisions, global_search: Mask) -> Response:
+    model, limits = subproblem.problem
+    curve, theta = _curve_of(subproblem, start), model.deterioration_rate
+    least, most = _log_demands(subproblem)
     least_ordered = np.log(limits.min_order / stock_to_last(limits.max_cycle, theta))
     most_ordered = np.log(limits.max_order / stock_to_last(limits.min_cycle, theta))
     low, high = np.maximum(least, least_ordered), np.minimum(most, most_ordered)
@@ -310,7 +305,7 @@ def _respond(charged: LagrangianSubproblem, start: Decisions, look_around: Mask)
     log_demand = curve.peak(low, high, clamp(from_start, low, high))
     point = curve.at(log_demand)
     # The logarithm of a positive value is concave, so only an item at a loss can have a second peak.
-    rows = (look_around & possible & ~(point.value > 0) & (high - low > 1e-6)).nonzero()[0]
+    rows = (global_search & possible & ~(point.value > 0) & (high - low > 1e-6)).nonzero()[0]
     if rows.size:
         log_demand[rows] = _highest_peak(curve.take(rows), low[rows], high[rows], log_demand[rows])
         point = curve.at(log_demand)
@@ -336,7 +331,7 @@ def _highest_peak(curve: _Curve, low: Floats, high: Floats, known: Floats) -> Fl
     count = low.size
     top = np.minimum(high, np.maximum(low + _SLICED_LOG_DEMAND, known + 0.5))
     inner = np.linspace(low + 1e-9, top - 1e-9, _SLICES + 1)
-    rising = curve.take(np.tile(np.arange(count), _SLICES + 1)).pull(inner.ravel()).reshape(inner.shape) > 0
+    rising = curve.take(np.tile(np.arange(count), _SLICES + 1)).scaled_slope(inner.ravel()).reshape(inner.shape) > 0
     edges, always = np.vstack([low, inner, high]), np.ones(count, dtype=np.bool_)
     turns = np.vstack([always, rising]) & np.vstack([~rising, always])
     piece, item = (turns & ((known < edges[:-1]) | (known > edges[1:]))).nonzero()

@@ -14,10 +14,10 @@ from xlinv.model.limits import order_range, touches
 from xlinv.model.problem import Decisions, Problem
 
 
-def really_earned(goods: JointProblem, plan: Decisions) -> dict[str, Floats]:
+def really_earned(assortment: JointProblem, plan: Decisions) -> dict[str, Floats]:
     """The cost table of plans that were made without regard to the ties."""
-    number, fee = goods.suppliers[:2]
-    model = goods.shifted(log_factors(goods.rivals, plan.price)).problem.model
+    number, fee = assortment.suppliers[:2]
+    model = assortment.shifted(log_factors(assortment.rivals, plan.price)).problem.model
     return table_with_fees(model, plan, number, fee * _deliveries_a_year(number, plan.cycle))
 
 
@@ -33,16 +33,16 @@ def _deliveries_a_year(supplier: Index, cycle: Floats) -> Floats:
 
 def todays_table(task: Task, today: Decisions, has_cycle: Mask, budget: Budget) -> dict[str, Floats]:
     """The cost table of today's plan. Cycles that are not given are the best for today's prices, fees and all."""
-    goods, number = task.goods, task.goods.suppliers.number
+    assortment, number = task.assortment, task.assortment.suppliers.number
     if number.max() < 0:
-        return really_earned(goods, today)
+        return really_earned(assortment, today)
     # Where some of a supplier's cycles are known, its other items ride along with the shortest of those.
     interval = least_by(number, np.where(has_cycle, today.cycle, np.inf))[number]
     rides = (number >= 0) & ~has_cycle & np.isfinite(interval)
     plan = today._replace(cycle=np.where(rides, np.maximum(np.rint(today.cycle / interval), 1) * interval, today.cycle))
     is_priced = np.isfinite(sum_by(number, today.price + today.advertising))[number]
     rows = ((number >= 0) & np.isinf(interval) & is_priced).nonzero()[0]
-    table = really_earned(goods, plan)
+    table = really_earned(assortment, plan)
     if rows.size:
         for name, column in _best_schedules(task, rows, today.take(rows), budget).items():
             table[name] = table[name].copy()
@@ -51,8 +51,8 @@ def todays_table(task: Task, today: Decisions, has_cycle: Mask, budget: Budget) 
 
 
 def _best_schedules(task: Task, rows: Index, today: Decisions, budget: Budget) -> dict[str, Floats]:
-    goods = task.goods.take(rows)
-    model, limits = goods.problem
+    assortment = task.assortment.take(rows)
+    model, limits = assortment.problem
     none = np.zeros(rows.size)
     limits = limits._replace(
         min_price=today.price,
@@ -67,10 +67,10 @@ def _best_schedules(task: Task, rows: Index, today: Decisions, budget: Budget) -
         min_order=np.where(limits.min_order > largest, 0, limits.min_order),
         max_order=np.where(limits.max_order < smallest, np.inf, limits.max_order),
     )
-    goods = goods.within(limits)._replace(
-        least_reach=none - np.inf,
-        suppliers=goods.suppliers._replace(number=numbered(goods.suppliers.number)),
-        rivals=goods.rivals._replace(number=np.full(rows.size, -1)),
+    assortment = assortment.within(limits)._replace(
+        min_log_demand_ratio=none - np.inf,
+        suppliers=assortment.suppliers._replace(number=numbered(assortment.suppliers.number)),
+        rivals=assortment.rivals._replace(number=np.full(rows.size, -1)),
     )
     grids = task.grids and task.grids.take(rows)
     grids = grids and grids._replace(price=grids.price.only(none > 0))
@@ -78,13 +78,13 @@ def _best_schedules(task: Task, rows: Index, today: Decisions, budget: Budget) -
         budget.only(np.zeros(budget.limit.size, dtype=np.bool_)),
         today._replace(cycle=task.start.cycle[rows]),
     )
-    found = search(Task(goods, grids, start), unlimited, bounded=False)
-    if found.stuck.any():
-        free = found.stuck
+    found = search(Task(assortment, grids, start), unlimited, bounded=False)
+    if found.infeasible.any():
+        free = found.infeasible
         limits = limits._replace(min_order=limits.min_order * ~free, max_order=np.where(free, np.inf, limits.max_order))
-        goods = goods.within(limits)._replace(
-            suppliers=goods.suppliers._replace(minimum=goods.suppliers.minimum * ~free)
+        assortment = assortment.within(limits)._replace(
+            suppliers=assortment.suppliers._replace(minimum=assortment.suppliers.minimum * ~free)
         )
-        found = search(Task(goods, grids, start), unlimited, bounded=False)
-    table = scheduled_table(found.best.goods, found.best.plan)
+        found = search(Task(assortment, grids, start), unlimited, bounded=False)
+    table = scheduled_table(found.best.assortment, found.best.plan)
     return {name: np.where(np.isfinite(found.best.profit), column, np.nan) for name, column in table.items()}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.assortment.decomposition import Outcome, Task, search, settle
+from xlinv.assortment.decomposition import Outcome, Task, search, solve_continuous
 from xlinv.assortment.inputs import SHARED_LIMITS
 from xlinv.assortment.lagrangian.dual_ascent import PROHIBITIVE
 from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR, Budget, Iterate
@@ -32,21 +32,21 @@ def explain(task: Task, budget: Budget, failed: Outcome) -> Conflict | Outcome:
         nearest = {}
         for limit in active:
             others = budget.only((np.arange(budget.limit.size) != limit) & is_joint)
-            weight = _HEAVY if is_joint or task.goods.suppliers.minimum.any() else PROHIBITIVE
+            weight = _HEAVY if is_joint or task.assortment.suppliers.minimum.any() else PROHIBITIVE
             prices = np.where(np.arange(budget.limit.size) == limit, budget.unit * weight, 0)
-            trial = search(task, others, prices, bounded=False).best
-            if trial.keeps(budget):
-                return _polished(trial, budget, failed)
-            if trial.keeps(others) and budget.excess(trial.total)[limit] > ROUNDING_ERROR:
-                nearest[limit] = float(trial.total[limit])
+            iterate = search(task, others, prices, bounded=False).best
+            if iterate.keeps(budget):
+                return _polished(iterate, budget, failed)
+            if iterate.keeps(others) and budget.excess(iterate.total)[limit] > ROUNDING_ERROR:
+                nearest[limit] = float(iterate.total[limit])
         if nearest:
             return Conflict(nearest, is_joint)
     return Conflict({}, len(active) > 1)
 
 
-def _polished(trial: Iterate, budget: Budget, failed: Outcome) -> Outcome:
-    better = settle(trial.goods, budget, np.zeros(budget.limit.size), trial.plan)
-    best = better if better.keeps(budget) else trial
+def _polished(iterate: Iterate, budget: Budget, failed: Outcome) -> Outcome:
+    better = solve_continuous(iterate.assortment, budget, np.zeros(budget.limit.size), iterate.plan)
+    best = better if better.keeps(budget) else iterate
     shadow_prices = failed.shadow_prices if failed.unrounded.keeps(budget) else best.prices
     return Outcome(best, best, shadow_prices, np.nan)
 

@@ -51,32 +51,34 @@ class _JointPlans(Plans):
 
 def plans_of(together: Together) -> Plans:
     items, _, alone, joint, conflict = together
-    tied = np.zeros(items.count, dtype=np.bool_)
+    coupled = np.zeros(items.count, dtype=np.bool_)
     if joint is None:
         solution = alone.solution
         if conflict is not None:
             blocked = (
-                (solution.status == Status.INFEASIBLE) & alone.posed.solvable & ~solution.messages.mask(items.count)
+                (solution.status == Status.INFEASIBLE) & alone.instance.solvable & ~solution.messages.mask(items.count)
             )
             solution.messages.error(
-                blocked, "shared_limits_conflict", conflict_in_brief(together.ties.limits, conflict)
+                blocked, "shared_limits_conflict", conflict_in_brief(together.couplings.limits, conflict)
             )
-        return of_items(outputs_of(alone, tied, alone.posed.problem, solution), items)
+        return of_items(outputs_of(alone, coupled, alone.instance.problem, solution), items)
 
     rows, best = joint.rows, joint.outcome.best
-    tied[rows] = True
-    facing = best.goods.shifted(best.market.log_factor)
-    table = scheduled_table(facing, best.plan)
-    model = alone.posed.problem.model
+    coupled[rows] = True
+    effective = best.assortment.shifted(best.market.log_factor)
+    table = scheduled_table(effective, best.plan)
+    model = alone.instance.problem.model
     scale, ordering_cost = model.log_demand_scale.copy(), model.ordering_cost.copy()
     scale[rows], ordering_cost[rows] = (
-        facing.problem.model.log_demand_scale,
+        effective.problem.model.log_demand_scale,
         table["annual_ordering_cost"] * best.plan.cycle,
     )
-    problem = Problem(model._replace(log_demand_scale=scale, ordering_cost=ordering_cost), alone.posed.problem.limits)
+    problem = Problem(
+        model._replace(log_demand_scale=scale, ordering_cost=ordering_cost), alone.instance.problem.limits
+    )
 
     own = alone.solution
-    solution = Solution(own.status.copy(), copied(own.plan), own.objective.copy(), own.messages.only(~tied))
+    solution = Solution(own.status.copy(), copied(own.plan), own.objective.copy(), own.messages.only(~coupled))
     solution.status[rows], solution.objective[rows] = Status.OPTIMAL, best.profit
     put(solution.plan, rows, best.plan)
     if joint.asks_for_gp:
@@ -87,13 +89,13 @@ def plans_of(together: Together) -> Plans:
             solution.objective[rows] = checked.profit
     solution.messages.extend(_warnings(joint, table), rows)
     solution.messages.extend(_delivery_notes(together, joint), rows)
-    plans = outputs_of(alone, tied, problem, solution)
+    plans = outputs_of(alone, coupled, problem, solution)
     if "rounding_loss" in plans.numbers:
         unrounded = joint.outcome.unrounded
         loss = np.maximum(unrounded.values - best._replace(prices=unrounded.prices).values, 0)
         plans.numbers["rounding_loss"][rows] = loss * (joint.task.grids is not None and joint.task.grids.applies)
     if "current_profit" in plans.numbers:
-        _compare_with_today(plans, together, joint, tied)
+        _compare_with_today(plans, together, joint, coupled)
 
     shares_in = np.zeros((items.count, len(SHARED_LIMITS)), dtype=np.bool_)
     shares_in[rows] = (joint.outcome.shadow_prices > 0) & (best.usage != 0)
@@ -103,9 +105,9 @@ def plans_of(together: Together) -> Plans:
 def _warnings(joint: Joint, table: dict[str, Floats]) -> Messages:
     """Say which items the assortment would do better without. None is dropped unasked."""
     best, prices, warnings = joint.outcome.best, joint.outcome.shadow_prices, Messages()
-    goods = best.goods
-    reach = np.log(table["demand"]) - goods.problem.model.log_demand_scale - best.market.log_factor
-    is_least = reach < goods.least_reach + 1e-6
+    assortment = best.assortment
+    reach = np.log(table["demand"]) - assortment.problem.model.log_demand_scale - best.market.log_factor
+    is_least = reach < assortment.min_log_demand_ratio + 1e-6
     warnings.warn(
         is_least,
         "crowded_out",
@@ -132,10 +134,10 @@ def _warnings(joint: Joint, table: dict[str, Floats]) -> Messages:
 
 def _delivery_notes(together: Together, joint: Joint) -> Messages:
     best, notes = joint.outcome.best, Messages()
-    number, _, _, multiple = best.goods.suppliers
+    number, _, _, multiple = best.assortment.suppliers
     if number.max() < 0:
         return notes
-    name = together.ties.supplier_name[joint.rows]
+    name = together.couplings.supplier_name[joint.rows]
     fields = {"name": np.where(name == "", "The supplier", name), "days": best.plan.cycle / multiple * DAYS_PER_YEAR}
     comes = "{name} delivers every {days:,.3g} days; "
     notes.note((number >= 0) & (multiple == 1), "delivery_schedule", comes + "order this each time.", **fields)
@@ -152,12 +154,15 @@ def _delivery_notes(together: Together, joint: Joint) -> Messages:
     return notes
 
 
-def _compare_with_today(plans: Plans, together: Together, joint: Joint, tied: Mask) -> None:
-    figures, problem = together.alone.posed[:2]
+def _compare_with_today(plans: Plans, together: Together, joint: Joint, coupled: Mask) -> None:
+    figures, problem = together.alone.instance[:2]
     rows, task, budget = joint[:3]
     # A supplier's only item has its fee and minimum in these.
     ordering_cost, min_order = problem.model.ordering_cost.copy(), problem.limits.min_order.copy()
-    ordering_cost[rows], min_order[rows] = task.goods.problem.model.ordering_cost, task.goods.problem.limits.min_order
+    ordering_cost[rows], min_order[rows] = (
+        task.assortment.problem.model.ordering_cost,
+        task.assortment.problem.limits.min_order,
+    )
     paying = Problem(problem.model._replace(ordering_cost=ordering_cost), problem.limits._replace(min_order=min_order))
     today = todays_plan(figures, paying)
     table = todays_table(task, today.take(rows), figures.has("current_cycle")[rows], budget)
@@ -165,8 +170,8 @@ def _compare_with_today(plans: Plans, together: Together, joint: Joint, tied: Ma
     cycle[rows], plans.numbers["current_profit"][rows] = table["cycle_time"], table["profit"]
     gain = plans.numbers["profit_gain"] = plans.numbers["profit"] - plans.numbers["current_profit"]
 
-    aside = plans.asides["current_profit"] = plans.asides["current_profit"].only(~tied)
-    less = tied & (gain < -1e-7 * np.abs(plans.numbers["profit"]))
+    aside = plans.asides["current_profit"] = plans.asides["current_profit"].only(~coupled)
+    less = coupled & (gain < -1e-7 * np.abs(plans.numbers["profit"]))
     if gain[rows].sum() >= 0:
         plans.messages.note(
             less,
@@ -175,7 +180,7 @@ def _compare_with_today(plans: Plans, together: Together, joint: Joint, tied: Ma
             loss=-gain,
         )
     else:
-        excess = budget.excess(usage_of(task.goods, table).sum(axis=0))
+        excess = budget.excess(usage_of(task.assortment, table).sum(axis=0))
         broken = [declared.label for declared, over in zip(SHARED_LIMITS, excess, strict=True) if over > ROUNDING_ERROR]
         because = f", as today's plans break {' and '.join(broken)}" if broken else ""
         plans.messages.warn_or_note(
@@ -185,5 +190,5 @@ def _compare_with_today(plans: Plans, together: Together, joint: Joint, tied: Ma
             f"It earns {{loss:,.2f}} a year less than today{because}.",
             loss=-gain,
         )
-    aside.extend(assumptions(figures, today, tied))
+    aside.extend(assumptions(figures, today, coupled))
     aside.extend(broken_limits(figures, problem, today._replace(cycle=cycle), less))

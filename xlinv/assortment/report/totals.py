@@ -66,7 +66,7 @@ def _measure(limit: int) -> str:
 
 
 def _without_a_plan(together: Together) -> list[_Row]:
-    limits, conflict = together.ties.limits, together.conflict
+    limits, conflict = together.couplings.limits, together.conflict
     assert conflict is not None
     rows = [_Row("profit", message=f"The plan is infeasible. {conflict_in_brief(limits, conflict)}")]
     rows += [_Row("profit_alone"), _Row("gap")]
@@ -80,7 +80,7 @@ def _without_a_plan(together: Together) -> list[_Row]:
 
 
 def _of_the_plan(together: Together) -> list[_Row]:
-    _, ties, alone, joint, _ = together
+    _, couplings, alone, joint, _ = together
     apart = alone.solution.status == Status.OPTIMAL
     planned = apart.copy()
     if joint is not None:
@@ -88,18 +88,18 @@ def _of_the_plan(together: Together) -> list[_Row]:
     left_out = _left_out(together, planned)
     if not planned.any():
         rows = [_Row("profit", message=f"No item has a plan. {left_out}"), _Row("profit_alone"), _Row("gap")]
-        return rows + [_Row(_measure(limit), limit=given) for limit, given in enumerate(ties.limits)]
+        return rows + [_Row(_measure(limit), limit=given) for limit, given in enumerate(couplings.limits)]
 
     everyone = planned.nonzero()[0]
-    goods = task_of(alone, ties, rivals_of(alone.posed, ties), everyone)[0].goods
-    table = cost_table(goods.problem.model, alone.solution.plan.take(everyone))
-    untied_profit = table["profit"][apart[everyone]].sum()
+    assortment = task_of(alone, couplings, rivals_of(alone.instance, couplings), everyone)[0].assortment
+    table = cost_table(assortment.problem.model, alone.solution.plan.take(everyone))
+    uncoupled_profit = table["profit"][apart[everyone]].sum()
     if joint is not None:
         best = joint.outcome.best
-        for name, column in scheduled_table(best.goods.shifted(best.market.log_factor), best.plan).items():
+        for name, column in scheduled_table(best.assortment.shifted(best.market.log_factor), best.plan).items():
             table[name][~apart[everyone]] = column
-    profit, usage = table["profit"].sum(), usage_of(goods, table).sum(axis=0)
-    if not goods.basket_weight.any():
+    profit, usage = table["profit"].sum(), usage_of(assortment, table).sum(axis=0)
+    if not assortment.basket_weight.any():
         usage[BASKET] = np.nan
 
     loss = "The items together lose money under these limits and fees. " if profit <= 0 else ""
@@ -110,9 +110,11 @@ def _of_the_plan(together: Together) -> list[_Row]:
         ]
         rows += [_Row("gap", 0, message="No plan earns more.")]
     else:
-        rows += [_profit_alone(together, joint, untied_profit, profit), _gap(joint, profit)]
+        rows += [_profit_alone(together, joint, uncoupled_profit, profit), _gap(joint, profit)]
     shadow_prices = np.zeros(usage.size) if joint is None else joint.outcome.shadow_prices
-    shared = [_limit_row(limit, ties.limits[limit], usage[limit], shadow_prices[limit]) for limit in range(usage.size)]
+    shared = [
+        _limit_row(limit, couplings.limits[limit], usage[limit], shadow_prices[limit]) for limit in range(usage.size)
+    ]
     if joint is None:
         return rows + shared
     return rows + (_checked_by_gp(shared, joint) if joint.asks_for_gp else shared) + _deliveries(together, joint)
@@ -157,7 +159,7 @@ def _left_out(together: Together, planned: Mask) -> str:
     return f"Left out of the totals: {'; '.join(parts)}." if parts else ""
 
 
-def _profit_alone(together: Together, joint: Joint, untied_profit: float, profit: float) -> _Row:
+def _profit_alone(together: Together, joint: Joint, uncoupled_profit: float, profit: float) -> _Row:
     rows, task, budget = joint[:3]
     plan, has_plan = _plans_alone(together, rows)
     if not has_plan.all():
@@ -166,15 +168,15 @@ def _profit_alone(together: Together, joint: Joint, untied_profit: float, profit
             "profit_alone", message=f"There is nothing to compare with, as INV_OPTIMIZE has no plan for {names}."
         )
 
-    table = really_earned(task.goods, plan)
-    earned = untied_profit + table["profit"].sum()
-    promised = untied_profit + cost_table(together.alone.posed.problem.model.take(rows), plan)["profit"].sum()
+    table = really_earned(task.assortment, plan)
+    earned = uncoupled_profit + table["profit"].sum()
+    promised = uncoupled_profit + cost_table(together.alone.instance.problem.model.take(rows), plan)["profit"].sum()
     said = [
         f"Planned alone, the items earn {_amount(abs(earned - profit))} a year {'more' if earned > profit else 'less'}"
     ]
     if abs(earned - profit) <= _ON_LIMIT * abs(profit):
         said = ["Planned alone, the items earn as much"]
-    excess = budget.excess(usage_of(task.goods, table).sum(axis=0))
+    excess = budget.excess(usage_of(task.assortment, table).sum(axis=0))
     broken = [declared.label for declared, over in zip(SHARED_LIMITS, excess, strict=True) if over > ROUNDING_ERROR]
     if _miss_a_minimum(together, rows, table):
         broken.append("Min delivery value")
@@ -188,20 +190,22 @@ def _profit_alone(together: Together, joint: Joint, untied_profit: float, profit
 
 def _plans_alone(together: Together, rows: Index) -> tuple[Decisions, Mask]:
     """An item without an ordering cost has no plan alone, so it is given its delivery fee as one."""
-    posed, solution = together.alone[:2]
+    instance, solution = together.alone[:2]
     plan, has_plan = solution.plan.take(rows), solution.status[rows] == Status.OPTIMAL
-    lacking = (solution.status == Status.UNBOUNDED) & (together.ties.fee > 0)
+    lacking = (solution.status == Status.UNBOUNDED) & (together.couplings.fee > 0)
     if not lacking[rows].any():
         return plan, has_plan
-    model = posed.problem.model._replace(ordering_cost=posed.problem.model.ordering_cost + together.ties.fee)
-    paying = plan_alone(posed._replace(problem=posed.problem._replace(model=model), solvable=lacking), lacking).solution
+    model = instance.problem.model._replace(ordering_cost=instance.problem.model.ordering_cost + together.couplings.fee)
+    paying = plan_alone(
+        instance._replace(problem=instance.problem._replace(model=model), solvable=lacking), lacking
+    ).solution
     plan = Decisions._make(np.where(has_plan, *pair) for pair in zip(plan, paying.plan.take(rows), strict=True))
     return plan, has_plan | (paying.status[rows] == Status.OPTIMAL)
 
 
 def _miss_a_minimum(together: Together, rows: Index, table: dict[str, Floats]) -> bool:
     """Each cycle calls the supplier for itself."""
-    supplier, minimum = together.ties.supplier[rows], together.ties.minimum[rows]
+    supplier, minimum = together.couplings.supplier[rows], together.couplings.minimum[rows]
     if not minimum.any():
         return False
     _, delivery = np.unique(np.column_stack([supplier, np.round(table["cycle_days"], 6)]), axis=0, return_inverse=True)
@@ -214,7 +218,7 @@ def _gap(joint: Joint, profit: float) -> _Row:
     if np.isnan(bound):
         why = (
             "With rivals, profit can have several peaks, and no bound is known. "
-            if best.goods.rivals.number.max() >= 0
+            if best.assortment.rivals.number.max() >= 0
             else ""
         )
         return _Row("gap", message=why + "This is the best plan found.")
@@ -239,22 +243,22 @@ def _limit_row(limit: int, given: float, usage: float, shadow_price: float) -> _
 
 
 def _deliveries(together: Together, joint: Joint) -> list[_Row]:
-    ties, best = together.ties, joint.outcome.best
-    supplier, multiple = ties.supplier[joint.rows], best.goods.suppliers.multiple
-    facing = best.goods.shifted(best.market.log_factor)
-    values = delivery_values(facing.problem.model, facing.suppliers._replace(number=supplier), best.plan)
+    couplings, best = together.couplings, joint.outcome.best
+    supplier, multiple = couplings.supplier[joint.rows], best.assortment.suppliers.multiple
+    effective = best.assortment.shifted(best.market.log_factor)
+    values = delivery_values(effective.problem.model, effective.suppliers._replace(number=supplier), best.plan)
     rows = []
     for number, first in zip(*np.unique(supplier, return_index=True), strict=True):
         if number < 0:
             continue
         row, interval = joint.rows[first], best.plan.cycle[first] / multiple[first]
-        name = ties.supplier_name[row] or (
+        name = couplings.supplier_name[row] or (
             "" if supplier.max() == 0 else f"supplier of {_names(together, joint.rows[[first]], 50)}"
         )
-        message = f"Its fees come to {_amount(ties.fee[row] / interval)} a year." if ties.fee[row] else ""
-        if ties.minimum[row]:
+        message = f"Its fees come to {_amount(couplings.fee[row] / interval)} a year." if couplings.fee[row] else ""
+        if couplings.minimum[row]:
             message += f" Its smallest delivery costs {_amount(values[number])};"
-            message += f" the minimum is {_amount(ties.minimum[row])}."
+            message += f" the minimum is {_amount(couplings.minimum[row])}."
         rows.append(
             _Row(f"days_between_deliveries: {name}".removesuffix(": "), interval * DAYS_PER_YEAR, message=message)
         )

@@ -10,7 +10,7 @@ from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.model.problem import TOUCHING, Problem
 from xlinv.planning.binding_limits import on_a_break
-from xlinv.planning.problem_builder import Posed
+from xlinv.planning.problem_builder import Instance
 
 _DAY = 1 / DAYS_PER_YEAR
 _NEARLY_DAILY = _DAY * 23.5 / 24
@@ -44,7 +44,7 @@ def add_deliveries(figures: Figures, problem: Problem, numbers: dict[str, Floats
     return {"reorder_point": note}
 
 
-def order_warnings(posed: Posed, numbers: dict[str, Floats]) -> Messages:
+def order_warnings(instance: Instance, numbers: dict[str, Floats]) -> Messages:
     """Say where no shop could order as planned, and which input mends that."""
     warnings = Messages()
     cycle, order = numbers["cycle_time"], numbers["order_quantity"]
@@ -54,7 +54,7 @@ def order_warnings(posed: Posed, numbers: dict[str, Floats]) -> Messages:
         ((cycle > _LONG_CYCLE) | (numbers["waste_share"] > _HEAVY_WASTE), _too_many),
     ):
         if np.count_nonzero(unusual):
-            warn(posed, numbers, unusual, warnings)
+            warn(instance, numbers, unusual, warnings)
     if "packs" in numbers:
         packs = numbers["packs"]
         warnings.warn(
@@ -81,8 +81,8 @@ def uneven_packs(figures: Figures, numbers: dict[str, Floats]) -> Messages:
     return notes
 
 
-def _too_often(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:
-    figures, limits, said = posed.figures, posed.problem.limits, Messages()
+def _too_often(instance: Instance, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:
+    figures, limits, said = instance.figures, instance.problem.limits, Messages()
     # Whoever gives a limit or a step of hours means to order that often.
     where = where & (limits.min_cycle == 0) & ~figures.has("cycle_step") & (limits.max_cycle > _DAY * (1 - TOUCHING))
     rows = where.nonzero()[0]
@@ -110,10 +110,10 @@ def _too_often(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: 
     warnings.extend(said, rows)
 
 
-def _too_few(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:
+def _too_few(instance: Instance, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:
     order = numbers["order_quantity"]
     warnings.warn_or_note(
-        where & ~posed.figures.has("pack_size") & ~touches(order, np.rint(order), 0.02),
+        where & ~instance.figures.has("pack_size") & ~touches(order, np.rint(order), 0.02),
         order < 1,
         "fractional_order",
         "An order is {order:.2g} units. For whole units, give a Pack size of 1.",
@@ -121,12 +121,12 @@ def _too_few(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: Me
     )
 
 
-def _too_many(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:
+def _too_many(instance: Instance, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:
     """A demand per week that was read as per year still has an optimum, but a strange one."""
-    cycle, waste, cause = numbers["cycle_time"], numbers["waste_share"], _holding_up(posed, numbers)
+    cycle, waste, cause = numbers["cycle_time"], numbers["waste_share"], _holding_up(instance, numbers)
     forced, is_long = cause != "", where & (cycle > _LONG_CYCLE * (1 + TOUCHING))
     # Whoever gives a longest cycle has said how long an order may last.
-    uncapped = np.isinf(posed.problem.limits.max_cycle)
+    uncapped = np.isinf(instance.problem.limits.max_cycle)
     is_long &= uncapped | (cycle > _IMPLAUSIBLE_CYCLE)
     lasts, spoils = "One order lasts {years:,.3g} years", "{share:.0%} of each order spoils"
     warnings.warn(
@@ -157,9 +157,9 @@ def _too_many(posed: Posed, numbers: dict[str, Floats], where: Mask, warnings: M
     )
 
 
-def _holding_up(posed: Posed, numbers: dict[str, Floats]) -> Column:
+def _holding_up(instance: Instance, numbers: dict[str, Floats]) -> Column:
     """The label of the input that keeps each order from being smaller, if any does."""
-    figures, problem, grids = posed[:3]
+    figures, problem, grids = instance[:3]
     cycle, order = numbers["cycle_time"], numbers["order_quantity"]
     least = problem.limits if grids is None else grids.tighten(problem.limits)
     causes = {

@@ -13,7 +13,7 @@ from xlinv.model.outputs import Status
 from xlinv.model.problem import Problem
 from xlinv.planning.baseline import bounds_passed, is_material, steps_missed
 from xlinv.planning.binding_limits import plans_on_limits
-from xlinv.planning.problem_builder import Posed
+from xlinv.planning.problem_builder import Instance
 from xlinv.solvers import newton
 from xlinv.solvers.unbounded import KNIFE_EDGE, elasticity_at_high_prices
 
@@ -53,11 +53,11 @@ def why_unprofitable(figures: Figures, problem: Problem, losing: Mask) -> Messag
     return messages
 
 
-def against_today(posed: Posed, numbers: dict[str, Floats], today: dict[str, Floats]) -> Messages:
+def against_today(instance: Instance, numbers: dict[str, Floats], today: dict[str, Floats]) -> Messages:
     """Say what is amiss with today's figures, and where the plan does worse than today's, why."""
-    figures, grids, warnings = posed.figures, posed.grids, Messages()
+    figures, grids, warnings = instance.figures, instance.grids, Messages()
     warnings.warn(
-        posed.solvable & (today["purchasing_cost"] >= today["revenue"]),
+        instance.solvable & (today["purchasing_cost"] >= today["revenue"]),
         "cost_above_price",
         "The unit cost, {cost:,.4g}, takes all of today's price, {price:,.4g}. Check that both are for one unit.",
         cost=today["unit_cost"],
@@ -85,9 +85,9 @@ def against_today(posed: Posed, numbers: dict[str, Floats], today: dict[str, Flo
     return warnings
 
 
-def price_warnings(posed: Posed, numbers: dict[str, Floats]) -> Messages:
+def price_warnings(instance: Instance, numbers: dict[str, Floats]) -> Messages:
     """Say where the price is not the market's own answer, or the plan lies far from anything that was ever tried."""
-    figures, problem, grids = posed[:3]
+    figures, problem, grids = instance[:3]
     warnings = Messages()
     limits, price = problem.limits, numbers["price"]
     unlimited = exceeds(limits.max_price, limits.min_price)
@@ -122,15 +122,15 @@ def price_warnings(posed: Posed, numbers: dict[str, Floats]) -> Messages:
         "Demand is inelastic, and only the need to sell each order in time holds the price down. Check the Max price.",
     )
     if "min_order" in figures or "pack_size" in figures or "max_order" in figures:
-        warnings.extend(_set_by_the_order(posed, numbers, unlimited & ~inelastic))
+        warnings.extend(_set_by_the_order(instance, numbers, unlimited & ~inelastic))
     if "current_price" in figures:
         warnings.extend(_far_from_today(figures, numbers, unlimited))
     return warnings
 
 
-def _set_by_the_order(posed: Posed, numbers: dict[str, Floats], where: Mask) -> Messages:
+def _set_by_the_order(instance: Instance, numbers: dict[str, Floats], where: Mask) -> Messages:
     """Where the order and the cycle are on opposite limits, only the price can make them meet."""
-    figures, (_, limits), grids = posed[:3]
+    figures, (_, limits), grids = instance[:3]
     order, cycle, warnings = numbers["order_quantity"], numbers["cycle_time"], Messages()
     tight = limits if grids is None else grids.tighten(limits)
     cut = where & touches(cycle, tight.max_cycle) & touches(order, tight.min_order)

@@ -13,7 +13,7 @@ from xlinv.model.limits import Bound, bounds, limits_of, touches
 from xlinv.model.parameters import model_of
 from xlinv.model.problem import TOUCHING, Decisions, Problem
 from xlinv.model.tax import least_markup
-from xlinv.planning.baseline import todays_ladders, todays_plan
+from xlinv.planning.baseline import todays_grids, todays_plan
 from xlinv.planning.binding_limits import on_a_break
 from xlinv.planning.studies.implicit_differentiation import HELD_OUTPUTS, Optimum, complex_step, growth, held_outputs
 from xlinv.solvers.rounding import is_whole
@@ -29,7 +29,7 @@ def elasticities(figures: Figures, plan: Decisions, output: str, names: list[str
     """A column for each input named, and the items whose optimum has a kink."""
     problem = Problem(model_of(figures), limits_of(figures))
     grids = Grids.of(figures, problem.limits)
-    follow_best, kinked = _follower(figures, problem, plan, _on_rungs(figures, problem, grids, plan))
+    follow_best, kinked = _follower(figures, problem, plan, _fixed_by_grids(figures, problem, grids, plan))
     follow_today = _follower_of_today(figures, problem) if output in ("current_profit", "profit_gain") else None
 
     columns = []
@@ -56,17 +56,17 @@ def _output(name: str, figures: Figures, table: dict[str, Floats]) -> Floats:
     return table[name]
 
 
-def _on_rungs(figures: Figures, problem: Problem, grids: Grids, plan: Decisions) -> _Fixed:
+def _fixed_by_grids(figures: Figures, problem: Problem, grids: Grids, plan: Decisions) -> _Fixed:
     """A price without an elasticity stays today's, and a price break stays where it is."""
     step, is_todays = grids.price.step, ~figures.has("price_elasticity")
-    rung = np.floor(plan.price / step + TOUCHING)
-    ending = plan.price - rung * step
-    by_first_ending = touches(plan.price, figures["price_ending"] + rung * step)
+    steps = np.floor(plan.price / step + TOUCHING)
+    ending = plan.price - steps * step
+    by_first_ending = touches(plan.price, figures["price_ending"] + steps * step)
 
     def price(stepped: Figures) -> Floats:
         period = np.where(step == stepped["price_step"].real, stepped["price_step"], 1)
-        on_rung = np.where(by_first_ending, stepped["price_ending"], ending) + rung * period
-        return np.where(is_todays, stepped["current_price"], on_rung)
+        on_grid = np.where(by_first_ending, stepped["price_ending"], ending) + steps * period
+        return np.where(is_todays, stepped["current_price"], on_grid)
 
     order = order_quantity(problem.model, plan)
     in_packs = is_whole(grids.packs, order)
@@ -83,7 +83,7 @@ def _on_rungs(figures: Figures, problem: Problem, grids: Grids, plan: Decisions)
 def _follower_of_today(figures: Figures, problem: Problem) -> _Follow:
     """Today's plan is an optimum too: that of the cycle alone, or of nothing."""
     plan, always = todays_plan(figures, problem), np.ones(figures.count, dtype=np.bool_)
-    fixed = _on_rungs(figures, problem, todays_ladders(figures, problem), plan)
+    fixed = _fixed_by_grids(figures, problem, todays_grids(figures, problem), plan)
     fixed |= {
         "price": (always, lambda stepped: stepped["current_price"]),
         "advertising": (always, lambda stepped: stepped["current_advertising"]),

@@ -160,7 +160,7 @@ def _outcomes(drawn: Items, plans: Plans, item: Index, todays_cycle: Floats, tod
         profit = cost_table(in_tier_of(plans.numbers["order_quantity"][own], model), plan)["profit"]
         gain = profit - cost_table(in_tier_of(todays_order[own], model), today)["profit"]
 
-        best, _ = problem_builder.solve(problem_builder.pose(inputs, skipped))
+        best, _ = problem_builder.solve(problem_builder.build_problem(inputs, skipped))
         falls = model.cost_elasticity * (model.price_elasticity - model.advertising_elasticity) > 0.5
         without = np.where(best.status == int(Status.UNBOUNDED), np.where(falls, -np.inf, np.inf), np.nan)
         parts.append(
