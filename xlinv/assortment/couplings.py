@@ -1,4 +1,4 @@
-"""What ties the items together, from their inputs: checked, with the reason why any of it can't be used."""
+"""What couples the items' plans: shared limits, suppliers and categories, checked, with the reason for any fault."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ def couplings_of(items: Items) -> Couplings:
     space = _checked(items, SPACE_PER_UNIT, faults)
     supplier, supplier_name, fee, minimum = supplier_terms(items, faults, notes)
 
-    cross_elasticity = np.nan_to_num(items.values.get("cross_elasticity", np.zeros(items.count)))
+    cross_elasticity = np.nan_to_num(items.column("cross_elasticity"))
     competes = (cross_elasticity > 0) & ~items.skipped()
     category, category_name = _named_groups(items, "category", competes)
     text = "Cross elasticity was left aside, as the item has no Category. Give it one."
@@ -62,7 +62,7 @@ def couplings_of(items: Items) -> Couplings:
 
 
 def _shared_limit(items: Items, declared: Input) -> float:
-    column = items.values.get(declared.name, np.empty(0))
+    column = items.column(declared.name)
     given = column[~np.isnan(column)]
     if not given.size:
         return np.nan

@@ -1,4 +1,16 @@
-"""The best plan for the assortment: first with nothing in steps, then with its schedules, then on its ladders."""
+"""Lagrangian decomposition of the joint plan, with a Lagrangian heuristic for the discrete choices.
+
+    maximise Σᵢ profitᵢ(xᵢ)   subject to   Σᵢ usageᵢ(xᵢ) ≤ b
+    L(λ) = λ·b + Σᵢ max (profitᵢ - λ·usageᵢ),   which no plan exceeds for any shadow prices λ ≥ 0
+
+1. The continuous relaxation is solved by Newton's method on L.
+2. Each supplier's schedule of deliveries is chosen.
+3. Prices, orders and cycles are moved onto their grids.
+
+Steps 2 and 3 list options at the current λ, pick among them as a knapsack problem, and solve the continuous rest again.
+Reference: Fisher (1981), "The Lagrangian relaxation method for solving integer programming problems", Management
+Science 27(1).
+"""
 
 from __future__ import annotations
 
@@ -21,13 +33,25 @@ from xlinv.model.grouping import most_by
 from xlinv.model.increments import Grid, Grids
 from xlinv.model.problem import Decisions
 
-_FEW_ITEMS, _CHOICES = 100, 8
-# The search ends once it is this near its bound, or gains no more than this in a round.
-_NEAR_ENOUGH_FOR_FEW, _NEAR_ENOUGH = 1e-6, 1e-4
-_ROUNDS, _ROUNDS_WITHOUT_A_PLAN = 4, 5
+_FEW_ITEMS = 100
+"""Up to so many items, one item is a large share of a limit and a solve is cheap, so the search is wider."""
+_CHOICES = 8
+"""The knapsack's best choices that are solved exactly in each round, for few items. Otherwise it is one."""
+_NEAR_ENOUGH_FOR_FEW = 1e-6
+"""The search for few items ends at this gap to its bound, or gain in a round, as a share of profit."""
+_NEAR_ENOUGH = 1e-4
+"""The same for many items, where a round costs more."""
+_ROUNDING_ATTEMPTS = 3
+"""Times that rounding starts, each with more deliveries guarded against falling short of their minimum."""
+_ROUNDS = 4
+"""Rounds of options after which the best feasible plan is accepted."""
+_ROUNDS_WITHOUT_A_PLAN = 5
+"""Further rounds, at rising shadow prices, while no feasible plan is known."""
 
 
 class Task(NamedTuple):
+    """What to search: the items, their grids, and the plans to start from."""
+
     assortment: JointProblem
     grids: Grids | None
     start: Decisions
@@ -37,6 +61,7 @@ class Outcome(NamedTuple):
     best: Iterate
     """It keeps every limit, unless no plan was found that does."""
     unrounded: Iterate
+    """The best plan before prices, orders and cycles were moved onto their grids."""
     shadow_prices: Floats
     bound: float
     """No plan earns more. NaN where that can't be told."""
@@ -48,7 +73,10 @@ class Outcome(NamedTuple):
 
 
 def search(task: Task, budget: Budget, prices: Floats | None = None, bounded: bool = True) -> Outcome:
-    """`prices` are to start from. Those of totals that have no limit stay, as a charge on them."""
+    """The best plan found, from the shadow `prices`; with an upper bound if `bounded`.
+
+    The price of a total that has no limit stays as given, and so acts as a penalty on that total.
+    """
     return _Search(task, budget).run(np.zeros(budget.limit.size) if prices is None else prices, bounded)
 
 
@@ -80,7 +108,7 @@ class _Search:
             if budget.active.size and not self.is_discrete and iterate.keeps(budget):
                 iterate = self._rounded(iterate)
         unrounded, prices = iterate, iterate.prices if iterate.breakpoint_prices is None else iterate.breakpoint_prices
-        # Where the plans that were settled on have no margin at which to read a price, the dual has one.
+        # Fixing the items at a breakpoint can leave a limit slack. Its shadow price is then that of the breakpoint.
         shadow_prices = np.where(iterate.prices > 0, iterate.prices, prices)
         if (
             self.has_suppliers
@@ -136,7 +164,7 @@ class _Search:
             is_filtered = assortment.suppliers.minimum.any() and (cautious.any() or at is not iterate)
             return filling_deliveries(options, at, cautious & (at is iterate)) if is_filtered else options
 
-        for _ in range(3):
+        for _ in range(_ROUNDING_ATTEMPTS):
             best = self._refined(iterate, on_grids, None if self.is_discrete else iterate)
             # Prices that were rounded up have left these deliveries short of their minimum.
             short = np.isinf(best.profit) & (assortment.suppliers.minimum > 0) & ~cautious
@@ -152,7 +180,7 @@ class _Search:
         return grids._replace(cycle=grids.cycle.only(assortment.suppliers.number < 0)) if scheduled else grids
 
     def _relaxations(self, iterate: Iterate) -> list[Iterate]:
-        """Goods without suppliers that earn at least as much as these can, each with the trial's prices and plans."""
+        """Relaxations that drop the suppliers and so earn at least as much, at the iterate's prices and plans."""
         assortment = self.task.assortment
         kinds = (
             [assortment, minimum_as_fee(assortment, iterate)] if assortment.suppliers.minimum.any() else [assortment]
@@ -161,7 +189,7 @@ class _Search:
         return [iterate._replace(assortment=kind, rebate=0 * iterate.rebate) for kind in apart]
 
     def _dual(self, iterate: Iterate) -> float:
-        """What the items would earn at the shadow prices if each were free to do as it liked. No plan earns more."""
+        """The dual function L at the iterate's shadow prices: an upper bound on the profit."""
         if self.is_discrete:
             options = grid_options(iterate.assortment, self._grids(scheduled=False), iterate, reach=1)
             values = options.value[options.lagrangian_choice]
@@ -170,7 +198,7 @@ class _Search:
         return float(values.sum()) + self.budget.worth(iterate.prices)
 
     def _refined(self, at: Iterate, options_at: Callable[[Iterate], Options], best: Iterate | None = None) -> Iterate:
-        """The best trial that some rounds of options lead to. If none keeps the limits, it is the last."""
+        """The best iterate that some rounds of options lead to. If none keeps the limits, it is the last."""
         budget, assortment, tried = self.budget, at.assortment, set[bytes]()
         # Until an option has been taken there is no plan, whatever the totals say.
         best = best or at._replace(total=np.full(at.total.size, np.nan))
@@ -198,7 +226,7 @@ class _Search:
         return best
 
     def _best_choice(self, options: Options, at: Iterate, best: Iterate, tried: set[bytes]) -> tuple[Iterate, Floats]:
-        """Solve the promising choices exactly. With the best trial so far come the shadow prices to go on with."""
+        """Solve the promising choices exactly. With the best iterate so far come the shadow prices to go on with."""
         budget, prices = self.budget, at.prices.copy()
         count = _CHOICES if self.is_small and (budget.active.size or options.interact) else 1
         knapsack, hessian = Knapsack(options, at, budget, self.hessian), self.hessian
@@ -212,10 +240,11 @@ class _Search:
         def choices() -> Iterator[tuple[Index, float]]:
             yield from knapsack.ranked(hessian, count)
             if budget.active.size and (self.is_small or not best.keeps(budget)):
-                # This one keeps the limits as it stands, in case the plans have less give than it seems.
+                # The Hessian may overstate how far the plans can adapt, so also try a choice that fits as it is.
                 yield from knapsack.ranked(0 * hessian, 1)
 
-        # A forecast leaves out the items without options, and is off by more. The trials tell by how much at most.
+        # An estimate omits the items without options and has an error of its own. The range of the errors seen so
+        # far, widened, tells which later choices can't beat the best plan.
         errors: list[float] = []
         for choice, estimate in choices():
             merit, (assortment, start) = best.merit(budget), options.taken(choice, at)

@@ -3,6 +3,8 @@
 Maximise Z subject to Z + Σ costs ≤ Σ P·D and the shared limits, with eˣ cut off at fourth order. A sum on the larger
 side has no place in a geometric program, so revenue, and a delivery that must reach a minimum, are replaced by the
 monomials that touch them at the plan being checked. It is written in logarithms, where the items form vectors.
+
+Reference: Boyd, Kim, Vandenberghe and Hassibi (2007), "A tutorial on geometric programming".
 """
 
 from __future__ import annotations
@@ -30,9 +32,11 @@ from xlinv.model.decay import decay_factors
 from xlinv.model.grouping import most_by, sum_by
 
 MOST_ITEMS = 2000
+"""The largest program that is built, as the check must not keep a spreadsheet waiting."""
 _TOLERANCES = {"tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10, "tol_feas": 1e-10}
-# No variable goes further from the plan than this, in logarithms. It keeps the horizons out of the program.
+"""Clarabel's, tighter than its defaults so that the duals are accurate enough to compare."""
 _TRUST_RADIUS = 3
+"""No variable goes further from the plan than this, in logarithms. It keeps the horizons out of the program."""
 
 # Each item's size at the plan, and the powers of its price, advertising, cycle, demand and purchases.
 _Term = tuple[Floats, tuple[int, int, int, int, int]]
@@ -45,7 +49,7 @@ class Verdict(NamedTuple):
 
 
 def check(iterate: Iterate, budget: Budget) -> Verdict | str:
-    """Solve the program around a trial's plans, with its choices held; or say why that can't be done."""
+    """Solve the program around an iterate's plans, with its choices held; or say why that can't be done."""
     if iterate.assortment.size > MOST_ITEMS:
         return f"Method gp checks at most {MOST_ITEMS:,} items together, so there is no check."
     if iterate.profit.sum() <= 0:

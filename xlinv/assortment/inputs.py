@@ -1,4 +1,4 @@
-"""The inputs that tie items together, beside those of a plan."""
+"""The inputs that couple the items' plans, beside those of a single plan."""
 
 from xlinv.model.inputs import BELOW_ONE, Allowed, Input, Kind
 from xlinv.model.suppliers import DELIVERIES

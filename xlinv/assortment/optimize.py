@@ -39,17 +39,17 @@ class Joint(NamedTuple):
 
 class Together(NamedTuple):
     items: Items
-    """With the faults and notes of their ties."""
+    """With the faults and notes of their couplings."""
     couplings: Couplings
     alone: Alone
-    """Each item's own plan, but with the status and reason of any that its ties leave without one."""
+    """Each item's own plan, but with the status and reason of any that its couplings leave without one."""
     joint: Joint | None
     """`None` if no item's plan depends on another's, or if there is a conflict."""
     conflict: Conflict | None
 
 
 def plan_together(items: Items) -> Together:
-    """Call it with NumPy's warnings off."""
+    """Search until every item that takes part has a plan, leaving out those that can't. Turn NumPy's warnings off."""
     couplings = couplings_of(items)
     if np.count_nonzero(couplings.coupled) > MOST_ITEMS:
         raise InputError(
@@ -130,7 +130,7 @@ def _leave_out(alone: Alone, where: Mask, status: Status) -> Messages:
 
 
 def _without_a_cap(alone: Alone, rivals: Rivals) -> Mask:
-    """In the model, an item's rivals sell ever more as its price rises."""
+    """Mark as unbounded the items with no cap on their price, whose rivals would sell ever more as it rises."""
     feeds_others = sum_by(rivals.number, rivals.cross_elasticity > 0)[rivals.number] > (rivals.cross_elasticity > 0)
     unbounded = feeds_others & np.isinf(alone.instance.problem.limits.max_price)
     unbounded &= np.isin(alone.solution.status, (Status.OPTIMAL, Status.UNBOUNDED))

@@ -46,7 +46,7 @@ class JointProblem(NamedTuple):
     basket_weight: Floats
     """D0 ÷ ΣD0·P0, so that the prices, so weighted, sum to 1 today."""
     min_log_demand_ratio: Floats
-    """The least log(D/k). It keeps an item on sale that a shadow price would otherwise drive out."""
+    """The least log(D/k), for demand D of scale k. It keeps an item on sale that a shadow price would drive out."""
     suppliers: Suppliers
     rivals: Rivals
 
@@ -81,11 +81,12 @@ class JointProblem(NamedTuple):
         return self._replace(suppliers=self.suppliers._replace(multiple=multiple))
 
     def shifted(self, log_factor: Floats) -> JointProblem:
-        """The same goods with their demand multiplied, as by their rivals' prices."""
+        """The same items with their demand multiplied, as by their rivals' prices."""
         return self.with_model(log_demand_scale=self.problem.model.log_demand_scale + log_factor)
 
 
 def put(whole: Decisions | Limits, rows: Index, part: Decisions | Limits) -> None:
+    """Write `part` into the `rows` of `whole`."""
     for column, values in zip(whole, part, strict=True):
         column[rows] = values
 

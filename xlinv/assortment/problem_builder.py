@@ -1,4 +1,4 @@
-"""From the items' own problems and their ties to the task of planning some of them together."""
+"""From the items' own problems and their couplings to the task of planning some of them together."""
 
 from __future__ import annotations
 
@@ -24,8 +24,17 @@ from xlinv.model.problem import Decisions, Limits, Problem
 LEAST_SALES = 1 / 20
 """An item that no limit of its own keeps on sale still sells this share of what it would alone."""
 
-# Where an item has no limit, the search stops so far from its own plan. A plan that goes there has no optimum.
-_LOG_PRICE_HORIZON, _LOG_DEMAND_HORIZON, _CYCLE_HORIZON, _LARGEST_DECAY = 7, 30, 1e4, 300
+_LOG_PRICE_HORIZON = 7
+"""A *horizon* stands in for a limit that an item lacks, and a plan that reaches one has no optimum. This is how far log
+P may go from the item's own plan: a factor of about 1,100."""
+_LOG_DEMAND_HORIZON = 30
+"""How far a lower price may raise log D, so that a steep demand curve does not overflow."""
+_CYCLE_HORIZON = 1e4
+"""The factor by which the cycle may differ from that of the item's own plan."""
+_NEAR_HORIZON = 1.05
+"""A plan within this factor of a horizon counts as on it, as a search slows down where profit is flat."""
+_LARGEST_DECAY = 300
+"""The largest θT, at which e^θT and its square still fit a float."""
 
 
 class Today(NamedTuple):
@@ -101,7 +110,8 @@ def budget_of(couplings: Couplings, task: Task) -> Budget:
     table = cost_table(task.assortment.problem.model, task.start)
     usual, revenue = np.abs(usage_of(task.assortment, table).sum(axis=0)), table["revenue"].sum()
     size = np.where(np.abs(limit) > 0, np.abs(limit), np.where(usual > 0, usual * 1e-6, 1))
-    # Stock costs a few hundredths of revenue; a fifth more on advertising, price or revenue changes a plan as much.
+    # Each shadow price gets a scale at which it changes the plans noticeably: a charge of 2% of revenue on space,
+    # stock or waste, the spend again on advertising, and a fifth of revenue on the basket or on revenue itself.
     used = np.where(usual > 0, usual, size)
     unit = np.array(
         [0.02 * revenue / used[0], 0.02 * revenue / used[1], 1, 0.02 * revenue / used[3], 0.2 * revenue, 0.2]
@@ -112,7 +122,7 @@ def budget_of(couplings: Couplings, task: Task) -> Budget:
 def on_horizon(own: Limits, horizons: Limits, plan: Decisions) -> Mask:
     found = np.zeros(plan.price.size, dtype=np.bool_)
     for value, (floor, cap), (low, high) in list(zip(plan, own.ranges(), horizons.ranges(), strict=False))[::2]:
-        found |= ((floor == 0) & (value < 1.05 * low)) | ((cap > high) & (value > high / 1.05))
+        found |= ((floor == 0) & (value < _NEAR_HORIZON * low)) | ((cap > high) & (value > high / _NEAR_HORIZON))
     return found
 
 

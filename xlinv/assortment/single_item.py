@@ -22,6 +22,7 @@ from xlinv.planning.problem_builder import Instance
 from xlinv.solvers.crossing import find_crossing
 from xlinv.solvers.frontier import clamp
 from xlinv.solvers.solution import Solution
+from xlinv.solvers.unbounded import KNIFE_EDGE
 
 __all__ = [
     "Alone",
@@ -68,9 +69,10 @@ def outputs_of(alone: Alone, coupled: Mask, problem: Problem, solution: Solution
     figures = instance.figures
     if "current_price" in figures:
         figures = figures.with_values(current_cycle=np.where(coupled, np.inf, figures["current_cycle"]))
-    # Alone, nothing but its orders could hold an inelastic item's price down. Here other things can.
+    # A single plan blames the order's limits for an inelastic price below its cap. Here a shared limit or a rival may
+    # be the cause, so such prices are shown to it as fixed, and get their own warning below.
     held_down = coupled & exceeds(problem.limits.max_price, plan.price) & exceeds(plan.price, problem.limits.min_price)
-    held_down &= problem.model.price_elasticity - problem.model.advertising_elasticity <= 1 + 1e-9
+    held_down &= problem.model.price_elasticity - problem.model.advertising_elasticity <= 1 + KNIFE_EDGE
     shown = problem.with_limits(
         min_price=np.where(held_down, plan.price, problem.limits.min_price),
         max_price=np.where(held_down, plan.price, problem.limits.max_price),

@@ -1,8 +1,13 @@
-"""Items that take sales from each other.
+"""Pricing of substitutes within a category, by a fixed-point iteration with several starts.
 
-Each is planned against its rivals' prices, and is credited with what they gain from its own. Where that leaves the
-prices as they were, the category is on a peak of its profit. It may have several, such as one for each item that could
-be its cheap brand, so the search also starts from elsewhere.
+    Dᵢ = kᵢ·Pᵢ^-α·Aᵢ^γ·Rᵢ^η,   log Rᵢ = Σ_{j≠i} wⱼ·log(Pⱼ/P0ⱼ) / (1 - wᵢ)
+
+Each item is planned against its rivals' prices, and is credited with what they gain from its own. A fixed point meets
+the first-order conditions of the category's profit. That may have several local optima, such as one for each item that
+could be its cheap brand, so the search also starts from elsewhere.
+
+The steps are relaxed by Aitken's rule, as in Irons and Tuck (1969), "A version of the Aitken accelerator for computer
+iteration".
 """
 
 from __future__ import annotations
@@ -18,10 +23,20 @@ from xlinv.model.costs import cost_table
 from xlinv.model.grouping import label_by, most_by, ranks, sum_by
 from xlinv.model.problem import Decisions
 
-_CONVERGED, _ROUGHLY_CONVERGED, _NEARLY_CONVERGED = 1e-10, 1e-6, 1e-4
+_CONVERGED = 1e-10
+"""The residual, in log demand or as a share of revenue, at which a category is at its fixed point."""
+_ROUGHLY_CONVERGED = 1e-6
+"""From this residual the prices are fixed as they are, if the shared limits can then be kept."""
+_NEARLY_CONVERGED = 1e-4
+"""The residual that is enough to tell local optima apart and rank them."""
 _MOST_PASSES = 60
+"""Passes after which the prices are fixed where they are. The search among local optima gets half as many."""
 _PLANS_IN_A_SEARCH = 8000
+"""A budget of work: the items times the cheap brands that are tried."""
+_CHEAP_START = 0.8
+"""A cheap brand's search starts at this share of today's price."""
 _MOST_CHEAP_BRANDS = 12
+"""So many of a category's largest items are tried as its one cheap brand."""
 
 
 def log_factors(rivals: Rivals, price: Floats) -> Floats:
@@ -38,7 +53,7 @@ def _market(rivals: Rivals, price: Floats, by_demand: Floats) -> Market:
 
 
 def solve_with_substitutes(assortment: JointProblem, budget: Budget, prices: Floats, start: Decisions) -> Iterate:
-    """The peak that lies uphill of `start`, within the shared limits."""
+    """The local optimum that lies uphill of `start`, within the shared limits."""
     ascent, hessian, tolerance = _Ascent(assortment, prices, start), None, _ROUGHLY_CONVERGED
     for _ in range(_MOST_PASSES):
         iterate = plans_at(assortment, prices, Market(*ascent.market), start, global_search=False)._replace(
@@ -57,7 +72,7 @@ def solve_with_substitutes(assortment: JointProblem, budget: Budget, prices: Flo
 
 
 def _with_prices_fixed(iterate: Iterate, budget: Budget) -> Iterate:
-    """The rivals' prices stay where they are, so that every figure is exact though they had not quite come to rest."""
+    """The rivals' prices stay where they are, so that every figure is exact though they have not quite converged."""
     assortment, price = iterate.assortment, iterate.plan.price
     limits, is_rival = assortment.problem.limits, assortment.rivals.number >= 0
     low, high = (np.where(is_rival, price, side) for side in (limits.min_price, limits.max_price))
@@ -85,7 +100,7 @@ class _Ascent:
         self.relaxation, self.last_change = np.ones(self.rivals.number.max() + 2), np.zeros_like(self.market)
 
     def follow(self, price: Floats, by_demand: Floats) -> Floats:
-        """Take a step, and return how far each item's category was from rest."""
+        """Take a step, and return the residual of each item's category."""
         number = self.rivals.number
         change = np.nan_to_num((np.array(_market(self.rivals, price, by_demand)) - self.market) / self.scale)
         # Aitken's rule lengthens the steps of a category that creeps, and shortens those of one that swings.
@@ -97,7 +112,7 @@ class _Ascent:
 
 
 def local_optimum_options(whole: JointProblem, iterate: Iterate) -> Options:
-    """The peaks of each category that some starts lead to, at the shadow prices and deliveries of a trial."""
+    """The local optima of each category that some starts lead to, at an iterate's shadow prices and deliveries."""
     members = (whole.rivals.number >= 0).nonzero()[0]
     assortment, plan = whole.take(members), iterate.plan.take(members)
     limits, rank = assortment.problem.limits, ranks(assortment.rivals.number, assortment.rivals.weight)
@@ -114,7 +129,7 @@ def local_optimum_options(whole: JointProblem, iterate: Iterate) -> Options:
 
     option = copies.rivals.number
     owner, value = label_by(option, assortment.rivals.number[item]), sum_by(option, values)[:-1]
-    # Most starts lead to the same few peaks.
+    # Most starts lead to the same few optima.
     level = np.rint(sum_by(option, np.log(found.price) * (1 + rank[item]))[:-1] * 100)
     _, first = np.unique(np.column_stack([owner, level]), axis=0, return_index=True)
     value = np.where(np.isin(np.arange(value.size), first) & np.isfinite(value), value, -np.inf)
@@ -125,10 +140,10 @@ def local_optimum_options(whole: JointProblem, iterate: Iterate) -> Options:
 
 
 def _starts(assortment: JointProblem, known: Floats, rank: Index) -> list[Floats]:
-    """The known prices, today's and the highest; each large item as the one cheap brand, and changing sides."""
+    """The known prices, today's and the highest; then each large item alone cheap, or moved to its other extreme."""
     limits = assortment.problem.limits
     usual = np.clip(assortment.rivals.todays_price, limits.min_price, limits.max_price)
-    cheap = np.maximum(limits.min_price, usual * 0.8)
+    cheap = np.maximum(limits.min_price, usual * _CHEAP_START)
     other_side = np.where(known < limits.max_price, limits.max_price, cheap)
     starts = [known, usual, limits.max_price]
     for brand in range(min(rank.max() + 1, max(_PLANS_IN_A_SEARCH // assortment.size, 1), _MOST_CHEAP_BRANDS)):
@@ -137,7 +152,7 @@ def _starts(assortment: JointProblem, known: Floats, rank: Index) -> list[Floats
 
 
 def _local_optima(assortment: JointProblem, prices: Floats, start: Decisions) -> tuple[Decisions, Floats, Floats]:
-    """Plans near each category's peak, with their values and usage. Only those that still move are solved again."""
+    """Plans near each category's optimum, with their values and usage. Only those that still move are solved again."""
     ascent, plan, rows = _Ascent(assortment, prices, start), copied(start), np.arange(assortment.size)
     (values, by_demand, faced), usage = np.zeros((3, assortment.size)), np.zeros((assortment.size, prices.size))
     for _ in range(_MOST_PASSES // 2):
@@ -150,5 +165,5 @@ def _local_optima(assortment: JointProblem, prices: Floats, start: Decisions) ->
         rows = (ascent.follow(plan.price, by_demand) > _NEARLY_CONVERGED).nonzero()[0]
         if not rows.size:
             break
-    # The last pass faced prices that were not quite these.
+    # Correct the values to first order, as the last pass was planned against slightly different rivals' prices.
     return plan, values + by_demand * (log_factors(assortment.rivals, plan.price) - faced), usage

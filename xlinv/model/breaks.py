@@ -11,9 +11,10 @@ from xlinv.model.figures import Figures
 from xlinv.model.problem import TOUCHING, Model, Problem
 
 MOST_BREAKS = 50
+"""The most breaks of one item. Each is a problem of its own to solve."""
 
-# A tier ends short of the next break by more than any solver's rounding.
 _SHORT_OF_A_BREAK = 1 - 1e-7
+"""A tier ends at this share of the next break, which is short of it by more than any solver's rounding."""
 
 
 def breaks_of(figures: Figures) -> Floats:
@@ -34,7 +35,7 @@ def in_tier_of(order: Floats, model: Model) -> Model:
 
 
 def tiers(problem: Problem) -> tuple[Index, Problem]:
-    """A problem without breaks for each tier of each item, and whose each is. Its limits may leave it no plan."""
+    """A problem without breaks for each tier of each item, and the item of each. Its limits may leave it no plan."""
     breaks, count = problem.model.price_breaks, problem.size
     starts = np.column_stack([np.zeros(count), breaks[:, :, 0]])
     ends = np.column_stack([breaks[:, :, 0] * _SHORT_OF_A_BREAK, np.full(count, np.inf)])

@@ -12,6 +12,11 @@ from xlinv.model.decay import decay_factors, stock_to_last
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.model.problem import Decisions, Model
 
+_MOST_STEPS = 60
+"""A guard on Newton's method for the best cycle, which starts close to it."""
+_LAST_STEP = 1e-7
+"""A Newton step in log T this small leaves an error of its square."""
+
 
 def cost_table(model: Model, plan: Decisions) -> dict[str, Floats]:
     """Every figure that follows from a price, an advertising spend and a cycle, by output name."""
@@ -104,10 +109,10 @@ class Overhead(NamedTuple):
         balance = ordering_cost / purchasing_cost + 1e-200
         cycle = costly.rough_cycle(balance)
         # log(T²·g') is convex and rising in log T, so Newton's method converges from any start.
-        for _ in range(60):
+        for _ in range(_MOST_STEPS):
             _, slope, bend = costly.at(cycle)
             step = np.log(balance / (cycle * cycle * slope)) / (2 + bend / slope)
             cycle = cycle * np.exp(step)
-            if not np.count_nonzero(np.abs(step) > 1e-7):
+            if not np.count_nonzero(np.abs(step) > _LAST_STEP):
                 break
         return cycle

@@ -33,7 +33,7 @@ class Grid(NamedTuple):
         return Grid(self.offsets.take(rows, axis=0), self.step[rows])
 
     def only(self, where: Mask) -> Grid:
-        """The ladder of some items. The others may take any value."""
+        """The grid of some items. The others may take any value."""
         return Grid(self.offsets, np.where(where, self.step, np.nan))
 
     @property
@@ -47,7 +47,7 @@ class Grid(NamedTuple):
         return self._grid_point(value, number, np.fmin)
 
     def at_or_below(self, value: Floats) -> Floats:
-        """Not positive if there is no such rung."""
+        """Not positive if there is no such point."""
         return self._grid_point(value, lambda offset: np.floor((value * (1 + TOUCHING) - offset) / self.step), np.fmax)
 
     def nearest(self, value: Floats) -> Floats:

@@ -1,4 +1,7 @@
-"""Today's plan, which a new plan is measured against."""
+"""Plans at today's price: the baseline that a new plan is measured against, and the order of a held item.
+
+With the price and advertising fixed, the best cycle is that of the EOQ model with decay: O/T² = C·D·g'(T).
+"""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Which limits hold a plan where it is."""
+"""The active constraints: which limits hold a plan where it is."""
 
 from collections.abc import Iterator
 
@@ -12,8 +12,8 @@ from xlinv.model.outputs import Status
 from xlinv.model.problem import Problem
 from xlinv.solvers import exact
 
-# Looser than the solvers' own precision, since `ga` may stop a hair short of a limit.
 _ON_LIMIT = 1e-7
+"""A plan within this share of a limit is on it. It is looser than `TOUCHING`, as `ga` may stop just short."""
 
 
 def binding_limits(figures: Figures, problem: Problem, grids: Grids | None, numbers: dict[str, Floats]) -> Column:
@@ -49,7 +49,7 @@ def on_a_break(problem: Problem, grids: Grids | None, order: Floats) -> Mask:
 def plans_on_limits(
     figures: Figures, problem: Problem, grids: Grids | None, numbers: dict[str, Floats], only: str | None = None
 ) -> Iterator[tuple[Bound, Mask]]:
-    """Each bound, and the plans on it. A price on the last rung inside a limit counts, if it would rather pass it."""
+    """Each bound and the plans on it. The last grid price inside a limit counts, if the limit binds unrounded."""
     for bound in bounds(figures, numbers["unit_cost"]):
         if only not in (None, bound.output):
             continue

@@ -15,7 +15,9 @@ from xlinv.model.outputs import Status
 
 _STATUS_NAMES = np.array([status.name.lower() for status in Status], dtype=object)
 _COMPARISONS = frozenset({"current_profit", "profit_gain", "chance_of_gain"})
+"""The outputs that rest on today's plan, and so bring its asides with them."""
 _ZERO_UNLESS_ASKED = frozenset({"rounding_loss", "reorder_point"})
+"""The outputs that are 0, and not unknown, when no item has the input that they need."""
 
 
 @dataclass

@@ -21,6 +21,8 @@ _LIMITS = frozenset(declared.name for declared in LIMITS)
 
 
 class Instance(NamedTuple):
+    """The problem of each item, with what is known of it before it is solved."""
+
     figures: Figures
     problem: Problem
     grids: Grids | None

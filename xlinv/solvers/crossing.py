@@ -11,11 +11,17 @@ import numpy as np
 from xlinv.model.arrays import Floats, Index
 
 _BESIDE = 1e-11
+"""The distance from a jump or an end at which the function is evaluated, and so the precision of the answer."""
 _RESIDUAL = 1e-12
+"""A value this small counts as 0. The callers scale their functions to be of order 1."""
 _FIRST_STEP = 0.25
+"""The longest step before a slope is known. The points are mostly logarithms, so this is about a quarter."""
 _USUAL_SLOPE = 0.4
+"""The size of the slope that is assumed for that step."""
 _GROWTH = 4
+"""The factor by which steps may grow until the crossing is bracketed."""
 _MOST_STEPS = 400
+"""Evaluations after which the answer is NaN: a guard, far beyond what bisection needs."""
 
 
 def find_crossing(

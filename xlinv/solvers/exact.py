@@ -17,7 +17,7 @@ from xlinv.solvers.solution import Solution
 class Exact(NamedTuple):
     solution: Solution
     unrounded: Floats
-    """The best profit without the ladders; NaN where there is none."""
+    """The best profit without the grids; NaN where there is none."""
     tier: Problem
     """Each item's problem within the tier of its price breaks that its plan is in."""
 

@@ -16,11 +16,15 @@ from xlinv.model.problem import Decisions, Problem
 from xlinv.solvers.solution import Solution
 
 _GENES = 3
+"""Price, advertising and cycle."""
 _FIRST_SPREAD = 5.0
-# Each mutation draws its own standard deviation, so that some explore while others refine.
+"""How far the first generation lies from its centre, in logarithms: a factor of 150 either way."""
 _LOG_DEVIATIONS = (np.log(1e-5), np.log(3.0))
+"""The range of the log of the standard deviation that each mutation draws, so that some explore and others refine."""
 _NOTICEABLE = 1e-4
+"""The share of the exact optimum by which the answer may fall short without a warning."""
 _BELOW_ANY_LOSS = 1e12
+"""The penalty that ranks a plan which misses its Min margin below every plan that keeps it."""
 
 
 class Settings(NamedTuple):

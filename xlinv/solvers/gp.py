@@ -15,11 +15,17 @@ from xlinv.model.problem import Decisions, Model, Problem
 from xlinv.solvers.solution import Solution
 
 _F1_SERIES = np.array([1, 1 / 2, 1 / 6, 1 / 24])
+"""The Taylor coefficients of f1 = (eˣ - 1)/x, with eˣ cut off at fourth order."""
 _F2_SERIES = np.array([1 / 2, 1 / 6, 1 / 24])
+"""Those of f2 = (eˣ - 1 - x)/x²."""
 _TOLERANCES = {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-11}
+"""Clarabel's, tighter than its defaults, as profit is flat near the optimum."""
 _ON_LIMIT = 1e-6
+"""A decision within this share of a limit is put on it: an interior-point method stops just inside."""
 _MOST_PROGRAMS = 8
+"""The most programs for one item, each with the monomial for Q fitted at the last answer."""
 _NOTICEABLE = 1e-3
+"""The share of the exact optimum by which the answer, or its objective, may be out without a warning."""
 
 
 def solve(problem: Problem, figures: Figures, exact: Solution) -> Solution:

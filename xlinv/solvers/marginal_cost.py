@@ -24,9 +24,13 @@ from xlinv.solvers.solution import Solution
 from xlinv.solvers.unbounded import KNIFE_EDGE, is_real_cycle, within_horizon
 
 _SETTLED = 1e-10
+"""The relative change in each decision below which the fixed point is reached."""
 _MOST_STEPS = 10
-# The secant step, as a multiple of the plain one.
-_LEAST_STRIDE, _MOST_STRIDE = 0.2, 5.0
+"""Steps after which an item is left to the bracketed search."""
+_LEAST_STRIDE = 0.2
+"""The shortest secant step that is trusted, as a multiple of the plain fixed-point step."""
+_MOST_STRIDE = 5.0
+"""The longest. Outside this range the plain step is taken."""
 
 
 class _Seller(NamedTuple):
@@ -140,7 +144,7 @@ class _Iterate(NamedTuple):
 
 
 def _iterate_at(seller: _Seller, buyer: _Buyer, overhead: Overhead, cost: Floats, last: _Iterate | None) -> _Iterate:
-    """The cycle takes one step from the `last` trial's, and so settles together with the cost."""
+    """The cycle takes one step from the `last` iterate's, and so settles together with the cost."""
     price, advertising = seller.offer(cost)
     log_demand = seller.log_demand(price, advertising)
     demand, theta, unit_cost = np.exp(log_demand), overhead.deterioration_rate, buyer.cost_scale
@@ -203,6 +207,6 @@ def _secant(last: _Iterate, iterate: _Iterate) -> Floats:
 
 
 def _towards_balance(iterate: _Iterate, balance: Floats) -> Floats:
-    """A step from the trial's cycle towards T²·g'(T) = `balance`, by Halley's formula for the root of a power."""
+    """A step from the iterate's cycle towards T²·g'(T) = `balance`, by Halley's formula for the root of a power."""
     ratio = balance / (iterate.cycle * iterate.cycle * iterate.slope)
     return iterate.cycle * (1 + 2 * (ratio - 1) / (iterate.power + 1 + (iterate.power - 1) * ratio))

@@ -19,11 +19,14 @@ from xlinv.model.problem import Decisions, Model
 from xlinv.solvers.solution import Solution
 from xlinv.solvers.unbounded import KNIFE_EDGE, within_horizon
 
-# From this close, one more step is exact to the square of it, and need not be checked.
 _RESIDUAL = 1e-6
+"""From this residual, one more step is exact to the square of it, and need not be checked."""
 _MOST_STEPS = 12
+"""Steps after which an item is left unproved, for the methods that follow."""
 _LONGEST_STEP = 1.5
+"""The longest step in log T, which keeps a poor start from overshooting."""
 _MOST_LENGTHENING = 0.3
+"""The largest correction c of the first guess, which lengthens it by 1/(1 - c)."""
 
 
 def solve(model: Model) -> tuple[Solution, Mask]:

@@ -1,8 +1,8 @@
 """The best plan in whole packs, whole cycles and allowed prices, by branch and bound on all items at once.
 
 A node is an item with narrower limits. Its exact optimum is either allowed, and so a candidate, or falls between two
-rungs, which splits the node. A node that can't beat the item's best candidate is dropped, so the result is the true
-optimum, and every other decision and limit is solved for again at each step.
+grid points, which splits the node. A node that can't beat the item's best candidate is dropped, so the result is the
+true optimum, and every other decision and limit is solved for again at each step.
 """
 
 from dataclasses import replace
@@ -20,14 +20,15 @@ from xlinv.model.problem import Decisions, Limits, Problem
 from xlinv.solvers import auto
 from xlinv.solvers.solution import Solution
 
-# Three rounds are usual. Only a window of cycles so narrow that few prices fill whole packs needs many.
 _MOST_ROUNDS = 300
+"""Three rounds are usual. Only a window of cycles so narrow that few prices fill whole packs needs many."""
 _WORTH_FINDING = 1 + 1e-13
+"""A node is split only if its bound is this multiple of the best candidate's profit: more than rounding error."""
 _STEPPED = ("price", "order", "cycle")
 
 
 def solve(problem: Problem, grids: Grids, unrounded: Solution, owner: Index | None = None) -> Solution:
-    """The best allowed plans of items without price breaks, given their best plans without the ladders.
+    """The best allowed plans of items without price breaks, given their best plans without the grids.
 
     Rows that share an `owner` are alternatives, of which only the best is sure to be solved.
     """
@@ -158,7 +159,7 @@ def _split(
 ) -> Limits:
     """Narrow two copies of the nodes at `rows`: to below, and to above, the gap that each optimum fell into.
 
-    The coarsest ladder costs most to round to, so splitting on it first prunes soonest.
+    The coarsest grid costs most to round to, so splitting on it first prunes soonest.
     """
     coarsest, unsplit = reduce(np.maximum, coarseness)[rows], np.ones(rows.size, dtype=np.bool_)
     for name, grid, value, own in zip(_STEPPED, steps, values, coarseness, strict=True):
@@ -171,7 +172,7 @@ def _split(
 
 
 def _coarseness(grid: Grid, value: Floats, grid_point: Floats) -> Floats:
-    """The ladder's step as a share of the value, where that is between two rungs; else 0."""
+    """The grid's step as a share of the value, where that is between two of its points; else 0."""
     if grid_point is value:
         return np.zeros(value.size)
     return np.fmax(grid.step / value * ~touches(value, grid_point), 0)

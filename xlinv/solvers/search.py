@@ -25,11 +25,14 @@ from xlinv.solvers.crossing import find_crossing
 from xlinv.solvers.frontier import Frontier, clamp
 from xlinv.solvers.solution import Solution
 
-# With the order held at its minimum, log K is still convex while h ≤ 10·θ or h·T ≤ 17.
 CONVEX_HOLDING_TO_DECAY = 10
+"""With the order held at its minimum, log K is convex while h is at most this multiple of θ."""
 CONVEX_HOLDING_OVER_CYCLE = 17
+"""It is also convex while h·T is at most this."""
 _PIECES = 40
+"""The slices of demand that are searched where neither holds."""
 _LARGEST_DECAY = 300
+"""The largest θT, at which e^θT and its square still fit a float."""
 
 
 class _Supply(NamedTuple):

@@ -9,11 +9,16 @@ from xlinv.model.problem import Decisions, Problem
 KNIFE_EDGE = 1e-9
 """A condition of Theorem 1 that holds by less than this holds only through rounding, as in 1.03 - 0.03 > 1."""
 
-# Searches stop at these horizons, far beyond any real figure. An optimum on one is no optimum.
 LOG_PRICE_HORIZON = 80.0
+"""The largest |log P| searched. Each *horizon* is far beyond any real figure, and an optimum on one is no optimum."""
 LOG_DEMAND_HORIZON = 160.0
-SHORTEST_CYCLE, LONGEST_CYCLE = 1e-30, 1e30
+"""The largest |log D|, at which P·D still fits a float."""
+SHORTEST_CYCLE = 1e-30
+"""The horizon of short cycles, in years."""
+LONGEST_CYCLE = 1e30
+"""That of long ones."""
 _NEARLY = 1 - 1e-6
+"""A plan beyond this share of a horizon is on it."""
 _HIGHEST_PRICE = float(np.exp(LOG_PRICE_HORIZON * _NEARLY))
 
 

@@ -1,7 +1,9 @@
-"""Each item's options among its allowed prices, whole packs, cycles and price breaks, by branch and bound.
+"""Branch and bound over each item's allowed prices, whole packs, cycles and price breaks, to list its options.
 
-An item's best plan at the shadow prices falls between two rungs of a ladder. That splits it into the nearest rungs on
-either side and the ranges beyond them, each of which is solved again. So its best option is always among those found.
+An item's best response x to the shadow prices falls between two points of a grid. That splits it into the nearest
+points on either side and the ranges beyond them, x ≤ ⌊x⌋ and x ≥ ⌈x⌉, each of which is solved again. So its best option
+is always among those found. Reference: Land and Doig (1960), "An automatic method of solving discrete programming
+problems", Econometrica 28(3).
 """
 
 from __future__ import annotations
@@ -21,12 +23,15 @@ from xlinv.model.limits import exceeds, touches
 from xlinv.model.problem import Limits, Problem
 
 _SIDES = (("min_price", "max_price"), ("min_order", "max_order"), ("min_cycle", "max_cycle"))
+"""The floor and cap of each decision that may have a grid."""
 _MOST_ROUNDS = 200
+"""The greatest depth of the tree, as a guard: each grid is usually split once."""
 _BESIDE = 1e-7
+"""A relative step off a grid point, larger than `TOUCHING`, from which the next point is found."""
 
 
 def grid_options(assortment: JointProblem, grids: Grids, iterate: Iterate, reach: int) -> Options:
-    """The options within `reach` rungs of each item's best plan. A supplier's item may also change its deliveries."""
+    """The options within `reach` grid points of each item's best plan, on its own or nearby deliveries."""
     item, limits, multiple = _roots(assortment, iterate)
     interval = np.where(
         assortment.suppliers.number < 0, np.nan, iterate.plan.cycle / iterate.assortment.suppliers.multiple
@@ -59,7 +64,7 @@ def grid_options(assortment: JointProblem, grids: Grids, iterate: Iterate, reach
         if not rows.size:
             break
 
-        # The coarsest ladder goes first, so that the finer ones are tried around the best plan on each of its rungs.
+        # The coarsest grid goes first, so that the finer ones are tried around the best plan on each of its points.
         coarseness = np.array([grid.step for grid in steps]) / at * np.array([[3], [1], [1]])
         axis = np.where(to_split, coarseness, -1).argmax(axis=0)[rows]
         parent, limits = _split(limits.take(rows), [grid.take(rows) for grid in steps], at[:, rows], axis, reach)
@@ -67,7 +72,7 @@ def grid_options(assortment: JointProblem, grids: Grids, iterate: Iterate, reach
         item, multiple, start = item[rows[parent]], multiple[rows[parent]], found.plan.take(rows[parent])
 
     if (item := (to_beat == -np.inf).nonzero()[0]).size:
-        # An item that no rung suits has one option, which is worth nothing.
+        # An item that no grid point suits has one option, which is worth nothing.
         nothing = Response(*iterate.plan.take(item), *np.full((3, item.size), -np.inf))
         leaves.append(
             (item, assortment.problem.limits.take(item), iterate.assortment.suppliers.multiple[item], nothing)
@@ -76,9 +81,10 @@ def grid_options(assortment: JointProblem, grids: Grids, iterate: Iterate, reach
 
 
 def filling_deliveries(options: Options, iterate: Iterate, cautious: Mask) -> Options:
-    """Only the options that alone would not leave a delivery of the trial short for good, if an item has any.
+    """Rule out the options that alone would leave a delivery short of its minimum, unless an item has no other.
 
-    Waiting longer can make up for some. Those of a `cautious` item must add no less to it than its plan does.
+    A shortfall that a longer interval could make up is allowed, except for a `cautious` item, whose options must cost
+    no less than its plan does.
     """
     assortment, item = iterate.assortment.shifted(iterate.market.log_factor), options.item
     (model, limits), (number, _, minimum, multiple) = assortment.problem, assortment.suppliers
@@ -134,7 +140,7 @@ def _pinned(limits: Limits, grids: list[Grid], grid_points: Floats) -> Limits:
 
 
 def _split(limits: Limits, grids: list[Grid], at: Floats, axis: Index, reach: int) -> tuple[Index, Limits]:
-    """The parts of each node along one of its ladders, and whose each is."""
+    """The parts of each node along one of its grids, with the node that each came from."""
     parents, parts = [], []
     for number, (grid, side) in enumerate(zip(grids, _SIDES, strict=True)):
         rows = (axis == number).nonzero()[0]
@@ -150,7 +156,7 @@ def _split(limits: Limits, grids: list[Grid], at: Floats, axis: Index, reach: in
                 grid.at_or_above(grid_points[-1] * (1 + _BESIDE)),
             ]
         low, high = _range(whole, side)
-        # The outermost rungs stand for all that lies beyond them too.
+        # The outermost points stand for all that lies beyond them too.
         floors = np.maximum(np.array([low, *grid_points[1:]]), grid.at_or_above(low))
         caps = np.minimum(np.array([*grid_points[:-1], high]), grid.at_or_below(high))
         part, parent = ((caps > 0) & ~exceeds(floors, caps)).nonzero()

@@ -1,9 +1,11 @@
-"""One option for each owner, so that together they earn the most within the shared limits: a knapsack problem.
+"""The multiple-choice multidimensional knapsack problem, by a greedy heuristic and a beam search over its core.
 
-An owner is an item with a choice of packs and prices, a supplier with a choice of schedules, or a category with more
-than one peak. Each option is valued at the shadow prices, and what the totals then miss their limits by is charged as
-`QuadraticDualModel` says. Many owners are moved at once, the cheapest first; a beam search then settles those near
-the margin.
+    maximise Σ value(option) - loss(Σ usage(option) - room),   with one option for each owner
+
+An *owner* is an item with a choice of packs and prices, a supplier with a choice of schedules, or a category with more
+than one local optimum. Each option is valued at the shadow prices, and the loss is that of `QuadraticDualModel`, as the
+continuous decisions can still adapt. Many owners are moved at once, the cheapest first; a beam search then settles the
+*core*, those nearest to a change. Reference: Kellerer, Pferschy and Pisinger (2004), "Knapsack Problems".
 """
 
 from __future__ import annotations
@@ -19,11 +21,24 @@ from xlinv.model.arrays import Floats, Index
 from xlinv.model.grouping import best_by, numbered, ranks
 from xlinv.model.problem import Decisions, Limits
 
-_SOFTNESS, _LAST_SOFT_STAGE = (1, 1e-1, 1e-2, 1e-3, 1e-5, 0), 2
-_SWEEPS, _ATTEMPTS = 8, 6
+_SOFTNESS = (1, 1e-1, 1e-2, 1e-3, 1e-5, 0)
+"""The shares of the Hessian of the unrounded plans that the greedy stages add, from a light penalty to the true one."""
+_LAST_SOFT_STAGE = 2
+"""The stage whose shadow prices pick the core. Those of later stages are dominated by the penalty."""
+_SWEEPS = 8
+"""The most passes of greedy moves in a stage."""
+_ATTEMPTS = 6
+"""The most runs through the stages, each aiming further inside the limits that were missed."""
+_PRICE_STEPS = 12
+"""The steps of descent on the dual in `improved_prices`."""
 _CORE = 24
+"""The owners whose options the beam search tries."""
+_OPTIONS_IN_A_BEAM = 24
+"""The best options of each owner in the core that are tried."""
 _BEAM = 64
+"""The least number of partial choices that the beam keeps."""
 _CASES_IN_A_BEAM = 2048
+"""A budget of work where every owner is in the core: the beam's width times the dual model's cases."""
 
 
 class Options(NamedTuple):
@@ -41,7 +56,7 @@ class Options(NamedTuple):
     """Whether one owner's choice changes the worth of another's, even with no shared limit."""
 
     def taken(self, chosen: Index, iterate: Iterate) -> tuple[JointProblem, Decisions]:
-        """The goods of a trial, held to the chosen options, and the plans to start from."""
+        """The iterate's assortment, held to the chosen options, and the plans to start from."""
         rows = np.isin(self.option, chosen).nonzero()[0]
         item, assortment = self.item[rows], iterate.assortment
         limits, multiple, plan = (
@@ -62,7 +77,7 @@ class Options(NamedTuple):
 
 class Knapsack:
     def __init__(self, options: Options, iterate: Iterate, budget: Budget, hessian: Floats) -> None:
-        """`hessian` is that of the plans before any option is taken."""
+        """`hessian` is the dual Hessian of the plans before any option is taken."""
         active, others = budget.active, np.ones(iterate.assortment.size, dtype=np.bool_)
         others[options.item] = False
         self.listed = np.isfinite(options.value).nonzero()[0]
@@ -74,7 +89,7 @@ class Knapsack:
         self.free_hessian, self.ridge = hessian + 1e-3 * natural, 1e-20 * natural
 
     def ranked(self, hessian: Floats, count: int) -> list[tuple[Index, float]]:
-        """Some choices with a forecast of their worth, the best first, if the plans then have that much `hessian`."""
+        """Some choices with an estimate of their worth, the best first, if the plans then adapt as `hessian` says."""
         hessian, chosen = hessian + self.ridge, best_by(self.owner, self.value)
         margin = np.zeros(self.prices.size)
         if self.prices.size:
@@ -96,7 +111,7 @@ class Knapsack:
 
         change, share = np.zeros(self.prices.size), 1.0
         bound, excess = dual(change)
-        for _ in range(12):
+        for _ in range(_PRICE_STEPS):
             step = QuadraticDualModel(self.free_hessian, self.prices + change)(excess[None])[1][0]
             lower, left = dual(change + share * step)
             if lower < bound:
@@ -112,7 +127,7 @@ class Knapsack:
     def _greedy(self, chosen: Index, hessian: Floats) -> tuple[Index, Floats]:
         """A choice that all but fits, and how far the prices at its margin are from the shadow prices.
 
-        A miss is charged lightly at first, as if the plans had their free give, and then ever more heavily. Limits that
+        A miss is charged lightly at first, as if no plan were rounded, and then ever more heavily. Limits that
         pull against each other stall the heavy stages, so those that are still missed are aimed further inside.
         """
         dual_models = [
@@ -157,7 +172,7 @@ class Knapsack:
         runner_up = best_by(self.owner, -regret)
         core = self.owner[runner_up[np.argsort(regret[runner_up], kind="stable")[:_CORE]]][::-1]
         width = max(_BEAM, _CASES_IN_A_BEAM >> self.prices.size if chosen.size <= _CORE else 0)
-        listed = ranks(self.owner, -regret) < 24
+        listed = ranks(self.owner, -regret) < _OPTIONS_IN_A_BEAM
 
         exact = QuadraticDualModel(hessian, self.prices)
         picks, gain, excess = np.empty((1, 0), dtype=np.intp), np.zeros(1), self._excess(chosen)[None]

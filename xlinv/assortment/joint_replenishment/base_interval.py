@@ -1,4 +1,11 @@
-"""How often each supplier comes, once it is settled which of its deliveries each item is on."""
+"""The base interval B of each supplier in the joint replenishment problem, for given multiples k.
+
+    maximise Σᵢ valueᵢ(Tᵢ = kᵢ·B) - fee/B   subject to   the cost of the items with kᵢ = 1 ≥ the minimum delivery
+
+It is solved by Newton's method on log B and the multiplier of the minimum, with each item's price and advertising
+following. Reference: Silver (1976), "A simple method of determining order quantities in joint replenishments under
+deterministic demand", Management Science 22(12).
+"""
 
 from __future__ import annotations
 
@@ -23,10 +30,17 @@ from xlinv.model.limits import exceeds, snap
 from xlinv.model.problem import TOUCHING, Decisions, Model
 
 _ABOVE_THE_MINIMUM = 1 + TOUCHING / 10
-# As a share of the cost of the goods. The largest buys all that their limits allow.
-_USUAL_DISCOUNT, _LARGEST_DISCOUNT = 0.2, 1e4
-_DIFFERENCE_STEP, _BESIDE = 1e-6, 4 * TOUCHING
+"""A delivery aims at this multiple of its minimum, so that rounding does not leave it short."""
+_USUAL_DISCOUNT = 0.2
+"""The scale of the minimum's multiplier, as a share of the purchase cost. Steps are measured against it."""
+_LARGEST_DISCOUNT = 1e4
+"""A multiplier at which the items buy all that their limits allow. A delivery that is still short is infeasible."""
+_DIFFERENCE_STEP = 1e-6
+"""The step of a finite difference in log B or the multiplier, and the Newton step that counts as none."""
+_BESIDE = 4 * TOUCHING
+"""The distance in log B from a corner at which one of its sides is evaluated."""
 _MOST_STEPS = 20
+"""Newton steps after which a bracketed search makes up what a delivery lacks."""
 
 
 def solve_with_deliveries(

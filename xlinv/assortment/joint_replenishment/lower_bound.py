@@ -1,4 +1,9 @@
-"""Suppliers' items set apart, each with a share of the fee. That gives a start for their schedules, and a bound."""
+"""The fee-allocation relaxation of the joint replenishment problem: a lower bound on cost, and a start for schedules.
+
+Each item orders on its own and pays Oᵢ + sᵢ·fee, for shares with Σ sᵢ = 1. Any shares give a bound, and the tightest
+bring the items that are ordered most often to one cycle. Reference: Atkins and Iyogun (1987), "A lower bound on a class
+of coordinated inventory/production problems", Operations Research Letters 6(2).
+"""
 
 from __future__ import annotations
 
@@ -14,11 +19,13 @@ from xlinv.model.costs import Overhead, cost_table
 from xlinv.model.grouping import most_by, sum_by
 
 _HALVINGS = 20
+"""Bisections of the log of the common cycle. Any shares give a valid bound, so a millionth of the range will do."""
 _LARGEST_DISCOUNT = 0.5
+"""The largest share z off purchases in `minimum_as_fee`, well short of making them free."""
 
 
 def fees_split(assortment: JointProblem, weights: Floats) -> JointProblem:
-    """The goods without their suppliers, each paying a share of the fee with each order of its own.
+    """The items without their suppliers, each paying a share of the fee with each order of its own.
 
     No item is ordered more often than its supplier comes, so this can only earn more than any schedule.
     """

@@ -1,7 +1,8 @@
-"""Which of its supplier's deliveries each item is on: the joint replenishment problem, by a scan of the intervals.
+"""The multiples k of the joint replenishment problem, by a scan of the base interval B: item i is ordered every kᵢ·B.
 
-At any interval each item has a best multiple of it, whatever the others do. The intervals that earn the most give the
-schedules, and each of those then gets its exact best interval.
+At any B each item has a best multiple, whatever the others do. The intervals that earn the most give the schedules, and
+each of those then gets its exact best interval. This is the idea of RAND: Kaspi and Rosenblatt (1991), "On the economic
+ordering quantity for jointly replenished items".
 """
 
 from __future__ import annotations
@@ -20,14 +21,21 @@ from xlinv.model.limits import exceeds, snap, touches
 from xlinv.model.problem import Decisions
 
 _PLANS_IN_A_SCAN = 60_000
-_FEWEST_INTERVALS, _MOST_INTERVALS = 12, 160
+"""A budget of work: the items times the intervals that are tried."""
+_FEWEST_INTERVALS = 12
+"""The intervals that are tried however many items there are."""
+_MOST_INTERVALS = 160
+"""The intervals that are tried for few items, which puts them a few percent apart."""
 _NEARBY = np.array([[0.8], [0.9], [1], [1.1], [1.25]])
+"""Multiples of the best interval so far that are always tried."""
 _FINEST_DIVISION = 60
+"""Cycle steps have a common unit if it is a supplier's shortest step divided by at most this."""
 _DIVISIONS = (1, 2, 1, 3, 1, 4)
+"""The parts into which successive intervals of a scan divide that unit. Every other one leaves it whole."""
 
 
 def schedule_options(whole: JointProblem, cycle_step: Floats, iterate: Iterate) -> Options:
-    """The best few schedules of each supplier, at the shadow prices of a trial."""
+    """The best few schedules of each supplier, at the shadow prices of an iterate."""
     members = (whole.suppliers.number >= 0).nonzero()[0]
     assortment, market, start = whole.take(members), take(iterate.market, members), iterate.plan.take(members)
     number, limits = assortment.suppliers.number, assortment.problem.limits
@@ -39,7 +47,7 @@ def schedule_options(whole: JointProblem, cycle_step: Floats, iterate: Iterate) 
 
     multiple, plan, merit = _scan(effective, subproblem, start, intervals, strides)
     is_fixed = most_by(number, step)[:-1] > 0
-    # Neighbouring intervals mostly share a schedule, which one number tells apart from any other.
+    # Neighbouring intervals mostly share a schedule. A sum of the multiples with irrational weights is its hash.
     marks = np.array([sum_by(number, row * np.sqrt(2 + np.arange(assortment.size) * np.pi))[:-1] for row in multiple])
     supplier = np.tile(np.arange(known.size), len(intervals))
     _, kind = np.unique(

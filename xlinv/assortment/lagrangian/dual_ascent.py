@@ -1,4 +1,12 @@
-"""The prices on the shared limits at which the items' own best plans just keep them: Newton's method on the dual."""
+"""Newton's method on the Lagrangian dual: the shadow prices at which the items' best responses just keep the limits.
+
+    minimise L(λ) over λ ≥ 0,   ∇L = b - usage(λ),   H = ∇²L = -∂usage/∂λ
+
+Each step solves the quadratic model of L with its bounds, and then searches along that line. H comes from finite
+differences and is kept up by BFGS. L has a corner, a *breakpoint*, where an item is indifferent between two plans; if
+the minimum lies there, that choice is fixed and the other items adapt. Reference: Bertsekas, "Nonlinear Programming",
+on dual methods.
+"""
 
 from __future__ import annotations
 
@@ -14,23 +22,34 @@ from xlinv.model.problem import Decisions, Limits, Problem
 PROHIBITIVE = 1e8
 """At so many times `Budget.unit`, a shadow price outweighs all profit. A limit that is still broken can't be kept."""
 
-# Newton's method aims inside each limit, so that its last error does not break it.
 _INSIDE = 4e-8
+"""Newton's method aims this share inside each limit, so that its last error does not break it."""
 _DIFFERENCE_STEP = 1e-4
+"""The step of a finite difference, as a share of the shadow price plus its `Budget.unit`."""
 _UNMOVED = 1e-6
+"""A total whose elasticity to its shadow price is below this counts as not responding."""
 _LONGEST_STEP = 10
-_USUAL_STEPS, _MOST_STEPS = 8, 40
-# Past the usual steps, an error as small as this that no longer halves is left as it is.
+"""The most that a shadow price rises in a step, as a multiple of itself plus its `Budget.unit`."""
+_USUAL_STEPS = 8
+"""Newton steps within which a smooth dual converges."""
+_MOST_STEPS = 40
+"""Newton steps after which the prices are simply raised until the limits are kept."""
 _ROUGH = 1e-4
+"""Past the usual steps, an excess of this share of a limit that no longer halves ends the iteration."""
 _MOST_CUTS = 20
+"""The most evaluations in one line search."""
+_CURVATURE = 0.7
+"""A line search ends once the slope has shrunk to this share of the first: the strong Wolfe condition."""
 _SAMPLE = 600
+"""The items from which the Hessian of a large assortment is estimated. Its error slows the steps, and no more."""
 _JUMP = 1e-3
+"""A change in the logarithms of a plan, between all but equal shadow prices, that marks a breakpoint."""
 
 
 class QuadraticDualModel:
-    """What the plans lose in mending an excess, to second order: the dual of that loss is a small quadratic program.
+    """The profit lost in removing an excess e over the limits, to second order: max of δ·e - δ·H·δ/2 over δ ≥ -λ.
 
-    `hessian` says how the totals fall as the shadow prices rise. The prices can fall no further than to 0.
+    δ is the change in the shadow prices λ, and H, the dual Hessian, says how the totals fall as they rise.
     """
 
     def __init__(self, hessian: Floats, prices: Floats) -> None:
@@ -44,7 +63,7 @@ class QuadraticDualModel:
         self._offset = resting - np.einsum("cij,cj->ci", self._inverse, resting @ hessian)
 
     def __call__(self, excess: Floats) -> tuple[Floats, Floats]:
-        """For each row of excesses, the loss beyond their charge at today's prices, and the change in those."""
+        """For each row of excesses, the loss beyond their charge at the current prices, and the change in those."""
         change = np.maximum(excess @ self._inverse + self._offset[:, None, :], -self.prices)
         loss = np.einsum("csi,csi->cs", change, excess - change @ self.hessian / 2)
         case, row = loss.argmax(axis=0), np.arange(len(excess))
@@ -92,7 +111,7 @@ def _sample(iterate: Iterate, budget: Budget) -> tuple[Index, Floats]:
 
 
 def solve_dual(iterate: Iterate, budget: Budget, global_search: bool = True, thorough: bool = True) -> Iterate:
-    """From any trial, to the one whose shadow prices are right. It keeps the limits, unless no prices make it."""
+    """From any iterate, to the one whose shadow prices are optimal. It keeps the limits, if any prices do."""
     active, hessian, last_error = budget.active, iterate.hessian, np.inf
     for done in range(_MOST_STEPS):
         excess = budget.excess(iterate.total)[active]
@@ -144,7 +163,7 @@ def _newton_step(iterate: Iterate, budget: Budget, hessian: Floats, wanted: Floa
 def _line_search(
     iterate: Iterate, step: Floats, aim: Floats, budget: Budget, global_search: bool
 ) -> tuple[Iterate, Iterate | None]:
-    """A trial near the least of the dual along a step. If that is where some plan jumps, one on each side of it."""
+    """An iterate near the least of the dual along a step. If that is a breakpoint, one on each side of it."""
     active = budget.active
 
     def dual(of: Iterate) -> tuple[float, float]:
@@ -158,7 +177,7 @@ def _line_search(
         prices = np.maximum(iterate.prices + share * step, 0)
         found = plans_at(iterate.assortment, prices, iterate.market, near[3].plan, global_search)
         value, slope = dual(found)
-        flat_enough = abs(slope) <= 0.7 * abs(first_slope) and value <= first + noise
+        flat_enough = abs(slope) <= _CURVATURE * abs(first_slope) and value <= first + noise
         if flat_enough or (share == 1 and slope <= 0):
             return found, None
         near, far = ((share, value, slope, found), far) if slope < 0 else (near, (share, value, slope, found))
@@ -174,18 +193,19 @@ def _line_search(
 
 
 def _moves(one: Decisions, other: Decisions) -> Floats:
+    """The distance between two plans in logarithms, with advertising counting for a tenth."""
     moved: Floats = np.array([1, 0.1, 1]) @ np.nan_to_num(np.abs(np.log(np.array(one) / np.array(other))))
     return moved
 
 
 def _break_ties(one: Iterate, other: Iterate, budget: Budget, thorough: bool) -> Iterate:
-    """No shadow prices fit, as some items are torn between two plans. Decide for those, and let the rest adapt."""
+    """At a breakpoint some items are indifferent between two plans. Fix their choice, and let the rest adapt."""
     weights = (one.prices + other.prices) * np.isfinite(budget.limit)
     using_more, using_less = (one, other) if one.total @ weights > other.total @ weights else (other, one)
     moves = _moves(using_more.plan, using_less.plan)
     indifferent = (moves > moves.max() / 3).nonzero()[0]
     saved = np.maximum((using_more.usage - using_less.usage)[indifferent] @ weights, 1e-300)
-    # As many go over to the frugal plan as it takes, and the last of them part of the way.
+    # As many go over to the plan that uses less as the limits need, the last of them part of the way.
     shares = np.clip((using_more.total @ weights - budget.worth(weights) - np.cumsum(saved) + saved) / saved, 0, 1)
 
     found, problem = [], one.assortment.problem.take(indifferent)
@@ -207,7 +227,7 @@ def _break_ties(one: Iterate, other: Iterate, budget: Budget, thorough: bool) ->
 def _decided(problem: Problem, using_more: Decisions, using_less: Decisions, share: Floats) -> tuple[Decisions, Limits]:
     """The plans that lie a share of the way from one peak to the other, and limits that keep them there.
 
-    One on a peak is only kept from the other, by its tier of price breaks or else by its price. One between is fixed.
+    A plan at either peak is only barred from the other, by its tier of price breaks or by price. One between is fixed.
     """
     plan = Decisions._make(np.array(using_more) ** (1 - share) * np.array(using_less) ** share)
     limits, middle = tier_limits(problem, plan), np.sqrt(using_more.price * using_less.price)
@@ -224,6 +244,7 @@ def _decided(problem: Problem, using_more: Decisions, using_less: Decisions, sha
 
 
 def _raised_until_kept(iterate: Iterate, budget: Budget) -> Iterate:
+    """The fallback: raise the prices of the broken limits in growing steps."""
     for rise in np.minimum(1e-6 * 4.0 ** np.arange(24), 4):
         if iterate.keeps(budget):
             break

@@ -1,4 +1,4 @@
-"""The plans that follow from a set of shadow prices, and how they stand against the shared limits."""
+"""An iterate of the dual method: the best responses to some shadow prices, and their totals against the limits."""
 
 from __future__ import annotations
 
@@ -58,6 +58,7 @@ class Iterate(NamedTuple):
     assortment: JointProblem
     """With the limits of each narrowed to the choices that have been made for it."""
     prices: Floats
+    """The shadow prices, λ."""
     market: Market
     plan: Decisions
     profit: Floats
@@ -65,11 +66,13 @@ class Iterate(NamedTuple):
     usage: Floats
     total: Floats
     by_demand: Floats
+    """What each item's value gains per unit of log demand."""
     rebate: Floats
+    """The shadow price of its supplier's minimum delivery, per year and unit of an order's value."""
     hessian: Floats | None = None
-    """How the limited totals fall as their prices rise, where that is known from a trial nearby."""
+    """The dual Hessian, where it is known from an iterate nearby."""
     breakpoint_prices: Floats | None = None
-    """The shadow prices at which some items were torn between two plans, before that was decided for them."""
+    """The shadow prices at which some items were indifferent between two plans, before their choice was fixed."""
 
     def keeps(self, budget: Budget) -> bool:
         return bool(np.isfinite(self.profit).all() and (budget.excess(self.total) <= ROUNDING_ERROR).all())

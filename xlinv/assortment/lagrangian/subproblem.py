@@ -1,6 +1,6 @@
-"""Each item's best plan once the shared limits have their prices.
+"""The Lagrangian subproblem: each item's best response to the shadow prices of the shared limits.
 
-The item then maximises its own profit, less a charge for what it uses:
+The item maximises its own profit, less a charge for what it uses:
 
     (r·P - w·A)·D - O/T - C·D·g(T) - σ·Q - ν·P + μ·log P
 
@@ -26,8 +26,11 @@ from xlinv.model.limits import log_demands_with_margin, snap
 from xlinv.model.problem import TOUCHING, Decisions, Problem
 
 _LEAST_LOG_ADVERTISING = -160.0
+"""log A that stands for no advertising, as its logarithm must be finite."""
 _SLICES = 8
+"""The slices of log D in which an item at a loss is searched for a second peak."""
 _SLICED_LOG_DEMAND = 4.5
+"""The least span of log D that they cover, up from the lowest demand: a factor of 90."""
 
 
 class LagrangianSubproblem(NamedTuple):
@@ -245,7 +248,7 @@ class _Curve(NamedTuple):
         return _Point(price, advertising, cycle, value, slope, revenue + np.abs(supply), by_demand, by_cycle)
 
     def scaled_slope(self, log_demand: Floats) -> Floats:
-        """Positive where it is better to sell more. It falls by about a half for each unit of log D."""
+        """Positive where it is better to sell more. It is scaled to fall by about 1/2 for each unit of log D."""
         point = self.at(log_demand)
         return np.arcsinh(point.slope * (1 + self.alpha) / point.turnover)
 

@@ -1,4 +1,4 @@
-"""What other plans would really earn, with their deliveries paid for and their rivals' sales counted."""
+"""Baselines for the joint plan: what today's plans and the independent ones earn, with fees and rivals counted."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from xlinv.model.problem import Decisions, Problem
 
 
 def really_earned(assortment: JointProblem, plan: Decisions) -> dict[str, Floats]:
-    """The cost table of plans that were made without regard to the ties."""
+    """The cost table of plans that were made without regard to the couplings."""
     number, fee = assortment.suppliers[:2]
     model = assortment.shifted(log_factors(assortment.rivals, plan.price)).problem.model
     return table_with_fees(model, plan, number, fee * _deliveries_a_year(number, plan.cycle))

@@ -1,4 +1,7 @@
-"""Why no plan keeps the shared limits, and the nearest values that can be kept."""
+"""Why no plan keeps the shared limits, and the nearest values that can be kept.
+
+Each limit's total is minimised in turn, by a heavy penalty on it: first alone, and then within the other limits.
+"""
 
 from __future__ import annotations
 
@@ -14,8 +17,8 @@ from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR, Budget, Iterate
 from xlinv.assortment.problem import ADVERTISING, BASKET, REVENUE, as_given
 from xlinv.model.arrays import Floats
 
-# This price on a total all but outweighs the profit, and leaves room for other limits to outweigh it in turn.
 _HEAVY = 1e4
+"""A penalty, in `Budget.unit`, that all but outweighs the profit, and leaves room for other limits to outweigh it."""
 
 
 class Conflict(NamedTuple):

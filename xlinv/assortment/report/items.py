@@ -38,7 +38,7 @@ class _JointPlans(Plans):
 
     def column(self, name: str, shown: Sequence[str] = ()) -> Column:
         if name == "message":
-            # INV_CHECK knows nothing of the ties, so a message that is cut short can't point to it.
+            # INV_CHECK knows nothing of the couplings, so a message that is cut short can't point to it.
             return self.messages_about(shown).columns(self.count)[name]
         column = super().column(name, shown)
         if name == "binding_limits" and self.shares_in is not None:

@@ -26,9 +26,13 @@ from xlinv.wording import brief, counted, listed
 
 _LEFT_OUT = (Status.INVALID, Status.INFEASIBLE, Status.UNBOUNDED, Status.UNPROFITABLE)
 _NAMES_IN_A_MESSAGE = 190
+"""The characters of a message that names may take, which leaves room for its sentence."""
 _ON_LIMIT = 1e-7
+"""Totals within this share of each other are shown as equal. The dual method aims just inside a limit."""
 _NEGLIGIBLE_GAP = 1e-6
+"""A gap to the upper bound, as a share of profit, below which the plan is called the best."""
 _AGREEMENT = 0.01
+"""The share by which the dual of `gp` may differ from a shadow price and still agree."""
 _LOOSENED = (
     "{step} more {units} of space",
     "{step} more in stock",
@@ -37,8 +41,9 @@ _LOOSENED = (
     "Letting prices rise {step} percentage {points} more",
     "Asking for {step} less revenue",
 )
-# A shadow price holds for a small change: a round number near this share of the limit.
+"""How each of the `SHARED_LIMITS` is loosened, in words."""
 _SMALL_CHANGE = 0.02
+"""A shadow price holds for a small change, so it is quoted for a round number near this share of the limit."""
 
 
 class _Row(NamedTuple):
@@ -204,7 +209,7 @@ def _plans_alone(together: Together, rows: Index) -> tuple[Decisions, Mask]:
 
 
 def _miss_a_minimum(together: Together, rows: Index, table: dict[str, Floats]) -> bool:
-    """Each cycle calls the supplier for itself."""
+    """Whether any delivery is below its minimum, if only the items with the same cycle share one."""
     supplier, minimum = together.couplings.supplier[rows], together.couplings.minimum[rows]
     if not minimum.any():
         return False

@@ -1,4 +1,7 @@
-"""Which plans need a person's decision, worst first, and the inputs that are shown beside a plan to make it."""
+"""Management by exception: which plans need a person's decision, worst first.
+
+A mark rests on a status, a figure, or the code or severity of a message, and never on its words.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

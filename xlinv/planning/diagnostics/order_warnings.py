@@ -14,12 +14,19 @@ from xlinv.planning.problem_builder import Instance
 
 _DAY = 1 / DAYS_PER_YEAR
 _NEARLY_DAILY = _DAY * 23.5 / 24
+"""The cycle, in years, below which a plan orders more than once a day: 23.5 hours still rounds to 24."""
 _LONG_CYCLE = 1
+"""The years beyond which an order is doubted, where no Max cycle is given."""
 _IMPLAUSIBLE_CYCLE = 10
+"""The years beyond which it is doubted all the same."""
 _HEAVY_WASTE = 0.2
+"""The share of an order whose spoiling is doubted, where the cycle has no cap or a limit forces the order."""
 _IMPLAUSIBLE_WASTE = 1 / 3
-# A buyer can round an order of more units than this at little cost.
+"""The share that is doubted in any case."""
+_ALL_BUT_WHOLE = 0.02
+"""An order within this share of a whole number of units counts as whole."""
 _FEW_UNITS = 3
+"""A buyer can round an order of more units than this at little cost."""
 
 
 def add_deliveries(figures: Figures, problem: Problem, numbers: dict[str, Floats]) -> dict[str, Messages]:
@@ -113,7 +120,7 @@ def _too_often(instance: Instance, numbers: dict[str, Floats], where: Mask, warn
 def _too_few(instance: Instance, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:
     order = numbers["order_quantity"]
     warnings.warn_or_note(
-        where & ~instance.figures.has("pack_size") & ~touches(order, np.rint(order), 0.02),
+        where & ~instance.figures.has("pack_size") & ~touches(order, np.rint(order), _ALL_BUT_WHOLE),
         order < 1,
         "fractional_order",
         "An order is {order:.2g} units. For whole units, give a Pack size of 1.",
@@ -122,7 +129,7 @@ def _too_few(instance: Instance, numbers: dict[str, Floats], where: Mask, warnin
 
 
 def _too_many(instance: Instance, numbers: dict[str, Floats], where: Mask, warnings: Messages) -> None:
-    """A demand per week that was read as per year still has an optimum, but a strange one."""
+    """Warn of very long cycles and heavy waste, which often mean that a weekly demand was read as yearly."""
     cycle, waste, cause = numbers["cycle_time"], numbers["waste_share"], _holding_up(instance, numbers)
     forced, is_long = cause != "", where & (cycle > _LONG_CYCLE * (1 + TOUCHING))
     # Whoever gives a longest cycle has said how long an order may last.

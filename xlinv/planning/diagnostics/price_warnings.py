@@ -18,13 +18,17 @@ from xlinv.solvers import newton
 from xlinv.solvers.unbounded import KNIFE_EDGE, elasticity_at_high_prices
 
 _FAR_FROM_TODAY = 0.5
+"""The relative change in price beyond which a plan extrapolates: a shop's history seldom spans more."""
 _FAR_IN_DEMAND = 3
+"""The same for demand, as a factor either way."""
 _FAR_IN_ADVERTISING = 5
+"""The same for advertising, as a multiple of today's."""
 _COSTLY_ROUNDING = 0.2
+"""The share of profit lost to packs and price steps from which that loss is mentioned."""
 
 
 def why_unprofitable(figures: Figures, problem: Problem, losing: Mask) -> Messages:
-    """Tell the items that their limits keep from paying from those that nothing could make pay."""
+    """Say whether it is an item's limits that keep it from paying, or whether no plan could."""
     messages = Messages()
     if not np.count_nonzero(losing):
         return messages
@@ -86,7 +90,7 @@ def against_today(instance: Instance, numbers: dict[str, Floats], today: dict[st
 
 
 def price_warnings(instance: Instance, numbers: dict[str, Floats]) -> Messages:
-    """Say where the price is not the market's own answer, or the plan lies far from anything that was ever tried."""
+    """Say where a limit and not demand sets the price, or the plan lies far from today's figures."""
     figures, problem, grids = instance[:3]
     warnings = Messages()
     limits, price = problem.limits, numbers["price"]

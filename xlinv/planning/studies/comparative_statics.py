@@ -1,4 +1,9 @@
-"""Exact elasticities of a best plan: what holds it in place, and how it follows each input."""
+"""Comparative statics: the elasticity ∂log y/∂log p of an output y of the best plan to each input p.
+
+This module finds the active constraints, and `implicit_differentiation` follows the optimum along them. Where more
+constraints are active than there are decisions to hold, the optimum has a *kink*, and its elasticity differs up and
+down.
+"""
 
 from collections.abc import Callable
 
@@ -57,7 +62,7 @@ def _output(name: str, figures: Figures, table: dict[str, Floats]) -> Floats:
 
 
 def _fixed_by_grids(figures: Figures, problem: Problem, grids: Grids, plan: Decisions) -> _Fixed:
-    """A price without an elasticity stays today's, and a price break stays where it is."""
+    """The outputs that sit on a grid point, on a price break or, without an elasticity, at today's price."""
     step, is_todays = grids.price.step, ~figures.has("price_elasticity")
     steps = np.floor(plan.price / step + TOUCHING)
     ending = plan.price - steps * step
@@ -102,7 +107,7 @@ def _bounds(figures: Figures) -> list[Bound]:
 
 
 def _follower(figures: Figures, problem: Problem, plan: Decisions, fixed: _Fixed) -> tuple[_Follow, Mask]:
-    """A way to follow the plan as the inputs move, and the items for which more holds the plan than can."""
+    """A way to follow the plan as the inputs move, and the items whose optimum has a kink."""
     model = problem.model
     table, nobody, given = held_outputs(model, plan), np.zeros(figures.count, dtype=np.bool_), _bounds(figures)
     held = {name: fixed[name][0] if name in fixed else nobody for name in HELD_OUTPUTS}

@@ -1,4 +1,4 @@
-"""What happens during one cycle of the best plan: to the stock, and to the money."""
+"""What happens during one cycle of the best plan: to the stock, I(t) = D·(e^θ(T-t) - 1)/θ, and to the money."""
 
 import numpy as np
 

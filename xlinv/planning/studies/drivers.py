@@ -17,7 +17,9 @@ from xlinv.planning.studies.implicit_differentiation import HELD_OUTPUTS
 from xlinv.planning.studies.scenarios import VARIABLE, by_auto, refuse_if_too_long, value_in_use
 
 _NOT_SMOOTH = ("solver_objective", "rounding_loss")
+"""The numeric outputs that have no derivative."""
 _NEGLIGIBLE = 1e-11
+"""An elasticity below this is rounding error, and is shown as 0."""
 
 
 def drivers(items: Items, output: str = "profit") -> Table:
@@ -64,7 +66,7 @@ def drivers(items: Items, output: str = "profit") -> Table:
             "The Price breaks stay as given, and the order within its break.",
         )
 
-    # INV_CHECK has the rest of a long message, but not these.
+    # These go first, as a long message is cut and INV_CHECK, which has the rest, lacks them.
     plans.messages.lead_with(caveats)
 
     listed = ~np.isnan(values)

@@ -1,7 +1,12 @@
 """How an optimum moves with an input, by implicit differentiation of its optimality conditions.
 
+    F(x, p) = 0,   so   dx/dp = -(∂F/∂x)⁻¹·∂F/∂p
+
 The unknowns are log P, log A and log T, and a multiplier for each of P, A, T, Q and P/C that is held on a value.
 Every derivative is taken by a complex step, f'(x) = Im f(x + ih)/h, which has no cancellation and so is exact.
+
+References: Fiacco (1983), "Introduction to Sensitivity and Stability Analysis in Nonlinear Programming"; Squire and
+Trapp (1998), "Using complex variables to estimate derivatives of real functions", SIAM Review 40(1).
 """
 
 from collections.abc import Callable
@@ -15,7 +20,9 @@ from xlinv.model.decay import decay_factors
 from xlinv.model.problem import Decisions, Model
 
 _STEP = 1e-30
+"""The relative complex step h. Its error is of order h², so any tiny value will do."""
 HELD_OUTPUTS = ("price", "advertising", "cycle_time", "order_quantity", "markup")
+"""The outputs on which a constraint can be active. The first three are the decisions."""
 
 
 def held_outputs(model: Model, plan: Decisions) -> dict[str, Floats]:

@@ -1,4 +1,8 @@
-"""How the best plan fares when the inputs that have a standard error turn out otherwise."""
+"""Monte Carlo risk analysis: how the best plan fares when the inputs that have a standard error turn out otherwise.
+
+Each such input is drawn independently from a normal distribution, truncated to its valid range, by Latin hypercube
+sampling: McKay, Beckman and Conover (1979), Technometrics 21(2).
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -28,11 +32,13 @@ MOST_DRAWS = 100_000_000
 """Over all items: 50,000 of them at the default number of draws."""
 
 _DRAWS_AT_ONCE = 200_000
+"""The draws in a batch, which bounds the memory in use."""
 _WORTH_SAYING = 0.005
 """The share of the draws without a plan that gets a message: from here it rounds to 1%."""
 _TAIL = 0.05
 """The share from which that message is a warning, as so many draws would fill the tail beyond a percentile."""
 _OF_A_PLAN = frozenset(declared.name for declared in (*FIGURES, *TERMS)) | {"capital_basis"}
+"""The inputs that a draw needs."""
 
 
 class _Outcomes(NamedTuple):
@@ -79,7 +85,7 @@ def plans_at_risk(items: Items) -> Plans:
             drawn_items = Items(copies.size, values, lists=lists, held=figures.held[copies])
             outcomes = _outcomes(drawn_items, plans, copies, today.cycle, todays_order)
             notes.extend(_summarise(plans, rows, outcomes), rows)
-    # INV_CHECK has the rest of a long message, but not these.
+    # These go first, as a long message is cut and INV_CHECK, which has the rest, lacks them.
     plans.messages.lead_with(notes)
     return plans
 
@@ -161,6 +167,7 @@ def _outcomes(drawn: Items, plans: Plans, item: Index, todays_cycle: Floats, tod
         gain = profit - cost_table(in_tier_of(todays_order[own], model), today)["profit"]
 
         best, _ = problem_builder.solve(problem_builder.build_problem(inputs, skipped))
+        # An unbounded price counts as -∞ where the volume discount is the cause, and as +∞ elsewhere.
         falls = model.cost_elasticity * (model.price_elasticity - model.advertising_elasticity) > 0.5
         without = np.where(best.status == int(Status.UNBOUNDED), np.where(falls, -np.inf, np.inf), np.nan)
         parts.append(

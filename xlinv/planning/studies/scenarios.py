@@ -9,8 +9,6 @@ from xlinv.model.items import Items
 from xlinv.model.outputs import MOST_ROWS
 from xlinv.model.parameters import Checked
 
-"""A worksheet holds this many rows under a header."""
-
 VARIABLE = (*(declared.name for declared in FIGURES), "tax_rate")
 """The inputs that an analysis may vary."""
 

@@ -1,6 +1,6 @@
-"""The best plan, solved again for other values of the inputs.
+"""Sensitivity analysis: the best plan, solved again for other values of one input, or of two on a grid.
 
-Where k and u come from today's point they are derived again each time, so the curves turn about that point.
+Where the scales k and u come from today's point they are derived again each time, so the curves turn about that point.
 """
 
 from collections.abc import Sequence
