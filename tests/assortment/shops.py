@@ -7,9 +7,8 @@ import numpy as np
 
 from tests.tables.reading import read_columns
 from xlinv.assortment.optimize import plan_together
-from xlinv.assortment.portfolio import plans_together, totals
-from xlinv.assortment.report.items import plans_of
-from xlinv.assortment.report.totals import totals_of
+from xlinv.assortment.report.items import plans_of, plans_together
+from xlinv.assortment.report.totals import totals, totals_of
 from xlinv.model.outputs import OUTPUTS
 from xlinv.result import Result
 from xlinv.tables.items.schemas import ASSORTMENT

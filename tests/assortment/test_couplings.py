@@ -10,7 +10,8 @@ import pytest
 from tests.assortment.oracle import Shop
 from tests.assortment.shops import DAIRY, FRIDGE, JUICES, changed, planned, read, without
 from xlinv.assortment import optimize
-from xlinv.assortment.portfolio import plans_together, totals
+from xlinv.assortment.report.items import plans_together
+from xlinv.assortment.report.totals import totals
 from xlinv.errors import InputError
 from xlinv.model.inputs import INPUTS
 from xlinv.model.outputs import OUTPUTS

@@ -7,7 +7,8 @@ import numpy as np
 from tests.benchmarks import assortment
 from tests.benchmarks.measure import Row, faster, fastest, relative
 from tests.tables.reading import read_columns
-from xlinv.assortment.portfolio import plans_together, totals
+from xlinv.assortment.report.items import plans_together
+from xlinv.assortment.report.totals import totals
 from xlinv.model.outputs import DEFAULT_OUTPUTS
 from xlinv.planning.optimize import best_plans
 from xlinv.tables.items.schemas import ASSORTMENT

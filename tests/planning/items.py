@@ -1,4 +1,8 @@
-"""Two items that many tests plan: the paper's bakery as it stands today, and an item on a shop's shelf."""
+"""Items that many tests plan: the paper's bakery as it stands today, an item on a shelf, and a shop with doubts."""
+
+from datetime import date, timedelta
+
+import numpy as np
 
 import xlinv
 from tests.reference import BAKERY, PLANS
@@ -26,3 +30,15 @@ def item(*changes):
 
 def plan(*changes, **settings):
     return xlinv.optimize(item(*changes), **SETTINGS | settings)
+
+
+def doubtful_shop():
+    """A list and its sales. The bun is sound, the tart has one absurd day, and the list prices the pie by the dozen."""
+    random, rows = np.random.default_rng(3), []
+    for at in range(168):
+        day, price = str(date(2025, 1, 6) + timedelta(at)), (2.0, 2.4)[at // 28 % 2]
+        for name in ("Bun", "Tart", "Pie"):
+            units = 9000 if (name, at) == ("Tart", 150) else random.poisson(900 / price**2.5)
+            rows.append([day, name, float(units), price])
+    items = [["Item", "Unit cost", "Price"], ["Bun", 1.3, 2.4], ["Tart", 1.3, 2.4], ["Pie", 1.3, 28.8]]
+    return items, [["Date", "Item", "Units", "Price"], *rows]

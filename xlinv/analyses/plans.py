@@ -30,14 +30,14 @@ def risk(dataset: Dataset) -> Findings:
 
 
 def portfolio(dataset: Dataset) -> Findings:
-    from xlinv.assortment.portfolio import plans_together
+    from xlinv.assortment.report.items import plans_together
 
     prepared = items_to_plan(dataset, ASSORTMENT)
     return _findings(prepared, PLAN_OUTPUTS, Review(prepared.items, plans_together(prepared.items)).column)
 
 
 def totals(dataset: Dataset) -> Findings:
-    from xlinv.assortment.portfolio import totals
+    from xlinv.assortment.report.totals import totals
 
     prepared = items_to_plan(dataset, ASSORTMENT)
     return Findings.of(

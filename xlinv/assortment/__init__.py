@@ -1,5 +1,6 @@
 """Items planned together, as they share limits, deliveries from a supplier, or customers.
 
-`portfolio` is the way in, and `decomposition` states the problem and the method. An *assortment* is the `JointProblem`
-of the items that take part, and a *rival* is a substitute: another item of the same category.
+`report.items` and `report.totals` are the ways in, and `decomposition` states the problem and the method. An
+*assortment* is the `JointProblem` of the items that take part, and a *rival* is a substitute: another item of the
+same category.
 """

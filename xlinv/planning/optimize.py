@@ -1,18 +1,18 @@
 """From items to their plans: the best one, or the one that they have today."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from xlinv.model.arrays import BLOCK, Column, Floats, Mask, Table
+from xlinv.model.arrays import BLOCK, Column, Floats, Mask
 from xlinv.model.costs import cost_table
 from xlinv.model.figures import Figures
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
 from xlinv.model.limits import limits_of, snap
 from xlinv.model.messages import Code, Messages
-from xlinv.model.outputs import DEFAULT_OUTPUTS, Status
+from xlinv.model.outputs import Status
 from xlinv.model.parameters import Checked, check
 from xlinv.model.problem import Decisions, Problem
 from xlinv.planning import problem_builder
@@ -27,14 +27,6 @@ from xlinv.solvers.unbounded import LONGEST_CYCLE, SHORTEST_CYCLE
 
 _BACKGROUND = (Code.FROM_FIT, Code.NOT_USED)
 """The codes of the messages that come last among those of their severity."""
-
-
-def optimize(items: Items, outputs: Sequence[str] = DEFAULT_OUTPUTS) -> Table:
-    return best_plans(items).table(outputs)
-
-
-def evaluate(items: Items, outputs: Sequence[str] = DEFAULT_OUTPUTS) -> Table:
-    return todays_plans(items).table(outputs)
 
 
 def best_plans(items: Items) -> Plans:

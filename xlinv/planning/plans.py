@@ -68,7 +68,7 @@ class Plans:
     def around(
         self, item: Index, columns: Table, notes: Messages | None = None, shown: Sequence[str] = ("profit",)
     ) -> Table:
-        """`columns`, which have a run of rows for each item, between its name and its status and message.
+        """`columns`, which have a run of rows for each item, between its name and its status, message and severity.
 
         An item's message stands on its first row, after any of the `notes` about that row.
         """
@@ -76,12 +76,7 @@ class Plans:
         messages.extend(notes or Messages())
         messages.extend(self.messages_about(shown), np.searchsorted(item, np.arange(self.count)))
         named: Table = {} if self.names is None else {"item": self.names[item]}
-        return (
-            named
-            | columns
-            | {"status": self.column("status")[item]}
-            | {"message": messages.columns(item.size, "INV_CHECK")["message"]}
-        )
+        return named | columns | {"status": self.column("status")[item]} | messages.columns(item.size, "INV_CHECK")
 
     def column(self, name: str, shown: Sequence[str] = ()) -> Column:
         """One output. The message covers the outputs that are `shown` with it, or all if it stands alone."""

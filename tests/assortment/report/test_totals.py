@@ -6,16 +6,16 @@ import pytest
 from tests.assortment.oracle import Shop
 from tests.assortment.shops import CASES, DAIRY, FRIDGE, JUICES, changed, planned, planned_and_totalled, totalled
 from tests.tables.reading import read_columns
-from xlinv.planning.optimize import optimize
+from xlinv.model.outputs import DEFAULT_OUTPUTS
+from xlinv.planning.optimize import best_plans
 
 LIMITED = [(FRIDGE, case["settings"]) for case in CASES.values() if case["settings"]]
 TIED = [(JUICES, {"max_total_space": 900}), (DAIRY, {"max_total_space": 900})]
 
 
 def alone(rows):
-    return optimize(
-        read_columns({name: [row.get(name) for row in rows] for name in rows[-1] if name != "delivery_fee"})
-    )
+    columns = {name: [row.get(name) for row in rows] for name in rows[-1] if name != "delivery_fee"}
+    return best_plans(read_columns(columns)).table(DEFAULT_OUTPUTS)
 
 
 @pytest.mark.parametrize(("rows", "limits"), LIMITED + TIED)

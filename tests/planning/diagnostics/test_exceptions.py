@@ -3,6 +3,7 @@ import pytest
 
 import xlinv
 from tests.formulas.ranges import call
+from tests.planning.items import doubtful_shop
 
 SOUND = {
     "current_price": 3.0, "current_unit_cost": 1.6, "current_demand": 20_000, "price_elasticity": 2.5,
@@ -56,3 +57,11 @@ def test_few_sound_items_are_marked():
         current_demand=random.uniform(5000, 50_000, 200),
     )
     assert (plans.attention != "").sum() <= 4
+
+
+def test_doubts_about_the_sales_and_todays_price_are_marked_also_through_the_cells_of_a_fit():
+    items, history = doubtful_shop()
+    settings = "ordering_cost=2; interest_rate=8%; deterioration_rate=3; max_price_change=10%"
+    fit = call("FIT", history, None, items).rows
+    marks = call("OPTIMIZE", fit, settings, "attention").rows[1:]
+    assert marks == [[""], ["Check its sales"], ["Check today's price"]]

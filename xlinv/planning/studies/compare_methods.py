@@ -31,4 +31,9 @@ def compare(items: Items) -> Table:
 
     table: Table = {} if runs.names is None else {"item": runs.names}
     table["method"] = np.array(_METHODS, dtype=object)[method]
-    return table | plans.table(_OUTPUTS) | {"seconds": seconds, "message": plans.column("message", _OUTPUTS)}
+    return (
+        table
+        | plans.table(_OUTPUTS)
+        | {"seconds": seconds}
+        | plans.messages_about(_OUTPUTS).columns(runs.count, "INV_CHECK")
+    )

@@ -11,7 +11,7 @@ from zlib import crc32
 import numpy as np
 
 from xlinv.errors import InputError
-from xlinv.model.arrays import Column, Floats, Index, Mask, Table
+from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.breaks import in_tier_of
 from xlinv.model.costs import cost_table, order_quantity
 from xlinv.model.figures import Figures
@@ -19,7 +19,7 @@ from xlinv.model.inputs import FIGURES, TERMS, Input
 from xlinv.model.items import Items
 from xlinv.model.limits import limits_of
 from xlinv.model.messages import Messages
-from xlinv.model.outputs import DEFAULT_RISK_OUTPUTS, OUTPUTS, RISK_OUTPUTS, Status
+from xlinv.model.outputs import OUTPUTS, RISK_OUTPUTS, Status
 from xlinv.model.parameters import Checked, check_items, todays_advertising
 from xlinv.model.problem import Decisions, Problem
 from xlinv.planning import problem_builder
@@ -48,10 +48,6 @@ class _Outcomes(NamedTuple):
     gain: Floats
     best_price: Floats
     status: Column
-
-
-def risk(items: Items, outputs: Sequence[str] = DEFAULT_RISK_OUTPUTS) -> Table:
-    return plans_at_risk(items).table(outputs)
 
 
 def plans_at_risk(items: Items) -> Plans:

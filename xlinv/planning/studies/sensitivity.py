@@ -93,7 +93,11 @@ def grid(
     cells = items.take(np.zeros(down.size * across.size, dtype=np.intp))
     values = {row_parameter: np.repeat(down, across.size), column_parameter: np.tile(across, down.size)}
     plans = best_plans(cells.with_values(**values))
-    if np.isin(plans.status, (Status.INVALID, Status.INACTIVE)).all() and output not in ("status", "message"):
+    if np.isin(plans.status, (Status.INVALID, Status.INACTIVE)).all() and output not in (
+        "status",
+        "message",
+        "severity",
+    ):
         raise InputError(plans.column("message")[0])
     return plans.column(output).reshape(down.size, across.size)
 
