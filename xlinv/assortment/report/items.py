@@ -54,10 +54,10 @@ def plans_together(items: Items) -> Plans:
     """The plans that earn the most in sum, within the shared limits, with deliveries paid and rivals counted."""
     # Items that have no plan go through the arithmetic as NaN, and absent limits as 0 and infinity.
     with np.errstate(all="ignore"):
-        return _plans_of(plan_together(items))
+        return plans_of(plan_together(items))
 
 
-def _plans_of(together: Together) -> Plans:
+def plans_of(together: Together) -> Plans:
     items, _, alone, joint, conflict = together
     coupled = np.zeros(items.count, dtype=np.bool_)
     if joint is None:

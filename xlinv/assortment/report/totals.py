@@ -58,8 +58,11 @@ class _Row(NamedTuple):
 def totals(items: Items) -> Table:
     """The totals of the items planned together: `measure`, `value`, `limit`, `shadow_price` and `message`."""
     with np.errstate(all="ignore"):
-        together = plan_together(items)
-        rows = _without_a_plan(together) if together.conflict is not None else _of_the_plan(together)
+        return totals_of(plan_together(items))
+
+
+def totals_of(together: Together) -> Table:
+    rows = _without_a_plan(together) if together.conflict is not None else _of_the_plan(together)
     measure, value, limit, shadow_price, message = zip(*rows, strict=True)
     return {
         "measure": np.array(measure, dtype=object),
