@@ -4,10 +4,12 @@ import numpy as np
 
 from tests.ordering.exact import WEEKDAYS
 from tests.ordering.shops import day, items_of
+from xlinv.model.arrays import take
+from xlinv.ordering.demand_input import demand_input
 from xlinv.ordering.policy.rollout import best_orders
 from xlinv.ordering.policy.safety_stock_search import best_policy
 from xlinv.ordering.simulation.inventory import Stock
-from xlinv.ordering.validation import checked
+from xlinv.ordering.validation import validated_inputs
 from xlinv.ordering.verdicts import Verdicts
 
 
@@ -33,14 +35,14 @@ def decider(small):
     """`order`'s decision for many states, with the item's rule tuned once for all of them."""
     items = items_of(inputs_of(small))
     with np.errstate(all="ignore"):
-        shop = checked(items, None, Verdicts(items), 1).shop()
-        policy = best_policy(shop)
+        instance = validated_inputs(items, demand_input(items, None), Verdicts(items)).instance()
+        policy = best_policy(instance)
 
     def decide(weekday, states):
         item, expiry = np.nonzero(states)
         stock = Stock(item, states[item, expiry].astype(float), np.maximum(expiry - small.life + 1, 0), expiry)
         copies = np.zeros(len(states), dtype=int)
-        return best_orders(shop.take(copies).days_later(weekday), policy.take(copies), stock)[0]
+        return best_orders(take(instance, copies).days_later(weekday), take(policy, copies), stock)[0]
 
     return decide
 

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from tests.ordering.shops import BREAD, MONDAY, backtested, items_of, series_from
-from xlinv.ordering.backtest import backtest
+from xlinv.ordering.backtest import backtest, replay
+from xlinv.ordering.demand_input import demand_input
 from xlinv.ordering.outputs import BACKTEST_OUTPUTS
-from xlinv.ordering.replay import replay
-from xlinv.ordering.validation import checked
+from xlinv.ordering.validation import validated_inputs
 from xlinv.ordering.verdicts import Verdicts
 
 WEEK = np.array([12, 12, 16, 16, 24, 36, 24])
@@ -34,9 +34,9 @@ def test_a_later_days_sales_change_no_earlier_order():
     def orders(units):
         history, items = series_from(units), items_of(BREAD)
         with np.errstate(all="ignore"):
-            goods = checked(items, history, Verdicts(items), 1, dated=False)
-            days = replay(goods, history, np.array([90]))
-            return np.array([(day.ours.ordered.item(), day.habit.ordered.item()) for day in days])
+            inputs = validated_inputs(items, demand_input(items, history, 1, dated=False), Verdicts(items))
+            days = replay(inputs, history, np.array([90]))
+            return np.array([(day.policy.ordered.item(), day.habit.ordered.item()) for day in days])
 
     changed = sales()
     changed[104:] = 60.5

@@ -1,4 +1,8 @@
-"""The demand that orders are made for: the history's forecast, with whatever the user states in its place."""
+"""The demand that orders are made for: a sales history becomes a forecast from each item's order date on.
+
+The policy and the simulator see only that forecast. All that has to read the history's panel is here, but for the
+backtest, which replays its days.
+"""
 
 from __future__ import annotations
 
@@ -7,16 +11,28 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.demand.forecasting.forecast import Forecast, forecast, past_forecasts
-from xlinv.demand.panel import SalesPanel
-from xlinv.model.arrays import Floats, Index, Mask
-from xlinv.model.messages import Messages
+from xlinv.demand.panel import PeriodStatus, SalesPanel
+from xlinv.model.arrays import Floats, Mask
+from xlinv.model.dates import EPOCH, as_dates, in_full
+from xlinv.model.items import Items
+from xlinv.model.messages import Messages, Severity
+from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.instance import WEEK
 
-FORESIGHT = 182
-"""The days that are forecast. Later ones are taken to be ordinary."""
+FORECAST_DAYS = 182
+"""The days that are forecast: half a year. Later ones are taken to be ordinary."""
+
+_FRESH_HISTORY_DAYS = 14
+"""A history that ends longer before the order date gets a warning."""
+_OLDEST_HISTORY_DAYS = 2 * DAYS_PER_YEAR
+"""One that ends longer before it is refused."""
+_RECENT_PRICE_DAYS = 28
+"""The history's prices of so many last days are those that the forecast is for."""
+_PRICE_DISAGREEMENT = 1.1
+"""The factor by which an item's price may lie outside them without a warning."""
 
 
-class Expected(NamedTuple):
+class OrderForecast(NamedTuple):
     """As in a `Forecast`, but from each item's own order date on. `level` is NaN where the history tells nothing."""
 
     level: Floats
@@ -26,23 +42,109 @@ class Expected(NamedTuple):
     mean: Floats
     error: Floats
     shelf_price: Floats
-    """Where one is planned that is not the last known."""
+    """By item and day: a planned price that differs from the last known one, else NaN."""
 
     @staticmethod
-    def unknown(count: int, days: int = 1) -> Expected:
+    def unknown(count: int, days: int = 1) -> OrderForecast:
         level, by_weight = np.full(count, np.nan), np.zeros(count, dtype=np.bool_)
-        return Expected(level, np.ones((count, WEEK)), np.ones(count), by_weight, *np.full((3, count, days), np.nan))
+        return OrderForecast(
+            level, np.ones((count, WEEK)), np.ones(count), by_weight, *np.full((3, count, days), np.nan)
+        )
 
     @staticmethod
-    def of(found: Forecast) -> Expected:
+    def of(found: Forecast) -> OrderForecast:
         mean, error = found.mean, np.broadcast_to(found.error, found.mean.shape)
-        return Expected(found.level, found.weekday_pattern, found.dispersion, found.by_weight, mean, error, mean[:, :0])
+        return OrderForecast(
+            found.level, found.weekday_pattern, found.dispersion, found.by_weight, mean, error, mean[:, :0]
+        )
 
-    def take(self, rows: Index) -> Expected:
-        return Expected._make(column[rows] for column in self)
+
+class DemandInput(NamedTuple):
+    """All that an order takes from a history, by item."""
+
+    today: Floats
+    """The order date; NaN where neither the item nor the history gives one."""
+    forecast: OrderForecast
+    has_history: bool
+    inactive: Mask
+    """The items that are no longer sold, and were not asked for all the same."""
+    faults: Messages
+    messages: Messages
 
 
-def day_after(panel: SalesPanel) -> float:
+def demand_input(items: Items, panel: SalesPanel | None, days: int = FORECAST_DAYS, dated: bool = True) -> DemandInput:
+    """A forecast of so many `days`. Unless `dated`, the items' order dates are ignored."""
+    today = np.floor(items.column("order_date")) if dated else np.full(items.count, np.nan)
+    inactive = np.zeros(items.count, dtype=np.bool_)
+    for source in (items, panel):
+        if source is not None and source.inactive is not None:
+            inactive |= source.inactive & (items.column("include_inactive") != 1)
+    faults, messages = Messages(), Messages()
+    if panel is None:
+        return DemandInput(today, OrderForecast.unknown(items.count), False, inactive, faults, messages)
+
+    faults.extend(panel.faults)
+    _check_end(panel, np.isnan(today) & dated, messages)
+    today = np.where(np.isnan(today), _day_after(panel), today)
+    _check_age(panel, today, faults, messages)
+    wanted = ~(items.faults.mask(items.count) | faults.mask(items.count) | inactive)
+    expected = _forecast_from(panel, today, wanted, days, messages)
+    _check_price(panel, items.column("current_price"), expected, messages)
+    if not panel.has_weekdays:
+        pattern = items.lists.get("weekday_pattern", np.full((items.count, 1), np.nan))
+        text = f"Sales by the {panel.period_name} show no weekdays, so all days are taken to be alike."
+        messages.note(
+            np.isnan(pattern[:, 0]) & ~np.isnan(expected.level), "no_weekdays", f"{text} Give a Weekday pattern."
+        )
+    messages.extend(panel.notes)
+    return DemandInput(today, expected, True, inactive, faults, messages.at_most(Severity.WARNING))
+
+
+def _check_end(panel: SalesPanel, is_default: Mask, messages: Messages) -> None:
+    """The default order date is the day after the history. That may not be today if its end is partial or empty."""
+    if np.isnan(end := _day_after(panel)) or not panel.has_weekdays or panel.reading is None:
+        return
+    recent = slice(max(panel.past - WEEK, 0), panel.past)
+    is_shut = panel.is_shut[recent]
+    is_odd = is_shut & ~panel.rest_days[panel.weekday[recent]]
+    last, today = in_full(np.array([end - 1, end]))
+    if (panel.reading[:, panel.past - 1] == PeriodStatus.INCOMPLETE).any():
+        text = f"The history ends in the middle of {last}. If that is today, set order_date={last}."
+        messages.warn(is_default, "history_ends_midday", text)
+    elif is_shut[-2:].any() and is_odd.sum() > 1:
+        text = f"The history ends with days that have no sales. If today is not {today}, set order_date."
+        messages.warn(is_default, "history_ends_without_sales", text)
+
+
+def _check_age(panel: SalesPanel, today: Floats, faults: Messages, messages: Messages) -> None:
+    end = _day_after(panel)
+    gap = today - end
+    is_stale = gap > _FRESH_HISTORY_DAYS + panel.period_days - 1
+    if is_stale.any():
+        text = f"The history ends on {in_full(np.array([end - 1]))[0]}, {{gap:,.0f}} days before the order date"
+        remedy = " Add the sales since then, or check Order date."
+        faults.error(
+            (gap > _OLDEST_HISTORY_DAYS) & ~faults.mask(panel.count), "history_too_old", f"{text}.{remedy}", gap=gap + 1
+        )
+        messages.warn(is_stale, "stale_history", f"{text}, so this may be far off.{remedy}", gap=gap + 1)
+    messages.note(gap < 0, "later_sales_left_out", "Sales from the order date on were left out.")
+
+
+def _check_price(panel: SalesPanel, price: Floats, expected: OrderForecast, messages: Messages) -> None:
+    """The forecast is for the history's prices, whatever the item's own."""
+    recent = panel.price[:, max(panel.past - int(max(_RECENT_PRICE_DAYS // panel.period_days, 2)), 0) :]
+    low, high = np.fmin.reduce(recent, axis=1, initial=np.nan), np.fmax.reduce(recent, axis=1, initial=np.nan)
+    messages.warn(
+        ((price < low / _PRICE_DISAGREEMENT) | (price > high * _PRICE_DISAGREEMENT)) & ~np.isnan(expected.level),
+        "price_not_in_history",
+        "Demand is forecast at the history's price of {known:,.4g}, not at {price:,.6g}. If the price changes, add it "
+        "to the history on the coming dates.",
+        known=np.clip(price, low, high),
+        price=price,
+    )
+
+
+def _day_after(panel: SalesPanel) -> float:
     """The first day that the history does not cover; NaN if it has no dates."""
     if not panel.has_calendar or not panel.past:
         return np.nan
@@ -50,21 +152,21 @@ def day_after(panel: SalesPanel) -> float:
         return float(round(panel.days[panel.past]))
     last = round(panel.days[-1])
     if panel.period_days > 28:
-        month = (np.datetime64("0001-01-01") + (last - 1)).astype("datetime64[M]")
-        return float(((month + 1).astype("datetime64[D]") - np.datetime64("0001-01-01")).astype(int) + 1)
+        next_month = as_dates(np.array([last])).astype("datetime64[M]")[0] + 1
+        return float(next_month.astype("datetime64[D]").astype(int) + EPOCH)
     return float(last + round(panel.period_days))
 
 
-def expected_from(panel: SalesPanel, today: Floats, wanted: Mask, days: int, notes: Messages) -> Expected:
+def _forecast_from(panel: SalesPanel, today: Floats, wanted: Mask, days: int, notes: Messages) -> OrderForecast:
     """An order date within the history sees only the periods before it."""
-    expected = Expected.unknown(panel.count, days)
+    expected = OrderForecast.unknown(panel.count, days)
     if not panel.past:
         return expected
-    end = day_after(panel)
+    end = _day_after(panel)
     ahead = np.nan_to_num(today - end).astype(np.intp)
-    over = np.where(ahead < 0, np.searchsorted(panel.days + panel.period_days, today + 0.5), panel.past)
-    for origin in np.unique(over[wanted & (over > 0)]).tolist():
-        chosen = wanted & (over == origin)
+    periods_known = np.where(ahead < 0, np.searchsorted(panel.days + panel.period_days, today + 0.5), panel.past)
+    for origin in np.unique(periods_known[wanted & (periods_known > 0)]).tolist():
+        chosen = wanted & (periods_known == origin)
         if origin == panel.past:
             found = forecast(panel, days + int(ahead[chosen].max()))
         else:
@@ -72,7 +174,7 @@ def expected_from(panel: SalesPanel, today: Floats, wanted: Mask, days: int, not
         skipped = np.clip(np.nan_to_num(today - found.first_day), 0, found.mean.shape[1] - days).astype(np.intp)
         rows = np.flatnonzero(chosen)
         coming = skipped[rows, None] + np.arange(days)
-        whole = Expected.of(found)
+        whole = OrderForecast.of(found)
         for column, values in zip(expected[:4], whole, strict=False):
             column[rows] = values[rows]
         expected.mean[rows], expected.error[rows] = (

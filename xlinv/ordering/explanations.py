@@ -2,152 +2,195 @@
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.dates import spoken
 from xlinv.model.messages import Messages
-from xlinv.ordering.instance import KEEPS, WEEK, InventoryInstance
+from xlinv.model.outputs import Status
+from xlinv.ordering.instance import NO_EXPIRY, WEEK, InventoryInstance
 from xlinv.ordering.instance_builder import OrderInputs
-from xlinv.ordering.policy.joint_replenishment import Settled
+from xlinv.ordering.policy.joint_replenishment import JointOrder
 from xlinv.ordering.policy.rollout import Proposal
 from xlinv.ordering.policy.safety_stock_search import ASSUMED_HOLDING_RATE, Policy
-from xlinv.ordering.projection import Outlook
-from xlinv.ordering.verdicts import Verdicts, in_days, in_units
+from xlinv.ordering.projection import Projection
+from xlinv.ordering.verdicts import Verdicts
+from xlinv.ordering.wording import in_days, in_units
+
+_WASTEFUL_MINIMUM = 2
+"""A smallest order of so many times what sells in a shelf life gets a warning, as most of it would expire."""
+_WASTEFUL_TOP_UP = 1.5
+"""The same for an order that was raised to meet a supplier's minimum."""
+_VISIBLE_RESERVE = 1.2
+"""Stock of so many times the expected demand is explained as a reserve."""
 
 
-def judge_terms(shop: InventoryInstance, policy: Policy, rows: Index, verdicts: Verdicts) -> None:
-    """Of the items at `rows`: what their terms cost in sales or stock whatever is ordered."""
-    reached, unmet = policy.usual.fill_rate[:, 0], Messages()
-    unmet.add(
-        reached < shop.min_fill_rate,
+def check_policy(instance: InventoryInstance, policy: Policy, rows: Index, verdicts: Verdicts) -> None:
+    """Of the items at `rows`: refuse an unreachable fill rate, and warn of losses that no order can avoid."""
+    reached, unmet = policy.long_run.fill_rate[:, 0], Messages()
+    unmet.error(
+        reached < instance.min_fill_rate,
+        "fill_rate_unreachable",
         "Min fill rate is {wanted:.1%}, but the shelf life, delivery days and limits on orders and stock allow only "
         "about {reached:.0%}. Lower it, or loosen them.",
-        wanted=shop.min_fill_rate,
+        wanted=instance.min_fill_rate,
         reached=reached,
     )
-    causes, warnings, notes = Messages(), Messages(), Messages()
+    causes, messages = Messages(), Messages()
     causes.extend(unmet, rows)
-    verdicts.refuse_all(causes, "infeasible")
+    verdicts.refuse_all(causes, Status.INFEASIBLE)
 
-    _warn_of_gaps(shop, warnings)
-    sells = shop.level * shop.life
-    too_large = (shop.min_order > 2 * sells) & (shop.min_order > 1)
+    _warn_of_gaps(instance, messages)
+    sells = instance.level * instance.life
+    too_large = (instance.min_order > _WASTEFUL_MINIMUM * sells) & (instance.min_order > 1)
     if too_large.any():
-        warnings.add(
+        messages.warn(
             too_large,
+            "smallest_order_expires",
             "The smallest order is {least:,.6g}, but only about {sells} sell in its shelf life, so most would expire. "
             "Ask for a smaller pack or minimum.",
-            least=shop.min_order,
+            least=instance.min_order,
             sells=in_units(sells),
         )
-    notes.add(
-        (shop.holding_rate == 0) & (shop.life == KEEPS) & (shop.survival == 1),
+    messages.note(
+        (instance.holding_rate == 0) & (instance.life == NO_EXPIRY) & (instance.survival == 1),
+        "holding_rate_assumed",
         f"With no Shelf life or Interest rate, it is ordered as if it kept, and stock cost {ASSUMED_HOLDING_RATE:.0%} "
         "a year.",
     )
-    verdicts.warnings.extend(warnings, rows)
-    verdicts.notes.extend(notes, rows)
+    verdicts.messages.extend(messages, rows)
 
 
-def _warn_of_gaps(shop: InventoryInstance, warnings: Messages) -> None:
-    rows = np.flatnonzero(shop.life < shop.longest_gap)
-    part = shop.take(rows)
+def _warn_of_gaps(instance: InventoryInstance, messages: Messages) -> None:
+    rows = np.flatnonzero(instance.life < instance.longest_gap)
+    part = take(instance, rows)
     day = np.arange(2 * WEEK + (part.lead + 2 * part.longest_gap).max(initial=0))
     latest = np.maximum.accumulate(np.where(part.deliveries(day.size), day, day.size * -1), axis=1)
     age = np.where(latest >= 0, day - latest, 0)
     is_open = np.take_along_axis(part.pattern, part.weekdays(day.size), axis=1) > 0
     found = Messages()
-    found.add(
+    found.warn(
         (age * is_open).max(axis=1) >= part.life,
+        "life_shorter_than_gap",
         "Its shelf life is {life}, but deliveries are up to {gap} apart, so the shelf will be empty in between. "
         "Ask for more delivery days.",
         life=in_days(part.life),
         gap=in_days(age.max(axis=1) + 1),
     )
-    warnings.extend(found, rows)
+    messages.extend(found, rows)
 
 
-def note_shared_deliveries(goods: OrderInputs, verdicts: Verdicts) -> None:
-    verdicts.warnings.add(
-        goods.suppliers.delivery >= 0,
+def warn_of_shared_terms(inputs: OrderInputs, verdicts: Verdicts) -> None:
+    verdicts.messages.warn(
+        inputs.suppliers.delivery >= 0,
+        "shared_terms_left_out",
         "The supplier's Delivery fee and Min delivery value are left out here. To count a fee, give each item its part "
         "as Ordering cost.",
     )
 
 
-def why_it_loses(shop: InventoryInstance, where: Mask) -> Messages:
+def why_it_loses(instance: InventoryInstance, where: Mask) -> Messages:
     found = Messages()
-    cost = shop.lowest_cost
+    cost = instance.lowest_cost
     text = "Not worth ordering: a sale brings {price:,.6g} and a unit costs {cost:,.6g}. Check Price and Unit cost."
-    found.add(where & (shop.price <= cost), text, price=shop.price, cost=cost)
-    where = where & (shop.price > cost)
+    found.warn(where & (instance.price <= cost), "price_below_cost", text, price=instance.price, cost=cost)
+    where = where & (instance.price > cost)
     text = "Not worth ordering: at {level} sold a day, an order would lose more to "
-    found.add(
-        where & (shop.ordering_cost > 0),
+    found.note(
+        where & (instance.ordering_cost > 0),
+        "not_worth_ordering",
         text + "its fixed cost and unsold stock than it earns.",
-        level=in_units(shop.level),
+        level=in_units(instance.level),
     )
-    found.add(where & (shop.ordering_cost == 0), text + "unsold stock than it earns.", level=in_units(shop.level))
+    found.note(
+        where & (instance.ordering_cost == 0),
+        "not_worth_ordering",
+        text + "unsold stock than it earns.",
+        level=in_units(instance.level),
+    )
     return found
 
 
 def reasons(
-    goods: OrderInputs,
-    shop: InventoryInstance,
+    inputs: OrderInputs,
+    instance: InventoryInstance,
     policy: Policy,
     wanted: Floats,
     proposal: Proposal,
-    settled: Settled,
-    ahead: Outlook,
+    joint: JointOrder,
+    projection: Projection,
 ) -> Messages:
-    found, orders, suppliers = Messages(), settled.orders, goods.suppliers
+    found, orders, suppliers = Messages(), joint.orders, inputs.suppliers
     left = proposal.stock_at_delivery
-    arrival = spoken(goods.today, shop.lead)
+    arrival = spoken(inputs.today, instance.lead)
     fields = {
         "arrival": arrival,
-        "demand": in_units(ahead.demand),
+        "demand": in_units(projection.demand),
         "left": in_units(left),
-        "span": np.where(ahead.last_day > shop.lead, "through " + spoken(goods.today, ahead.last_day), "that day"),
+        "span": np.where(
+            projection.last_day > instance.lead, "through " + spoken(inputs.today, projection.last_day), "that day"
+        ),
         "supplier": suppliers.supplier,
     }
-    unexplained = np.ones(shop.size, dtype=np.bool_)
+    unexplained = np.ones(instance.size, dtype=np.bool_)
 
-    def say(where: Mask, text: str, **more: Floats) -> None:
-        found.add(where & unexplained, text, **{n: c for n, c in (fields | more).items() if f"{{{n}" in text})
+    def say(where: Mask, code: str, text: str, **more: Floats) -> None:
+        """The first reason that applies to an item is its only one."""
+        found.note(where & unexplained, code, text, **{n: c for n, c in (fields | more).items() if f"{{{n}" in text})
         unexplained[where] = False
 
-    is_placed, has_stock = orders > 0, left >= shop.level / 100
+    is_placed, has_stock = orders > 0, left >= instance.level / 100
     order = "Order {units:,.10g} for {arrival}: about {demand} should sell {span}"
-    say(is_placed & has_stock, order + ", and about {left} will be left when it comes.", units=orders)
-    say(is_placed, order + ", and none will be left when it comes.", units=orders)
+    say(is_placed & has_stock, "order", order + ", and about {left} will be left when it comes.", units=orders)
+    say(is_placed, "order", order + ", and none will be left when it comes.", units=orders)
     text = "{extra:,.10g} of these make up {supplier}'s minimum of {minimum:,.6g}."
-    found.add(orders > wanted, text, extra=orders - wanted, supplier=suppliers.supplier, minimum=suppliers.minimum)
-    found.add((orders > wanted) & (orders > 1.5 * shop.level * shop.life), "Many of them will expire.")
-    has_reserve = (orders == wanted) & (orders > shop.min_order) & (orders + left > 1.2 * ahead.demand + 1)
-    found.add(has_reserve & (shop.dispersion > 0), "The rest is a reserve.")
+    found.note(
+        orders > wanted,
+        "topped_up",
+        text,
+        extra=orders - wanted,
+        supplier=suppliers.supplier,
+        minimum=suppliers.minimum,
+    )
+    found.warn(
+        (orders > wanted) & (orders > _WASTEFUL_TOP_UP * instance.level * instance.life),
+        "top_up_expires",
+        "Much of what makes up {supplier}'s minimum will expire.",
+        supplier=suppliers.supplier,
+    )
+    has_reserve = (
+        (orders == wanted) & (orders > instance.min_order) & (orders + left > _VISIBLE_RESERVE * projection.demand + 1)
+    )
+    found.note(has_reserve & (instance.dispersion > 0), "safety_stock", "The rest is a reserve.")
     is_full = is_placed & (orders >= proposal.room * (1 - 1e-9))
-    found.add(is_full & (orders >= shop.max_order), "Max order allows no more.")
-    found.add(is_full & (orders < shop.max_order), "Max stock leaves room for no more.")
-    found.add(is_placed & (shop.cost_at(orders) < shop.unit_cost), "It reaches a price break.")
+    found.note(is_full & (orders >= instance.max_order), "at_max_order", "Max order allows no more.")
+    found.note(is_full & (orders < instance.max_order), "at_max_stock", "Max stock leaves room for no more.")
+    found.note(
+        is_placed & (instance.cost_at(orders) < instance.unit_cost), "price_break_reached", "It reaches a price break."
+    )
 
-    can_order = shop.delivery_days[np.arange(shop.size), (shop.weekday + shop.lead) % WEEK]
-    fields["next"] = spoken(goods.today, ahead.next_delivery)
-    fields["then"] = spoken(goods.today, ahead.next_delivery - shop.lead)
-    say(~can_order, "Wait: there is no delivery on {arrival}. Order on {then} for {next}.")
+    can_order = instance.delivery_days[np.arange(instance.size), (instance.weekday + instance.lead) % WEEK]
+    fields["next"] = spoken(inputs.today, projection.next_delivery)
+    fields["then"] = spoken(inputs.today, projection.next_delivery - instance.lead)
+    say(~can_order, "no_delivery", "Wait: there is no delivery on {arrival}. Order on {then} for {next}.")
     say(
-        settled.is_put_off & (settled.value < suppliers.minimum),
+        joint.is_put_off & (joint.value < suppliers.minimum),
+        "below_minimum",
         "Wait: only {value:,.2f} is needed from {supplier}, and topping up to its minimum of {minimum:,.6g} would not "
         "pay.",
-        value=settled.value,
+        value=joint.value,
         minimum=suppliers.minimum,
     )
     text = "Wait: what is needed from {supplier} today is not worth its delivery fee of {fee:,.6g}."
-    say(settled.is_put_off, text, fee=suppliers.fee)
-    say(ahead.demand < 1e-4, "Wait: no sales are expected for {arrival}.")
-    loses = unexplained & (policy.usual.bought[:, 0] == 0)
-    found.extend(why_it_loses(shop, loses))
+    say(joint.is_put_off, "not_worth_fee", text, fee=suppliers.fee)
+    say(projection.demand < 1e-4, "no_demand", "Wait: no sales are expected for {arrival}.")
+    loses = unexplained & (policy.long_run.bought[:, 0] == 0)
+    found.extend(why_it_loses(instance, loses))
     unexplained &= ~loses
-    stock = "about {left} will be in stock for {arrival}, and about {demand} should sell {span}"
-    say(left >= ahead.demand, f"Wait: {stock}.")
-    say(proposal.room == 0, "Wait: Max stock leaves no room for an order, with about {left} in stock for {arrival}.")
-    say(unexplained.copy(), f"Wait: {stock}. An order would cost more than the sales it saves.")
+    enough = "about {left} will be in stock for {arrival}, and about {demand} should sell {span}"
+    say(left >= projection.demand, "enough_stock", f"Wait: {enough}.")
+    say(
+        proposal.room == 0,
+        "no_room",
+        "Wait: Max stock leaves no room for an order, with about {left} in stock for {arrival}.",
+    )
+    say(unexplained.copy(), "order_would_not_pay", f"Wait: {enough}. An order would cost more than the sales it saves.")
     return found

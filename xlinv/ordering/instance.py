@@ -1,4 +1,8 @@
-"""Items as the simulator needs them: in days and units, with days counted from today."""
+"""An instance of the periodic-review perishable inventory problem, with lost sales and a fixed lead time.
+
+Everything is in days and units, and days are counted from today.
+Reference: Nahmias (1982), Perishable inventory theory: a review, Operations Research 30(4).
+"""
 
 from __future__ import annotations
 
@@ -10,14 +14,14 @@ import numpy as np
 from xlinv.model.arrays import Column, Floats, Index, Mask
 
 WEEK = 7
-KEEPS = 10**6
+NO_EXPIRY = 10**6
 """The life, or the last day on sale, of goods that don't expire."""
 
 SHORT_LIFE = 14
-"""Up to so many days, an order's whole life can be looked ahead to."""
+"""The longest life, in days, that a rollout follows an order through."""
 
-# With about so many paths at once, a day's arrays stay in the processor's cache and NumPy's overhead is small.
 _PATHS_AT_ONCE = 24_000
+"""With about so many, a day's arrays stay in the processor's cache and NumPy's overhead is small."""
 
 
 class InventoryInstance(NamedTuple):
@@ -45,7 +49,7 @@ class InventoryInstance(NamedTuple):
     weekday: Index
     """Today's, from 0 for Monday."""
     delivery_days: Mask
-    spacing: Index
+    review_period: Index
     """The fewest days from one delivery to the next."""
     first_delivery: Index
     """The first day on which one may come, if that is later than the lead time."""
@@ -77,13 +81,10 @@ class InventoryInstance(NamedTuple):
     def size(self) -> int:
         return self.price.size
 
-    def take(self, rows: Index) -> InventoryInstance:
-        return InventoryInstance._make(column[rows] for column in self)
-
     def ordinary(self) -> InventoryInstance:
-        """With the same week over and over, from a Monday unless today sets the rhythm of the deliveries."""
+        """The stationary problem: the same week over and over, from a Monday unless the review period starts today."""
         return self._replace(
-            weekday=np.where(self.spacing > 1, self.weekday, 0),
+            weekday=np.where(self.review_period > 1, self.weekday, 0),
             forecast=self.forecast[:, :0],
             planned_price=self.planned_price[:, :0],
         )
@@ -113,23 +114,23 @@ class InventoryInstance(NamedTuple):
         """The days on which an order of today or later can arrive."""
         possible = np.take_along_axis(self.delivery_days, self.weekdays(days), axis=1)
         possible &= np.arange(days) >= np.maximum(self.lead, self.first_delivery)[:, None]
-        if (self.spacing > 1).any():
+        if (self.review_period > 1).any():
             earliest = np.zeros(self.size, dtype=np.intp)
             for day in range(days):
                 possible[:, day] &= day >= earliest
-                earliest = np.where(possible[:, day], day + self.spacing, earliest)
+                earliest = np.where(possible[:, day], day + self.review_period, earliest)
         return possible
 
     @property
     def usual_gap(self) -> Floats:
         """About how many days lie between two possible deliveries."""
         gap = WEEK / self.delivery_days.sum(axis=1)
-        return np.where(gap == WEEK, WEEK * np.ceil(self.spacing / WEEK), np.maximum(gap, self.spacing))
+        return np.where(gap == WEEK, WEEK * np.ceil(self.review_period / WEEK), np.maximum(gap, self.review_period))
 
     @property
     def longest_gap(self) -> Index:
-        """At least as many days as lie between any two."""
-        gap: Index = self.spacing + WEEK - self.delivery_days.sum(axis=1)
+        """An upper bound on the days between two possible deliveries."""
+        gap: Index = self.review_period + WEEK - self.delivery_days.sum(axis=1)
         return gap
 
     @property
@@ -151,6 +152,17 @@ class InventoryInstance(NamedTuple):
         return rounded
 
 
+class Deliveries(NamedTuple):
+    """By item: its supplier's terms, and the items with which it shares them today."""
+
+    supplier: Column
+    """Its name in a message."""
+    delivery: Index
+    """The same number for items that share a fee or a minimum today, and -1 for the others."""
+    fee: Floats
+    minimum: Floats
+
+
 def along(by_item: Column, other: Column) -> Column:
     """A figure for each item, shaped to go with an array that has the items along its first axis."""
     return by_item.reshape(-1, *(1,) * (other.ndim - 1))
@@ -162,11 +174,13 @@ def next_day(chosen: Mask) -> Index:
     return np.minimum.accumulate(np.where(chosen, np.arange(days), days)[:, ::-1], axis=1)[:, ::-1]
 
 
-def blocks(shop: InventoryInstance, paths: Index | int, *alike: Column) -> Iterator[Index]:
+def blocks(instance: InventoryInstance, paths: Index | int, *alike: Column) -> Iterator[Index]:
     """Items that can be simulated at once: they agree in life, lead time, decay, their `paths` and all of `alike`."""
-    if not shop.size:
+    if not instance.size:
         return
-    keys = np.array(np.broadcast_arrays(paths, shop.life, shop.lead, shop.survival < 1, *alike), dtype=np.int64)
+    keys = np.array(
+        np.broadcast_arrays(paths, instance.life, instance.lead, instance.survival < 1, *alike), dtype=np.int64
+    )
     in_order = np.lexsort(keys)
     for rows in np.split(in_order, np.flatnonzero(np.diff(keys[:, in_order]).any(axis=0)) + 1):
         yield from np.array_split(rows, min(rows.size, -(-rows.size * keys[0, rows[0]] // _PATHS_AT_ONCE)))

@@ -3,36 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.model.arrays import Column, Floats, Index
+from xlinv.model.arrays import Floats, Index
 from xlinv.model.figures import Figures
-from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.model.problem import Model
-from xlinv.ordering.demand_input import Expected
+from xlinv.ordering.demand_input import OrderForecast
 from xlinv.ordering.inputs import ORDER_INPUTS
-from xlinv.ordering.instance import KEEPS, WEEK, InventoryInstance
+from xlinv.ordering.instance import NO_EXPIRY, WEEK, Deliveries, InventoryInstance
 from xlinv.ordering.simulation.accounting import Totals, share
 
 _LONGEST_LIFE = 10 * DAYS_PER_YEAR
+"""Days. Goods that last longer are taken to keep."""
 _SLACK = 1e-6
-
-
-class Deliveries(NamedTuple):
-    """By item: its supplier's terms, and the items with which it shares them today."""
-
-    supplier: Column
-    """Its name in a message."""
-    delivery: Index
-    """The same number for items that share a fee or a minimum today, and -1 for the others."""
-    fee: Floats
-    minimum: Floats
-
-    def take(self, rows: Index) -> Deliveries:
-        return Deliveries._make(column[rows] for column in self)
+"""Absorbs the rounding error of days that were stored as years, before they are rounded to whole days."""
 
 
 @dataclass(frozen=True)
@@ -45,35 +31,23 @@ class OrderInputs:
     """Its lists, by weekday."""
     suppliers: Deliveries
     today: Floats
-    expected: Expected
-    history_notes: Messages
-
-    def take(self, rows: Index) -> OrderInputs:
-        return OrderInputs(
-            self.figures.take(rows),
-            self.model.take(rows),
-            {name: column[rows] for name, column in self.stated.items()},
-            {name: column[rows] for name, column in self.weekly.items()},
-            self.suppliers.take(rows),
-            self.today[rows],
-            self.expected.take(rows),
-            Messages(),
-        )
+    expected: OrderForecast
 
     def value(self, name: str, otherwise: float = 0.0) -> Floats:
+        """A stated number, with its default in the gaps, or `otherwise` if it has none."""
         default = ORDER_INPUTS[name].default
         return np.where(np.isnan(self.stated[name]), otherwise if default is None else default, self.stated[name])
 
-    def takings(self, price: Floats) -> Floats:
+    def net_price(self, price: Floats) -> Floats:
         """What a sale at a shelf price brings. Items run along the last axis."""
         return price * self.model.net_share - self.figures.otherwise("current_advertising", 0.0)
 
-    def capital_cost(self, tally: Totals) -> Floats:
+    def capital_cost(self, totals: Totals) -> Floats:
         """A year's interest on prepayments as the paper counts it: that of one order."""
-        return self.model.interest_per_order[:, None] * share(tally.spend, tally.orders, 0.0)
+        return self.model.interest_per_order[:, None] * share(totals.spend, totals.orders, 0.0)
 
-    def shop(self, price: Floats | None = None) -> InventoryInstance:
-        """At today's prices, or at others."""
+    def instance(self, price: Floats | None = None) -> InventoryInstance:
+        """The items in days and units, at today's prices or at others."""
         figures, model, expected = self.figures, self.model, self.expected
         advertising = figures.otherwise("current_advertising", 0.0)
         todays_demand = model.demand(figures["current_price"], advertising)
@@ -90,15 +64,17 @@ class OrderInputs:
         pattern, forecast = self._weeks(level, weekday)
         delivery_days = np.nan_to_num(self._by_weekday("delivery_days"), nan=1) > 0
         step = np.maximum(np.rint(figures.otherwise("cycle_step", 0.0) * DAYS_PER_YEAR), 1)
-        spacing = _whole(step * np.ceil(figures.otherwise("min_cycle", 0.0) * DAYS_PER_YEAR / step - _SLACK), 1)
+        review_period = _whole(step * np.ceil(figures.otherwise("min_cycle", 0.0) * DAYS_PER_YEAR / step - _SLACK), 1)
 
         pack, sd = figures["pack_size"], self.stated["daily_sd"]
         is_counted = (sd != 0) & ~(expected.by_weight & from_history) & ~(pack % 1 > 0)
-        # An error in the level does not average out. Over the days at stake it adds as much as this dispersion would.
-        at_stake = np.fmin(life, lead + np.maximum(WEEK / np.maximum(delivery_days.sum(axis=1), 1), spacing))
+        # The level's error e is the same on all n days that an order is exposed to. Their total, of mean m = n × level,
+        # thus gains a variance of (e m)², which is a dispersion of e² m.
+        exposed_days = np.fmin(life, lead + np.maximum(WEEK / np.maximum(delivery_days.sum(axis=1), 1), review_period))
         error = expected.error[np.arange(lead.size), np.clip(lead, 0, expected.error.shape[1] - 1)]
-        found = np.where(from_history, expected.dispersion + error**2 * todays_level * at_stake, 1)
+        found = np.where(from_history, expected.dispersion + error**2 * todays_level * exposed_days, 1)
         dispersion = np.maximum(np.where(np.isnan(sd), found, sd**2 / todays_level), is_counted)
+        # Goods that are not counted are ordered in about a hundredth of a day's demand, and finer if it is steady.
         fraction = np.minimum(10 ** (np.floor(np.log10(level) + _SLACK) - np.where(sd == 0, 3, 1)), 1)
         order_step = np.where(np.isnan(pack), np.where(is_counted | (level >= 1000), 1, fraction / 10), pack)
 
@@ -114,7 +90,7 @@ class OrderInputs:
             least,
         )
         return InventoryInstance(
-            price=self.takings(price),
+            price=self.net_price(price),
             unit_cost=unit_cost,
             break_sizes=sizes,
             break_costs=costs,
@@ -123,12 +99,12 @@ class OrderInputs:
             holding_rate=model.holding_rate / DAYS_PER_YEAR,
             shortage_cost=self.value("shortage_cost"),
             waste_cost=self.value("disposal_cost") - self.value("salvage_value"),
-            life=_whole(np.where(life <= _LONGEST_LIFE, np.maximum(life, 1), KEEPS), KEEPS),
+            life=_whole(np.where(life <= _LONGEST_LIFE, np.maximum(life, 1), NO_EXPIRY), NO_EXPIRY),
             survival=np.exp(-np.minimum(model.deterioration_rate / DAYS_PER_YEAR, 20)),
             lead=lead,
             weekday=weekday,
             delivery_days=delivery_days,
-            spacing=np.maximum(spacing, _whole(step, 1)),
+            review_period=np.maximum(review_period, _whole(step, 1)),
             first_delivery=np.zeros_like(lead),
             longest_cycle=np.floor(figures.otherwise("max_cycle", np.inf) * DAYS_PER_YEAR + _SLACK),
             order_step=order_step,
@@ -142,7 +118,7 @@ class OrderInputs:
             is_counted=is_counted,
             freshest_first=self.value("freshest_first"),
             forecast=forecast,
-            planned_price=self.takings(expected.shelf_price.T).T,
+            planned_price=self.net_price(expected.shelf_price.T).T,
         )
 
     def _by_weekday(self, name: str) -> Floats:
@@ -160,4 +136,4 @@ class OrderInputs:
 
 
 def _whole(days: Floats, otherwise: int) -> Index:
-    return np.where(np.abs(days) <= KEEPS, days, otherwise).astype(np.intp)
+    return np.where(np.abs(days) <= NO_EXPIRY, days, otherwise).astype(np.intp)

@@ -1,21 +1,26 @@
-"""What to expect once today's order is settled: how long it lasts, whether it sells out, and what expires."""
+"""What to expect of today's order, by simulation: how long it lasts, its stockout probability, and what expires."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Index
+from xlinv.model.arrays import Floats, Index, take
 from xlinv.ordering.instance import WEEK, InventoryInstance, blocks, next_day
-from xlinv.ordering.policy.order_up_to import Rule, Schedule, follow
+from xlinv.ordering.policy.order_up_to import Rule, Schedule, simulate_rule
 from xlinv.ordering.policy.safety_stock_search import days_between_orders
 from xlinv.ordering.simulation.demand_paths import coming_days
 from xlinv.ordering.simulation.inventory import Stock
 
 _FURTHEST = 1024
-_PATHS, _PATHS_FOR_MONTHS = 251, 61
+"""Days. A lot that expires later is not followed."""
+_PATHS = 251
+"""Demand paths for each item; a prime, as a lattice rule needs."""
+_PATHS_FOR_MONTHS = 61
+"""Fewer, to bound the time, where the paths are longer than `_MONTH` days."""
+_MONTH = 32
 
 
-class Outlook(NamedTuple):
+class Projection(NamedTuple):
     """By item. Days count from today."""
 
     next_delivery: Index
@@ -26,49 +31,51 @@ class Outlook(NamedTuple):
     expiring: Floats
 
 
-def outlook(shop: InventoryInstance, rule: Rule, stock: Stock, orders: Floats, stock_at_delivery: Floats) -> Outlook:
-    next_delivery, end, demand = _cover(shop, rule, orders, stock_at_delivery)
+def project(
+    instance: InventoryInstance, rule: Rule, stock: Stock, orders: Floats, stock_at_delivery: Floats
+) -> Projection:
+    next_delivery, end, demand = _cover(instance, rule, orders, stock_at_delivery)
     on_shelf = stock.only(stock.arrival == 0)
-    on_hand = on_shelf.totals(shop.size)
+    on_hand = on_shelf.totals(instance.size)
     # A lot is followed to its last day unless those who take the oldest unit are sure to clear the shelf by then.
-    clearing = (shop.level * (1 - shop.freshest_first))[on_shelf.item] * on_shelf.expiry / 2
-    is_at_risk = clearing - 4 * np.sqrt(shop.dispersion[on_shelf.item] * clearing) < on_hand[on_shelf.item]
+    clearing = (instance.level * (1 - instance.freshest_first))[on_shelf.item] * on_shelf.expiry / 2
+    is_at_risk = clearing - 4 * np.sqrt(instance.dispersion[on_shelf.item] * clearing) < on_hand[on_shelf.item]
     at_risk = on_shelf.only(is_at_risk & (on_shelf.expiry < _FURTHEST))
-    last_expiry = np.full(shop.size, -1)
+    last_expiry = np.full(instance.size, -1)
     np.maximum.at(last_expiry, at_risk.item, at_risk.expiry)
 
     days = (2 ** np.ceil(np.log2(np.maximum(end, last_expiry + 1)))).astype(np.intp)
-    paths = np.where(days > 32, _PATHS_FOR_MONTHS, _PATHS)
-    sellout, expiring = np.zeros((2, shop.size))
-    for rows in blocks(shop, paths * (1 + days // 64), days):
-        part = shop.take(rows)
-        schedule = Schedule(part, rule.take(rows), stock.take(rows), int(days[rows[0]]))
-        customers = coming_days(part, schedule.days, int(paths[rows[0]]))
-        sells_out = np.zeros(customers.demand.shape[1:], dtype=np.bool_)
+    paths = np.where(days > _MONTH, _PATHS_FOR_MONTHS, _PATHS)
+    sellout, expiring = np.zeros((2, instance.size))
+    for rows in blocks(instance, paths * (1 + days // 64), days):
+        part = take(instance, rows)
+        schedule = Schedule(part, take(rule, rows), stock.take(rows), int(days[rows[0]]))
+        demand_paths = coming_days(part, schedule.days, int(paths[rows[0]]))
+        sells_out = np.zeros(demand_paths.demand.shape[1:], dtype=np.bool_)
         todays, survival = on_hand[rows, None, None], part.survival[:, None, None]
-        for number, day in enumerate(follow(schedule, rule.take(rows), customers, orders[rows, None])):
+        for number, day in enumerate(simulate_rule(schedule, take(rule, rows), demand_paths, orders[rows, None])):
             is_covered = (number >= schedule.lead) & (number < end[rows, None, None])
             sells_out |= is_covered & (day.sold < day.demand * (1 - 1e-3 * (part.dispersion == 0)[:, None, None]))
             # Today's units are the oldest, so they are the first to be taken from that end, and to expire.
-            todays = np.clip(todays - customers.oldest_first[number], 0, day.held + day.wasted)
+            todays = np.clip(todays - demand_paths.oldest_first[number], 0, day.held + day.wasted)
             expired = np.clip(day.wasted + day.held - day.held / survival, 0, todays)
             expiring[rows] += expired.mean(axis=(1, 2)) * (number <= last_expiry[rows])
             todays = (todays - expired) * survival
         sellout[rows] = sells_out.mean(axis=(1, 2))
-    return Outlook(next_delivery, end - 1, demand, sellout, expiring.round(3))
+    return Projection(next_delivery, end - 1, demand, sellout, expiring.round(3))
 
 
-def _cover(shop: InventoryInstance, rule: Rule, orders: Floats, left: Floats) -> tuple[Index, Index, Floats]:
+def _cover(instance: InventoryInstance, rule: Rule, orders: Floats, left: Floats) -> tuple[Index, Index, Floats]:
     """An order covers the days until the next delivery, or more of them where it was made large on purpose."""
-    between = days_between_orders(shop, rule)
-    following, end = np.zeros((2, shop.size), dtype=np.intp)
-    demand = np.zeros(shop.size)
-    for rows in blocks(shop, 32):
-        part, lead, each = shop.take(rows), int(shop.lead[rows[0]]), np.arange(rows.size)
+    between = days_between_orders(instance, rule)
+    following, end = np.zeros((2, instance.size), dtype=np.intp)
+    demand = np.zeros(instance.size)
+    for rows in blocks(instance, 32):
+        part, lead, each = take(instance, rows), int(instance.lead[rows[0]]), np.arange(rows.size)
         days = lead + int(between[rows].max()) + 2 * int(part.longest_gap.max()) + WEEK
         is_placed = orders[rows] > 0
         # Without an order today, the rhythm of the deliveries has not begun.
-        deliveries = part._replace(spacing=np.where(is_placed, part.spacing, 1)).deliveries(days)
+        deliveries = part._replace(review_period=np.where(is_placed, part.review_period, 1)).deliveries(days)
         following[rows] = next_day(deliveries)[:, lead + 1]
         through = np.cumsum(part.means(days)[:, lead:], axis=1)
         lasts = np.count_nonzero(through <= (orders + left)[rows, None] * (1 + 1e-4), axis=1)

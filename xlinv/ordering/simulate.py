@@ -1,47 +1,51 @@
-"""What a year of INV_ORDER's orders earns, wastes and misses."""
+"""What a year of INV_ORDER's orders earns, wastes and misses: a Monte Carlo estimate of the long-run averages."""
 
 import numpy as np
 
 from xlinv.demand.panel import SalesPanel
-from xlinv.model.arrays import Table
+from xlinv.model.arrays import Table, take
 from xlinv.model.items import Items
-from xlinv.model.outputs import DAYS_PER_YEAR
-from xlinv.ordering.demand_input import FORESIGHT
-from xlinv.ordering.explanations import judge_terms, note_shared_deliveries, why_it_loses
-from xlinv.ordering.long_run import as_ordered
+from xlinv.model.messages import Messages
+from xlinv.model.outputs import DAYS_PER_YEAR, Status
+from xlinv.ordering.demand_input import demand_input
+from xlinv.ordering.explanations import check_policy, warn_of_shared_terms, why_it_loses
 from xlinv.ordering.outputs import SIMULATE_OUTPUTS
+from xlinv.ordering.policy.evaluation import evaluate_rollout
 from xlinv.ordering.policy.safety_stock_search import best_policy
 from xlinv.ordering.price_search import chosen_prices
 from xlinv.ordering.simulation.accounting import Totals, share
-from xlinv.ordering.validation import checked
+from xlinv.ordering.validation import validated_inputs
 from xlinv.ordering.verdicts import Verdicts, within_limit
 
 MOST_ITEMS = 10_000
 _DAYS = 120_000
+"""Simulated for each item. The standard error of its profit falls as one over the root of this."""
 
 
 def simulate(items: Items, panel: SalesPanel | None) -> Table:
+    """`SIMULATE_OUTPUTS` for each item, at today's price or, with `choose_price`, at the best allowed one."""
     within_limit(items.count, MOST_ITEMS, "items to simulate")
     verdicts = Verdicts(items)
     # Refused items go through the arithmetic as NaN, and absent limits as infinity.
     with np.errstate(all="ignore"):
-        goods = checked(items, panel, verdicts, FORESIGHT, chooses_price=True)
-        asked = goods.value("choose_price") == 1
-        price = chosen_prices(goods, asked & ~goods.figures.held, verdicts)
-        rows = verdicts.open_rows
-        part = goods.take(rows)
-        shop = part.shop(price[rows]).ordinary()
-        policy = best_policy(shop)
-        judge_terms(shop, policy, rows, verdicts)
+        demand = demand_input(items, panel)
+        inputs = validated_inputs(items, demand, verdicts, chooses_price=True)
+        asked = inputs.value("choose_price") == 1
+        price = chosen_prices(inputs, asked & ~inputs.figures.held, verdicts)
+        rows = np.flatnonzero(verdicts.is_open)
+        part = take(inputs, rows)
+        instance = part.instance(price[rows]).ordinary()
+        policy = best_policy(instance)
+        check_policy(instance, policy, rows, verdicts)
 
         day, error = Totals.zeros(rows.size, 1), np.zeros(rows.size)
         for seed in np.unique(part.figures["seed"]):
             alike = np.flatnonzero(part.figures["seed"] == seed)
-            average, error[alike] = as_ordered(shop.take(alike), policy.take(alike), _DAYS, int(seed))
+            average, error[alike] = evaluate_rollout(take(instance, alike), take(policy, alike), _DAYS, int(seed))
             day.put(alike, average)
         year = Totals._make(column * DAYS_PER_YEAR for column in day)
         found = {
-            "profit": year.profit(shop) - part.capital_cost(year),
+            "profit": year.profit(instance) - part.capital_cost(year),
             "profit_se": error * DAYS_PER_YEAR,
             "waste_share": year.waste_share,
             "fill_rate": year.fill_rate,
@@ -53,12 +57,13 @@ def simulate(items: Items, panel: SalesPanel | None) -> Table:
             "average_stock": day.held,
         }
 
-    results = {name: verdicts.spread(column.ravel(), rows) for name, column in found.items()} | {"price": price}
-    status = np.where(asked, np.where(goods.figures.held, "held", "optimal"), "evaluated")
-    status = np.where(results["orders_per_year"] == 0, "unprofitable", status)
-    verdicts.status[verdicts.is_open] = status[verdicts.is_open]
-    verdicts.reasons.extend(why_it_loses(shop, year.orders[:, 0] == 0), rows)
-    verdicts.reasons.add(asked & goods.figures.held, "Its elasticity is not known, so it keeps today's price.")
-    note_shared_deliveries(goods, verdicts)
-    verdicts.notes.extend(goods.history_notes)
-    return verdicts.table(SIMULATE_OUTPUTS, results)
+    results = verdicts.scatter(found | {"price": price[rows]}, rows)
+    status = np.where(asked, np.where(inputs.figures.held, Status.HELD, Status.OPTIMAL), Status.EVALUATED)
+    status = np.where(results["orders_per_year"] == 0, Status.UNPROFITABLE, status)
+    explained = Messages()
+    explained.extend(why_it_loses(instance, year.orders[:, 0] == 0), rows)
+    explained.note(asked & inputs.figures.held, "price_held", "Its elasticity is not known, so it keeps today's price.")
+    verdicts.messages.lead_with(explained)
+    warn_of_shared_terms(inputs, verdicts)
+    verdicts.messages.extend(demand.messages)
+    return verdicts.table(SIMULATE_OUTPUTS, status, results)

@@ -1,22 +1,34 @@
-"""Items that share a delivery: how often their supplier should come, whether today, and what to top up with."""
+"""Periodic joint replenishment: how often a supplier should come, whether today, and what to top up with.
+
+The items of a delivery share a review period R, chosen to maximise
+
+    Σ daily profit of each item under R − (fee + shortfall from the minimum value) / R
+
+Today's delivery is then topped up to its minimum by a greedy knapsack, and placed if rollout finds no better later day.
+Reference: Atkins and Iyogun (1988), Periodic versus "can-order" policies for coordinated multi-item inventory systems,
+Management Science 34(6).
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Index, Mask
-from xlinv.ordering.instance import SHORT_LIFE, WEEK, InventoryInstance, next_day
-from xlinv.ordering.instance_builder import Deliveries
+from xlinv.model.arrays import Floats, Index, Mask, take
+from xlinv.model.grouping import group_total, least_by
+from xlinv.ordering.instance import SHORT_LIFE, WEEK, Deliveries, InventoryInstance, next_day
 from xlinv.ordering.policy.rollout import Proposal, profits
-from xlinv.ordering.policy.safety_stock_search import Policy, as_planned, best_policy, merit_of
+from xlinv.ordering.policy.safety_stock_search import Policy, best_policy, penalized_profit, with_assumed_holding
 from xlinv.ordering.simulation.inventory import Stock
 
-_SPACINGS = (2, 3, 4, 5, 7, 10, 14, 21, 28, 42, 56)
+_REVIEW_PERIODS = (2, 3, 4, 5, 7, 10, 14, 21, 28, 42, 56)
+"""The review periods that are tried, in days."""
+_MOST_MISSES = 2
+"""The search ends after so many of them in a row that earn less than the best so far."""
 _TOP_UPS = np.array([0, 1, 2, 4, 6, 8, 12, 16, 24, 32]) / 32
-"""Shares of what a delivery lacks."""
+"""The top-ups that are tried for each item, as shares of what its delivery lacks of the minimum."""
 
 
-class Settled(NamedTuple):
+class JointOrder(NamedTuple):
     """By item."""
 
     orders: Floats
@@ -26,134 +38,138 @@ class Settled(NamedTuple):
     """Of its delivery, before any topping up."""
 
 
-def in_rhythm(shop: InventoryInstance, policy: Policy, suppliers: Deliveries) -> tuple[InventoryInstance, Policy]:
-    """The shop with each supplier's deliveries so far apart that its items earn most, after the fees."""
+def best_review_period(
+    instance: InventoryInstance, policy: Policy, suppliers: Deliveries
+) -> tuple[InventoryInstance, Policy]:
+    """The items with the review period at which each delivery earns most after its fees, and their policy under it."""
     delivery = suppliers.delivery
     rows = np.flatnonzero(delivery >= 0)
-    spacing, best, misses = shop.spacing.copy(), np.zeros(shop.size), np.zeros(shop.size)
-    best[rows] = _daily_profit(shop.take(rows), policy.take(rows), suppliers.take(rows))
-    for days in _SPACINGS:
+    review_period, best, misses = instance.review_period.copy(), np.zeros(instance.size), np.zeros(instance.size)
+    best[rows] = _daily_profit(take(instance, rows), take(policy, rows), take(suppliers, rows))
+    for days in _REVIEW_PERIODS:
         if not rows.size:
             break
-        part = shop.take(rows)
-        part = part._replace(spacing=part.spacing * -(-days // part.spacing))
+        part = take(instance, rows)
+        part = part._replace(review_period=part.review_period * -(-days // part.review_period))
         tried = best_policy(part)
-        profit = _daily_profit(part, tried, suppliers.take(rows))
-        profit[_by_delivery(delivery[rows], part.spacing > part.longest_cycle) > 0] = -np.inf
+        profit = _daily_profit(part, tried, take(suppliers, rows))
+        profit[group_total(delivery[rows], part.review_period > part.longest_cycle) > 0] = -np.inf
         better = np.flatnonzero(profit > best[rows])
-        policy.put(rows[better], tried.take(better))
-        spacing[rows[better]], best[rows[better]] = part.spacing[better], profit[better]
-        # A spacing that the delivery days have anyway is no trial.
-        is_wider = _by_delivery(delivery[rows], days > shop.usual_gap[rows]) > 0
+        policy.put(rows[better], take(tried, better))
+        review_period[rows[better]], best[rows[better]] = part.review_period[better], profit[better]
+        # A period no longer than the delivery days impose changes nothing, so it does not count as a miss.
+        is_wider = group_total(delivery[rows], days > instance.usual_gap[rows]) > 0
         misses[rows] = np.where(profit < best[rows], misses[rows] + is_wider, 0)
-        rows = rows[misses[rows] < 2]
-    return shop._replace(spacing=spacing), policy
+        rows = rows[misses[rows] < _MOST_MISSES]
+    return instance._replace(review_period=review_period), policy
 
 
-def _daily_profit(shop: InventoryInstance, policy: Policy, suppliers: Deliveries) -> Floats:
-    """Of each item's whole delivery. What an average one lacks of the minimum counts as lost."""
-    gap = _mean_gap(shop, suppliers.delivery)
-    lacking = np.maximum(suppliers.minimum - gap * _by_delivery(suppliers.delivery, policy.usual.spend[:, 0]), 0)
-    earned = _by_delivery(suppliers.delivery, merit_of(as_planned(shop), policy.usual)[:, 0])
-    return earned - (suppliers.fee + lacking) / gap
+def _daily_profit(instance: InventoryInstance, policy: Policy, suppliers: Deliveries) -> Floats:
+    """For each item, that of its whole delivery. What an average delivery lacks of the minimum counts as lost."""
+    gap = _mean_gap(instance, suppliers.delivery)
+    shortfall = np.maximum(suppliers.minimum - gap * group_total(suppliers.delivery, policy.long_run.spend[:, 0]), 0)
+    earned = group_total(suppliers.delivery, penalized_profit(with_assumed_holding(instance), policy.long_run)[:, 0])
+    return earned - (suppliers.fee + shortfall) / gap
 
 
-def _mean_gap(shop: InventoryInstance, delivery: Index) -> Floats:
+def _mean_gap(instance: InventoryInstance, delivery: Index) -> Floats:
     """The days from one delivery to the next, by the item that comes most often."""
-    gaps = np.full(delivery.max(initial=0) + 1, np.inf)
-    gap = shop.usual_gap
-    uneven = np.flatnonzero((shop.spacing > 1) & ~shop.delivery_days.all(axis=1))
+    gap = instance.usual_gap
+    uneven = np.flatnonzero((instance.review_period > 1) & ~instance.delivery_days.all(axis=1))
     if uneven.size:
-        days = shop.take(uneven).deliveries(1000)
+        days = take(instance, uneven).deliveries(1000)
         gap[uneven] = (999 - days[:, ::-1].argmax(axis=1) - days.argmax(axis=1)) / np.maximum(days.sum(axis=1) - 1, 1)
-    np.minimum.at(gaps, delivery, np.maximum(gap, 1))
-    return gaps[delivery]
+    return least_by(delivery, np.maximum(gap, 1))[delivery]
 
 
-def _by_delivery(delivery: Index, values: Floats | Mask) -> Floats:
-    return np.bincount(delivery, values).astype(np.float64)[delivery]
-
-
-def settle(
-    shop: InventoryInstance, policy: Policy, stock: Stock, suppliers: Deliveries, wanted: Floats, proposal: Proposal
-) -> Settled:
+def coordinate_orders(
+    instance: InventoryInstance, policy: Policy, stock: Stock, suppliers: Deliveries, wanted: Floats, proposal: Proposal
+) -> JointOrder:
     """Each delivery is topped up to its minimum, and placed if that beats waiting for the next chance."""
-    orders, value = wanted.copy(), np.zeros(shop.size)
+    orders, value = wanted.copy(), np.zeros(instance.size)
     shared = np.flatnonzero(suppliers.delivery >= 0)
-    value[shared] = _by_delivery(suppliers.delivery[shared], (wanted * shop.cost_at(wanted))[shared])
-    lacking = np.where(value > 0, suppliers.minimum - value, 0)
-    rows = np.flatnonzero(lacking > 1e-9)
+    value[shared] = group_total(suppliers.delivery[shared], (wanted * instance.cost_at(wanted))[shared])
+    shortfall = np.where(value > 0, suppliers.minimum - value, 0)
+    rows = np.flatnonzero(shortfall > 1e-9)
     if rows.size:
-        parts = shop.take(rows), policy.take(rows), stock.take(rows), proposal.take(rows)
-        orders[rows] = _topped_up(*parts, wanted[rows], lacking[rows], suppliers.delivery[rows])
+        parts = take(instance, rows), take(policy, rows), stock.take(rows), take(proposal, rows)
+        orders[rows] = _topped_up(*parts, wanted[rows], shortfall[rows], suppliers.delivery[rows])
 
-    rows = np.flatnonzero((value > 0) & ((suppliers.fee > 0) | (lacking > 1e-9)))
-    waits = _can_wait(shop.take(rows), policy.take(rows), stock.take(rows), suppliers.take(rows), orders[rows])
+    rows = np.flatnonzero((value > 0) & ((suppliers.fee > 0) | (shortfall > 1e-9)))
+    waits = _can_wait(take(instance, rows), take(policy, rows), stock.take(rows), take(suppliers, rows), orders[rows])
     orders[rows[waits]] = 0
-    return Settled(orders, (wanted > 0) & (orders == 0), value)
+    return JointOrder(orders, (wanted > 0) & (orders == 0), value)
 
 
-def _can_wait(shop: InventoryInstance, policy: Policy, stock: Stock, suppliers: Deliveries, orders: Floats) -> Mask:
+def _can_wait(instance: InventoryInstance, policy: Policy, stock: Stock, suppliers: Deliveries, orders: Floats) -> Mask:
     """Whether a delivery does better later than today. That puts off all later ones too, and saves a part of a fee.
 
     A day's delay is not enough to try: with full shelves it gains next to nothing, though a week's would.
     """
-    today, gap = profits(shop, policy, stock, orders[:, None])[:, 0], _mean_gap(shop, suppliers.delivery)
-    waits, rows, delay = np.zeros(shop.size, dtype=np.bool_), np.arange(shop.size), 1
+    today, gap = profits(instance, policy, stock, orders[:, None])[:, 0], _mean_gap(instance, suppliers.delivery)
+    waits, rows, delay = np.zeros(instance.size, dtype=np.bool_), np.arange(instance.size), 1
     while rows.size:
-        later, delivery = shop.take(rows)._replace(first_delivery=shop.lead[rows] + delay), suppliers.delivery[rows]
-        gain = today[rows] - profits(later, policy.take(rows), stock.take(rows), np.zeros((rows.size, 1)))[:, 0]
+        later, delivery = (
+            take(instance, rows)._replace(first_delivery=instance.lead[rows] + delay),
+            suppliers.delivery[rows],
+        )
+        gain = today[rows] - profits(later, take(policy, rows), stock.take(rows), np.zeros((rows.size, 1)))[:, 0]
         days = next_day(later.deliveries(int(later.first_delivery.max()) + WEEK))[:, 0] - later.lead
-        share = np.where(later.spacing > 1, np.minimum(days / gap[rows], 1), 1)
-        saved = _by_delivery(delivery, suppliers.fee[rows] * share) / _by_delivery(delivery, np.ones(rows.size))
-        waits[rows] = _by_delivery(delivery, gain) <= saved
+        share = np.where(later.review_period > 1, np.minimum(days / gap[rows], 1), 1)
+        saved = group_total(delivery, suppliers.fee[rows] * share) / group_total(delivery, np.ones(rows.size))
+        waits[rows] = group_total(delivery, gain) <= saved
         delay *= 2
         rows = rows[~waits[rows] & (delay < gap[rows])]
     return waits
 
 
 def _topped_up(
-    shop: InventoryInstance,
+    instance: InventoryInstance,
     policy: Policy,
     stock: Stock,
     proposal: Proposal,
     wanted: Floats,
-    lacking: Floats,
+    shortfall: Floats,
     delivery: Index,
 ) -> Floats:
     """More of whatever loses least for the money. A delivery that can't reach its minimum gets nothing."""
-    cheapest = shop.lowest_cost
+    cheapest = instance.lowest_cost
     options = np.maximum(
-        shop.in_steps(wanted[:, None] + (lacking / cheapest)[:, None] * _TOP_UPS), shop.min_order[:, None]
+        instance.in_steps(wanted[:, None] + (shortfall / cheapest)[:, None] * _TOP_UPS), instance.min_order[:, None]
     )
-    # The trial does not see the end of a long life, so such goods get no more than sells in half of it.
-    keeps = shop.life > SHORT_LIFE
-    sells = np.floor((shop.level * shop.life / 2 - proposal.stock_at_delivery) / shop.order_step) * shop.order_step
+    # Rollout does not see the end of a long life, so such goods get no more than sells in half of it.
+    keeps = instance.life > SHORT_LIFE
+    sells = (
+        np.floor((instance.level * instance.life / 2 - proposal.stock_at_delivery) / instance.order_step)
+        * instance.order_step
+    )
     most = np.minimum(proposal.room, np.where(keeps, sells, np.inf))
-    options = np.minimum(options, np.where(most >= shop.min_order, np.maximum(most, wanted), wanted)[:, None])
+    options = np.minimum(options, np.where(most >= instance.min_order, np.maximum(most, wanted), wanted)[:, None])
     options[:, 0] = wanted
-    cost = options * shop.cost_at(options)
-    waiting_days = (proposal.stock_at_delivery[:, None] + options / 2) / shop.level[:, None]
+    cost = options * instance.cost_at(options)
+    waiting_days = (proposal.stock_at_delivery[:, None] + options / 2) / instance.level[:, None]
     profit = (
-        profits(shop, policy, stock, options) - cost * (as_planned(shop).holding_rate * keeps)[:, None] * waiting_days
+        profits(instance, policy, stock, options)
+        - cost * (with_assumed_holding(instance).holding_rate * keeps)[:, None] * waiting_days
     )
 
-    orders = np.zeros(shop.size)
+    orders = np.zeros(instance.size)
     for number in np.unique(delivery):
         rows = np.flatnonzero(delivery == number)
-        chosen = _cheapest_way(profit[rows], cost[rows], lacking[rows[0]])
+        chosen = _greedy_knapsack(profit[rows], cost[rows], shortfall[rows[0]])
         if chosen is not None:
             orders[rows] = options[rows, chosen]
     return orders
 
 
-def _cheapest_way(profit: Floats, cost: Floats, lacking: float) -> Index | None:
+def _greedy_knapsack(profit: Floats, cost: Floats, shortfall: float) -> Index | None:
+    """Each item's option, taking the least loss per unit of money first; `None` if the minimum can't be reached."""
     each, chosen = np.arange(len(cost)), np.zeros(len(cost), dtype=np.intp)
-    while lacking > 1e-9:
+    while shortfall > 1e-9:
         added = cost - cost[each, chosen, None]
         if not (added > 0).any():
             return None
-        loss = np.where(added > 0, (profit[each, chosen, None] - profit) / np.clip(added, 1e-12, lacking), np.inf)
+        loss = np.where(added > 0, (profit[each, chosen, None] - profit) / np.clip(added, 1e-12, shortfall), np.inf)
         item, option = np.unravel_index(loss.argmin(), loss.shape)
-        chosen[item], lacking = option, lacking - added[item, option]
+        chosen[item], shortfall = option, shortfall - added[item, option]
     return chosen

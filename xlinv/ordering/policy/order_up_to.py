@@ -1,4 +1,13 @@
-"""The ordering rule: when the stock expected at delivery is below a reorder point, order up to a level."""
+"""The periodic-review (s, S) rule: when the stock expected at delivery is below s, order up to S.
+
+    s = μ₁ + k σ₁        S = μ₂ + K σ₂
+
+μ and σ are the mean and standard deviation of demand over a protection interval: until the next delivery for s, and
+over a whole cycle for S. They follow the forecast from day to day, while the safety factors k and K stay fixed. Stock
+counts less the units that are expected to expire, as in the EWA policy.
+Reference: Broekmeulen and van Donselaar (2009), A heuristic to manage perishable inventory with batch ordering,
+positive lead-times, and time-varying demand, Computers & Operations Research 36(11).
+"""
 
 from __future__ import annotations
 
@@ -14,6 +23,7 @@ from xlinv.ordering.simulation.demand_paths import DemandPaths
 from xlinv.ordering.simulation.inventory import Shelf, Stock
 
 _ROUNDING = 1e-5
+"""A relative tolerance, so that single-precision error does not round an order up by a whole step."""
 
 
 class Rule(NamedTuple):
@@ -24,130 +34,131 @@ class Rule(NamedTuple):
     least_order: Floats
     """The item's minimum, or a price break that is worth reaching."""
     reorder_safety: Floats
-    """How far the reorder point lies above the demand until the next delivery, in spreads. By item and option."""
+    """k, the safety factor of the reorder point. By item and option: several may be simulated side by side."""
     level_safety: Floats
-    """The same for the level, and the demand of a cycle."""
-
-    def take(self, rows: Index) -> Rule:
-        return Rule._make(column[rows] for column in self)
+    """K, that of the order-up-to level."""
 
     def put(self, rows: Index, part: Rule) -> None:
         for column, values in zip(self, part, strict=True):
             column[rows] = values
 
 
-class Cover(NamedTuple):
+class ProtectionInterval(NamedTuple):
     """What each day's order has to cover, by item and day."""
 
     end: Index
-    """The first day that it no longer has to."""
+    """The first day after the interval."""
     demand: Floats
     """From its delivery until then, with what spoils meanwhile, and less what is already due."""
-    spread: Floats
+    demand_sd: Floats
     """The standard deviation of the demand that it is exposed to, and a little for packs and long cycles."""
 
 
 class Schedule:
     """What a block's orders must cover on each of some days. Its items have one lead time and one life."""
 
-    def __init__(self, shop: InventoryInstance, rule: Rule, stock: Stock, days: int) -> None:
-        self.shop, self.stock, self.days = shop, stock, days
-        self.lead, self.life = int(shop.lead[0]), int(shop.life[0])
+    def __init__(self, instance: InventoryInstance, rule: Rule, stock: Stock, days: int) -> None:
+        self.instance, self.stock, self.days = instance, stock, days
+        self.lead, self.life = int(instance.lead[0]), int(instance.life[0])
         cycle = rule.cycle
-        self.horizon = days + self.lead + int(cycle.max() + shop.spacing.max()) + WEEK + min(self.life, SHORT_LIFE) + 1
-        self.means = shop.means(self.horizon)
-        self._arrival = np.broadcast_to(np.arange(days) + self.lead, (shop.size, days))
-        self._demand_before = _before(self.means)
+        self.horizon = (
+            days + self.lead + int(cycle.max() + instance.review_period.max()) + WEEK + min(self.life, SHORT_LIFE) + 1
+        )
+        self.means = instance.means(self.horizon)
+        self._arrival = np.broadcast_to(np.arange(days) + self.lead, (instance.size, days))
+        self._demand_before = _cumulative(self.means)
         # A lot that expires before today's order arrives can't stand in for it.
         useful = stock.only((stock.arrival > 0) & (stock.arrival < self.horizon) & (stock.expiry >= self.lead))
         self.due = np.zeros_like(self.means)
         np.add.at(self.due, (useful.item, useful.arrival), useful.quantity)
 
-        deliveries = shop.deliveries(self.horizon)
+        deliveries = instance.deliveries(self.horizon)
         self.can_order: Mask = deliveries[:, self.lead : self.lead + days]
-        planned = deliveries & np.take_along_axis(rule.weekdays, shop.weekdays(self.horizon), axis=1)
+        planned = deliveries & np.take_along_axis(rule.weekdays, instance.weekdays(self.horizon), axis=1)
         self.is_planned: Mask = planned[:, self.lead : self.lead + days]
         following = next_day(planned)
-        self.until_next = self.whole_cycle = self._cover(_at(following, self._arrival + 1))
+        self.until_next = self.whole_cycle = self._interval(_at(following, self._arrival + 1))
         if (cycle > 1).any():
-            nearest = np.maximum(np.ceil(self._days_for(cycle) - shop.usual_gap[:, None] / 2), 1).astype(np.intp)
-            whole = self._cover(_at(following, self._arrival + nearest))
+            nearest = np.maximum(np.ceil(self._days_for(cycle) - instance.usual_gap[:, None] / 2), 1).astype(np.intp)
+            whole = self._interval(_at(following, self._arrival + nearest))
             batch = whole.demand - self.until_next.demand
-            self.whole_cycle = whole._replace(spread=np.maximum(whole.spread, batch / 4))
+            self.whole_cycle = whole._replace(demand_sd=np.maximum(whole.demand_sd, batch / 4))
 
     def _days_for(self, cycle: Floats) -> Floats:
         """Within a short life, an order lasts for more quiet days than busy ones."""
         if self.life > SHORT_LIFE:
             return cycle[:, None]
-        arrival, batch = self._arrival, (cycle * self.shop.level * (cycle > 1))[:, None]
+        arrival, batch = self._arrival, (cycle * self.instance.level * (cycle > 1))[:, None]
         days = np.ones(arrival.shape)
         for last in range(1, self.life):
             days += self.demand_between(arrival, arrival + last) + _at(self.means, arrival + last) / 2 < batch
-        return np.minimum(days, self.shop.longest_cycle[:, None])
+        return np.minimum(days, self.instance.longest_cycle[:, None])
 
-    def _cover(self, end: Index) -> Cover:
-        shop, arrival = self.shop, self._arrival
+    def _interval(self, end: Index) -> ProtectionInterval:
+        instance, arrival = self.instance, self._arrival
         end = np.minimum(end, arrival + self.life)
         demand = self.demand_between(arrival, end)
-        if shop.survival[0] < 1:
-            decay = np.minimum(-np.log(shop.survival), 5)[:, None]
+        if instance.survival[0] < 1:
+            decay = np.minimum(-np.log(instance.survival), 5)[:, None]
             days = np.minimum(end - arrival, 20 / decay)
             demand = demand * np.expm1(decay * days) / (np.expm1(decay) * days)
         if self.due.any():
-            due_before = _before(self.due)
+            due_before = _cumulative(self.due)
             first_due = np.minimum(_at(next_day(self.due > 0), arrival), end)
             later = _at(due_before, end) - _at(due_before, arrival)
             demand = np.where(later > 0, np.maximum(demand - later, self.demand_between(arrival, first_due)), demand)
         # Demand during the lead time matters only as far back as stock can be carried.
-        carried = np.where(self.life > shop.usual_gap, min(self.lead, self.life - 1), 0)[:, None]
+        carried = np.where(self.life > instance.usual_gap, min(self.lead, self.life - 1), 0)[:, None]
         exposed = demand + self.demand_between(arrival - carried, arrival)
-        spread = np.sqrt(shop.dispersion[:, None] * exposed + (shop.min_order[:, None] / 3) ** 2) + demand / 100
-        return Cover(end, demand, np.where(self.demand_between(arrival, end) > 0, spread, 0))
+        demand_sd = (
+            np.sqrt(instance.dispersion[:, None] * exposed + (instance.min_order[:, None] / 3) ** 2) + demand / 100
+        )
+        return ProtectionInterval(end, demand, np.where(self.demand_between(arrival, end) > 0, demand_sd, 0))
 
     def demand_between(self, start: Index, end: Index) -> Floats:
         return _at(self._demand_before, end) - _at(self._demand_before, start)
 
-    def oldest_taken(self, day: int, end: Index, unrivalled: Mask | None = None) -> Floats:
+    def oldest_taken(self, day: int, end: Index, without_delivery: Mask | None = None) -> Floats:
         """The oldest units expected to sell from `day` through each day; endless from `end` on. By day and item.
 
-        Where they are `unrivalled` by a new delivery, every customer takes them from its day on.
+        For the items that are `without_delivery`, no fresher unit comes, so after the lead time all demand takes them.
         """
         through = np.arange(day, end.max())
         demand = self._demand_before[:, through + 1] - self._demand_before[:, day, None]
         by_freshest = demand
-        if unrivalled is not None:
+        if without_delivery is not None:
             before = self._demand_before[:, day + self.lead, None] - self._demand_before[:, day, None]
-            by_freshest = np.where(unrivalled[:, None], np.minimum(demand, before), demand)
-        return np.where(through < end[:, None], demand - by_freshest * self.shop.freshest_first[:, None], np.inf).T
+            by_freshest = np.where(without_delivery[:, None], np.minimum(demand, before), demand)
+        return np.where(through < end[:, None], demand - by_freshest * self.instance.freshest_first[:, None], np.inf).T
 
 
-class Buyer:
-    """Follows a rule on one shelf, from day 0 on."""
+class Controller:
+    """Places a rule's orders on one shelf, from day 0 on."""
 
     def __init__(self, schedule: Schedule, rule: Rule, shelf: Shelf) -> None:
         self._schedule, self._shelf = schedule, shelf
-        shop, lead, dtype = schedule.shop, schedule.lead, shelf.on_hand.dtype
+        instance, lead, dtype = schedule.instance, schedule.lead, shelf.on_hand.dtype
 
         def each(by_item: Floats | Mask) -> Column:
             return by_item.astype(dtype)[..., None, None]
 
-        def target(cover: Cover, safety: Floats) -> Column:
-            units = cover.demand.T[:, :, None] + cover.spread.T[:, :, None] * safety
+        def target(cover: ProtectionInterval, safety: Floats) -> Column:
+            units = cover.demand.T[:, :, None] + cover.demand_sd.T[:, :, None] * safety
             return (units * (1 - _ROUNDING)).astype(dtype)[..., None]
 
         self._reorder_point = target(schedule.until_next, rule.reorder_safety) * each(schedule.is_planned.T)
         self._level = target(schedule.whole_cycle, rule.level_safety)
         self._none = np.zeros_like(shelf.on_hand)
-        self._step, self._most = each(shop.order_step), each(shop.max_order)
+        self._step, self._most = each(instance.order_step), each(instance.max_order)
         self._least = each(rule.least_order) + self._none  # whole arrays are twice as fast as broadcast ones
-        self._in_units = bool((shop.order_step == 1).all())
-        self._smallest = each(shop.min_order * (1 - _ROUNDING))
-        self._room = each(shop.max_stock) if np.isfinite(shop.max_stock).any() else None
-        self._may_skip = shop.ordering_cost > 0 if shop.ordering_cost.any() else None
-        self._is_capped = bool(np.isfinite(shop.max_order).any())
+        self._in_units = bool((instance.order_step == 1).all())
+        self._smallest = each(instance.min_order * (1 - _ROUNDING))
+        self._room = each(instance.max_stock) if np.isfinite(instance.max_stock).any() else None
+        self._may_skip = instance.ordering_cost > 0 if instance.ordering_cost.any() else None
+        self._is_capped = bool(np.isfinite(instance.max_order).any())
         self._means, self._net_due = each(schedule.means.T), each((schedule.due - schedule.means).T)
-        self._decays = bool(shop.survival[0] < 1)
-        self._survival, self._survival_to_delivery = each(shop.survival), each(shop.survival**lead)
+        self._decays = bool(instance.survival[0] < 1)
+        self._survival, self._survival_to_delivery = each(instance.survival), each(instance.survival**lead)
 
         # For each day before the delivery, what arrives from then on less what sells. A ring, by day.
         self._surplus = np.zeros((max(min(lead, schedule.life) - 1, 0), *shelf.on_hand.shape), dtype)
@@ -165,19 +176,19 @@ class Buyer:
         self._shelf.order(quantity)
         self._expect(self._shelf.day + self._schedule.lead, quantity)
 
-    def stock_at_delivery(self, lasting_until: Index, unrivalled: Mask | None = None) -> Column:
+    def stock_at_delivery(self, lasting_until: Index, without_delivery: Mask | None = None) -> Column:
         """What is left when today's order arrives, if demand is as forecast, less what expires before a given day."""
         schedule, shelf, day = self._schedule, self._shelf, self._shelf.day
         left: Column = self._none
         if schedule.lead <= schedule.life:
-            taken = schedule.oldest_taken(day, lasting_until, unrivalled).astype(left.dtype)[:, :, None, None]
+            taken = schedule.oldest_taken(day, lasting_until, without_delivery).astype(left.dtype)[:, :, None, None]
             left = shelf.on_hand - shelf.left_to_expire(taken)
             if schedule.lead:
                 left = np.maximum(left - self._means[day], self._none)
                 if self._decays:
                     left *= self._survival_to_delivery
         if len(self._surplus):
-            # Unmet demand is lost, so the shelf may start afresh on any of the days between.
+            # Lindley's recursion: unmet demand is lost, so stock is the largest surplus since any day in between.
             left = left + self._surplus[(day + schedule.lead) % len(self._surplus)]
             left = np.maximum(np.maximum(left, self._surplus.max(axis=0)), self._none)
         return left
@@ -215,31 +226,35 @@ class Buyer:
         return quantity
 
 
-def follow(
-    schedule: Schedule, rule: Rule, customers: DemandPaths, first: Floats | None = None, opens: Index | None = None
+def simulate_rule(
+    schedule: Schedule,
+    rule: Rule,
+    demand_paths: DemandPaths,
+    first: Floats | None = None,
+    start_day: Index | None = None,
 ) -> Iterator[Day]:
     """The days under a rule. Today's order may be given as `first`, by item and option.
 
-    `opens` is the first day of ordering for each item and path.
+    `start_day` is the first day of ordering for each item and path.
     """
-    options = max(rule.level_safety.shape[1], customers.demand.shape[2], 1 if first is None else first.shape[1])
-    shelf = Shelf(schedule.shop, schedule.stock, options, customers.demand.shape[3], schedule.horizon)
-    buyer = Buyer(schedule, rule, shelf)
-    all_open = 0 if opens is None else opens.max()
+    options = max(rule.level_safety.shape[1], demand_paths.demand.shape[2], 1 if first is None else first.shape[1])
+    shelf = Shelf(schedule.instance, schedule.stock, options, demand_paths.demand.shape[3], schedule.horizon)
+    controller = Controller(schedule, rule, shelf)
+    all_open = 0 if start_day is None else start_day.max()
     for day in range(schedule.days):
         shelf.receive()
         if day == 0 and first is not None:
             ordered = np.zeros_like(shelf.on_hand) + first.astype(np.float32)[:, :, None]
         else:
-            ordered = buyer.wanted()
-        if opens is not None and day < all_open:
-            ordered = ordered * (opens <= day)[:, None]
-        buyer.place(ordered)
-        sold, wasted = shelf.trade(customers.demand[day], customers.oldest_first[day])
-        yield Day(ordered, customers.demand[day], sold, wasted, shelf.on_hand)
+            ordered = controller.wanted()
+        if start_day is not None and day < all_open:
+            ordered = ordered * (start_day <= day)[:, None]
+        controller.place(ordered)
+        sold, wasted = shelf.trade(demand_paths.demand[day], demand_paths.oldest_first[day])
+        yield Day(ordered, demand_paths.demand[day], sold, wasted, shelf.on_hand)
 
 
-def _before(daily: Floats) -> Floats:
+def _cumulative(daily: Floats) -> Floats:
     return np.concatenate([np.zeros((len(daily), 1)), np.cumsum(daily, axis=1)], axis=1)
 
 

@@ -1,4 +1,11 @@
-"""Today's order: each quantity near the rule's is tried on the same coming days, with the rule ordering after it."""
+"""Rollout: one step of policy improvement on the order-up-to rule, for today's order.
+
+    q* = argmax over q of E[profit | q is ordered today, and the rule orders from tomorrow on]
+
+The expectation is a mean over demand paths that all quantities share, and the maximum is found by hill climbing.
+Reference: Bertsekas, Tsitsiklis and Wu (1997), Rollout algorithms for combinatorial optimization, Journal of
+Heuristics 3.
+"""
 
 from __future__ import annotations
 
@@ -6,30 +13,39 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.ordering.instance import SHORT_LIFE, WEEK, InventoryInstance, blocks
-from xlinv.ordering.policy.order_up_to import Buyer, Rule, Schedule, follow
-from xlinv.ordering.policy.safety_stock_search import Policy, as_planned, days_between_orders, is_short_lived
-from xlinv.ordering.simulation.accounting import Totals, share, tally_of
+from xlinv.ordering.policy.order_up_to import Controller, Rule, Schedule, simulate_rule
+from xlinv.ordering.policy.safety_stock_search import Policy, days_between_orders, is_short_lived, with_assumed_holding
+from xlinv.ordering.simulation.accounting import Totals, share, totals_of
 from xlinv.ordering.simulation.demand_paths import coming_days
 from xlinv.ordering.simulation.inventory import Shelf, Stock
 
-_LITTLE, _MUCH = 0.02, 0.15
-_PATHS, _JUDGING_PATHS = np.array([127, 251, 509, 1021, 2039]), np.array([113, 241, 499, 1019, 2029])
-"""By effort. The last is for goods of one day, whose paths are short."""
+_LOW_MISMATCH = 0.02
+"""A mismatch cost below this share of profit leaves a rollout too little to gain."""
+_HIGH_MISMATCH = 0.15
+"""One above this share earns the rollout more paths."""
+_PATHS = np.array([127, 251, 509, 1021, 2039])
+"""Demand paths by level of effort; primes, as a lattice rule needs. The last is for goods of one day."""
+_JUDGING_PATHS = np.array([113, 241, 499, 1019, 2029])
+"""Other primes, and so other paths, on which to judge an order that was chosen on the first."""
 _MOST_ROUNDS = 20
-_SURE = 3  # Spreads.
+"""Of hill climbing."""
+_SURE = 3
+"""Stock of so many standard deviations above the demand is all but sure to last."""
+_UNUSUAL = 0.25
+"""A day whose forecast differs from an ordinary one by this share is not what the rule was tuned for."""
 
 
 class Proposal(NamedTuple):
     """What the rule makes of this morning, by item."""
 
     quantity: Floats
-    """What it would order if it did."""
+    """What would reach the order-up-to level, whether or not an order is due."""
     is_due: Mask
     room: Floats
     """The largest order allowed; 0 where no delivery can be had."""
-    spread: Floats
+    demand_sd: Floats
     stock_at_delivery: Floats
     is_ample: Mask
     """Whether the stock is all but sure to last until a later order could come."""
@@ -38,77 +54,89 @@ class Proposal(NamedTuple):
     def order(self) -> Floats:
         return self.quantity * self.is_due
 
-    def take(self, rows: Index) -> Proposal:
-        return Proposal._make(column[rows] for column in self)
 
-
-def proposed(shop: InventoryInstance, rule: Rule, stock: Stock) -> Proposal:
-    found = np.zeros((len(Proposal._fields), shop.size))
-    for rows in blocks(shop, 8):
-        schedule = Schedule(shop.take(rows), rule.take(rows), stock.take(rows), 1)
-        shelf = Shelf(schedule.shop, schedule.stock, 1, 1, schedule.horizon, np.float64)
-        buyer = Buyer(schedule, rule.take(rows), shelf)
+def proposed(instance: InventoryInstance, rule: Rule, stock: Stock) -> Proposal:
+    found = np.zeros((len(Proposal._fields), instance.size))
+    for rows in blocks(instance, 8):
+        schedule = Schedule(take(instance, rows), take(rule, rows), stock.take(rows), 1)
+        shelf = Shelf(schedule.instance, schedule.stock, 1, 1, schedule.horizon, np.float64)
+        controller = Controller(schedule, take(rule, rows), shelf)
         shelf.receive()
-        room = buyer.room().ravel() * 1.0
+        room = controller.room().ravel() * 1.0
         room[~schedule.can_order[:, 0]] = 0
-        end, demand, spread = (column[:, 0] for column in schedule.until_next)
-        is_ample = buyer.stock_at_delivery(np.maximum(end - 1, shop.lead[rows])).ravel() > demand + _SURE * spread
-        columns = (*buyer.proposal(), room, schedule.whole_cycle.spread, buyer.stock_at_delivery(shop.lead[rows]))
+        end, demand, demand_sd = (column[:, 0] for column in schedule.until_next)
+        is_ample = (
+            controller.stock_at_delivery(np.maximum(end - 1, instance.lead[rows])).ravel() > demand + _SURE * demand_sd
+        )
+        columns = (
+            *controller.proposal(),
+            room,
+            schedule.whole_cycle.demand_sd,
+            controller.stock_at_delivery(instance.lead[rows]),
+        )
         found[:, rows] = [column.ravel() for column in (*columns, is_ample)]
-    quantity, is_due, room, spread, left, ample = found
-    return Proposal(np.minimum(quantity, room), is_due > 0, room, spread, left, ample > 0)
+    quantity, is_due, room, demand_sd, left, ample = found
+    return Proposal(np.minimum(quantity, room), is_due > 0, room, demand_sd, left, ample > 0)
 
 
-def looks_ahead(shop: InventoryInstance, policy: Policy) -> Mask:
-    """Where trying orders pays: not where the rule is as good, nor where it has a fill rate to keep to."""
-    is_free = (shop.min_fill_rate == 0) | (1 - policy.usual.fill_rate[:, 0] < (1 - shop.min_fill_rate) / 2)
-    ordinary = shop._replace(forecast=shop.forecast[:, :0]).means(2 * SHORT_LIFE)
-    is_near = np.arange(2 * SHORT_LIFE) < (shop.lead + 2 * shop.life)[:, None]
-    is_unusual = ((np.abs(shop.means(2 * SHORT_LIFE) - ordinary) > ordinary / 4) & is_near).any(axis=1)
+def uses_rollout(instance: InventoryInstance, policy: Policy) -> Mask:
+    """Where rollout pays: not where the rule is nearly optimal, nor under a binding fill rate, which it ignores."""
+    is_free = (instance.min_fill_rate == 0) | (1 - policy.long_run.fill_rate[:, 0] < (1 - instance.min_fill_rate) / 2)
+    ordinary = instance._replace(forecast=instance.forecast[:, :0]).means(2 * SHORT_LIFE)
+    is_near = np.arange(2 * SHORT_LIFE) < (instance.lead + 2 * instance.life)[:, None]
+    is_unusual = ((np.abs(instance.means(2 * SHORT_LIFE) - ordinary) > _UNUSUAL * ordinary) & is_near).any(axis=1)
     has_fixed_days = policy.rule.weekdays.sum(axis=1) < WEEK
-    pays: Mask = is_short_lived(shop) & is_free & (is_unusual | has_fixed_days | (_at_stake(shop, policy) > _LITTLE))
+    pays: Mask = (
+        is_short_lived(instance)
+        & is_free
+        & (is_unusual | has_fixed_days | (_mismatch_cost(instance, policy) > _LOW_MISMATCH))
+    )
     return pays
 
 
-def _at_stake(shop: InventoryInstance, policy: Policy) -> Floats:
-    """What waste, shortages and ordering cost under the rule, as a share of its profit. About a tenth is needless."""
-    profit = policy.usual.profit(shop)[:, 0]
-    return share((shop.price - shop.lowest_cost) * shop.level - profit, profit, np.inf)
+def _mismatch_cost(instance: InventoryInstance, policy: Policy) -> Floats:
+    """The cost of waste, shortages and ordering under the rule, over its profit. Rollout saves about a tenth of it."""
+    profit = policy.long_run.profit(instance)[:, 0]
+    return share((instance.price - instance.lowest_cost) * instance.level - profit, profit, np.inf)
 
 
-def _effort(shop: InventoryInstance, policy: Policy, has_rhythm: Mask) -> Index:
-    """More paths where much is at stake, where chance is large beside the profit, and where effects fade slowly."""
-    noise = share(shop.price * np.sqrt(shop.dispersion * shop.level), policy.usual.profit(shop)[:, 0], 0.0)
-    effort = (_at_stake(shop, policy) > _MUCH) * (1 + (noise > 3) + 2 * (has_rhythm & (noise > 1)))
+def _effort(instance: InventoryInstance, policy: Policy, has_cycle: Mask) -> Index:
+    """More paths where the mismatch cost is high, noise is large beside the profit, and effects fade slowly."""
+    noise = share(
+        instance.price * np.sqrt(instance.dispersion * instance.level), policy.long_run.profit(instance)[:, 0], 0.0
+    )
+    effort = (_mismatch_cost(instance, policy) > _HIGH_MISMATCH) * (1 + (noise > 3) + 2 * (has_cycle & (noise > 1)))
     return np.minimum(effort, 3).astype(np.intp)
 
 
 def best_orders(
-    shop: InventoryInstance, policy: Policy, stock: Stock, allowed: Mask | bool = True
+    instance: InventoryInstance, policy: Policy, stock: Stock, allowed: Mask | bool = True
 ) -> tuple[Floats, Proposal]:
-    proposal = proposed(shop, policy.rule, stock)
+    """Today's orders of the `allowed` items, and what the rule alone proposes."""
+    proposal = proposed(instance, policy.rule, stock)
     proposal = proposal._replace(is_due=proposal.is_due & allowed, room=np.where(allowed, proposal.room, 0))
     orders = proposal.order
-    # The same order then comes fresher later. A trial would place it today, to make up for the rule's later faults.
-    can_wait = proposal.is_ample & ~proposal.is_due & np.isinf(shop.max_order)
-    rows = np.flatnonzero(looks_ahead(shop, policy) & (proposal.room > 0) & (proposal.spread > 0) & ~can_wait)
-    orders[rows] = _improved(shop.take(rows), policy.take(rows), stock.take(rows), proposal.take(rows))
+    # With ample stock, the same order comes fresher if it is placed later. Rollout would place it today, as it
+    # assumes that later orders are left to the rule.
+    can_wait = proposal.is_ample & ~proposal.is_due & np.isinf(instance.max_order)
+    rows = np.flatnonzero(uses_rollout(instance, policy) & (proposal.room > 0) & (proposal.demand_sd > 0) & ~can_wait)
+    orders[rows] = _hill_climb(take(instance, rows), take(policy, rows), stock.take(rows), take(proposal, rows))
     return orders, proposal
 
 
-def _improved(shop: InventoryInstance, policy: Policy, stock: Stock, proposal: Proposal) -> Floats:
+def _hill_climb(instance: InventoryInstance, policy: Policy, stock: Stock, proposal: Proposal) -> Floats:
     """Climb from the rule's order. The first round also tries no order, and each price break."""
-    stride = np.maximum(np.rint(proposal.spread / 4 / shop.order_step), 1)
+    stride = np.maximum(np.rint(proposal.demand_sd / 4 / instance.order_step), 1)
     # One day's goods have one right order, which is cheap to find. Elsewhere profit is too flat for finer steps.
-    finest = np.where(shop.life == 1, 1, stride)
-    centre, orders, best = proposal.quantity.copy(), proposal.order, np.full(shop.size, -np.inf)
-    at_centre, direction = best.copy(), np.zeros(shop.size)
-    breaks = shop.in_steps(np.where(np.isfinite(shop.break_sizes), shop.break_sizes, centre[:, None]))
-    rows = np.arange(shop.size)
+    finest = np.where(instance.life == 1, 1, stride)
+    centre, orders, best = proposal.quantity.copy(), proposal.order, np.full(instance.size, -np.inf)
+    at_centre, direction = best.copy(), np.zeros(instance.size)
+    breaks = instance.in_steps(np.where(np.isfinite(instance.break_sizes), instance.break_sizes, centre[:, None]))
+    rows = np.arange(instance.size)
     for number in range(_MOST_ROUNDS):
         if not rows.size:
             break
-        part, each, step = shop.take(rows), np.arange(rows.size), (stride * shop.order_step)[rows]
+        part, each, step = take(instance, rows), np.arange(rows.size), (stride * instance.order_step)[rows]
         moves = np.where(direction[rows, None] == 0, (-1, 1), direction[rows, None] * (1, 2))
         options = centre[rows, None] + step[:, None] * moves
         if number == 0:
@@ -116,8 +144,8 @@ def _improved(shop: InventoryInstance, policy: Policy, stock: Stock, proposal: P
         options = np.clip(options, part.min_order[:, None], proposal.room[rows, None])
         if number == 0:
             options = np.hstack([options, np.zeros((rows.size, 1))])
-        profit = profits(part, policy.take(rows), stock.take(rows), options)
-        # Rounding must not overrule the rule.
+        profit = profits(part, take(policy, rows), stock.take(rows), options)
+        # Ties within rounding error go to the rule's own order.
         rounding = 1e-6 * np.abs(part.price) * (part.level + proposal.quantity[rows])
         profit += rounding[:, None] * (options == proposal.order[rows, None])
         winner = each, profit.argmax(axis=1)
@@ -138,31 +166,42 @@ def _improved(shop: InventoryInstance, policy: Policy, stock: Stock, proposal: P
     return orders
 
 
-def profits(shop: InventoryInstance, policy: Policy, stock: Stock, options: Floats) -> Floats:
-    return outcomes(shop, policy, stock, options).profit(as_planned(shop))
+def profits(instance: InventoryInstance, policy: Policy, stock: Stock, options: Floats) -> Floats:
+    return outcomes(instance, policy, stock, options).profit(with_assumed_holding(instance))
 
 
-def outcomes(shop: InventoryInstance, policy: Policy, stock: Stock, options: Floats, afresh: bool = False) -> Totals:
+def outcomes(
+    instance: InventoryInstance, policy: Policy, stock: Stock, options: Floats, afresh: bool = False
+) -> Totals:
     """What follows from each of some orders today, until its effects have faded. Only differences mean anything.
 
     To judge an order that was chosen on these paths, draw them `afresh`, or its luck on them would count as a gain.
     """
-    between = np.ceil(days_between_orders(shop, policy.rule)).astype(np.intp)
-    lasting = np.minimum(shop.life, np.maximum(SHORT_LIFE, np.minimum(between + shop.longest_gap, 56)))
-    lasting = np.where(shop.spacing > 1, np.maximum(lasting, np.rint(shop.usual_gap)), lasting).astype(np.intp)
-    # The last days count less and less, so that it does not matter where in a cycle they end. An order that shifts
-    # the rhythm of all later ones fades slowly.
-    has_rhythm = (policy.usual.orders[:, 0] * shop.usual_gap < 0.9) | (between > 1)
-    fading = np.where(has_rhythm, np.minimum(np.maximum(4 * lasting, 14), 2 * lasting + 14), np.minimum(lasting, 4))
-    fading = np.where(shop.spacing > 1, 3 * lasting, fading) * (lasting > 1)
-    counts = (_JUDGING_PATHS if afresh else _PATHS)[np.where(lasting == 1, -1, _effort(shop, policy, has_rhythm))]
+    between = np.ceil(days_between_orders(instance, policy.rule)).astype(np.intp)
+    effect_days = np.minimum(instance.life, np.maximum(SHORT_LIFE, np.minimum(between + instance.longest_gap, 56)))
+    effect_days = np.where(
+        instance.review_period > 1, np.maximum(effect_days, np.rint(instance.usual_gap)), effect_days
+    ).astype(np.intp)
+    # The last days' weights taper to 0, so that it does not matter where in a cycle they end. Where orders come in
+    # cycles, today's shifts all later ones, and the taper is longer.
+    has_cycle = (policy.long_run.orders[:, 0] * instance.usual_gap < 0.9) | (between > 1)
+    taper_days = np.where(
+        has_cycle, np.minimum(np.maximum(4 * effect_days, 14), 2 * effect_days + 14), np.minimum(effect_days, 4)
+    )
+    taper_days = np.where(instance.review_period > 1, 3 * effect_days, taper_days) * (effect_days > 1)
+    counts = (_JUDGING_PATHS if afresh else _PATHS)[
+        np.where(effect_days == 1, -1, _effort(instance, policy, has_cycle))
+    ]
     found = Totals.zeros(*options.shape)
-    load = counts * options.shape[1] * (1 + (shop.lead + lasting + fading) // 256)
-    for rows in blocks(shop, load, counts, lasting, fading):
-        part, first = shop.take(rows), rows[0]
-        fade = (1 + np.cos(np.linspace(0, np.pi, fading[first] + 2)[1:-1])) / 2
-        weights = np.concatenate([np.ones(shop.lead[first] + lasting[first]), fade])
-        schedule = Schedule(part, policy.rule.take(rows), stock.take(rows), weights.size)
-        customers = coming_days(part, weights.size, int(counts[first]))
-        found.put(rows, tally_of(part, follow(schedule, policy.rule.take(rows), customers, options[rows]), weights))
-    return found.settled(shop, policy.usual)
+    load = counts * options.shape[1] * (1 + (instance.lead + effect_days + taper_days) // 256)
+    for rows in blocks(instance, load, counts, effect_days, taper_days):
+        part, first = take(instance, rows), rows[0]
+        taper = (1 + np.cos(np.linspace(0, np.pi, taper_days[first] + 2)[1:-1])) / 2
+        weights = np.concatenate([np.ones(instance.lead[first] + effect_days[first]), taper])
+        schedule = Schedule(part, take(policy.rule, rows), stock.take(rows), weights.size)
+        demand_paths = coming_days(part, weights.size, int(counts[first]))
+        found.put(
+            rows,
+            totals_of(part, simulate_rule(schedule, take(policy.rule, rows), demand_paths, options[rows]), weights),
+        )
+    return found.net_of_leftovers(instance, policy.long_run)

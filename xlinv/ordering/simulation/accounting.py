@@ -1,4 +1,7 @@
-"""What was sold, wasted, held and bought, and the profit of it."""
+"""What was sold, wasted, held and bought, and the profit of it.
+
+profit = net revenue − purchases − ordering cost − holding cost − shortage cost − disposal less salvage
+"""
 
 from __future__ import annotations
 
@@ -26,7 +29,7 @@ class Totals(NamedTuple):
 
     demand: Floats
     sold: Floats
-    takings: Floats
+    net_revenue: Floats
     wasted: Floats
     held: Floats
     """Units kept overnight, summed over the nights."""
@@ -38,9 +41,6 @@ class Totals(NamedTuple):
     def zeros(*shape: int) -> Totals:
         return Totals._make(np.zeros((len(Totals._fields), *shape)))
 
-    def take(self, rows: Index) -> Totals:
-        return Totals._make(column[rows] for column in self)
-
     def pick(self, option: Index) -> Totals:
         """One option of each item, as its only one."""
         return Totals._make(np.take_along_axis(column, option[:, None], axis=1) for column in self)
@@ -49,31 +49,32 @@ class Totals(NamedTuple):
         for column, values in zip(self, part, strict=True):
             column[rows] = values
 
-    def settled(self, shop: InventoryInstance, usual: Totals | None = None) -> Totals:
-        """As if just what was used had been bought: the rest is credited with its part of the `usual` bills and orders.
+    def net_of_leftovers(self, instance: InventoryInstance, long_run: Totals | None = None) -> Totals:
+        """The totals as if only the units sold or wasted had been bought.
 
-        Otherwise it would matter where in a cycle the days happen to end.
+        What is left at the end is credited at the `long_run` spend and orders per unit. Without this correction for
+        the end of the horizon, it would matter where in an order cycle the days happen to stop.
         """
-        usual = self if usual is None else usual
-        smallest = along(shop.min_order, self.sold)
+        long_run = self if long_run is None else long_run
+        smallest = along(instance.min_order, self.sold)
         unused = self.bought - self.sold - self.wasted
         return self._replace(
             bought=self.sold + self.wasted,
-            spend=self.spend - unused * share(usual.spend, usual.bought, shop.cost_at(smallest)),
-            orders=self.orders - unused * share(usual.orders, usual.bought, 1 / smallest),
+            spend=self.spend - unused * share(long_run.spend, long_run.bought, instance.cost_at(smallest)),
+            orders=self.orders - unused * share(long_run.orders, long_run.bought, 1 / smallest),
         )
 
-    def profit(self, shop: InventoryInstance) -> Floats:
+    def profit(self, instance: InventoryInstance) -> Floats:
         def each(rate: Floats) -> Floats:
             return along(rate, self.sold)
 
         return (
-            self.takings
-            - each(1 + shop.prepaid_interest) * self.spend
-            - each(shop.ordering_cost) * self.orders
-            - each(shop.holding_rate) * share(self.spend, self.bought, each(shop.unit_cost)) * self.held
-            - each(shop.shortage_cost) * (self.demand - self.sold)
-            - each(shop.waste_cost) * self.wasted
+            self.net_revenue
+            - each(1 + instance.prepaid_interest) * self.spend
+            - each(instance.ordering_cost) * self.orders
+            - each(instance.holding_rate) * share(self.spend, self.bought, each(instance.unit_cost)) * self.held
+            - each(instance.shortage_cost) * (self.demand - self.sold)
+            - each(instance.waste_cost) * self.wasted
         )
 
     @property
@@ -85,16 +86,16 @@ class Totals(NamedTuple):
         return np.clip(share(self.wasted, self.sold + self.wasted, 0.0), 0, 1)
 
 
-def tally_of(shop: InventoryInstance, days: Iterable[Day], weights: Floats) -> Totals:
+def totals_of(instance: InventoryInstance, days: Iterable[Day], weights: Floats) -> Totals:
     """The mean over the paths of the sum over the days, each day with its weight."""
-    prices = shop.prices(len(weights))
-    has_breaks = np.isfinite(shop.break_sizes[:, :1])
+    prices = instance.prices(len(weights))
+    has_breaks = np.isfinite(instance.break_sizes[:, :1])
     total = np.zeros(())
     for number, (day, weight) in enumerate(zip(days, weights.tolist(), strict=True)):
         if not weight:
             continue
         today = np.empty((len(Totals._fields), *day.sold.shape[:2]))
-        demand, sold, takings, wasted, held, bought, spend, orders = today
+        demand, sold, net_revenue, wasted, held, bought, spend, orders = today
         for sums, values in (
             (demand, day.demand),
             (sold, day.sold),
@@ -104,10 +105,10 @@ def tally_of(shop: InventoryInstance, days: Iterable[Day], weights: Floats) -> T
             (orders, (day.ordered > 0).astype(np.float32)),
         ):
             sums[...] = np.einsum("iop->io", values)
-        np.multiply(sold, prices[:, number, None], out=takings)
-        np.multiply(bought, shop.unit_cost[:, None], out=spend)
+        np.multiply(sold, prices[:, number, None], out=net_revenue)
+        np.multiply(bought, instance.unit_cost[:, None], out=spend)
         if has_breaks.any():
-            np.copyto(spend, (day.ordered * shop.cost_at(day.ordered)).sum(axis=2), where=has_breaks)
+            np.copyto(spend, (day.ordered * instance.cost_at(day.ordered)).sum(axis=2), where=has_breaks)
         total = total + today * (weight / day.sold.shape[2])
     return Totals._make(total)
 

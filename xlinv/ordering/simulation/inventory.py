@@ -1,4 +1,8 @@
-"""The simulator: one shelf for each item, option and path, a day at a time."""
+"""The inventory dynamics: stock by age, with lost sales and a mix of FIFO and LIFO issuing.
+
+There is one shelf for each item, option and demand path. A day receives what is due, places an order, sells
+min(stock, demand), throws away what is on its last day, and loses a share of the rest to decay.
+"""
 
 from __future__ import annotations
 
@@ -8,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from xlinv.model.arrays import Column, Floats, Index, Mask
-from xlinv.ordering.instance import KEEPS, InventoryInstance, blocks
+from xlinv.model.arrays import Column, Floats, Index, Mask, take
+from xlinv.ordering.instance import NO_EXPIRY, InventoryInstance, blocks
 from xlinv.ordering.simulation.accounting import Day
 from xlinv.ordering.simulation.demand_paths import DemandPaths
 
-# Positions in the queue are counted afresh so often, before they grow large enough to lose digits.
 _RECOUNT_DAYS = 16
+"""Positions in the queue are counted afresh so often, before they grow large enough to lose digits."""
 
 
 class Stock(NamedTuple):
@@ -57,7 +61,7 @@ class Shelf:
 
     def __init__(
         self,
-        shop: InventoryInstance,
+        instance: InventoryInstance,
         stock: Stock,
         options: int,
         paths: int,
@@ -66,9 +70,9 @@ class Shelf:
     ) -> None:
         """Units that last beyond the `horizon` are taken to keep."""
         self.day = 0
-        self.on_hand: Column = np.zeros((shop.size, options, paths), dtype)
-        self._life, self._lead = int(shop.life[0]), int(shop.lead[0])
-        self._survival = shop.survival.astype(dtype)[:, None, None] if shop.survival[0] < 1 else None
+        self.on_hand: Column = np.zeros((instance.size, options, paths), dtype)
+        self._life, self._lead = int(instance.life[0]), int(instance.lead[0])
+        self._survival = instance.survival.astype(dtype)[:, None, None] if instance.survival[0] < 1 else None
         self._stock = stock
         self._due_days = set(stock.arrival.tolist())
         self._on_order: dict[int, Column] = {}
@@ -149,21 +153,25 @@ class Shelf:
         by_then = np.roll(self._expiring - self._gone, -self.day, axis=0)[:, :, 0, 0]
         quantity = np.diff(np.vstack([np.clip(by_then, 0, on_hand), on_hand]), axis=0, prepend=0)
         day, item = np.nonzero(quantity > 1e-9)
-        return Stock(item, quantity[day, item], np.zeros_like(day), np.where(day < self._span, day, KEEPS))
+        return Stock(item, quantity[day, item], np.zeros_like(day), np.where(day < self._span, day, NO_EXPIRY))
 
 
-def one_day(shop: InventoryInstance, stock: Stock, orders: Floats, customers: DemandPaths) -> tuple[Stock, Day]:
-    """Tomorrow's stock and today's figures, for any items, with one customer's path and one order each."""
-    today = Day._make(np.zeros((len(Day._fields), shop.size, 1, 1)))
+def one_day(instance: InventoryInstance, stock: Stock, orders: Floats, demand_paths: DemandPaths) -> tuple[Stock, Day]:
+    """Tomorrow's stock and today's figures, for any items, with one demand path and one order each."""
+    today = Day._make(np.zeros((len(Day._fields), instance.size, 1, 1)))
     placed = np.flatnonzero(orders)
-    stock = Stock.joined([stock, Stock(placed, orders[placed], shop.lead[placed], (shop.lead + shop.life - 1)[placed])])
+    stock = Stock.joined(
+        [stock, Stock(placed, orders[placed], instance.lead[placed], (instance.lead + instance.life - 1)[placed])]
+    )
     coming = stock.only(stock.arrival > 0)
     tomorrow = [coming._replace(arrival=coming.arrival - 1, expiry=coming.expiry - 1)]
-    for rows in blocks(shop, 8):
-        shelf = Shelf(shop.take(rows), stock.take(rows), 1, 1, KEEPS // 2, np.float64)
+    for rows in blocks(instance, 8):
+        shelf = Shelf(take(instance, rows), stock.take(rows), 1, 1, NO_EXPIRY // 2, np.float64)
         shelf.receive()
-        today.sold[rows], today.wasted[rows] = shelf.trade(customers.demand[0, rows], customers.oldest_first[0, rows])
+        today.sold[rows], today.wasted[rows] = shelf.trade(
+            demand_paths.demand[0, rows], demand_paths.oldest_first[0, rows]
+        )
         today.held[rows] = shelf.on_hand
         left = shelf.lots()
         tomorrow.append(left._replace(item=rows[left.item]))
-    return Stock.joined(tomorrow), today._replace(ordered=orders[:, None, None], demand=customers.demand[0])
+    return Stock.joined(tomorrow), today._replace(ordered=orders[:, None, None], demand=demand_paths.demand[0])

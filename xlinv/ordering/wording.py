@@ -1,0 +1,15 @@
+"""Quantities and days as a person would say them in a message."""
+
+import numpy as np
+
+from xlinv.model.arrays import Column, Floats
+
+
+def in_units(quantity: Floats) -> Column:
+    """1,240 or 12 or 2.5 or 0.04."""
+    texts = [f"{units:,.0f}" if units >= 9.95 else f"{units:.2g}" for units in np.round(quantity, 3).tolist()]
+    return np.array(texts, dtype=object)
+
+
+def in_days(days: Column) -> Column:
+    return np.array([f"{number:,.0f} day{'s' * (number != 1)}" for number in days.tolist()], dtype=object)
