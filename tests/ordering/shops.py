@@ -8,9 +8,9 @@ from tests.tables.reading import read_columns
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.history import History
 from xlinv.ordering.backtest import backtest
-from xlinv.ordering.lots import Lots
 from xlinv.ordering.order import order
 from xlinv.ordering.simulate import simulate
+from xlinv.ordering.stock import Lots
 from xlinv.tables.items.schemas import SHOP
 
 MONDAY = date(2027, 3, 1).toordinal()

@@ -19,7 +19,7 @@ from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
 from xlinv.model.messages import Code, Messages, Severity
 from xlinv.ordering.inputs import BACKTEST_DAYS
-from xlinv.ordering.lots import Lots
+from xlinv.ordering.stock import Lots
 from xlinv.tables.items.schemas import ANY_ITEMS, SETTING_LABELS, SHOP
 from xlinv.tables.layout.schema import Schema
 from xlinv.tables.stock import read_lots

@@ -16,14 +16,13 @@ from xlinv.ordering.demand_input import demand_input
 from xlinv.ordering.explanations import check_policy, reasons
 from xlinv.ordering.instance import InventoryInstance
 from xlinv.ordering.instance_builder import OrderInputs
-from xlinv.ordering.lots import Lots
 from xlinv.ordering.outputs import ORDER_OUTPUTS
 from xlinv.ordering.policy.joint_replenishment import best_review_period, coordinate_orders
 from xlinv.ordering.policy.rollout import best_orders
 from xlinv.ordering.policy.safety_stock_search import best_policy
 from xlinv.ordering.projection import project
 from xlinv.ordering.simulation.inventory import Stock
-from xlinv.ordering.stock import morning_stock
+from xlinv.ordering.stock import Lots, morning_stock
 from xlinv.ordering.validation import validated_inputs
 from xlinv.ordering.verdicts import Verdicts, within_limit
 

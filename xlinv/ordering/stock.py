@@ -1,13 +1,15 @@
 """This morning's stock, from lots or from totals. What has no date is given a likely one."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
 from xlinv.demand.cleaning.outliers import SMALLEST_CODE
 from xlinv.model.arrays import Floats, Index, take
+from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.instance import NO_EXPIRY, WEEK, InventoryInstance
 from xlinv.ordering.instance_builder import OrderInputs
-from xlinv.ordering.lots import Lots
 from xlinv.ordering.simulation.inventory import Stock
 from xlinv.ordering.verdicts import Verdicts
 from xlinv.ordering.wording import in_units
@@ -18,6 +20,21 @@ _LONGEST_WAIT = 3650
 """Days. A lot that arrives later is left out, and one that expires later is taken to keep."""
 _FAR_MORE = 20
 """Stock of so many times what sells in a shelf life, and as large as a product code, is probably such a code."""
+
+
+@dataclass(frozen=True)
+class Lots:
+    """The stock as it was given. Dates count as `date.toordinal` does, and are NaN where a lot has none."""
+
+    item: Index
+    """Whose lot each is: a position among the items that are ordered."""
+    quantity: Floats
+    expiry_day: Floats
+    arrival_day: Floats
+    faults: Messages = field(default_factory=Messages)
+    """By item: what could not be read of its lots."""
+    notes: Messages = field(default_factory=Messages)
+    """By item."""
 
 
 def morning_stock(inputs: OrderInputs, instance: InventoryInstance, lots: Lots | None, verdicts: Verdicts) -> Stock:

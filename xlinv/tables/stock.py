@@ -10,7 +10,7 @@ from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.names import groups, name_key, positions
 from xlinv.model.outputs import DAYS_PER_YEAR
-from xlinv.ordering.lots import Lots
+from xlinv.ordering.stock import Lots
 from xlinv.tables.items.reader import Reading, all_stated
 from xlinv.tables.items.schemas import LOTS, SHOP
 from xlinv.tables.items.settings import Pairs

@@ -3,9 +3,10 @@ import pytest
 
 from tests.ordering.exact import demand_distribution
 from tests.ordering.shops import BREAD, items_of
-from xlinv.ordering.simulation.demand_paths import quantiles
+from xlinv.demand.distributions import stratified_sample
+from xlinv.ordering.demand_input import demand_input
 from xlinv.ordering.simulation.inventory import Shelf, Stock
-from xlinv.ordering.validation import checked
+from xlinv.ordering.validation import validated_inputs
 from xlinv.ordering.verdicts import Verdicts
 
 
@@ -17,7 +18,7 @@ def test_the_shelf_agrees_with_a_list_of_lots(seed):
     change = {"shelf_life": f"{life} days", "lead_time": f"{lead} days", "deterioration_rate": 365 * decay}
     items = items_of(BREAD | change)
     with np.errstate(all="ignore"):
-        shop = checked(items, None, Verdicts(items), 1).shop()
+        shop = validated_inputs(items, demand_input(items, None), Verdicts(items)).instance()
     arrival = random.integers(0, 6, 5) * (random.random(5) < 0.5)
     stock = Stock(np.zeros(5, dtype=int), random.uniform(1, 9, 5), arrival, arrival + random.integers(0, 12, 5))
     shelf = Shelf(shop, stock, 1, 1, 100, np.float64)
@@ -43,7 +44,7 @@ def test_the_shelf_agrees_with_a_list_of_lots(seed):
 @pytest.mark.parametrize("mean", [0.03, 2, 25, 90, 4000])
 @pytest.mark.parametrize("dispersion", [1, 3, 40])
 def test_demand_has_its_distribution(mean, dispersion):
-    drawn = quantiles(np.array([float(mean)]), np.array([float(dispersion)]), np.array([True]), 251)[0]
+    drawn = stratified_sample(np.array([float(mean)]), np.array([float(dispersion)]), np.array([True]), 251)[0]
     exact = demand_distribution(mean, dispersion).ppf((np.arange(251) + 0.5) / 251)
     assert (drawn == drawn.round()).all()
     assert np.abs(drawn - exact).mean() <= 0.03 * np.sqrt(mean * dispersion)

@@ -74,7 +74,7 @@ def _advantages(instance: InventoryInstance, policy: Policy, seed: int) -> Total
             orders, proposal = best_orders(today, policy, stock, can_order)
             rows = np.flatnonzero((orders != proposal.order) & (day >= first))
             options = np.column_stack([proposal.order, orders])[rows]
-            both = np.array(outcomes(today.take(rows), take(policy, rows), stock.take(rows), options, afresh=True))
+            both = np.array(outcomes(take(today, rows), take(policy, rows), stock.take(rows), options, afresh=True))
             total[:, rows] += (both[:, :, 1] - both[:, :, 0]) / WEEK
         stock, _ = one_day(today, stock, orders, DemandPaths._make(part[day : day + 1] for part in demand_paths))
     return Totals._make(total.reshape(len(total), -1, _CHAINS))

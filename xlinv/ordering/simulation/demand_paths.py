@@ -21,46 +21,50 @@ class DemandPaths(NamedTuple):
     """The part of the demand that takes the oldest unit."""
 
 
-def coming_days(shop: InventoryInstance, days: int, paths: int) -> DemandPaths:
+def coming_days(instance: InventoryInstance, days: int, paths: int) -> DemandPaths:
     """Paths that cover the ways in which the next days may go evenly. `paths` is a prime."""
     ranks = _lattice(paths, 2 * days)
-    demand, oldest_first = _dealt(shop, shop.means(days), ranks[0::2], ranks[1::2])
+    demand, oldest_first = _dealt(instance, instance.means(days), ranks[0::2], ranks[1::2])
     return DemandPaths(demand[:, :, None], oldest_first[:, :, None])
 
 
-def ordinary_weeks(shop: InventoryInstance, weeks: int, paths: int, seed: int = 0) -> DemandPaths:
+def ordinary_weeks(instance: InventoryInstance, weeks: int, paths: int, seed: int = 0) -> DemandPaths:
     """Paths on which each weekday has just its distribution, in a random order."""
     ranks = _shuffled(weeks * paths, seed)
 
     def week_by_week(drawn: Column) -> Column:
-        by_week = drawn.reshape(WEEK, shop.size, weeks, paths).transpose(2, 0, 1, 3)
-        return by_week.reshape(weeks * WEEK, shop.size, 1, paths)
+        by_week = drawn.reshape(WEEK, instance.size, weeks, paths).transpose(2, 0, 1, 3)
+        return by_week.reshape(weeks * WEEK, instance.size, 1, paths)
 
-    return DemandPaths(*map(week_by_week, _dealt(shop, shop.means(WEEK), ranks[:WEEK], ranks[WEEK:])))
+    return DemandPaths(*map(week_by_week, _dealt(instance, instance.means(WEEK), ranks[:WEEK], ranks[WEEK:])))
 
 
-def as_recorded(shop: InventoryInstance, demand: Floats, dates: Index) -> DemandPaths:
+def as_recorded(instance: InventoryInstance, demand: Floats, dates: Index) -> DemandPaths:
     """Real days, as one path. The date alone decides who took the freshest unit."""
     by_day = demand.T[:, :, None]
     ranks = (dates * (np.sqrt(5) - 1) / 2 % 1 * _SPLITS).astype(np.intp)
-    return DemandPaths(by_day[:, :, None], _oldest_first(shop, by_day, ranks[:, None])[:, :, None])
+    return DemandPaths(by_day[:, :, None], _oldest_first(instance, by_day, ranks[:, None])[:, :, None])
 
 
-def _dealt(shop: InventoryInstance, means: Floats, demand_ranks: Index, split_ranks: Index) -> tuple[Column, Column]:
+def _dealt(
+    instance: InventoryInstance, means: Floats, demand_ranks: Index, split_ranks: Index
+) -> tuple[Column, Column]:
     days, paths = demand_ranks.shape
-    rising = stratified_sample(means.T.ravel(), np.tile(shop.dispersion, days), np.tile(shop.is_counted, days), paths)
-    by_day = rising.reshape(days, shop.size, paths)
+    rising = stratified_sample(
+        means.T.ravel(), np.tile(instance.dispersion, days), np.tile(instance.is_counted, days), paths
+    )
+    by_day = rising.reshape(days, instance.size, paths)
     demand = np.stack([by_day[day].take(ranks, axis=1) for day, ranks in enumerate(demand_ranks)])
-    return demand, _oldest_first(shop, demand, (2 * split_ranks + 1) * _SPLITS // (2 * paths))
+    return demand, _oldest_first(instance, demand, (2 * split_ranks + 1) * _SPLITS // (2 * paths))
 
 
-def _oldest_first(shop: InventoryInstance, demand: Column, ranks: Index) -> Column:
+def _oldest_first(instance: InventoryInstance, demand: Column, ranks: Index) -> Column:
     """Each of a day's customers chooses alone, so their number is binomial. Weighed goods divide in proportion."""
-    share = (1 - shop.freshest_first).astype(demand.dtype)[:, None]
+    share = (1 - instance.freshest_first).astype(demand.dtype)[:, None]
     found: Column = demand * share
-    by_chance = shop.is_counted & (shop.freshest_first > 0) & (shop.freshest_first < 1)
-    for freshest in np.unique(shop.freshest_first[by_chance]).tolist():
-        rows = np.flatnonzero(by_chance & (shop.freshest_first == freshest))
+    by_chance = instance.is_counted & (instance.freshest_first > 0) & (instance.freshest_first < 1)
+    for freshest in np.unique(instance.freshest_first[by_chance]).tolist():
+        rows = np.flatnonzero(by_chance & (instance.freshest_first == freshest))
         customers = demand[:, rows]
         few = np.minimum(customers, _FEW_CUSTOMERS).astype(np.intp)
         split = _binomial(1 - freshest).take(few * _SPLITS + ranks[:, None])
