@@ -37,6 +37,7 @@ class Code(StrEnum):
 
     FROM_FIT = "from_fit"
     NOT_USED = "not_used"
+    READ_AS_YEARS = "read_as_years"
     DOUBTFUL_PRICE = "doubtful_price"
     DOUBTFUL_SALES = "doubtful_sales"
     INFLUENTIAL_ROW = "influential_row"

@@ -129,7 +129,7 @@ def _from_lots(
 
 
 def _aged(instance: InventoryInstance, units: Floats) -> Stock:
-    """Undated units as lots: as if they had come with the last deliveries, each of the usual size, oldest sold first."""
+    """Undated units as lots: as if from the last deliveries, each of the usual size, and the oldest sold first."""
     rows = np.flatnonzero(units)
     instance, age = take(instance, rows), np.arange(_OLDEST_ESTIMATE)
     came = np.take_along_axis(instance.delivery_days, (instance.weekday[:, None] - age) % WEEK, axis=1)

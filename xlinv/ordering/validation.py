@@ -6,7 +6,7 @@ from xlinv.model.arrays import Floats, Mask
 from xlinv.model.grouping import group_total
 from xlinv.model.inputs import INPUTS, Kind
 from xlinv.model.items import Items
-from xlinv.model.messages import Messages
+from xlinv.model.messages import Code, Messages
 from xlinv.model.outputs import DAYS_PER_YEAR, Status
 from xlinv.model.parameters import check_items, out_of_range
 from xlinv.model.suppliers import supplier_terms
@@ -25,8 +25,6 @@ _MOST_SD_TO_MEAN = 30
 """A Daily sd of more than so many days' demand is taken for a typing error."""
 _DEMAND_DISAGREEMENT = 1.5
 """The factor by which a stated Demand may differ from the history's before the message names both."""
-_READ_AS_YEARS = "read_as_years"
-"""The code with which the reader of a table says that a duration had no unit."""
 
 _NUMBERS = [declared for declared in ORDER_INPUTS.values() if declared.kind in (
     Kind.NUMBER, Kind.MONEY, Kind.QUANTITY, Kind.FRACTION, Kind.FLAG
@@ -78,7 +76,7 @@ def _check_durations(items: Items, verdicts: Verdicts) -> None:
             faults.error(years >= 1, "duration_needs_unit", text, days=in_days(years))
     life = items.column("shelf_life")
     if (life >= 1).any():
-        is_bare = items.notes.having(_READ_AS_YEARS).mask(items.count)
+        is_bare = items.notes.having(Code.READ_AS_YEARS).mask(items.count)
         text = 'Shelf life needs its unit: write "{life:g} days" or "{life:g} years", or label it "Shelf life (days)".'
         faults.error((life >= 1) & is_bare, "duration_needs_unit", text, life=life)
     verdicts.refuse_all(faults)

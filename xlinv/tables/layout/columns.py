@@ -11,7 +11,7 @@ import numpy as np
 
 from xlinv.model.arrays import Column, Floats, Index
 from xlinv.model.inputs import LIST_KINDS, PRICE_BREAKS, Input, Kind
-from xlinv.model.messages import Messages, Severity
+from xlinv.model.messages import Code, Messages, Severity
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.tables.layout.labels import normalise
 from xlinv.tables.text.bulk import Cells as Cells
@@ -205,7 +205,7 @@ def _convert(
         return values
     said = Messages()
     severity = Severity.ERROR if doubt.is_fault else Severity.WARNING
-    said.say(doubt.where, severity, "ambiguous_unit", f"{start} is {{found:g}}{doubt.text}", found=found)
+    said.say(doubt.where, severity, doubt.code, f"{start} is {{found:g}}{doubt.text}", found=found)
     if doubt.is_fault:
         numbers.faults.extend(said, rows)
         return np.where(doubt.where, np.nan, values)
@@ -235,6 +235,7 @@ class _Doubt(NamedTuple):
     """A mask, or a truth value for a single number."""
     text: str
     is_fault: bool
+    code: str = "ambiguous_unit"
 
 
 def _doubt(found: _Found, values: _Found, declared: Input, unit: Unit, own: Unit) -> _Doubt | None:
@@ -251,7 +252,8 @@ def _doubt(found: _Found, values: _Found, declared: Input, unit: Unit, own: Unit
         high = declared.plausible.high
         beyond = (values >= high if declared.plausible.below_high else values > high) & (found < np.inf)
         if kind is Kind.DURATION:
-            return _Doubt(beyond, ", which was read as years. For days, write {found:g} days.", is_fault=False)
+            text = ", which was read as years. For days, write {found:g} days."
+            return _Doubt(beyond, text, is_fault=False, code=Code.READ_AS_YEARS)
         text = ", which could mean {found:g}% or {found:.0%}. Write it with a percent sign; from 100% up, as text."
         return _Doubt(beyond, text, is_fault=True)
     if kind is Kind.RATE and unit.days == 1 and not unit.percent:
