@@ -61,7 +61,7 @@ def test_few_sound_items_are_marked():
 
 def test_doubts_about_the_sales_and_todays_price_are_marked_also_through_the_cells_of_a_fit():
     items, history = doubtful_shop()
-    settings = "ordering_cost=2; interest_rate=8%; deterioration_rate=3; max_price_change=10%"
+    settings = "ordering_cost=2; interest_rate=8%; deterioration_rate=3"
     fit = call("FIT", history, None, items).rows
     marks = call("OPTIMIZE", fit, settings, "attention").rows[1:]
     assert marks == [[""], ["Check its sales"], ["Check today's price"]]
