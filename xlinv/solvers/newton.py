@@ -12,18 +12,21 @@ the peak of χ, which proves that no cycle pays.
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Mask
+from xlinv.model.arrays import Floats, Mask, take
 from xlinv.model.costs import Overhead
 from xlinv.model.outputs import Status
 from xlinv.model.problem import Decisions, Model
 from xlinv.solvers.solution import Solution
 from xlinv.solvers.unbounded import KNIFE_EDGE, within_horizon
 
-# From this close, one more step is exact to the square of it, and need not be checked.
 _RESIDUAL = 1e-6
+"""From this residual, one more step is exact to the square of it, and need not be checked."""
 _MOST_STEPS = 12
+"""Steps after which an item is left unproved, for the methods that follow."""
 _LONGEST_STEP = 1.5
+"""The longest step in log T, which keeps a poor start from overshooting."""
 _MOST_LENGTHENING = 0.3
+"""The largest correction c of the first guess, which lengthens it by 1/(1 - c)."""
 
 
 def solve(model: Model) -> tuple[Solution, Mask]:
@@ -79,7 +82,9 @@ def _root(
         step_taken = np.minimum(np.maximum(step, -_LONGEST_STEP), _LONGEST_STEP) * moving
         if remaining < cycle.size // 2:
             rows = moving.nonzero()[0]
-            found = _root(overhead.take(rows), s[rows], break_even[rows], cycle[rows] * np.exp(step_taken[rows]), steps)
+            found = _root(
+                take(overhead, rows), s[rows], break_even[rows], cycle[rows] * np.exp(step_taken[rows]), steps
+            )
             cycle, log_g, chi = cycle + cycle * step, log_g + epsilon * step, chi + chi_slope * step
             cycle[rows], log_g[rows], chi[rows], residual[rows] = found
             return cycle, log_g, chi, residual

@@ -11,7 +11,7 @@ from xlinv.assortment import geometric_program
 from xlinv.assortment.inputs import SHARED_LIMITS
 from xlinv.assortment.joint_replenishment.base_interval import delivery_values
 from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR
-from xlinv.assortment.optimize import Joint, Together
+from xlinv.assortment.optimize import Joint, Together, plan_together
 from xlinv.assortment.problem import BASKET, REVENUE, as_given, scheduled_table, usage_of
 from xlinv.assortment.problem_builder import rivals_of, task_of
 from xlinv.assortment.report.baselines import really_earned
@@ -19,6 +19,7 @@ from xlinv.assortment.report.infeasibility import conflict_in_brief, nearest_val
 from xlinv.assortment.single_item import plan_alone
 from xlinv.model.arrays import Floats, Index, Mask, Table
 from xlinv.model.costs import cost_table
+from xlinv.model.items import Items
 from xlinv.model.names import short
 from xlinv.model.outputs import DAYS_PER_YEAR, Status
 from xlinv.model.problem import Decisions
@@ -26,9 +27,13 @@ from xlinv.wording import brief, counted, listed
 
 _LEFT_OUT = (Status.INVALID, Status.INFEASIBLE, Status.UNBOUNDED, Status.UNPROFITABLE)
 _NAMES_IN_A_MESSAGE = 190
+"""The characters of a message that names may take, which leaves room for its sentence."""
 _ON_LIMIT = 1e-7
+"""Totals within this share of each other are shown as equal. The dual method aims just inside a limit."""
 _NEGLIGIBLE_GAP = 1e-6
+"""A gap to the upper bound, as a share of profit, below which the plan is called the best."""
 _AGREEMENT = 0.01
+"""The share by which the dual of `gp` may differ from a shadow price and still agree."""
 _LOOSENED = (
     "{step} more {units} of space",
     "{step} more in stock",
@@ -37,8 +42,9 @@ _LOOSENED = (
     "Letting prices rise {step} percentage {points} more",
     "Asking for {step} less revenue",
 )
-# A shadow price holds for a small change: a round number near this share of the limit.
+"""How each of the `SHARED_LIMITS` is loosened, in words."""
 _SMALL_CHANGE = 0.02
+"""A shadow price holds for a small change, so it is quoted for a round number near this share of the limit."""
 
 
 class _Row(NamedTuple):
@@ -47,6 +53,12 @@ class _Row(NamedTuple):
     limit: float = np.nan
     shadow_price: float = np.nan
     message: str = ""
+
+
+def totals(items: Items) -> Table:
+    """The totals of the items planned together: `measure`, `value`, `limit`, `shadow_price` and `message`."""
+    with np.errstate(all="ignore"):
+        return totals_of(plan_together(items))
 
 
 def totals_of(together: Together) -> Table:
@@ -66,7 +78,7 @@ def _measure(limit: int) -> str:
 
 
 def _without_a_plan(together: Together) -> list[_Row]:
-    limits, conflict = together.ties.limits, together.conflict
+    limits, conflict = together.couplings.limits, together.conflict
     assert conflict is not None
     rows = [_Row("profit", message=f"The plan is infeasible. {conflict_in_brief(limits, conflict)}")]
     rows += [_Row("profit_alone"), _Row("gap")]
@@ -80,7 +92,7 @@ def _without_a_plan(together: Together) -> list[_Row]:
 
 
 def _of_the_plan(together: Together) -> list[_Row]:
-    _, ties, alone, joint, _ = together
+    _, couplings, alone, joint, _ = together
     apart = alone.solution.status == Status.OPTIMAL
     planned = apart.copy()
     if joint is not None:
@@ -88,18 +100,18 @@ def _of_the_plan(together: Together) -> list[_Row]:
     left_out = _left_out(together, planned)
     if not planned.any():
         rows = [_Row("profit", message=f"No item has a plan. {left_out}"), _Row("profit_alone"), _Row("gap")]
-        return rows + [_Row(_measure(limit), limit=given) for limit, given in enumerate(ties.limits)]
+        return rows + [_Row(_measure(limit), limit=given) for limit, given in enumerate(couplings.limits)]
 
     everyone = planned.nonzero()[0]
-    goods = task_of(alone, ties, rivals_of(alone.posed, ties), everyone)[0].goods
-    table = cost_table(goods.problem.model, alone.solution.plan.take(everyone))
-    untied_profit = table["profit"][apart[everyone]].sum()
+    assortment = task_of(alone, couplings, rivals_of(alone.instance, couplings), everyone)[0].assortment
+    table = cost_table(assortment.problem.model, alone.solution.plan.take(everyone))
+    uncoupled_profit = table["profit"][apart[everyone]].sum()
     if joint is not None:
         best = joint.outcome.best
-        for name, column in scheduled_table(best.goods.shifted(best.market.log_factor), best.plan).items():
+        for name, column in scheduled_table(best.assortment.shifted(best.market.log_factor), best.plan).items():
             table[name][~apart[everyone]] = column
-    profit, usage = table["profit"].sum(), usage_of(goods, table).sum(axis=0)
-    if not goods.basket_weight.any():
+    profit, usage = table["profit"].sum(), usage_of(assortment, table).sum(axis=0)
+    if not assortment.basket_weight.any():
         usage[BASKET] = np.nan
 
     loss = "The items together lose money under these limits and fees. " if profit <= 0 else ""
@@ -110,9 +122,11 @@ def _of_the_plan(together: Together) -> list[_Row]:
         ]
         rows += [_Row("gap", 0, message="No plan earns more.")]
     else:
-        rows += [_profit_alone(together, joint, untied_profit, profit), _gap(joint, profit)]
+        rows += [_profit_alone(together, joint, uncoupled_profit, profit), _gap(joint, profit)]
     shadow_prices = np.zeros(usage.size) if joint is None else joint.outcome.shadow_prices
-    shared = [_limit_row(limit, ties.limits[limit], usage[limit], shadow_prices[limit]) for limit in range(usage.size)]
+    shared = [
+        _limit_row(limit, couplings.limits[limit], usage[limit], shadow_prices[limit]) for limit in range(usage.size)
+    ]
     if joint is None:
         return rows + shared
     return rows + (_checked_by_gp(shared, joint) if joint.asks_for_gp else shared) + _deliveries(together, joint)
@@ -157,7 +171,7 @@ def _left_out(together: Together, planned: Mask) -> str:
     return f"Left out of the totals: {'; '.join(parts)}." if parts else ""
 
 
-def _profit_alone(together: Together, joint: Joint, untied_profit: float, profit: float) -> _Row:
+def _profit_alone(together: Together, joint: Joint, uncoupled_profit: float, profit: float) -> _Row:
     rows, task, budget = joint[:3]
     plan, has_plan = _plans_alone(together, rows)
     if not has_plan.all():
@@ -166,15 +180,15 @@ def _profit_alone(together: Together, joint: Joint, untied_profit: float, profit
             "profit_alone", message=f"There is nothing to compare with, as INV_OPTIMIZE has no plan for {names}."
         )
 
-    table = really_earned(task.goods, plan)
-    earned = untied_profit + table["profit"].sum()
-    promised = untied_profit + cost_table(together.alone.posed.problem.model.take(rows), plan)["profit"].sum()
+    table = really_earned(task.assortment, plan)
+    earned = uncoupled_profit + table["profit"].sum()
+    promised = uncoupled_profit + cost_table(together.alone.instance.problem.model.take(rows), plan)["profit"].sum()
     said = [
         f"Planned alone, the items earn {_amount(abs(earned - profit))} a year {'more' if earned > profit else 'less'}"
     ]
     if abs(earned - profit) <= _ON_LIMIT * abs(profit):
         said = ["Planned alone, the items earn as much"]
-    excess = budget.excess(usage_of(task.goods, table).sum(axis=0))
+    excess = budget.excess(usage_of(task.assortment, table).sum(axis=0))
     broken = [declared.label for declared, over in zip(SHARED_LIMITS, excess, strict=True) if over > ROUNDING_ERROR]
     if _miss_a_minimum(together, rows, table):
         broken.append("Min delivery value")
@@ -188,20 +202,22 @@ def _profit_alone(together: Together, joint: Joint, untied_profit: float, profit
 
 def _plans_alone(together: Together, rows: Index) -> tuple[Decisions, Mask]:
     """An item without an ordering cost has no plan alone, so it is given its delivery fee as one."""
-    posed, solution = together.alone[:2]
+    instance, solution = together.alone[:2]
     plan, has_plan = solution.plan.take(rows), solution.status[rows] == Status.OPTIMAL
-    lacking = (solution.status == Status.UNBOUNDED) & (together.ties.fee > 0)
+    lacking = (solution.status == Status.UNBOUNDED) & (together.couplings.fee > 0)
     if not lacking[rows].any():
         return plan, has_plan
-    model = posed.problem.model._replace(ordering_cost=posed.problem.model.ordering_cost + together.ties.fee)
-    paying = plan_alone(posed._replace(problem=posed.problem._replace(model=model), solvable=lacking), lacking).solution
+    model = instance.problem.model._replace(ordering_cost=instance.problem.model.ordering_cost + together.couplings.fee)
+    paying = plan_alone(
+        instance._replace(problem=instance.problem._replace(model=model), solvable=lacking), lacking
+    ).solution
     plan = Decisions._make(np.where(has_plan, *pair) for pair in zip(plan, paying.plan.take(rows), strict=True))
     return plan, has_plan | (paying.status[rows] == Status.OPTIMAL)
 
 
 def _miss_a_minimum(together: Together, rows: Index, table: dict[str, Floats]) -> bool:
-    """Each cycle calls the supplier for itself."""
-    supplier, minimum = together.ties.supplier[rows], together.ties.minimum[rows]
+    """Whether any delivery is below its minimum, if only the items with the same cycle share one."""
+    supplier, minimum = together.couplings.supplier[rows], together.couplings.minimum[rows]
     if not minimum.any():
         return False
     _, delivery = np.unique(np.column_stack([supplier, np.round(table["cycle_days"], 6)]), axis=0, return_inverse=True)
@@ -214,7 +230,7 @@ def _gap(joint: Joint, profit: float) -> _Row:
     if np.isnan(bound):
         why = (
             "With rivals, profit can have several peaks, and no bound is known. "
-            if best.goods.rivals.number.max() >= 0
+            if best.assortment.rivals.number.max() >= 0
             else ""
         )
         return _Row("gap", message=why + "This is the best plan found.")
@@ -239,22 +255,22 @@ def _limit_row(limit: int, given: float, usage: float, shadow_price: float) -> _
 
 
 def _deliveries(together: Together, joint: Joint) -> list[_Row]:
-    ties, best = together.ties, joint.outcome.best
-    supplier, multiple = ties.supplier[joint.rows], best.goods.suppliers.multiple
-    facing = best.goods.shifted(best.market.log_factor)
-    values = delivery_values(facing.problem.model, facing.suppliers._replace(number=supplier), best.plan)
+    couplings, best = together.couplings, joint.outcome.best
+    supplier, multiple = couplings.supplier[joint.rows], best.assortment.suppliers.multiple
+    effective = best.assortment.shifted(best.market.log_factor)
+    values = delivery_values(effective.problem.model, effective.suppliers._replace(number=supplier), best.plan)
     rows = []
     for number, first in zip(*np.unique(supplier, return_index=True), strict=True):
         if number < 0:
             continue
         row, interval = joint.rows[first], best.plan.cycle[first] / multiple[first]
-        name = ties.supplier_name[row] or (
+        name = couplings.supplier_name[row] or (
             "" if supplier.max() == 0 else f"supplier of {_names(together, joint.rows[[first]], 50)}"
         )
-        message = f"Its fees come to {_amount(ties.fee[row] / interval)} a year." if ties.fee[row] else ""
-        if ties.minimum[row]:
+        message = f"Its fees come to {_amount(couplings.fee[row] / interval)} a year." if couplings.fee[row] else ""
+        if couplings.minimum[row]:
             message += f" Its smallest delivery costs {_amount(values[number])};"
-            message += f" the minimum is {_amount(ties.minimum[row])}."
+            message += f" the minimum is {_amount(couplings.minimum[row])}."
         rows.append(
             _Row(f"days_between_deliveries: {name}".removesuffix(": "), interval * DAYS_PER_YEAR, message=message)
         )

@@ -1,4 +1,8 @@
-"""How the best plan fares when the inputs that have a standard error turn out otherwise."""
+"""Monte Carlo risk analysis: how the best plan fares when the inputs that have a standard error turn out otherwise.
+
+Each such input is drawn independently from a normal distribution, truncated to its valid range, by Latin hypercube
+sampling: McKay, Beckman and Conover (1979), Technometrics 21(2).
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -7,7 +11,7 @@ from zlib import crc32
 import numpy as np
 
 from xlinv.errors import InputError
-from xlinv.model.arrays import Column, Floats, Index, Mask, Table
+from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.breaks import in_tier_of
 from xlinv.model.costs import cost_table, order_quantity
 from xlinv.model.figures import Figures
@@ -15,7 +19,7 @@ from xlinv.model.inputs import FIGURES, TERMS, Input
 from xlinv.model.items import Items
 from xlinv.model.limits import limits_of
 from xlinv.model.messages import Messages
-from xlinv.model.outputs import DEFAULT_RISK_OUTPUTS, OUTPUTS, RISK_OUTPUTS, Status
+from xlinv.model.outputs import OUTPUTS, RISK_OUTPUTS, Status
 from xlinv.model.parameters import Checked, check_items, todays_advertising
 from xlinv.model.problem import Decisions, Problem
 from xlinv.planning import problem_builder
@@ -28,11 +32,13 @@ MOST_DRAWS = 100_000_000
 """Over all items: 50,000 of them at the default number of draws."""
 
 _DRAWS_AT_ONCE = 200_000
+"""The draws in a batch, which bounds the memory in use."""
 _WORTH_SAYING = 0.005
 """The share of the draws without a plan that gets a message: from here it rounds to 1%."""
 _TAIL = 0.05
 """The share from which that message is a warning, as so many draws would fill the tail beyond a percentile."""
 _OF_A_PLAN = frozenset(declared.name for declared in (*FIGURES, *TERMS)) | {"capital_basis"}
+"""The inputs that a draw needs."""
 
 
 class _Outcomes(NamedTuple):
@@ -42,10 +48,6 @@ class _Outcomes(NamedTuple):
     gain: Floats
     best_price: Floats
     status: Column
-
-
-def risk(items: Items, outputs: Sequence[str] = DEFAULT_RISK_OUTPUTS) -> Table:
-    return plans_at_risk(items).table(outputs)
 
 
 def plans_at_risk(items: Items) -> Plans:
@@ -79,7 +81,7 @@ def plans_at_risk(items: Items) -> Plans:
             drawn_items = Items(copies.size, values, lists=lists, held=figures.held[copies])
             outcomes = _outcomes(drawn_items, plans, copies, today.cycle, todays_order)
             notes.extend(_summarise(plans, rows, outcomes), rows)
-    # INV_CHECK has the rest of a long message, but not these.
+    # These go first, as a long message is cut and INV_CHECK, which has the rest, lacks them.
     plans.messages.lead_with(notes)
     return plans
 
@@ -160,7 +162,8 @@ def _outcomes(drawn: Items, plans: Plans, item: Index, todays_cycle: Floats, tod
         profit = cost_table(in_tier_of(plans.numbers["order_quantity"][own], model), plan)["profit"]
         gain = profit - cost_table(in_tier_of(todays_order[own], model), today)["profit"]
 
-        best, _ = problem_builder.solve(problem_builder.pose(inputs, skipped))
+        best, _ = problem_builder.solve(problem_builder.build_problem(inputs, skipped))
+        # An unbounded price counts as -∞ where the volume discount is the cause, and as +∞ elsewhere.
         falls = model.cost_elasticity * (model.price_elasticity - model.advertising_elasticity) > 0.5
         without = np.where(best.status == int(Status.UNBOUNDED), np.where(falls, -np.inf, np.inf), np.nan)
         parts.append(

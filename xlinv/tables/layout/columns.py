@@ -11,7 +11,7 @@ import numpy as np
 
 from xlinv.model.arrays import Column, Floats, Index
 from xlinv.model.inputs import LIST_KINDS, PRICE_BREAKS, Input, Kind
-from xlinv.model.messages import Messages, Severity
+from xlinv.model.messages import Code, Messages, Severity
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.tables.layout.labels import normalise
 from xlinv.tables.text.bulk import Cells as Cells
@@ -252,7 +252,8 @@ def _doubt(found: _Found, values: _Found, declared: Input, unit: Unit, own: Unit
         high = declared.plausible.high
         beyond = (values >= high if declared.plausible.below_high else values > high) & (found < np.inf)
         if kind is Kind.DURATION:
-            return _Doubt(beyond, ", which was read as years. For days, write {found:g} days.", False, "read_as_years")
+            text = ", which was read as years. For days, write {found:g} days."
+            return _Doubt(beyond, text, is_fault=False, code=Code.READ_AS_YEARS)
         text = ", which could mean {found:g}% or {found:.0%}. Write it with a percent sign; from 100% up, as text."
         return _Doubt(beyond, text, is_fault=True)
     if kind is Kind.RATE and unit.days == 1 and not unit.percent:
