@@ -77,8 +77,8 @@ def test_controls_give_the_figures_of_the_full_regression():
 @pytest.mark.parametrize("spare", [3, 5, 10, 100])
 def test_the_test_against_chance_is_students(spare):
     critical = stats.t.ppf(0.975, spare)
-    assert Regression(np.array([1.01 * critical]), np.eye(1), 0, spare).beyond_chance(0)
-    assert not Regression(np.array([0.99 * critical]), np.eye(1), 0, spare).beyond_chance(0)
+    assert Regression(np.array([1.01 * critical]), np.eye(1), 0, spare).is_significant(0)
+    assert not Regression(np.array([0.99 * critical]), np.eye(1), 0, spare).is_significant(0)
 
 
 @cache

@@ -1,4 +1,8 @@
-"""Every item's price in each period of a series, against its regular price of today."""
+"""Each item's price in every period, and its regular price of today.
+
+Today's regular price is the latest one, unless the history ends in a promotion that a control flags: then it is the
+last price before that. The regressions take each period's price P as log(P / today's).
+"""
 
 from dataclasses import dataclass, replace
 
@@ -6,16 +10,36 @@ import numpy as np
 
 from xlinv.demand import rowwise
 from xlinv.demand.cleaning.aggregation import coded
-from xlinv.demand.elasticity.today import CHEAPER, LONGEST_PROMOTION, OFF
 from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Column, Floats, Mask
+from xlinv.model.item_messages import ItemMessages
+from xlinv.model.messages import Code
 from xlinv.model.outputs import DAYS_PER_YEAR
 
 FAR_FROM_USUAL = 5
+"""A price this many times the median, or that fraction of it, is a typing error or in another unit."""
+PROMOTIONAL = 0.95
+"""Of the regular price. A price below this counts as a cut."""
+LONGEST_PROMOTION = 0.25
+"""Years. A flag that stays on for longer marks a lasting change."""
 
-_AVERAGED_PERIODS = 5
-_FLEETING = 0.3
-_MANY_PRICES, _AT_THE_TOP = 15, 0.1
+_OFF = ("", "0", "no", "n", "false", "none", "off", "regular", "normal", "-")  # A text control that is not on.
+
+# Prices that are averages over customers. These thresholds, like those below, are set by judgement.
+_AVERAGED_PERIODS = 5  # Today's price is the median of so many such averages.
+_TRANSIENT = 0.3  # The correlation of a day's price with the day before. A shelf price has far more.
+_MANY_PRICES = 15  # Distinct daily prices: more than a shop sets on purpose.
+_AT_THE_TOP = 0.1  # The share of days at the highest price, which shows that it is the full price.
+_SAME_AS_TOP = 0.999  # Of the highest price, to allow for rounding.
+
+# A latest price or cost that may not be the regular one.
+_RECENT_DAYS = 91  # The usual value is the median of the last quarter,
+_RECENT_PERIODS = 13  # or of so many periods if that is longer.
+_SETTLED_DAYS = 15  # A value that has stood for over two weeks is the new regular one,
+_SETTLED_PERIODS = 3  # if that is at least so many periods.
+_SMALL_GAP = 0.15  # In logarithms. A smaller gap from the usual value is never pointed out.
+_LARGE_GAP = 0.3  # In logarithms. A larger one always is.
+_DEVIATIONS = 3  # Robust standard deviations of the recent values, which decide between those two.
 
 
 @dataclass(frozen=True)
@@ -50,15 +74,15 @@ def prices_of(panel: SalesPanel) -> Prices:
     known = ~np.isnan(seen)
 
     is_averaged = np.zeros(panel.count, dtype=np.bool_) if panel.is_averaged is None else panel.is_averaged.copy()
-    is_fleeting = (rowwise.persistence(seen, known) < _FLEETING) & panel.has_weekdays
-    # Daily totals hide their markdowns, but for the pattern: many days at one top price, and the rest all different.
+    is_fleeting = (rowwise.persistence(seen, known) < _TRANSIENT) & panel.has_weekdays
+    # In daily totals, markdowns show only as a pattern: many days at one top price, and the rest all different.
     rows = np.flatnonzero(is_fleeting & ~is_averaged)
     distinct = (np.diff(np.sort(seen[rows], axis=1), axis=1) > 0).sum(axis=1)
-    at_the_top = rowwise.mean(seen[rows] > 0.999 * top[rows], known[rows])
+    at_the_top = rowwise.mean(seen[rows] > _SAME_AS_TOP * top[rows], known[rows])
     is_averaged[rows] = (distinct >= _MANY_PRICES) & (at_the_top >= _AT_THE_TOP)
 
     flags = {label: is_on(column[:, :past]) for label, column in panel.controls.items()}
-    promotions = {label: _marks_promotions(panel.controls[label][:, :past], on, seen) for label, on in flags.items()}
+    promotions = {label: marks_promotions(panel.controls[label][:, :past], on, seen) for label, on in flags.items()}
     latest = _latest(seen, is_averaged)
     regular, running = seen, {}
     for label, on in flags.items():
@@ -74,8 +98,40 @@ def prices_of(panel: SalesPanel) -> Prices:
     return Prices(seen, log_ratio, today, latest, oddest, is_averaged, is_fleeting & is_averaged, promotions, running)
 
 
+def unusual_latest(values: Floats, latest: Floats, period_days: float) -> tuple[Mask, Floats]:
+    """The items whose latest price or cost is far from the usual one of late and has not yet lasted; and that one."""
+    age = rowwise.last_true(~np.isnan(values))[:, None] - np.arange(values.shape[1])
+    recent = np.where(age <= max(_RECENT_DAYS / period_days, _RECENT_PERIODS), values, np.nan)
+    (usual,) = rowwise.quantiles(recent, 0.5)
+    is_settling = age < max(_SETTLED_DAYS / period_days, _SETTLED_PERIODS)
+    has_lasted = ~rowwise.ever(is_settling & (np.abs(values / latest[:, None] - 1) > _SMALL_GAP / 2))
+    gap = np.abs(np.log(latest / usual))
+    is_unusual: Mask = (gap >= _SMALL_GAP) & ~has_lasted
+    for at in np.flatnonzero(is_unusual & (gap <= _LARGE_GAP)):
+        is_unusual[at] = gap[at] > _DEVIATIONS * robust_deviation(np.log(recent[at][recent[at] > 0]))
+    return is_unusual, usual
+
+
+def warn_unusual_latest(messages: ItemMessages, what: str, latest: float, usual: float) -> None:
+    """`what` is "price" or "unit cost"."""
+    messages.warn(
+        Code.DOUBTFUL_PRICE if what == "price" else "doubtful_cost",
+        f"Check today's {what}: it is taken as the latest, {latest:,.4g}, but the usual one of late is "
+        f"{usual:,.4g}. If that was a promotion, mark it with a control or leave its rows out.",
+    )
+
+
+def note_promotion(messages: ItemMessages, latest: float, controls: list[str], regular: float) -> None:
+    flags = " and ".join(f'"{name}"' for name in controls)
+    messages.note(
+        "ends_in_promotion",
+        f"The latest price, {latest:,.6g}, falls under {flags}, so today's price is the last one without it, "
+        f"{regular:,.6g}.",
+    )
+
+
 def weekly_median(price: Floats) -> Floats:
-    """Of the seven days around each. It keeps a lasting change as sharp as it was."""
+    """The running median of the seven days around each. It keeps a lasting change as sharp as it was."""
     weeks = np.lib.stride_tricks.sliding_window_view(np.pad(price, ((0, 0), (3, 3)), constant_values=np.nan), 7, axis=1)
     return rowwise.quantiles(weeks.reshape(-1, 7), 0.5)[0].reshape(price.shape)
 
@@ -107,23 +163,31 @@ def between_sales(log_price: Floats, is_seen: Mask, buyers: Floats, slope: Float
     return expected
 
 
+def robust_deviation(values: Floats) -> float:
+    """Of one item: the median absolute deviation, scaled to equal the standard deviation of normal values."""
+    return 1.4826 * float(np.median(np.abs(values - np.median(values))))
+
+
 def is_on(control: Column) -> Mask:
     if control.dtype == np.float64:
         return np.abs(control) > 0
     texts, codes = coded(control)
-    return ~np.isin(texts, OFF)[codes]
+    return ~np.isin(texts, _OFF)[codes]
 
 
-def _marks_promotions(control: Column, on: Mask, price: Floats) -> Mask:
-    """A flag does. A column of several values, such as a discount, must show that it goes with lower prices."""
+def marks_promotions(control: Column, on: Mask, price: Floats) -> Mask:
+    """The items whose promotions a control marks.
+
+    A yes-or-no flag is taken at its word. A column of several values, such as a discount, must go with lower prices.
+    """
     is_flag = ~(on & (control != rowwise.at(control, on.argmax(axis=1))[:, None])).any(axis=1)
     (during,), (otherwise,) = (rowwise.quantiles(np.where(where, price, np.nan), 0.5) for where in (on, ~on))
-    marks: Mask = on.any(axis=1) & ~on.all(axis=1) & (is_flag | (during < CHEAPER * otherwise))
+    marks: Mask = on.any(axis=1) & ~on.all(axis=1) & (is_flag | (during < PROMOTIONAL * otherwise))
     return marks
 
 
 def _latest(price: Floats, is_averaged: Mask) -> Floats:
-    """One day's average is chance, so it is the middle one of the last few, unless the last two agree."""
+    """The last price. An average over customers is noisy, so it is the median of a few unless the last two agree."""
     latest = rowwise.latest(price)
     (middle,) = rowwise.quantiles(rowwise.last_few(price[is_averaged], _AVERAGED_PERIODS), 0.5)
     low, high = rowwise.quantiles(rowwise.last_few(price[is_averaged], 2), 0, 1)

@@ -1,35 +1,54 @@
-"""The unit cost curve C = u·D^-β of one item, by least squares in logarithms."""
+"""The unit cost curve C = u·D^-β of one item, by least squares in logarithms.
+
+The cost elasticity β is a discount for volume. A supplier's deal that is passed on to customers also brings low costs
+and high volume together, so β is reported only where the history tells the two apart.
+"""
 
 import numpy as np
 
-from xlinv.demand.elasticity.demand_curve import SPARE_ROWS, Estimate
-from xlinv.demand.elasticity.observations import Sales
-from xlinv.demand.elasticity.today import check_latest, promotions
-from xlinv.demand.regression.ols import Controls, explains_more, regress, varies
-from xlinv.model.arrays import Column, Floats
+from xlinv.demand.elasticity.observations import Sales, check_latest, promotions
+from xlinv.demand.elasticity.result import Estimate
+from xlinv.demand.regression.ols import (
+    ONE_IN_A_HUNDRED,
+    ONE_IN_A_THOUSAND,
+    SPARE_ROWS,
+    Controls,
+    explains_more,
+    regress,
+    varies,
+)
+from xlinv.model.arrays import Column, Floats, take
+from xlinv.model.item_messages import ItemMessages
 
-COST_ABOVE_PRICES = "The unit cost is above every price. If the column holds totals, divide it by the quantity."
-
-_ONE_IN_A_THOUSAND, _ONE_IN_A_HUNDRED = 3.09, 2.33  # Quantiles of the normal distribution.
-_MOST_BANDS = 8
+_MOST_BANDS = 8  # Of the selling price: enough to part a deal from the regular price, with rows to spare in each.
 
 
-def fit_cost(sales: Sales, regular: Sales, yearly_demand: float, notes: list[str]) -> dict[str, float]:
+def warn_cost_above_prices(messages: ItemMessages) -> None:
+    messages.warn(
+        "cost_above_prices",
+        "The unit cost is above every price. If the column holds totals, divide it by the quantity.",
+    )
+
+
+def fit_cost(sales: Sales, regular: Sales, yearly_demand: float, messages: ItemMessages) -> dict[str, float]:
     """Today's unit cost, and the volume discount where the history shows one."""
     known = sales.unit_cost > 0
     if not known.any():
         return {}
     regular = regular if (regular.unit_cost > 0).any() else sales
     figures = {"current_unit_cost": regular.latest(regular.unit_cost)}
-    costed = sales.take(known)
+    costed = take(sales, known)
     if costed.unit_cost.min() > sales.price.max():
-        notes.append(COST_ABOVE_PRICES)
+        warn_cost_above_prices(messages)
     if not varies(costed.unit_cost):
         return figures
     beta = _volume_discount(costed)
     if isinstance(beta, str):
-        notes.append(f"The history can't tell the cost elasticity, so the latest unit cost is used: {beta}.")
-        check_latest(regular, regular.unit_cost, "unit cost", notes)
+        messages.note(
+            "no_cost_elasticity",
+            f"The history can't tell the cost elasticity, so the latest unit cost is used: {beta}.",
+        )
+        check_latest(regular, regular.unit_cost, "unit cost", messages)
         return figures
     at_todays_demand = costed.unit_cost * (costed.quantity * sales.rows_per_year / yearly_demand) ** beta.value
     return {
@@ -54,7 +73,7 @@ def _volume_discount(sales: Sales) -> Estimate | str:
     log_cost, log_quantity, log_price = np.log(sales.unit_cost), np.log(sales.quantity), np.log(sales.price)
     fitted = regress(log_cost, [log_quantity], Controls())
     beta = Estimate(-float(fitted.slopes[0]), float(fitted.errors[0]))
-    if beta.value <= 0 or not fitted.tells(0):
+    if beta.value <= 0 or not fitted.is_informative(0):
         return "it shows no clear fall with volume"
     if doubt := _why_deals(sales, log_cost, log_quantity, log_price):
         return doubt
@@ -73,16 +92,16 @@ def _why_deals(sales: Sales, log_cost: Floats, log_quantity: Floats, log_price: 
     by_volume, by_offer = Controls(log_quantity), Controls(*offers)
     both = Controls(log_quantity, *offers)
     by_line = Controls(log_quantity, log_price)
-    if any(explains_more(log_cost, by_volume, more, _ONE_IN_A_THOUSAND) for more in (by_line, both)):
+    if any(explains_more(log_cost, by_volume, more, ONE_IN_A_THOUSAND) for more in (by_line, both)):
         return "it moves with the selling price, as when a supplier's deals are passed on"
 
     if by_offer.share_left(log_quantity) and log_cost.size >= both.rank + SPARE_ROWS:
         at_equal_price = regress(log_cost, [log_quantity], by_offer)
-        if at_equal_price.slopes[0] < 0 and at_equal_price.beyond_chance(0, _ONE_IN_A_HUNDRED):
+        if at_equal_price.slopes[0] < 0 and at_equal_price.is_significant(0, ONE_IN_A_HUNDRED):
             return ""
     # Neither is proved. A cost that keeps to a list price, or leans towards the selling price, gets no credit.
     has_list_price = np.sort(np.unique(log_cost, return_counts=True)[1])[-2:].sum() > log_cost.size / 2
-    if has_list_price or explains_more(log_cost, by_volume, by_line, _ONE_IN_A_HUNDRED):
+    if has_list_price or explains_more(log_cost, by_volume, by_line, ONE_IN_A_HUNDRED):
         return "at equal prices it shows no clear fall with volume, so its low points may be a supplier's deals"
     return ""
 

@@ -8,12 +8,11 @@ import numpy as np
 
 from xlinv.demand import rowwise
 from xlinv.demand.elasticity import diagnostics
-from xlinv.demand.elasticity.demand_curve import Estimate
-from xlinv.demand.elasticity.result import ItemFit, why_unusable
+from xlinv.demand.elasticity.result import Estimate, ItemFit
 from xlinv.demand.forecasting.level import CLEAR, LIKELY, POSSIBLE, drift_note, level_of
 from xlinv.demand.panel import SalesPanel
 from xlinv.demand.regression.covariates import PRICE, RIVALS, SPEND, Effects, NotIdentified, effects_by_block
-from xlinv.demand.regression.ols import CLOSE
+from xlinv.demand.regression.ols import PRECISE
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.outputs import DAYS_PER_YEAR
 
@@ -27,54 +26,55 @@ def fit_counts(
     panel: SalesPanel,
     wanted: Mask,
     follow_drift: bool,
-    held: Mapping[int, str] = {},
+    held: Mapping[int, ItemFit] = {},
     pooled: Mapping[int, Estimate] = {},
 ) -> dict[int, ItemFit]:
-    """A finding for each wanted item that has a sale.
+    """A result for each wanted item that has a sale.
 
-    `held` has the reasons of items whose elasticity is already known to be untold, and `pooled` has elasticities to
-    use in the place of the items' own.
+    `held` has the results to continue, of items whose elasticity is already known not to be identified. `pooled` has
+    elasticities to use in the place of the items' own.
     """
     found: dict[int, ItemFit] = {}
     for rows, effects in effects_by_block(panel, wanted):
         items = rows.tolist()
-        findings = [ItemFit(held=held.get(item, "")) for item in items]
-        effects = _judge(effects, findings, [pooled.get(item) for item in items])
-        _give_demand(effects, findings, follow_drift)
-        _give_prices(effects, findings)
+        fits = [held.get(item) or ItemFit() for item in items]
+        effects = _judge(effects, fits, [pooled.get(item) for item in items])
+        _report_demand(effects, fits, follow_drift)
+        _report_prices(effects, fits)
         if panel.advertising_spend is not None:
-            _give_advertising(effects, findings)
+            _report_advertising(effects, fits)
         if panel.rival_price is not None:
-            _give_rivals(effects, findings)
-        diagnostics.add_notes(effects, findings)
-        found.update(zip(items, findings, strict=True))
+            _report_rivals(effects, fits)
+        diagnostics.diagnose(effects, fits)
+        found.update(zip(items, fits, strict=True))
     return found
 
 
-def _judge(effects: Effects, findings: list[ItemFit], pooled: list[Estimate | None]) -> Effects:
+def _judge(effects: Effects, fits: list[ItemFit], pooled: list[Estimate | None]) -> Effects:
     """Give each its price elasticity or the reason for none, and the effects that agree with that."""
     slope, error = effects.slope(PRICE)
     scale = 1 + np.nan_to_num(_gamma(effects)[0])
     slopes = effects.fitted.slopes.copy()
     alone = map(Estimate, (-slope * scale).tolist(), (error * scale).tolist())
-    is_untold = (effects.untold != NotIdentified.TOLD).tolist()
-    for at, (finding, own, shared) in enumerate(zip(findings, alone, pooled, strict=True)):
-        if finding.held or is_untold[at]:
-            finding.held = finding.held or diagnostics.why_untold(effects, at)
+    is_unidentified = (effects.untold != NotIdentified.TOLD).tolist()
+    for at, (result, own, shared) in enumerate(zip(fits, alone, pooled, strict=True)):
+        if is_unidentified[at] and not result.is_held:
+            result.hold(diagnostics.why_not_identified(effects, at))
+        if result.is_held:
             continue
-        finding.alone, alpha = own, shared or own
+        result.unpooled, alpha = own, shared or own
         if alpha.error > max(_WIDEST_ERROR, abs(alpha.value) / 2):
-            finding.held = f"The price moved too little for so few sales: the elasticity would be {alpha}."
-        else:
-            finding.held = why_unusable(own) or why_unusable(alpha)
-        if not finding.held:
-            finding.alpha = alpha
+            result.hold(f"The price moved too little for so few sales: the elasticity would be {alpha}.")
+        result.hold_if_unusable(own)
+        result.hold_if_unusable(alpha)
+        if not result.is_held:
+            result.price_elasticity = alpha
             slopes[at, 0] = -alpha.value / scale[at]
     effects = replace(effects, fitted=replace(effects.fitted, slopes=slopes))
-    return effects.without(PRICE, np.array([bool(finding.held) for finding in findings]) & ~np.isnan(slope))
+    return effects.without(PRICE, np.array([result.is_held for result in fits]) & ~np.isnan(slope))
 
 
-def _give_demand(effects: Effects, findings: list[ItemFit], follow_drift: bool) -> None:
+def _report_demand(effects: Effects, fits: list[ItemFit], follow_drift: bool) -> None:
     """Demand in an ordinary week, at today's price."""
     panel, fitted, known = effects.panel, effects.fitted, ~np.isnan(effects.units)
     weekdays = np.exp(fitted.weekday_effects) if fitted.weekday_effects.size else np.ones((panel.count, 7))
@@ -87,9 +87,10 @@ def _give_demand(effects: Effects, findings: list[ItemFit], follow_drift: bool) 
 
     misses, spread = fitted.demand - fitted.mean, rowwise.centred(fitted.demand, known)
     explained = np.maximum(1 - rowwise.ratio(rowwise.dot(misses, misses), rowwise.dot(spread, spread), 1.0), 0)
-    _give(findings, current_demand=yearly, observations=known.sum(axis=1).astype(np.float64), r_squared=explained)
+    _report(fits, current_demand=yearly, observations=known.sum(axis=1).astype(np.float64), r_squared=explained)
     for at in np.flatnonzero(level.evidence > LIKELY):
-        findings[at].notes += drift_note(today[at], level.average[at])
+        for text in drift_note(today[at], level.average[at]):
+            fits[at].messages.note("drift", text)
 
     is_weekday = panel.weekday[: panel.past, None] == np.arange(7)
     sold, flat = fitted.demand @ is_weekday, (fitted.mean / by_weekday) @ is_weekday
@@ -97,10 +98,10 @@ def _give_demand(effects: Effects, findings: list[ItemFit], follow_drift: bool) 
     pattern = rowwise.ratio((sold - flat) ** 2, flat).sum(axis=1) / fitted.dispersion
     runs = rowwise.ratio(rowwise.dot(misses[:, 1:], misses[:, :-1]), rowwise.dot(misses, misses))
     has_runs = (runs * np.sqrt(panel.past) > _RUNS_BY_CHANCE) & (explained < 0.999)
-    for finding in compress(
-        findings, (pattern < _SIX_WEEKDAYS_BY_CHANCE) & (level.evidence < CLEAR) & ~has_runs & ~effects.is_smoothed
+    for result in compress(
+        fits, (pattern < _SIX_WEEKDAYS_BY_CHANCE) & (level.evidence < CLEAR) & ~has_runs & ~effects.is_smoothed
     ):
-        finding.is_even = True
+        result.is_stationary = True
 
 
 def _ordinary_day(panel: SalesPanel, weekdays: Floats) -> Floats:
@@ -117,16 +118,16 @@ def _ordinary_day(panel: SalesPanel, weekdays: Floats) -> Floats:
     return factors
 
 
-def _give_prices(effects: Effects, findings: list[ItemFit]) -> None:
+def _report_prices(effects: Effects, fits: list[ItemFit]) -> None:
     prices, costs = effects.prices, effects.panel.unit_cost
     low, high, usual_low, usual_high = rowwise.quantiles(prices.seen, 0, 1, _ODD_AVERAGES, 1 - _ODD_AVERAGES)
-    is_held = np.array([bool(finding.held) for finding in findings])
+    is_held = np.array([result.is_held for result in fits])
     # The extremes of an average are one customer's coupon or mistake, and no price that was tried.
     low = np.where(is_held, np.nan, np.fmin(np.where(prices.is_averaged, usual_low, low), prices.today))
     high = np.where(is_held, np.nan, np.fmax(np.where(prices.is_averaged, usual_high, high), prices.today))
-    _give(findings, current_price=prices.today, min_price=low, max_price=high)
+    _report(fits, current_price=prices.today, min_price=low, max_price=high)
     if costs is not None:
-        _give(findings, current_unit_cost=rowwise.latest(diagnostics.regular_costs(effects, costs)))
+        _report(fits, current_unit_cost=rowwise.latest(diagnostics.regular_costs(effects, costs)))
 
 
 def _gamma(effects: Effects) -> tuple[Floats, Floats]:
@@ -136,11 +137,11 @@ def _gamma(effects: Effects) -> tuple[Floats, Floats]:
         return slope, error
     demand = effects.fitted.demand
     reach = (demand * (spend[:, : effects.panel.past] > 0)).sum(axis=1) / demand.sum(axis=1)
-    scale = np.where((slope > 1e-6) & ((slope > 2 * error) | (error <= CLOSE)), 1 / (1 - reach * slope), np.nan)
+    scale = np.where((slope > 1e-6) & ((slope > 2 * error) | (error <= PRECISE)), 1 / (1 - reach * slope), np.nan)
     return scale - 1, reach * error * scale**2
 
 
-def _give_advertising(effects: Effects, findings: list[ItemFit]) -> None:
+def _report_advertising(effects: Effects, fits: list[ItemFit]) -> None:
     panel, known = effects.panel, ~np.isnan(effects.units)
     assert panel.advertising_spend is not None
     spend = panel.advertising_spend[:, : panel.past]
@@ -151,32 +152,35 @@ def _give_advertising(effects: Effects, findings: list[ItemFit]) -> None:
     yearly_spend = rowwise.mean(spend, on_sale) * DAYS_PER_YEAR / panel.period_days
     budgets = rowwise.ratio(np.where(advertised, spend, np.nan), rowwise.mean(spend, advertised)[:, None], np.nan)
     least, most = rowwise.quantiles(budgets, 0, 1)
-    for at, finding in enumerate(findings):
+    for at, result in enumerate(fits):
         if not advertised[at].any():
             continue
-        today = yearly_spend[at] / finding.figures["current_demand"]
-        is_identified = not (finding.held or np.isnan(gamma[at]))
+        today = yearly_spend[at] / result.figures["current_demand"]
+        is_identified = not (result.is_held or np.isnan(gamma[at]))
         # With no γ, spend would look like pure waste, and cutting it like a gain. So the plan keeps it as it is.
         low, high = (
             today * budget[at] ** (1 / (1 + gamma[at])) if is_identified else today for budget in (least, most)
         )
-        finding.figures |= {"current_advertising": today, "min_advertising": low, "max_advertising": high}
+        result.figures |= {"current_advertising": today, "min_advertising": low, "max_advertising": high}
         if is_identified:
-            finding.give("advertising_elasticity", Estimate(gamma[at], error[at]))
+            result.report("advertising_elasticity", Estimate(gamma[at], error[at]))
         else:
-            finding.notes.append("The history can't tell the advertising elasticity, so advertising stays as it is.")
+            result.messages.note(
+                "no_advertising_elasticity",
+                "The history can't tell the advertising elasticity, so advertising stays as it is.",
+            )
 
 
-def _give_rivals(effects: Effects, findings: list[ItemFit]) -> None:
+def _report_rivals(effects: Effects, fits: list[ItemFit]) -> None:
     assert effects.panel.rival_price is not None
     slope, error = effects.slope(RIVALS)
     scale = 1 + np.nan_to_num(_gamma(effects)[0])
     for at in np.flatnonzero(~np.isnan(effects.panel.rival_price[:, 0])):
-        if not findings[at].held:
-            findings[at].give_cross_elasticity(Estimate(slope[at] * scale[at], error[at] * scale[at]))
+        if not fits[at].is_held:
+            fits[at].report_cross_elasticity(Estimate(slope[at] * scale[at], error[at] * scale[at]))
 
 
-def _give(findings: list[ItemFit], **columns: Floats) -> None:
+def _report(fits: list[ItemFit], **columns: Floats) -> None:
     for name, column in columns.items():
-        for finding, value in zip(findings, column.tolist(), strict=True):
-            finding.figures[name] = value
+        for result, value in zip(fits, column.tolist(), strict=True):
+            result.figures[name] = value

@@ -5,31 +5,20 @@ sides of the regression, so log D is regressed on log P and log M, whose slopes 
 """
 
 from dataclasses import dataclass, replace
-from math import isnan, nan
+from math import isnan
 
 import numpy as np
 
 from xlinv.demand.elasticity.observations import Sales
+from xlinv.demand.elasticity.result import Estimate
 from xlinv.demand.history import CannotFit
-from xlinv.demand.regression.ols import Controls, Regression, regress, varies
+from xlinv.demand.regression.ols import SPARE_ROWS, SPEND_FOLLOWS_SALES, Controls, Regression, regress, varies
 from xlinv.model.arrays import Floats
+from xlinv.model.item_messages import ItemMessages
 from xlinv.wording import counted
 
-SPARE_ROWS = 3
-"""The fewest rows beyond one for each coefficient that give a standard error worth the name."""
-
-_ENTANGLED = 0.2  # Controls that leave less of the price's variance than this more than double the error.
-SPEND_FOLLOWS_SALES = 0.5  # The slope on log M at which γ reaches 1.
-_MOST_LEVELS = 1000
-
-
-@dataclass(frozen=True)
-class Estimate:
-    value: float = nan
-    error: float = nan
-
-    def __str__(self) -> str:
-        return f"{round(self.value, 6) + 0:.3g} ± {round(self.error, 6):.2g}"
+_COLLINEAR = 0.2  # Controls that leave less of the price's variance than this more than double the error.
+_MOST_LEVELS = 1000  # Distinct texts of a control. Each is a column of the regression, so more would exhaust memory.
 
 
 @dataclass(frozen=True)
@@ -40,7 +29,7 @@ class Curve:
     r_squared: float
 
 
-def fit_demand(sales: Sales, notes: list[str]) -> Curve:
+def fit_demand(sales: Sales, messages: ItemMessages) -> Curve:
     _require_rows(sales, 2 + SPARE_ROWS)
     if not varies(sales.price):
         raise CannotFit(
@@ -52,9 +41,9 @@ def fit_demand(sales: Sales, notes: list[str]) -> Curve:
     controls = Controls(*sales.held_fixed())
     _require_rows(sales, controls.rank + 1 + SPARE_ROWS)
     log_price = np.log(sales.price)
-    _check_price_moves_alone(log_price, sales, controls, notes)
+    _check_price_moves_alone(log_price, sales, controls, messages)
 
-    if (sales.advertising_spend > 0).any() and (curve := _fit_with_advertising(sales, notes)):
+    if (sales.advertising_spend > 0).any() and (curve := _fit_with_advertising(sales, messages)):
         return curve
     return _price_only(regress(np.log(sales.quantity), [log_price], controls))
 
@@ -114,24 +103,25 @@ def _require_rows(sales: Sales, needed: int) -> None:
         raise CannotFit(f"Too few rows: {usable}, and a fit{with_controls} needs at least {needed}.")
 
 
-def _check_price_moves_alone(log_price: Floats, sales: Sales, controls: Controls, notes: list[str]) -> None:
+def _check_price_moves_alone(log_price: Floats, sales: Sales, controls: Controls, messages: ItemMessages) -> None:
     left, columns = controls.share_left(log_price), sales.controls
-    if left >= _ENTANGLED:
+    if left >= _COLLINEAR:
         return
-    if len(sales.held_fixed()) > len(columns) and Controls(*columns.values()).share_left(log_price) >= _ENTANGLED:
+    if len(sales.held_fixed()) > len(columns) and Controls(*columns.values()).share_left(log_price) >= _COLLINEAR:
         if not left:
             raise CannotFit("The price moves only together with the rivals', so their effects can't be told apart.")
         return
-    alone = [name for name, column in columns.items() if Controls(column).share_left(log_price) < _ENTANGLED]
+    alone = [name for name, column in columns.items() if Controls(column).share_left(log_price) < _COLLINEAR]
     named = " and ".join(f'"{name}"' for name in alone or columns)
     if not left:
         raise CannotFit(
             f"The price moves only together with the control {named}, so their effects can't be told apart. Without "
             "that control, the price would get the credit for both."
         )
-    notes.append(
+    messages.note(
+        "collinear",
         f"The control {named} moves with the price, and the elasticity rests on the {100 * left:.2g}% of the price's "
-        "variation that is left."
+        "variation that is left.",
     )
 
 
@@ -139,11 +129,14 @@ def _price_only(fitted: Regression) -> Curve:
     return Curve(Estimate(-float(fitted.slopes[0]), float(fitted.errors[0])), Estimate(), fitted.r_squared)
 
 
-def _fit_with_advertising(sales: Sales, notes: list[str]) -> Curve | None:
+def _fit_with_advertising(sales: Sales, messages: ItemMessages) -> Curve | None:
     """The curve with spend in the regression, or None where spend has no place in it."""
 
-    def cannot_tell(reason: str) -> None:
-        notes.append(f"The history can't tell the advertising elasticity, so advertising stays as it is: {reason}.")
+    def not_identified(reason: str) -> None:
+        messages.note(
+            "no_advertising_elasticity",
+            f"The history can't tell the advertising elasticity, so advertising stays as it is: {reason}.",
+        )
 
     spend = _spend(sales)
     advertised = spend > 0
@@ -154,33 +147,36 @@ def _fit_with_advertising(sales: Sales, notes: list[str]) -> Curve | None:
     controls = Controls(*held)
 
     if sales.price.size < controls.rank + 2 + SPARE_ROWS:
-        cannot_tell("there are too few rows")
+        not_identified("there are too few rows")
         return None
     spend_varies = controls.share_left(log_spend) > 0
     price_left = Controls(*held, log_spend).share_left(log_price)
     if not price_left:
-        cannot_tell("the spend moves only together with the price, which gets the credit for both")
+        not_identified("the spend moves only together with the price, which gets the credit for both")
         return None
     if not spend_varies:
-        cannot_tell("the spend moves only with the controls" if varies(spend[advertised]) else "the spend never varies")
+        not_identified(
+            "the spend moves only with the controls" if varies(spend[advertised]) else "the spend never varies"
+        )
         return _price_only(regress(log_quantity, [log_price], controls))
 
     fitted = regress(log_quantity, [log_price, log_spend], controls)
-    if fitted.slopes[1] >= SPEND_FOLLOWS_SALES and fitted.beyond_chance(1):
-        cannot_tell("the spend seems to follow sales, as a budget set from them does")
+    if fitted.slopes[1] >= SPEND_FOLLOWS_SALES and fitted.is_significant(1):
+        not_identified("the spend seems to follow sales, as a budget set from them does")
         return None
-    if price_left < _ENTANGLED <= Controls(*sales.held_fixed()).share_left(log_price):
-        notes.append("The advertising spend moves with the price, which makes both effects less sure.")
-    if not 0 < fitted.slopes[1] < SPEND_FOLLOWS_SALES or not fitted.tells(1):
-        cannot_tell(f"sales show no clear rise with spend (slope {Estimate(fitted.slopes[1], fitted.errors[1])})")
+    if price_left < _COLLINEAR <= Controls(*sales.held_fixed()).share_left(log_price):
+        messages.note("collinear", "The advertising spend moves with the price, which makes both effects less sure.")
+    if not 0 < fitted.slopes[1] < SPEND_FOLLOWS_SALES or not fitted.is_informative(1):
+        not_identified(f"sales show no clear rise with spend (slope {Estimate(fitted.slopes[1], fitted.errors[1])})")
         return _price_only(fitted)
 
     # A larger budget lifts only the periods that have one, and the model's γ is that of the whole year.
     reach = float(sales.quantity[advertised].sum() / sales.quantity.sum())
     if not advertised.all():
-        notes.append(
+        messages.note(
+            "intermittent_advertising",
             f"No advertising spend is recorded in {counted(int((~advertised).sum()))}, so today's advertising is the "
-            "average, and its elasticity is that of spending more or less in the same periods."
+            "average, and its elasticity is that of spending more or less in the same periods.",
         )
     price_slope, spend_slope = fitted.slopes[0], reach * fitted.slopes[1]
     scale = 1 / (1 - spend_slope)  # 1 + γ
@@ -188,6 +184,8 @@ def _fit_with_advertising(sales: Sales, notes: list[str]) -> Curve | None:
     jacobian = np.array([[-scale, reach * alpha * scale], [0, reach * scale**2]])
     errors = np.sqrt(np.diag(jacobian @ fitted.covariance @ jacobian.T))
     advertising = Estimate(float(gamma), float(errors[1]))
-    if not fitted.beyond_chance(1):
-        notes.append(f"The advertising elasticity, {advertising}, is too uncertain to tell from zero.")
+    if not fitted.is_significant(1):
+        messages.warn(
+            "insignificant", f"The advertising elasticity, {advertising}, is too uncertain to tell from zero."
+        )
     return Curve(Estimate(float(alpha), float(errors[0])), advertising, fitted.r_squared)

@@ -8,56 +8,56 @@ import numpy as np
 from xlinv.demand import rowwise
 from xlinv.demand.cleaning.regular_price import FAR_FROM_USUAL
 from xlinv.demand.elasticity.cost_curve import fit_cost
-from xlinv.demand.elasticity.demand_curve import Curve, Estimate, cross_elasticity, fit_demand, todays_point
+from xlinv.demand.elasticity.demand_curve import Curve, cross_elasticity, fit_demand, todays_point
 from xlinv.demand.elasticity.influence import check_outliers
-from xlinv.demand.elasticity.observations import Sales
-from xlinv.demand.elasticity.result import ItemFit, why_unusable
-from xlinv.demand.elasticity.today import check_latest, regular_sales
+from xlinv.demand.elasticity.observations import Sales, check_latest, regular_sales
+from xlinv.demand.elasticity.result import Estimate, ItemFit, is_usable
 from xlinv.demand.forecasting.level import CLEAR, Level, drift_note, level_of
 from xlinv.demand.history import CannotFit
 from xlinv.demand.panel import SalesPanel
-from xlinv.demand.regression.ols import Controls, explains_more
+from xlinv.demand.regression.ols import ONE_IN_A_THOUSAND, Controls, explains_more
 from xlinv.demand.regression.poisson import LEVEL_DAYS, LEVEL_PERIODS, level_basis
 from xlinv.model.arrays import Floats, Mask
+from xlinv.model.item_messages import ItemMessages
 from xlinv.model.outputs import DAYS_PER_YEAR
 
 _SHORT_HISTORY, _LONG_DAYS, _MOST_OF_A_WEEK = 12, 28, 3
 _SLOW = 0.3  # The correlation of one row with the next, below which nothing moves with the calendar.
 _LITTLE_LEFT, _SOME_LEFT = 0.15, 1 / 3  # Of the price's variance, beside a slowly moving level.
 _MOSTLY_DRIFT = 0.2  # Of the scatter about the curve, what such a level leaves.
-_ONE_IN_A_THOUSAND = 3.09
 _MATERIAL_SHIFT, _MATERIAL_DRIFT = 0.1, 0.05
 
 
 @dataclass
 class LogFit:
-    finding: ItemFit
+    result: ItemFit
     sales: Sales
     curve: Curve
     is_dated: bool
 
 
-def fit_logs(sales: Sales, is_dated: bool, finding: ItemFit) -> LogFit | None:
-    """None where the elasticity can't be told, with the reason in `finding`."""
-    notes: list[str] = []
+def fit_logs(sales: Sales, is_dated: bool, result: ItemFit) -> LogFit | None:
+    """None where the elasticity is not identified, and `result` is then held."""
+    about_curve = ItemMessages()
     try:
-        curve = fit_demand(sales, notes)
-        if is_dated and (with_level := _with_level(sales, curve, finding)):
-            sales, notes = with_level, []
-            curve = fit_demand(sales, notes)
+        curve = fit_demand(sales, about_curve)
+        if is_dated and (with_level := _with_level(sales, curve, result.messages)):
+            sales, about_curve = with_level, ItemMessages()
+            curve = fit_demand(sales, about_curve)
     except CannotFit as reason:
-        finding.held = str(reason)
+        result.hold(str(reason))
         return None
-    check_outliers(sales, curve, finding.warnings)
+    check_outliers(sales, curve, result.messages)
     # Judged before pooling: the other items must not lend a usable elasticity to one whose own sales deny it.
-    finding.alone, finding.held = curve.price_elasticity, why_unusable(curve.price_elasticity)
-    if finding.held:
+    result.unpooled = curve.price_elasticity
+    result.hold_if_unusable(curve.price_elasticity)
+    if result.is_held:
         return None
-    finding.notes += notes
-    return LogFit(finding, sales, curve, is_dated)
+    result.messages += about_curve
+    return LogFit(result, sales, curve, is_dated)
 
 
-def _with_level(sales: Sales, plain: Curve, finding: ItemFit) -> Sales | None:
+def _with_level(sales: Sales, plain: Curve, messages: ItemMessages) -> Sales | None:
     """The sales with a slowly moving level held fixed, where a drift in demand would pass for the price's effect."""
     log_price, log_quantity = np.log(sales.price), np.log(sales.quantity)
     if not _is_slow(log_price) or (level := _moving_level(sales)) is None:
@@ -65,22 +65,25 @@ def _with_level(sales: Sales, plain: Curve, finding: ItemFit) -> Sales | None:
     fixed = (log_price, *sales.held_fixed())
     left = Controls(level).share_left(log_price)
     steady, drifting = Controls(*fixed), Controls(*fixed, level)
-    if explains_more(log_quantity, steady, drifting, _ONE_IN_A_THOUSAND):
+    if explains_more(log_quantity, steady, drifting, ONE_IN_A_THOUSAND):
         with_level, alone = replace(sales, level=level), plain.price_elasticity
         try:
-            alpha = fit_demand(with_level, []).price_elasticity
+            alpha = fit_demand(with_level, ItemMessages()).price_elasticity
         except CannotFit:
             raise CannotFit("The price moved only with the calendar, as demand did, so it tells nothing.") from None
         differs = _differs(alpha, alone)
         is_mostly_drift = drifting.share_left(log_quantity) < _MOSTLY_DRIFT * steady.share_left(log_quantity)
-        if left < _LITTLE_LEFT or (differs and (left < _SOME_LEFT or is_mostly_drift or why_unusable(alone))):
-            finding.notes.append(f"The fit allows for a drift in demand; without that, the elasticity is {alone}.")
+        if left < _LITTLE_LEFT or (differs and (left < _SOME_LEFT or is_mostly_drift or not is_usable(alone))):
+            messages.note(
+                "drift_controlled", f"The fit allows for a drift in demand; without that, the elasticity is {alone}."
+            )
             return with_level
         if differs:
-            finding.warnings.append(f"Demand drifts, and against its level of the time the elasticity is {alpha}.")
+            messages.warn("confounded", f"Demand drifts, and against its level of the time the elasticity is {alpha}.")
     elif left < _LITTLE_LEFT:
-        finding.warnings.append(
-            "The price moved mostly with the calendar, so any season or trend in demand passes for its effect."
+        messages.warn(
+            "confounded",
+            "The price moved mostly with the calendar, so any season or trend in demand passes for its effect.",
         )
     return None
 
@@ -96,10 +99,10 @@ def _differs(with_level: Estimate, plain: Estimate) -> bool:
     return abs(with_level.value - plain.value) > max(2 * with_level.error, _MATERIAL_SHIFT * abs(with_level.value))
 
 
-def fit_plain_days(panel: SalesPanel, wanted: Mask, findings: Mapping[int, ItemFit]) -> Mask:
+def fit_plain_days(panel: SalesPanel, wanted: Mask, fits: Mapping[int, ItemFit]) -> Mask:
     """The same least squares for many items at once, where price is all there is to fit. Gives those it served.
 
-    Their findings are the Poisson regression's, whose figures are replaced.
+    Their fits are the Poisson regression's, whose figures are replaced.
     """
     served = np.zeros(panel.count, dtype=np.bool_)
     if panel.controls or panel.advertising_spend is not None or panel.rival_price is not None:
@@ -119,12 +122,12 @@ def fit_plain_days(panel: SalesPanel, wanted: Mask, findings: Mapping[int, ItemF
         is_simple &= ~(np.fmax.reduce(panel.unit_cost[rows], axis=1) > np.fmin.reduce(panel.unit_cost[rows], axis=1))
     weekdays = rowwise.count(known @ (panel.weekday[:, None] == np.arange(7)))
     for at in np.flatnonzero(is_simple & (weekdays > _MOST_OF_A_WEEK)):
-        finding, alpha = findings[rows[at]], Estimate(float(alphas[at]), float(errors[at]))
-        if not why_unusable(alpha):
-            at_todays_price = np.nanmean(units[at] * (price[at] / finding.figures["current_price"]) ** alpha.value)
-            finding.figures["current_demand"] = at_todays_price * DAYS_PER_YEAR * weekdays[at] / 7
-            finding.figures["r_squared"] = explained[at]
-            finding.alpha = finding.alone = alpha
+        result, alpha = fits[rows[at]], Estimate(float(alphas[at]), float(errors[at]))
+        if is_usable(alpha):
+            at_todays_price = np.nanmean(units[at] * (price[at] / result.figures["current_price"]) ** alpha.value)
+            result.figures["current_demand"] = at_todays_price * DAYS_PER_YEAR * weekdays[at] / 7
+            result.figures["r_squared"] = explained[at]
+            result.price_elasticity = result.unpooled = alpha
             served[rows[at]] = True
     return served
 
@@ -134,49 +137,51 @@ def _is_slow(values: Floats) -> bool:
     return bool(centred[1:] @ centred[:-1] > _SLOW * (centred @ centred))
 
 
-def complete(fits: list[LogFit], follow_drift: bool) -> None:
-    """Give each finding its figures, at the level of today or else at the average of the history."""
-    points = [_point(each) for each in fits]
-    level = _level([rates for _, _, rates in points])
-    for at, (each, (regular, warnings, _)) in enumerate(zip(fits, points, strict=True)):
-        finding, sales, curve = each.finding, each.sales, each.curve
+def complete(log_fits: list[LogFit], follow_drift: bool) -> None:
+    """Give each result its figures, at the level of today or else at the average of the history."""
+    points = [_point(each) for each in log_fits]
+    level = _level([rates for _, rates in points])
+    for at, (each, (regular, _)) in enumerate(zip(log_fits, points, strict=True)):
+        result, sales, curve = each.result, each.sales, each.curve
         change = float(level.today[at] / level.average[at])
         if follow_drift and level.evidence[at] > CLEAR and abs(change - 1) > _MATERIAL_DRIFT:
             if each.is_dated:
-                finding.notes[:0] = drift_note(change, 1)
-                finding.figures["current_demand"] *= change
-                for name in finding.figures.keys() & {"current_advertising", "min_advertising", "max_advertising"}:
-                    finding.figures[name] /= change
+                for text in drift_note(change, 1):
+                    result.messages.note("drift", text)
+                result.figures["current_demand"] *= change
+                for name in result.figures.keys() & {"current_advertising", "min_advertising", "max_advertising"}:
+                    result.figures[name] /= change
             elif drift_note(change, 1):
-                finding.notes.append("Demand drifts along the rows, but without dates today's is their average.")
-        finding.warnings[:0] = warnings
-        finding.alpha = curve.price_elasticity
-        finding.doubts += _doubts(sales)
-        finding.give("advertising_elasticity", curve.advertising_elasticity)
-        finding.figures |= fit_cost(sales, regular, finding.figures["current_demand"], finding.notes)
-        finding.figures |= {"observations": sales.price.size, "r_squared": curve.r_squared}
+                result.messages.note(
+                    "drift", "Demand drifts along the rows, but without dates today's is their average."
+                )
+        result.price_elasticity = curve.price_elasticity
+        _check_evidence(sales, result.messages)
+        result.report("advertising_elasticity", curve.advertising_elasticity)
+        result.figures |= fit_cost(sales, regular, result.figures["current_demand"], result.messages)
+        result.figures |= {"observations": sales.price.size, "r_squared": curve.r_squared}
 
 
-def _point(each: LogFit) -> tuple[Sales, list[str], Floats]:
-    """Set today's point. Gives the regular sales, the doubts about today, and each date's demand at that point."""
-    sales, curve, warnings = each.sales, each.curve, list[str]()
-    regular = regular_sales(sales, warnings)
-    check_latest(regular, regular.price, "price", warnings)
+def _point(each: LogFit) -> tuple[Sales, Floats]:
+    """Set today's point. Gives the regular sales, and each date's demand at that point."""
+    sales, curve, messages = each.sales, each.curve, each.result.messages
+    regular = regular_sales(sales, messages)
+    check_latest(regular, regular.price, "price", messages)
     if sales.rival_price is not None:
-        each.finding.give_cross_elasticity(eta := cross_elasticity(sales, curve))
-        is_given = "cross_elasticity" in each.finding.figures
+        each.result.report_cross_elasticity(eta := cross_elasticity(sales, curve))
+        is_given = "cross_elasticity" in each.result.figures
         level = _moving_level(sales) if is_given and each.is_dated and sales.level is None else None
         if level is not None and _differs(other := cross_elasticity(replace(sales, level=level), curve), eta):
-            warnings.append(f"Against demand's level of the time, the cross elasticity is {other}.")
-    point, demands = todays_point(sales, regular, curve, each.finding.figures.get("cross_elasticity", 0.0))
-    each.finding.figures |= point
+            messages.warn("confounded", f"Against demand's level of the time, the cross elasticity is {other}.")
+    point, demands = todays_point(sales, regular, curve, each.result.figures.get("cross_elasticity", 0.0))
+    each.result.figures |= point
 
     # A season or a promotion is no drift, while a control that only ever moves one way is.
     passing = [column for column in sales.controls.values() if not _is_one_way(column)]
     if passing:
         demands = np.exp(Controls(*passing).remove_from(np.log(demands)))
     starts = np.flatnonzero(np.append(True, sales.day[1:] != sales.day[:-1]))
-    return regular, warnings, np.add.reduceat(demands, starts)
+    return regular, np.add.reduceat(demands, starts)
 
 
 def _is_one_way(column: Floats) -> bool:
@@ -191,15 +196,16 @@ def _level(rates: list[Floats]) -> Level:
     return level_of(lined_up, (lined_up > 0).astype(np.float64))
 
 
-def _doubts(sales: Sales) -> list[str]:
+def _check_evidence(sales: Sales, messages: ItemMessages) -> None:
     """What a planner should hear before setting a price by this elasticity."""
-    doubts = []
     if sales.price.size < _SHORT_HISTORY:
-        doubts.append(f"With only {sales.price.size} rows, the standard error is itself rough.")
+        messages.warn("short_history", f"With only {sales.price.size} rows, the standard error is itself rough.")
     usual = float(np.median(sales.price))
     if (sales.price != usual).sum() == 1:
-        doubts.append("The price differs in one row only, so the elasticity rests on that row.")
+        messages.warn("one_price_change", "The price differs in one row only, so the elasticity rests on that row.")
     oddest = float(sales.price[np.abs(np.log(sales.price / usual)).argmax()])
     if not usual / FAR_FROM_USUAL < oddest < usual * FAR_FROM_USUAL:
-        doubts.append(f"Check the price {oddest:,.6g}: it is far from the usual {usual:,.6g}, and sways the fit.")
-    return doubts
+        messages.warn(
+            "outlying_price",
+            f"Check the price {oddest:,.6g}: it is far from the usual {usual:,.6g}, and sways the fit.",
+        )

@@ -1,4 +1,4 @@
-"""The rows of one item that a curve can be fitted to, and an account of those that it can't."""
+"""One item's rows as the log-log fit takes them: which are usable, and which tell how the item stands today."""
 
 from __future__ import annotations
 
@@ -7,13 +7,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlinv.demand.elasticity.periods import periods_per_year
+from xlinv.demand import rowwise
+from xlinv.demand.cleaning import regular_price
+from xlinv.demand.cleaning.frequency import periods_per_year
 from xlinv.demand.history import History
 from xlinv.demand.panel import PeriodStatus, SalesPanel, Source
-from xlinv.model.arrays import Column, Floats, Index, Mask
+from xlinv.model.arrays import Column, Floats, Index, Mask, take
+from xlinv.model.item_messages import ItemMessages
+from xlinv.model.messages import Severity
+from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.wording import counted
 
-_FEW_ZEROS = 0.05
+_SPARSE = 10  # Units in a period. Logarithms of counts overstate the elasticity by about 1/(2 × units).
+_SHORT = 28  # Periods. Fewer can't show a moving level, and their noise outweighs that bias.
+_FEW_ZEROS = 0.05  # Of the rows. Leaving out fewer overstates demand by too little to mention.
+_LEFT_OUT = (PeriodStatus.INCOMPLETE, PeriodStatus.NO_LONGER_SOLD, PeriodStatus.CODE, PeriodStatus.OUTLIER)
 
 
 @dataclass(frozen=True)
@@ -36,11 +44,6 @@ class Sales:
     rows_per_year: float = np.nan
     outlet: Index | None = None
 
-    def take(self, rows: Index | Mask) -> Sales:
-        columns = {name: column[rows] for name, column in vars(self).items() if isinstance(column, np.ndarray)}
-        controls = {name: column[rows] for name, column in self.controls.items()}
-        return Sales(**columns, controls=controls, rows_per_year=self.rows_per_year)
-
     def held_fixed(self) -> list[Column]:
         rivals = [] if self.rival_price is None else [self.rival_price]
         return [*self.controls.values(), *rivals, *([] if self.level is None else self.level.T)]
@@ -57,7 +60,17 @@ class Sales:
         return self.latest(self.price, self.quantity if self.day[0] < self.day[-1] else None)
 
 
-def sales_by_item(history: History, panel: SalesPanel, wanted: Mask) -> Iterator[tuple[int, Sales, list[str]]]:
+def is_short(panel: SalesPanel) -> Mask:
+    return rowwise.count(~np.isnan(panel.units)) < _SHORT
+
+
+def is_sparse(panel: SalesPanel, units: float = _SPARSE) -> Mask:
+    """The items whose periods with a sale average fewer than so many whole `units`, too few for logarithms."""
+    is_small = rowwise.are_whole(panel.units) & (rowwise.mean(panel.units, panel.units > 0) < units)
+    return is_small & ~is_short(panel)
+
+
+def sales_by_item(history: History, panel: SalesPanel, wanted: Mask) -> Iterator[tuple[int, Sales, ItemMessages]]:
     """Each wanted item, its sales with a positive price and quantity in every row, and what was left out."""
     source = panel.source
     if not wanted.any() or source is None or panel.reading is None:
@@ -65,16 +78,20 @@ def sales_by_item(history: History, panel: SalesPanel, wanted: Mask) -> Iterator
     rows = np.flatnonzero(wanted[history.item] & (source.period >= 0) & (source.period < panel.past))
     reading = panel.reading[history.item[rows], source.period[rows]]
     is_shut = (reading == PeriodStatus.CLOSED) & (history.quantity[rows] > 0)
-    rows = rows[~is_shut & ~np.isin(reading, (PeriodStatus.INCOMPLETE, PeriodStatus.NO_LONGER_SOLD, PeriodStatus.CODE))]
+    rows = rows[~is_shut & ~np.isin(reading, _LEFT_OUT)]
     rows = rows[np.lexsort((source.period[rows], history.item[rows]))]
     starts = np.searchsorted(history.item[rows], np.arange(history.count + 1))
     for at in np.flatnonzero(wanted).tolist():
-        own, notes = rows[starts[at] : starts[at + 1]], list[str]()
+        own, messages = rows[starts[at] : starts[at + 1]], ItemMessages()
         sales = _totals(history, panel, source, own, at) if source.are_lines else _periods(history, source, own)
         if panel.rival_price is not None and not np.isnan(panel.rival_price[at, 0]):
             periods = np.unique(source.period[own]) if source.are_lines else source.period[own]
             sales = replace(sales, rival_price=panel.rival_price[at, periods])
-        yield at, _usable(sales, history.day is not None, None if source.are_lines else history.period, notes), notes
+        yield (
+            at,
+            _usable(sales, history.day is not None, None if source.are_lines else history.period, messages),
+            messages,
+        )
 
 
 def _periods(history: History, source: Source, rows: Index) -> Sales:
@@ -110,56 +127,59 @@ def _totals(history: History, panel: SalesPanel, source: Source, lines: Index, a
     )
 
 
-def _usable(sales: Sales, is_dated: bool, period: str | None, notes: list[str]) -> Sales:
-    sales = sales.take(np.argsort(sales.day, kind="stable"))
+def _usable(sales: Sales, is_dated: bool, period: str | None, messages: ItemMessages) -> Sales:
+    sales = take(sales, np.argsort(sales.day, kind="stable"))
     days = np.unique(sales.day)
-    per_year = periods_per_year(days if is_dated else None, period, notes)
+    per_year = periods_per_year(days if is_dated else None, period, messages)
     if days.size < sales.day.size:
-        sales = _add_up_by_date(sales, notes)
+        sales = _add_up_by_date(sales, messages)
         per_year *= sales.day.size / days.size
 
-    sales = _without(sales, np.isnan(sales.quantity), "no quantity", notes)
-    sales = _without(sales, sales.quantity < 0, "a negative quantity (returns)", notes)
-    sales = _without(sales, ~(sales.price > 0), "no price above zero", notes)
+    sales = _without(sales, np.isnan(sales.quantity), "no quantity", messages)
+    sales = _without(sales, sales.quantity < 0, "a negative quantity (returns)", messages)
+    sales = _without(sales, ~(sales.price > 0), "no price above zero", messages)
     for name in sales.controls:
         if (column := sales.controls[name]).dtype == np.float64:
-            sales = _without(sales, np.isnan(column), f'no value for "{name}"', notes)
-    return replace(_without_zero_sales(sales, notes), rows_per_year=per_year)
+            sales = _without(sales, np.isnan(column), f'no value for "{name}"', messages)
+    return replace(_without_zero_sales(sales, messages), rows_per_year=per_year)
 
 
-def _without(sales: Sales, unusable: Mask, reason: str, notes: list[str]) -> Sales:
+def _without(sales: Sales, unusable: Mask, reason: str, messages: ItemMessages) -> Sales:
     if not unusable.any():
         return sales
-    notes.append(f"Left out {counted(int(unusable.sum()))} with {reason}.")
-    return sales.take(~unusable)
+    messages.note("rows_left_out", f"Left out {counted(int(unusable.sum()))} with {reason}.")
+    return take(sales, ~unusable)
 
 
-def _without_zero_sales(sales: Sales, notes: list[str]) -> Sales:
+def _without_zero_sales(sales: Sales, messages: ItemMessages) -> Sales:
     zero = sales.quantity == 0
     zeros = int(zero.sum())
-    sales = _without(sales, zero, "zero sales", notes)
+    sales = _without(sales, zero, "zero sales", messages)
     if zero.size > zeros > _FEW_ZEROS * zero.size:
-        notes.append(
+        messages.warn(
+            "zeros_left_out",
             f"If the item was in stock then, demand is overstated by about {zeros / (zero.size - zeros):.0%} and the "
-            "elasticity is probably too low."
+            "elasticity is probably too low.",
         )
     return sales
 
 
-def _add_up_by_date(sales: Sales, notes: list[str]) -> Sales:
+def _add_up_by_date(sales: Sales, messages: ItemMessages) -> Sales:
     """Rows that differ in nothing but quantity become their total."""
     follows = sales.day[1:] == sales.day[:-1]
     if any((column[1:] != column[:-1])[follows].any() for column in (sales.price, *sales.controls.values())):
         if sales.outlet is not None:
-            # Or a large store with low prices would pass for their effect.
+            # A fixed effect for each store. Without it, a large store with low prices would pass for their effect.
             return replace(sales, controls={"Store": np.char.mod("#%d", sales.outlet).astype(object)} | sales.controls)
-        notes.append(
+        messages.say(
+            Severity.NOTE if sales.controls else Severity.WARNING,  # A control may name the outlets.
+            "unnamed_outlets",
             "Several rows share a date. Each counts as one outlet's sales, and demand is their total. Name the outlets "
-            'in a column "Store", or their sizes may pass for the price\'s effect; for receipts, set rows=lines.'
+            'in a column "Store", or their sizes may pass for the price\'s effect; for receipts, set rows=lines.',
         )
         return sales
     if sales.outlet is None:
-        notes.append("Rows that share a date were added up.")
+        messages.note("rows_added_up", "Rows that share a date were added up.")
     first = np.flatnonzero(np.append(True, ~follows))
 
     def totals(column: Floats) -> Floats:
@@ -167,8 +187,46 @@ def _add_up_by_date(sales: Sales, notes: list[str]) -> Sales:
 
     costed = totals(np.isfinite(sales.unit_cost).astype(np.float64))
     return replace(
-        sales.take(first),
+        take(sales, first),
         quantity=np.add.reduceat(sales.quantity, first),
         advertising_spend=totals(sales.advertising_spend),
         unit_cost=totals(sales.unit_cost) / np.where(costed > 0, costed, np.nan),
     )
+
+
+def promotions(sales: Sales) -> dict[str, Mask]:
+    """The controls that mark promotions, and the rows in which each is on."""
+    flags = {name: regular_price.is_on(column[None]) for name, column in sales.controls.items()}
+    return {
+        name: on[0]
+        for name, on in flags.items()
+        if regular_price.marks_promotions(sales.controls[name][None], on, sales.price[None])[0]
+    }
+
+
+def regular_sales(sales: Sales, messages: ItemMessages) -> Sales:
+    """The rows without the promotion that the history ends in, if it does. Several stores may share its last date."""
+    is_last, longest = sales.day == sales.day[-1], regular_price.LONGEST_PROMOTION * sales.rows_per_year
+    running = {
+        name: on
+        for name, on in promotions(sales).items()
+        if on[is_last].any() and (sales.day > sales.day[~on][-1]).sum() <= longest
+    }
+    regular = ~np.any([np.zeros_like(is_last), *running.values()], axis=0)
+    if running and regular.any():
+        rest, latest = take(sales, regular), sales.latest_price()
+        if (price := rest.latest_price()) > latest:
+            regular_price.note_promotion(messages, latest, list(running), price)
+            return rest
+    return sales
+
+
+def check_latest(sales: Sales, column: Floats, what: str, messages: ItemMessages) -> None:
+    """Warn of a latest price or cost that may not be the regular one. Rows that share a date are averaged."""
+    known = column > 0
+    _, date = np.unique(sales.day[known], return_inverse=True)
+    by_date = np.bincount(date, column[known]) / np.bincount(date)
+    period_days = DAYS_PER_YEAR / sales.rows_per_year * sales.day.size / np.unique(sales.day).size
+    is_unusual, usual = regular_price.unusual_latest(by_date[None], by_date[-1:], period_days)
+    if is_unusual[0]:
+        regular_price.warn_unusual_latest(messages, what, by_date[-1], usual[0])

@@ -1,65 +1,112 @@
-"""What the fit found of one item, and the judgement of its elasticities, whichever regression gave them."""
+"""The result of the fit for one item, and the judgement of its elasticities, whichever regression gave them."""
 
 from dataclasses import dataclass, field
+from math import nan
 
-from xlinv.demand.elasticity.demand_curve import Estimate
+from xlinv.model.item_messages import ItemMessages, Message
+from xlinv.model.messages import Severity
+from xlinv.model.outputs import Status
 
-_HELD = "A plan keeps today's price, unless you give an elasticity."
-_ROUNDING = 1e-9
-_STEEPEST = 50  # Beyond this, a price 1% higher would lose 40% of sales: noise over prices that hardly differ.
-_NOTICEABLE_SHIFT = 0.005
+NOT_IDENTIFIED = "not_identified"
+"""The code of the notes that say why an item has no price elasticity, and what follows from that."""
+INELASTIC = "inelastic"
+"""The code of the note that the price elasticity is 1 or less."""
+
+_ROUNDING = 1e-9  # An elasticity below this is the rounding error of a slope of 0.
+_SIGNIFICANT = 2  # Standard errors from 0: about the 5% level, two-sided.
+_STEEPEST = 50  # At this elasticity a price 1% higher loses 40% of sales. More is noise over nearly equal prices.
+_NOTICEABLE_SHIFT = 0.005  # Of the elasticity. Pooling that moves it less does not show in three digits.
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float = nan
+    error: float = nan
+    """The standard error."""
+
+    def __str__(self) -> str:
+        return f"{round(self.value, 6) + 0:.3g} ± {round(self.error, 6):.2g}"
 
 
 @dataclass
 class ItemFit:
-    failure: str = ""
-    """Why there is not even a demand."""
-    held: str = ""
-    """Why there is no price elasticity."""
-    silence: str = ""
-    """That it has not sold of late."""
-    warnings: list[str] = field(default_factory=list)
-    """Reasons to distrust a figure, which come before any doubt about the elasticity's error."""
-    doubts: list[str] = field(default_factory=list)
-    """Those that come after."""
-    notes: list[str] = field(default_factory=list)
+    status: Status = Status.FITTED
+    """`HELD` where there is a demand but no price elasticity, and `INVALID` where there is neither."""
+    messages: ItemMessages = field(default_factory=ItemMessages)
     figures: dict[str, float] = field(default_factory=dict)
-    alpha: Estimate | None = None
-    """The price elasticity that is given."""
-    alone: Estimate | None = None
+    """By the name of the output."""
+    price_elasticity: Estimate | None = None
+    """The one that is reported, which may be pooled."""
+    unpooled: Estimate | None = None
     """The price elasticity from the item's own sales, even if it is unusable."""
-    is_even: bool = False
-    """Whether its days show no weekly pattern, runs or drift."""
+    is_stationary: bool = False
+    """Whether its days show no weekly pattern, serial correlation or drift."""
 
-    def give(self, name: str, estimate: Estimate) -> None:
+    @property
+    def is_held(self) -> bool:
+        return self.status is Status.HELD
+
+    @property
+    def is_invalid(self) -> bool:
+        return self.status is Status.INVALID
+
+    def hold(self, reason: str) -> None:
+        self.status = Status.HELD
+        self.messages.note(NOT_IDENTIFIED, reason)
+
+    def hold_if_unusable(self, alpha: Estimate) -> None:
+        if not self.is_held and not is_usable(alpha):
+            self.hold(_why_unusable(alpha))
+
+    def fail(self, code: str, reason: str) -> None:
+        """Withdraw the figures, and all that was said about them."""
+        self.status, self.figures, self.price_elasticity = Status.INVALID, {}, None
+        self.messages = ItemMessages([Message(Severity.ERROR, code, reason)])
+
+    def restarted(self) -> "ItemFit":
+        """The start of another regression of a held item: the reason and the warnings stand, but not the details."""
+        kept = (each for each in self.messages if each.severity > Severity.NOTE or each.code == NOT_IDENTIFIED)
+        return ItemFit(self.status, ItemMessages(kept))
+
+    def report(self, name: str, estimate: Estimate) -> None:
         self.figures |= {name: estimate.value, f"{name}_se": estimate.error}
 
-    def give_cross_elasticity(self, eta: Estimate) -> None:
-        if eta.value > max(2 * eta.error, _ROUNDING):
-            self.give("cross_elasticity", eta)
+    def report_cross_elasticity(self, eta: Estimate) -> None:
+        if eta.value > max(_SIGNIFICANT * eta.error, _ROUNDING):
+            self.report("cross_elasticity", eta)
         elif eta.error >= 0:
-            self.notes.append(f"Sales show no clear rise with the rivals' prices ({eta}), so no cross elasticity.")
+            reason = f"Sales show no clear rise with the rivals' prices ({eta})"
+            self.messages.note("no_cross_elasticity", f"{reason}, so no cross elasticity.")
         else:
-            self.notes.append("The rivals' prices never move on their own, so there is no cross elasticity.")
+            reason = "The rivals' prices never move on their own"
+            self.messages.note("no_cross_elasticity", f"{reason}, so there is no cross elasticity.")
 
-    def message(self, urgent: str, reading: str) -> str:
-        """The most important first. How the table was read bears on every figure, so it comes before the details."""
-        if self.failure:
-            return " ".join(filter(None, (self.failure, urgent, reading)))
-        verdict, pooled, alpha = "", "", self.alpha
+    def report_price_elasticity(self, is_on_sale: bool) -> None:
+        """Add the final price elasticity to the figures, and say what it means for a plan."""
+        alpha = self.price_elasticity
         if alpha is None:
-            verdict = _HELD if self.figures["current_price"] > 0 and not self.silence else ""
-        elif alpha.value < 2 * alpha.error:
-            verdict = f"The price elasticity, {alpha}, is too uncertain to tell from zero."
+            if self.is_held and is_on_sale and self.figures["current_price"] > 0:
+                self.messages.note(NOT_IDENTIFIED, "A plan keeps today's price, unless you give an elasticity.")
+            return
+        self.report("price_elasticity", alpha)
+        if alpha.value < _SIGNIFICANT * alpha.error:
+            self.messages.warn("insignificant", f"The price elasticity, {alpha}, is too uncertain to tell from zero.")
         elif alpha.value <= 1:
-            verdict = "The price elasticity is 1 or less, so a plan will go to the highest price allowed."
-        if alpha and self.alone and abs(alpha.value / self.alone.value - 1) > _NOTICEABLE_SHIFT:
-            pooled = f"Pooled with the other items; alone, the price elasticity is {self.alone}."
-        parts = urgent, self.silence, self.held, *self.warnings, verdict, *self.doubts, reading, *self.notes, pooled
-        return " ".join(filter(None, parts))
+            self.messages.note(
+                INELASTIC, "The price elasticity is 1 or less, so a plan will go to the highest price allowed."
+            )
+        if self.unpooled and abs(alpha.value / self.unpooled.value - 1) > _NOTICEABLE_SHIFT:
+            self.messages.note(
+                "pooled", f"Pooled with the other items; alone, the price elasticity is {self.unpooled}."
+            )
 
 
-def why_unusable(alpha: Estimate) -> str:
+def is_usable(alpha: Estimate) -> bool:
+    """Whether a plan can rest on this price elasticity: demand falls with price, at a rate that can be believed."""
+    return not (alpha.value <= _ROUNDING or alpha.value > _STEEPEST)
+
+
+def _why_unusable(alpha: Estimate) -> str:
     if alpha.value < -_ROUNDING:
         return (
             f"Demand rises with price in this history (slope {Estimate(-alpha.value, alpha.error)}), so it gives no "
@@ -67,6 +114,4 @@ def why_unusable(alpha: Estimate) -> str:
         )
     if alpha.value <= _ROUNDING:
         return "Demand does not fall with price in this history, so it gives no usable elasticity."
-    if alpha.value > _STEEPEST:
-        return f"The prices differ too little to explain the sales: the elasticity would be {alpha}."
-    return ""
+    return f"The prices differ too little to explain the sales: the elasticity would be {alpha}."

@@ -16,8 +16,8 @@ from xlinv.demand.cleaning.regular_price import (
     weekly_median,
     with_weekly_prices,
 )
-from xlinv.demand.elasticity.demand_curve import SPARE_ROWS, SPEND_FOLLOWS_SALES
 from xlinv.demand.panel import SalesPanel
+from xlinv.demand.regression.ols import SPARE_ROWS, SPEND_FOLLOWS_SALES
 from xlinv.demand.regression.poisson import LEVEL_DAYS, LEVEL_PERIODS, Fitted, TimeFixedEffects, regress_counts
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.messages import Messages

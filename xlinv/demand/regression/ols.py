@@ -1,4 +1,9 @@
-"""Ordinary least squares for the few slopes that matter, with any number of controls held fixed."""
+"""Ordinary least squares for the few slopes that matter, with any number of controls held fixed.
+
+The controls are partialled out of the response and the regressors, and b = (X'X)⁻¹X'y is solved on what is left. By
+the Frisch-Waugh-Lovell theorem, b and its residuals are those of the full regression. See Lovell (1963), Seasonal
+adjustment of economic time series and multiple regression analysis, JASA 58.
+"""
 
 from dataclasses import dataclass
 
@@ -6,10 +11,19 @@ import numpy as np
 
 from xlinv.model.arrays import Column, Floats
 
-# A column counts as explained by others when less than this share of its variance is left: rounding, not evidence.
-_NOTHING_LEFT = 1e-10
-_NO_SPREAD = 1e-9
-CLOSE = 0.05
+SPARE_ROWS = 3
+"""The fewest residual degrees of freedom that give a standard error worth the name."""
+SPEND_FOLLOWS_SALES = 0.5
+"""The slope on log spend at which the advertising elasticity reaches 1. More means a budget that is set from sales."""
+PRECISE = 0.05
+"""A standard error with which a small elasticity is worth reporting, even if it may be 0."""
+ONE_IN_A_HUNDRED = 2.33
+"""The standard normal's 99% quantile."""
+ONE_IN_A_THOUSAND = 3.09
+"""The standard normal's 99.9% quantile, for tests that every item of a large shop takes."""
+
+_NOTHING_LEFT = 1e-10  # Of a column's variance. If other columns leave less, the rest is rounding error.
+_NO_SPREAD = 1e-9  # Of a column's size, or as a slope: rounding error.
 
 
 @dataclass(frozen=True)
@@ -24,7 +38,7 @@ class Regression:
     def errors(self) -> Floats:
         return np.sqrt(np.diag(self.covariance))
 
-    def beyond_chance(self, position: int, normal_quantile: float = 1.96) -> bool:
+    def is_significant(self, position: int, normal_quantile: float = 1.96) -> bool:
         """Whether a slope differs from 0: by default at 95%, two-sided."""
         z, spare = normal_quantile, self.spare_rows
         # Student's quantile from the normal one (Cornish-Fisher), as SciPy takes longer to load than a fit to run.
@@ -32,18 +46,18 @@ class Regression:
         student += (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / (384 * spare**3)
         return bool(abs(self.slopes[position]) > max(student * self.errors[position], _NO_SPREAD))
 
-    def tells(self, position: int) -> bool:
+    def is_informative(self, position: int) -> bool:
         """Whether a small elasticity is worth reporting: clearly not zero, or at least known closely.
 
         Reporting only those that are clearly not zero would pick the lucky ones, and so overstate them.
         """
-        return self.beyond_chance(position) or bool(
-            self.errors[position] <= CLOSE and abs(self.slopes[position]) > _NO_SPREAD
+        return self.is_significant(position) or bool(
+            self.errors[position] <= PRECISE and abs(self.slopes[position]) > _NO_SPREAD
         )
 
 
 class Controls:
-    """A constant and the columns to hold fixed. Taking them out of both sides leaves the other slopes as they are."""
+    """A constant and the columns to hold fixed, as an orthonormal basis. A text column is a set of indicators."""
 
     def __init__(self, *columns: Column) -> None:
         self._basis: Floats | None = None
@@ -99,11 +113,6 @@ def explains_more(response: Floats, fewer: Controls, more: Controls, normal_quan
     # The cube root of F is nearly normal (Paulson).
     root, a, b = ((before - after) / added / (after / spare)) ** (1 / 3), 2 / (9 * added), 2 / (9 * spare)
     return bool((1 - b) * root - (1 - a) > normal_quantile * np.sqrt(b * root**2 + a))
-
-
-def robust_deviation(values: Floats) -> float:
-    """A standard deviation that a few wild values leave alone, from the median absolute deviation."""
-    return 1.4826 * float(np.median(np.abs(values - np.median(values))))
 
 
 def varies(column: Column) -> bool:
