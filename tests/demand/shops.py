@@ -1,10 +1,12 @@
 """Histories for the tests: from arrays, and of simulated shops whose truth is known."""
 
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from xlinv.demand.elasticity.fit import fit
 from xlinv.demand.history import History
 
 MONDAY = date(2024, 1, 1).toordinal()
@@ -57,3 +59,20 @@ def simulated(rate, items=200, weeks=52, elasticity=2.0, growth=0.0, wander=0.0,
         tried = [np.maximum(1, np.rint((demands() + mean) / 2 * more)) for more in np.arange(0.6, 2.5, 0.1)]
         stock = min(tried, key=lambda each: abs((demand >= each)[mean > 0].mean() - sold_out))
     return Shop(np.minimum(demand, stock), price, demand >= stock, level[:, -1] * 365 * 6 / 7)
+
+
+SHOPS = {
+    "Steady": {},
+    "Growing by half": {"growth": 0.4},
+    "Wandering, a third of days sold out": {"wander": 0.3, "sold_out": 1 / 3},
+    "Halving, a third of days sold out": {"growth": -0.7, "sold_out": 1 / 3},
+}
+
+
+@cache
+def outcome(name):
+    """Mean demand over the truth, the mean elasticity, and the intervals' coverage. There are no rows for zeros."""
+    shop = simulated(np.geomspace(1, 50, 500), items=500, **SHOPS[name])
+    table = fit(shop.history(listed=shop.units > 0))
+    alpha, error = table["price_elasticity"], table["price_elasticity_se"]
+    return np.mean(table["current_demand"] / shop.yearly), np.nanmean(alpha), np.mean(abs(alpha - 2) < 1.96 * error)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tests.demand.elasticity.test_fit import simulated
-from tests.demand.regression.test_poisson import outcome
+from tests.demand.curves import simulated_weeks
+from tests.demand.shops import outcome
 from tests.docs.pages import assert_shows, page, table
 
 TEXT = page("accuracy")
@@ -15,7 +15,7 @@ def test_the_simulated_shops():
 
 
 def test_the_simulation():
-    fitted = simulated(0.3)
+    fitted = simulated_weeks(0.3)
     for label, truth, *row in table(TEXT, "| | Truth")[1:]:
         name = label.lower().replace(" ", "_")
         told = ~np.isnan(fitted[name])

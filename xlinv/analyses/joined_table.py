@@ -9,7 +9,7 @@ from xlinv.model.arrays import Column, Floats, Index, Table
 from xlinv.model.inputs import ITEM, LIST_KINDS, Input, Kind
 from xlinv.model.items import Items
 from xlinv.model.marked_text import marked, read_marked
-from xlinv.model.messages import Messages, Severity, kept_brief
+from xlinv.model.messages import SEVERITY_NAMES, Messages, Severity, kept_brief
 from xlinv.tables.items.reader import Reading
 from xlinv.tables.items.schemas import ANY_ITEMS
 from xlinv.tables.items.tax import RATE
@@ -57,7 +57,8 @@ def joined_table(reading: Reading, fit: Table) -> Table:
     given = {*items.values, *items.texts, *(read.source.input.name for read in reading.reads)} - {ITEM.name}
     table |= {name: _column(items, declared) for name, declared in ANY_ITEMS.inputs.items() if name in given}
     _mark_unreadable(table, reading, rows)
-    return table | {"message": kept_brief(marked(messages, items.count), "INV_SALES")}
+    table["message"] = kept_brief(marked(messages, items.count), "INV_SALES")
+    return table | {"severity": SEVERITY_NAMES[messages.severity(items.count)]}
 
 
 def _blank(column: Column) -> float | str:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from tests.benchmarks import doubts
-from tests.demand.elasticity.test_fit import MONDAY, WEEKS_PER_YEAR, changed, fit_one, noise, simulated
+from tests.demand.curves import WEEKS_PER_YEAR, changed, fit_one, noise, simulated_weeks
+from tests.demand.shops import MONDAY
 from xlinv.analyses.sales import sales_table
 from xlinv.demand.elasticity.fit import fit
 from xlinv.demand.history import History
@@ -113,6 +114,6 @@ def test_an_item_that_is_no_longer_sold_is_pointed_out_but_one_wrong_date_ages_n
 
 @pytest.mark.parametrize("scatter", [0.1, 0.3])
 def test_sound_history_is_seldom_warned_of(scatter):
-    messages = simulated(scatter)["message"]
+    messages = simulated_weeks(scatter)["message"]
     for warning in doubts.WARNINGS.values():
         assert np.mean([warning in message for message in messages]) < 0.02

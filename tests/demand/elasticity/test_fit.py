@@ -1,39 +1,24 @@
 from datetime import date
-from functools import cache
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from xlinv.demand.elasticity.fit import fit
-from xlinv.demand.history import History
+from tests.demand.curves import (
+    PRICES,
+    STEPS,
+    SWINGS,
+    UNITS,
+    WEEKS_PER_YEAR,
+    changed,
+    fit_many,
+    fit_one,
+    noise,
+    simulated_weeks,
+)
+from tests.demand.shops import MONDAY
 from xlinv.demand.regression.empirical_bayes import shrink
 from xlinv.demand.regression.ols import Regression
-
-WEEKS_PER_YEAR = 365 / 7
-MONDAY = date(2024, 1, 1).toordinal()
-PRICES = np.tile([2.0, 2.5, 3.0, 2.2], 6)
-UNITS = 800 * PRICES**-2
-STEPS = np.arange(24.0)
-SWINGS = np.tile(np.repeat([0.9, 1.1], 4), 3)  # Demand that has nothing to do with the price.
-
-
-def fit_one(price=PRICES, quantity=UNITS, **more):
-    history = History(1, np.zeros(len(price), dtype=np.intp), np.array(price, float), np.array(quantity, float), **more)
-    return {name: column[0] for name, column in fit(history).items()}
-
-
-def fit_many(price, quantity, pooling="none", **columns):
-    """Each argument has a row for each item and a column for each week."""
-    count, weeks = price.shape
-    flat = {name: column.ravel() for name, column in columns.items()}
-    return fit(
-        History(count, np.repeat(np.arange(count), weeks), price.ravel(), quantity.ravel(), pooling=pooling, **flat)
-    )
-
-
-def noise(seed, shape=PRICES.shape, sigma=0.1):
-    return np.random.default_rng(seed).lognormal(0, sigma, shape)
 
 
 def test_an_exact_curve_is_recovered_with_todays_point_at_the_last_row():
@@ -49,6 +34,7 @@ def test_an_exact_curve_is_recovered_with_todays_point_at_the_last_row():
         "observations": 24,
         "r_squared": pytest.approx(1),
         "message": "",
+        "severity": "",
     }
 
 
@@ -81,24 +67,12 @@ def test_the_test_against_chance_is_students(spare):
     assert not Regression(np.array([0.99 * critical]), np.eye(1), 0, spare).is_significant(0)
 
 
-@cache
-def simulated(scatter):
-    """1,000 items of 104 weeks. The planner sets the price and the total spend, and demand follows the model."""
-    shape, alpha, gamma, beta = (1000, 104), 2.1, 0.15, 0.08
-    price, spend = 4 * noise(10, shape, 0.15), 50 * noise(11, shape, 0.7)
-    price[:, -1], spend[:, -1] = 4, 50
-    shock = noise(12, shape, scatter) * np.exp(-(scatter**2) / 2)
-    quantity = (9000 * price**-alpha * spend**gamma) ** (1 / (1 + gamma)) * shock  # D = k·P^-α·(M/D)^γ, solved for D
-    cost = 3 * quantity**-beta * noise(13, shape, 0.03)
-    return fit_many(price, quantity, advertising_spend=spend, unit_cost=cost)
-
-
 @pytest.mark.parametrize("scatter", [0.1, 0.3])
 @pytest.mark.parametrize(
     ("name", "truth"), [("price_elasticity", 2.1), ("advertising_elasticity", 0.15), ("cost_elasticity", 0.08)]
 )
 def test_estimates_are_unbiased_and_intervals_cover(scatter, name, truth):
-    table = simulated(scatter)
+    table = simulated_weeks(scatter)
     told = ~np.isnan(table[name])
     estimates, errors = table[name][told], table[f"{name}_se"][told]
     # γ = b/(1 - b) is convex in the unbiased slope b, which lifts its mean by var(γ)/(1 + γ): 0.003 at most here.
@@ -109,7 +83,7 @@ def test_estimates_are_unbiased_and_intervals_cover(scatter, name, truth):
 
 
 def test_todays_point_is_free_of_the_bias_of_averaging_logarithms():
-    table = simulated(0.3)
+    table = simulated_weeks(0.3)
     weekly = (9000 * 4**-2.1 * 50**0.15) ** (1 / 1.15)  # The mean of the logarithms is 4.4% lower.
     assert table["current_demand"].mean() == pytest.approx(weekly * WEEKS_PER_YEAR, rel=0.005)
     yearly_spend = table["current_advertising"] * table["current_demand"]
@@ -145,13 +119,6 @@ def test_an_item_without_a_sale_has_no_figures(quantity):
     assert row.pop("status") != "fitted"
     assert "no sale" in row.pop("message")
     assert np.isnan(list(row.values())).all()
-
-
-def changed(column, **rows):
-    column = column.copy()
-    for row, value in rows.items():
-        column[int(row[1:])] = value
-    return column
 
 
 @pytest.mark.parametrize(

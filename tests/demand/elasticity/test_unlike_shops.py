@@ -62,7 +62,7 @@ class TestGreengrocer:
         table, included = (fit(shop.history(listed=shop.units > 0, include_inactive=each)) for each in (False, True))
         assert table["status"].tolist() == ["inactive"] + ["fitted"] * 5
         assert table["message"][0].startswith("No recent sales: the last was 23 weeks")
-        assert table["message"][1].startswith("It has not sold for 11 days")
+        assert table["message"][1].startswith("Warning: It has not sold for 11 days")
         assert (included["status"][0], included["current_demand"][0]) == ("fitted", table["current_demand"][0])
         at_two = table["current_demand"][0] * (table["current_price"][0] / 2) ** 2
         assert at_two == pytest.approx(shop.yearly[0], rel=0.1)
@@ -220,7 +220,7 @@ class TestUndated:
         orders = np.arange(2000), np.argsort(price), np.argsort(-price), np.argsort(-units)
         first, *others = (self.fit(price[order], units[order]) for order in orders)
         for table in others:
-            assert table["message"][0].startswith("Today's demand can't be told")
+            assert table["message"][0].startswith("Warning: Today's demand can't be told")
             assert table["current_demand"] == pytest.approx(first["current_demand"], rel=0.05 * has_zeros + 1e-9)
 
     @pytest.mark.parametrize("rows", [12, 100])

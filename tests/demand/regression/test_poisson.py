@@ -1,22 +1,13 @@
 """The regression of counts against statsmodels and SciPy, and on simulated shops whose truth is known."""
 
-from functools import cache
-
 import numpy as np
 import pytest
 import statsmodels.api as sm
 from scipy import optimize, stats
 
-from tests.demand.shops import history_of, simulated
+from tests.demand.shops import SHOPS, history_of, outcome, simulated
 from xlinv.demand.distributions import censored_moments
 from xlinv.demand.elasticity.fit import fit
-
-SHOPS = {
-    "Steady": {},
-    "Growing by half": {"growth": 0.4},
-    "Wandering, a third of days sold out": {"wander": 0.3, "sold_out": 1 / 3},
-    "Halving, a third of days sold out": {"growth": -0.7, "sold_out": 1 / 3},
-}
 
 
 def design(shop):
@@ -67,15 +58,6 @@ def test_demand_beyond_a_sell_out_is_the_distributions_own(sold, mean, dispersio
         expected = [demand.expect(lambda x, n=n: (x - mean) ** n, lb=sold, conditional=True) for n in (1, 2)]
     found = censored_moments(*(np.array([each], float) for each in (sold, mean, dispersion, is_counted)))
     assert np.ravel(found) == pytest.approx(expected, rel=0.04)
-
-
-@cache
-def outcome(name):
-    """Mean demand over the truth, the mean elasticity, and the intervals' coverage. There are no rows for zeros."""
-    shop = simulated(np.geomspace(1, 50, 500), items=500, **SHOPS[name])
-    table = fit(shop.history(listed=shop.units > 0))
-    alpha, error = table["price_elasticity"], table["price_elasticity_se"]
-    return np.mean(table["current_demand"] / shop.yearly), np.nanmean(alpha), np.mean(abs(alpha - 2) < 1.96 * error)
 
 
 @pytest.mark.parametrize("name", SHOPS)

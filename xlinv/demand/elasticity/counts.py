@@ -1,4 +1,4 @@
-"""The fit of daily, sparse or sold-out sales, and today's demand of any item whose elasticity can't be told."""
+"""The fit of daily, sparse or sold-out sales, and today's demand of any item whose elasticity can't be kept."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,15 +11,15 @@ from xlinv.demand.elasticity import diagnostics
 from xlinv.demand.elasticity.result import Estimate, ItemFit
 from xlinv.demand.forecasting.level import CLEAR, LIKELY, POSSIBLE, drift_note, level_of
 from xlinv.demand.panel import SalesPanel
-from xlinv.demand.regression.covariates import PRICE, RIVALS, SPEND, Effects, NotIdentified, effects_by_block
-from xlinv.demand.regression.ols import PRECISE
+from xlinv.demand.regression.covariates import PRICE, RIVALS, SPEND, Effects, Identification, effects_by_block
+from xlinv.demand.regression.ols import ONE_IN_A_THOUSAND, PRECISE
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.outputs import DAYS_PER_YEAR
 
 _WIDEST_ERROR = 1.5  # An interval of ±3 holds every elasticity that a shop's goods have.
-_WEEKLY_STEPS_FROM = 84
-_SIX_WEEKDAYS_BY_CHANCE, _RUNS_BY_CHANCE = 22.5, 3.1  # χ² and z, once in a thousand.
-_ODD_AVERAGES = 0.02
+_WEEKLY_STEPS_FROM = 84  # Days of history, from which the level is followed by the week.
+_SIX_WEEKDAYS_BY_CHANCE = 22.5  # The χ² with six degrees of freedom that chance exceeds once in a thousand.
+_ODD_AVERAGES = 0.02  # The share of average prices, at each end, that is outside the range that was tried.
 
 
 def fit_counts(
@@ -56,7 +56,7 @@ def _judge(effects: Effects, fits: list[ItemFit], pooled: list[Estimate | None])
     scale = 1 + np.nan_to_num(_gamma(effects)[0])
     slopes = effects.fitted.slopes.copy()
     alone = map(Estimate, (-slope * scale).tolist(), (error * scale).tolist())
-    is_unidentified = (effects.untold != NotIdentified.TOLD).tolist()
+    is_unidentified = (effects.identification != Identification.IDENTIFIED).tolist()
     for at, (result, own, shared) in enumerate(zip(fits, alone, pooled, strict=True)):
         if is_unidentified[at] and not result.is_held:
             result.hold(diagnostics.why_not_identified(effects, at))
@@ -97,7 +97,7 @@ def _report_demand(effects: Effects, fits: list[ItemFit], follow_drift: bool) ->
     flat *= (sold.sum(axis=1) / flat.sum(axis=1))[:, None]
     pattern = rowwise.ratio((sold - flat) ** 2, flat).sum(axis=1) / fitted.dispersion
     runs = rowwise.ratio(rowwise.dot(misses[:, 1:], misses[:, :-1]), rowwise.dot(misses, misses))
-    has_runs = (runs * np.sqrt(panel.past) > _RUNS_BY_CHANCE) & (explained < 0.999)
+    has_runs = (runs * np.sqrt(panel.past) > ONE_IN_A_THOUSAND) & (explained < 0.999)
     for result in compress(
         fits, (pattern < _SIX_WEEKDAYS_BY_CHANCE) & (level.evidence < CLEAR) & ~has_runs & ~effects.is_smoothed
     ):
@@ -131,7 +131,7 @@ def _report_prices(effects: Effects, fits: list[ItemFit]) -> None:
 
 
 def _gamma(effects: Effects) -> tuple[Floats, Floats]:
-    """The advertising elasticity and its error, where the sales tell it. `curve` says how it follows from the slope."""
+    """The advertising elasticity and its error, where the sales tell it. See `demand_curve` for the formula."""
     slope, error = effects.slope(SPEND)
     if (spend := effects.panel.advertising_spend) is None:
         return slope, error

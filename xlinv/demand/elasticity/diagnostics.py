@@ -9,7 +9,7 @@ from xlinv.demand.cleaning.regular_price import PROMOTIONAL, note_promotion, unu
 from xlinv.demand.elasticity.cost_curve import warn_cost_above_prices
 from xlinv.demand.elasticity.result import ItemFit
 from xlinv.demand.panel import PeriodStatus
-from xlinv.demand.regression.covariates import Effects, NotIdentified, is_mostly_sold_out
+from xlinv.demand.regression.covariates import Effects, Identification, is_mostly_sold_out
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.item_messages import ItemMessages
 from xlinv.model.messages import Code, Severity
@@ -17,18 +17,18 @@ from xlinv.wording import counted
 
 _GIVE_SHELF_PRICE = "the shelf price, or for daily totals the till's own lines."
 _REASONS = {
-    NotIdentified.NO_PRICE: "The history has no price, so it tells demand but not how that responds to price.",
-    NotIdentified.ONE_PRICE: (
+    Identification.NO_PRICE: "The history has no price, so it tells demand but not how that responds to price.",
+    Identification.ONE_PRICE: (
         "There is only one price, {price:,.6g}, so the history can't tell how demand responds to price."
     ),
-    NotIdentified.SOLD_OUT: "The sell-outs hide how demand responds to price.",
-    NotIdentified.FEW_SALES: "There are too few {period}s with a sale to tell how demand responds to price.",
-    NotIdentified.FLEETING: (
+    Identification.SOLD_OUT: "The sell-outs hide how demand responds to price.",
+    Identification.FEW_SALES: "There are too few {period}s with a sale to tell how demand responds to price.",
+    Identification.FLEETING: (
         "The average price changes from day to day with markdowns or the mix of customers, which tells nothing of "
         f"the elasticity. Give {_GIVE_SHELF_PRICE}"
     ),
-    NotIdentified.ONE_WAY: "The price only ever moved one way, so its effect can't be told from the calendar's.",
-    NotIdentified.WITH_CONTROL: "The price moves only together with a control, so their effects can't be told apart.",
+    Identification.ONE_WAY: "The price only ever moved one way, so its effect can't be told from the calendar's.",
+    Identification.WITH_CONTROL: "The price moves only together with a control, so their effects can't be told apart.",
 }
 
 # These decide only what is said, and no figure. They are set by judgement.
@@ -43,7 +43,7 @@ _COST_VARIES = 1.001  # The highest unit cost over the lowest, beyond rounding.
 
 
 def why_not_identified(effects: Effects, at: int) -> str:
-    reason = _REASONS[NotIdentified(effects.untold[at])]
+    reason = _REASONS[Identification(effects.identification[at])]
     return reason.format(price=effects.prices.today[at], period=effects.panel.period_name)
 
 

@@ -17,16 +17,15 @@ from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.cleaning.frequency import periods_per_year
 from xlinv.demand.elasticity import log_log
 from xlinv.demand.elasticity.counts import fit_counts
-from xlinv.demand.elasticity.observations import is_short, is_sparse, sales_by_item
+from xlinv.demand.elasticity.observations import Undated, is_short, is_sparse, sales_by_item
 from xlinv.demand.elasticity.result import INELASTIC, NOT_IDENTIFIED, Estimate, ItemFit, is_usable
-from xlinv.demand.elasticity.undated import Undated
 from xlinv.demand.history import History
 from xlinv.demand.panel import PeriodStatus, SalesPanel
 from xlinv.demand.regression import empirical_bayes
 from xlinv.model.arrays import Column, Mask, Table
 from xlinv.model.item_messages import ItemMessages, gathered
 from xlinv.model.marked_text import marked
-from xlinv.model.messages import Messages, Severity, kept_brief
+from xlinv.model.messages import SEVERITY_NAMES, Messages, Severity, kept_brief
 from xlinv.model.outputs import Status
 from xlinv.wording import counted
 
@@ -67,7 +66,8 @@ def fit_in_full(history: History, panel: SalesPanel) -> Table:
         _missing_rivals(history, panel).only(is_valid),
     ):
         messages.extend(part)
-    return _table(history, panel, fits) | {"message": marked(messages, history.count)}
+    severity = SEVERITY_NAMES[messages.severity(history.count)]
+    return _table(history, panel, fits) | {"message": marked(messages, history.count), "severity": severity}
 
 
 def _table(history: History, panel: SalesPanel, fits: list[ItemFit]) -> Table:

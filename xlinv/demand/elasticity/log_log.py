@@ -1,4 +1,9 @@
-"""The fit in logarithms, an item at a time, for periods that each sell many units."""
+"""The log-log demand regression, an item at a time, for periods that each sell many units.
+
+    log D = c - α·log P + the effects of advertising, rivals and controls
+
+`demand_curve` solves it. This module decides whether a moving level belongs in it, and reads today's point off it.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -21,11 +26,15 @@ from xlinv.model.arrays import Floats, Mask
 from xlinv.model.item_messages import ItemMessages
 from xlinv.model.outputs import DAYS_PER_YEAR
 
-_SHORT_HISTORY, _LONG_DAYS, _MOST_OF_A_WEEK = 12, 28, 3
+_SHORT_HISTORY = 12  # Rows. With fewer, the standard error is itself rough.
+_LONG_DAYS = 28  # Days from which a daily history shows its opening days.
+_MOST_OF_A_WEEK = 3  # Weekdays. An item that is sold on more has daily rows.
 _SLOW = 0.3  # The correlation of one row with the next, below which nothing moves with the calendar.
-_LITTLE_LEFT, _SOME_LEFT = 0.15, 1 / 3  # Of the price's variance, beside a slowly moving level.
+_LITTLE_LEFT = 0.15  # Of the price's variance, beside a moving level. With less, the price follows the calendar.
+_SOME_LEFT = 1 / 3  # The same share, below which the level is held fixed if that changes the elasticity.
 _MOSTLY_DRIFT = 0.2  # Of the scatter about the curve, what such a level leaves.
-_MATERIAL_SHIFT, _MATERIAL_DRIFT = 0.1, 0.05
+_MATERIAL_SHIFT = 0.1  # Of an elasticity. A smaller difference between two fits does not matter.
+_MATERIAL_DRIFT = 0.05  # Of demand. A smaller drift is not followed.
 
 
 @dataclass

@@ -9,11 +9,12 @@ import numpy as np
 
 from xlinv.demand import rowwise
 from xlinv.demand.cleaning import regular_price
-from xlinv.demand.cleaning.frequency import periods_per_year
+from xlinv.demand.cleaning.frequency import LONGEST_UNDATED, periods_per_year
+from xlinv.demand.elasticity.result import ItemFit
 from xlinv.demand.history import History
 from xlinv.demand.panel import PeriodStatus, SalesPanel, Source
 from xlinv.model.arrays import Column, Floats, Index, Mask, take
-from xlinv.model.item_messages import ItemMessages
+from xlinv.model.item_messages import ItemMessages, Message
 from xlinv.model.messages import Severity
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.wording import counted
@@ -21,6 +22,9 @@ from xlinv.wording import counted
 _SPARSE = 10  # Units in a period. Logarithms of counts overstate the elasticity by about 1/(2 × units).
 _SHORT = 28  # Periods. Fewer can't show a moving level, and their noise outweighs that bias.
 _FEW_ZEROS = 0.05  # Of the rows. Leaving out fewer overstates demand by too little to mention.
+_SORTED_VALUES = 8  # Distinct values that all rise or all fall, which chance gives once in 20,000 times.
+_MANY_ROWS = 30  # Fewer sorted rows may be a true trend, so they keep their order and get a warning.
+_ADVICE = "Add a date column, or name the stores with item=."
 _LEFT_OUT = (PeriodStatus.INCOMPLETE, PeriodStatus.NO_LONGER_SOLD, PeriodStatus.CODE, PeriodStatus.OUTLIER)
 
 
@@ -230,3 +234,50 @@ def check_latest(sales: Sales, column: Floats, what: str, messages: ItemMessages
     is_unusual, usual = regular_price.unusual_latest(by_date[None], by_date[-1:], period_days)
     if is_unusual[0]:
         regular_price.warn_unusual_latest(messages, what, by_date[-1], usual[0])
+
+
+class Undated:
+    """Rows without dates are taken to run from oldest to newest. This finds the items whose rows plainly don't."""
+
+    def __init__(self, panel: SalesPanel) -> None:
+        self._panel = panel
+        self._rows = (~np.isnan(panel.units)).sum(axis=1)
+        self._is_too_long = self._rows * panel.period_days > LONGEST_UNDATED
+        self._is_sorted = _is_sorted(panel.price) | _is_sorted(panel.units)
+        self.has_no_latest: Mask = self._is_too_long | (self._is_sorted & (self._rows >= _MANY_ROWS))
+        """The items whose last row is not today's. Their average stands for it, whatever the order."""
+
+    def apply_to(self, fits: list[ItemFit]) -> None:
+        """Refuse undated till lines, move today's point to the average where there is no latest, and warn."""
+        panel, are_lines = self._panel, self._is_too_long & is_sparse(self._panel)
+        for at in np.flatnonzero(self._is_too_long | self._is_sorted):
+            result, rows = fits[at], f"{self._rows[at]:,} undated rows"
+            if are_lines[at]:
+                reason = f"Its {rows} look like till lines, which tell nothing without dates. Add a date column."
+                result.fail("undated_lines", reason)
+            elif result.is_invalid:
+                continue
+            elif self.has_no_latest[at]:
+                if result.figures["current_price"] > 0:
+                    _move_to(float(np.nanmean(panel.price[at, panel.units[at] >= 0])), result)
+                reason = f"too many to be {panel.period_name}s in a row" if self._is_too_long[at] else "sorted"
+                text = f"Today's demand can't be told: the {rows} are {reason}, so it is that of an average row."
+                result.messages.insert(0, Message(Severity.WARNING, "no_latest_row", f"{text} {_ADVICE}"))
+            else:
+                result.messages.warn(
+                    "sorted_rows", "The rows are sorted by price or quantity, so the last may not be today's."
+                )
+
+
+def _move_to(price: float, result: ItemFit) -> None:
+    """Move today's point along the demand curve."""
+    if alpha := result.price_elasticity:
+        result.figures["current_demand"] *= (result.figures["current_price"] / price) ** alpha.value
+    result.figures["current_price"] = price
+
+
+def _is_sorted(values: Floats) -> Mask:
+    steps = np.diff(rowwise.carried_forward(values), axis=1)
+    rises, falls = (steps > 0).sum(axis=1), (steps < 0).sum(axis=1)
+    found: Mask = (np.minimum(rises, falls) == 0) & (rises + falls + 1 >= _SORTED_VALUES)
+    return found

@@ -1,4 +1,10 @@
-"""How price, controls, advertising and rivals move each item's demand, by Poisson regression on a series."""
+"""The covariates of each item's Poisson regression, and whether they identify its price elasticity.
+
+    log E[units] = level(t) + weekday - α·log(P / P0) + η·log R + b·log(spend) + the controls' effects
+
+P0 is today's regular price and R the rivals' price index. Every covariate is 0 in an ordinary period of today. See
+Cameron and Trivedi (2013), Regression Analysis of Count Data, chapter 3.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -28,21 +34,23 @@ MOST_TEXTS = 40
 PRICE, RIVALS, SPEND = "price", "rivals", "spend"
 
 _BLOCK = 100_000  # Items × periods that stay in the processor's cache.
-_RUN_DAYS = 7
-_FREE, _CONTROL_SPREAD = 1e3, 2.0
-_ONE_PRICE = 0.01
-_TOGETHER = 0.98
-_FEWEST_SALES = 10
-_OFTEN_UNPRICED = 0.15
-_MOST_DAYS, _BY_CHANCE = 0.5, 3.5
-_MOSTLY_SOLD_OUT = 0.85
+_RUN_DAYS = 7  # How long the noise in sales may last, for the standard errors.
+_FREE = 1e3  # The prior standard deviation of an elasticity: so wide that it has no effect.
+_CONTROL_SPREAD = 2.0  # That of a control's effect, in logarithms. It matters only where the sales say nothing.
+_ONE_PRICE = 0.01  # In logarithms. Prices that differ by less are one price, rounded.
+_TOGETHER = 0.98  # The squared correlation at which the price moves only with a control.
+_FEWEST_SALES = 10  # Periods with a sale, unless the history is shorter.
+_OFTEN_UNPRICED = 0.15  # The share of periods with no sale and so no price, from which their prices are imputed.
+_MOST_DAYS = 0.5  # The share of days on which a price must change to be suspected of following the sales.
+_BY_CHANCE = 3.5  # Standard errors, which chance exceeds for one item in 4,000.
+_MOSTLY_SOLD_OUT = 0.85  # Of the periods.
 _WILD, _WILD_COUNT, _PRICE_CUT = 8, 20, -0.15
 
 
-class NotIdentified(IntEnum):
-    """Why the sales can't tell the price elasticity."""
+class Identification(IntEnum):
+    """Whether the sales tell the price elasticity, or else why not."""
 
-    TOLD = 0
+    IDENTIFIED = 0
     NO_PRICE = 1
     ONE_PRICE = 2
     SOLD_OUT = 3
@@ -54,13 +62,13 @@ class NotIdentified(IntEnum):
 
 @dataclass(frozen=True)
 class Effects:
-    """Of some items of a series, each with a sale."""
+    """Of some items of a panel, each with a sale."""
 
     panel: SalesPanel
     prices: Prices
     units: Floats
     """The past periods that were fitted; NaN for the others."""
-    untold: Index
+    identification: Index
     regressors: Floats
     """Items × slopes × periods, each 0 at today's regular point."""
     labels: list[str]
@@ -110,11 +118,11 @@ def lift(panel: SalesPanel) -> Floats:
     factors = np.ones(panel.units.shape)
     for rows, effects in effects_by_block(panel, np.ones(panel.count, dtype=np.bool_)):
         slope, error = effects.slope(PRICE)
-        told = effects.without(PRICE, -slope < error)
+        kept = effects.without(PRICE, -slope < error)
         # An effect that is mostly noise would spoil a forecast, so each is shrunk by the share that may be.
-        slopes, variances = told.fitted.slopes, np.einsum("ikk->ik", told.fitted.covariance)
-        trusted = np.where(np.array(told.labels) == PRICE, 1, np.maximum(0, 1 - rowwise.ratio(variances, slopes**2)))
-        factors[rows] = replace(told, fitted=replace(told.fitted, slopes=slopes * trusted)).lift()
+        slopes, variances = kept.fitted.slopes, np.einsum("ikk->ik", kept.fitted.covariance)
+        trusted = np.where(np.array(kept.labels) == PRICE, 1, np.maximum(0, 1 - rowwise.ratio(variances, slopes**2)))
+        factors[rows] = replace(kept, fitted=replace(kept.fitted, slopes=slopes * trusted)).lift()
     return factors
 
 
@@ -150,13 +158,15 @@ def _effects(panel: SalesPanel) -> Effects:
     labels = [label for label, _ in columns]
     regressors = np.stack([column * _moves(column[:, :past], known)[:, None] for _, column in columns], axis=1)
 
-    untold = _why_untold(panel, prices, units, regressors[:, [label[0] == "[" for label in labels], :past])
-    regressors[untold != NotIdentified.TOLD, 0] = 0
+    identification = _identification(panel, prices, units, regressors[:, [label[0] == "[" for label in labels], :past])
+    regressors[identification != Identification.IDENTIFIED, 0] = 0
     fitted = _regress(panel, units, regressors, labels, np.arange(panel.count))
-    untold[(untold == NotIdentified.TOLD) & (fitted.spare_periods < SPARE_ROWS)] = NotIdentified.FEW_SALES
-    effects = Effects(panel, prices, units, untold, regressors, labels, fitted, np.zeros(panel.count, np.bool_))
+    identification[(identification == Identification.IDENTIFIED) & (fitted.spare_periods < SPARE_ROWS)] = (
+        Identification.FEW_SALES
+    )
+    effects = Effects(panel, prices, units, identification, regressors, labels, fitted, np.zeros(panel.count, np.bool_))
     effects = _with_likelier_prices(effects)
-    effects = effects.without(PRICE, (untold != NotIdentified.TOLD) & regressors[:, 0].any(axis=1))
+    effects = effects.without(PRICE, (identification != Identification.IDENTIFIED) & regressors[:, 0].any(axis=1))
     # A budget that is set from the sales would take the credit for everything.
     return effects.without(SPEND, effects.slope(SPEND)[0] >= SPEND_FOLLOWS_SALES)
 
@@ -168,7 +178,7 @@ def _price_follows_sales(effects: Effects) -> Mask:
     """
     panel, fitted, seen = effects.panel, effects.fitted, effects.prices.seen
     follows = rowwise.mean(seen[:, 1:] != seen[:, :-1], seen[:, 1:] + seen[:, :-1] > 0) > _MOST_DAYS
-    follows &= (effects.untold == NotIdentified.TOLD) & panel.has_weekdays
+    follows &= (effects.identification == Identification.IDENTIFIED) & panel.has_weekdays
     if follows.any():
         jumps = np.nan_to_num(np.log(seen[follows] / weekly_median(seen[follows])))
         weight = rowwise.dot(fitted.mean[follows], jumps**2)
@@ -182,7 +192,7 @@ def _with_likelier_prices(effects: Effects) -> Effects:
     """A till has no price for a day without a sale. Taking the nearest one would understate the elasticity."""
     known, past = ~np.isnan(effects.units), effects.panel.past
     is_seen, fitted = ~np.isnan(effects.prices.seen), effects.fitted
-    items = (effects.untold == NotIdentified.TOLD) & (
+    items = (effects.identification == Identification.IDENTIFIED) & (
         rowwise.mean(~is_seen & (effects.units == 0), known) > _OFTEN_UNPRICED
     )
     if not items.any():
@@ -259,7 +269,7 @@ def _control_columns(panel: SalesPanel, label: str, prices: Prices, known: Mask)
     return found
 
 
-def _why_untold(panel: SalesPanel, prices: Prices, units: Floats, controls: Floats) -> Index:
+def _identification(panel: SalesPanel, prices: Prices, units: Floats, controls: Floats) -> Index:
     known, log_price = ~np.isnan(units), prices.log_ratio[:, : panel.past]
     steps = np.diff(log_price, axis=1)
     own = rowwise.centred(log_price, known)
@@ -268,13 +278,13 @@ def _why_untold(panel: SalesPanel, prices: Prices, units: Floats, controls: Floa
         control = rowwise.centred(controls[:, at], known)
         is_shared |= rowwise.dot(own, control) ** 2 > _TOGETHER * rowwise.dot(own, own) * rowwise.dot(control, control)
     reasons = {
-        NotIdentified.NO_PRICE: np.isnan(prices.today),
-        NotIdentified.ONE_PRICE: np.ptp(log_price, axis=1) < _ONE_PRICE,
-        NotIdentified.SOLD_OUT: is_mostly_sold_out(panel),
-        NotIdentified.FEW_SALES: (units > 0).sum(axis=1) < np.minimum(_FEWEST_SALES, known.sum(axis=1)),
-        NotIdentified.FLEETING: prices.is_fleeting,
-        NotIdentified.ONE_WAY: ~(rowwise.ever(steps > _ONE_PRICE / 2) & rowwise.ever(steps < -_ONE_PRICE / 2))
+        Identification.NO_PRICE: np.isnan(prices.today),
+        Identification.ONE_PRICE: np.ptp(log_price, axis=1) < _ONE_PRICE,
+        Identification.SOLD_OUT: is_mostly_sold_out(panel),
+        Identification.FEW_SALES: (units > 0).sum(axis=1) < np.minimum(_FEWEST_SALES, known.sum(axis=1)),
+        Identification.FLEETING: prices.is_fleeting,
+        Identification.ONE_WAY: ~(rowwise.ever(steps > _ONE_PRICE / 2) & rowwise.ever(steps < -_ONE_PRICE / 2))
         & panel.is_dated,
-        NotIdentified.WITH_CONTROL: is_shared,
+        Identification.WITH_CONTROL: is_shared,
     }
-    return np.select(list(reasons.values()), [int(reason) for reason in reasons], int(NotIdentified.TOLD))
+    return np.select(list(reasons.values()), [int(reason) for reason in reasons], int(Identification.IDENTIFIED))

@@ -8,7 +8,7 @@ FEWEST_ITEMS = 4
 """With fewer, the scatter between items can't be told well enough to gain anything."""
 
 _LEAST_VARIANCE = 1e-18  # An exact fit has none, and would get an infinite weight.
-_HALVINGS = 60
+_HALVINGS = 60  # Of the bisection: to the precision of a float.
 
 
 def shrink(estimates: Floats, errors: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,9 @@
 """Poisson regression of many items at once, with weekdays and a slowly moving level held fixed.
 
-The variance may be any multiple of the mean, so the goods may be weighed. A sold-out period is censored.
+    E[y] = μ = exp(x·b),  Var[y] = φ·μ
+
+This is quasi-likelihood: the dispersion φ is free, so the goods may be weighed. A sold-out period is censored. See
+McCullagh and Nelder (1989), Generalized Linear Models, chapter 9, and for the errors Newey and West (1987).
 """
 
 from dataclasses import dataclass
@@ -11,19 +14,24 @@ from xlinv.demand import rowwise
 from xlinv.demand.distributions import censored_moments
 from xlinv.model.arrays import Floats, Index, Mask
 
-LEVEL_DAYS, LEVEL_PERIODS = 28, 8
-"""The level bends this often, whichever is longer."""
+LEVEL_DAYS = 28
+"""The level bends this often,"""
+LEVEL_PERIODS = 8
+"""or after so many periods if that is longer."""
 
-_MOST_KNOTS = 40
-# Priors in logarithms, so wide that they matter only where the sales say nothing.
-_LEVEL_STEP, _WEEKDAY_SPREAD = 0.5, 2.0
-_MOST_STEPS, _LONGEST_STEP = 30, 2.0
-# A step that gains less χ² than this is the last. With sell-outs the dispersion moves too, so they need more steps.
-_LAST_GAIN, _LAST_CENSORED_GAIN, _SETTLED = 1.0, 0.05, 0.01
+_MOST_KNOTS = 40  # Of the level. A longer history bends less often, to keep the matrices small.
+# Prior standard deviations in logarithms, so wide that they matter only where the sales say nothing.
+_LEVEL_STEP = 0.5  # From one knot to the next.
+_WEEKDAY_SPREAD = 2.0
+_MOST_STEPS = 30  # Of Newton's method, which usually takes three or four.
+_LONGEST_STEP = 2.0  # In the logarithm of any period's mean. A longer one could overshoot.
+_LAST_GAIN = 1.0  # A step that gains less χ² than this is the last.
+_LAST_CENSORED_GAIN = 0.05  # The same with sell-outs, where convergence is slower as the dispersion moves too,
+_SETTLED = 0.01  # and must have moved by less than this share.
 _LEAST_DISPERSION = 1e-9  # Of the mean. An exact curve has none, and would leave the priors no weight.
 _MOST_DISPERSION = 10  # Of the largest sale. Sell-outs could otherwise explain ever more of it.
-_LEAST_WEIGHT = 0.05
-_HIDDEN_PULL = 0.12
+_LEAST_WEIGHT = 0.05  # Of an uncensored period's. It keeps the matrix invertible where most periods sold out.
+_HIDDEN_PULL = 0.12  # The dispersion's pull toward 1 if every sale is of the last unit. Set by simulation.
 
 
 def level_basis(position: Floats, spacing: float) -> Floats:
