@@ -118,6 +118,7 @@ def test_an_item_without_a_sale_has_no_figures(quantity):
     row = fit_one(quantity=quantity)
     assert row.pop("status") != "fitted"
     assert "no sale" in row.pop("message")
+    assert row.pop("severity") == "error"
     assert np.isnan(list(row.values())).all()
 
 
@@ -181,7 +182,7 @@ def test_receipts_of_one_date_are_added_up():
     receipts = UNITS.round().astype(int)
     row = fit_one(np.repeat(PRICES, receipts), np.ones(receipts.sum()), day=np.repeat(MONDAY + STEPS, receipts))
     totals = fit_one(quantity=receipts, day=MONDAY + STEPS)
-    assert row == totals | {"message": "Rows that share a date were added up."}
+    assert row == totals | {"message": "Rows that share a date were added up.", "severity": "note"}
 
 
 def test_outlets_with_their_own_prices_are_observations_and_demand_is_their_total():

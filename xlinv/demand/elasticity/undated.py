@@ -1,0 +1,5 @@
+"""Moved to `observations`."""
+
+from xlinv.demand.elasticity.observations import Undated
+
+__all__ = ["Undated"]
