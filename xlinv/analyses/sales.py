@@ -39,6 +39,9 @@ def sales_table(history: History) -> Table:
     if item.size > MOST_ROWS:
         raise InputError(f"These sales would take {item.size:,} rows, and the most is {MOST_ROWS:,}. Give fewer items.")
     notes = np.array([_NOTES[reading] for reading in PeriodStatus], dtype=object)[panel.reading[item, period]]
+    assert panel.recorded is not None
+    for row in np.flatnonzero(panel.reading[item, period] == PeriodStatus.OUTLIER):
+        notes[row] = notes[row].format(sold=panel.recorded.sold[item[row], period[row]])
     for where, note in _remarks(history, panel):
         _append(notes, np.flatnonzero(where[item, period]), note)
     _add_messages(history, panel, item, notes)

@@ -75,7 +75,7 @@ def test_one_bulk_order_hardly_moves_the_forecast(day):
     mean = weekly(np.full(150, 20))
     demand = drawn(mean)
     demand[:, day - DAYS] = 2000
-    bias, error, coverage = score(forecast(series_with(demand[:, :-DAYS]), DAYS), mean, demand)
+    bias, error, coverage = score(forecast(build_panel(history_with(demand[:, :-DAYS])), DAYS), mean, demand)
     assert abs(bias) < 0.07
     assert error < 0.12
     assert 0.75 < coverage < 0.93

@@ -1,4 +1,4 @@
-"""From the rows of a history to a series, in which each period is judged for what it says about demand."""
+"""From the rows of a history to a panel, in which each period is judged for what it says about demand."""
 
 from dataclasses import replace
 
@@ -9,16 +9,20 @@ from xlinv.demand.cleaning import transactions
 from xlinv.demand.cleaning.aggregation import Totals
 from xlinv.demand.cleaning.availability import absences, always_closed, closed_periods
 from xlinv.demand.cleaning.frequency import LONGEST_UNDATED, timeline_of
-from xlinv.demand.cleaning.outliers import are_codes, slips
+from xlinv.demand.cleaning.outliers import are_codes, are_outliers, data_errors
 from xlinv.demand.cleaning.substitute_prices import rival_prices
 from xlinv.demand.history import History
 from xlinv.demand.panel import PeriodStatus, Readings, Recorded, SalesPanel, Source, StoreTotals
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.messages import Messages
 
-_INACTIVE_DAYS, _INACTIVE_PERIODS = 28, 2
-_MANY_BLANKS = 0.02
-_COMPARED, _FEWEST_COMPARED, _FEWEST_ITEMS, _PART = 8, 3, 4, 0.5
+_INACTIVE_DAYS = 28  # Without a sale, after which an item that is absent counts as no longer sold.
+_INACTIVE_PERIODS = 2  # It must also be absent for so many periods, as the last one may be incomplete.
+_MANY_BLANKS = 0.02  # The share of an item's periods beyond which blanks are a habit, and not a gap in the data.
+_COMPARED = 8  # The nearest periods of the same weekday that a first or last period is compared with.
+_FEWEST_COMPARED = 3  # Of those, without which their scatter is unknown.
+_FEWEST_ITEMS = 4  # Sold in a period, for the shop's total to be steady enough to compare.
+_PART = 0.5  # An incomplete period sells less than this share of the poorest that it is compared with.
 
 
 def build_panel(history: History) -> SalesPanel:
@@ -69,14 +73,14 @@ def build_panel(history: History) -> SalesPanel:
         source=Source(timeline.period, are_lines, price),
     )  # fmt: skip
     panel = _judged(unjudged, recorded, timeline.past)
-    notes.lead_with(slips(history, panel, totals.row_count))
+    notes.lead_with(data_errors(history, panel, totals.row_count))
     if history.category is None or history.day is None or not history.shares_calendar:
         return panel
     return replace(panel, rival_price=rival_prices(panel, history.category))
 
 
 def as_known_on(panel: SalesPanel, past: int) -> SalesPanel:
-    """The series as it would have been read when only its first `past` periods were over."""
+    """The panel as it would have been read when only its first `past` periods were over."""
     past = min(past, panel.past)
     recorded = panel.recorded or _as_recorded(panel)
     is_over = np.arange(panel.days.size) < past
@@ -93,14 +97,14 @@ def as_known_on(panel: SalesPanel, past: int) -> SalesPanel:
 
 
 def _as_recorded(panel: SalesPanel) -> Recorded:
-    """For a series that was made by hand, whose zeros are all meant."""
+    """For a panel that was made by hand, whose zeros are all meant."""
     sold, every = panel.units, np.ones(panel.days.size, dtype=np.bool_)
     shop = StoreTotals(np.nansum(sold, axis=0), (sold > 0).sum(axis=0), every, every, ~every)
     return Recorded(sold, panel.sold_out, panel.closed, shop)
 
 
 def _judged(panel: SalesPanel, recorded: Recorded, past: int) -> SalesPanel:
-    """The series with a reading of each period, from its first `past` periods alone."""
+    """The panel with a reading of each period, from its first `past` periods alone."""
     reading = np.full(recorded.sold.shape, PeriodStatus.PLANNED, dtype=np.int8)
     closed, inactive = recorded.closed.copy(), np.zeros(panel.count, dtype=np.bool_)
     closed_weekdays = np.zeros((panel.count, 7), dtype=np.bool_)
@@ -154,6 +158,8 @@ def _read_past(panel: SalesPanel, recorded: Recorded, past: int) -> tuple[Readin
         (PeriodStatus.CODE, are_codes(sold)),
     ):
         np.copyto(reading, np.int8(kind), where=where)
+    evidence = np.where(reading <= PeriodStatus.SOLD_OUT, sold, 0.0)
+    reading[are_outliers(evidence, panel, recorded.shop)] = PeriodStatus.OUTLIER
     return reading, inactive
 
 
@@ -172,7 +178,7 @@ def _incomplete(panel: SalesPanel, shop: StoreTotals, past: int) -> Mask:
         alike = np.setdiff1d(np.arange(past)[others][: _COMPARED + 1], edge)
         alike = alike[shop.items_sold[alike] >= _FEWEST_ITEMS]
         if alike.size >= _FEWEST_COMPARED and panel.has_calendar:
-            # From one to the next, as a season is no scatter.
+            # Measured on successive differences, so that a season does not count as scatter.
             scatter = np.sqrt(np.mean(np.diff(np.log(shop.units[alike])) ** 2) / 2)
             is_cut[edge] |= shop.units[edge] < shop.units[alike].min() * min(_PART, np.exp(-3 * scatter))
     return is_cut

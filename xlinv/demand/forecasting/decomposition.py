@@ -1,4 +1,8 @@
-"""What repeats in an item's sales, and how much scatter is left around it."""
+"""Classical multiplicative decomposition: sales = local level × weekday × season × lift, and the scatter that is left.
+
+The local level is a centred moving average (Hyndman and Athanasopoulos, "Forecasting: Principles and Practice").
+Sold-out periods are imputed and the patterns fitted again, in the manner of the EM algorithm.
+"""
 
 from __future__ import annotations
 
@@ -10,18 +14,18 @@ from xlinv.demand.distributions import upper_tail
 from xlinv.demand.forecasting.seasonality import moving_sum, weekday_factors, yearly_factors
 from xlinv.demand.forecasting.state_space import Noise, Observed
 from xlinv.demand.periods import Periods
-from xlinv.demand.rowwise import quantiles, ratio
+from xlinv.demand.rowwise import ratio
 from xlinv.model.arrays import Floats, Mask
 
-_REACH_DAYS, _REACH_PERIODS = 7, 3  # Of a local mean, either way.
-_PRIOR_SALES = 3  # So many sales at the item's average rate steady a slow item's local mean.
-_PRIOR_PERIODS = 4
+_REACH_DAYS = 7  # Of the moving average, either way: each weekday counts about twice.
+_REACH_PERIODS = 3  # The same for weeks and months.
+_PRIOR_SALES = 3  # So many sales at the item's average rate steady a slow item's moving average.
+_PRIOR_PERIODS = 4  # The weight of the shop's scatter in an item's own, in periods.
 _USUAL_SCATTER = 0.25  # Beyond chance, as a share of the mean, where a shop has too little history to tell.
-_LEAST_SCATTER = 0.01
-_VOLATILITIES = 0.03, 0.3  # Beyond this, scatter is the chance of few buyers, and says nothing of the level's moves.
-_OUTLIER = 4.0  # Standard deviations.
-_WILD = 4  # Times the upper quartile of the sales.
-_ROUNDS, _ROUNDS_IF_SOLD_OUT = 2, 4
+LEAST_SCATTER = 0.01  # As a share of the mean, so that sales without any noise can still be divided by it.
+_CLIP = 4.0  # Standard deviations, at which a residual is winsorized.
+_ROUNDS = 2  # One to find the patterns, and one with the residuals winsorized.
+_ROUNDS_IF_SOLD_OUT = 4  # Imputed demand takes longer to settle.
 
 
 class Patterns(NamedTuple):
@@ -45,15 +49,15 @@ class Patterns(NamedTuple):
         return Observed(observed.sold / self.dispersion[:, None], exposure, observed.sold_out)
 
     def noise(self, by_weight: Mask) -> Noise:
-        return Noise(np.clip(np.sqrt(ratio(self.dispersion, self.mean)), *_VOLATILITIES), ~by_weight / self.dispersion)
+        return Noise.of(self.mean, self.dispersion, by_weight)
 
 
 def patterns_of(observed: Observed, periods: Periods, by_weight: Mask) -> Patterns:
-    """Each round fits the patterns, and with them draws in outliers and makes up the days that sold out."""
+    """Each round fits the patterns, then winsorizes the residuals and imputes the demand of sold-out periods."""
     sold, exposure, sold_out = observed
     count, past = sold.shape
     unit, out = np.where(by_weight, 0.0, 1.0), np.nonzero(sold_out)
-    counted, exposed, factors = _without_wild(sold, exposure), exposure, np.ones((count, 1))
+    counted, exposed, factors = sold, exposure, np.ones((count, 1))
     mean = ratio(counted.sum(axis=1), exposure.sum(axis=1))
     dispersion = usual_dispersion(mean, unit)
     weekday, weekday_variance = np.ones((count, 7)), np.zeros((count, 7))
@@ -63,7 +67,7 @@ def patterns_of(observed: Observed, periods: Periods, by_weight: Mask) -> Patter
             weekday, weekday_variance = weekday_factors(counted, exposed * level, dispersion, periods.weekday[:past])
             factors = weekday[:, periods.weekday[:past]]
         expected = level * exposure * factors
-        limit = _OUTLIER * (np.sqrt(expected * dispersion[:, None]) + dispersion[:, None] / 2)
+        limit = _CLIP * (np.sqrt(expected * dispersion[:, None]) + dispersion[:, None] / 2)
         error = np.clip(sold - expected, -limit, limit)
         counted, squares, freedom = expected + error, error**2, (exposure > 0) - own_share
         if out[0].size:
@@ -79,12 +83,6 @@ def patterns_of(observed: Observed, periods: Periods, by_weight: Mask) -> Patter
         dispersion = _pooled_dispersion(own, freedom.sum(axis=1), mean, unit)
     season = yearly_factors(counted, np.where(sold_out, counted, sold), exposed * factors, dispersion, periods)
     return Patterns(weekday, weekday_variance, season, dispersion, mean)
-
-
-def _without_wild(sold: Floats, exposure: Floats) -> Floats:
-    """A bulk order would raise the first local mean so far that its neighbours looked like the outliers."""
-    (high,) = quantiles(np.where(sold > 0, ratio(sold, exposure), np.nan), 0.75)
-    return np.fmin(sold, _WILD * high[:, None] * exposure)
 
 
 def _local_level(
@@ -106,4 +104,4 @@ def _pooled_dispersion(own: Floats, periods: Floats, mean: Floats, unit: Floats)
     known = (periods > 2 * _PRIOR_PERIODS) & (mean > 0)
     scatter = np.median(np.append(np.sqrt(np.maximum(own - unit, 0)[known] / mean[known]), [_USUAL_SCATTER] * 2))
     pooled = (periods * own + _PRIOR_PERIODS * usual_dispersion(mean, unit, scatter)) / (periods + _PRIOR_PERIODS)
-    return np.maximum(pooled, np.maximum(unit, _LEAST_SCATTER**2 * mean + 1e-30))
+    return np.maximum(pooled, np.maximum(unit, LEAST_SCATTER**2 * mean + 1e-30))

@@ -1,0 +1,47 @@
+"""Today's level for the fit: the persistent level of the forecast's filters, beside the history's average."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xlinv.demand import rowwise
+from xlinv.demand.forecasting.decomposition import LEAST_SCATTER
+from xlinv.demand.forecasting.state_space import Levels, Noise, Observed
+from xlinv.model.arrays import Floats, Mask
+
+_FEWEST_PERIODS = 5  # With fewer, a drift can't be told from the noise.
+_MATERIAL = 0.05  # Within this share of today's level, the average serves as well and is the steadier figure.
+_CLEAR = 2.5  # Standard errors, which steady demand very seldom passes.
+
+
+class CurrentLevel(NamedTuple):
+    """By item, in demand for each unit of exposure."""
+
+    average: Floats
+    today: Floats
+    """The average, unless the filters' level is materially different."""
+    is_clear: Mask
+    """Whether the two differ by more than chance would explain."""
+
+
+def current_level(demand: Floats, exposure: Floats, period_days: float) -> CurrentLevel:
+    """Both are items by periods. `exposure` is the effect of price, weekday and controls, or 0 for no evidence."""
+    # An item that is no longer sold keeps the level of its last period, so each row is rotated to end with that.
+    size = demand.shape[1]
+    order = (np.arange(size) + 1 + rowwise.last_true(exposure > 0)[:, None]) % size
+    demand, exposure = (np.take_along_axis(values, order, axis=1) for values in (demand, exposure))
+    average = rowwise.ratio(demand.sum(axis=1), exposure.sum(axis=1))
+    expected, by_weight = exposure * average[:, None], rowwise.are_weighed(demand)
+    mean = rowwise.mean(expected, expected > 0)
+    dispersion = np.maximum(_dispersion(demand, expected), np.maximum(~by_weight, LEAST_SCATTER**2 * mean + 1e-30))
+    observed = Observed(demand / dispersion[:, None], expected / dispersion[:, None], np.zeros(demand.shape, np.bool_))
+    level, error = Levels.of(observed, Noise.of(mean, dispersion, by_weight), period_days).persistent()
+    has_moved = (np.abs(level - 1) > _MATERIAL) & (rowwise.count(expected > 0) >= _FEWEST_PERIODS)
+    is_clear = has_moved & (np.abs(np.log(level)) > _CLEAR * error)
+    return CurrentLevel(average, average * np.where(has_moved, level, 1), is_clear)
+
+
+def _dispersion(demand: Floats, expected: Floats) -> Floats:
+    """From successive differences of Pearson's residuals, which a moving level hardly affects (von Neumann)."""
+    residuals = np.diff(rowwise.carried_forward(rowwise.ratio(demand - expected, np.sqrt(expected), np.nan)), axis=1)
+    return rowwise.mean(residuals**2, (expected[:, 1:] > 0) & ~np.isnan(residuals)) / 2
