@@ -10,7 +10,7 @@ from xlinv.demand.panel import SalesPanel
 from xlinv.errors import InputError
 from xlinv.model.arrays import Table
 from xlinv.model.dates import as_dates
-from xlinv.model.messages import Messages, kept_brief
+from xlinv.model.messages import Messages
 
 MOST_DAYS = 1096
 MOST_ROWS = 1_048_575
@@ -61,8 +61,7 @@ def forecast_table(history: History, days: int = 14) -> Table:
     table |= {name: np.where(has_forecast[:, None], values, np.nan).ravel() for name, values in figures.items()}
     statuses = np.select([has_forecast, is_inactive], ["forecast", "inactive"], "invalid").astype(object)
     table["status"] = np.repeat(statuses, days)
-    table["message"] = np.repeat(kept_brief(messages.render(panel.count), "INV_SALES"), days)
-    return table
+    return table | {name: np.repeat(said, days) for name, said in messages.columns(panel.count, "INV_SALES").items()}
 
 
 def _how_to_read(panel: SalesPanel) -> str:

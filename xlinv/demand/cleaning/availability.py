@@ -9,15 +9,18 @@ from xlinv.demand.panel import StoreTotals
 from xlinv.model.arrays import Floats, Index, Mask
 
 _ALL_BUT_IMPOSSIBLE = 1e-4  # A slow mover has a hundred runs in a year, and each could be the unlucky one.
-_UNLIKELY = 0.01
-_NEIGHBOURS = 20
+_UNLIKELY = 0.01  # A chance, for what is tested only once for each item.
+_NEIGHBOURS = 20  # Sales either side of a run without any, whose gaps it is compared with.
 _BUSY_SHOP = 4  # Items sold in a period. By chance, such a shop sells nothing once in fifty.
 # Buyers who come at random, and so leave a period empty now and then, make the others scatter by 0.42 or more in logs.
-_EVEN_SALES, _EVEN_ZEROS = 0.35, 0.4
-_MANY_UNITS, _RARE_ZEROS, _FEW_ZEROS = 8, 0.02, 0.15
-_ONE_BUYER = 1.15
-_FEWEST_SALES = 4
-_RECENT_WEEKS = 8
+_EVEN_SALES = 0.35
+_EVEN_ZEROS = 0.4  # The share of empty periods up to which such even sales still show that the item was away.
+_MANY_UNITS = 8  # In a period. Counts that stay above this are never 0 by chance.
+_RARE_ZEROS = 0.02  # The share of empty periods up to which they are absences for any item that sells many units.
+_FEW_ZEROS = 0.15  # The same, where the sales don't look like those of a few buyers.
+_ONE_BUYER = 1.15  # Times a buyer's average purchase: a period below this had a single buyer.
+_FEWEST_SALES = 4  # Periods with a sale, without which an item's gaps tell nothing.
+_RECENT_WEEKS = 8  # Over which closed weekdays are looked for.
 
 
 class Absences(NamedTuple):

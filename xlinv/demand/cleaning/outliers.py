@@ -31,12 +31,15 @@ _PRICE_ELASTICITY = 6  # The fence rises with a price cut as the most elastic go
 _PROMOTION_LIFT = 20  # The most that a price cut or a control raises the fence by.
 _STORE_LIFT = 3  # The most that a busy day for the rest of the shop raises it by.
 _FEWEST_ITEMS = 4  # Sold in a usual period, for the rest of the shop to tell a busy day.
-_NEAR_DAYS, _NEAR_PERIODS = 7, 2  # Either way, within which other peaks show a run or a lasting rise.
+_NEAR_DAYS = 7  # Either way, within which other peaks show a run or a lasting rise.
+_NEAR_PERIODS = 2  # The same for weeks and months.
 _ALIKE = 2  # A peak is borne out by another that is at least 1 / this as high.
 _LONE_PAIR = 4  # Times the fence. Above it, two peaks are two errors, and it takes three to make a run.
-_RECENT_DAYS, _RECENT_PERIODS = 28, 4  # An outlier this recent may be the start of something, so it gets a warning.
+_RECENT_DAYS = 28  # An outlier this recent may be the start of something, so it gets a warning.
+_RECENT_PERIODS = 4  # The same for weeks and months.
 _REPEATED_EXCESS = 1.5  # Times the usual units, from which a period with twice the usual rows is taken for a repeat.
-_TIMED_LINES, _UNTIMED_LINES = 3, 12  # Fewer different lines may all come in pairs by chance.
+_TIMED_LINES = 3  # Fewer different lines may all come in pairs by chance.
+_UNTIMED_LINES = 12  # The same for lines without a time of day.
 
 
 def are_codes(sold: Floats) -> Mask:

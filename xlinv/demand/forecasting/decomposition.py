@@ -24,6 +24,7 @@ _PRIOR_PERIODS = 4  # The weight of the shop's scatter in an item's own, in peri
 _USUAL_SCATTER = 0.25  # Beyond chance, as a share of the mean, where a shop has too little history to tell.
 LEAST_SCATTER = 0.01  # As a share of the mean, so that sales without any noise can still be divided by it.
 _CLIP = 4.0  # Standard deviations, at which a residual is winsorized.
+_MOST_BORROWED = 4  # Times its level: as far as the shop's season lifts an item beyond what it has ever sold.
 _ROUNDS = 2  # One to find the patterns, and one with the residuals winsorized.
 _ROUNDS_IF_SOLD_OUT = 4  # Imputed demand takes longer to settle.
 
@@ -82,6 +83,9 @@ def patterns_of(observed: Observed, periods: Periods, by_weight: Mask) -> Patter
         own = ratio(squares.sum(axis=1), (expected * freedom).sum(axis=1))
         dispersion = _pooled_dispersion(own, freedom.sum(axis=1), mean, unit)
     season = yearly_factors(counted, np.where(sold_out, counted, sold), exposed * factors, dispersion, periods)
+    if season is not None:
+        best = ratio(sold, exposure * factors * mean[:, None]).max(axis=1, keepdims=True)
+        season = np.minimum(season, np.maximum(best, _MOST_BORROWED))
     return Patterns(weekday, weekday_variance, season, dispersion, mean)
 
 

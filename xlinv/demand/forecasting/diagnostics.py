@@ -11,12 +11,14 @@ from xlinv.model.arrays import Floats, Mask
 from xlinv.model.dates import as_dates
 from xlinv.model.messages import Messages
 
-_RECENT = 14  # Periods.
-_OFTEN, _NEARLY_ALWAYS = 0.4, 0.85
-_SHORT_DAYS, _SHORT_PERIODS = 21, 6
-_STALE_PERIODS = 2  # One may be the incomplete last one.
-_NOTICEABLE_CHANGE = 0.03
-_HOLIDAY_NOTICE = 7  # Days.
+_RECENT = 14  # Periods, over which sell-outs are counted.
+_OFTEN = 0.4  # The share of them from which the forecast is noticeably above the sales.
+_NEARLY_ALWAYS = 0.85  # The share from which the sales put no useful bound on demand.
+_SHORT_DAYS = 21  # A history with fewer has seen each weekday less than three times.
+_SHORT_PERIODS = 6  # The same for weeks and months.
+_STALE_PERIODS = 2  # Without evidence, at the end. One may be the incomplete last one.
+_NOTICEABLE_CHANGE = 0.03  # Of a price, as a share of it.
+_HOLIDAY_NOTICE = 7  # Days ahead, within which a day that was closed in earlier years is named.
 
 
 def doubts(panel: SalesPanel, periods: Periods, lift: Floats, coming: Coming, ahead: slice) -> Messages:

@@ -23,8 +23,9 @@ from xlinv.demand.regression import covariates
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.messages import Messages
 
-_REFIT_DAYS, _REFIT_GROWTH = 14, 0.2
-_NEXT_DAYS = 3
+_REFIT_DAYS = 14  # In a replay of the past, the patterns are fitted again after so many,
+_REFIT_GROWTH = 0.2  # or when the history has grown by this share.
+_NEXT_DAYS = 3  # Those that `level_error` is averaged over, as an order covers about so many.
 _SEASON_ERROR = 0.2  # Of the logarithm of the season's change: no two years are alike.
 _FEW_BUYERS = 2.3  # On average, for none to come in one period out of ten.
 _TENTH = 1.2816  # Standard deviations from the mean to the 90th percentile.

@@ -9,10 +9,10 @@ from xlinv.demand.cleaning.regular_price import is_on
 from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Floats, Index, Mask
 
-_USUAL_DAYS = 182
-_FEWEST_PERIODS = 26
+_USUAL_DAYS = 182  # The latest, which show how often prices change and how far.
+_FEWEST_PERIODS = 26  # The same for weeks and months.
 _CUT = 0.1  # A price cut that lifts demand by less is not taken for a promotion.
-_BEYOND_SEEN = 2
+_BEYOND_SEEN = 2  # Times the largest lift in the history: the most that a plan is credited with.
 _ERROR = 0.2  # Of an effect's logarithm: no two promotions are alike.
 
 

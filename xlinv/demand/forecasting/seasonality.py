@@ -1,6 +1,10 @@
-"""The weekdays and the yearly season.
+"""Seasonal indices for the weekdays and the year, by empirical Bayes (Efron and Morris, 1975).
 
-An item has the shop's pattern, and as much of its own departure from it as stands out from its noise.
+An item has the shop's pattern, and as much of its own departure from it as stands out from its noise:
+
+    index = prior × (1 + k × own departure),    k = spread / (spread + noise),
+
+where the spread of the true departures is estimated from all of them together.
 """
 
 import numpy as np
@@ -9,17 +13,21 @@ from xlinv.demand.periods import Periods
 from xlinv.demand.rowwise import mean, ratio
 from xlinv.model.arrays import Floats, Index
 
-_HALF_LIFE_DAYS = 140
-_SHOP_SPREAD, _ITEM_SPREAD = 0.2, 0.1  # How far a shop's weekdays are apt to be from 1, and an item's from its shop's.
-_PRIOR_VALUES = 3
+_HALF_LIFE_DAYS = 140  # Of a day's weight in the weekday pattern.
+_SHOP_SPREAD = 0.2  # How far a shop's weekday factors are apt to be from 1, as a standard deviation.
+_ITEM_SPREAD = 0.1  # The same for an item's from its shop's.
+_LEAST_SPREAD = 0.02  # Keeps the weights finite where the departures seem to have no spread at all.
+_PRIOR_VALUES = 3  # What those spreads are worth beside the measured departures, of which a week has seven.
 _SURE_SALES = 7  # Where so many are expected, there are none by chance once in a thousand.
-_LEAST_FACTOR, _LEAST_BORROWED = 0.01, 0.2
-_SEASON_DAYS = (61, 1, 15)  # Feasts are found before the weeks around them, which they would else raise.
-_MOST_YEARS = 4
-_FEWEST_ITEMS = 3
-_STRENGTH_SPREAD = 0.5
-_FEASTS_DIFFER = 1.25
-_FEAST, _GREAT_FEAST = 4, 6  # Standard errors.
+_LEAST_FACTOR = 0.01  # Of a day on which the item has ever sold.
+_LEAST_BORROWED = 0.2  # The smallest factor that an item takes from the shop.
+_SEASON_DAYS = (61, 1, 15)  # Widths of the windows. Feasts are found before the weeks around them, which they raise.
+_MOST_YEARS = 4  # Older years are not used for the season.
+_FEWEST_ITEMS = 3  # For a shop to have a season of its own.
+_STRENGTH_SPREAD = 0.5  # Of the power to which an item raises the shop's season, around 1.
+_FEASTS_DIFFER = 1.25  # The factor by which a feast may outdo that of another year, or of the other items.
+_FEAST = 4  # Standard errors, from which a single date is believed on its own.
+_GREAT_FEAST = 6  # Standard errors, beyond which a date says nothing about the ordinary dates' spread.
 
 
 def moving_sum(values: Floats, reach: int) -> Floats:
@@ -35,10 +43,10 @@ def weekday_factors(sold: Floats, expected: Floats, dispersion: Floats, weekday:
     index = ratio(sales, total * ratio(sales.sum(axis=1), total.sum(axis=1), 1.0)[:, None], 1.0)
     noise = np.minimum(ratio(dispersion[:, None] * (expected @ weights**2), total**2, np.inf), 1e9)
 
-    # The shop is the other items, each counting for at most as much as it is like the rest.
-    say = 1 / (noise + _ITEM_SPREAD**2)
-    others = say.sum(axis=0) - say + 1e-9
-    shop = ((say * (index - 1)).sum(axis=0) - say * (index - 1)) / others
+    # An item's prior is the mean of the others. Their spread limits the weight of even the best measured of them.
+    precision = 1 / (noise + _ITEM_SPREAD**2)
+    others = precision.sum(axis=0) - precision + 1e-9
+    shop = ((precision * (index - 1)).sum(axis=0) - precision * (index - 1)) / others
     shop_noise = 1 / others + _shared_noise(sold, expected, index, dispersion, weekday, weights)
     spread = _spread(shop, shop_noise, _SHOP_SPREAD**2)
     kept = spread / (spread + shop_noise)
@@ -56,8 +64,8 @@ def _shared_noise(
     sold: Floats, expected: Floats, index: Floats, dispersion: Floats, weekday: Index, weights: Floats
 ) -> Floats:
     """By weekday, the error that no number of items averages out: rain and holidays fall on all of them."""
-    say = 1 / (dispersion + _ITEM_SPREAD**2 * expected.mean(axis=1))
-    sales, fitted, flat = say @ sold, say @ (expected * index[:, weekday]), say @ expected
+    precision = 1 / (dispersion + _ITEM_SPREAD**2 * expected.mean(axis=1))
+    sales, fitted, flat = precision @ sold, precision @ (expected * index[:, weekday]), precision @ expected
     age = weights.sum(axis=1)
     scatter = ratio(age @ ratio((sales - fitted) ** 2, fitted), age @ (fitted > 0))
     return scatter * ratio(flat @ weights**2, (flat @ weights) ** 2)
@@ -67,7 +75,7 @@ def _spread(values: Floats, noise: Floats, prior: Floats | float) -> Floats:
     """For each row, the variance of the truths that `values` measure with `noise`, by weighted moments."""
     spread = prior + np.zeros((len(values), 1))
     for _ in range(3):
-        floor = spread + 0.02**2
+        floor = spread + _LEAST_SPREAD**2
         weight = np.minimum((floor + noise.min(axis=1, keepdims=True, initial=1) / 2) / (floor + noise), 1) ** 2
         excess = np.maximum((weight * (values**2 * 7 / 6 - noise)).sum(axis=1, keepdims=True), -2 * prior)
         spread = (excess + _PRIOR_VALUES * prior) / (weight.sum(axis=1, keepdims=True) + _PRIOR_VALUES)
@@ -128,11 +136,11 @@ def _around(values: Floats, reach: int) -> Floats:
 
 def _shop_season(sold: Floats, expected: Floats, windows: float) -> Floats:
     """The shop's factors, as strongly as each item follows them: fully, for one too new or slow to tell."""
-    say = 1 / (1 + expected.mean(axis=(1, 2)) * _SHOP_SPREAD**2)
-    sales, usual = say[:, None, None] * sold, say[:, None, None] * expected
+    precision = 1 / (1 + expected.mean(axis=(1, 2)) * _SHOP_SPREAD**2)
+    sales, usual = precision[:, None, None] * sold, precision[:, None, None] * expected
     # One item's own feast is not the shop's, so none counts for much more than the others bear out.
     borne_out = _FEASTS_DIFFER * expected * np.maximum(ratio(sales.sum(axis=0) - sales, usual.sum(axis=0) - usual), 1)
-    shared = np.tensordot(say, np.minimum(sold, borne_out + 2 * (np.sqrt(borne_out) + 1)), 1)
+    shared = np.tensordot(precision, np.minimum(sold, borne_out + 2 * (np.sqrt(borne_out) + 1)), 1)
     logs = np.log(_agreed(shared[None], usual.sum(axis=0)[None], windows))
     sold, expected = (values.sum(axis=1) * windows / logs.size for values in (sold, expected))
     factors: Floats = np.exp(logs)

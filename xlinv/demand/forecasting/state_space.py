@@ -108,7 +108,7 @@ class Levels:
     trend: Grid
     transient: Grid
     covariance: Grid
-    """Level, trend and transient with themselves; then level with trend, level with transient, and trend with transient."""
+    """The three states' variances; then level with trend, level with transient, and trend with transient."""
     run: Grid
     """The latest errors, in standard errors, summed with a discount."""
     last_miss: Grid
@@ -164,12 +164,8 @@ class Levels:
 
     def outlook(self, periods: int, period_days: float) -> Outlook:
         weights, motion = self._weights(), _Motion.of(self.volatility, period_days)
-        covariance, growth, trend, transient = (
-            self.covariance.copy(),
-            np.zeros_like(self.trend),
-            self.trend,
-            self.transient,
-        )
+        covariance, growth = self.covariance.copy(), np.zeros_like(self.trend)
+        trend, transient = self.trend, self.transient
         scale = np.maximum(self.scale, np.maximum(self.unit, _LEAST_SCALE))
         level, variance = np.empty((2, self.unit.size, periods))
         for period in range(periods):
