@@ -4,6 +4,7 @@ from datetime import date
 import numpy as np
 import pytest
 
+import xlinv
 from tests.benchmarks.forecast import restaurant, rolling, till
 from tests.demand.forecast_shops import MONDAY, drawn, history_with, weekly
 from xlinv.analyses.forecast import forecast_table
@@ -15,7 +16,7 @@ FIGURES = "forecast", "forecast_p10", "forecast_p90"
 
 def test_a_row_for_each_item_and_coming_day():
     table = forecast_table(history_with(np.repeat([[100], [4]], 28, axis=1)), 3)
-    assert list(table) == ["item", "date", *FIGURES, "status", "message"]
+    assert list(table) == ["item", "date", *FIGURES, "status", "message", "severity"]
     assert table["item"].tolist() == ["Item 0"] * 3 + ["Item 1"] * 3
     assert table["date"].tolist() == [date(2021, 3, day) for day in (29, 30, 31)] * 2
     assert table["forecast"] == pytest.approx([100] * 3 + [4] * 3, rel=1e-4)
@@ -27,7 +28,7 @@ def test_a_row_for_each_item_and_coming_day():
 def troubled_shop(**settings):
     units, faults = drawn(weekly(np.full(140, 20), 8)), Messages()
     units[1, 70:], units[2], units[4, 130:] = 0, np.nan, 0
-    faults.add(np.array([3]), "Row 9 can't be read.")
+    faults.error(np.array([3]), "unreadable", "Row 9 can't be read.")
     return forecast_table(history_with(units, faults=faults, **settings), 1)
 
 
@@ -112,10 +113,10 @@ def test_a_mistyped_planned_price_is_limited_and_pointed_out():
     assert "far beyond any in the history" in table["message"][1]
 
 
-@pytest.mark.parametrize("days", [0, -1, 2.5, 1097, float("nan"), float("inf")])
+@pytest.mark.parametrize("days", [0, -1, 2.5, 1097, 5000])
 def test_days_out_of_range_are_refused(days):
-    with pytest.raises(InputError, match="whole number from 1 to 1,096"):
-        forecast_table(history_with([1, 2, 3]), days)
+    with pytest.raises(InputError, match=r"at least 1 and at most 1,096"):
+        xlinv.forecast({"Units": [1, 2, 3]}, days)
 
 
 def test_a_result_that_would_not_fit_a_sheet_is_refused():

@@ -16,7 +16,7 @@ from xlinv.tables.text.numbers import decimal_marks
 from xlinv.tables.text.units import NO_UNIT, Unit
 from xlinv.tables.text.values import Cell, CellError, Rows, as_text, is_blank, quoted
 
-FORECAST_DAYS = Input("days", Kind.NUMBER, "How many days to forecast", Allowed(1, 3660, whole=True), 14, required=True)
+FORECAST_DAYS = Input("days", Kind.NUMBER, "How many days to forecast", Allowed(1, 1096, whole=True), 14, required=True)
 # Doubling or tripling an input is a fair question, but a change of 5 or 10 more likely lacks its percent sign.
 _CHANGE = Input(
     "change", Kind.FRACTION, "A relative change", ANY, required=True, plausible=Allowed(high=5, below_high=True)

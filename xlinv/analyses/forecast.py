@@ -12,15 +12,11 @@ from xlinv.model.arrays import Table
 from xlinv.model.dates import as_dates
 from xlinv.model.messages import Messages
 
-MOST_DAYS = 1096
 MOST_ROWS = 1_048_575
 """A sheet's, less the header."""
 
 
 def forecast_table(history: History, days: int = 14) -> Table:
-    if not (1 <= days <= MOST_DAYS and days == int(days)):
-        raise InputError(f"days must be a whole number from 1 to {MOST_DAYS:,}, not {days:g}.")
-    days = int(days)
     if history.count * days > MOST_ROWS:
         raise InputError(
             f"{history.count:,} items over {days:,} days make {history.count * days:,} rows, and a sheet holds "

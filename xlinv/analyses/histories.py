@@ -1,28 +1,20 @@
 """The analyses whose data is a sales history."""
 
-import numpy as np
-
 from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.findings import Findings, first_rows
 from xlinv.analyses.forecast import forecast_table
 from xlinv.analyses.prepare import fit_table, history_alone
-from xlinv.analyses.sales import sales_table
-from xlinv.demand.history import History
-from xlinv.model.arrays import Table
+from xlinv.analyses.sales import as_read, sales_table
+from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.tables.layout.settings import settings_from
 from xlinv.tables.sales.labels import HISTORY_SETTINGS, least_size
 
 
 def sales(dataset: Dataset) -> Findings:
     history = history_alone(dataset)
-    table = sales_table(history)
-    return Findings.of(table, verdicts=lambda: _as_read(history), may_be_blank=table)
-
-
-def _as_read(history: History) -> Table:
-    named = {} if history.names is None else {"item": history.names}
-    status = np.where(history.faults.mask(history.count), "invalid", "read")
-    return named | {"status": status} | history.faults.columns(history.count)
+    panel = build_panel(history)
+    table = sales_table(history, panel)
+    return Findings.of(table, verdicts=lambda: as_read(panel), may_be_blank=table)
 
 
 def fit(dataset: Dataset) -> Findings:

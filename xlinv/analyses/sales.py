@@ -5,12 +5,14 @@ import numpy as np
 from xlinv.demand import rowwise
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.cleaning.frequency import days_to_the_date
+from xlinv.demand.cleaning.outliers import are_doubtful
 from xlinv.demand.elasticity.fit import fit_in_full
 from xlinv.demand.history import PERIOD_DAYS, History
 from xlinv.demand.panel import PeriodStatus, SalesPanel
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Index, Mask, Table
 from xlinv.model.dates import as_dates
+from xlinv.model.messages import SEVERITY_NAMES, Messages, Severity
 from xlinv.wording import LONGEST_MESSAGE, brief
 
 MOST_ROWS = 5_000_000
@@ -32,8 +34,8 @@ _NOTES = {
 _ROOM = 200  # For the fit's message in a note, beside the period's own reading.
 
 
-def sales_table(history: History) -> Table:
-    panel = build_panel(history)
+def sales_table(history: History, panel: SalesPanel | None = None) -> Table:
+    panel = panel or build_panel(history)
     assert panel.reading is not None
     item, period = np.nonzero(_shown(panel, panel.reading))
     if item.size > MOST_ROWS:
@@ -44,7 +46,8 @@ def sales_table(history: History) -> Table:
         notes[row] = notes[row].format(sold=panel.recorded.sold[item[row], period[row]])
     for where, note in _remarks(history, panel):
         _append(notes, np.flatnonzero(where[item, period]), note)
-    _add_messages(history, panel, item, notes)
+    severity = np.where(are_doubtful(panel)[item, period], Severity.WARNING, Severity.NOTE * (notes != ""))
+    _add_messages(history, panel, item, notes, severity)
 
     table: Table = {} if history.names is None else {"item": history.names[item]}
     is_dated = panel.has_calendar and panel.days[0] > 1
@@ -55,7 +58,22 @@ def sales_table(history: History) -> Table:
         "units": panel.units[item, period],
         "price": panel.price[item, period],
         "note": notes,
+        "severity": SEVERITY_NAMES[severity],
     }
+
+
+def as_read(panel: SalesPanel) -> Table:
+    """The verdict on each item's rows."""
+    named = {} if panel.names is None else {"item": panel.names}
+    status = np.where(panel.faults.mask(panel.count), "invalid", "read")
+    return named | {"status": status} | _messages(panel).columns(panel.count)
+
+
+def _messages(panel: SalesPanel) -> Messages:
+    messages = Messages()
+    messages.extend(panel.faults)
+    messages.extend(panel.notes)
+    return messages
 
 
 def _shown(panel: SalesPanel, reading: Column) -> Mask:
@@ -92,9 +110,10 @@ def _append(notes: Column, rows: Index, text: str) -> None:
     notes[rows] = np.where(notes[rows] == "", text, notes[rows] + f" {text}")
 
 
-def _add_messages(history: History, panel: SalesPanel, item: Index, notes: Column) -> None:
+def _add_messages(history: History, panel: SalesPanel, item: Index, notes: Column, severity: Column) -> None:
     """On each item's first rows: how its rows were read, or the fit's whole message where INV_FIT has to cut it."""
     readings, faults = panel.notes.render(panel.count), panel.faults.render(panel.count)
+    gravest = np.maximum(_messages(panel).severity(panel.count), Severity.NOTE)
     starts = np.searchsorted(item, np.arange(panel.count + 1))
     for at, message in enumerate(fit_in_full(history, panel)["message"]):
         text = message if len(message) > LONGEST_MESSAGE or faults[at] else readings[at]
@@ -104,6 +123,7 @@ def _add_messages(history: History, panel: SalesPanel, item: Index, notes: Colum
             is_last = row == starts[at + 1] - 1
             part = text if is_last or len(text) <= _ROOM else text[: text.find(". ", _ROOM // 2) + 1 or len(text)]
             notes[row], text = brief(f"{notes[row]} {part}".strip()), text[len(part) :].strip()
+            severity[row] = max(severity[row], gravest[at] if row == starts[at] else Severity.NOTE)
 
 
 def _numbers(history: History, panel: SalesPanel, item: Index, period: Index) -> Column:

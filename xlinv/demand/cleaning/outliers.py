@@ -132,13 +132,21 @@ def data_errors(history: History, panel: SalesPanel, row_count: Floats) -> Messa
             is_repeated = _more_rows_than_usual(history, period, panel.units)
         _name(notes, panel, is_repeated & ~is_code, "rows seem to be repeated, and were added up.")
 
-    is_outlier = np.asarray(panel.reading == PeriodStatus.OUTLIER)
-    recent = _RECENT_DAYS if panel.has_weekdays else _RECENT_PERIODS
-    is_recent = np.arange(panel.days.size) >= panel.past - recent
+    is_outlier, is_recent = np.asarray(panel.reading == PeriodStatus.OUTLIER), _are_recent(panel)
     left_out = "{units:,.10g} sold is far beyond the rest, and was left out."
     _name(notes, panel, is_outlier & is_recent, f"{left_out} If it will come again, allow for it yourself.")
     _name(notes, panel, is_outlier & ~is_recent, left_out, Severity.NOTE)
     return notes
+
+
+def are_doubtful(panel: SalesPanel) -> Mask:
+    """The periods that were left out, and that a person should look at."""
+    found: Mask = (panel.reading == PeriodStatus.CODE) | ((panel.reading == PeriodStatus.OUTLIER) & _are_recent(panel))
+    return found
+
+
+def _are_recent(panel: SalesPanel) -> Mask:
+    return np.arange(panel.days.size) >= panel.past - (_RECENT_DAYS if panel.has_weekdays else _RECENT_PERIODS)
 
 
 def _name(notes: Messages, panel: SalesPanel, where: Mask, text: str, severity: Severity = Severity.WARNING) -> None:
