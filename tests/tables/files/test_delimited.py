@@ -100,3 +100,25 @@ def test_a_huge_line_is_refused_with_the_limit(tmp_path, unit, times, reason):
 def test_a_text_file_that_is_called_xls_is_read_as_text(tmp_path):
     (tmp_path / "export.xls").write_text("Menge\tPreis\n2\t1,5\n", encoding="utf-16")
     assert read_file(tmp_path / "export.xls").rows == [["Menge", "Preis"], ["2", "1,5"]]
+
+
+@pytest.mark.parametrize("block", range(40, 60))
+def test_a_quoted_line_end_on_the_edge_of_a_block_is_kept(monkeypatch, block):
+    monkeypatch.setattr("xlinv.tables.files.arrow._BLOCK_BYTES", block)
+    assert read(b'a,"b\r\nc"\r\n' * 20, with_pyarrow=True) == [["a", "b\r\nc"]] * 20
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "<html><table><tr><td>Stock report</table><TABLE><tr><th>Item<th colspan=2>Lot</tr>"
+        "<tr><td rowspan=2>Salt &amp;<br>pepper</td><td>A</td><td><b>3</b></td><tr><td></td><td>4</td></TABLE>",
+        '<?xml version="1.0"?><Workbook><Worksheet><Table><Row><Cell><Data>Item</Data></Cell>'
+        '<Cell ss:MergeAcross="1"><Data>Lot</Data></Cell></Row><Row><Cell><Data>Salt &amp; pepper</Data></Cell>'
+        "<Cell><Data>A</Data></Cell><Cell><Data>3</Data><Comment><Data>recount</Data></Comment></Cell></Row>"
+        '<Row><Cell ss:Index="3"><Data>4</Data></Cell></Row></Table></Worksheet></Workbook>',
+    ],
+)
+def test_a_table_in_html_or_xml(text):
+    assert read(text.encode(), False) == [["Item", "Lot", ""], ["Salt & pepper", "A", "3"], ["", "", "4"]]
+    assert "no table in it" in read(b"<!doctype html><p>Please log in</p>", False)

@@ -14,6 +14,7 @@ from xlinv.errors import XlinvError
 from xlinv.tables.files.reading import read_file
 from xlinv.tables.text.values import UNSAVED, CellError, Percentage
 
+NEEDS_CALC = pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 SHEET = "xl/worksheets/sheet1.xml"
 ROW = [
     "a\rb",
@@ -93,7 +94,7 @@ def converted(path, suffix):
     return path.with_suffix(f".{suffix}")
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+@NEEDS_CALC
 @pytest.mark.parametrize("suffix", ["ods", "xls"])
 def test_other_formats_as_libreoffice_saves_them(every_kind, suffix):
     assert typed(read_file(converted(every_kind, suffix)).rows[2]) == typed(ROW)
@@ -119,7 +120,7 @@ def test_stray_cells_are_left_out_and_named(tmp_path, strays, warning, size):
     assert (file.rows, file.warnings) == ([[row, row + 1, row + 2] for row in range(300)], [f"Left out {warning}."])
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+@NEEDS_CALC
 def test_stray_cells_in_an_ods_file(every_kind):
     path = write(every_kind.with_name("stray.xlsx"), TABLE | {(1_048_575, 16_383): "x", (4, 16_383): 1})
     file = read_file(converted(path, "ods"))
@@ -188,3 +189,15 @@ def test_a_binary_workbook(tmp_path):
     file = read_file(tmp_path / "sales.xlsb")
     assert typed(file.rows[1]) == typed([1.5, Percentage(0.5), "007", CellError.NA])
     assert file.warnings == ["Left out 1 cell far from the table, first XFD1048576."]
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", pytest.param("xls", marks=[pytest.mark.slow, NEEDS_CALC])])
+def test_a_negative_number_with_a_dates_format_stays_a_number(tmp_path, suffix):
+    path = tmp_path / "signs.xlsx"
+    with xlsxwriter.Workbook(path) as book:
+        sheet, numbers = book.add_worksheet(), [-5, -0.25, -1.2345678, 45659]
+        sheet.write_row("A1", numbers, book.add_format({"num_format": 14}))
+        sheet.write_row("A2", numbers, book.add_format({"num_format": "dd.mm.yyyy"}))
+    if suffix != "xlsx":
+        path = converted(path, suffix)
+    assert read_file(path).rows == [[-5, -0.25, -1.2345678, date(2025, 1, 2)]] * 2

@@ -13,6 +13,14 @@ from xlinv.tables.text.coded import Coded, Grid, coded, stacked
 _BLOCK_BYTES = 2**23  # more than the longest line
 
 
+def _block_size(content: bytes) -> int:
+    """One whose edges cut no CRLF, as pyarrow would drop the LF even within quotation marks."""
+    size = _BLOCK_BYTES
+    while any(content[edge - 1 : edge + 1] == b"\r\n" for edge in range(size, len(content), size)):
+        size += 1
+    return size
+
+
 def split(
     content: bytes, separator: str, width: int, split_line: Callable[[str], Sequence[str]], progress: Progress
 ) -> Grid | None:
@@ -33,7 +41,7 @@ def split(
         for batch in csv.open_csv(
             pa.BufferReader(content),
             # With threads, pyarrow can't tell the number of a row.
-            csv.ReadOptions(column_names=names, use_threads=False, block_size=_BLOCK_BYTES),
+            csv.ReadOptions(column_names=names, use_threads=False, block_size=_block_size(content)),
             csv.ParseOptions(
                 delimiter=separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=set_aside
             ),

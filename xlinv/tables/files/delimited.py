@@ -10,6 +10,7 @@ from contextlib import suppress
 from itertools import islice
 
 from xlinv.tables.files.gathering import Progress, UnreadableFileError, gather, usual_width
+from xlinv.tables.files.markup import is_markup, read_markup
 from xlinv.tables.files.printing import restore_text
 from xlinv.tables.text.coded import Grid
 from xlinv.tables.text.numbers import is_dotted_thousands
@@ -35,6 +36,8 @@ def read_delimited(content: bytes, progress: Progress) -> tuple[Grid, list[str]]
     text, warnings = _decode(content)
     if "\0" in text:
         raise UnreadableFileError("it is neither a text file nor a workbook. Save it as .csv or .xlsx.")
+    if is_markup(text):
+        return gather(read_markup(text), progress), warnings
     _refuse_long_lines(text)
     declared = re.match(r'"?sep=(.)"?[ \t,;]*(?:\r\n|\r|\n)', text, re.IGNORECASE)
     if declared:

@@ -16,14 +16,15 @@ from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.tables.layout.labels import normalise
 from xlinv.tables.text.bulk import Cells as Cells
 from xlinv.tables.text.bulk import formatted_numbers, plain_numbers
-from xlinv.tables.text.dates import IRREGULAR, read_dates
-from xlinv.tables.text.numbers import NO_MARKS, Marks, UnreadableError, decimal_marks, parse_number
+from xlinv.tables.text.dates import IRREGULAR, expiry_dates, read_dates
+from xlinv.tables.text.numbers import NO_MARKS, Marks, UnreadableError, decimal_marks, is_dotted_thousands, parse_number
 from xlinv.tables.text.terms import parse_endings, parse_flag, parse_list_input, parse_pack
-from xlinv.tables.text.units import NEEDS, NO_UNIT, Unit, misfit
+from xlinv.tables.text.units import NEEDS, NO_UNIT, WHOLE_CURRENCIES, Unit, misfit
 from xlinv.tables.text.values import CellError, Percentage, as_text, is_blank, quoted
 from xlinv.wording import one_of
 
 _PLACEHOLDERS = frozenset({"-", "--", "–", "—", "n/a", "n.a.", "na", "none", "no limit", "unlimited"})
+_EMPTY_DATE = re.compile(r"[-–—_./\s]+")  # the separators of a form that was not filled in
 _DAYS = Unit(days=1)
 _WORTH_BULK = 50
 _LARGEST = 1e300
@@ -73,7 +74,7 @@ def read_column(
 ) -> Numbers:
     """Read the cells under `label`, whatever their kind. `dates` is the order of day and month, if it was stated."""
     if declared.kind is Kind.DATE:
-        return _read_dates(cells, label, dates)
+        return _read_dates(expiry_dates(cells) if declared.name == "expiry_date" else cells, label, dates)
     if declared.kind is Kind.TEXT:
         return _read_each(cells, label, _name)
     if declared.kind is Kind.BREAKS:
@@ -100,6 +101,8 @@ def read_numbers(cells: Cells, declared: Input, label: str, unit: Unit = NO_UNIT
         doubt = _doubt(cells[0], value, declared, unit, NO_UNIT)
         if not (doubt and doubt.where) and (value > 0 or not unit.days):
             return Numbers(np.array([value]))
+    if unit.currency in WHOLE_CURRENCIES and not marks:
+        marks = frozenset("," if any(map(is_dotted_thousands, cells)) else ".")
     plain = plain_numbers(cells, marks)
     if plain is not None:
         numbers = Numbers(plain)
@@ -329,7 +332,7 @@ def _read_endings(cells: Cells, declared: Input, label: str, unit: Unit, marks: 
 
 
 def _read_dates(cells: Cells, label: str, order: str | None) -> Numbers:
-    given = [None if is_nothing(cell) else cell for cell in cells]
+    given = [None if is_nothing(cell) or _EMPTY_DATE.fullmatch(as_text(cell)) else cell for cell in cells]
     dates = read_dates(given, label, IRREGULAR, order)
     unreadable = dates.unreadable | (dates.are_counts & ~np.isnan(dates.days))
     numbers = Numbers(np.where(unreadable, np.nan, dates.days))

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.errors import InputError
+from xlinv.model.arrays import Index
 from xlinv.model.inputs import Kind
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.tables.layout.labels import Resemblance, Vocabulary, normalise
@@ -31,6 +32,13 @@ class Heading(NamedTuple):
     """A unit that stands in a cell of its own: below the header of a table, or beside the value in a block."""
 
 
+class Files(NamedTuple):
+    """Where the records come from, in a table that is made of several files."""
+
+    names: Sequence[str]
+    of_record: Index
+
+
 @dataclass
 class Layout:
     """A range as headings and records. A block has one record, and a heading for each of its lines."""
@@ -48,6 +56,7 @@ class Layout:
     """What each row is that is neither blank, nor the header, nor a record: "a title", "a total", "a note"."""
     overlong: list[int] = field(default_factory=list)
     """The records with more fields than the header, as an unquoted 1,250 causes in a CSV file."""
+    files: Files | None = None
 
     def column(self, index: int) -> list[Cell]:
         if isinstance(self.records, Grid):
@@ -257,7 +266,8 @@ def _block(rows: Rows, label_column: int, vocabulary: Vocabulary, recognise: Rec
         doubt = vocabulary.doubt(label) if symbols and not recognise(label) else None
         if symbols and not recognise(label) and (not doubt or doubt.resemblance is Resemblance.FAINT):
             label = as_text(symbols[0])
-        if normalise(as_text(value)) in ("value", "values") or (is_blank(value) and not recognise(label)):
+        is_title = normalise(as_text(value)) in ("value", "values") and not looks_numeric(value)  # #VALUE! is none
+        if is_title or (is_blank(value) and not recognise(label)):
             layout.skipped[at] = "a title"
             continue
         heading = _with_unit(label, [row[column] for column in unit_columns], True)

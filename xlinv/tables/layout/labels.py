@@ -39,6 +39,8 @@ _SAME_WORD = {
 }
 _GLUE = frozenset({"of", "the", "in", "per", "/"})
 _PADDING = frozenset({"current", "average", "allowed", "optional", "required", "expected", "estimated"})
+_TEXTBOOK_LETTERS = {"current_demand": "d", "current_unit_cost": "c", "ordering_cost": "k"}
+"""Those of the economic order quantity, which may follow a label, as in "Annual Demand (D)"."""
 _ANY_TIME = "<time>"
 _STANDARD_ERROR = re.compile(r"(?<![a-z])(?:(?:standard|std)[\W_]*err(?:or)?|s\.e)(?![a-z])", re.IGNORECASE)
 _DEVIATION = re.compile(r"(?<![a-z])(?:(?:standard|std?)[\W_]*dev(?:iation)?|sd|std)(?![a-z])", re.IGNORECASE)
@@ -143,6 +145,8 @@ class Vocabulary:
                     rest = [INITIALS.get(word, word) for word in rest]  # "Shelf life (d)"
                 unit, others = split_unit(rest)
                 own_symbols = {symbol.casefold() for symbol in phrase.input.symbols}
+                if unit.days or phrase.input.kind is not Kind.FLOW:  # in "Demand (D)" alone, D may be the day
+                    own_symbols.update(_TEXTBOOK_LETTERS.get(phrase.input.name, ""))
                 if _PADDING.union(own_symbols).issuperset(others):
                     return phrase, _matched(phrase, unit.over(beside), "average" in others)
         # Words run together or broken apart: "maxprice", "Set-up cost ($)".
@@ -204,7 +208,9 @@ class Vocabulary:
             yield [_SAME_WORD.get(word, word) for word in corrected]
         for key in ("".join(spelled), "".join(split_unit(spelled)[1])):
             for known, phrase in self._by_key.items():
-                if len(known) >= 5 - phrase.is_symbol and _is_slip(key, known, long=12):
+                # "Betta" is a slip for beta, but "ETA" and "Feta" are words of their own.
+                is_telling = len(known) >= 5 or (phrase.is_symbol and len(known) == 4 and key[:1] == known[0])
+                if is_telling and _is_slip(key, known, long=12):
                     yield _spell(phrase.input.name)
 
     def _contained(self, spelled: list[str]) -> Doubt | None:

@@ -1,8 +1,9 @@
 """A column of dates, however it was typed or saved, as day numbers."""
 
 import re
+from calendar import monthrange
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
@@ -25,6 +26,7 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
 _SERIALS = (10_000, 100_000)  # 1927 to 2173. A smaller number counts weeks, months or days.
+_NEVER = (date.max.toordinal() - _SERIAL_ZERO, 99991231)
 _SAMPLE = 50
 _LONGEST = 100
 _CLOCK = re.compile(r"\d[:h]\d\d")
@@ -98,6 +100,26 @@ def read_dates(cells: Sequence[object] | Coded, label: str, period: str | None, 
     days[_without_year(days, distinct)] = nan
     unreadable = (given & np.isnan(days))[cell_of_row]
     return Dates(days[cell_of_row], unreadable, times=stamps.times, are_utc=stamps.are_utc)
+
+
+def expiry_dates(cells: Iterable[object]) -> list[object]:
+    """Use-by dates as packs and stock systems give them: a month means its last day, and the year 9999 never."""
+    return coded(list(cells)).map(_as_expiry).tolist()
+
+
+def _as_expiry(cell: object) -> object:
+    simple = _simplified(cell)
+    if isinstance(simple, int) and not _is_year_and_number(simple):
+        return None if simple in _NEVER else cell
+    tokens = [str(simple)[:4], str(simple)[4:]] if isinstance(simple, int) else _tokens(simple or "")
+    if "9999" in tokens:
+        return None
+    if len(tokens) == 2:
+        month, year = tokens[::-1] if len(tokens[0]) == 4 and tokens[0].isdecimal() else tokens
+        with suppress(ValueError):
+            first = date(_year(year), MONTHS.get(month) or int(month), 1)
+            return first.replace(day=monthrange(first.year, first.month)[1])
+    return cell
 
 
 def _simplified(cell: object) -> int | str | None:

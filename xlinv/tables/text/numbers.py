@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from xlinv.tables.text.units import Unit, parse_unit
+from xlinv.tables.text.units import WHOLE_CURRENCIES, Unit, parse_unit
 from xlinv.tables.text.values import ERRORS, UNSAVED, CellError
 
 Marks = frozenset[str]
@@ -106,17 +106,20 @@ def parse_number(text: str, marks: Marks = NO_MARKS) -> tuple[float, Unit]:
     elif exponent:
         plain = digits.replace(",", ".")
     else:
-        plain = readings[_decimal_mark(digits, readings, marks, leading.currency)]
+        plain = readings[_decimal_mark(digits, readings, marks, leading.currency, unit.currency)]
     number = float(plain + exponent)
     if number == float("inf"):
         raise UnreadableError("which is too large")
     return -number if minuses else number, unit
 
 
-def _decimal_mark(digits: str, readings: dict[str, str], marks: Marks, currency: str) -> str:
+def _decimal_mark(digits: str, readings: dict[str, str], marks: Marks, leading: str, currency: str) -> str:
+    """`leading` is the `currency`, if that stands before the digits."""
+    if currency in WHOLE_CURRENCIES:
+        return "," if "." in digits else "."
     if len(marks) == 1:
         return next(iter(marks))
-    if not marks and ("." in digits or currency in ("$", "£")):
+    if not marks and ("." in digits or leading in ("$", "£")):
         return "."
     small, large = sorted(map(float, readings.values()))
     raise UnreadableError(f"which could mean {large:g} or {small:g}. Write it without a thousands separator")

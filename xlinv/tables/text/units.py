@@ -103,8 +103,12 @@ _CURRENCIES = _spellings(
         "ZAR": "zar",
         "AED": "aed",
         "IRR": "irr rial rials",
+        "Rp": "rp idr rupiah",
+        "CLP": "clp",
     }
 )
+WHOLE_CURRENCIES = frozenset({"¥", "₩", "₫", "Ft", "IRR", "Rp", "CLP"})
+"""Prices in these never have three decimals, so "20.000" and "1,200" are whole numbers."""
 _CODES = frozenset({"usd", "cad", "aud", "nzd", "sgd", "hkd", "mxn", "brl", "jpy", "cny", "sek", "nok", "dkk"})
 _MEASURES = _spellings(
     {

@@ -1,12 +1,14 @@
 """A sheet as calamine reads it, and what the formats have in common.
 
-To calamine, an error value and a formula with no saved value are blank, 50% is 0.5, and the code 007 is 7. It also
-reserves memory for every cell up to the farthest. So each format is looked through first.
+To calamine, an error value and a formula with no saved value are blank, 50% is 0.5, the code 007 is 7, and -5 in a cell
+with a date's format is midnight. It also reserves memory for every cell up to the farthest. So each format is looked
+through first.
 """
 
 import io
 import posixpath
 import re
+import struct
 import zipfile
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -23,9 +25,9 @@ from xlinv.tables.text.coded import Grid
 from xlinv.tables.text.values import ERRORS, UNSAVED, Cell, CellError, Percentage
 from xlinv.wording import counted
 
-PERCENT, ERROR, NOT_SAVED = "%", "#", "="
-"""A cell's look is one of these, or the zeros of a format such as 00000."""
-BUILT_IN_LOOKS = {9: PERCENT, 10: PERCENT}
+PERCENT, ERROR, NOT_SAVED, DATE = "%", "#", "=", "d"
+"""A cell's look is one of these, or the zeros of a format such as 00000. `DATE` matters only for a negative number."""
+BUILT_IN_LOOKS = {9: PERCENT, 10: PERCENT} | dict.fromkeys([*range(14, 23), 45, 47], DATE)
 BINARY_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 _TAG = "\U0010fffd"  # for private use, so no user's text begins with it
@@ -75,8 +77,11 @@ def tagged(look: str, value: str) -> str:
 
 def look_of(number_format: str) -> str:
     """What a format says that the number can't: that 0.5 is 50%, or that the code 123 is 00123."""
-    if "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format):
+    codes = re.sub(r'"[^"]*"|[\\_*].', "", number_format)
+    if "%" in codes:
         return PERCENT
+    if re.search("[dmyhs]", re.sub(r"\[.*?\]", "", codes.lower())):
+        return DATE
     return number_format if re.fullmatch("00+", number_format) else ""
 
 
@@ -92,9 +97,22 @@ def _cell(value: Any) -> Cell:
         number = float(text)
     except ValueError:
         return text
-    return (
-        Percentage(number) if look == PERCENT else f"{number:.0f}".zfill(len(look)) if number.is_integer() else number
-    )
+    if look in (PERCENT, DATE):
+        return Percentage(number) if look == PERCENT else _cell(number)
+    return f"{number:.0f}".zfill(len(look)) if number.is_integer() else number
+
+
+def binary_look(column: int, look: str, number: bytes) -> list[tuple[int, str, str | None]]:
+    """The entry of `Sheet.looks`, if any, for a number of the binary formats: a double, or the four bytes of an RK."""
+    if look != DATE:
+        return [(column, look, None)]
+    if number[-1] < 0x80:
+        return []
+    if len(number) == 8:
+        return [(column, look, repr(struct.unpack("<d", number)[0]))]
+    bits = int.from_bytes(number, "little", signed=True)
+    value = bits >> 2 if bits & 2 else struct.unpack("<d", struct.pack("<ii", 0, bits & ~3))[0]
+    return [(column, look, repr(value / 100 if bits & 1 else value))]
 
 
 def open_book(content: bytes) -> CalamineWorkbook:

@@ -54,7 +54,8 @@ class Xls:
             if is_number:
                 for offset in range((len(data) - 6) // 6 if kind == _MULRK else 1):
                     if look := self._looks.get(struct.unpack_from("<H", data, 4 + 6 * offset)[0]):
-                        looks[row].append((column + offset, look, None))
+                        number = data[6 + 6 * offset :][: 4 if kind in (_RK, _MULRK) else 8]
+                        looks[row] += sheets.binary_look(column + offset, look, number)
             elif data[7] if kind == _BOOLERR else data[6] == 2:
                 looks[row].append(
                     (column, sheets.ERROR, sheets.BINARY_ERRORS.get(data[6 if kind == _BOOLERR else 8], ""))

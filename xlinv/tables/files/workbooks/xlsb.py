@@ -11,7 +11,7 @@ from xlinv.tables.files.workbooks import sheets
 from xlinv.tables.files.workbooks.sheets import Archive, Sheet
 
 _MAIN = "xl/workbook.bin"
-_ROW, _FORMAT, _XF, _SHEET, _CELL_STYLES = 0, 44, 47, 156, 617
+_ROW, _RK, _FORMAT, _XF, _SHEET, _CELL_STYLES = 0, 2, 44, 47, 156, 617
 _FILLED, _NUMBERS, _ERRORS = range(2, 12), (2, 5, 9), (3, 11)
 
 
@@ -38,7 +38,9 @@ class Xlsb:
                 if kind in _ERRORS:
                     looks[row].append((column, sheets.ERROR, sheets.BINARY_ERRORS.get(part[start + 8], "")))
                 elif kind in _NUMBERS and (look := self._looks.get(style & 0xFFFFFF)):
-                    looks[row].append((column, look, None))
+                    looks[row] += sheets.binary_look(
+                        column, look, part[start + 8 : start + (12 if kind == _RK else 16)]
+                    )
         cells = np.array(places, dtype=np.intp).reshape(-1, 4)
         far = cells[sheets.strays(cells[:, 0], cells[:, 1])].tolist()
         if not far:

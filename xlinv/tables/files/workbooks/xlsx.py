@@ -116,9 +116,14 @@ class _Cells:
     def tag(self, looks: dict[bytes, str], calculates_on_opening: bool) -> None:
         if self._has(b"<~f"):
             self._tag_unsaved(calculates_on_opening)
-        marks = [b't="e"', *(b's="%s"' % style for style in looks)]
+        marks = [b't="e"', *(b's="%s"' % style for style, look in looks.items() if look != sheets.DATE)]
         if present := [mark for mark in marks if self._has(mark)]:
             cell = self._pattern(rb"<~c((?:\s[^>]*?)?\s(?:%s)[^>]*)(?<!/)>(.*?)</~c>" % b"|".join(present))
+            self.xml = cell.sub(lambda found: self._with_look(found, looks), self.xml)
+        dates = [style for style, look in looks.items() if look == sheets.DATE]
+        if dates and self._has(b"<~v>-"):
+            start = rb'<~c(\s[^>]*?s="(?:%s)"[^>]*)(?<!/)>' % b"|".join(dates)
+            cell = self._pattern(start + rb"((?:<~f[^<]*(?:</~f>)?)?<~v>-[^<]*</~v>)</~c>")
             self.xml = cell.sub(lambda found: self._with_look(found, looks), self.xml)
 
     def _with_look(self, cell: re.Match[bytes], looks: dict[bytes, str]) -> bytes:
