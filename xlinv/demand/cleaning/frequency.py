@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xlinv.demand.cleaning.stray_dates import stray_dates
 from xlinv.demand.history import PERIOD_DAYS, History
 from xlinv.errors import InputError
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.item_messages import ItemMessages
-from xlinv.model.messages import Messages, Severity
+from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.wording import counted
 
@@ -22,13 +23,7 @@ _FEWEST_PERIODS = 28  # If `MOST_TOTALS` leaves each item fewer, the history is 
 _MOST_PERIODS = 100_000  # For one item, however few items there are.
 _FURTHEST_PLAN = 366  # Days after the last sale, up to which rows of planned prices are read.
 
-# Stray dates. These thresholds, like those below, are set by judgement.
-_STRAY_DAYS = 14  # A stray date lies at least so many days from the rest,
-_STRAY_GAPS = 10  # and so many times the usual gap between dates.
-_STRAY_SHARE = 0.02  # Of the rows and of the dates. More than this are part of the history.
-_LONGEST_CLOSURE = 300  # Days. A mistyped year is further off.
-
-# The spacing of the dates.
+# The spacing of the dates. These thresholds are set by judgement.
 _MOSTLY = 0.85  # The share of the gaps that must fit a spacing.
 _NEARLY_ALL = 0.95  # The share of the gaps that must be no shorter, for a spacing of several weeks.
 _IRREGULAR = 0.25  # Of the median gap. A gap that differs by more is not the usual one.
@@ -59,12 +54,10 @@ def timeline_of(history: History, are_lines: bool, notes: Messages) -> Timeline:
         return Timeline(np.ones(1), PERIOD_DAYS[history.period or "week"], 1, np.full(day.size, -1))
 
     dates, rows_of_dates = np.unique(day[is_past], return_counts=True)
-    first, last = _span(dates, rows_of_dates)
-    stray = is_past & ((day < first) | (day > last))
-    far = "dated far from all the others, such as row {row}; mend the date"
-    _note_rows(history, stray, far, notes, Severity.WARNING)
-    is_past &= ~stray
-    dates = dates[(dates >= first) & (dates <= last)]
+    if (is_stray := stray_dates(history, np.where(is_past, day, np.nan), dates, rows_of_dates, notes)).any():
+        is_past &= ~is_stray
+        dates = np.unique(day[is_past])
+    first, last = dates[0], dates[-1]
     spacing = _spacing(history, dates, np.diff(dates) if are_lines else _gaps_within_items(history, day, is_past))
     if are_lines and dates.size == 1 and history.has_calendar and not history.period:
         spacing = 1.0  # One day's export, with no gap to go by.
@@ -118,26 +111,6 @@ def _days_of_rows(history: History) -> Floats:
     return lined_up
 
 
-def _span(dates: Floats, rows: Index) -> tuple[float, float]:
-    """The first and last dates, without the few that lie far beyond the rest, as a mistyped year does."""
-    gaps = np.diff(dates)
-    if gaps.size < 3:
-        return dates[0], dates[-1]
-    usual = np.sort(gaps)[min(int(0.9 * gaps.size), gaps.size - 2)]
-    is_far = gaps > max(_STRAY_DAYS, _STRAY_GAPS * usual)
-    few_rows, few_dates = max(1, _STRAY_SHARE * rows.sum()), max(1, _STRAY_SHARE * dates.size)
-    rows_before, dates_before = np.cumsum(rows)[:-1], np.arange(1, dates.size)
-    # One date may be wrong in all its rows.
-    early = is_far & (dates_before <= few_dates) & ((rows_before <= few_rows) | (dates_before == 1))
-    late = is_far & (dates_before[::-1] <= few_dates)
-    late &= (rows.sum() - rows_before <= few_rows) | (dates_before[::-1] == 1)
-    # A shop that has opened again has ordinary days from then on. One row alone can't show that.
-    is_ordinary = np.append(gaps <= _STRAY_GAPS * usual, True) & (2 * rows >= np.median(rows))
-    goes_on = np.logical_and.accumulate(is_ordinary[::-1])[::-1][1:] & (rows.sum() - rows_before > 1)
-    late &= ~(goes_on & (gaps <= _LONGEST_CLOSURE))
-    return dates[1:][early].max(initial=dates[0]), dates[:-1][late].min(initial=dates[-1])
-
-
 def _gaps_within_items(history: History, day: Floats, is_past: Mask) -> Floats:
     """Items may be counted on different weekdays, so the gaps between all the dates would be too short."""
     days = day[is_past] - day[is_past].min()
@@ -164,22 +137,10 @@ def _spacing(history: History, dates: Floats, gaps: Floats) -> float:
     return float(gaps[np.abs(gaps / usual - 1) < _IRREGULAR].mean())
 
 
-def _note_rows(
-    history: History, left_out: Mask, reason: str, notes: Messages, severity: Severity = Severity.NOTE
-) -> None:
-    rows = np.flatnonzero(left_out)
-    counts, example = np.bincount(history.item[rows], minlength=history.count), np.zeros(history.count, dtype=np.intp)
-    example[history.item[rows]] = 1 + (rows if history.row is None else history.row[rows])
+def _note_rows(history: History, left_out: Mask, reason: str, notes: Messages) -> None:
+    counts = np.bincount(history.item[left_out], minlength=history.count)
     plural = np.where(counts == 1, "", "s")
-    notes.say(
-        counts > 0,
-        severity,
-        "rows_left_out",
-        f"Left out {{rows:,}} row{{s}} {reason}.",
-        rows=counts,
-        s=plural,
-        row=example,
-    )
+    notes.note(counts > 0, "rows_left_out", f"Left out {{rows:,}} row{{s}} {reason}.", rows=counts, s=plural)
 
 
 def periods_per_year(days: Floats | None, stated: str | None, messages: ItemMessages) -> float:
