@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from xlinv.model.arrays import Column, Table
+from xlinv.model.names import products_of, stores_of
 
 VERDICT = ("item", "status", "message", "severity")
 """The columns that say how an item fared."""
@@ -41,3 +42,20 @@ def first_rows(table: Table) -> Table:
     names = table.get("item", np.zeros(table["status"].size))
     is_first = np.append(True, names[1:] != names[:-1])[: names.size]
     return {name: table[name][is_first] for name in VERDICT if name in table}
+
+
+def with_store_column(findings: Findings) -> Findings:
+    """The findings of a chain, with each `StoreItem` parted into the columns `store` and `item`."""
+    if "item" not in findings.names or "store" in findings.names:
+        return findings
+
+    def column(name: str, shown: Sequence[str]) -> Column:
+        if name not in ("store", "item"):
+            return findings.column(name, [other for other in shown if other != "store"])
+        # A long result repeats each name for day after day.
+        names = findings.column("item", ("item",))
+        starts = np.flatnonzero(np.append(True, names[1:] != names[:-1])[: names.size])
+        part = (stores_of if name == "store" else products_of)(names[starts])
+        return np.repeat(part, np.diff(starts, append=names.size))
+
+    return replace(findings, names=["store", *findings.names], column=column)

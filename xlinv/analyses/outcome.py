@@ -9,7 +9,7 @@ import numpy as np
 
 from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.declaration import Analysis
-from xlinv.analyses.findings import VERDICT, Findings
+from xlinv.analyses.findings import VERDICT, Findings, with_store_column
 from xlinv.analyses.remarks import Remark, on_items, on_reading, on_skipped_rows, with_remarks
 from xlinv.analyses.views import View, read_view
 from xlinv.model.arrays import Column, Index, Table
@@ -84,8 +84,14 @@ def run(
     """`outputs` asks for a view of the result. Without it, the settings may."""
     # Declared outputs are checked first, so that a slip in a name costs no waiting.
     asked = dataset.view_request(outputs)
-    view = analysis.outputs and read_view(asked, analysis.outputs, analysis.by_default)
+    outputs_known = analysis.outputs and {**analysis.outputs, **({"store": None} if dataset.by_store else {})}
+    view = outputs_known and read_view(asked, outputs_known, analysis.by_default)
     findings = analysis.compute(dataset, **options or {})
+    if dataset.by_store:
+        findings = with_store_column(findings)
     usual = [name for name in findings.names if name not in findings.on_request]
     view = view or read_view(asked, dict.fromkeys(findings.names), usual)
-    return Outcome(dataset, findings, view, analysis.keeps_shape)
+    if "store" in findings.names and "store" not in view.columns and ("item" in view.columns or not view.were_asked_for):
+        view = view._replace(columns=["store", *view.columns])
+    # A row of the data may now stand for several stores.
+    return Outcome(dataset, findings, view, analysis.keeps_shape and not dataset.by_store)

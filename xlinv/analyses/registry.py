@@ -20,6 +20,9 @@ _HISTORY = Argument(
 )
 _ANY_HISTORY = replace(_HISTORY, optional=True)
 _STOCK = Argument("stock", "A row for each lot: item, quantity, expiry date and arrival date", True, "stock")
+_CALENDAR = Argument(
+    "calendar", "Special days: a date, and an event, a price, an uplift, extra units, closed or no delivery", True, "calendar"
+)
 
 
 def _settings(purpose: str, example: str) -> Argument:
@@ -52,7 +55,7 @@ _ANALYSES = (
             "Find the most profitable price, advertising spend and order cycle for each item in a file. With "
             "--history, elasticities and today's price and demand come from the sales.",
             "interest_rate=8%",
-            more_tables=(_ANY_HISTORY,),
+            more_tables=(_ANY_HISTORY, _CALENDAR),
             switches={
                 "together": ("portfolio", "plan the items as a whole, with shared limits, suppliers and rivals"),
                 "totals": ("totals", "with that, give the totals and what each shared limit costs instead"),
@@ -131,7 +134,7 @@ _ANALYSES = (
     Analysis(
         "sales",
         "The sales history as it was understood: units and price for each item and period, with a note on each doubt.",
-        (_HISTORY, _HISTORY_SETTINGS),
+        (_HISTORY, _HISTORY_SETTINGS, _CALENDAR),
         on_first_use("analyses.histories", "sales"),
         command=Command(
             "sales",
@@ -143,7 +146,7 @@ _ANALYSES = (
     Analysis(
         "fit",
         "Elasticities and today's price and demand from sales history, ready to be the data of the other formulas.",
-        (_HISTORY, _HISTORY_SETTINGS, _ITEMS),
+        (_HISTORY, _HISTORY_SETTINGS, _ITEMS, _CALENDAR),
         on_first_use("analyses.histories", "fit"),
         command=Command(
             "fit",
@@ -157,7 +160,7 @@ _ANALYSES = (
     Analysis(
         "forecast",
         "Each item's expected sales on the coming days, with the range that holds on eight days in ten.",
-        (_HISTORY, _HISTORY_SETTINGS, _option("days", "How many days to forecast; by default 14")),
+        (_HISTORY, _HISTORY_SETTINGS, _option("days", "How many days to forecast; by default 14"), _CALENDAR),
         on_first_use("analyses.histories", "forecast"),
         command=Command(
             "forecast",
@@ -169,7 +172,7 @@ _ANALYSES = (
     Analysis(
         "order",
         "What to order today, given the forecast, the stock and its use-by dates, and the deliveries.",
-        (_SHOP, _ANY_HISTORY, _STOCK, _SHOP_SETTINGS, _VIEW),
+        (_SHOP, _ANY_HISTORY, _STOCK, _SHOP_SETTINGS, _VIEW, _CALENDAR),
         on_first_use("analyses.orders", "order"),
         shop.ORDER_OUTPUTS,
         shop.DEFAULT_ORDER_OUTPUTS,
@@ -186,7 +189,7 @@ _ANALYSES = (
     Analysis(
         "simulate",
         "What a year of daily orders earns, wastes and misses when demand varies by chance.",
-        (_SHOP, _ANY_HISTORY, _SHOP_SETTINGS, _VIEW),
+        (_SHOP, _ANY_HISTORY, _SHOP_SETTINGS, _VIEW, _CALENDAR),
         on_first_use("analyses.orders", "simulate"),
         shop.SIMULATE_OUTPUTS,
         shop.DEFAULT_SIMULATE_OUTPUTS,
@@ -201,7 +204,7 @@ _ANALYSES = (
     Analysis(
         "backtest",
         "The last real days ordered again, beside the habit of ordering the mean of the last four such weekdays.",
-        (_SHOP, _HISTORY, _SHOP_SETTINGS, _VIEW),
+        (_SHOP, _HISTORY, _SHOP_SETTINGS, _VIEW, _CALENDAR),
         on_first_use("analyses.orders", "backtest"),
         shop.BACKTEST_OUTPUTS,
         shop.DEFAULT_BACKTEST_OUTPUTS,

@@ -16,6 +16,7 @@ from xlinv.wording import LONGEST_MESSAGE, brief, counted, listed
 # How many different messages of each severity are given in full. More would scroll the gravest off the screen.
 _MOST_SHOWN = {Severity.ERROR: 5, Severity.WARNING: 20, Severity.NOTE: 5}
 _MOST_COLUMNS = 20
+_MOST_STRAYS = 3
 
 
 class Remark(NamedTuple):
@@ -29,7 +30,17 @@ def on_reading(dataset: Dataset, unlisted: Sequence[object]) -> list[Remark]:
     if unlisted:
         names = listed([quoted(name) for name in unlisted])
         texts.append(f"The history has {counted(len(unlisted), 'item')} that the list lacks: {names}.")
-    return [Remark(Severity.NOTE, text) for text in texts]
+    return [*_on_calendar(dataset), *(Remark(Severity.NOTE, text) for text in texts)]
+
+
+def _on_calendar(dataset: Dataset) -> Iterator[Remark]:
+    strays = sorted(dataset.stray_calendar_rows(), key=lambda stray: -stray[0])
+    yield from (Remark(*stray) for stray in strays[:_MOST_STRAYS])
+    if others := strays[_MOST_STRAYS:]:
+        yield Remark(others[0][0], f"The calendar has {counted(len(others), 'other row')} for no item.")
+    if dataset.calendar and (labels := dataset.calendar.unread):
+        text = f"Columns of the calendar not read: {listed(list(map(quoted, labels)), _MOST_COLUMNS)}."
+        yield Remark(Severity.WARNING, text)
 
 
 def on_skipped_rows(dataset: Dataset) -> Iterator[Remark]:
@@ -44,7 +55,7 @@ def _unused(dataset: Dataset, reading: Reading) -> Iterator[str]:
     table, matching = dataset.items, reading.reader.matching
     # A label in another language resembles no input, so only its user can tell that it should have been read.
     if table and matching.unknown and not (table.layout and table.layout.is_block):
-        explained = {*matching.of_other_formulas, *(suspect.column for suspect in matching.suspects)}
+        explained = {dataset.store_column(table), *matching.of_other_formulas, *(suspect.column for suspect in matching.suspects)}
         if labels := [quoted(table.labels[at]) for at in matching.unknown if at not in explained and table.labels[at]]:
             yield f"Columns not read: {listed(labels, _MOST_COLUMNS)}."
     typed = {heading.label for heading, _ in dataset.settings}
@@ -61,8 +72,10 @@ def with_remarks(table: Table, remarks: Sequence[Remark]) -> Table:
         assert texts is not None
         room = LONGEST_MESSAGE - len(remark.text)
         row = next((row for row, text in enumerate(texts) if not text or len(text) < room), 0)
-        texts[row] = brief(f"{texts[row]} {remark.text}".strip())
-        if "severity" in table and not table["severity"][row]:
+        said = list(SEVERITY_NAMES).index(table["severity"][row]) if "severity" in table else Severity.ERROR
+        parts = (remark.text, texts[row]) if remark.severity > said else (texts[row], remark.text)
+        texts[row] = brief(" ".join(parts).strip())
+        if remark.severity > said:
             table["severity"][row] = SEVERITY_NAMES[remark.severity]
     return table
 

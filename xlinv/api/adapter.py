@@ -56,7 +56,7 @@ def analyse(name: str, keywords: Mapping[str, Any], **arguments: Any) -> Result:
     outcome = run(analysis, _dataset(keywords, tables), outputs, options)
     if name == "fit" and "item" not in outcome.findings.names:
         return _result(outcome, ())  # The history of one item, which has no name.
-    return _result(outcome, shape if analysis.keeps_shape and outcome.view.keeps_rows else None)
+    return _result(outcome, shape if outcome.keeps_shape and outcome.view.keeps_rows else None)
 
 
 def read_items(data: Columns | None, inputs: Mapping[str, Any]) -> Items:

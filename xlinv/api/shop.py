@@ -12,6 +12,7 @@ def order(
     stock: Columns | None = None,
     *,
     outputs: Names | None = None,
+    calendar: Columns | None = None,
     **inputs: Any,
 ) -> Result:
     """What to order today, given the forecast, the stock and its use-by dates, and the deliveries.
@@ -21,16 +22,17 @@ def order(
         history: Their sales.
         stock: A row for each lot.
         outputs: The results to give.
+        calendar: Events, planned prices and closed days.
         inputs: Inputs by name, and how to read the tables.
 
     >>> order(price=2, unit_cost=1, demand="10 per day", shelf_life="1 day", on_hand=4).order_quantity
     6.0
     """
-    return analyse("order", inputs, data=data, history=history, stock=stock, outputs=outputs)
+    return analyse("order", inputs, data=data, history=history, stock=stock, outputs=outputs, calendar=calendar)
 
 
 def simulate(
-    data: Columns | None = None, history: Columns | None = None, *, outputs: Names | None = None, **inputs: Any
+    data: Columns | None = None, history: Columns | None = None, *, outputs: Names | None = None, calendar: Columns | None = None, **inputs: Any
 ) -> Result:
     """What a year of daily orders earns, wastes and misses when demand varies by chance.
 
@@ -38,16 +40,17 @@ def simulate(
         data: The items, each with a price, a unit cost, and a demand unless there is a history.
         history: Their sales.
         outputs: The results to give.
+        calendar: Events, planned prices and closed days.
         inputs: Inputs by name, and how to read the tables.
 
     >>> round(simulate(price=2, unit_cost=1, demand="10 per day", daily_sd=0, shelf_life="1 day").profit)
     3650
     """
-    return analyse("simulate", inputs, data=data, history=history, outputs=outputs)
+    return analyse("simulate", inputs, data=data, history=history, outputs=outputs, calendar=calendar)
 
 
 def backtest(
-    data: Columns | None = None, history: Columns | None = None, *, outputs: Names | None = None, **inputs: Any
+    data: Columns | None = None, history: Columns | None = None, *, outputs: Names | None = None, calendar: Columns | None = None, **inputs: Any
 ) -> Result:
     """The last real `days` ordered again, beside the habit of ordering the mean of the last four such weekdays.
 
@@ -55,10 +58,11 @@ def backtest(
         data: The items, each with a price and a unit cost.
         history: Their sales by day.
         outputs: The results to give.
+        calendar: Events, planned prices and closed days.
         inputs: Inputs by name, and how to read the tables.
 
     >>> sold = {"Date": [f"2025-{month:02}-{day:02}" for month in (7, 8) for day in range(1, 32)], "Units": [12] * 62}
     >>> backtest(history=sold, current_price=2, current_unit_cost=1, shelf_life="1 day", days=14).perfect_profit
     168.0
     """
-    return analyse("backtest", inputs, data=data, history=history, outputs=outputs)
+    return analyse("backtest", inputs, data=data, history=history, outputs=outputs, calendar=calendar)

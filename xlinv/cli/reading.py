@@ -6,7 +6,7 @@ from pathlib import Path
 
 from xlinv.analyses.dataset import Dataset, dataset_of
 from xlinv.tables.files.reading import read_file
-from xlinv.tables.items.schemas import ANY_ITEMS, LOTS
+from xlinv.tables.items.schemas import ANY_ITEMS, CALENDAR, LOTS
 from xlinv.tables.layout.header import label_count
 from xlinv.tables.layout.labels import Vocabulary
 from xlinv.tables.layout.settings import Setting
@@ -26,14 +26,15 @@ def read_dataset(
 def read_tables(
     files: Mapping[str, Path], sheets: Mapping[str, str | None], named: Sequence[str] = ()
 ) -> tuple[dict[str, Rows], list[str]]:
-    """The `items`, `history` and `stock`, and what to say of how they were read.
+    """Each table by its name, and what to say of how they were read.
 
-    Of a workbook, each table is the sheet that looks most like it, so one workbook can hold all three.
+    Of a workbook, each table is the sheet that looks most like it, so one workbook can hold them all.
     """
     scores: dict[str, Callable[[Rows], int]] = {
         "items": partial(label_count, vocabulary=ANY_ITEMS.labels, named_columns=named),
         "history": lambda rows: history_score(rows, {}) + label_count(rows, Vocabulary(()), named),
         "stock": partial(label_count, vocabulary=LOTS.labels, named_columns=named),
+        "calendar": partial(label_count, vocabulary=CALENDAR.labels),
     }
     read = {table: read_file(path, sheets.get(table), scores[table]) for table, path in files.items()}
     warnings = [

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from xlinv.demand.calendar import Calendar
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
@@ -65,6 +66,7 @@ class History:
     """Each row's store, numbered, where a column names several and the items are not kept apart by it."""
     dates_are_ends: bool = False
     """Whether a label such as "Week ending" says that a date is the last day of its period."""
+    calendar: Calendar | None = None
 
 
 class CannotFit(Exception):

@@ -60,3 +60,17 @@ def best_by(group: Index, merit: Floats) -> Index:
     rows: Index = (merit == most_by(group, merit)[group]).nonzero()[0]
     first: Index = np.unique(group[rows], return_index=True)[1]
     return rows[first]
+
+
+def runs(first: Index, end: Index) -> tuple[Index, Index]:
+    """Every number from each `first` up to its `end`, after the place of the run that it is in."""
+    run = np.repeat(np.arange(first.size), end - first)
+    return run, np.arange(run.size) - (np.cumsum(end - first) - end)[run]
+
+
+def members_of(group: Index, wanted: Index) -> tuple[Index, Index]:
+    """The rows of each `wanted` group in turn, and for each the place of its group in `wanted`."""
+    order = np.argsort(group, kind="stable")
+    first, end = np.searchsorted(group[order], wanted), np.searchsorted(group[order], wanted, side="right")
+    place, at = runs(first, np.where(wanted < 0, first, end))
+    return order[at], place
