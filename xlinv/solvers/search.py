@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.costs import Overhead, cost_table, order_quantity
 from xlinv.model.decay import stock_to_last, time_to_sell
 from xlinv.model.limits import exceeds, log_demands_with_margin, snap
@@ -25,11 +25,14 @@ from xlinv.solvers.crossing import find_crossing
 from xlinv.solvers.frontier import Frontier, clamp
 from xlinv.solvers.solution import Solution
 
-# With the order held at its minimum, log K is still convex while h ≤ 10·θ or h·T ≤ 17.
 CONVEX_HOLDING_TO_DECAY = 10
+"""With the order held at its minimum, log K is convex while h is at most this multiple of θ."""
 CONVEX_HOLDING_OVER_CYCLE = 17
+"""It is also convex while h·T is at most this."""
 _PIECES = 40
+"""The slices of demand that are searched where neither holds."""
 _LARGEST_DECAY = 300
+"""The largest θT, at which e^θT and its square still fit a float."""
 
 
 class _Supply(NamedTuple):
@@ -59,7 +62,7 @@ class _Curve(NamedTuple):
     def take(self, rows: Index) -> _Curve:
         if rows.size == self.supply.cost_scale.size:
             return self
-        return _Curve(self.frontier.take(rows), self.overhead.take(rows), _Supply._make(c[rows] for c in self.supply))
+        return take(self, rows)
 
     def offer(self, position: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """The price without tax, the advertising, log D, and the margin that is given up for demand to grow.

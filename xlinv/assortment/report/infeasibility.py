@@ -1,4 +1,7 @@
-"""Why no plan keeps the shared limits, and the nearest values that can be kept."""
+"""Why no plan keeps the shared limits, and the nearest values that can be kept.
+
+Each limit's total is minimised in turn, by a heavy penalty on it: first alone, and then within the other limits.
+"""
 
 from __future__ import annotations
 
@@ -7,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.assortment.decomposition import Outcome, Task, search, settle
+from xlinv.assortment.decomposition import Outcome, Task, search, solve_continuous
 from xlinv.assortment.inputs import SHARED_LIMITS
 from xlinv.assortment.lagrangian.dual_ascent import PROHIBITIVE
 from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR, Budget, Iterate
 from xlinv.assortment.problem import ADVERTISING, BASKET, REVENUE, as_given
 from xlinv.model.arrays import Floats
 
-# This price on a total all but outweighs the profit, and leaves room for other limits to outweigh it in turn.
 _HEAVY = 1e4
+"""A penalty, in `Budget.unit`, that all but outweighs the profit, and leaves room for other limits to outweigh it."""
 
 
 class Conflict(NamedTuple):
@@ -32,21 +35,21 @@ def explain(task: Task, budget: Budget, failed: Outcome) -> Conflict | Outcome:
         nearest = {}
         for limit in active:
             others = budget.only((np.arange(budget.limit.size) != limit) & is_joint)
-            weight = _HEAVY if is_joint or task.goods.suppliers.minimum.any() else PROHIBITIVE
+            weight = _HEAVY if is_joint or task.assortment.suppliers.minimum.any() else PROHIBITIVE
             prices = np.where(np.arange(budget.limit.size) == limit, budget.unit * weight, 0)
-            trial = search(task, others, prices, bounded=False).best
-            if trial.keeps(budget):
-                return _polished(trial, budget, failed)
-            if trial.keeps(others) and budget.excess(trial.total)[limit] > ROUNDING_ERROR:
-                nearest[limit] = float(trial.total[limit])
+            iterate = search(task, others, prices, bounded=False).best
+            if iterate.keeps(budget):
+                return _polished(iterate, budget, failed)
+            if iterate.keeps(others) and budget.excess(iterate.total)[limit] > ROUNDING_ERROR:
+                nearest[limit] = float(iterate.total[limit])
         if nearest:
             return Conflict(nearest, is_joint)
     return Conflict({}, len(active) > 1)
 
 
-def _polished(trial: Iterate, budget: Budget, failed: Outcome) -> Outcome:
-    better = settle(trial.goods, budget, np.zeros(budget.limit.size), trial.plan)
-    best = better if better.keeps(budget) else trial
+def _polished(iterate: Iterate, budget: Budget, failed: Outcome) -> Outcome:
+    better = solve_continuous(iterate.assortment, budget, np.zeros(budget.limit.size), iterate.plan)
+    best = better if better.keeps(budget) else iterate
     shadow_prices = failed.shadow_prices if failed.unrounded.keeps(budget) else best.prices
     return Outcome(best, best, shadow_prices, np.nan)
 
