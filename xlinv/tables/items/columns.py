@@ -9,9 +9,17 @@ from typing import NamedTuple
 from xlinv.model.inputs import ITEM, LIMITS, Kind
 from xlinv.model.messages import Severity
 from xlinv.model.outputs import DAYS_PER_YEAR, DEFAULT_OUTPUTS
-from xlinv.tables.items.schemas import ANY_ITEMS, PLAN, is_passed_on, user_of
+from xlinv.tables.items.schemas import (
+    ANY_ITEMS,
+    FURTHER_ITEM_LABELS,
+    FURTHER_LOT_LABELS,
+    LOTS,
+    PLAN,
+    is_passed_on,
+    user_of,
+)
 from xlinv.tables.layout.header import Heading
-from xlinv.tables.layout.labels import Doubt, Resemblance, normalise, sounds_like_a_limit
+from xlinv.tables.layout.labels import Doubt, Match, Resemblance, normalise, sounds_like_a_limit
 from xlinv.tables.layout.schema import Schema, Source, columns_to_ignore, find_candidates
 from xlinv.tables.layout.settings import Setting
 from xlinv.tables.text.numbers import looks_numeric
@@ -62,6 +70,8 @@ class Matching:
     suspects: list[Suspect] = field(default_factory=list)
     of_other_formulas: dict[int, str] = field(default_factory=dict)
     """Which input a column would be to another formula."""
+    in_other_languages: dict[int, str] = field(default_factory=dict)
+    """Which input an unread column would be beside a history or in an order."""
     other_names: list[str] = field(default_factory=list)
     """The labels of the further columns that could name the items."""
     fit_columns: dict[str, int] = field(default_factory=dict)
@@ -97,7 +107,14 @@ def match_columns(
     _doubt_stock_levels(matching, headings, named)
     _find_fit_columns(matching, headings)
     for column, heading in enumerate(headings):
-        if column not in read and column not in matching.ignored:
+        if column in read or column in matching.ignored:
+            continue
+        further = None if heading.label in ERRORS else FURTHER_ITEM_LABELS.match(*heading)
+        if further and further.input.name == ITEM.name and ITEM.name in matching.sources:
+            _pass_over(
+                matching, column, Source(ITEM, heading.label, further.unit), matching.sources[ITEM.name][0], True
+            )
+        else:
             matching.unknown.append(column)
             _explain(schema, matching, column, heading, settings, is_block)
     return matching
@@ -176,6 +193,13 @@ def _explain(
         matching.ignored[column] = f"It is an input of {user_of(other.input.name)}."
         matching.of_other_formulas[column] = other.input.label
     suspect = doubt and _suspect(column, label, doubt, matching, settings)
+    further = (FURTHER_LOT_LABELS if schema is LOTS else FURTHER_ITEM_LABELS).match(*heading)
+    if further and further.input.name not in matching.sources:
+        matching.ignored[column] = f"Read as {further.input.label} only with a history or an order."
+        matching.in_other_languages[column] = further.input.label
+        is_used = further.input.name in schema.inputs and not is_passed_on(schema, further.input.name)
+        if is_used and further.input.name != ITEM.name:
+            suspect = suspect or _unread_input(column, label, further)
     demands = matching.sources.get("current_demand", [])
     # One list serves every formula, so it is routine that it has another's inputs.
     severity = Severity.NOTE if column in matching.of_other_formulas else Severity.WARNING
@@ -191,6 +215,17 @@ def _explain(
         # A table has other columns as a matter of course, but a block is typed for the formula.
         text = f"{quoted(label)} names no input, and was not read." if label else "A value with no label was not read."
         matching.suspects.append(Suspect(column, severity, "unread_column", text))
+
+
+def _unread_input(column: int, label: str, match: Match) -> Suspect:
+    """The warning for a column that another language names, where it is not read: see `source.with_further_labels`."""
+    declared = match.input
+    unit = " with its unit, such as days" if declared.kind is Kind.DURATION and not match.unit.days else ""
+    text = (
+        f"{quoted(label)} was not read. If it is the {declared.label}, set {declared.name}=[{label}]{unit}; "
+        f"if not, set ignore=[{label}]."
+    )
+    return Suspect(column, Severity.WARNING, "unread_column", text)
 
 
 def _suspect(
