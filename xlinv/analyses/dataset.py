@@ -1,6 +1,5 @@
-"""The tables of one analysis, and which of its settings each is read with."""
+"""The tables of one analysis, each read with its settings and named like the others."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,45 +7,41 @@ from typing import Any
 
 import numpy as np
 
-from xlinv.analyses.views import VIEW_SETTINGS
+from xlinv.analyses.join import rows_in_history
+from xlinv.analyses.routing import ANY_SETTING, VIEW_LABELS, item_input, named_by, route
 from xlinv.assortment.inputs import CATEGORY
+from xlinv.demand.calendar import Calendar
 from xlinv.demand.history import History
-from xlinv.errors import InputError
 from xlinv.model.arrays import Column
-from xlinv.model.inputs import ITEM, Kind
+from xlinv.model.inputs import ITEM
 from xlinv.model.items import Items
-from xlinv.model.names import positions
+from xlinv.model.messages import Severity
+from xlinv.model.names import positions, products_of, stores_of
+from xlinv.tables.calendar import CalendarRows, read_calendar
 from xlinv.tables.items.reader import Reading
-from xlinv.tables.items.schemas import LOTS, SETTING_LABELS, SHOP
+from xlinv.tables.items.schemas import LOTS, SHOP
 from xlinv.tables.items.settings import Pairs
 from xlinv.tables.items.tax import INCLUDED, on_the_items_basis
 from xlinv.tables.join_keys import best_pair, closest, is_name_label, name_columns
 from xlinv.tables.layout.header import Heading
-from xlinv.tables.layout.labels import Vocabulary
-from xlinv.tables.layout.schema import Schema
-from xlinv.tables.layout.settings import Setting, parse_list, setting_pairs
-from xlinv.tables.sales.labels import HISTORY_LABELS, HISTORY_SETTINGS
+from xlinv.tables.layout.schema import DATE_ORDER, Schema
+from xlinv.tables.layout.settings import parse_list, setting_pairs
+from xlinv.tables.sales.labels import BY_STORE, STORE, is_yes
 from xlinv.tables.source import ColumnSource, RowSource, TableSource, with_further_labels
 from xlinv.tables.stock import read_stock
-from xlinv.tables.text.numbers import looks_numeric
-from xlinv.tables.text.values import Rows, as_text, is_blank, quoted
-
-_LOT_LABELS = Vocabulary(declared for declared in LOTS.inputs.values() if declared is not ITEM)
-_VIEW_LABELS = Vocabulary(VIEW_SETTINGS)
-_ANY_SETTING = Vocabulary(
-    (_LOT_LABELS.inputs | HISTORY_SETTINGS.inputs | SETTING_LABELS.inputs | _VIEW_LABELS.inputs).values()
-)
+from xlinv.tables.stores import for_each_store, in_their_stores, store_column
+from xlinv.tables.text.values import Rows, as_text, quoted
 
 
 @dataclass
 class Dataset:
-    """One set of settings serves all the tables. One that names a column is for each table that has that column."""
-
     settings: Pairs
     tables: dict[str, TableSource]
     """Those that were given, by the `table` of their `Argument`."""
     listed: Reading | None = field(default=None, init=False)
-    """The items, once they have been read."""
+    """The items as they are listed, once they have been read."""
+    planned: Items | None = field(default=None, init=False)
+    """The same, or with `by_store` an item for each store that a row holds for."""
 
     @property
     def items(self) -> TableSource | None:
@@ -70,7 +65,7 @@ class Dataset:
         entries = parse_list(outputs)
         has_columns = any("=" not in as_text(entry) for entry in entries)
         for heading, value in self._routed["view"]:
-            name = _VIEW_LABELS.name(heading.label).input.name
+            name = VIEW_LABELS.name(heading.label).input.name
             listed = parse_list([[value]] if isinstance(value, str) or not isinstance(value, Iterable) else [[*value]])
             if name != "outputs":
                 entries += [f"{name}={as_text(entry)}" for entry in listed]
@@ -79,8 +74,52 @@ class Dataset:
         return [entries]
 
     @cached_property
+    def by_store(self) -> bool:
+        return any(is_yes(BY_STORE, value) for _, value in self._routed[BY_STORE.name])
+
+    @cached_property
     def sales(self) -> History:
-        return (self.history or RowSource(())).history(self._routed["history"])
+        """With its calendar, which knows the list's names and categories if that was read first."""
+        history = self._history
+        if self.calendar is None:
+            return history
+        calendar, notes = self.calendar.for_items(history.names, self._categories(history.names), history.count)
+        notes.extend(history.notes)
+        return replace(history, calendar=calendar, notes=notes)
+
+    @cached_property
+    def calendar(self) -> CalendarRows | None:
+        if "calendar" not in self.tables:
+            return None
+        names = name_columns(self.items, self.listed) if self.items and self.listed else {}
+        settings = [pair for pair in self.settings if item_input(pair) == DATE_ORDER.name]
+        return read_calendar(self.tables["calendar"], settings, names)
+
+    def calendar_of(self, items: Items) -> Calendar | None:
+        """That of the listed items, of which the history may lack some. Those get its warnings here."""
+        if self.calendar is None:
+            return None
+        calendar, notes = self.calendar.for_items(items.names, self._categories(items.names), items.count)
+        if self.history is not None:
+            notes = notes.only(rows_in_history(items.names, items.count, self.sales.names) < 0)
+        items.notes.extend(notes)
+        return calendar
+
+    def stray_calendar_rows(self) -> list[tuple[Severity, str]]:
+        """What to say of the calendar's rows that hold for no item of the history or the list."""
+        if self.calendar is None:
+            return []
+        tables = (self.history and self._history, self.planned)
+        found = [table.names for table in tables if table and table.names is not None]
+        names = np.concatenate(found) if found else None
+        return list(self.calendar.strays(names, self._categories(names), self._last_sale + 1))
+
+    def store_column(self, table: TableSource) -> int | None:
+        """Where the list or the stock names the store, if `by_store` is set."""
+        if not self.by_store:
+            return None
+        named = next((columns[0] for _, value in self._routed[STORE.name] if (columns := named_by(value))), "")
+        return store_column(table, named, None if self._sold is None else stores_of(self._sold))
 
     @property
     def history_settings(self) -> Pairs:
@@ -96,27 +135,33 @@ class Dataset:
         table, settings = self.items or ColumnSource([(ITEM.name, [])]), self._routed["items"]
         if self.history is not None or schema is SHOP:
             settings = list(with_further_labels(table, schema, settings))
-        if self.history is not None and self.sales.prices_include_tax and INCLUDED not in map(_item_input, settings):
+        if self.history and self._history.prices_include_tax and INCLUDED not in map(item_input, settings):
             settings = [*settings, (Heading(INCLUDED), "yes")]
         reading = table.items(settings, schema, spare)
         if self.history is not None:
             if label := self._label_of_names(self.history, table, reading):
-                settings = [pair for pair in settings if _item_input(pair) != ITEM.name]
+                settings = [pair for pair in settings if item_input(pair) != ITEM.name]
                 reading = table.items([*settings, (Heading(ITEM.name), f"[{label}]")], schema, spare)
-            _suggest_names(reading.items, self.sales.names)
-            self.sales = on_the_items_basis(self.sales, reading.items, spare)
+            _suggest_names(reading.items, None if self._sold is None else products_of(self._sold))
         self.listed = reading
+        if self.by_store:
+            reading = for_each_store(reading, self._stores_in(table), self._stores(), self._sold, spare)
+        if self.history is not None:
+            self._history = on_the_items_basis(self._history, reading.items, spare)
+        self.planned = reading.items
+        for stale in ("sales", "calendar"):
+            vars(self).pop(stale, None)
         return reading
 
     def read_stock(self) -> Reading | None:
         """The lots of the items that were read."""
-        if self.stock is None or self.items is None or self.listed is None:
+        if self.stock is None or self.items is None or self.listed is None or self.planned is None:
             return None
-        last_sale = np.nan
-        if self.history is not None and self.sales.day is not None and self.sales.has_calendar:
-            last_sale = np.fmax.reduce(self.sales.day[self.sales.quantity > 0], initial=np.nan)
         names = name_columns(self.items, self.listed)
-        return read_stock(self.stock, self._routed["stock"], self.listed.items, names, last_sale)
+        stock = read_stock(self.stock, self._routed["stock"], self.listed.items, names, self._last_sale)
+        if not self.by_store or self.planned.names is None:
+            return stock
+        return in_their_stores(stock, self._stores_in(self.stock), self.planned.names)
 
     def with_rivals(self, reading: Reading) -> History:
         """The history, with the categories that `rivals` finds among the items."""
@@ -125,11 +170,49 @@ class Dataset:
             return self.sales
         return replace(self.sales, category=np.append(categories, "")[positions(self.sales.names, names)])
 
+    @cached_property
+    def _history(self) -> History:
+        return (self.history or RowSource(())).history(self._routed["history"])
+
+    @property
+    def _sold(self) -> Column | None:
+        return self._history.names if self.history else None
+
+    @property
+    def _last_sale(self) -> float:
+        if self.history is None or self._history.day is None or not self._history.has_calendar:
+            return np.nan
+        return float(np.fmax.reduce(self._history.day[self._history.quantity > 0], initial=np.nan))
+
+    def _categories(self, names: Column | None) -> Column | None:
+        """Those that the list gives to some items, or else the history."""
+        found = None
+        sources = [(self._sold, self._history.category)] if self.history else []
+        sources += [(self.planned.names, self.planned.texts.get(CATEGORY.name))] if self.planned else []
+        for known, categories in sources:
+            if names is not None and known is not None and categories is not None:
+                own = np.append(categories, "")[positions(names, known)]
+                found = own if found is None else np.where(own == "", found, own)
+        return found
+
+    def _stores_in(self, table: TableSource) -> Column | None:
+        at = self.store_column(table)
+        return None if at is None else table.cells(at)
+
+    def _stores(self) -> Column:
+        """Those of the history; without one, those of the stock."""
+        if self._sold is not None:
+            return stores_of(self._sold)
+        if self.stock is not None:
+            self.stock.items(with_further_labels(self.stock, LOTS, self._routed["stock"]), LOTS)
+        found = self._stores_in(self.stock) if self.stock else None
+        return np.array([], dtype=object) if found is None else found
+
     def _label_of_names(self, history: TableSource, table: TableSource, reading: Reading) -> str | None:
         """The column of the list that has the history's names, if that is not the one that was read."""
-        sold, own = self.sales.names, name_columns(table, reading)
+        sold, own = None if self._sold is None else products_of(self._sold), name_columns(table, reading)
         read = next((source.label for source in reading.reader.matching.sources.get(ITEM.name, ())), None)
-        if ITEM.name in map(_item_input, self._routed["items"]):
+        if ITEM.name in map(item_input, self._routed["items"]):
             own = {label: cells for label, cells in own.items() if label == read}
         pair = None if sold is None else best_pair(own, {ITEM.name: sold})
         meets = (
@@ -137,58 +220,17 @@ class Dataset:
             and reading.items.names is not None
             and positions(reading.items.names, sold).max(initial=-1) >= 0
         )
-        if pair is None and own and not meets and ITEM.name not in map(_item_input, self._routed["history"]):
+        if pair is None and own and not meets and ITEM.name not in map(item_input, self._routed["history"]):
             history.locate_history(self._routed["history"])
             others = {label: history.cells(at) for at, label in enumerate(history.labels) if is_name_label(label)}
             if pair := best_pair(own, others):
                 self._routed["history"].append((Heading(ITEM.name), f"[{pair[1]}]"))
-                del self.sales
+                del self._history
         return pair[0] if pair and pair[0] != read else None
 
     @cached_property
     def _routed(self) -> dict[str, list[tuple[Heading, Any]]]:
-        routed: dict[str, list[tuple[Heading, Any]]] = defaultdict(list)
-        for pair in self.settings:
-            for table in self._tables_for(*pair):
-                routed[table].append(pair)
-        routed["items"] += [(Heading(CATEGORY.name), f"[{_columns(value)[0]}]") for _, value in routed["rivals"]]
-        return routed
-
-    def _tables_for(self, heading: Heading, value: Any) -> list[str]:
-        of_items = SETTING_LABELS.match(*heading)
-        if not of_items and _VIEW_LABELS.match(*heading):
-            return ["view"]
-        if of_items and of_items.input.kind is Kind.DATE:  # to a history, "Order date" is only "Date order" reversed
-            return ["items"]
-        of_history = HISTORY_SETTINGS.match(*heading) if self.history else None
-        of_stock = _LOT_LABELS.match(*heading) if self.stock else None
-        if not (of_items or of_history or of_stock):
-            if HISTORY_SETTINGS.match(*heading) and not is_blank(value):
-                raise InputError(f'The setting "{heading.label}" is for a history, and none is given.')
-            return [] if HISTORY_SETTINGS.match(*heading) else ["items" if self.items else "history"]
-        name = of_history.input.name if of_history else ""
-        if name == "rivals" and not _has(self.history, value) and _has(self.items, value):
-            return ["rivals"]
-        if of_history and name not in HISTORY_LABELS.inputs:  # an option, such as the order of day and month
-            return ["history", "items", "stock"] if of_items else ["history"]
-        if of_items and of_items.input.name in ("ignore", "date_order"):
-            return ["items", "stock"]
-
-        names_column = bool(Setting(heading.label, value).columns)
-        is_item = of_items is not None and of_items.input is ITEM
-        found = {
-            "history": of_history and _has(self.history, value),
-            "items": of_items and names_column and _has(self.items, value),
-            "stock": (of_stock or is_item) and names_column and _has(self.stock, value),
-        }
-        if tables := [table for table, has_column in found.items() if has_column]:
-            return tables
-        # A column that no table has goes to one of them, which then says what columns it has.
-        is_figure = looks_numeric(value) if isinstance(value, str | int | float) else False
-        is_value = (self.items is not None or is_figure) and not names_column and as_text(value).casefold() != "none"
-        if of_history and not (of_items and is_value):
-            return ["history"]
-        return ["items" if of_items else "stock"]
+        return route(self.settings, self.tables)
 
 
 def dataset_of(
@@ -197,7 +239,7 @@ def dataset_of(
     """The dataset of a formula's arguments. A table that is `None` was left out."""
     given = {"items": items, "history": history} | others
     tables: dict[str, TableSource] = {name: RowSource(rows) for name, rows in given.items() if rows is not None}
-    return Dataset(list(setting_pairs(settings or (), _ANY_SETTING)), tables)
+    return Dataset(list(setting_pairs(settings or (), ANY_SETTING)), tables)
 
 
 def _suggest_names(items: Items, sold: Column | None) -> None:
@@ -206,16 +248,3 @@ def _suggest_names(items: Items, sold: Column | None) -> None:
         for row, at in zip(unsold, closest(items.names[unsold].tolist(), unlisted), strict=True):
             if at >= 0:
                 items.notes.warn(np.array([row]), "similar_name", f"Is it the history's {quoted(unlisted[at])}?")
-
-
-def _item_input(pair: tuple[Heading, Any]) -> str:
-    match = None if is_blank(pair[1]) else SETTING_LABELS.match(*pair[0])
-    return match.input.name if match else ""
-
-
-def _columns(value: Any) -> tuple[str, ...]:
-    return Setting("", value).columns or ((value.strip(),) if isinstance(value, str) else ())
-
-
-def _has(table: TableSource | None, value: Any) -> bool:
-    return table is not None and bool(_columns(value)) and table.has_labels(_columns(value))

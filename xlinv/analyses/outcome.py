@@ -23,6 +23,8 @@ class Outcome:
     view: View
     keeps_shape: bool
     """Whether the findings have a row for each item of the data, in its order."""
+    offers_all: bool = False
+    """Whether the reader can still take any output, as in Python, so that a message has to cover them all."""
 
     @cached_property
     def table(self) -> Table:
@@ -58,7 +60,7 @@ class Outcome:
         return int(np.count_nonzero(self._verdicts("status")["status"] == "invalid"))
 
     def _found(self, name: str) -> Column:
-        return self.findings.column(name, self.view.needed)
+        return self.findings.column(name, self.findings.names if self.offers_all else self.view.needed)
 
     def _verdicts(self, *names: str) -> Table:
         if self.findings.verdicts:
@@ -91,7 +93,11 @@ def run(
         findings = with_store_column(findings)
     usual = [name for name in findings.names if name not in findings.on_request]
     view = view or read_view(asked, dict.fromkeys(findings.names), usual)
-    if "store" in findings.names and "store" not in view.columns and ("item" in view.columns or not view.were_asked_for):
+    if (
+        "store" in findings.names
+        and "store" not in view.columns
+        and ("item" in view.columns or not view.were_asked_for)
+    ):
         view = view._replace(columns=["store", *view.columns])
     # A row of the data may now stand for several stores.
     return Outcome(dataset, findings, view, analysis.keeps_shape and not dataset.by_store)

@@ -21,7 +21,10 @@ _HISTORY = Argument(
 _ANY_HISTORY = replace(_HISTORY, optional=True)
 _STOCK = Argument("stock", "A row for each lot: item, quantity, expiry date and arrival date", True, "stock")
 _CALENDAR = Argument(
-    "calendar", "Special days: a date, and an event, a price, an uplift, extra units, closed or no delivery", True, "calendar"
+    "calendar",
+    "Special days: a date, and an event, a price, an uplift, extra units, closed or no delivery",
+    True,
+    "calendar",
 )
 
 

@@ -55,7 +55,11 @@ def _unused(dataset: Dataset, reading: Reading) -> Iterator[str]:
     table, matching = dataset.items, reading.reader.matching
     # A label in another language resembles no input, so only its user can tell that it should have been read.
     if table and matching.unknown and not (table.layout and table.layout.is_block):
-        explained = {dataset.store_column(table), *matching.of_other_formulas, *(suspect.column for suspect in matching.suspects)}
+        explained = {
+            dataset.store_column(table),
+            *matching.of_other_formulas,
+            *(suspect.column for suspect in matching.suspects),
+        }
         if labels := [quoted(table.labels[at]) for at in matching.unknown if at not in explained and table.labels[at]]:
             yield f"Columns not read: {listed(labels, _MOST_COLUMNS)}."
     typed = {heading.label for heading, _ in dataset.settings}

@@ -54,6 +54,7 @@ def analyse(name: str, keywords: Mapping[str, Any], **arguments: Any) -> Result:
     options = {each.name: arguments.pop(each.name, None) for each in analysis.options}
     outputs = None if arguments.get("outputs") is None else [as_list(arguments["outputs"])]
     outcome = run(analysis, _dataset(keywords, tables), outputs, options)
+    outcome.offers_all = not outcome.view.were_asked_for
     if name == "fit" and "item" not in outcome.findings.names:
         return _result(outcome, ())  # The history of one item, which has no name.
     return _result(outcome, shape if outcome.keeps_shape and outcome.view.keeps_rows else None)

@@ -25,7 +25,9 @@ def sales(history: Columns | None = None, calendar: Columns | None = None, **set
     return analyse("sales", settings, history=history, calendar=calendar)
 
 
-def fit(history: Columns | None = None, items: Columns | None = None, calendar: Columns | None = None, **settings: Any) -> Result:
+def fit(
+    history: Columns | None = None, items: Columns | None = None, calendar: Columns | None = None, **settings: Any
+) -> Result:
     """Elasticities and today's point, with each item's own inputs joined on, ready to be the `data` of a plan.
 
     Args:
@@ -40,7 +42,9 @@ def fit(history: Columns | None = None, items: Columns | None = None, calendar: 
     return analyse("fit", settings, history=history, calendar=calendar, items=items)
 
 
-def forecast(history: Columns | None = None, days: int | None = None, calendar: Columns | None = None, **settings: Any) -> Result:
+def forecast(
+    history: Columns | None = None, days: int | None = None, calendar: Columns | None = None, **settings: Any
+) -> Result:
     """Each item's expected sales on the coming days, with the range that holds on eight days in ten.
 
     Args:

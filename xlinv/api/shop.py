@@ -32,7 +32,12 @@ def order(
 
 
 def simulate(
-    data: Columns | None = None, history: Columns | None = None, *, outputs: Names | None = None, calendar: Columns | None = None, **inputs: Any
+    data: Columns | None = None,
+    history: Columns | None = None,
+    *,
+    outputs: Names | None = None,
+    calendar: Columns | None = None,
+    **inputs: Any,
 ) -> Result:
     """What a year of daily orders earns, wastes and misses when demand varies by chance.
 
@@ -50,7 +55,12 @@ def simulate(
 
 
 def backtest(
-    data: Columns | None = None, history: Columns | None = None, *, outputs: Names | None = None, calendar: Columns | None = None, **inputs: Any
+    data: Columns | None = None,
+    history: Columns | None = None,
+    *,
+    outputs: Names | None = None,
+    calendar: Columns | None = None,
+    **inputs: Any,
 ) -> Result:
     """The last real `days` ordered again, beside the habit of ordering the mean of the last four such weekdays.
 

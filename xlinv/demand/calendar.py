@@ -8,6 +8,22 @@ import numpy as np
 
 from xlinv.model.arrays import Column, Floats, Index, Mask, take
 from xlinv.model.grouping import members_of, runs
+from xlinv.model.inputs import ITEM, POSITIVE, Allowed, Input, Kind
+
+CALENDAR_COLUMNS = (
+    Input("date", Kind.DATE, "The day, or the first of several", required=True),
+    Input("until", Kind.DATE, "The last of the days"),
+    Input("event", Kind.TEXT, "A name. Past days of that name teach its effect, and coming ones use it"),
+    ITEM,
+    Input("category", Kind.TEXT, "The row holds for the items of this category"),
+    Input("store", Kind.TEXT, "The row holds for this store, with `by_store=yes`"),
+    Input("price", Kind.MONEY, "The price on those days", POSITIVE),
+    Input("uplift", Kind.FRACTION, "How much more will sell, as `30%` or `-20%`. It replaces a learned effect",
+          Allowed(low=-1), plausible=Allowed(-1, 3)),
+    Input("extra_units", Kind.QUANTITY, "Certain demand on each of the days, such as a pre-order"),
+    Input("closed", Kind.FLAG, "Whether the shop is closed"),
+    Input("no_delivery", Kind.FLAG, "Whether nothing is delivered"),
+)  # fmt: skip
 
 
 @dataclass(frozen=True)

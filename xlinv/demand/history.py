@@ -12,10 +12,6 @@ POOLINGS = ("none", "partial")
 ROW_KINDS = ("lines", "periods")
 LEVELS = ("today", "history")
 
-CHECK_SALES, CHECK_HOLIDAY, ONE_ITEM = "Check the sales", "Check the holiday", "All rows were taken as one item"
-URGENT = (CHECK_SALES, CHECK_HOLIDAY, ONE_ITEM)
-"""How the notes start that come before all else in a message, as every figure may be wrong."""
-
 
 @dataclass(frozen=True)
 class History:

@@ -77,10 +77,11 @@ def _note_unread(table: TableSource, reading: Reading) -> None:
         elif "expiry_date" not in stock.values and holds_dates(table.cells(at).tolist(), numbers_too=False):
             remedy = f"If it holds use-by dates, set expiry_date=[{label}]."
         elif names_outlets(label) and "location" not in label.casefold() and len(set(table.cells(at).tolist())) > 1:
-            remedy = "The lots of all stores were added up."
+            remedy = "The lots of all stores were added up; for each alone, set by_store=yes."
         else:
             continue
-        stock.notes.warn(np.arange(stock.count), "unread_column", f"{quoted(label)} was not read. {remedy}")
+        code = "stores_added_up" if names_outlets(label) else "unread_column"
+        stock.notes.warn(np.arange(stock.count), code, f"{quoted(label)} was not read. {remedy}")
 
 
 def read_lots(reading: Reading, items: Items) -> Lots:

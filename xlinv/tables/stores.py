@@ -1,19 +1,17 @@
 """A chain's tables with `by_store=yes`: which column names the store, and a list's rows for each store."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from xlinv.errors import InputError
-from xlinv.model.arrays import Column, Index
-from xlinv.model.inputs import Input, Kind
-from xlinv.model.names import groups, in_stores, name_key, positions, products_of, stores_of
+from xlinv.model.arrays import Column
+from xlinv.model.names import groups, in_stores, name_key, positions, products_of
 from xlinv.tables.items.reader import Reading
 from xlinv.tables.layout.labels import normalise
+from xlinv.tables.sales.labels import names_outlets
 from xlinv.tables.source import TableSource
 from xlinv.tables.text.values import quoted
-from xlinv.tables.sales.labels import names_outlets
 
 # A store's own stock and orders can't be given in a row that holds for every store.
 _OF_ONE_STORE = {"on_hand": "Stock", "on_order": "On order", "final_quantity": "Final quantity"}
@@ -34,13 +32,16 @@ def store_column(table: TableSource, named: str, known: Column | None) -> int | 
     return max(found, key=met.__getitem__, default=None)
 
 
-def for_each_store(reading: Reading, own_store: Column, stores: Column, sold: Column | None, spare: bool) -> Reading:
+def for_each_store(
+    reading: Reading, own_store: Column | None, stores: Column, sold: Column | None, spare: bool
+) -> Reading:
     """A list with a row for each store and item, store by store. `sold` are the history's names, if there is one.
 
     A row without a store holds for every store that has no row of its own for the item. Where there is a history, it
     skips the stores that never sold the item, unless none has or the row gives the demand.
     """
-    items, count = reading.items, own_store.size
+    items, count = reading.items, reading.items.count - spare
+    own_store = np.full(count, "", dtype=object) if own_store is None else np.broadcast_to(own_store, count)
     products = _products(reading, count, sold)
     stores = np.append(stores, own_store)
     stores = stores[groups(stores)[1]]

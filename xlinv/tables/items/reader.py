@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlinv.errors import InputError
-from xlinv.model.arrays import Column, Floats, Mask
+from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.inputs import ITEM, LIMITS, LIST_KINDS, Input, Kind
 from xlinv.model.items import Items
 from xlinv.model.messages import Code, Messages, Severity
@@ -52,6 +52,20 @@ class Reading:
     reader: "Reader"
     passed_on_faults: dict[str, Messages]
     """By input: the cells that can't be read, of columns that are only passed on to another formula."""
+
+    def take(self, rows: Index) -> "Reading":
+        """The items at `rows`, which may repeat."""
+        reads = [
+            Read(source, _with_units(numbers, rows), None if used is None else used[rows])
+            for source, numbers, used in self.reads
+        ]
+        faults = {name: messages.take(rows) for name, messages in self.passed_on_faults.items()}
+        return Reading(self.items.take(rows), reads, self.reader, faults)
+
+
+def _with_units(numbers: Numbers, rows: Index) -> Numbers:
+    units = [(np.flatnonzero(np.isin(rows, places)), unit) for places, unit in numbers.units]
+    return replace(numbers.take(rows), units=units, guesses=numbers.guesses.take(rows))
 
 
 class Range(NamedTuple):

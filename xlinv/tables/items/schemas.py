@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from xlinv.assortment.inputs import ASSORTMENT_INPUTS
+from xlinv.demand.calendar import CALENDAR_COLUMNS
 from xlinv.model.inputs import INPUTS, Input
 from xlinv.ordering.inputs import BACKTEST_DAYS, LOT_COLUMNS, ORDER_INPUTS
 from xlinv.tables.layout.labels import Vocabulary
@@ -20,6 +21,10 @@ SHOP = Schema([*INPUTS.values(), *_ORDER_COLUMNS], [BACKTEST_DAYS])
 ANY_ITEMS = Schema((INPUTS | ASSORTMENT_INPUTS | SHOP.labels.inputs).values(), [BACKTEST_DAYS])
 """Items on their way to a formula that is not yet known."""
 LOTS = Schema(LOT_COLUMNS)
+CALENDAR = Schema(
+    replace(declared, synonyms=(*declared.synonyms, *synonyms("calendar", declared.name)))
+    for declared in CALENDAR_COLUMNS
+)
 
 SETTING_LABELS = Vocabulary([*ANY_ITEMS.inputs.values(), IGNORE, DATE_ORDER])
 """One block of settings serves every formula, and each says what it leaves aside."""

@@ -127,7 +127,7 @@ def read_history_columns(columns: Mapping[Any, Any] | None, settings: Mapping[st
         if declared.name in ("controls", "ignore") and not isinstance(value, str):
             given |= value if isinstance(value, Mapping) else {}
             value = ", ".join(f"[{name}]" for name in value) or "none"
-        elif declared.name in (*HISTORY_LABELS.inputs, "rivals") and not isinstance(value, str):
+        elif declared.name in (*HISTORY_LABELS.inputs, "rivals", "store") and not isinstance(value, str):
             given[label], value = value, f"[{label}]"
         parsed[declared.name] = Setting(label, value, unit)
 

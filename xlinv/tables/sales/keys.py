@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Index, Mask
 from xlinv.model.messages import Messages
-from xlinv.model.names import name_key
+from xlinv.model.names import groups, in_stores, name_key
 from xlinv.tables.sales.columns import Columns, is_rounded_code
-from xlinv.tables.sales.labels import names_outlets
 from xlinv.tables.sales.raw_table import HistoryTable
-from xlinv.tables.text.coded import Coded, paired
+from xlinv.tables.text.coded import Coded, coded, paired
 from xlinv.tables.text.values import CellError, as_text, is_blank, quoted
 
 _NO_ITEM = "(no item)"
@@ -72,7 +72,7 @@ def _explain_one_item(table: HistoryTable, columns: Columns) -> None:
         )
     if "item" in table.settings:
         return
-    others = {*columns.unread, *columns.statuses}
+    others = {*columns.unread, *columns.statuses} - {table.store_column() if table.is_set("by_store") else None}
     for at in sorted(others, key=lambda at: (not _OF_A_PRODUCT.search(table.label(at)), at)):
         cells, label = table.cells(at), table.label(at)
         is_grouping = 1 < len(cells.distinct) <= len(cells) / 2
@@ -80,9 +80,9 @@ def _explain_one_item(table: HistoryTable, columns: Columns) -> None:
             continue
         is_text = all(isinstance(cell, str) for cell in cells.distinct) and not table.has_numbers(at)
         if is_text or _parts_the_dates(table, columns, cells):
+            remedy = "by_store=yes" if at == table.store_column() else f"item=[{label}]"
             table.warn(
-                "taken_as_one_item",
-                f"All rows were taken as one item; to fit each {quoted(label)}, set item=[{label}].",
+                "taken_as_one_item", f"All rows were taken as one item; to fit each {quoted(label)}, set {remedy}."
             )
             return
 
@@ -98,13 +98,39 @@ def _parts_the_dates(table: HistoryTable, columns: Columns, cells: Coded) -> boo
 
 def read_outlets(table: HistoryTable, columns: Columns, kept: Mask) -> Index | None:
     """Each row's store, where the sales of several are taken together."""
-    found = [at for at in (*columns.unread, *columns.controls) if names_outlets(table.label(at))]
-    if not found or "date" not in columns or len((cells := table.cells(found[0]).take(kept)).distinct) < 2:
+    at = table.store_column()
+    if at is None or at not in (*columns.unread, *columns.controls) or "date" not in columns:
         return None
-    if columns.item and found[0] in columns.unread:
-        apart = ",".join(f"[{table.label(at)}]" for at in (found[0], *columns.item))
-        table.note("stores_added_up", f"Demand is that of all stores together; for each alone, set item={apart}.")
+    if len((cells := table.cells(at).take(kept)).distinct) < 2:
+        return None
+    if columns.item and at in columns.unread:
+        table.note("stores_added_up", "Demand is that of all stores together; for each alone, set by_store=yes.")
     return cells.codes
+
+
+def store_cells(table: HistoryTable, kept: Mask) -> Coded | None:
+    """Each row's store, if `by_store` is set."""
+    if not table.is_set("by_store"):
+        return None
+    if (at := table.store_column()) is None:
+        raise InputError("by_store=yes needs a Store column in the history. Name it with store=[Your column].")
+    cells = table.cells(at).map(lambda cell: "" if is_blank(cell) or isinstance(cell, CellError) else cell)
+    if (lacking := np.flatnonzero(cells.where(is_blank) & kept)).size:
+        place = f"row {table.rows[lacking[0]] + 1}" + f" and {lacking.size - 1:,} more" * (lacking.size > 1)
+        raise InputError(f"With by_store=yes, each sale needs its {quoted(table.label(at))}, but {place} has none.")
+    return cells
+
+
+def in_each_store(named: Named, stores: Coded) -> Named:
+    """The same rows with an item for each store and product that they have, store by store."""
+    store, first = groups(stores.distinct)
+    count = int(named.item.max()) + 1
+    pairs = coded(store[stores.codes] * count + named.item)
+    order = np.argsort(pairs.distinct)
+    in_store, product = np.divmod(np.array(pairs.distinct)[order], count)
+    products = [""] * product.size if named.names is None else named.names[product]
+    names = in_stores((stores.distinct[at] for at in first[in_store]), products)
+    return Named(np.argsort(order)[pairs.codes], names, named.notes.take(product))
 
 
 def number_items(cells: Coded | None, kept: Mask) -> Named:

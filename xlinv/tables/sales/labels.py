@@ -11,7 +11,9 @@ from xlinv.model.inputs import Allowed, Input, Kind
 from xlinv.tables.layout.labels import Vocabulary
 from xlinv.tables.layout.schema import DATE_ORDER, IGNORE, Schema
 from xlinv.tables.layout.settings import Setting
-from xlinv.tables.text.values import as_text, quoted
+from xlinv.tables.text.numbers import UnreadableError
+from xlinv.tables.text.terms import parse_flag
+from xlinv.tables.text.values import as_text, is_blank, quoted
 from xlinv.tables.vocabulary import pattern, synonyms
 
 # Where a table has two labels for one input, that of the earlier tier is read. The input's own name counts as "setting"
@@ -77,6 +79,9 @@ OUTLET = pattern("store")
 _OUTLET_LABEL = re.compile(rf"{OUTLET.pattern}\W*_?(?:id|no|nr|nbr|num|number|name|code|location)?\W*", re.IGNORECASE)
 WITH_TAX, WITHOUT_TAX = pattern("with_tax"), pattern("without_tax")
 
+BY_STORE = Input("by_store", Kind.FLAG, "Whether each store of a chain gets results of its own", default=0)
+STORE = Input("store", Kind.TEXT, "The column of stores, where its label is not a usual one")
+
 _SIZE = Allowed(0, 10_000, whole=True)
 
 COLUMNS = (
@@ -91,6 +96,8 @@ OPTIONS = (
     Input("pooling", Kind.CHOICE, "Whether noisy items borrow from the others", choices=POOLINGS),
     Input("level", Kind.CHOICE, "Whether demand is today's or the history's average", choices=LEVELS),
     Input("include_inactive", Kind.FLAG, "Whether items that are no longer sold get a plan", default=0),
+    BY_STORE,
+    STORE,
     DATE_ORDER,
     IGNORE,
     Input("min_rows", Kind.NUMBER, "Empty rows fill INV_FIT up to this many, for where nothing spills", _SIZE),
@@ -122,6 +129,14 @@ def least_size(settings: Mapping[str, Setting], name: str) -> int:
     return int(as_text(value))
 
 
+def is_yes(declared: Input, value: object) -> bool:
+    """The value of a setting that is a flag."""
+    try:
+        return not is_blank(value) and bool(parse_flag(value))
+    except UnreadableError as error:
+        raise InputError(f"{declared.label} is {quoted(value)}, {error}.") from None
+
+
 def column_names(settings: Mapping[str, Setting], name: str) -> tuple[str, ...]:
     """The columns that a setting names. As it can hold nothing else, the square brackets may be left off."""
     text = as_text(settings[name].value) if name in settings else "none"
@@ -135,7 +150,7 @@ def column_names(settings: Mapping[str, Setting], name: str) -> tuple[str, ...]:
 
 
 def named_columns(settings: Mapping[str, Setting]) -> list[str]:
-    names = (*HISTORY_LABELS.inputs, "controls", "rivals")
+    names = (*HISTORY_LABELS.inputs, "controls", "rivals", "store")
     return [column for name in names for column in column_names(settings, name)]
 
 

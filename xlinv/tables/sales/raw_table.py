@@ -13,7 +13,7 @@ from xlinv.model.messages import Messages, Severity
 from xlinv.tables.layout.columns import is_nothing, read_column
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.settings import Setting, choice, find_column
-from xlinv.tables.sales.labels import HISTORY, MEND_CONTROLS, column_names
+from xlinv.tables.sales.labels import HISTORY, MEND_CONTROLS, column_names, is_yes, names_outlets
 from xlinv.tables.text.coded import Coded
 from xlinv.tables.text.numbers import NO_MARKS, Marks, decimal_marks, looks_numeric
 from xlinv.tables.text.units import NO_UNIT, Unit
@@ -59,6 +59,14 @@ class HistoryTable:
 
     def choice(self, name: str) -> str | None:
         return choice(self.settings, HISTORY.inputs[name])
+
+    def is_set(self, name: str) -> bool:
+        return name in self.settings and is_yes(HISTORY.inputs[name], self.settings[name].value)
+
+    def store_column(self) -> int | None:
+        """That of a chain's stores: as the settings say, or by its label. "Location" is the last resort."""
+        found = self.named("store") or [at for at in range(len(self.headings)) if names_outlets(self.label(at))]
+        return min(found, key=lambda at: "location" in self.label(at).casefold(), default=None)
 
     def named(self, name: str) -> list[int]:
         """The columns that a setting names."""

@@ -9,13 +9,21 @@ from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.inputs import Input, Kind
 from xlinv.model.messages import Messages, Severity
-from xlinv.model.names import positions
+from xlinv.model.names import StoreItem, name_key, positions, stores_of
 from xlinv.tables.layout.records import names_a_total
 from xlinv.tables.sales import labels
 from xlinv.tables.sales.amounts import amount, read_figures, unit_costs
 from xlinv.tables.sales.columns import Columns, as_flag, find_columns, hint
 from xlinv.tables.sales.dates import Days, counted_on, read_days
-from xlinv.tables.sales.keys import Named, name_cells, number_items, read_categories, read_outlets
+from xlinv.tables.sales.keys import (
+    Named,
+    in_each_store,
+    name_cells,
+    number_items,
+    read_categories,
+    read_outlets,
+    store_cells,
+)
 from xlinv.tables.sales.pos_exports import (
     Statuses,
     fill_groups,
@@ -26,9 +34,7 @@ from xlinv.tables.sales.pos_exports import (
 )
 from xlinv.tables.sales.raw_table import HistoryTable
 from xlinv.tables.sales.unpivot import by_date_columns, by_item_columns
-from xlinv.tables.text.coded import Coded
-from xlinv.tables.text.numbers import UnreadableError
-from xlinv.tables.text.terms import parse_flag
+from xlinv.tables.text.coded import Coded, coded, paired
 from xlinv.tables.text.values import CellError, Percentage, as_text, is_blank, quoted
 from xlinv.wording import counted, listed
 
@@ -62,7 +68,12 @@ def history_in(table: HistoryTable) -> History:
     kept = ~(cancelled | not_sales)
     if not kept.any():
         raise InputError("The history has no sales: each row is cancelled, a total, or for no item.")
-    named = number_items(names, kept)
+    named, stores = number_items(names, kept), store_cells(table, kept)
+    if stores is not None:
+        named, names = (
+            in_each_store(named, stores.take(kept)),
+            paired(stores, names or coded([""] * kept.size), StoreItem),
+        )
     count = int(named.item.max()) + 1
     _note_cancelled(table, named, names, cancelled & ~not_sales & ~nameless)
 
@@ -78,16 +89,18 @@ def history_in(table: HistoryTable) -> History:
         days.period, table.choice("pooling") or "none", notes=named.notes, row=table.rows[kept],
         shares_calendar=shares_calendar, has_calendar=day is not None and not days.counted, time=of_kept(days.time),
         revenue=of_kept(figures.revenue), sold_out=_sold_out(table, columns, kept, named), closed=of_kept(closed),
-        rows=stated, level=table.choice("level") or "today", include_inactive=_is_set(table, "include_inactive"),
+        rows=stated, level=table.choice("level") or "today", include_inactive=table.is_set("include_inactive"),
         category=read_categories(table, kept, named, count), prices_include_tax=figures.include_tax,
-        outlet=read_outlets(table, columns, kept), dates_are_ends=days.are_ends,
+        outlet=None if stores else read_outlets(table, columns, kept), dates_are_ends=days.are_ends,
     )  # fmt: skip
     history.faults.extend(_first_faults(table, kept, named.item))
     history.notes.extend(table.notes.take(np.zeros(count, dtype=np.intp)))
     if closed is not None and days.day is not None:
         for_all = closed & nameless & np.isfinite(days.day)
         scale = PERIOD_DAYS[days.counted] if days.counted else 1
-        history = _closed_for_all(history, np.round(days.day[for_all] * scale), table.rows[for_all])
+        where = np.full(kept.size, "") if stores is None else np.array(stores.distinct, dtype=object)[stores.codes]
+        closed_days = np.round(days.day[for_all] * scale)
+        history = _closed_for_all(history, closed_days, table.rows[for_all], where[for_all])
     return history
 
 
@@ -182,15 +195,6 @@ def _sold_out(table: HistoryTable, columns: Columns, kept: Mask, named: Named) -
     return empty if flags is None else empty | flags
 
 
-def _is_set(table: HistoryTable, name: str) -> bool:
-    try:
-        return name in table.settings and bool(parse_flag(table.settings[name].value))
-    except UnreadableError as error:
-        raise InputError(
-            f"{labels.HISTORY.inputs[name].label} is {quoted(table.settings[name].value)}, {error}."
-        ) from None
-
-
 def _control(table: HistoryTable, columns: Columns, at: int, kept: Mask, day: Floats | None) -> Column:
     cells = table.cells(at)
     # The date as a control is a trend, but "Month" with names in it is a season.
@@ -222,14 +226,20 @@ def _first_faults(table: HistoryTable, kept: Mask, item: Index) -> Messages:
     return faults
 
 
-def _closed_for_all(history: History, days: Floats, rows: Index) -> History:
-    """Close some days for every item, with a row for each item that has none then."""
+def _closed_for_all(history: History, days: Floats, rows: Index, stores: Column) -> History:
+    """Close some days for every item of a store, or of all if it is blank, with a row for each that has none then."""
     if not days.size or history.day is None or history.closed is None:
         return history
-    days, first = np.unique(days, return_index=True)
+    own = np.full(history.count, "") if history.names is None else stores_of(history.names)
+    is_anywhere = np.array([not name_key(store) for store in stores])
+    concerns = is_anywhere[:, None] | (positions(stores, own)[:, None] == positions(own, own))
+    days, first, nth = np.unique(days, return_index=True, return_inverse=True)
+    lacking = np.zeros((days.size, history.count), dtype=np.bool_)
+    np.logical_or.at(lacking, nth, concerns)
     on_those = np.isin(history.day, days)
-    lacking = np.ones((days.size, history.count), dtype=np.bool_)
-    lacking[np.searchsorted(days, history.day[on_those]), history.item[on_those]] = False
+    cells = np.searchsorted(days, history.day[on_those]), history.item[on_those]
+    on_those[on_those] = lacking[cells]
+    lacking[cells] = False
     which, item = np.nonzero(lacking)
 
     def longer(column: Column) -> Column:

@@ -93,7 +93,8 @@ def by_item_columns(table: HistoryTable, columns: Columns) -> HistoryTable | Non
     has_units = "demand" in columns and not ("total" in words(columns.label("demand")) and "demand" in columns.tiers)
     if has_units or "date" not in columns or "price" in columns or columns.item:
         return None
-    others = [at for at in columns.unread if table.label(at) and at not in table.named("rivals")]
+    store = [at for at in [table.store_column()] if at is not None and table.is_set("by_store")]
+    others = [at for at in columns.unread if table.label(at) and at not in (*table.named("rivals"), *store)]
     numeric = [at for at in others if table.has_numbers(at) and not _is_about_the_day(table, at)]
     names, beside = _items_columns(table, numeric)
     table.find_marks(numeric)
@@ -103,7 +104,7 @@ def by_item_columns(table: HistoryTable, columns: Columns) -> HistoryTable | Non
     dates = table.cells(columns.at("date"))
     by_outlet = any(labels.OUTLET.search(table.label(at).casefold()) for at in others if at not in numeric)
     # With many rows to a date, this is a long table whose labels are not known.
-    is_long = 2 * len(dates.distinct) <= len(dates) and not by_outlet
+    is_long = 2 * len(dates.distinct) <= len(dates) and not (by_outlet or store)
     if not names or is_long or ("demand" in columns and total != columns.at("demand")):
         return None
 
@@ -122,7 +123,7 @@ def by_item_columns(table: HistoryTable, columns: Columns) -> HistoryTable | Non
         none = coded([None] * count)
         added[part] = stacked([table.cells(found_at[at]) if at in found_at else none for at in names])
     wanted = [columns.at(name) for name in ("date", "time", "closed") if name in columns]
-    kept = list(dict.fromkeys([*wanted, *columns.controls]))
+    kept = list(dict.fromkeys([*wanted, *store, *columns.controls]))
     blank = added["Units"].where(is_nothing).reshape(len(names), count)
     long = _long(table, kept, [table.headings[at] for at in kept], added, _cells_to_keep(blank))
     long.settings = {**long.settings, "date": Setting("date", f"[{table.label(columns.at('date'))}]")}
