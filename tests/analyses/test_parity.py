@@ -36,6 +36,11 @@ TABLES = {
     ],
     "history": [["Date", "Item", "Units", "Price"], *sales()],
     "stock": [["Item", "Quantity", "Expiry date"], ["Bun", 11.0, "2025-03-31"], ["Tart", 4.0, "2025-04-01"]],
+    "calendar": [
+        ["Date", "Until", "Event", "Item", "Uplift"],
+        ["2025-02-03", "2025-02-05", "Fair", "", ""],
+        ["2025-04-01", "", "", "Bun", "30%"],
+    ],
 }
 SETTINGS = {"ordering_cost": "2", "interest_rate": "8%", "deterioration_rate": "2% per day"}
 
@@ -109,7 +114,9 @@ def assert_same(rows, others):
 
 @pytest.mark.parametrize("analysis", ANALYSES.values(), ids=ANALYSES)
 def test_every_way_in_gives_the_same_table_and_the_same_warnings(analysis, tmp_path, capsys):
-    rows, result = by_formula(analysis), in_python(analysis)
+    # Unless outputs are named, Python offers them all, and its messages cover them all.
+    view = {"outputs": ", ".join(analysis.by_default)} if analysis.by_default else {}
+    rows, result = by_formula(analysis), in_python(analysis, **view)
     assert len(rows) > 2
     assert_same(rows, raw(result))
     if analysis.name in COMMANDS:

@@ -86,8 +86,8 @@ def run(
     """`outputs` asks for a view of the result. Without it, the settings may."""
     # Declared outputs are checked first, so that a slip in a name costs no waiting.
     asked = dataset.view_request(outputs)
-    outputs_known = analysis.outputs and {**analysis.outputs, **({"store": None} if dataset.by_store else {})}
-    view = outputs_known and read_view(asked, outputs_known, analysis.by_default)
+    declared = [*["store"] * dataset.by_store, *analysis.outputs] if analysis.outputs else None
+    view = read_view(asked, dict.fromkeys(declared), analysis.by_default) if declared else None
     findings = analysis.compute(dataset, **options or {})
     if dataset.by_store:
         findings = with_store_column(findings)

@@ -59,7 +59,7 @@ class Calendar:
         in_order = np.argsort(entries, kind="stable")
         return replace(take(self, entries[in_order]), item=place[in_order])
 
-    def only(self, kept: Mask) -> Calendar:
+    def only(self, kept: Mask | Index) -> Calendar:
         return take(self, kept)
 
     def cells(self, days: Floats | Index) -> tuple[Index, Index]:

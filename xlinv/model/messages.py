@@ -106,17 +106,6 @@ class Messages:
         self.warn(where & is_grave, code, text, **fields)
         self.note(where & ~is_grave, code, text, **fields)
 
-    def add(self, where: Mask | Index, text: str, **fields: Column) -> None:
-        """A message that has no code yet."""
-        self.note(where, "", text, **fields)
-
-    def split(self, *starts: str) -> tuple[Messages, Messages]:
-        """The messages that start in one of these ways, and the others."""
-        return (
-            Messages([entry for entry in self._entries if entry.text.startswith(starts)]),
-            Messages([entry for entry in self._entries if not entry.text.startswith(starts)]),
-        )
-
     def extend(self, other: Messages, rows: Index | int = 0) -> None:
         """Take over the messages of a part, whose rows are `rows` here, or start at that offset."""
         for entry in other._entries:

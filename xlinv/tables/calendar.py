@@ -52,7 +52,9 @@ class CalendarRows:
         order = np.lexsort((row, detail[row]))
         row, item = row[order], item[order]
         notes, is_faulty = Messages(), self.faults.mask(detail.size)
-        for at, text in zip(np.flatnonzero(is_faulty), self.faults.render(detail.size)[is_faulty], strict=True):
+        for at, text in zip(
+            np.flatnonzero(is_faulty).tolist(), self.faults.render(detail.size)[is_faulty], strict=True
+        ):
             notes.warn(item[row == at], "calendar_row", f"{self._place(at)} was not used. {text}")
         row, item = row[~is_faulty[row]], item[~is_faulty[row]]
         calendar = replace(self.entries.only(row), item=item)
@@ -128,11 +130,11 @@ def read_calendar(table: TableSource, settings: Pairs, names: Names) -> Calendar
         # A row that can't be dated may be for days to come, so it must not count as past.
         np.where(last >= first, last, np.iinfo(np.int32).max).astype(np.intp),
         np.append(event[leaders], "")[spelt],
-        *(rows.column(name) for name in _FIGURES),
-        is_for_all,
-        np.asarray(table.layout.rows) if table.layout and not table.layout.is_block else np.arange(rows.count),
+        is_for_all=is_for_all,
+        row=np.asarray(table.layout.rows) if table.layout and not table.layout.is_block else np.arange(rows.count),
+        **{name: rows.column(name) for name in _FIGURES},
     )
-    says = _is_given(event) | faults.mask(rows.count) | ~np.isnan([rows.column(name) for name in _FIGURES]).all(axis=0)
+    says = _says_something(rows) | faults.mask(rows.count)
     kept = np.flatnonzero(says)
     unread = [table.labels[at] for at in reading.reader.matching.unknown]
     return CalendarRows(
@@ -141,12 +143,16 @@ def read_calendar(table: TableSource, settings: Pairs, names: Names) -> Calendar
     )  # fmt: skip
 
 
+def _says_something(rows: Items) -> Mask:
+    has_figure: Mask = ~np.isnan([rows.column(name) for name in _FIGURES]).all(axis=0)
+    return has_figure | _is_given(rows.texts.get("event", np.full(rows.count, "")))
+
+
 def _faults(rows: Items) -> Messages:
     faults, first, last = Messages(), rows.column("date"), rows.column("until")
     faults.extend(rows.faults)
     is_read = ~faults.mask(rows.count)
-    says = _is_given(rows.texts.get("event", np.full(rows.count, "")))
-    says |= ~np.isnan([rows.column(name) for name in _FIGURES]).all(axis=0)
+    says = _says_something(rows)
     faults.error(is_read & says & np.isnan(first), "no_date", "It has no Date.")
     faults.error(
         last < first,
@@ -183,7 +189,7 @@ def _contradictions(calendar: Calendar, detail: Index) -> Messages:
                 found.setdefault(f"{text} Keep one.", []).append(calendar.item[entry])
             if not is_same or calendar.last_day[entry] > calendar.last_day[other]:
                 longest = [entry]
-    for entry in np.flatnonzero(calendar.extra_units > 0):
+    for entry in np.flatnonzero(calendar.extra_units > 0).tolist():
         own = calendar.take(calendar.item[[entry]])
         if (own.daily(own.closed, 1, np.arange(calendar.first_day[entry], calendar.last_day[entry] + 1)) == 1).all():
             text = f"Row {calendar.row[entry] + 1} of the calendar has Extra units for a closed day. Move them."

@@ -57,7 +57,7 @@ def for_each_store(
         is_kept &= ~is_general | is_new[row] | (positions(names, sold) >= 0)
     rows, names, is_general = row[is_kept], names[is_kept], is_general[is_kept]
     if spare:
-        rows, names, is_general = np.append(rows, count), np.append(names, None), np.append(is_general, False)
+        rows, names, is_general = np.append(rows, count), np.append(names, ""), np.append(is_general, False)
     taken = reading.take(rows)
     for name, label in _OF_ONE_STORE.items() if stores.size > 1 else ():
         text = f"Its {label} is for no one store. Give it in a row with a Store, or in the table of stock."
