@@ -22,7 +22,6 @@ from xlinv.tables.items.settings import Pairs
 from xlinv.tables.join_keys import Names, best_pair, closest, name_columns
 from xlinv.tables.source import TableSource
 from xlinv.tables.text.values import as_text, quoted
-from xlinv.wording import listed
 
 _FIGURES = ("price", "uplift", "extra_units", "closed", "no_delivery")
 _REMARKS = frozenset({"message", "severity", "note", "notes", "comment", "comments", ""})
@@ -185,7 +184,7 @@ def _contradictions(calendar: Calendar, detail: Index) -> Messages:
             if is_same and calendar.last_day[other] >= calendar.first_day[entry] and values[other] != values[entry]:
                 rows = sorted(calendar.row[[other, entry]] + 1)
                 label = CALENDAR.inputs[name].label
-                text = f"Rows {listed(list(map(str, rows)))} of the calendar differ in {label}; the later was used."
+                text = f"Rows {rows[0]} and {rows[1]} of the calendar differ in {label}; the later was used."
                 found.setdefault(f"{text} Keep one.", []).append(calendar.item[entry])
             if not is_same or calendar.last_day[entry] > calendar.last_day[other]:
                 longest = [entry]

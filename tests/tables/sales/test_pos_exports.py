@@ -164,6 +164,6 @@ def test_the_till_file_has_the_known_totals(corpus):
         history = read(list(csv.reader(file)))
     milk = history.item == history.names.tolist().index("Milk")
     assert (history.count, clock(history)[0]) == (10, "13:22")
-    assert notes(history) == "Demand is that of all stores together; for each alone, set item=[store_id],[product]."
+    assert notes(history) == "Demand is that of all stores together; for each alone, set by_store=yes."
     assert (history.quantity[milk].sum(), history.revenue[milk].sum()) == pytest.approx((13_043, 15_602.59))
     assert np.isfinite(history.day).all()

@@ -65,7 +65,7 @@ def test_titles_blank_rows_and_totals_are_passed_over():
 @pytest.mark.parametrize(
     ("more", "message"),
     [
-        ({"Shop": ["North", "South"] * 8}, "set item=[Shop]"),
+        ({"Shop": ["North", "South"] * 8}, "set by_store=yes"),
         ({"Item": [None] * 16}, '"Item" is empty'),
         ({"Unit cots": [1] * 16}, "set unit_cost=[Unit cots]"),
         ({"Advertising per unit": [0.1] * 16}, "not the spend per unit"),

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from xlinv.assortment.inputs import ASSORTMENT_INPUTS
+from xlinv.assortment.inputs import ASSORTMENT_INPUTS, CATEGORY
 from xlinv.demand.calendar import CALENDAR_COLUMNS
 from xlinv.model.inputs import INPUTS, Input
 from xlinv.ordering.inputs import BACKTEST_DAYS, LOT_COLUMNS, ORDER_INPUTS
@@ -17,7 +17,7 @@ _ORDER_COLUMNS = [declared for declared in ORDER_INPUTS.values() if declared is 
 PLAN = Schema(INPUTS.values())
 """Items that are planned one by one. A column such as Supplier or Stock means nothing to them."""
 ASSORTMENT = Schema([*INPUTS.values(), *ASSORTMENT_INPUTS.values()])
-SHOP = Schema([*INPUTS.values(), *_ORDER_COLUMNS], [BACKTEST_DAYS])
+SHOP = Schema([*INPUTS.values(), *_ORDER_COLUMNS, CATEGORY], [BACKTEST_DAYS])
 ANY_ITEMS = Schema((INPUTS | ASSORTMENT_INPUTS | SHOP.labels.inputs).values(), [BACKTEST_DAYS])
 """Items on their way to a formula that is not yet known."""
 LOTS = Schema(LOT_COLUMNS)
