@@ -1,7 +1,8 @@
 """Try or test xlinv from a fresh clone. Each command first sets up its own virtual environment.
 
     python run.py demo [--set NAME=VALUE]...    the paper's plan, then plans and orders from a generated till file
-    python run.py test [PYTEST OPTIONS]         run the tests
+    python run.py test [PYTEST OPTIONS]         run the quick tests
+    python run.py test --all [PYTEST OPTIONS]   run the slow ones too, such as those in LibreOffice
     python run.py lint                          run ruff, mypy and import-linter
     python run.py benchmark [NAME]...           measure speed beside other tools
 
@@ -76,7 +77,10 @@ def demo(*options: str) -> int:
 
 def test(*options: str) -> int:
     set_up("test")
-    return python("-m", "pytest", *options)
+    tier = () if "--all" in options else ("-m", "not slow")
+    # Tests that share something costly, such as a running LibreOffice, are one group and go to one worker.
+    workers = ("--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadgroup")
+    return python("-m", "pytest", *tier, *workers, *(option for option in options if option != "--all"))
 
 
 def lint() -> int:
