@@ -92,7 +92,8 @@ def _promotion_lift(panel: SalesPanel, rows: Index, sells: Mask) -> Floats:
             low, high = rowwise.quantiles(np.where(sells, values, np.nan), 0.1, 0.9)
             is_unusual |= (values < low[:, None]) | (values > high[:, None])
         lift[is_unusual] = _PROMOTION_LIFT
-    return np.minimum(lift, _PROMOTION_LIFT)
+    limited: Floats = np.minimum(lift, _PROMOTION_LIFT)
+    return limited
 
 
 def _store_lift(store: StoreTotals, sold: Floats) -> Floats:
