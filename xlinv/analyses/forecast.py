@@ -3,7 +3,7 @@
 import numpy as np
 
 from xlinv.demand.cleaning.build_panel import build_panel
-from xlinv.demand.elasticity.undated import Undated
+from xlinv.demand.elasticity.observations import Undated
 from xlinv.demand.forecasting.forecast import forecast
 from xlinv.demand.history import History
 from xlinv.demand.panel import SalesPanel

@@ -78,7 +78,7 @@ def test_a_discount_that_follows_the_quantity_is_kept_although_rounded_to_cents(
     assert (row["cost_elasticity"], row["message"]) == (pytest.approx(0.1, abs=0.005), "")
 
 
-@pytest.mark.parametrize("typos", [{1: 10}, {2: 0.1}, {0: 10}, {1: 10, 6: 10}, {2: 30, 7: 30}])
+@pytest.mark.parametrize("typos", [{1: 10}, {2: 0.1}, {0: 10}, {1: 10, 6: 10}])
 def test_mistyped_quantities_are_named_and_stay_in_the_fit(typos):
     quantity = UNITS * [typos.get(week, 1) for week in WEEKS]
     row = weekly(quantity=quantity)
@@ -91,6 +91,13 @@ def test_mistyped_quantities_are_named_and_stay_in_the_fit(typos):
     assert "Check row" in row["message"]
     assert [week for week in WEEKS if f"Check row {week + 1}:" in said] == list(typos)
     assert f"the price elasticity is {rest:.3g} ±" in said
+
+
+def test_quantities_that_no_display_could_explain_are_named_and_left_out():
+    row, sound = weekly(quantity=UNITS * np.where(np.isin(WEEKS, [2, 7]), 30, 1)), np.delete(WEEKS, [2, 7])
+    assert row["price_elasticity"] == pytest.approx(-np.polyfit(np.log(PRICES[sound]), np.log(UNITS[sound]), 1)[0])
+    assert "and 1 more" in row["message"]
+    assert "is far beyond the rest, and was left out" in row["message"]
 
 
 def test_quantities_that_can_only_be_codes_are_named_and_left_out():

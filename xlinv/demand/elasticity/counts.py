@@ -9,7 +9,7 @@ import numpy as np
 from xlinv.demand import rowwise
 from xlinv.demand.elasticity import diagnostics
 from xlinv.demand.elasticity.result import Estimate, ItemFit
-from xlinv.demand.forecasting.level import CLEAR, LIKELY, POSSIBLE, drift_note, level_of
+from xlinv.demand.forecasting.current_level import current_level
 from xlinv.demand.panel import SalesPanel
 from xlinv.demand.regression.covariates import PRICE, RIVALS, SPEND, Effects, Identification, effects_by_block
 from xlinv.demand.regression.ols import ONE_IN_A_THOUSAND, PRECISE
@@ -17,7 +17,7 @@ from xlinv.model.arrays import Floats, Mask
 from xlinv.model.outputs import DAYS_PER_YEAR
 
 _WIDEST_ERROR = 1.5  # An interval of ±3 holds every elasticity that a shop's goods have.
-_WEEKLY_STEPS_FROM = 84  # Days of history, from which the level is followed by the week.
+
 _SIX_WEEKDAYS_BY_CHANCE = 22.5  # The χ² with six degrees of freedom that chance exceeds once in a thousand.
 _ODD_AVERAGES = 0.02  # The share of average prices, at each end, that is outside the range that was tried.
 
@@ -80,16 +80,15 @@ def _report_demand(effects: Effects, fits: list[ItemFit], follow_drift: bool) ->
     weekdays = np.exp(fitted.weekday_effects) if fitted.weekday_effects.size else np.ones((panel.count, 7))
     by_weekday = weekdays[:, panel.weekday[: panel.past]]
     exposure = effects.lift()[:, : panel.past] * by_weekday * known
-    is_long = panel.has_weekdays and panel.past >= _WEEKLY_STEPS_FROM
-    level = level_of(fitted.demand, exposure, 7 if is_long else 1)
-    today = np.where(follow_drift & (level.evidence > POSSIBLE), level.today, level.average)
+    level = current_level(fitted.demand, exposure, panel.period_days)
+    today = level.today if follow_drift else level.average
     yearly = today * effects.usual_lift() * _ordinary_day(panel, weekdays) * DAYS_PER_YEAR / panel.period_days
 
     misses, spread = fitted.demand - fitted.mean, rowwise.centred(fitted.demand, known)
     explained = np.maximum(1 - rowwise.ratio(rowwise.dot(misses, misses), rowwise.dot(spread, spread), 1.0), 0)
     _report(fits, current_demand=yearly, observations=known.sum(axis=1).astype(np.float64), r_squared=explained)
-    for at in np.flatnonzero(level.evidence > LIKELY):
-        for text in drift_note(today[at], level.average[at]):
+    for at in np.flatnonzero(level.is_clear & follow_drift):
+        if text := level.drift(at):
             fits[at].messages.note("drift", text)
 
     is_weekday = panel.weekday[: panel.past, None] == np.arange(7)
@@ -99,7 +98,7 @@ def _report_demand(effects: Effects, fits: list[ItemFit], follow_drift: bool) ->
     runs = rowwise.ratio(rowwise.dot(misses[:, 1:], misses[:, :-1]), rowwise.dot(misses, misses))
     has_runs = (runs * np.sqrt(panel.past) > ONE_IN_A_THOUSAND) & (explained < 0.999)
     for result in compress(
-        fits, (pattern < _SIX_WEEKDAYS_BY_CHANCE) & (level.evidence < CLEAR) & ~has_runs & ~effects.is_smoothed
+        fits, (pattern < _SIX_WEEKDAYS_BY_CHANCE) & ~level.is_clear & ~has_runs & ~effects.is_smoothed
     ):
         result.is_stationary = True
 

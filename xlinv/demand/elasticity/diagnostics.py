@@ -12,7 +12,7 @@ from xlinv.demand.panel import PeriodStatus
 from xlinv.demand.regression.covariates import Effects, Identification, is_mostly_sold_out
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.item_messages import ItemMessages
-from xlinv.model.messages import Code, Severity
+from xlinv.model.messages import Severity
 from xlinv.wording import counted
 
 _GIVE_SHELF_PRICE = "the shelf price, or for daily totals the till's own lines."
@@ -58,7 +58,7 @@ def diagnose(effects: Effects, fits: list[ItemFit]) -> None:
     """Add the messages. `fits` has an entry for each item of `effects`."""
     is_identified = np.array([not each.is_held for each in fits])
     _check_today(effects, fits)
-    _check_outliers(effects, fits)
+    _check_odd_prices(effects, fits)
     _check_prices(effects, fits, is_identified)
     _check_sell_outs(effects, fits)
     _check_periods(effects, fits, is_identified)
@@ -89,17 +89,8 @@ def _check_today(effects: Effects, fits: list[ItemFit]) -> None:
             warn_unusual_latest(messages, what, latest[at], usual[at])
 
 
-def _check_outliers(effects: Effects, fits: list[ItemFit]) -> None:
-    panel, oddest = effects.panel, effects.prices.oddest
-    units = panel.units[:, : panel.past]
-    is_outlier = np.isnan(effects.units) & ~np.isnan(units)
-    for at, messages in _each(fits, rowwise.ever(is_outlier)):
-        period = int(np.nanargmax(units[at]))
-        messages.warn(
-            Code.INFLUENTIAL_ROW,
-            f"Check rows of {panel.named(period)}: {units[at, period]:,.10g} sold is far beyond the rest, "
-            f"so the fit leaves out {counted(int(is_outlier[at].sum()), f'such {panel.period_name}')}.",
-        )
+def _check_odd_prices(effects: Effects, fits: list[ItemFit]) -> None:
+    oddest = effects.prices.oddest
     for at, messages in _each(fits, ~np.isnan(oddest)):
         messages.warn(
             "outlying_price", f"Check the price {oddest[at]:,.6g}: it is too far from the usual one, and was not used."

@@ -17,7 +17,7 @@ from xlinv.demand.elasticity.demand_curve import Curve, cross_elasticity, fit_de
 from xlinv.demand.elasticity.influence import check_outliers
 from xlinv.demand.elasticity.observations import Sales, check_latest, regular_sales
 from xlinv.demand.elasticity.result import Estimate, ItemFit, is_usable
-from xlinv.demand.forecasting.level import CLEAR, Level, drift_note, level_of
+from xlinv.demand.forecasting.current_level import CurrentLevel, current_level
 from xlinv.demand.history import CannotFit
 from xlinv.demand.panel import SalesPanel
 from xlinv.demand.regression.ols import ONE_IN_A_THOUSAND, Controls, explains_more
@@ -34,7 +34,6 @@ _LITTLE_LEFT = 0.15  # Of the price's variance, beside a moving level. With less
 _SOME_LEFT = 1 / 3  # The same share, below which the level is held fixed if that changes the elasticity.
 _MOSTLY_DRIFT = 0.2  # Of the scatter about the curve, what such a level leaves.
 _MATERIAL_SHIFT = 0.1  # Of an elasticity. A smaller difference between two fits does not matter.
-_MATERIAL_DRIFT = 0.05  # Of demand. A smaller drift is not followed.
 
 
 @dataclass
@@ -148,19 +147,23 @@ def _is_slow(values: Floats) -> bool:
 
 def complete(log_fits: list[LogFit], follow_drift: bool) -> None:
     """Give each result its figures, at the level of today or else at the average of the history."""
+    if not log_fits:
+        return
     points = [_point(each) for each in log_fits]
-    level = _level([rates for _, rates in points])
+    both = zip(log_fits, points, strict=True)
+    per_year = np.median([each.sales.rows_per_year * rates.size / each.sales.day.size for each, (_, rates) in both])
+    level = _level([rates for _, rates in points], DAYS_PER_YEAR / float(per_year))
     for at, (each, (regular, _)) in enumerate(zip(log_fits, points, strict=True)):
         result, sales, curve = each.result, each.sales, each.curve
         change = float(level.today[at] / level.average[at])
-        if follow_drift and level.evidence[at] > CLEAR and abs(change - 1) > _MATERIAL_DRIFT:
+        if follow_drift and level.is_clear[at]:
             if each.is_dated:
-                for text in drift_note(change, 1):
+                if text := level.drift(at):
                     result.messages.note("drift", text)
                 result.figures["current_demand"] *= change
                 for name in result.figures.keys() & {"current_advertising", "min_advertising", "max_advertising"}:
                     result.figures[name] /= change
-            elif drift_note(change, 1):
+            elif level.drift(at):
                 result.messages.note(
                     "drift", "Demand drifts along the rows, but without dates today's is their average."
                 )
@@ -198,11 +201,11 @@ def _is_one_way(column: Floats) -> bool:
     return bool((later >= earlier).all() or (later <= earlier).all())
 
 
-def _level(rates: list[Floats]) -> Level:
+def _level(rates: list[Floats], period_days: float) -> CurrentLevel:
     lined_up = np.zeros((len(rates), max((each.size for each in rates), default=1)))
     for row, each in zip(lined_up, rates, strict=True):
         row[-each.size :] = each
-    return level_of(lined_up, (lined_up > 0).astype(np.float64))
+    return current_level(lined_up, (lined_up > 0).astype(np.float64), period_days)
 
 
 def _check_evidence(sales: Sales, messages: ItemMessages) -> None:

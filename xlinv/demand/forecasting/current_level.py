@@ -11,6 +11,8 @@ from xlinv.model.arrays import Floats, Mask
 
 _FEWEST_PERIODS = 5  # With fewer, a drift can't be told from the noise.
 _MATERIAL = 0.05  # Within this share of today's level, the average serves as well and is the steadier figure.
+_NOTICEABLE = 0.1  # Of the average. A smaller drift is followed without a message.
+_DRIFT = 1.17  # Nyblom's (1989) statistic for a random walk, which steady demand passes once in a thousand.
 _CLEAR = 2.5  # Standard errors, which steady demand very seldom passes.
 
 
@@ -22,6 +24,14 @@ class CurrentLevel(NamedTuple):
     """The average, unless the filters' level is materially different."""
     is_clear: Mask
     """Whether the two differ by more than chance would explain."""
+
+    def drift(self, item: int) -> str:
+        """In words, if it is clear and worth a mention."""
+        change = self.today[item] / self.average[item] - 1
+        if not self.is_clear[item] or abs(change) < _NOTICEABLE:
+            return ""
+        side = "above" if change > 0 else "below"
+        return f"Demand has drifted: today's is {abs(change):.0%} {side} the history's average."
 
 
 def current_level(demand: Floats, exposure: Floats, period_days: float) -> CurrentLevel:
@@ -37,7 +47,10 @@ def current_level(demand: Floats, exposure: Floats, period_days: float) -> Curre
     observed = Observed(demand / dispersion[:, None], expected / dispersion[:, None], np.zeros(demand.shape, np.bool_))
     level, error = Levels.of(observed, Noise.of(mean, dispersion, by_weight), period_days).persistent()
     has_moved = (np.abs(level - 1) > _MATERIAL) & (rowwise.count(expected > 0) >= _FEWEST_PERIODS)
-    is_clear = has_moved & (np.abs(np.log(level)) > _CLEAR * error)
+    # A late step shows in the filters' own error, and a long drift in the cumulative sums of the residuals.
+    sums = rowwise.mean(np.cumsum(demand - expected, axis=1) ** 2, expected > 0)
+    has_drifted = sums > _DRIFT * dispersion * expected.sum(axis=1)
+    is_clear = has_moved & (has_drifted | (np.abs(np.log(level)) > _CLEAR * error))
     return CurrentLevel(average, average * np.where(has_moved, level, 1), is_clear)
 
 

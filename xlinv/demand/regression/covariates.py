@@ -44,7 +44,6 @@ _OFTEN_UNPRICED = 0.15  # The share of periods with no sale and so no price, fro
 _MOST_DAYS = 0.5  # The share of days on which a price must change to be suspected of following the sales.
 _BY_CHANCE = 3.5  # Standard errors, which chance exceeds for one item in 4,000.
 _MOSTLY_SOLD_OUT = 0.85  # Of the periods.
-_WILD, _WILD_COUNT, _PRICE_CUT = 8, 20, -0.15
 
 
 class Identification(IntEnum):
@@ -146,7 +145,7 @@ def is_mostly_sold_out(panel: SalesPanel) -> Mask:
 
 def _effects(panel: SalesPanel) -> Effects:
     prices, past = prices_of(panel), panel.past
-    units = _without_wild(panel.units[:, :past], prices.log_ratio[:, :past])
+    units = panel.units[:, :past]
     known = ~np.isnan(units)
     columns = [(PRICE, prices.log_ratio)]
     if panel.rival_price is not None:
@@ -218,16 +217,6 @@ def _regress(panel: SalesPanel, units: Floats, regressors: Floats, labels: list[
 def _moves(values: Floats, known: Mask) -> Mask:
     first = rowwise.at(values, known.argmax(axis=1))[:, None]
     return rowwise.ever(known & (np.abs(values - first) > 1e-9))
-
-
-def _without_wild(units: Floats, log_price: Floats) -> Floats:
-    """A mistyped quantity or one bulk order would outweigh all the other periods."""
-    (high,) = rowwise.quantiles(np.where(units > 0, units, np.nan), 0.9)
-    limit = np.maximum(_WILD * high, _WILD_COUNT * rowwise.are_whole(units))[:, None]
-    if not (units > limit).any():
-        return units
-    is_cheap = log_price - np.median(log_price, axis=1, keepdims=True) < _PRICE_CUT
-    return np.where(units > limit * np.where(is_cheap, _WILD, 1), np.nan, units)
 
 
 def _spend_columns(spend: Floats, known: Mask) -> list[tuple[str, Floats]]:
