@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from xlinv.demand.calendar import Calendar
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
@@ -10,10 +11,6 @@ PERIOD_DAYS = {"day": 1.0, "week": 7.0, "month": DAYS_PER_YEAR / 12}
 POOLINGS = ("none", "partial")
 ROW_KINDS = ("lines", "periods")
 LEVELS = ("today", "history")
-
-CHECK_SALES, CHECK_HOLIDAY, ONE_ITEM = "Check the sales", "Check the holiday", "All rows were taken as one item"
-URGENT = (CHECK_SALES, CHECK_HOLIDAY, ONE_ITEM)
-"""How the notes start that come before all else in a message, as every figure may be wrong."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +62,7 @@ class History:
     """Each row's store, numbered, where a column names several and the items are not kept apart by it."""
     dates_are_ends: bool = False
     """Whether a label such as "Week ending" says that a date is the last day of its period."""
+    calendar: Calendar | None = None
 
 
 class CannotFit(Exception):
