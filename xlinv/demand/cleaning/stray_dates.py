@@ -54,15 +54,15 @@ def _is_apart(dates: Floats, rows: Index, is_start: bool) -> Mask:
     dates_after, rows_after = np.arange(gaps.size, 0, -1), rows.sum() - np.cumsum(rows)[:-1]
     is_few = dates_after <= max(_FEW_SHARE * dates.size, min(_FEW_DATES, _MOST_SHARE * dates.size), 1)
     is_few |= rows_after <= _FEW_SHARE * rows.sum() * (gaps > _LONGEST_BREAK)
-    is_few[0] = False
+    is_far = gaps > max(_FAR_DAYS, _FAR_GAPS * usual)
 
     # A shop that has opened again has ordinary days from then on. One row alone can't show that.
-    longest = np.quantile(gaps[~is_few], 1 - _FEW_SHARE, method="higher")
+    longest = np.quantile(np.append(gaps[~is_few & ~is_far], usual), 1 - _FEW_SHARE, method="higher")
     is_ordinary = np.append(gaps <= longest + usual, True) & (2 * rows >= np.median(rows))
     goes_on = (np.cumsum(is_ordinary[::-1])[::-1][1:] > dates_after / 2) & (rows_after > 1)
     goes_on &= gaps <= np.where(dates_after > 1, _LONGEST_BREAK, _LONGEST_CLOSURE)
     goes_on &= dates[-1] - dates[1:] <= (longest + usual) * dates_after
-    is_apart: Mask = is_few & (gaps > max(_FAR_DAYS, _FAR_GAPS * usual, longest)) & ~goes_on
+    is_apart: Mask = is_few & is_far & ~goes_on
     if not is_start:
         is_apart |= is_few & (gaps > longest) & (rows_after <= _THIN * np.median(rows))
         is_apart |= (rows_after == 1) & (gaps > longest + _LONE_GAPS * usual)
