@@ -87,7 +87,7 @@ def _report_demand(effects: Effects, fits: list[ItemFit], follow_drift: bool) ->
     misses, spread = fitted.demand - fitted.mean, rowwise.centred(fitted.demand, known)
     explained = np.maximum(1 - rowwise.ratio(rowwise.dot(misses, misses), rowwise.dot(spread, spread), 1.0), 0)
     _report(fits, current_demand=yearly, observations=known.sum(axis=1).astype(np.float64), r_squared=explained)
-    for at in np.flatnonzero(level.is_clear & follow_drift):
+    for at in np.flatnonzero(level.is_clear & follow_drift).tolist():
         if text := level.drift(at):
             fits[at].messages.note("drift", text)
 

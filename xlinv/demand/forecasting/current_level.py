@@ -10,6 +10,7 @@ from xlinv.demand.forecasting.state_space import Levels, Noise, Observed
 from xlinv.model.arrays import Floats, Mask
 
 _FEWEST_PERIODS = 5  # With fewer, a drift can't be told from the noise.
+_FOLLOWED = 364  # Periods. A slow mover's trend takes a year of days to show.
 _MATERIAL = 0.05  # Within this share of today's level, the average serves as well and is the steadier figure.
 _NOTICEABLE = 0.1  # Of the average. A smaller drift is followed without a message.
 _DRIFT = 1.17  # Nyblom's (1989) statistic for a random walk, which steady demand passes once in a thousand.
@@ -45,7 +46,7 @@ def current_level(demand: Floats, exposure: Floats, period_days: float) -> Curre
     mean = rowwise.mean(expected, expected > 0)
     dispersion = np.maximum(_dispersion(demand, expected), np.maximum(~by_weight, LEAST_SCATTER**2 * mean + 1e-30))
     observed = Observed(demand / dispersion[:, None], expected / dispersion[:, None], np.zeros(demand.shape, np.bool_))
-    level, error = Levels.of(observed, Noise.of(mean, dispersion, by_weight), period_days).persistent()
+    level, error = Levels.of(observed, Noise.of(mean, dispersion, by_weight), period_days, _FOLLOWED).persistent()
     has_moved = (np.abs(level - 1) > _MATERIAL) & (rowwise.count(expected > 0) >= _FEWEST_PERIODS)
     # A late step shows in the filters' own error, and a long drift in the cumulative sums of the residuals.
     sums = rowwise.mean(np.cumsum(demand - expected, axis=1) ** 2, expected > 0)

@@ -40,6 +40,7 @@ class _Filter(NamedTuple):
     """The run of errors that it takes for a shift of the level. Three outliers in a row make 7.7."""
 
 
+_TREND_ODDS = 6  # Without other items to learn from, a lasting trend is about as likely as a level that only drifts.
 _BANK = (
     *(_Filter(drift, transient) for drift in (0.01, 0.05) for transient in (0, 0.5, 1.2)),
     _Filter(0.15, 0.5),
@@ -49,6 +50,7 @@ _BANK = (
     _Filter(0.04, 0.5, 0.008, 30),
 )
 _SETTINGS = np.array(_BANK).T[:, :, None]
+_PRIOR_ALONE = np.array([[_TREND_ODDS if each.trend_days > 100 else 1] for each in _BANK])
 _SHIFTS = _SETTINGS[-1].astype(np.float32)
 _FOLLOWED = 182  # The latest periods, which are filtered one by one. Half a year of days is all that a filter recalls.
 _START_ERROR = 0.2  # Of the level that the older periods give, as a share of it.
@@ -133,9 +135,9 @@ class Levels:
         return cls(*(part.astype(np.float32) for part in (*parts, *noise)))
 
     @classmethod
-    def of(cls, observed: Observed, noise: Noise, period_days: float) -> Levels:
+    def of(cls, observed: Observed, noise: Noise, period_days: float, followed: int = _FOLLOWED) -> Levels:
         """The filters have forgotten all but the latest periods, so older ones only give them their start."""
-        older = max(observed.sold.shape[1] - _FOLLOWED, 0)
+        older = max(observed.sold.shape[1] - followed, 0)
         weights = 0.5 ** (np.arange(older)[::-1] / _SCALE_HALF_LIFE)
         sales, expected = observed.sold[:, :older] @ weights + 1, observed.exposure[:, :older] @ weights + 1
         start = cls.start(noise, sales / expected, np.minimum(1 / sales + _START_ERROR**2, 1))
@@ -183,7 +185,8 @@ class Levels:
 
     def persistent(self) -> tuple[Floats, Floats]:
         """By item, from its own sales alone: the level without the transient, and its standard error as a share."""
-        weights = self._own_weights()
+        weights = self._own_weights() * _PRIOR_ALONE
+        weights /= weights.sum(axis=0)
         level = (weights * self.level).sum(axis=0)
         scale = np.maximum(self.scale, np.maximum(self.unit, _LEAST_SCALE))
         return level, np.sqrt((weights * (scale * self.covariance[0] + (self.level / level - 1) ** 2)).sum(axis=0))
