@@ -1,6 +1,7 @@
 """A table as a way in hands it over: as rows of cells, or as Python's columns. Either can be read as any kind."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, Protocol
@@ -8,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from xlinv.demand.history import History
+from xlinv.errors import InputError
 from xlinv.model.arrays import Column
 from xlinv.tables.items.reader import Reading, read_columns, read_range
 from xlinv.tables.items.schemas import FURTHER_ITEM_LABELS, FURTHER_LOT_LABELS, LOT_SETTING_LABELS, LOTS, SETTING_LABELS
@@ -17,10 +19,11 @@ from xlinv.tables.layout.header import Heading, Layout, best_row, recogniser
 from xlinv.tables.layout.labels import Vocabulary, normalise
 from xlinv.tables.layout.schema import Schema
 from xlinv.tables.layout.settings import Setting, settings_from
+from xlinv.tables.layout.stacking import stack_layouts
 from xlinv.tables.sales.detect import find_history, read_history, read_history_columns
-from xlinv.tables.sales.labels import HISTORY_SETTINGS, WITH_TAX
+from xlinv.tables.sales.labels import HISTORY_LABELS, HISTORY_SETTINGS, WITH_TAX
 from xlinv.tables.text.arrays import as_cells
-from xlinv.tables.text.values import Rows, as_text, is_blank
+from xlinv.tables.text.values import Rows, as_text, is_blank, quoted
 
 _LABELS_WITHIN = 60
 
@@ -81,6 +84,35 @@ class RowSource:
 
     def locate_history(self, settings: Pairs) -> None:
         self.layout = self.layout or find_history(self.rows, settings_from(settings, HISTORY_SETTINGS))
+
+
+class StackedSource(RowSource):
+    """Several files as one table, as a folder of exports is. `parts` are their rows, by their names."""
+
+    def __init__(self, parts: Mapping[str, Rows]) -> None:
+        self.parts = {name: RowSource(rows) for name, rows in parts.items()}
+        super().__init__(max(parts.values(), key=len))
+
+    def history(self, settings: Pairs) -> History:
+        self.locate_history(settings)
+        assert self.layout is not None
+        return read_history(self.layout, settings_from(settings, HISTORY_SETTINGS))
+
+    def locate_history(self, settings: Pairs) -> None:
+        for name, part in self.parts.items():
+            with naming_file(name):
+                part.locate_history(settings)
+        layouts = [part.layout for part in self.parts.values() if part.layout]
+        self.layout = self.layout or stack_layouts(layouts, list(self.parts), HISTORY_LABELS)
+
+
+@contextmanager
+def naming_file(name: str) -> Iterator[None]:
+    """Say in which of a folder's files a fault is."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{quoted(name)}: {error}") from None
 
 
 @dataclass

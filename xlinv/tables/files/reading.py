@@ -9,10 +9,12 @@ from xlinv.errors import XlinvError
 from xlinv.tables.files.delimited import read_delimited
 from xlinv.tables.files.gathering import Progress, UnreadableFileError
 from xlinv.tables.text.values import Rows, quoted
+from xlinv.wording import one_of
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Many systems call a text file .xls, so that Excel opens it.
 _ALWAYS_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".ods")
+_TABLES = (".csv", ".tsv", ".txt", ".xls", *_ALWAYS_WORKBOOKS)
 _MOST_BYTES = 400_000_000
 _LONG_FILE = 2_000_000
 _FEW_ROWS = 2000
@@ -23,6 +25,17 @@ class File:
     rows: Rows
     """In their places, so that the first is row 1. Rows of a text file keep their own lengths."""
     warnings: list[str] = field(default_factory=list)
+
+
+def files_in(folder: Path) -> list[Path]:
+    """The tables in a folder, by name, without hidden files and those that a spreadsheet makes while one is open."""
+    try:
+        found = [path for path in sorted(folder.iterdir()) if path.suffix.lower() in _TABLES and path.is_file()]
+    except OSError as error:
+        raise XlinvError(f"Can't read {folder}: {error.strerror}.") from None
+    if not (found := [path for path in found if not path.name.startswith((".", "~"))]):
+        raise XlinvError(f"The folder {folder} has no table in it. Their names must end in {one_of(_TABLES)}.")
+    return found
 
 
 def read_file(path: Path, sheet: str | None = None, score: Callable[[Rows], int] = len) -> File:

@@ -152,7 +152,7 @@ def table_under(
     headings = _header(rows, header, recognise)
     skipped = {at: "a title" for at in range(header) if not is_empty(rows[at])}
     first = header + 1
-    if first < len(rows) and _is_units_row(rows[first]):
+    if first < len(rows) and is_units_row(rows[first]):
         beside = [*rows[first], *[None] * len(headings)]
         headings = [_with_unit(heading.label, [cell], True) for heading, cell in zip(headings, beside, strict=False)]
         skipped[first] = "the units"
@@ -213,7 +213,7 @@ def _header(rows: Rows, header: int, recognise: Recogniser) -> list[Heading]:
     return [Heading(label) for label in labels]
 
 
-def _is_units_row(row: Sequence[Cell]) -> bool:
+def is_units_row(row: Sequence[Cell]) -> bool:
     texts = [cell for cell in row if not is_blank(cell)]
     if not all(isinstance(cell, str) and not re.search(r"\d", re.sub(r"000|1 ?/", "", cell)) for cell in texts):
         return False

@@ -9,10 +9,14 @@ from xlinv.errors import InputError
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.inputs import Input, Kind
 from xlinv.model.messages import Severity
+from xlinv.model.names import name_key
 from xlinv.tables.layout.labels import normalise
 from xlinv.tables.sales import labels
 from xlinv.tables.sales.columns import Columns, hint
+from xlinv.tables.sales.measures import ItemUnits, item_units, per_item_unit
 from xlinv.tables.sales.raw_table import HistoryTable
+from xlinv.tables.text.coded import Coded, paired
+from xlinv.tables.text.measures import EACH, factor, is_weighed, measure_of
 from xlinv.tables.text.units import Unit, words
 from xlinv.tables.text.values import Percentage, quoted
 from xlinv.wording import listed
@@ -20,8 +24,8 @@ from xlinv.wording import listed
 _AMOUNTS = ("price", "demand", "revenue", "gross_sales", "discount", "advertising_spend", "unit_cost", "closing_stock")
 _TAX = re.compile(r"(?:total|sales)? ?(?:tax(?:es)?|vat|gst) ?(?:amount|total)?")
 _MOST_ADDED = 1.35  # by any sales tax
-_LEAST_PAID = 0.4
-_FEW = 0.05
+_LEAST_PAID = 0.4  # Of price times quantity. Takings that are usually less are no discount, but another figure.
+_FEW = 0.05  # The share of the rows that may be exceptions to a rule.
 _HALF_A_CENT = 0.0051  # by which a revenue is rounded
 _DIGITS = 10  # 3.30 for three is 1.10 each, not 1.0999999999999999
 
@@ -32,6 +36,8 @@ class Figures:
     price: Floats
     revenue: Floats | None
     include_tax: bool | None
+    units: ItemUnits | None = None
+    """Where the history names any."""
 
 
 def amount(table: HistoryTable, columns: Columns, name: str) -> Floats:
@@ -41,13 +47,19 @@ def amount(table: HistoryTable, columns: Columns, name: str) -> Floats:
     return table.numbers(columns.at(name), replace(source.input, kind=kind), Unit(scale=source.unit.scale))
 
 
-def read_figures(table: HistoryTable, columns: Columns, refunds: Mask, are_lines: bool) -> Figures:
+def read_figures(table: HistoryTable, columns: Columns, names: Coded | None, refunds: Mask, are_lines: bool) -> Figures:
     """`refunds` are the rows that take sales back, whatever their sign."""
     table.find_marks(columns.at(name) for name in _AMOUNTS if name in columns)
     _settle_choices(columns)
-    _compare_units(table, columns)
     quantity = amount(table, columns, "demand") if "demand" in columns else None
     price = amount(table, columns, "price") if "price" in columns else None
+    units, counted, priced = None, _measures(table, columns, "demand"), _measures(table, columns, "price")
+    if any(counted.distinct) or any(priced.distinct):
+        item = np.zeros(len(counted), dtype=np.intp) if names is None else names.map(name_key).codes
+        units = item_units(table, item, counted, priced)
+        quantity = None if quantity is None else quantity * units.per_quantity
+        price = None if price is None else price * per_item_unit(units, counted, priced)
+    _compare_units(table, columns)
     with np.errstate(all="ignore"):
         revenue = _revenue(table, columns, quantity, price)
         if quantity is None:
@@ -77,14 +89,30 @@ def read_figures(table: HistoryTable, columns: Columns, refunds: Mask, are_lines
     used = [name for name in ("price", "revenue" if revenue is not None else "") if name in columns]
     is_stated = any(_with_tax(columns, name) or columns.sources[name].unit.with_tax is False for name in used)
     is_stated |= bool(used) and all(_is_net_of_tax(table, columns, name) for name in used)
-    return Figures(quantity, price, revenue, any(_with_tax(columns, name) for name in used) if is_stated else None)
+    include_tax = any(_with_tax(columns, name) for name in used) if is_stated else None
+    return Figures(quantity, price, revenue, include_tax, units)
+
+
+def _measures(table: HistoryTable, columns: Columns, name: str) -> Coded:
+    """Those of a column that was read: each cell's own, or else the Unit column's, or else the label's."""
+    labelled = columns.sources[name].unit.measure if name in columns else ""
+    labelled = "" if labelled == EACH else labelled  # "Units" are whatever is counted.
+    found = Coded([labelled], np.zeros(table.rows.size, dtype=np.intp))
+    if name == "demand" and columns.unit is not None and not labelled:
+        found = table.cells(columns.unit).map(measure_of)
+    own = table.cell_measures.get(columns.at(name)) if name in columns else None
+    return found if own is None else paired(own, found, lambda first, second: first or second)
 
 
 def unit_costs(table: HistoryTable, columns: Columns, figures: Figures, kept: Mask, item: Index) -> Floats:
     """Beside a row's revenue, "Cost" is often that of the whole row too. It then grows with the quantity."""
     cost, quantity = amount(table, columns, "unit_cost")[kept], figures.quantity[kept]
+    each = cost
+    if figures.units is not None:
+        measures = (_measures(table, columns, name) for name in ("demand", "unit_cost"))
+        each = cost * per_item_unit(figures.units, *measures)[kept]
     if figures.revenue is None:
-        return cost
+        return each
     sold = (cost > 0) & (quantity > 0)
     item, rows = item[sold], np.maximum(np.bincount(item[sold]), 1)
 
@@ -92,8 +120,8 @@ def unit_costs(table: HistoryTable, columns: Columns, figures: Figures, kept: Ma
         logs = np.log(values)
         return float(np.square(logs - (np.bincount(item, logs) / rows)[item]).sum())
 
-    if not sold.any() or 4 * scatter(cost[sold] / quantity[sold]) + 1e-9 >= scatter(cost[sold]):
-        return cost
+    if not sold.any() or 4 * scatter(cost[sold] / quantity[sold]) + 1e-9 >= scatter(each[sold]):
+        return each
     table.note(
         "cost_is_row_total", f"{columns.label('unit_cost')} grows with the quantity, so it was read as the row's total."
     )
@@ -242,7 +270,9 @@ def _compare_units(table: HistoryTable, columns: Columns) -> None:
         units = {getattr(columns.sources[name].unit, part): name for name in names if name in columns}
         if units.get("unit") != "demand":
             units.pop("unit", None)  # A "Unit price" is that of whatever is counted.
-        if len(differing := [columns.label(name) for unit, name in units.items() if unit]) > 1:
+        stated = [unit for unit in units if unit]
+        is_converted = part == "measure" and all(is_weighed(unit) and factor(unit, stated[0]) > 0 for unit in stated)
+        if not is_converted and len(differing := [columns.label(units[unit]) for unit in stated]) > 1:
             table.warn(
                 "conflicting_units", f"{' and '.join(differing)} seem to be in different units, and were not converted."
             )

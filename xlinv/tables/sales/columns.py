@@ -16,16 +16,21 @@ from xlinv.tables.sales import labels
 from xlinv.tables.sales.labels import HISTORY, column_names
 from xlinv.tables.sales.raw_table import HistoryTable
 from xlinv.tables.text.dates import holds_dates
+from xlinv.tables.text.measures import unit_column
 from xlinv.tables.text.numbers import UnreadableError, parse_number
 from xlinv.tables.text.terms import parse_flag
 from xlinv.tables.text.units import split_unit, words
 from xlinv.tables.text.values import as_text, is_blank, quoted
-from xlinv.tables.vocabulary import pattern
+from xlinv.tables.vocabulary import pattern, plain_words
 
 # The words of a label such as "Invoice date" or "Fiscal week", and of the dates that are not those of the sales.
 _DATE_WORD, _TIME_WORDS = pattern("date"), pattern("time")
 _OF_A_SALE, _OF_SOMETHING_ELSE = pattern("of_a_sale"), pattern("not_of_a_sale")
-_SURE_ENOUGH = 0.98
+_CODE = pattern("code")
+_SURE_ENOUGH = 0.98  # Of the rows that the fullest column of names has. A better label wins if it has as many.
+
+BY_PRESET = "the till's preset"
+"""The label of a setting that no user gave."""
 
 _Ranked = list[tuple[int, Source]]
 
@@ -45,6 +50,10 @@ class Columns:
     calendar: list[int] = field(default_factory=list)
     """Those whose labels are units of time, such as Year."""
     tiers: dict[str, int] = field(default_factory=dict)
+    codes: list[int] = field(default_factory=list)
+    """Those of the items' codes, where another column names the items."""
+    unit: int | None = None
+    """That of each row's unit of measure."""
 
     def __contains__(self, name: str) -> bool:
         return name in self.sources
@@ -63,7 +72,11 @@ def find_columns(table: HistoryTable) -> Columns:
         if split_unit(words(name))[0].currency:
             raise InputError(f"{quoted(name)} is money, but demand is the units sold. Set revenue=[{name}] instead.")
     aside = {*columns_to_ignore(table.headings, settings), *item}
+    texts = ["" if at in aside or at in controls else label for at, (label, _) in enumerate(table.headings)]
+    unit = unit_column(texts, lambda at: table.cells(at).distinct)
+    aside |= set() if unit is None else {unit}
     named, labelled = find_candidates(HISTORY, table.headings, _in_brackets(settings), aside)
+    labelled["date"] = [pair for pair in labelled.get("date", []) if not pair[1].unit.measure]  # "Week-end box"
     _money_is_revenue(table, labelled, "demand" in named, aside | set(map(_at, named.values())))
     matched = {source.column for ranked in labelled.values() for _, source in ranked}
     spoken_for = matched | aside | {source.column for source in named.values()}
@@ -84,6 +97,11 @@ def find_columns(table: HistoryTable) -> Columns:
         del found.sources["time"]
     found.calendar = [_at(source) for _, source in labelled.get("date", [])]
     found.item = item or ([found.at("item")] if "item" in found else [])
+    found.unit = unit
+    is_chosen = "item" in settings and settings["item"].label != BY_PRESET
+    if len(found.item) == 1 and not is_chosen and not names_codes(table.label(found.item[0])):
+        codes = (at for at, label in enumerate(texts) if names_codes(label))
+        found.codes = sorted(codes, key=lambda at: "sku" not in texts[at].casefold())
     found.unread = [at for at in found.unread if "date" not in found or at != found.at("date")]
 
     used = [_at(source) for name, source in found.sources.items() if name != "item"] + found.item
@@ -91,6 +109,10 @@ def find_columns(table: HistoryTable) -> Columns:
     if twice := [at for at in used if used.count(at) > 1]:
         raise InputError(f"The settings use the column {quoted(table.label(twice[0]))} for two things.")
     return found
+
+
+def names_codes(label: str) -> bool:
+    return _CODE.fullmatch(plain_words(label)) is not None
 
 
 def _at(source: Source) -> int:

@@ -16,6 +16,7 @@ from xlinv.tables.layout.header import (
     Recogniser,
     best_row,
     filled_rows,
+    is_units_row,
     no_labels,
     recogniser,
     table_under,
@@ -24,9 +25,10 @@ from xlinv.tables.layout.labels import normalise
 from xlinv.tables.layout.records import Records
 from xlinv.tables.layout.settings import Setting, parse_settings
 from xlinv.tables.sales.labels import HISTORY_LABELS, HISTORY_SETTINGS, column_names, named_columns
+from xlinv.tables.sales.pos_exports import known_export
 from xlinv.tables.sales.raw_table import HistoryTable
 from xlinv.tables.sales.reader import history_in
-from xlinv.tables.sales.unpivot import date_columns
+from xlinv.tables.sales.unpivot import date_columns, with_periods
 from xlinv.tables.text.coded import Coded, coded, column_of
 from xlinv.tables.text.dates import is_date
 from xlinv.tables.text.numbers import looks_numeric
@@ -34,7 +36,8 @@ from xlinv.tables.text.values import Cell, Rows, as_text, is_blank, quoted
 
 _FIGURES = ("price", "demand", "revenue", "gross_sales", "date", "advertising_spend", "unit_cost")
 _OVERLONG = "It has more fields than the header, as a number such as 1,250 causes when it is not in quotation marks."
-_FEW_NUMBERS = 10
+_FEW_NUMBERS = 10  # A row with more numbers than this is one of data.
+_PRESET_WITHIN = 10  # Rows from the top, in which the header of a known export is looked for.
 _WIDE_SCORE = 3  # an item, a date and a quantity
 
 
@@ -45,6 +48,11 @@ def history_settings(rows: Rows | None) -> dict[str, Setting]:
 def find_history(rows: Rows, settings: Mapping[str, Setting]) -> Layout:
     """The header and records of a history: a long table, or one with a column for each item or each date."""
     recognise = recogniser(HISTORY_LABELS, named_columns(settings))
+    if best_row(rows, recognise)[1] < _WIDE_SCORE:  # An export's labels may be known only to its preset.
+        presets = (known_export(map(as_text, row))[1] for _, row in filled_rows(rows, _PRESET_WITHIN))
+        known = {name: Setting(name, f"[{label}]") for name, label in next(filter(None, presets), {}).items()}
+        settings = known | dict(settings)
+        recognise = recogniser(HISTORY_LABELS, named_columns(settings))
     header, wide = _find_header(rows, recognise)
     if header is None:
         raise no_labels(rows, HISTORY_LABELS)
@@ -60,7 +68,9 @@ def find_history(rows: Rows, settings: Mapping[str, Setting]) -> Layout:
         figures = figures or [at for at, name in enumerate(found) if name]
         return Records(rows[header], figures, names, dates or ([0] if wide else []))
 
-    return table_under(rows, header, recognise, sorter)
+    layout = table_under(rows, header, recognise, sorter)
+    layout.headings = with_periods(layout.headings, rows[header - 1] if header else ())
+    return layout
 
 
 def history_score(rows: Rows, settings: Mapping[str, Setting]) -> int:
@@ -92,7 +102,7 @@ def _find_header(rows: Rows, recognise: Recogniser) -> tuple[int | None, list[in
         if sum(map(looks_numeric, row)) > _FEW_NUMBERS:
             break  # the data have begun
     if count < 2 or names.isdisjoint({"demand", "price", "item"}):
-        for (at, row), (_, below) in pairwise(top):
+        for (at, row), (_, below) in pairwise(pair for pair in top if pair is top[0] or not is_units_row(pair[1])):
             if figures := _item_columns(row, below):
                 return at, figures
     return best if count else None, []
@@ -111,7 +121,7 @@ def _item_columns(row: Sequence[Cell], below: Sequence[Cell]) -> list[int]:
 def read_history(layout: Layout, settings: Mapping[str, Setting]) -> History:
     """The history in a table. `settings` were parsed with `HISTORY_SETTINGS`."""
     rows = np.fromiter(layout.rows, np.intp, len(layout.rows))
-    table = HistoryTable(layout.headings, partial(column_of, layout.records), rows, settings)
+    table = HistoryTable(layout.headings, partial(column_of, layout.records), rows, settings, files=layout.files)
     table.faults.error(np.array(layout.overlong, dtype=np.intp), "overlong_row", _OVERLONG)
     return history_in(table)
 

@@ -11,10 +11,10 @@ from xlinv.model.arrays import Floats, Index
 from xlinv.model.inputs import Input
 from xlinv.model.messages import Messages, Severity
 from xlinv.tables.layout.columns import is_nothing, read_column
-from xlinv.tables.layout.header import Heading
+from xlinv.tables.layout.header import Files, Heading
 from xlinv.tables.layout.settings import Setting, choice, find_column
 from xlinv.tables.sales.labels import HISTORY, MEND_CONTROLS, column_names, is_yes, names_outlets
-from xlinv.tables.text.coded import Coded
+from xlinv.tables.text.coded import Coded, coded
 from xlinv.tables.text.numbers import NO_MARKS, Marks, decimal_marks, looks_numeric
 from xlinv.tables.text.units import NO_UNIT, Unit
 from xlinv.tables.text.values import quoted
@@ -37,6 +37,14 @@ class HistoryTable:
     marks: Marks = NO_MARKS
     known: dict[int, Coded] = field(default_factory=dict)
     """The columns that have been looked at. An export has dozens that nobody needs."""
+    files: Files | None = None
+    cell_measures: dict[int, Coded] = field(default_factory=dict)
+    """By column, where any of its numbers was written with a measure, as "950 g" is: that of each record."""
+
+    def place(self, record: int) -> str:
+        """Where a record is, as a message says it."""
+        file = f" of {quoted(self.files.names[self.files.of_record[record]])}" if self.files else ""
+        return f"row {self.rows[record] + 1}{file}"
 
     def say(self, severity: Severity, code: str, text: str) -> None:
         """Say something of the whole table, once."""
@@ -96,7 +104,14 @@ class HistoryTable:
     def numbers(self, at: int, declared: Input, unit: Unit = NO_UNIT, cells: Coded | None = None) -> Floats:
         """A column, or `cells` in its place, as `declared`. What can't be read is NaN, and a fault of its row."""
         cells = self.cells(at) if cells is None else cells
-        read = read_column(cells.distinct, declared, self.label(at), unit, self.marks).take(cells.codes)
+        read = read_column(cells.distinct, declared, self.label(at), unit, self.marks)
+        if measured := [(rows, own.measure) for rows, own in read.units if own.measure]:
+            measures = np.full(len(cells.distinct), "", dtype=object)
+            for rows, measure in measured:
+                measures[rows] = measure
+            distinct = coded(measures.tolist())
+            self.cell_measures[at] = Coded(distinct.distinct, distinct.codes[cells.codes])
+        read = read.take(cells.codes)
         self.faults.extend(read.faults)
         infinite, beyond = np.isinf(read.values), np.abs(read.values) > _LARGEST
         self.faults.error(infinite, "out_of_range", f"{quoted(self.label(at))} is infinite.")

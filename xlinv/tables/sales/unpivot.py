@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from xlinv.tables.text.coded import Coded, coded, stacked
 from xlinv.tables.text.dates import MONTHS, WEEKDAY_WORDS, is_date, names_a_period
 from xlinv.tables.text.units import TIME_WORDS, words
 from xlinv.tables.text.values import as_text, is_blank, quoted
-from xlinv.tables.vocabulary import pattern, without_accents
+from xlinv.tables.vocabulary import pattern, plain_words, without_accents
 from xlinv.wording import listed
 
 # A label of these words alone is about the day. "Holiday cake" is an item.
@@ -32,7 +32,11 @@ _PARTS = {part: pattern(part.lower()).pattern for part in ("Price", "Units", "Re
 _PART_OF_LABEL = {
     part: re.compile(rf"(.+?)[\W_]+(?:{said})\W*|(?:{said})[\W_]+(.+)", re.IGNORECASE) for part, said in _PARTS.items()
 }
-_FEW_ITEMS = 2
+_FEW_ITEMS = 2  # So few columns of numbers may as well be a quantity and a price.
+_FEW_FIGURES = 8  # So many may still be the figures of one item.
+_FIGURES = (labels.DEMAND, labels.REVENUE, labels.GROSS, labels.PRICE, labels.DISCOUNT, labels.UNIT_COST)
+_OVER = " / "
+_OF_A_LEDGER = pattern("of_a_ledger")
 
 
 def date_columns(header: Sequence[object]) -> list[int]:
@@ -58,6 +62,43 @@ def _is_period(cell: object) -> bool:
     text = as_text(cell)
     is_decimal = re.fullmatch(r"\d{1,4}[.,]\d{1,3}|\d{5}[.,]\d+", text)
     return isinstance(cell, date) or (not is_decimal and (names_a_period(cell) or is_date(cell)))
+
+
+def with_periods(headings: tuple[Heading, ...], above: Sequence[object]) -> tuple[Heading, ...]:
+    """The headings of a header in two rows, one of periods and one of figures, each as "Jun 2025 / Quantity"."""
+    found, upper = list(headings), ""
+    for at, (label, unit) in enumerate(headings):
+        upper = (as_text(above[at]) if at < len(above) else "") or upper
+        for period, figure in ((upper, label), (label, upper)):
+            if _is_figure(figure) and _is_period(period):
+                found[at] = Heading(f"{period}{_OVER}{figure}", unit)
+    periods = {label.partition(_OVER)[0] for label, _ in found if _OVER in label}
+    figures = [label.partition(_OVER)[2] for label, _ in found if _OVER in label]
+    # A title with the first and last date has one over each figure at most.
+    return tuple(found) if len(periods) > 1 and len(figures) >= 2 * len(set(figures)) > 2 else headings
+
+
+def _is_figure(label: str) -> bool:
+    return bool((match := HISTORY_LABELS.match(label)) and match.input in _FIGURES)
+
+
+def by_period_and_figure(table: HistoryTable) -> HistoryTable | None:
+    """The long form of a table whose headings come from `with_periods`, or `None` if it is not one."""
+    parts = [label.partition(_OVER) for label, _ in table.headings]
+    places = {
+        (period, part): at for at, (period, _, part) in enumerate(parts) if _is_figure(part) and _is_period(period)
+    }
+    if not places:
+        return None
+    periods, figures = (list(dict.fromkeys(each)) for each in zip(*places, strict=True))
+    count, none = table.rows.size, coded([None] * table.rows.size)
+    added = {"Date": Coded(periods, np.repeat(np.arange(len(periods)), count))} | {
+        figure: stacked([table.cells(places[each, figure]) if (each, figure) in places else none for each in periods])
+        for figure in figures
+    }
+    kept = [at for at in range(len(parts)) if at not in places.values() and not _is_figure(table.label(at))]
+    blank = np.all([added[figure].where(is_nothing) for figure in figures], axis=0).reshape(len(periods), count)
+    return _long(table, kept, [table.headings[at] for at in kept], added, _cells_to_keep(blank.T).T)
 
 
 def by_date_columns(table: HistoryTable) -> HistoryTable | None:
@@ -108,6 +149,12 @@ def by_item_columns(table: HistoryTable, columns: Columns) -> HistoryTable | Non
     if not names or is_long or ("demand" in columns and total != columns.at("demand")):
         return None
 
+    found = listed([quoted(table.label(at)) for at in names], most=4)
+    if _are_figures(table, names):
+        raise InputError(
+            f"The history's layout is not known: {found} are not the sales of items. Name its columns with "
+            "item=[Your column], demand=[Your column] and price=[Your column]."
+        )
     if len(names) <= _FEW_ITEMS:
         found = listed([quoted(name) for name in names.values()])
         table.warn(
@@ -162,13 +209,25 @@ def _part_and_name(label: str) -> tuple[str, str]:
     return next(((part, match[1] or match[2]) for part, match in found if match), ("Units", label))
 
 
-def _adds_up(table: HistoryTable, total: int, parts: list[int]) -> bool:
-    def numbers(at: int) -> Floats:
-        cells = table.cells(at)
-        values = read_column(cells.distinct, labels.CLOSING_STOCK, "", marks=table.marks).values
-        return np.nan_to_num(values, posinf=0, neginf=0)[cells.codes]
+def _numbers(table: HistoryTable, at: int) -> Floats:
+    cells = table.cells(at)
+    values = read_column(cells.distinct, labels.PRICE, "", marks=table.marks).values
+    return np.nan_to_num(values, posinf=0, neginf=0)[cells.codes]
 
-    return len(parts) > 1 and bool(numbers(total).any()) and np.allclose(numbers(total), sum(map(numbers, parts)))
+
+def _adds_up(table: HistoryTable, total: int, parts: list[int]) -> bool:
+    sums = _numbers(table, total)
+    return len(parts) > 1 and bool(sums.any()) and np.allclose(sums, sum(_numbers(table, at) for at in parts))
+
+
+def _are_figures(table: HistoryTable, names: dict[int, str]) -> bool:
+    """Whether some columns are those of an account: by their words, or as one is the product of two others."""
+    of_a_ledger = [name for name in names.values() if any(map(_OF_A_LEDGER.fullmatch, plain_words(name).split()))]
+    columns = [_numbers(table, at) for at in names] if len(names) <= _FEW_FIGURES else []
+    columns = [column for column in columns if (column > 1).sum() > _FEW_ITEMS]
+    with np.errstate(all="ignore"):
+        has_product = any(np.allclose(a * b, c, atol=0.01) for a, b, c in permutations(columns, 3))
+    return has_product or 2 * len(of_a_ledger) > len(names)
 
 
 def _cells_to_keep(blank: Mask) -> Mask:
@@ -192,4 +251,5 @@ def _long(
         settings,
         table.faults.take(records),
         table.notes,
+        files=table.files and table.files._replace(of_record=table.files.of_record[records]),
     )

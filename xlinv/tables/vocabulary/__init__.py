@@ -48,3 +48,8 @@ def pattern(name: str) -> re.Pattern[str]:
 
 def without_accents(text: str) -> str:
     return text if text.isascii() else re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+
+
+def plain_words(label: str) -> str:
+    """A label in lower case, without accents, and with one space for whatever stands between its words."""
+    return " ".join(re.findall(r"[^\W_]+", without_accents(label.casefold())))
