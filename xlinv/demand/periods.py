@@ -53,6 +53,6 @@ def _day_of_year(days: Index) -> Index:
     """From 0 to 364, the same for a date in every year: 29 February counts as the 28th."""
     dates = as_dates(days)
     year = dates.astype("datetime64[Y]")
-    since, until = (dates - year).astype(np.intp), (year + 1 - dates).astype(np.intp)
+    since, until = (dates - year).astype(np.intp), (year + np.timedelta64(1, "Y") - dates).astype(np.intp)
     day: Index = np.where(since < _LEAP_DAY, since, 365 - until)
     return day
