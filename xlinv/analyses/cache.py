@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+import numpy as np
+
 from xlinv.analyses.dataset import Dataset
 from xlinv.demand.elasticity.fit import fit as fit_history
 from xlinv.demand.history import History
@@ -39,8 +41,17 @@ _last: list[tuple[History, Table]] = []
 def fit_of(history: History) -> Table:
     """Nothing may write to the table, nor to a history that was read."""
     for fitted, table in _last:
-        if fitted is history:
+        if _are_alike(fitted, history):
             return table
     table = fit_history(history)
     _last[:] = [(history, table)]
     return table
+
+
+def _are_alike(first: History, second: History) -> bool:
+    """Whether they are one reading. Categories may come from the list of items, which is read anew each time."""
+    return all(
+        value is vars(second)[name]
+        or (name in ("category", "peer_group") and np.array_equal(value, vars(second)[name]))
+        for name, value in vars(first).items()
+    )

@@ -163,12 +163,14 @@ class Dataset:
             return stock
         return in_their_stores(stock, self._stores_in(self.stock), self.planned.names)
 
-    def with_rivals(self, reading: Reading) -> History:
-        """The history, with the categories that `rivals` finds among the items."""
+    def with_categories(self, reading: Reading) -> History:
+        """The history, with the list's categories for pooling, and for `rivals` if that names a column of the list."""
         names, categories = reading.items.names, reading.items.texts.get(CATEGORY.name)
-        if not self._routed["rivals"] or self.sales.names is None or names is None or categories is None:
+        if self.sales.names is None or names is None or categories is None:
             return self.sales
-        return replace(self.sales, category=np.append(categories, "")[positions(self.sales.names, names)])
+        if self._routed["rivals"]:
+            return replace(self.sales, category=np.append(categories, "")[positions(self.sales.names, names)])
+        return replace(self.sales, peer_group=self._categories(self.sales.names))
 
     @cached_property
     def _history(self) -> History:
@@ -187,7 +189,9 @@ class Dataset:
     def _categories(self, names: Column | None) -> Column | None:
         """Those that the list gives to some items, or else the history."""
         found = None
-        sources = [(self._sold, self._history.category)] if self.history else []
+        sources = (
+            [(self._sold, each) for each in (self._history.peer_group, self._history.category)] if self.history else []
+        )
         sources += [(self.planned.names, self.planned.texts.get(CATEGORY.name))] if self.planned else []
         for known, categories in sources:
             if names is not None and known is not None and categories is not None:

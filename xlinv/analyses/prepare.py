@@ -55,14 +55,14 @@ def fit_table(dataset: Dataset) -> Table:
     if dataset.items is None and not dataset.item_settings:
         return fit_of(dataset.sales)
     reading = dataset.read_items(ANY_ITEMS, spare=True)
-    return joined_table(reading, fit_of(dataset.with_rivals(reading)))
+    return joined_table(reading, fit_of(dataset.with_categories(reading)))
 
 
 def items_to_plan(dataset: Dataset, schema: Schema) -> PreparedItems:
     reading = dataset.read_items(schema)
     if dataset.history is None:
         return PreparedItems(reading.items)
-    history, sold = dataset.with_rivals(reading), _rows_in_history(dataset, reading.items)
+    history, sold = dataset.with_categories(reading), _rows_in_history(dataset, reading.items)
     joined = join(reading, fit_history(history), JoinIndex(np.arange(sold.size), sold))
     joined.items.notes.extend(repeated_names(joined.items.names, "It is listed twice, and each row has all its sales."))
     return PreparedItems(ready_to_plan(joined, history.names), _unlisted(history, sold))

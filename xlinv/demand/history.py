@@ -8,7 +8,8 @@ from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
 
 PERIOD_DAYS = {"day": 1.0, "week": 7.0, "month": DAYS_PER_YEAR / 12}
-POOLINGS = ("none", "partial")
+POOLINGS = ("none", "partial", "auto")
+PROMOTION_RULES = ("none", "auto")
 ROW_KINDS = ("lines", "periods")
 LEVELS = ("today", "history")
 
@@ -33,7 +34,7 @@ class History:
     """By the user's label: floats, or text that becomes an indicator for each value."""
     period: str | None = None
     """What a row covers, where the user has said: a key of `PERIOD_DAYS`."""
-    pooling: str = "none"
+    pooling: str = "auto"
     faults: Messages = field(default_factory=Messages)
     """What could not be read. An item with a fault is not fitted."""
     notes: Messages = field(default_factory=Messages)
@@ -63,6 +64,10 @@ class History:
     dates_are_ends: bool = False
     """Whether a label such as "Week ending" says that a date is the last day of its period."""
     calendar: Calendar | None = None
+    promotions: str = "auto"
+    """Whether temporary cuts are told from regular prices: one of `PROMOTION_RULES`."""
+    peer_group: Column | None = None
+    """By item: its category for pooling and the calendar, whether or not rivals are asked for. Empty for none."""
 
 
 class CannotFit(Exception):

@@ -9,6 +9,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from xlinv.demand.calendar import Calendar
 from xlinv.demand.history import PERIOD_DAYS
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.messages import Messages
@@ -102,6 +103,9 @@ class SalesPanel:
     source: Source | None = None
     is_dated: bool = True
     """Whether the periods have dates or numbers. Otherwise their order is only that of the rows."""
+    tells_cuts: bool = True
+    """Whether temporary cuts are told from regular prices. Otherwise every price is a regular one."""
+    calendar: Calendar | None = None
 
     @property
     def count(self) -> int:
@@ -168,6 +172,7 @@ class SalesPanel:
             unit_cost=of(self.unit_cost, np.nan),
             rival_price=of(self.rival_price, np.nan),
             source=None,
+            calendar=self.calendar and self.calendar.take(rows),
         )
 
 

@@ -63,6 +63,8 @@ def build_panel(history: History) -> SalesPanel:
         controls={label: totals.control(column) for label, column in history.controls.items()},
         has_calendar=history.has_calendar and history.shares_calendar and history.day is not None,
         is_dated=history.day is not None,
+        tells_cuts=history.day is not None and history.promotions != "none",
+        calendar=history.calendar,
         faults=faults,
         notes=notes,
         recorded=recorded,

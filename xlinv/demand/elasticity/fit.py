@@ -101,7 +101,7 @@ def _fit_items(history: History, panel: SalesPanel) -> list[ItemFit]:
     counts = by_counts(is_valid if is_daily else is_valid & ~by_logs)
     if is_daily:
         by_logs &= _is_plain_daily(history, panel, counts)
-        if history.pooling == "none":
+        if history.pooling != "partial":
             by_logs &= ~log_log.fit_plain_days(panel, by_logs, counts)
     logs = _fit_logs(history, panel, by_logs, undated, fits)
     fits = [own if by_logs[at] else counts.get(at, own) for at, own in enumerate(fits)]

@@ -15,6 +15,7 @@ from xlinv.tables.sales.columns import Columns, is_rounded_code
 from xlinv.tables.sales.raw_table import HistoryTable
 from xlinv.tables.text.coded import Coded, coded, paired
 from xlinv.tables.text.values import CellError, as_text, is_blank, quoted
+from xlinv.tables.vocabulary import synonyms
 
 _NO_ITEM = "(no item)"
 _EVERY_ITEM = "all"
@@ -164,15 +165,27 @@ def read_categories(table: HistoryTable, kept: Mask, named: Named, count: int) -
     if not at:
         is_all = "rivals" in table.settings and as_text(table.settings["rivals"].value).casefold() == _EVERY_ITEM
         return np.full(count, _EVERY_ITEM, dtype=object) if is_all else None
-    cells = reduce(lambda first, second: paired(first, second, _joined), map(table.cells, at)).take(kept)
-    cells = cells.map(lambda cell: "" if is_blank(cell) or isinstance(cell, CellError) else as_text(cell))
-    rows = np.flatnonzero(cells.where(bool))
-    last = np.full(count, -1)
-    np.maximum.at(last, named.item[rows], rows)
-    category = np.where(last < 0, "", np.array(cells.distinct, dtype=object)[cells.codes[last]])
-    keys = cells.map(name_key).codes
-    moved = np.unique(named.item[rows][keys[rows] != keys[last][named.item[rows]]])
+    category, moved = _last_given(table, at, kept, named)
     named.notes.note(
         moved, "several_categories", "It is in several categories; {category} was used.", category=category
     )
     return category
+
+
+def read_peer_groups(table: HistoryTable, columns: Columns, kept: Mask, named: Named) -> Column | None:
+    """Each item's category, where a column has that label."""
+    labels = {label.casefold() for label in ("Category", *synonyms("items", "category"))}
+    at = [at for at in columns.unread if table.label(at).strip().casefold() in labels]
+    return _last_given(table, at[:1], kept, named)[0] if at else None
+
+
+def _last_given(table: HistoryTable, at: list[int], kept: Mask, named: Named) -> tuple[Column, Index]:
+    """Each item's last text in some columns, and the items that have several."""
+    cells = reduce(lambda first, second: paired(first, second, _joined), map(table.cells, at)).take(kept)
+    cells = cells.map(lambda cell: "" if is_blank(cell) or isinstance(cell, CellError) else as_text(cell))
+    rows = np.flatnonzero(cells.where(bool))
+    last = np.full(named.item.max() + 1, -1)
+    np.maximum.at(last, named.item[rows], rows)
+    keys = cells.map(name_key).codes
+    moved = np.unique(named.item[rows][keys[rows] != keys[last][named.item[rows]]])
+    return np.where(last < 0, "", np.array(cells.distinct, dtype=object)[cells.codes[last]]), moved

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from xlinv.demand.history import LEVELS, PERIOD_DAYS, POOLINGS, ROW_KINDS
+from xlinv.demand.history import LEVELS, PERIOD_DAYS, POOLINGS, PROMOTION_RULES, ROW_KINDS
 from xlinv.errors import InputError
 from xlinv.model.inputs import ITEM as ANY_ITEM
 from xlinv.model.inputs import Allowed, Input, Kind
@@ -93,7 +93,10 @@ OPTIONS = (
     Input("period", Kind.CHOICE, "What a row covers; by default from the dates", choices=tuple(PERIOD_DAYS)),
     Input("controls", Kind.TEXT, "Other columns that move demand, such as a promotion", synonyms=("Control",)),
     Input("rivals", Kind.TEXT, "The column of categories whose items take sales from each other, or `all`"),
-    Input("pooling", Kind.CHOICE, "Whether noisy items borrow from the others", choices=POOLINGS),
+    Input("pooling", Kind.CHOICE, "Whether noisy items borrow from the others; by default `auto`", choices=POOLINGS),
+    Input(
+        "promotions", Kind.CHOICE, "Whether temporary cuts are told apart; by default `auto`", choices=PROMOTION_RULES
+    ),
     Input("level", Kind.CHOICE, "Whether demand is today's or the history's average", choices=LEVELS),
     Input("include_inactive", Kind.FLAG, "Whether items that are no longer sold get a plan", default=0),
     BY_STORE,

@@ -22,6 +22,7 @@ from xlinv.tables.sales.keys import (
     number_items,
     read_categories,
     read_outlets,
+    read_peer_groups,
     store_cells,
 )
 from xlinv.tables.sales.pos_exports import (
@@ -86,12 +87,13 @@ def history_in(table: HistoryTable) -> History:
         amount(table, columns, "advertising_spend")[kept] if "advertising_spend" in columns else None,
         unit_costs(table, columns, figures, kept, named.item) if "unit_cost" in columns else None,
         {table.label(at): _control(table, columns, at, kept, day) for at in columns.controls},
-        days.period, table.choice("pooling") or "none", notes=named.notes, row=table.rows[kept],
+        days.period, table.choice("pooling") or "auto", notes=named.notes, row=table.rows[kept],
         shares_calendar=shares_calendar, has_calendar=day is not None and not days.counted, time=of_kept(days.time),
         revenue=of_kept(figures.revenue), sold_out=_sold_out(table, columns, kept, named), closed=of_kept(closed),
         rows=stated, level=table.choice("level") or "today", include_inactive=table.is_set("include_inactive"),
         category=read_categories(table, kept, named, count), prices_include_tax=figures.include_tax,
         outlet=None if stores else read_outlets(table, columns, kept), dates_are_ends=days.are_ends,
+        promotions=table.choice("promotions") or "auto", peer_group=read_peer_groups(table, columns, kept, named),
     )  # fmt: skip
     history.faults.extend(_first_faults(table, kept, named.item))
     history.notes.extend(table.notes.take(np.zeros(count, dtype=np.intp)))
