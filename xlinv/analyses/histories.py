@@ -26,5 +26,5 @@ def fit(dataset: Dataset) -> Findings:
 
 
 def forecast(dataset: Dataset, days: int) -> Findings:
-    table = forecast_table(history_alone(dataset), days)
+    table = forecast_table(history_alone(dataset).for_quantities(), days)
     return Findings.of(table, verdicts=lambda: first_rows(table))

@@ -74,7 +74,7 @@ def items_to_order(dataset: Dataset, *, in_the_past: bool = False) -> PreparedIt
     items, panel = reading.items, None
     unlisted: tuple[object, ...] = ()
     if dataset.history is not None:
-        history, sold = dataset.sales, _rows_in_history(dataset, items)
+        history, sold = dataset.sales.for_quantities(), _rows_in_history(dataset, items)
         panel, unlisted = build_panel(history), _unlisted(history, sold)
         chooses_price = bool((items.column("choose_price") == 1).any())
         wanted = _FOR_A_PRICE if chooses_price else _FOR_AN_ORDER

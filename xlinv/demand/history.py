@@ -1,10 +1,11 @@
 """Sales history as it was given: a row for each till line, or for each item and period."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from xlinv.demand.calendar import Calendar
 from xlinv.model.arrays import Column, Floats, Index, Mask
-from xlinv.model.messages import Messages
+from xlinv.model.messages import Messages, Severity
 from xlinv.model.outputs import DAYS_PER_YEAR
 
 PERIOD_DAYS = {"day": 1.0, "week": 7.0, "month": DAYS_PER_YEAR / 12}
@@ -12,6 +13,9 @@ POOLINGS = ("none", "partial", "auto")
 PROMOTION_RULES = ("none", "auto")
 ROW_KINDS = ("lines", "periods")
 LEVELS = ("today", "history")
+
+UNREADABLE_AMOUNT, PACKS_AND_UNITS = "unreadable_amount", "packs_and_units"
+"""The codes of the faults that some analyses can do without, and that a list of items can mend."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,22 @@ class History:
     """Whether temporary cuts are told from regular prices: one of `PROMOTION_RULES`."""
     peer_group: Column | None = None
     """By item: its category for pooling and the calendar, whether or not rivals are asked for. Empty for none."""
+    unit: Column | None = None
+    """By item, where the history names any: what its quantities count and its prices are for, such as "kg"."""
+    in_packs: Mask | None = None
+    """The rows that still count packs, as only a list of items can say how much one holds."""
+    former_names: Mapping[str, object] = field(default_factory=dict)
+    """An item's name, by each that it has had under the same code."""
+    codes: Mapping[str, object] = field(default_factory=dict)
+    """An item's name by its code, where the history has both."""
+
+    def for_quantities(self) -> "History":
+        """The history for a result that rests on the units sold, which a price that can't be read doesn't block."""
+        if not (unread := self.faults.having(UNREADABLE_AMOUNT)):
+            return self
+        notes = unread.at_most(Severity.NOTE)
+        notes.lead_with(self.notes)
+        return replace(self, faults=self.faults.without(UNREADABLE_AMOUNT), notes=notes)
 
 
 class CannotFit(Exception):

@@ -90,6 +90,7 @@ COLUMNS = (
 )  # fmt: skip
 OPTIONS = (
     Input("rows", Kind.CHOICE, "What the rows are; by default as they look", choices=ROW_KINDS),
+    Input("repeats", Kind.CHOICE, "Whether rows that stand twice count once, or are added up", choices=("auto", "add")),
     Input("period", Kind.CHOICE, "What a row covers; by default from the dates", choices=tuple(PERIOD_DAYS)),
     Input("controls", Kind.TEXT, "Other columns that move demand, such as a promotion", synonyms=("Control",)),
     Input("rivals", Kind.TEXT, "The column of categories whose items take sales from each other, or `all`"),

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlinv.demand.history import PACKS_AND_UNITS
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.tables.sales.raw_table import HistoryTable
 from xlinv.tables.text.coded import Coded, coded, paired
@@ -50,7 +51,7 @@ def item_units(table: HistoryTable, item: Index, counted: Coded, priced: Coded) 
             remedy = "Give the item's Pack size in the list" if own in PACKS else "Give all its sales in one unit"
             text = f"It is counted by the {own}, but other rows by the {usual or 'unit'}. {remedy}."
             is_pack = own in PACKS and usual not in PACKS
-            table.faults.error(pairs.codes == code, "packs_and_units" if is_pack else "conflicting_units", text)
+            table.faults.error(pairs.codes == code, PACKS_AND_UNITS if is_pack else "conflicting_units", text)
     return ItemUnits(of_row, np.nan_to_num(sizes, nan=1.0), in_packs)
 
 

@@ -19,7 +19,8 @@ from xlinv.tables.text.numbers import NO_MARKS, Marks, decimal_marks, looks_nume
 from xlinv.tables.text.units import NO_UNIT, Unit
 from xlinv.tables.text.values import quoted
 
-_SAMPLE = 200
+_MONEY = ("price", "revenue", "gross_sales", "discount", "unit_cost")
+_SAMPLE = 200  # Distinct cells, by which the kind of a column is judged.
 _LARGEST = 1e18  # Beyond any shop in any currency, and its square still fits in single precision.
 
 
@@ -37,6 +38,8 @@ class HistoryTable:
     marks: Marks = NO_MARKS
     known: dict[int, Coded] = field(default_factory=dict)
     """The columns that have been looked at. An export has dozens that nobody needs."""
+    money_faults: Messages = field(default_factory=Messages)
+    """By record: those of the prices, takings and costs."""
     files: Files | None = None
     cell_measures: dict[int, Coded] = field(default_factory=dict)
     """By column, where any of its numbers was written with a measure, as "950 g" is: that of each record."""
@@ -112,8 +115,9 @@ class HistoryTable:
             distinct = coded(measures.tolist())
             self.cell_measures[at] = Coded(distinct.distinct, distinct.codes[cells.codes])
         read = read.take(cells.codes)
-        self.faults.extend(read.faults)
+        faults = self.money_faults if declared.name in _MONEY else self.faults
+        faults.extend(read.faults)
         infinite, beyond = np.isinf(read.values), np.abs(read.values) > _LARGEST
-        self.faults.error(infinite, "out_of_range", f"{quoted(self.label(at))} is infinite.")
-        self.faults.error(beyond & ~infinite, "out_of_range", f"{quoted(self.label(at))} is too large to be real.")
+        faults.error(infinite, "out_of_range", f"{quoted(self.label(at))} is infinite.")
+        faults.error(beyond & ~infinite, "out_of_range", f"{quoted(self.label(at))} is too large to be real.")
         return np.where(beyond, np.nan, read.values)

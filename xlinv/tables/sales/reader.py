@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlinv.demand.history import PERIOD_DAYS, History
+from xlinv.demand.history import PACKS_AND_UNITS, PERIOD_DAYS, UNREADABLE_AMOUNT, History
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.inputs import Input, Kind
@@ -12,9 +12,11 @@ from xlinv.model.messages import Messages, Severity
 from xlinv.model.names import StoreItem, name_key, positions, stores_of
 from xlinv.tables.layout.records import names_a_total
 from xlinv.tables.sales import labels
-from xlinv.tables.sales.amounts import amount, read_figures, unit_costs
+from xlinv.tables.sales.amounts import Figures, amount, read_figures, unit_costs
+from xlinv.tables.sales.codes import by_codes, note_former_names
 from xlinv.tables.sales.columns import Columns, as_flag, find_columns, hint
 from xlinv.tables.sales.dates import Days, counted_on, read_days
+from xlinv.tables.sales.folders import name_gaps, refuse_unlike_files
 from xlinv.tables.sales.keys import (
     Named,
     in_each_store,
@@ -27,14 +29,16 @@ from xlinv.tables.sales.keys import (
 )
 from xlinv.tables.sales.pos_exports import (
     Statuses,
+    apply_preset,
     fill_groups,
     fill_orders,
-    note_unseen_discounts,
     read_statuses,
+    spread_discounts,
     with_known_columns,
 )
 from xlinv.tables.sales.raw_table import HistoryTable
-from xlinv.tables.sales.unpivot import by_date_columns, by_item_columns
+from xlinv.tables.sales.repeats import Sales, find_repeats
+from xlinv.tables.sales.unpivot import by_date_columns, by_item_columns, by_period_and_figure
 from xlinv.tables.text.coded import Coded, coded, paired
 from xlinv.tables.text.values import CellError, Percentage, as_text, is_blank, quoted
 from xlinv.wording import counted, listed
@@ -46,30 +50,41 @@ def history_in(table: HistoryTable) -> History:
     if not table.rows.size:
         raise InputError("The history has no rows. It needs one for each sale or period, under a row of labels.")
     table, columns = _long_form(table)
+    apply_preset(table, columns)
     fill_orders(table, columns)
     fill_groups(table, columns)
     statuses = read_statuses(table, columns)
     days = read_days(table, columns)
     stated = table.choice("rows")
     are_lines = stated == "lines" or (stated is None and (days.time is not None or "receipt" in columns))
-    figures = read_figures(table, columns, statuses.refund, are_lines)
-    note_unseen_discounts(table)
+    names = name_cells(table, columns)
+    figures = read_figures(table, columns, names, statuses.refund, are_lines)
     for declared in (labels.ITEM, labels.DATE, labels.SPEND, labels.UNIT_COST):
         if declared.name not in columns and declared.name not in table.settings:
             advice, is_misspelt = hint(table, columns, declared)
             matters = is_misspelt or declared in (labels.ITEM, labels.DATE)
             table.say(Severity.WARNING if matters else Severity.NOTE, "doubtful_label", advice)
 
-    names = name_cells(table, columns)
     closed = _flags(table, columns, labels.CLOSED)
     nameless = np.zeros(table.rows.size, dtype=np.bool_) if names is None else names.where(is_blank)
     cancelled = _cancelled(statuses, figures.quantity)
     not_sales = statuses.other | _totals(table, columns, names, days, figures.quantity)
     not_sales |= _without_item(table, nameless & ~not_sales & ~cancelled, figures.quantity, closed, are_lines)
+    if names is not None:
+        not_sales |= spread_discounts(table, columns, names, figures, ~(cancelled | not_sales))
+    if table.files is not None:
+        has = {"quantities": ~np.isnan(figures.quantity), "items": ~nameless}
+        refuse_unlike_files(table.files, has if days.day is None else has | {"dates": ~np.isnan(days.day)})
     kept = ~(cancelled | not_sales)
     if not kept.any():
         raise InputError("The history has no sales: each row is cancelled, a total, or for no item.")
+    former, codes = dict[str, object](), dict[str, object]()
+    if names is not None and columns.codes:
+        when = np.arange(kept.size, dtype=np.float64) if days.day is None else days.day
+        names, former, codes = by_codes(table, columns, names, when, figures.price, kept)
+    kept[_repeats(table, names, days, figures, kept, are_lines)] = False
     named, stores = number_items(names, kept), store_cells(table, kept)
+    note_former_names(named, former)
     if stores is not None:
         named, names = (
             in_each_store(named, stores.take(kept)),
@@ -93,9 +108,17 @@ def history_in(table: HistoryTable) -> History:
         rows=stated, level=table.choice("level") or "today", include_inactive=table.is_set("include_inactive"),
         category=read_categories(table, kept, named, count), prices_include_tax=figures.include_tax,
         outlet=None if stores else read_outlets(table, columns, kept), dates_are_ends=days.are_ends,
+        unit=figures.units.of_items(named.item, kept) if figures.units else None, former_names=former, codes=codes,
+        in_packs=figures.units.in_packs[kept] if figures.units else None,
         promotions=table.choice("promotions") or "auto", peer_group=read_peer_groups(table, columns, kept, named),
     )  # fmt: skip
-    history.faults.extend(_first_faults(table, kept, named.item))
+    table.faults.extend(table.money_faults.only(is_needed := np.isnan(figures.quantity)))
+    for code, faults in (
+        ("unreadable_row", table.faults.without(PACKS_AND_UNITS)),
+        (PACKS_AND_UNITS, table.faults.having(PACKS_AND_UNITS)),
+        (UNREADABLE_AMOUNT, table.money_faults.only(~is_needed)),
+    ):
+        history.faults.extend(_first_faults(table, faults, code, kept, named.item))
     history.notes.extend(table.notes.take(np.zeros(count, dtype=np.intp)))
     if closed is not None and days.day is not None:
         for_all = closed & nameless & np.isfinite(days.day)
@@ -107,11 +130,27 @@ def history_in(table: HistoryTable) -> History:
 
 
 def _long_form(table: HistoryTable) -> tuple[HistoryTable, Columns]:
-    table = by_date_columns(table) or table
+    table = by_period_and_figure(table) or by_date_columns(table) or table
     table.settings = with_known_columns(table.headings, table.settings)
     columns = find_columns(table)
     long = by_item_columns(table, columns)
     return (long, find_columns(long)) if long else (table, columns)
+
+
+def _repeats(table: HistoryTable, names: Coded | None, days: Days, figures: Figures, kept: Mask, lines: bool) -> Index:
+    """The records that stand twice. Numbered periods may start again each year, so only dates can show any."""
+    if days.day is None or (days.counted and not days.has_years):
+        return np.zeros(0, dtype=np.intp)
+    is_past = kept & np.isfinite(days.day) & ~np.isnan(figures.quantity)
+    if table.files is not None and is_past.any() and not days.counted:
+        name_gaps(table, days.day[is_past], table.files.of_record[is_past])
+    if table.choice("repeats") == "add":
+        return np.zeros(0, dtype=np.intp)
+    store, one = table.store_column(), np.zeros(kept.size, dtype=np.intp)
+    outlet = one if store is None else table.cells(store).map(name_key).codes
+    item = one if names is None else names.map(name_key).codes
+    sales = Sales(np.arange(kept.size), outlet, item, days.day, days.time, figures.quantity, figures.price)
+    return find_repeats(table, sales.take(is_past & (figures.quantity != 0)), lines)
 
 
 def _cancelled(statuses: Statuses, quantity: Floats) -> Mask:
@@ -215,16 +254,18 @@ def _control(table: HistoryTable, columns: Columns, at: int, kept: Mask, day: Fl
     return table.numbers(at, Input("control", Kind.FRACTION if is_share else Kind.MONEY, ""), cells=plain)[kept]
 
 
-def _first_faults(table: HistoryTable, kept: Mask, item: Index) -> Messages:
+def _first_faults(table: HistoryTable, of_records: Messages, code: str, kept: Mask, item: Index) -> Messages:
     """For each item its first fault, and how many more it has."""
-    faults, records = Messages(), np.flatnonzero(kept)
-    faulty = np.flatnonzero(table.faults.mask(kept.size)[kept])
+    faults = Messages()
+    if not of_records:
+        return faults
+    faulty = np.flatnonzero(of_records.mask(kept.size)[kept])
     numbers, first, counts = np.unique(item[faulty], return_index=True, return_counts=True)
-    firsts = records[faulty[first]]
-    texts = table.faults.take(firsts).render(firsts.size)
-    for number, row, count, text in zip(numbers, table.rows[firsts], counts, texts, strict=True):
+    firsts = np.flatnonzero(kept)[faulty[first]]
+    texts = of_records.take(firsts).render(firsts.size)
+    for number, record, count, text in zip(numbers, firsts, counts, texts, strict=True):
         more = f" and {counted(count - 1, 'other row')}" if count > 1 else ""
-        faults.error(np.array([number]), "unreadable_row", f"Row {row + 1}{more}: {text}")
+        faults.error(np.array([number]), code, f"R{table.place(record)[1:]}{more}: {text}")
     return faults
 
 
