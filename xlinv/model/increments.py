@@ -68,7 +68,7 @@ class Grid(NamedTuple):
         return np.where(applies, np.where(touches(point, tidy, 1e-15), tidy, point), value)
 
 
-def price_ladder(figures: Figures) -> Grid:
+def price_grid(figures: Figures) -> Grid:
     """Endings below the step repeat with it (9, 19, 29); otherwise they repeat with each whole unit."""
     endings, step = _endings(figures), figures["price_step"]
     period = np.where(figures.has("price_ending") & ~(_last_ending(figures) < step), 1.0, step)
@@ -100,7 +100,7 @@ class Grids(NamedTuple):
 
         They also do with a cycle in steps, unless the price is free to make the order whole.
         """
-        price, cycle = price_ladder(figures), Grid.of_multiples(figures["cycle_step"])
+        price, cycle = price_grid(figures), Grid.of_multiples(figures["cycle_step"])
         order = packs = Grid.of_multiples(figures["pack_size"]).only(exceeds(limits.max_cycle, limits.min_cycle))
         if "cycle_step" in figures:
             has_choice = exceeds(cycle.at_or_below(limits.max_cycle), cycle.at_or_above(limits.min_cycle))

@@ -14,6 +14,8 @@ SHOP = (
           "else Poisson's. 0 is steady demand", synonyms=("Daily demand SD", "Daily standard deviation")),
     Input("weekday_pattern", Kind.WEEK_WEIGHTS, "Seven weights from Monday; by default from the history, else flat",
           synonyms=("Weekday weights", "Weekday factors")),
+    Input("sold_by_weight", Kind.FLAG, "Whether customers buy fractions of a unit; by default from the history, else no",
+          is_incidental=True),
     Input("freshest_first", Kind.FRACTION, "Share of customers who take the freshest unit, not the oldest", UP_TO_ONE,
           default=0.4, plausible=UP_TO_ONE),
     Input("delivery_days", Kind.WEEKDAYS, "When the supplier delivers: `Mon, Wed, Fri` or `Mon-Sat`; by default daily",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,13 @@ _LONGEST_LIFE = 10 * DAYS_PER_YEAR
 """Days. Goods that last longer are taken to keep."""
 _SLACK = 1e-6
 """Absorbs the rounding error of days that were stored as years, before they are rounded to whole days."""
+
+
+class Offer(NamedTuple):
+    """What sets an item's demand: its price on the shelf, and its advertising for each unit sold."""
+
+    price: Floats
+    advertising: Floats
 
 
 @dataclass(frozen=True)
@@ -38,24 +46,28 @@ class OrderInputs:
         default = ORDER_INPUTS[name].default
         return np.where(np.isnan(self.stated[name]), otherwise if default is None else default, self.stated[name])
 
-    def net_price(self, price: Floats) -> Floats:
-        """What a sale at a shelf price brings. Items run along the last axis."""
-        return price * self.model.net_share - self.figures.otherwise("current_advertising", 0.0)
+    @property
+    def todays_offer(self) -> Offer:
+        return Offer(self.figures["current_price"], self.figures.otherwise("current_advertising", 0.0))
+
+    @property
+    def todays_level(self) -> Floats:
+        """Demand on an average day, at today's offer."""
+        on_curve = self.model.demand(*self.todays_offer) / DAYS_PER_YEAR
+        return np.maximum(np.where(np.isnan(self.expected.level), on_curve, self.expected.level), 1e-6)
 
     def capital_cost(self, totals: Totals) -> Floats:
         """A year's interest on prepayments as the paper counts it: that of one order."""
         return self.model.interest_per_order[:, None] * share(totals.spend, totals.orders, 0.0)
 
-    def instance(self, price: Floats | None = None) -> InventoryInstance:
-        """The items in days and units, at today's prices or at others."""
+    def instance(self, offer: Offer | None = None) -> InventoryInstance:
+        """The items in days and units, at today's offer or at another."""
         figures, model, expected = self.figures, self.model, self.expected
-        advertising = figures.otherwise("current_advertising", 0.0)
-        todays_demand = model.demand(figures["current_price"], advertising)
-        price = figures["current_price"] if price is None else price
+        price, advertising = offer or self.todays_offer
+        todays_demand = model.demand(*self.todays_offer)
         demand = model.demand(price, advertising)
         unit_cost = model.cost_scale * demand**-model.cost_elasticity
-        from_history = ~np.isnan(expected.level)
-        todays_level = np.maximum(np.where(from_history, expected.level, todays_demand / DAYS_PER_YEAR), 1e-6)
+        from_history, todays_level = ~np.isnan(expected.level), self.todays_level
         level = np.maximum(todays_level * (demand / todays_demand), 1e-6)
 
         lead = _whole(np.ceil(figures["lead_time"] * DAYS_PER_YEAR - _SLACK), 0)
@@ -67,7 +79,10 @@ class OrderInputs:
         review_period = _whole(step * np.ceil(figures.otherwise("min_cycle", 0.0) * DAYS_PER_YEAR / step - _SLACK), 1)
 
         pack, sd = figures["pack_size"], self.stated["daily_sd"]
-        is_counted = (sd != 0) & ~(expected.by_weight & from_history) & ~(pack % 1 > 0)
+        by_weight = np.where(
+            np.isnan(stated := self.stated["sold_by_weight"]), expected.by_weight & from_history, stated
+        )
+        is_counted = (sd != 0) & (by_weight == 0) & ~(pack % 1 > 0)
         # The level's error e is the same on all n days that an order is exposed to. Their total, of mean m = n × level,
         # thus gains a variance of (e m)², which is a dispersion of e² m.
         exposed_days = np.fmin(life, lead + np.maximum(WEEK / np.maximum(delivery_days.sum(axis=1), 1), review_period))
@@ -90,7 +105,7 @@ class OrderInputs:
             least,
         )
         return InventoryInstance(
-            price=self.net_price(price),
+            price=price * model.net_share - advertising,
             unit_cost=unit_cost,
             break_sizes=sizes,
             break_costs=costs,
@@ -118,7 +133,7 @@ class OrderInputs:
             is_counted=is_counted,
             freshest_first=self.value("freshest_first"),
             forecast=forecast,
-            planned_price=self.net_price(expected.shelf_price.T).T,
+            planned_price=(expected.shelf_price.T * model.net_share - advertising).T,
         )
 
     def _by_weekday(self, name: str) -> Floats:

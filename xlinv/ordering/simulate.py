@@ -12,10 +12,11 @@ from xlinv.ordering.explanations import check_policy, warn_of_shared_terms, why_
 from xlinv.ordering.outputs import SIMULATE_OUTPUTS
 from xlinv.ordering.policy.evaluation import evaluate_rollout
 from xlinv.ordering.policy.safety_stock_search import best_policy
-from xlinv.ordering.price_search import chosen_prices
+from xlinv.ordering.price_search import best_offers
 from xlinv.ordering.simulation.accounting import Totals, share
 from xlinv.ordering.validation import validated_inputs
 from xlinv.ordering.verdicts import Verdicts, within_limit
+from xlinv.planning.diagnostics.price_warnings import FAR_FROM_TODAY
 
 MOST_ITEMS = 10_000
 _DAYS = 120_000
@@ -31,10 +32,11 @@ def simulate(items: Items, panel: SalesPanel | None) -> Table:
         demand = demand_input(items, panel)
         inputs = validated_inputs(items, demand, verdicts, chooses_price=True)
         asked = inputs.value("choose_price") == 1
-        price = chosen_prices(inputs, asked & ~inputs.figures.held, verdicts)
+        offer = best_offers(inputs, asked & ~inputs.figures.held, verdicts, with_advertising=False)
+        price = offer.price
         rows = np.flatnonzero(verdicts.is_open)
         part = take(inputs, rows)
-        instance = part.instance(price[rows]).ordinary()
+        instance = part.instance(take(offer, rows)).ordinary()
         policy = best_policy(instance)
         check_policy(instance, policy, rows, verdicts)
 
@@ -63,6 +65,11 @@ def simulate(items: Items, panel: SalesPanel | None) -> Table:
     explained = Messages()
     explained.extend(why_it_loses(instance, year.orders[:, 0] == 0), rows)
     explained.note(asked & inputs.figures.held, "price_held", "Its elasticity is not known, so it keeps today's price.")
+    explained.warn(
+        np.abs(results["price"] / inputs.todays_offer.price - 1) > FAR_FROM_TODAY,
+        "price_far_from_today",
+        "The price is far from today's, where the elasticity may not hold. Set a Max price change.",
+    )
     verdicts.messages.lead_with(explained)
     warn_of_shared_terms(inputs, verdicts)
     verdicts.messages.extend(demand.messages)

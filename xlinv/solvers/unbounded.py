@@ -46,6 +46,12 @@ def by_theorem(problem: Problem) -> tuple[Mask, Messages]:
     return rising | falling, _price_messages(problem, rising, falling)
 
 
+def without_a_price_cap(problem: Problem) -> Messages:
+    """The reason of each item whose profit keeps rising with price, where an order need not be sold in full."""
+    rising = np.isinf(problem.limits.max_price) & (elasticity_at_high_prices(problem) <= 1 + KNIFE_EDGE)
+    return _price_messages(problem, rising, np.zeros_like(rising))
+
+
 def at_horizon(problem: Problem, plan: Decisions, pays: Mask) -> tuple[Mask, Messages]:
     """The items whose search for a profitable plan ran off the scale."""
     model, limits = problem

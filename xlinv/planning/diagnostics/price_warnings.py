@@ -17,7 +17,7 @@ from xlinv.planning.problem_builder import Instance
 from xlinv.solvers import newton
 from xlinv.solvers.unbounded import KNIFE_EDGE, elasticity_at_high_prices
 
-_FAR_FROM_TODAY = 0.5
+FAR_FROM_TODAY = 0.5
 """The relative change in price beyond which a plan extrapolates: a shop's history seldom spans more."""
 _FAR_IN_DEMAND = 3
 """The same for demand, as a factor either way."""
@@ -157,7 +157,7 @@ def _set_by_the_order(instance: Instance, numbers: dict[str, Floats], where: Mas
 def _far_from_today(figures: Figures, numbers: dict[str, Floats], unlimited: Mask) -> Messages:
     warnings = Messages()
     ratio = numbers["price"] / figures["current_price"]
-    far = unlimited & (np.abs(ratio - 1) > _FAR_FROM_TODAY)
+    far = unlimited & (np.abs(ratio - 1) > FAR_FROM_TODAY)
     seldom = "today's, and an elasticity seldom holds that far. "
     warnings.warn(
         far,
