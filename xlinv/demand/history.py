@@ -2,18 +2,16 @@
 
 from dataclasses import dataclass, field
 
+from xlinv.demand.calendar import Calendar
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
 
 PERIOD_DAYS = {"day": 1.0, "week": 7.0, "month": DAYS_PER_YEAR / 12}
-POOLINGS = ("none", "partial")
+POOLINGS = ("none", "partial", "auto")
+PROMOTION_RULES = ("none", "auto")
 ROW_KINDS = ("lines", "periods")
 LEVELS = ("today", "history")
-
-CHECK_SALES, CHECK_HOLIDAY, ONE_ITEM = "Check the sales", "Check the holiday", "All rows were taken as one item"
-URGENT = (CHECK_SALES, CHECK_HOLIDAY, ONE_ITEM)
-"""How the notes start that come before all else in a message, as every figure may be wrong."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ class History:
     """By the user's label: floats, or text that becomes an indicator for each value."""
     period: str | None = None
     """What a row covers, where the user has said: a key of `PERIOD_DAYS`."""
-    pooling: str = "none"
+    pooling: str = "auto"
     faults: Messages = field(default_factory=Messages)
     """What could not be read. An item with a fault is not fitted."""
     notes: Messages = field(default_factory=Messages)
@@ -65,6 +63,11 @@ class History:
     """Each row's store, numbered, where a column names several and the items are not kept apart by it."""
     dates_are_ends: bool = False
     """Whether a label such as "Week ending" says that a date is the last day of its period."""
+    calendar: Calendar | None = None
+    promotions: str = "auto"
+    """Whether temporary cuts are told from regular prices: one of `PROMOTION_RULES`."""
+    peer_group: Column | None = None
+    """By item: its category for pooling and the calendar, whether or not rivals are asked for. Empty for none."""
 
 
 class CannotFit(Exception):
