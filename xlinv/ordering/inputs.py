@@ -14,7 +14,7 @@ SHOP = (
           "else Poisson's. 0 is steady demand", synonyms=("Daily demand SD", "Daily standard deviation")),
     Input("weekday_pattern", Kind.WEEK_WEIGHTS, "Seven weights from Monday; by default from the history, else flat",
           synonyms=("Weekday weights", "Weekday factors")),
-    Input("sold_by_weight", Kind.FLAG, "Whether customers buy fractions of a unit; by default from the history, else no",
+    Input("sold_by_weight", Kind.FLAG, "Whether fractions of a unit are sold; by default from the history, else no",
           is_incidental=True),
     Input("freshest_first", Kind.FRACTION, "Share of customers who take the freshest unit, not the oldest", UP_TO_ONE,
           default=0.4, plausible=UP_TO_ONE),
@@ -38,6 +38,12 @@ BACKTEST_DAYS = Input("days", Kind.NUMBER, "How many days INV_BACKTEST orders ag
                       default=56)  # fmt: skip
 
 ORDER_INPUTS = {declared.name: declared for declared in (*SHOP, *DELIVERIES, BACKTEST_DAYS)}
+
+SHELF_TERMS = tuple(ORDER_INPUTS[name] for name in (
+    "daily_sd", "weekday_pattern", "sold_by_weight", "freshest_first", "delivery_days", "shortage_cost",
+    "disposal_cost", "salvage_value", "min_fill_rate", "max_stock",
+))  # fmt: skip
+"""Those that hold all year, and so are read by a plan on the shelf model."""
 
 LOT_COLUMNS = (
     ITEM,

@@ -233,7 +233,8 @@ class _Line:
             _, item, value = map(np.array, zip(*new, strict=True))
             found = _trial(take(self.inputs, item), self.offer(item, value), days, by_rollout)
             self._known.update(zip(new, zip(*found, strict=True), strict=True))
-        return np.array([self._known[key] for key in keys]).T.reshape(2, *points.shape)
+        known: Floats = np.array([self._known[key] for key in keys])
+        return known.T.reshape(2, *points.shape)
 
 
 def _at_best(values: Floats, profit: Floats) -> Floats:
