@@ -19,7 +19,7 @@ def test_the_other_templates(tmp_path, template, formula):
 
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("mine.xlsx", "already exists"), ("book.xls", "as in book.xlsx"), ("missing/book.xlsx", "Can't write")],
+    [("mine.xlsx", "already exists"), ("book.xls", "as in book.xlsx"), ("missing/book.xlsx", "cannot be written")],
 )
 def test_a_refusal_says_why_and_changes_nothing(tmp_path, capsys, name, message):
     (tmp_path / "mine.xlsx").write_text("years of work")
@@ -31,3 +31,8 @@ def test_a_refusal_says_why_and_changes_nothing(tmp_path, capsys, name, message)
 def test_own_tables_need_a_template_that_takes_them(tmp_path, capsys):
     assert main(["new", str(tmp_path / "book.xlsx"), "--items", "items.csv"]) == 2
     assert "--template planner" in capsys.readouterr().err
+
+
+def test_it_needs_no_temporary_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
+    assert main(["new", str(tmp_path / "book.xlsx")]) == 0

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -41,21 +40,13 @@ def add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 
 def run(options: argparse.Namespace) -> int:
-    from tempfile import TemporaryDirectory
+    from xlinv import disk
 
     target: Path = options.file
     if target.suffix.lower() != ".xlsx":
         raise XlinvError(f"The name must end in .xlsx, as in {target.stem or options.template}.xlsx.")
-    if os.path.lexists(target):
-        raise XlinvError(f"{target} already exists. Choose another name, or delete it first.")
-    own = _own_tables(options)
-    try:
-        with TemporaryDirectory() as folder:
-            draft = Path(folder, "new.xlsx")
-            problems = import_module(f"xlinv.templates.{options.template}").write(draft, **own)
-            _create(target, draft.read_bytes())
-    except OSError as error:
-        raise XlinvError(f"Can't write {target}: {error.strerror}.") from None
+    disk.check_absent(target)
+    problems = import_module(f"xlinv.templates.{options.template}").write(target, **_own_tables(options))
     print(f"Wrote {target}.")
     if problems:
         print(f"xlinv: {problems[0].cells[0]}: {problems[0].message}", file=sys.stderr)
@@ -75,14 +66,3 @@ def _own_tables(options: argparse.Namespace) -> dict[str, Rows]:
     for warning in warnings:
         warn(warning)
     return tables
-
-
-def _create(target: Path, content: bytes) -> None:
-    """Opened exclusively, so that a file which has appeared meanwhile is safe too."""
-    file = target.open("xb")
-    try:
-        with file:
-            file.write(content)
-    except OSError:
-        target.unlink()
-        raise

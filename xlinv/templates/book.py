@@ -2,17 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
+from io import BytesIO
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 
+from xlinv import disk
 from xlinv.errors import XlinvError
 from xlinv.tables.items.schemas import ANY_ITEMS
-from xlinv.xlsx import Problem, recalculate
+from xlinv.tables.text.writing import collector_paused
+from xlinv.xlsx import Problem
+from xlinv.xlsx.file.book import Book
 from xlinv.xlsx.file.package import Package
+from xlinv.xlsx.recalc import explanations
+from xlinv.xlsx.recalc.workbook import calculate, keep_results
 
 Style = dict[str, Any]
 """XlsxWriter's format properties. Styles combine with `|`."""
@@ -202,20 +207,27 @@ def write_calculated(path: Path, title: str, build: Callable[[Workbook], None]) 
 
     Gives the calls that found fault with their data.
     """
-    with TemporaryDirectory() as folder:
-        draft = Path(folder, "draft.xlsx")
-        with Workbook(draft) as book:
-            book.set_properties({"title": title, "author": "xlinv", "created": _CREATED})
-            book.set_calc_mode("auto", _CURRENT_EXCEL)
-            book.set_size(2000, 1200)
-            build(book)
-        problems = recalculate(draft, draft, everything=True).problems
+    content = drawn(title, build)
+    with collector_paused():
+        calculation = calculate(Book(package := Package(content)), everything=True)
+        problems = explanations.problems(calculation)
         for problem in problems:
             if problem.kind not in ("invalid_items", "call_failed"):
                 raise XlinvError(f"The workbook could not be calculated. {problem}")
-        package = Package(draft.read_bytes())
+        keep_results(calculation, problems)
     # XlsxWriter asks Excel to calculate on opening, which without the add-in would turn the values into #NAME?.
     package.replace(_WORKBOOK_PART, package.text(_WORKBOOK_PART).replace(' fullCalcOnLoad="1"', ""))
-    with path.open("wb") as file:
-        package.save(file)
+    disk.create(path, package.save)
     return problems
+
+
+def drawn(title: str, build: Callable[[Workbook], None]) -> bytes:
+    """A workbook's file. It is made in memory, so that a full temporary folder is no obstacle."""
+    content = BytesIO()
+    book = Workbook(content, {"in_memory": True})
+    book.set_properties({"title": title, "author": "xlinv", "created": _CREATED})
+    book.set_calc_mode("auto", _CURRENT_EXCEL)
+    book.set_size(2000, 1200)
+    build(book)
+    book.close()
+    return content.getvalue()

@@ -26,6 +26,7 @@ from xlinv.templates.book import (
     INPUT,
     LEFT,
     LINE,
+    MONEY,
     NAVY,
     PERCENT,
     RIGHT,
@@ -50,6 +51,10 @@ TAX = (
     Field("tax_rate", "Tax rate", None, PERCENT, "Sales tax or VAT. It matters only if your prices include it.", SHARE),
     Field("prices_include_tax", "Prices include tax", None, RIGHT, "Costs and profit never do.", one_of("yes", "no")),
 )
+CALENDAR: Columns = {
+    "Date": DATE, "Until": DATE, "Event": LEFT, "Item": LEFT, "Price": MONEY, "Uplift": PERCENT, "Extra units": RIGHT,
+    "Closed": LEFT, "No delivery": LEFT, "Category": LEFT, "Store": LEFT,
+}  # fmt: skip
 
 _TYPED: Style = {"font_color": INPUT["font_color"]}
 _WIDTH, _NAME_WIDTH = 100, 190
@@ -73,6 +78,16 @@ def sample_list(sheet: Sheet, name: str, columns: Columns, rows: Sequence[Sequen
     # In a box, where clearing and pasting cells leaves it alone and no formula reads it.
     box = {"width": 340, "height": 190, "fill": {"color": TINT}, "line": {"color": RULE}, "object_position": 3}
     sheet.native.insert_textbox(1, len(styles) + 1, advice, box | {"font": {"size": 10, "color": NAVY}})
+
+
+def calendar(sheet: Sheet, rows: Sequence[Sequence[Cell]] = ()) -> None:
+    """What the manager knows of past and coming days, under the name `shop_calendar`."""
+    advice = (
+        "Special days\n\nGive a row its Date, or a Date and Until, and what is special: an Event, a Price, an Uplift "
+        "such as 30%, Extra units that are certain, or yes under Closed or No delivery.\n\nPast rows teach an event's "
+        "effect by its name. A row with no Item, Category or Store holds for all."
+    )
+    sample_list(sheet, "shop_calendar", CALENDAR, rows, advice)
 
 
 def own_list(sheet: Sheet, name: str, rows: Rows) -> None:

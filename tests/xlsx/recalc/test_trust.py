@@ -204,6 +204,18 @@ def test_subtotal_leaves_out_hidden_rows_and_other_subtotals(book):
     assert (values(book)["A4"], values(book)["A5"]) == (7, 5)
 
 
+def test_subtotal_counts_a_row_that_is_hidden_outside_the_filter(book):
+    def hide(book):
+        book["S"].auto_filter.ref = "A1:B4"
+        book["S"].auto_filter.add_filter_column(0, ["10", "40"])
+        book["S"].row_dimensions[3].hidden = book["S"].row_dimensions[23].hidden = True
+
+    cells = {"A1": "x", "A2": 10, "A3": 20, "A4": 40, "N21": 1, "N22": 2, "N23": 3}
+    cells |= {"P1": "=SUBTOTAL(9,N21:N23)", "Q1": "=SUBTOTAL(109,N21:N23)", "R1": "=SUBTOTAL(9,A2:A4)"}
+    recalculate(by_openpyxl(book, cells, finish=hide), book, everything=True)
+    assert [values(book)[cell] for cell in ("P1", "Q1", "R1")] == [6, 3, 50]
+
+
 def test_a_what_if_table_over_a_call_is_reported(book):
     as_if_by_excel(book, BLOCK | {"E1": f"={PRICE}", "D2": 2.0, "E2": ("=1", 9)})
     edit(book, "xl/worksheets/sheet1.xml", "<f>1</f>", '<f t="dataTable" ref="E2:E2" dt2D="0" dtr="0" r1="B2"/>')

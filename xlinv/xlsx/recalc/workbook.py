@@ -16,7 +16,7 @@ from xlinv.xlsx.recalc.assignments import Assignments, resolve
 from xlinv.xlsx.recalc.calculation import Calculation
 from xlinv.xlsx.recalc.freezing import freeze
 from xlinv.xlsx.recalc.saving import formula_edits, patch_sheets
-from xlinv.xlsx.report import Report
+from xlinv.xlsx.report import Problem, Report
 
 
 def recalculate(
@@ -36,7 +36,7 @@ def recalculate(
     What could not be done in a cell is in the report's `problems`. `XlinvError` means that nothing was written.
     """
     source, target = Path(source), Path(target)
-    original = _read(source)
+    original = read(source)
     is_in_place = target.exists() and target.samefile(source)
     if values_only and is_in_place:
         raise XlinvError("A values-only copy would replace the formulas for good. Write it to another file.")
@@ -44,20 +44,27 @@ def recalculate(
         book = Book(Package(original))
         if source.suffix.lower() != target.suffix.lower() and target.suffix.lower() != book.suffix:
             raise XlinvError(f"Excel would not open this workbook as {target.name}. End its name in {book.suffix}.")
-        calculation = _calculate(book, assignments, values_only=values_only, everything=everything)
+        calculation = calculate(book, assignments, values_only=values_only, everything=everything)
         report = _report(calculation, source, target)
         if values_only:
             freeze(calculation)
         else:
-            patch_sheets(calculation, formula_edits(calculation))
-            if book.package.is_changed and any(problem.kind == "not_calculated" for problem in report.problems):
-                book.mark_unfinished()
+            keep_results(calculation, report.problems)
         if book.package.is_changed or not is_in_place:
             disk.replace(target, book.package.save, expected=original if is_in_place else None)
     return report
 
 
-def _calculate(book: Book, assignments: Assignments, *, values_only: bool, everything: bool) -> Calculation:
+def keep_results(calculation: Calculation, problems: list[Problem]) -> None:
+    """Put the new values into the workbook's package, which is then ready to be saved."""
+    patch_sheets(calculation, formula_edits(calculation))
+    if calculation.book.package.is_changed and any(problem.kind == "not_calculated" for problem in problems):
+        calculation.book.mark_unfinished()
+
+
+def calculate(
+    book: Book, assignments: Assignments = (), *, values_only: bool = False, everything: bool = False
+) -> Calculation:
     cells, names = resolve(book, assignments)
     calculation = Calculation(book)
     roots = [
@@ -80,7 +87,7 @@ def _report(calculation: Calculation, source: Path, target: Path) -> Report:
     return Report(str(source), str(target), calls, len(done) - calls, problems, notes)
 
 
-def _read(path: Path) -> bytes:
+def read(path: Path) -> bytes:
     try:
         if path.stat().st_size > limits.UNPACKED_BYTES:
             raise limits.TooLargeError("The file's size", f"{limits.UNPACKED_BYTES // 2**20:,} MB")

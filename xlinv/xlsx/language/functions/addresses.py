@@ -135,9 +135,12 @@ def _subtotal(at: Evaluator, kind: Node, *ranges: Node) -> Step[Value]:
     # A filter on one sheet changes what counts on the others.
     trust(len({area.sheet for area in areas}) == 1, "SUBTOTAL over several sheets")
     book, sheet = at.state.book, at.state.book.sheets[areas[0].sheet]
-    # Once a filter is on, Excel takes every hidden row of the sheet for one that it hid.
-    is_filtered = sheet.filtered or any(t.is_filtered for t in book.tables.values() if t.area.sheet == sheet.index)
-    parts = [_shown(at, area, skips_hidden=code > 100 or bool(is_filtered), skips_subtotals=True) for area in areas]
+    hidden = sheet.hidden_rows
+    if code < 100:  # Rows that were hidden by hand count. The file tells them only by lying outside every filter.
+        tables = (table for table in book.tables.values() if table.is_filtered and table.area.sheet == sheet.index)
+        filters = [*sheet.filtered, *(table.area for table in tables)]
+        hidden = {row for row in hidden if any(area.top < row <= area.bottom for area in filters)}
+    parts = [_shown(at, area, hidden, skips_subtotals=True) for area in areas]
     return _total(at, _TOTALS[code % 100 - 1], parts)
 
 
@@ -149,7 +152,8 @@ def _aggregate(at: Evaluator, kind: Node, how: Node, *nodes: Node) -> Step[Value
     parts = []
     for node in nodes[:1] if is_ranking else nodes:
         if isinstance(table := (yield from at.table(node)), Area):
-            table = _shown(at, table, skips_hidden=bool(options & 1), skips_subtotals=options < 4)
+            hidden = at.state.book.sheets[table.sheet].hidden_rows if options & 1 else set()
+            table = _shown(at, table, hidden, skips_subtotals=options < 4)
         else:
             require(is_ranking)
         if options & 2:
@@ -171,9 +175,8 @@ def _total(at: Evaluator, name: str, parts: list[Area | Array], *rest: Value) ->
     return at.apply(name, FUNCTIONS[name], [*(list(filter(None, filled)) or [nothing]), *rest])
 
 
-def _shown(at: Evaluator, area: Area, *, skips_hidden: bool, skips_subtotals: bool) -> Area | Array:
+def _shown(at: Evaluator, area: Area, hidden: set[int], *, skips_subtotals: bool) -> Area | Array:
     """A range, less its hidden rows and its other subtotals."""
-    hidden = at.state.book.sheets[area.sheet].hidden_rows if skips_hidden else set()
     subtotals = at.references.subtotals(area.sheet).overlapping(area) if skips_subtotals else ()
     skipped = {(formula.extent.top, formula.extent.left) for formula in subtotals}
     if not hidden and not skipped:
