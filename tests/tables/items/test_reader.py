@@ -5,7 +5,9 @@ import pytest
 from tests.tables.reading import read_columns
 from xlinv.errors import InputError
 from xlinv.tables.items.reader import read_range
+from xlinv.tables.items.schemas import SHOP
 from xlinv.tables.items.settings import read_settings
+from xlinv.tables.source import RowSource
 from xlinv.tables.text.values import CellError
 
 HEADER = ["SKU", "Price", "Unit cost", "Demand"]
@@ -333,3 +335,9 @@ def test_a_data_frame_with_missing_values_and_durations():
 def test_keywords_that_cannot_be_read_say_why(keywords, reason):
     with pytest.raises(InputError, match=reason):
         read_columns(None, keywords)
+
+
+@pytest.mark.parametrize("name", ["#N/A x", "(old) Bun", "Tart, lg.", "Bun with seeds of five or six kinds"])
+def test_a_list_of_names_alone_keeps_an_odd_name_and_those_after_it(name):
+    rows = [["Item", "Unit cost"], ["Roll", None], [name, None], ["Pie", None]]
+    assert RowSource(rows).items((), SHOP).items.names.tolist() == ["Roll", name, "Pie"]

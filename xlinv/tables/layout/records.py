@@ -21,7 +21,7 @@ _TOTAL_STEMS = frozenset(entries("words", "total_stems"))
 _AVERAGE = re.compile(r"\W*(?:averages?|avg|mean)\W*", re.IGNORECASE)
 _TOTAL_ALONE = re.compile(rf"\W*(?:{_TOTAL})\W*(?:\(.*\)\W*)?", re.IGNORECASE)
 _TOTAL_AMONG = re.compile(rf"\W*(?:{_TOTAL})\b|.*\b(?:sub)?total\W*$", re.IGNORECASE)
-_PROSE = re.compile(r"[#*`(]\D|(?:notes?|source|exported|printed|generated)\b|.*(?:: |[:.]$)|(?:\S+\s+){6}", re.I)
+_PROSE = re.compile(r"#[#\s]|[*`(]\D|(?:notes?|source|exported|printed|generated)\b|.*(?:: |[:.]$)|(?:\S+\s+){6}", re.I)
 _PLAIN_NUMBER = re.compile(r"[-$£€]{0,2}\d+(?:[.,]\d+)?")
 _SAMPLE = 1000
 
@@ -138,6 +138,8 @@ class Records:
         if given > 1 or (given and (named or len(self.figures) == 1) and at <= last):
             return None
         set_apart = at > last and self._latest is not None and self._latest < at - 1
+        if named and last < 0 and not set_apart:
+            return None  # In a list that has only names so far, an odd one is no sign of a note.
         lone = sum(not is_blank(cell) for cell in row) == 1 and not named and len(self.figures) > 1
         text = next((as_text(cell) for cell in row if isinstance(cell, str) and not is_blank(cell)), "")
         return "a note" if set_apart or lone or (not (named and given) and _PROSE.match(text)) else None
