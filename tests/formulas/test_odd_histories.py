@@ -96,8 +96,10 @@ class TestSlips:
         assert found["Perfect profit"] == pytest.approx(6 * 40 * 2, rel=0.03)
 
     @pytest.mark.parametrize("rows", [daily, lines])
-    def test_exports_that_overlap_are_named(self, rows):
-        said = order(rows(range(200)) + rows(range(197, 200)))["Message"]
+    def test_exports_that_overlap_count_once_or_are_named(self, rows):
+        overlapping = rows(range(200)) + rows(range(197, 200))
+        assert order(overlapping)["Order quantity"] == order(rows(range(200)))["Order quantity"]
+        said = order(overlapping, settings="repeats=add")["Message"]
         assert said.startswith(f"Check the sales of {on(197)} and 2 more: rows seem to be repeated")
         assert order(rows(range(200)))["Message"].startswith("Order ")
 
@@ -108,7 +110,7 @@ class TestSlips:
 
     def test_numbers_that_part_the_dates_may_be_items(self):
         sales = [[day, NAMES.index(name) + 101, units] for day, name, units in daily(range(30))]
-        assert fit(["Date", "Grp", "Units"], sales)["Message"].startswith("All rows were taken as one item")
+        assert fit(["Date", "Grp", "Units"], sales)["Message"].startswith("Warning: All rows were taken as one")
 
     def test_a_new_items_bare_demand_is_said_to_be_a_years(self):
         items = [[*ITEMS[0], "Demand"], ["New", *ITEMS[1][1:], 20]]
@@ -151,7 +153,7 @@ class TestPrices:
         ]
         found = fit(["Date", "Store", "Item", "Units", "Price"], sales)
         assert (found["Price elasticity"], found["Current price"]) == pytest.approx((1.5, 2.1))
-        assert "set item=[Store],[Item]" in found["Message"]
+        assert "set by_store=yes" in found["Message"]
 
     @pytest.mark.parametrize(("net", "beside"), [("Net sales", "Tax"), ("Umsatz netto", "Notiz")])
     def test_takings_without_the_tax_do_not_lose_it_twice(self, net, beside):

@@ -96,7 +96,7 @@ def test_a_cell_that_cannot_be_read_stops_only_its_item():
     ("text", "reason"),
     [
         (
-            "Date,Vare,Antal\n2025-01-13,a,1\n2025-01-13,b,2\n2025-01-14,a,3\n2025-01-14,b,1",
+            "Date,Towar,Ilosc\n2025-01-13,a,1\n2025-01-13,b,2\n2025-01-14,a,3\n2025-01-14,b,1",
             "no column for the quantity",
         ),
         ("Item,Measure,2025-01-13,2025-01-14\nLoaf,Units,1,2\nLoaf,Revenue,4,8", "rows of their own"),
@@ -108,7 +108,7 @@ def test_what_only_looks_wide_is_refused(text, reason):
 
 
 def test_unknown_labels_that_were_taken_for_items_are_named():
-    assert '("Pris", "Antal") was read as an item' in notes(read("Date,Pris,Antal\n2025-01-13,4,2\n2025-01-14,3,5"))
+    assert '("Cena", "Ilosc") was read as an item' in notes(read("Date,Cena,Ilosc\n2025-01-13,4,2\n2025-01-14,3,5"))
 
 
 def test_wide_data_frames():

@@ -118,7 +118,7 @@ def _within_a_table(sales: Sales, others: Iterable[Column], are_lines: bool) -> 
     is_repeat: Mask = _nth_copy(keys) >= real[line]
     # Where most lines are doubled, nothing shows how often customers buy alike, but their lines would be neighbours.
     stretch = np.cumsum(np.append(0, np.diff(keys >> bits) != 0))
-    is_beside_its_twin = _nth_copy(_hashed([stretch, line])) > 0
+    is_beside_its_twin = stretch == stretch[np.unique(line, return_index=True)[1]][line]
     return nothing if (real < copies).mean() > 0.5 and is_beside_its_twin[is_repeat].mean() > 0.5 else is_repeat
 
 

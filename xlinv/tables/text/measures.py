@@ -55,7 +55,8 @@ def unit_column(labels: Sequence[str], cells: Callable[[int], Iterable[object]])
     for at, key in enumerate(keys):
         if _LABEL.fullmatch(key) and not (at and _SIZE_LABEL.fullmatch(keys[at - 1])):
             given = list(islice((cell for cell in cells(at) if not is_blank(cell)), _SAMPLE))
-            if 2 * sum(bool(measure_of(cell)) for cell in given) > len(given):
+            found = [each for each in map(measure_of, given) if each and (key != "units" or each in {*_SIZES, *PACKS})]
+            if 2 * len(found) > len(given):
                 return at
     return None
 
