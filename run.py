@@ -2,7 +2,7 @@
 
     python run.py demo [--set NAME=VALUE]...    the paper's plan, then plans and orders from a generated till file
     python run.py test [PYTEST OPTIONS]         run the quick tests
-    python run.py test --all [PYTEST OPTIONS]   run the slow ones too, such as those in LibreOffice
+    python run.py test --all [PYTEST OPTIONS]   run the slow ones too, such as those in LibreOffice, Wine and Pyodide
     python run.py lint                          run ruff, mypy and import-linter
     python run.py benchmark [NAME]...           measure speed beside other tools
 
@@ -11,6 +11,7 @@ The environment is .venv, or the folder that XLINV_VENV names.
 
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 import venv
@@ -55,11 +56,19 @@ def set_up(extra: str = "") -> None:
     stamp, wanted = ENVIRONMENT / f"xlinv-{extra or 'base'}.installed", (ROOT / "pyproject.toml").read_bytes()
     if stamp.exists() and stamp.read_bytes() == wanted:
         return
+    from xlinv.hosts.platforms import Python
+
     print(f"Installing into {ENVIRONMENT}. This takes a minute or two, once.", file=sys.stderr, flush=True)
+    is_new = not ENVIRONMENT.exists()
     if not PYTHON.exists() or python("-c", "import pip"):
         venv.create(ENVIRONMENT, with_pip=True)
-    if python("-m", "pip", "install", "-q", "--disable-pip-version-check", "-e", f".[{extra}]" if extra else "."):
-        sys.exit("The installation failed; pip's reason is above.")
+    # An unsupported Python gets its chance, as its packages may have been built since. But no compiler is started.
+    other_python = Python.current().advice()
+    options = ["-q", "--disable-pip-version-check", *(["--only-binary=:all:"] if other_python else [])]
+    if python("-m", "pip", "install", *options, "-e", f".[{extra}]" if extra else "."):
+        if other_python and is_new:
+            shutil.rmtree(ENVIRONMENT)  # It belongs to this Python, and would be in the way of the next.
+        sys.exit(other_python or "The installation failed; pip's reason is above.")
     stamp.write_bytes(wanted)
 
 
@@ -96,7 +105,7 @@ def benchmark(*names: str) -> int:
 
 if __name__ == "__main__":
     if sys.version_info < (3, 11):  # noqa: UP036  (this script is the first thing that an older Python meets)
-        sys.exit("xlinv needs Python 3.11 or later.")
+        sys.exit("xlinv needs Python 3.11 to 3.14. Install one from python.org.")
     commands = {command.__name__: command for command in (demo, test, lint, benchmark)}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)

@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -53,6 +55,7 @@ def test_no_pool_is_larger_than_windows_allows(job, monkeypatch):
     assert sizes == [1, 1, 1]
 
 
+@pytest.mark.slow
 def test_a_worker_of_a_cluster_that_dies_loses_only_its_own_file(tmp_path):
     distributed = pytest.importorskip("distributed")
     import dask
@@ -72,3 +75,68 @@ def test_a_worker_of_a_cluster_that_dies_loses_only_its_own_file(tmp_path):
         slow, huge, last = batch.run(job, list(map(Path, ["slow", "huge", "a"])), scheduler=cluster.scheduler_address)
     assert [slow, last] == [Path("slow").absolute(), Path("a").absolute()]
     assert "cluster could not finish" in huge.reason
+
+
+SCHEDULER = """
+import asyncio, sys
+from distributed import Scheduler, Worker
+
+async def serve():
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": sys.argv[1]}
+    async with Scheduler(port=0, dashboard=False, **local) as scheduler:
+        print(scheduler.address, flush=True)
+        for seconds in sys.argv[2:]:
+            await asyncio.sleep(float(seconds))
+            await Worker(scheduler.address, nthreads=2, **local)
+        await asyncio.sleep(120)
+
+asyncio.run(serve())
+"""
+
+
+@pytest.fixture
+def scheduler(tmp_path, monkeypatch):
+    """Starts one, in whose process a worker joins after each of these seconds, and gives its address."""
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(batch, "_SECONDS_BETWEEN_LOOKS", 0.25)
+    started = []
+
+    def start(*seconds):
+        command = [sys.executable, "-c", SCHEDULER, tmp_path, *map(str, seconds)]
+        started.append(subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True))
+        return started[-1].stdout.readline().strip()
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+@pytest.mark.slow
+def test_a_scheduler_with_no_workers_is_given_up(scheduler, monkeypatch, capsys):
+    monkeypatch.setattr(batch, "_SECONDS_WITHOUT_WORKERS", 3)
+    address = scheduler()
+    failure = Failure(f"The Dask scheduler at {address} had no workers for 3 seconds. Run this file again.")
+    assert list(batch.run(str.upper, "ab", scheduler=address)) == [failure] * 2
+    assert capsys.readouterr().err.count("has no workers") == 1
+
+
+@pytest.mark.slow
+def test_a_worker_that_joins_late_is_waited_for(scheduler):
+    assert list(batch.run(str.upper, "ab", scheduler=scheduler(2))) == ["A", "B"]
+
+
+@pytest.mark.slow
+def test_a_scheduler_that_dies_loses_only_the_files_that_were_not_done(scheduler, tmp_path):
+    def job(name):
+        if name == "last straw":  # The workers live in the scheduler's process.
+            while not (tmp_path / "first is done").exists():
+                time.sleep(0.05)
+            os._exit(9)
+        return name
+
+    address = scheduler(0)
+    results = batch.run(job, ["first", "last straw"], scheduler=address)
+    assert next(results) == "first"
+    (tmp_path / "first is done").touch()
+    assert list(results) == [Failure(f"The Dask scheduler at {address} stopped answering. Run this file again.")]

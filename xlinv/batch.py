@@ -2,12 +2,13 @@
 
 import _thread
 import os
+import queue
 import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ Input = TypeVar("Input")
 Result = TypeVar("Result")
 
 _CONNECTION_SECONDS = 15
+_SECONDS_WITHOUT_WORKERS = 60  # A cluster may start its workers only once there is work.
+_SECONDS_BETWEEN_LOOKS = 2
 _SECONDS_TO_TIDY_UP = 2
 
 
@@ -88,26 +91,58 @@ def _on_cluster(
     job: Callable[[Input], Result], inputs: Sequence[Input], address: str
 ) -> Generator[tuple[int, Result | Failure], None, None]:
     try:
-        from distributed import Client, KilledWorker, as_completed
+        from distributed import Client, KilledWorker
     except ImportError:
         raise XlinvError('--scheduler needs Dask. Install it with: pip install "xlinv[cluster]"') from None
     try:
         client = Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise XlinvError(f"Can't reach a Dask scheduler at {address}: {error}") from error
-    with client:
-        # Bound to the job, or Dask would look for tasks of its own in an input that is a tuple.
-        tasks = [partial(job, one.absolute() if hasattr(one, "absolute") else one) for one in inputs]
-        places = {client.submit(task, pure=False): place for place, task in enumerate(tasks)}
-        suspects = []
-        for future in as_completed(places, loop=client.loop):  # type: ignore[no-untyped-call]
-            if isinstance(future.exception(), KilledWorker):
-                suspects.append(places.pop(future))
-            else:
-                yield places.pop(future), _cluster_outcome(future)
-        # Dask blames a worker's death on all that waited for it too. Alone, only the job that killed it fails again.
-        for place in suspects:
-            yield place, _cluster_outcome(client.submit(tasks[place], pure=False))
+    # Bound to the job, or Dask would look for tasks of its own in an input that is a tuple.
+    tasks = {
+        place: partial(job, one.absolute() if hasattr(one, "absolute") else one) for place, one in enumerate(inputs)
+    }
+    with closing(client):
+        try:
+            suspects = []
+            for place, future in _finishing(client, tasks):
+                if isinstance(future.exception(), KilledWorker):
+                    suspects.append(place)
+                else:
+                    del tasks[place]
+                    yield place, _cluster_outcome(future)
+            # Dask blames a worker's death on all that waited for it too. Alone, only the job that killed it fails again.
+            for place in suspects:
+                ((_, future),) = _finishing(client, {place: tasks[place]})
+                del tasks[place]
+                yield place, _cluster_outcome(future)
+        except Exception as error:  # noqa: BLE001 (Dask has many, by the moment at which it loses the scheduler)
+            cause = str(error) if isinstance(error, XlinvError) else "stopped answering"
+            for place in tasks:
+                yield place, Failure(f"The Dask scheduler at {address} {cause}. Run this file again.")
+
+
+def _finishing(client: Any, tasks: Mapping[int, Callable[[], Result]]) -> Iterator[tuple[int, Any]]:
+    """Each task's place and future, as it ends. Dask itself would wait for a worker for ever, and say nothing."""
+    ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    places = {client.submit(task, pure=False): place for place, task in tasks.items()}
+    for future in places:
+        future.add_done_callback(ended.put)
+    idle_seconds = 0.0
+    while places:
+        try:
+            future = ended.get(timeout=_SECONDS_BETWEEN_LOOKS)
+        except queue.Empty:
+            has_workers = client.nthreads(callback_timeout=_SECONDS_WITHOUT_WORKERS)
+            idle_seconds = 0 if has_workers else idle_seconds + _SECONDS_BETWEEN_LOOKS
+            if idle_seconds == _SECONDS_BETWEEN_LOOKS:
+                print("xlinv: The Dask scheduler has no workers. Waiting for one.", file=sys.stderr, flush=True)
+            if idle_seconds >= _SECONDS_WITHOUT_WORKERS:
+                raise XlinvError(f"had no workers for {_SECONDS_WITHOUT_WORKERS} seconds") from None
+        else:
+            if future.cancelled():
+                raise CancelledError
+            yield places.pop(future), future
 
 
 def _cluster_outcome(future: Any) -> Any:

@@ -10,7 +10,6 @@ Reference: Boyd, Kim, Vandenberghe and Hassibi (2007), "A tutorial on geometric 
 from __future__ import annotations
 
 import warnings
-from importlib import import_module
 from math import factorial
 from typing import Any, NamedTuple
 
@@ -27,6 +26,7 @@ from xlinv.assortment.problem import (
     scheduled_table,
     tier_limits,
 )
+from xlinv.solvers.convex import SolverMissingError, load_cvxpy
 from xlinv.model.arrays import Floats, Index
 from xlinv.model.decay import decay_factors
 from xlinv.model.grouping import most_by, sum_by
@@ -54,7 +54,10 @@ def check(iterate: Iterate, budget: Budget) -> Verdict | str:
         return f"Method gp checks at most {MOST_ITEMS:,} items together, so there is no check."
     if iterate.profit.sum() <= 0:
         return "Method gp needs a profit above 0, so there is no check."
-    cp: Any = import_module("cvxpy")  # a second to import, which the other methods should not pay
+    try:
+        cp = load_cvxpy()
+    except SolverMissingError as error:
+        return f'There is no check. {error} Run "xlinv doctor".'
 
     model, table = (
         _Program(cp, iterate),

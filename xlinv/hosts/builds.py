@@ -12,11 +12,13 @@ from xlinv import __version__
 from xlinv.errors import XlinvError
 from xlinv.formulas import FORMULAS
 from xlinv.hosts.findings import Finding, broken, note, ok
+from xlinv.hosts.platforms import Python
 from xlinv.hosts.programs import last_line, run
 
 PYTHON_OPTIONS = ("-E", "-P")
 """No PYTHONPATH or PYTHONHOME from the host, and no working folder on the import path."""
 
+_PROBE = (*PYTHON_OPTIONS, "-m", "xlinv.hosts.probe")
 _STAMP = re.compile(r"Built for (\{.*\})")
 
 
@@ -52,7 +54,7 @@ class Build:
         """Start `python` as an add-in does, have it solve the paper's bakery, and ask what it holds."""
         if not Path(python).exists():
             raise XlinvError(f"{python} no longer exists.")
-        done = run([python, *PYTHON_OPTIONS, "-m", "xlinv.hosts.probe"])
+        done = run([python, *_PROBE])
         build = cls.from_stamp(done.stdout)
         if build is None:
             raise XlinvError(f"{python} cannot run xlinv when a spreadsheet starts it: {last_line(done)}")
@@ -63,11 +65,22 @@ class Build:
 
 
 def examine_this_python() -> list[Finding]:
+    other_python = Python.current().advice()
     try:
         build = Build.of(sys.executable)
     except XlinvError as error:
-        return [broken(str(error), "Install xlinv in this Python with pip. An add-in does not use PYTHONPATH.")]
-    return [ok(f"xlinv {build.xlinv} in {build.python} solves the paper's bakery.")]
+        with_pip = "Install xlinv in this Python with pip. An add-in does not use PYTHONPATH."
+        return [broken(str(error), other_python or with_pip)]
+    findings = [ok(f"xlinv {build.xlinv} in {build.python} solves the paper's bakery.")]
+    if (done := run([sys.executable, *_PROBE, "gp"])).returncode:
+        return [*findings, broken(last_line(done), reinstall_advice("clarabel cvxpy"))]
+    findings.append(ok("Method gp solves it too, with cvxpy and Clarabel."))
+    return [*findings, note(other_python)] if other_python else findings
+
+
+def reinstall_advice(packages: str) -> str:
+    """How to mend packages of this Python. Installing them again is no use in one that they are not built for."""
+    return Python.current().advice() or f'Run "{sys.executable}" -m pip install --force-reinstall {packages}'
 
 
 def examine(built: Build | None, reinstall: str, *, uses_xlwings: bool) -> list[Finding]:

@@ -12,6 +12,7 @@ from xlinv.model.figures import Figures
 from xlinv.model.limits import nearest_allowed, snap
 from xlinv.model.outputs import Status
 from xlinv.model.problem import Decisions, Model, Problem
+from xlinv.solvers.convex import SolverMissingError, load_cvxpy
 from xlinv.solvers.solution import Solution
 
 _F1_SERIES = np.array([1, 1 / 2, 1 / 6, 1 / 24])
@@ -30,6 +31,11 @@ _NOTICEABLE = 1e-3
 
 def solve(problem: Problem, figures: Figures, exact: Solution) -> Solution:
     """Solve one item. The exact optimum sets the units of the variables, and is what the answer is checked against."""
+    try:
+        load_cvxpy()
+    except SolverMissingError as error:
+        exact.messages.warn(np.arange(1), "solver_missing", f'This is by auto. {error} Run "xlinv doctor".')
+        return exact
     plan = exact.plan
     for _ in range(_MOST_PROGRAMS):
         units, found = plan, _solve_program(problem, plan)
@@ -99,8 +105,7 @@ def _order_limits_are_exact(problem: Problem, units: Decisions, plan: Decisions)
 
 def _solve_program(problem: Problem, units: Decisions) -> Decisions | None:
     """Maximise Z subject to Z + A·D + O/T + C·D·g(T) ≤ P·D, with each variable as a multiple of `units`."""
-    import cvxpy as cp  # a second to import, which the other methods should not pay
-
+    cp = load_cvxpy()
     model, limits = problem
     unit = {name: float(column[0]) for name, column in cost_table(model, units).items()}
     alpha, gamma, beta = (
@@ -137,7 +142,7 @@ def _solve_program(problem: Problem, units: Decisions) -> Decisions | None:
         with warnings.catch_warnings():
             # The tolerances ask for more than Clarabel always reaches; the caller checks the answer itself.
             warnings.simplefilter("ignore")
-            program.solve(gp=True, solver=cp.CLARABEL, **_TOLERANCES)  # type: ignore[no-untyped-call]
+            program.solve(gp=True, solver=cp.CLARABEL, **_TOLERANCES)
     except cp.SolverError:
         return None
     if program.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):

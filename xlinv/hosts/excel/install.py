@@ -9,7 +9,7 @@ from pathlib import Path
 
 from xlinv import disk
 from xlinv.errors import XlinvError
-from xlinv.hosts.builds import PYTHON_OPTIONS, Build, examine
+from xlinv.hosts.builds import PYTHON_OPTIONS, Build, examine, reinstall_advice
 from xlinv.hosts.excel.addin import FILE_NAME, addin, build_of
 from xlinv.hosts.findings import Finding, any_broken, broken, note, ok
 from xlinv.hosts.programs import last_line, run
@@ -114,7 +114,7 @@ def _library_folder() -> Path:
 
 
 def _examine_xlwings(build: Build) -> Finding:
-    remedy = f'Run "{build.python}" -m pip install --force-reinstall xlwings=={build.xlwings}, then install again.'
+    remedy = reinstall_advice(f"xlwings=={build.xlwings}, then install again.")
     library = _library_folder() / f"xlwings64-{build.xlwings}.dll"
     if not library.exists():
         return broken(f"{library} is missing.", remedy)

@@ -1,6 +1,6 @@
 """The methods side by side, as in the paper's Table 2."""
 
-from importlib import import_module
+from contextlib import suppress
 from time import perf_counter
 
 import numpy as np
@@ -11,6 +11,7 @@ from xlinv.model.items import Items
 from xlinv.model.outputs import DEFAULT_OUTPUTS
 from xlinv.planning.optimize import best_plans
 from xlinv.planning.plans import Plans
+from xlinv.solvers.convex import SolverMissingError, load_cvxpy
 
 _METHODS = INPUTS["method"].choices
 _OUTPUTS = (*(name for name in DEFAULT_OUTPUTS if name not in ("item", "message")), "solver_objective")
@@ -18,7 +19,8 @@ _OUTPUTS = (*(name for name in DEFAULT_OUTPUTS if name not in ("item", "message"
 
 def compare(items: Items) -> Table:
     """A row for each item and method, with the seconds that it took to solve alone."""
-    import_module("cvxpy")  # or the first gp row would be timing the import
+    with suppress(SolverMissingError):  # Each gp row then says so.
+        load_cvxpy()  # Or the first gp row would be timing the import.
     item, method = np.indices((items.count, len(_METHODS))).reshape(2, -1)
     runs = items.take(item).with_values(method=method.astype(np.float64))
     solved, seconds = [], np.empty(runs.count)
