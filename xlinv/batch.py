@@ -111,7 +111,7 @@ def _on_cluster(
                 else:
                     del tasks[place]
                     yield place, _cluster_outcome(future)
-            # Dask blames a worker's death on all that waited for it too. Alone, only the job that killed it fails again.
+            # Dask blames a worker's death on all that waited for it too. Alone, only the culprit fails again.
             for place in suspects:
                 ((_, future),) = _finishing(client, {place: tasks[place]})
                 del tasks[place]

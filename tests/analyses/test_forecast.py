@@ -63,7 +63,7 @@ def test_the_days_of_a_week_add_up_to_its_forecast_and_range():
 @pytest.mark.parametrize("dated", ["first", "last"])
 def test_months_have_their_own_lengths(dated):
     edges = np.arange("2023-01", "2024-03", dtype="datetime64[M]").astype("datetime64[D]")
-    dates = edges[:-1] if dated == "first" else edges[1:] - 1
+    dates = edges[:-1] if dated == "first" else edges[1:] - np.timedelta64(1, "D")
     table = forecast_table(history_with(100 * np.diff(edges).astype(int), [d.toordinal() for d in dates.tolist()]), 60)
     assert table["date"][[0, -1]].tolist() == [date(2024, 2, 1), date(2024, 3, 31)]
     assert table["forecast"] == pytest.approx(100, rel=1e-3)

@@ -13,8 +13,8 @@ def stores(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("[new]").mkdir()
     for name, elasticity in {"south": 3, "north": 2, "~$north": 9}.items():
-        lines = [f"{price},{64_000 / price**elasticity}" for price in (1, 1.25, 2, 2.5, 4, 5, 8, 10)]
-        Path("[new]", f"{name}.csv").write_text("\n".join(["Price,Quantity", *lines]))
+        lines = [f"Buns,{price},{64_000 / price**elasticity}" for price in (1, 1.25, 2, 2.5, 4, 5, 8, 10)]
+        Path("[new]", f"{name}.csv").write_text("\n".join(["Item,Price,Quantity", *lines]))
 
 
 @pytest.mark.parametrize("pattern", ["[new]/*.csv", "*/???th.csv"])
@@ -26,7 +26,7 @@ def test_a_pattern_is_its_files_in_order_of_name(pattern, capsys):
 
 @pytest.mark.parametrize("option", [["--items", "list*"], ["--items=list*"]])
 def test_after_an_option(option, capsys):
-    Path("list.csv").write_text("Unit cost\n0.75\n")
+    Path("list.csv").write_text("Item,Unit cost\nBuns,0.75\n")
     assert main(["fit", "[new]/north.csv", *option, "--format", "json"]) == 0
     assert json.loads(capsys.readouterr().out)[0]["unit_cost"] == 0.75
 

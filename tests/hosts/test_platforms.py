@@ -68,8 +68,8 @@ def test_gp_without_its_solver_warns_of_the_true_cause(missing):
     found = dict(udfs.INV_OPTIMIZE(BLOCK, "method=gp", "profit, severity, message"))
     assert (found["Profit"], found["Severity"]) == (pytest.approx(PLANS["bakery"]["outputs"]["profit"]), "warning")
     assert missing in found["Message"]
-    assert missing in str(udfs.INV_COMPARE(BLOCK))
-    assert missing in str(udfs.INV_TOTALS(BLOCK, "method=gp; max_total_space=40"))
+    assert missing in udfs.INV_COMPARE(BLOCK)[2][-1]
+    assert any(missing in row[-1] for row in udfs.INV_TOTALS(BLOCK, "method=gp; max_total_space=40"))
 
 
 @pytest.mark.slow

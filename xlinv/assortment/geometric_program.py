@@ -26,10 +26,10 @@ from xlinv.assortment.problem import (
     scheduled_table,
     tier_limits,
 )
-from xlinv.solvers.convex import SolverMissingError, load_cvxpy
 from xlinv.model.arrays import Floats, Index
 from xlinv.model.decay import decay_factors
 from xlinv.model.grouping import most_by, sum_by
+from xlinv.solvers.convex import SolverMissingError, load_cvxpy
 
 MOST_ITEMS = 2000
 """The largest program that is built, as the check must not keep a spreadsheet waiting."""

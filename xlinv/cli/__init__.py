@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from xlinv import __version__
-from xlinv.cli import streams
+from xlinv.cli import streams, wildcards
 from xlinv.errors import XlinvError
 
 _MODULES = ("tables", "recalc", "new", "install")
@@ -18,7 +18,7 @@ INTERRUPTED = 130
 def main(arguments: Sequence[str] | None = None) -> int:
     with streams.guarded():
         try:
-            options = _parser().parse_args(arguments)
+            options = wildcards.parse(_parser(), sys.argv[1:] if arguments is None else arguments)
             status: int = options.run(options)
         except KeyboardInterrupt:
             return INTERRUPTED

@@ -30,10 +30,14 @@ class Python(NamedTuple):
         if self.system in ("win32", "win-arm64"):
             kind = "32-bit Python" if self.system == "win32" else "Python for Windows on ARM"
             on_arm = ", which also runs on ARM under Windows 11" * (self.system == "win-arm64")
-            return f'xlinv does not support {kind}. Use "Windows installer (64-bit)" of {wanted} from python.org{on_arm}.'
+            return (
+                f'xlinv does not support {kind}. Use "Windows installer (64-bit)" of {wanted} from python.org{on_arm}.'
+            )
         if not OLDEST <= self.version <= NEWEST:
             return "xlinv does not support Python {}.{}. Use {} from python.org.".format(*self.version, wanted)
         is_known = self.system in ("win-amd64", "linux-x86_64", "linux-aarch64") or self.system.startswith("macosx")
         if not (is_known and self.is_standard):
-            return f"xlinv does not support this build of Python. Use a standard {wanted} for 64-bit Windows, Mac or Linux."
+            return (
+                f"xlinv does not support this kind of Python. Use the usual {wanted} on 64-bit Windows, Mac or Linux."
+            )
         return ""

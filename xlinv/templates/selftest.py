@@ -29,6 +29,7 @@ _DAYS, _LINE = 42, 5
 # The bakery's optimum, by grid search and SLSQP on numerically integrated stock.
 _PROFIT, _PRICE, _ORDER, _UNIT_COST, _ORDERING_COST = 6051.580817, 95.771367, 59.263811, 47.590998, 240.816477
 _SEARCH, _ALGEBRA = "Grid search", "Algebra"
+_GP_MESSAGE = 'INV_VALUE("message",labels,figures,"method=gp")'
 
 
 class _Test(NamedTuple):
@@ -89,7 +90,8 @@ _TESTS = (
     _Test(
         "INV_COMPARE",
         "The price by geometric programming",
-        _beside("gp", "INV_COMPARE(bakery)", 3),
+        # Where gp fails, auto answers for it, and only the message tells.
+        f'=IF({_GP_MESSAGE}="",VLOOKUP("gp",INV_COMPARE(bakery),3,FALSE),{_GP_MESSAGE})',
         _PRICE,
         _SEARCH,
         0.01,
