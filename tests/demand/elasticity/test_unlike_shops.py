@@ -102,6 +102,7 @@ class TestBakery:
             day=MONDAY + 1.0 * day,
             time=time,
             rows="lines",
+            promotions="none",  # Four weeks at a low price, picked by chance, can look like a temporary cut.
         )
         table = fit(history)
         assert np.mean(table["price_elasticity"]) == pytest.approx(1.5, rel=0.05)

@@ -1,7 +1,8 @@
-"""Each item's price in every period, and its regular price of today.
+"""Each item's price in every period, its regular price then, and its regular price of today.
 
-Today's regular price is the latest one, unless the history ends in a promotion that a control flags: then it is the
-last price before that. The regressions take each period's price P as log(P / today's).
+This is the one rule for the fit, the forecast and INV_SALES. Today's regular price is the latest one, unless the
+history ends in a temporary cut, a promotion that a control flags, or a price trial: then it is the last price before
+that. The regressions take each period's price P as log(P / today's).
 """
 
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ import numpy as np
 
 from xlinv.demand import rowwise
 from xlinv.demand.cleaning.aggregation import coded
+from xlinv.demand.cleaning.temporary_cuts import LONGEST_CUT, PROMOTIONAL, filled, regular_prices
 from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Column, Floats, Mask
 from xlinv.model.item_messages import ItemMessages
@@ -18,8 +20,8 @@ from xlinv.model.outputs import DAYS_PER_YEAR
 
 FAR_FROM_USUAL = 5
 """A price this many times the median, or that fraction of it, is a typing error or in another unit."""
-PROMOTIONAL = 0.95
-"""Of the regular price. A price below this counts as a cut."""
+TRIAL_EVENT = "Price trial"
+"""How a calendar's event begins if its prices were set at random."""
 LONGEST_PROMOTION = 0.25
 """Years. A flag that stays on for longer marks a lasting change."""
 
@@ -38,7 +40,7 @@ _RECENT_PERIODS = 13  # or of so many periods if that is longer.
 _SETTLED_DAYS = 15  # A value that has stood for over two weeks is the new regular one,
 _SETTLED_PERIODS = 3  # if that is at least so many periods.
 _SMALL_GAP = 0.15  # In logarithms. A smaller gap from the usual value is never pointed out.
-_LARGE_GAP = 0.3  # In logarithms. A larger one always is.
+_LARGE_GAP = 0.3  # In logarithms. A larger one always is, if that value is new.
 _DEVIATIONS = 3  # Robust standard deviations of the recent values, which decide between those two.
 
 
@@ -48,9 +50,14 @@ class Prices:
     """Of the past periods that are evidence; NaN where there is none, or it can't be believed."""
     log_ratio: Floats
     """Against today's, in every period. The past takes a missing price from the nearest, and the future today's."""
+    regular: Floats
+    """In every period: its own price, or in a temporary cut the price that was cut. A trial's prices are regular."""
+    is_cut: Mask
+    """In every period, past or planned, whether or not a control flags it."""
+    is_trial: Mask
     today: Floats
     latest: Floats
-    """Lower than today's where the history ends in a promotion."""
+    """Lower than today's where the history ends in a promotion. A trial's prices don't count."""
     oddest: Floats
     """A price that was too far from the usual to be believed, or NaN."""
     is_averaged: Mask
@@ -63,8 +70,13 @@ class Prices:
     """For each control, the items whose history ends in such a promotion."""
 
 
+def is_trial(events: Column) -> Mask:
+    """Which of a calendar's events are price trials."""
+    return np.array([event.casefold().startswith(TRIAL_EVENT.casefold()) for event in events], dtype=np.bool_)
+
+
 def prices_of(panel: SalesPanel) -> Prices:
-    past = max(panel.past, 1)
+    past, on_trial = max(panel.past, 1), _trial_periods(panel)
     listed = panel.price if panel.shelf_price is None else panel.shelf_price
     seen = np.where(np.isnan(panel.units[:, :past]), np.nan, listed[:, :past])
     usual, top = (column[:, None] for column in rowwise.quantiles(seen, 0.5, 1))
@@ -83,19 +95,65 @@ def prices_of(panel: SalesPanel) -> Prices:
 
     flags = {label: is_on(column[:, :past]) for label, column in panel.controls.items()}
     promotions = {label: marks_promotions(panel.controls[label][:, :past], on, seen) for label, on in flags.items()}
-    latest = _latest(seen, is_averaged)
-    regular, running = seen, {}
+    untried = _without_trials(seen, on_trial[:, :past])
+    latest, end = _latest(untried, is_averaged), rowwise.last_true(~np.isnan(untried))
+    regular = _regular(panel, untried, is_averaged)
+    is_cut = ~np.isnan(regular) & ~on_trial[:, :past]
+    ordinary, running = np.where(is_cut & rowwise.at(is_cut, end)[:, None], np.nan, untried), {}
     for label, on in flags.items():
-        end, last_off = rowwise.last_true(known), rowwise.last_true(known & ~on)
+        last_off = rowwise.last_true(~np.isnan(untried) & ~on)
         is_running = (end > last_off) & ((end - last_off) * panel.period_days <= LONGEST_PROMOTION * DAYS_PER_YEAR)
         running[label] = promotions[label] & is_running
-        regular = np.where(on & running[label][:, None], np.nan, regular)
-    today = np.fmax(latest, _latest(regular, is_averaged)) if flags else latest
+        ordinary = np.where(on & running[label][:, None], np.nan, ordinary)
+    today = np.fmax(latest, _latest(ordinary, is_averaged)) if flags or is_cut.any() else latest
 
-    every = np.concatenate([rowwise.from_nearest(seen, known), listed[:, past:]], axis=1)
+    planned = np.where(np.isnan(listed[:, past:]), today[:, None], listed[:, past:])
+    every = np.concatenate([rowwise.from_nearest(seen, known), planned], axis=1)
     log_ratio = np.log(rowwise.ratio(every, today[:, None], 1.0))
     log_ratio[np.isnan(log_ratio)] = 0
-    return Prices(seen, log_ratio, today, latest, oddest, is_averaged, is_fleeting & is_averaged, promotions, running)
+    regular = np.concatenate([regular, _planned_regular(panel, planned, today)], axis=1)
+    is_cut = ~np.isnan(regular) & ~on_trial
+    return Prices(
+        seen, log_ratio, np.where(is_cut, regular, every), is_cut, on_trial, today, latest, oddest, is_averaged,
+        is_fleeting & is_averaged, promotions, running,
+    )  # fmt: skip
+
+
+def _trial_periods(panel: SalesPanel) -> Mask:
+    """A longer period is on trial if its middle day is."""
+    found = np.zeros(panel.units.shape, dtype=np.bool_)
+    if panel.calendar is not None and panel.has_calendar:
+        trials = panel.calendar.only(is_trial(panel.calendar.event))
+        entry, period = trials.cells(panel.days + panel.period_days // 2)
+        found[trials.item[entry], period] = True
+    return found
+
+
+def _without_trials(seen: Floats, on_trial: Mask) -> Floats:
+    """An item that was only ever seen on trial had its regular price midway between those that were tried."""
+    if not on_trial.any():
+        return seen
+    untried = np.where(on_trial, np.nan, seen)
+    middle = (np.fmin.reduce(seen, axis=1) + np.fmax.reduce(seen, axis=1)) / 2
+    return np.where(rowwise.ever(untried > 0)[:, None], untried, middle[:, None])
+
+
+def _regular(panel: SalesPanel, seen: Floats, is_averaged: Mask) -> Floats:
+    """The regular price of each past period that is a temporary cut, and NaN for the others."""
+    if not panel.tells_cuts:
+        return np.full(seen.shape, np.nan)
+    known = ~np.isnan(seen)
+    price = rowwise.from_nearest(seen, known)
+    if panel.has_weekdays and is_averaged.any():
+        price[is_averaged] = weekly_median(price[is_averaged])
+    regular = regular_prices(price, known, panel.period_days)
+    return np.where(regular > price, regular, np.nan)
+
+
+def _planned_regular(panel: SalesPanel, planned: Floats, today: Floats) -> Floats:
+    """The same for the coming periods, which begin and end at today's price."""
+    upper = filled(np.column_stack([today, planned, today]), int(LONGEST_CUT / panel.period_days))[:, 1:-1]
+    return np.where((planned < PROMOTIONAL * upper) & panel.tells_cuts, upper, np.nan)
 
 
 def unusual_latest(values: Floats, latest: Floats, period_days: float) -> tuple[Mask, Floats]:
@@ -103,11 +161,13 @@ def unusual_latest(values: Floats, latest: Floats, period_days: float) -> tuple[
     age = rowwise.last_true(~np.isnan(values))[:, None] - np.arange(values.shape[1])
     recent = np.where(age <= max(_RECENT_DAYS / period_days, _RECENT_PERIODS), values, np.nan)
     (usual,) = rowwise.quantiles(recent, 0.5)
-    is_settling = age < max(_SETTLED_DAYS / period_days, _SETTLED_PERIODS)
-    has_lasted = ~rowwise.ever(is_settling & (np.abs(values / latest[:, None] - 1) > _SMALL_GAP / 2))
+    last_other = rowwise.last_true(np.abs(values / latest[:, None] - 1) > _SMALL_GAP / 2)
+    has_lasted = (last_other < 0) | (rowwise.at(age, last_other) >= max(_SETTLED_DAYS / period_days, _SETTLED_PERIODS))
     gap = np.abs(np.log(latest / usual))
     is_unusual: Mask = (gap >= _SMALL_GAP) & ~has_lasted
-    for at in np.flatnonzero(is_unusual & (gap <= _LARGE_GAP)):
+    earlier = np.where(np.arange(values.shape[1]) <= last_other[:, None], recent, np.nan)
+    was_seen = (np.fmin.reduce(earlier, axis=1) <= latest) & (latest <= np.fmax.reduce(earlier, axis=1))
+    for at in np.flatnonzero(is_unusual & ((gap <= _LARGE_GAP) | was_seen)):
         is_unusual[at] = gap[at] > _DEVIATIONS * robust_deviation(np.log(recent[at][recent[at] > 0]))
     return is_unusual, usual
 
@@ -122,11 +182,12 @@ def warn_unusual_latest(messages: ItemMessages, what: str, latest: float, usual:
 
 
 def note_promotion(messages: ItemMessages, latest: float, controls: list[str], regular: float) -> None:
+    """Without `controls`, the promotion was told by its price alone."""
     flags = " and ".join(f'"{name}"' for name in controls)
+    reason = f"falls under {flags}" if controls else "looks like another of its temporary cuts"
     messages.note(
         "ends_in_promotion",
-        f"The latest price, {latest:,.6g}, falls under {flags}, so today's price is the last one without it, "
-        f"{regular:,.6g}.",
+        f"The latest price, {latest:,.6g}, {reason}, so today's price is the last one without it, {regular:,.6g}.",
     )
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from xlinv.demand import rowwise
-from xlinv.demand.cleaning.regular_price import PROMOTIONAL, note_promotion, unusual_latest, warn_unusual_latest
+from xlinv.demand.cleaning.regular_price import note_promotion, unusual_latest, warn_unusual_latest
+from xlinv.demand.cleaning.temporary_cuts import PROMOTIONAL
 from xlinv.demand.elasticity.cost_curve import warn_cost_above_prices
 from xlinv.demand.elasticity.result import ItemFit
 from xlinv.demand.panel import PeriodStatus
