@@ -115,7 +115,7 @@ class Effects:
 def lift(panel: SalesPanel) -> Floats:
     """How price and controls move each period's demand, against today's regular price with no promotion."""
     factors = np.ones(panel.units.shape)
-    for rows, effects in effects_by_block(panel, np.ones(panel.count, dtype=np.bool_)):
+    for rows, effects in effects_by_block(replace(panel, tells_cuts=False), np.ones(panel.count, dtype=np.bool_)):
         slope, error = effects.slope(PRICE)
         kept = effects.without(PRICE, -slope < error)
         # An effect that is mostly noise would spoil a forecast, so each is shrunk by the share that may be.
