@@ -10,6 +10,9 @@ import numpy as np
 from xlinv.model.arrays import Column, Floats, Index, Mask, take
 from xlinv.model.messages import Messages
 
+UNIT = "unit"
+"""The key in `Items.texts` of what an item's quantities count and its prices are for, such as "kg"."""
+
 
 @dataclass(frozen=True)
 class Items:

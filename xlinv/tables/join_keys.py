@@ -8,14 +8,16 @@ import numpy as np
 
 from xlinv.model.arrays import Column, Index
 from xlinv.model.inputs import ITEM
-from xlinv.model.names import name_key
+from xlinv.model.names import has_stores, in_stores, name_key, positions, products_of, stores_of
+from dataclasses import replace
+from xlinv.demand.history import History
 from xlinv.tables.items.reader import Reading
 from xlinv.tables.items.schemas import FURTHER_ITEM_LABELS
 from xlinv.tables.source import TableSource
 from xlinv.tables.text.numbers import looks_numeric
 
-_MOST_COMPARISONS = 50_000
-_ALIKE = 0.8
+_MOST_COMPARISONS = 50_000  # Pairs of names, each of which takes some microseconds.
+_ALIKE = 0.8  # The share of their letters that two names must have in common.
 
 Names = Mapping[str, Column]
 """Columns that may name items, by their labels. The one that was read as the item comes first."""
@@ -49,6 +51,43 @@ def best_pair(first: Names, second: Names) -> tuple[str, str] | None:
 
     best = max(product(ones, others), key=score, default=None)
     return best if best and score(best)[1] else None
+
+
+def history_columns(history: History) -> Names:
+    """What a history calls its items: by their names, old and new, and by their codes."""
+    names = [] if history.names is None else [*products_of(history.names), *history.former_names]
+    return {ITEM.name: np.fromiter(names, object), "SKU": np.fromiter(history.codes, object)}
+
+
+def as_listed(history: History, listed: Column, columns: Names) -> History:
+    """The history with the `listed` names, for the items that it knows by a later name or only by their code."""
+    if history.names is None or not (history.former_names or history.codes):
+        return history
+    products = products_of(history.names)
+    by_name = positions(listed, products)
+    meant = _by_alias(listed, history.former_names, products)
+    if pair := best_pair(columns, {"SKU": np.fromiter(history.codes, object)}):
+        by_code = _by_alias(np.resize(columns[pair[0]], listed.size), history.codes, products)
+        by_code[columns[pair[0]].size :] = -1
+        both = (by_code >= 0) & (by_name >= 0)
+        if 2 * (by_code == by_name)[both].sum() >= both.sum():  # Otherwise the two number their items differently.
+            meant = np.where(meant < 0, by_code, meant)
+    rows = np.flatnonzero((by_name < 0) & (meant >= 0) & ~np.isin(meant, by_name))[::-1]
+    new = {name_key(products[meant[row]]): listed[row] for row in rows if name_key(listed[row])}
+    if not new:
+        return history
+    names = np.fromiter((new.get(name_key(name), name) for name in products), object)
+    return replace(history, names=in_stores(stores_of(history.names), names) if has_stores(history.names) else names)
+
+
+def _by_alias(names: Column, aliases: Mapping[str, object], products: Column) -> Index:
+    return np.append(positions(aliases.values(), products), -1)[positions(names, aliases)]
+
+
+def lists_both_names(history: History, listed: Column) -> bool:
+    """Whether a list has as two items what the history took for one under two names."""
+    former = history.former_names
+    return bool(((positions(former, listed) >= 0) & (positions(former.values(), listed) >= 0)).any())
 
 
 def closest(names: Sequence[object], among: Iterable[object]) -> Index:

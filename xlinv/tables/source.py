@@ -24,8 +24,10 @@ from xlinv.tables.sales.detect import find_history, read_history, read_history_c
 from xlinv.tables.sales.labels import HISTORY_LABELS, HISTORY_SETTINGS, WITH_TAX
 from xlinv.tables.text.arrays import as_cells
 from xlinv.tables.text.values import Rows, as_text, is_blank, quoted
+from xlinv.tables.vocabulary import pattern
 
-_LABELS_WITHIN = 60
+_LABELS_WITHIN = 60  # Rows from the top, in which a label that a setting names is looked for.
+_OF_A_STORE = pattern("of_a_store")
 
 
 class TableSource(Protocol):
@@ -165,10 +167,23 @@ def with_further_labels(table: TableSource, schema: Schema, settings: Pairs) -> 
         match = None if label in known or labels.count(label) > 1 else others.match(label)
         if match and match.input.name in schema.inputs.keys() - {*known.values(), *stated}:
             found.setdefault(match.input.name, label)
+    # A till's list has such columns for each store. With several stores, none of them is the one meant.
+    of_stores = [(label, _of_a_store(label, schema.labels, others)) for label in labels if label not in known]
+    for label, name in of_stores:
+        if name in schema.inputs.keys() - {*known.values(), *stated} and [n for _, n in of_stores].count(name) == 1:
+            found.setdefault(name, label)
     added = [(Heading(name), f"[{label}]") for name, label in found.items()]
     if WITH_TAX.search(found.get("current_price", "").casefold()) and INCLUDED not in {*known.values(), *stated}:
         added.append((Heading(INCLUDED), "yes"))
     return [*settings, *added]
+
+
+def _of_a_store(label: str, *vocabularies: Vocabulary) -> str:
+    """The input that a label such as "Price [Corner Shop]" gives for one store, if it gives any."""
+    found = _OF_A_STORE.fullmatch(label.casefold())
+    stem = next(filter(None, found.groups())) if found else ""
+    names = (match.input.name for each in vocabularies if stem and (match := each.match(stem)))
+    return next((name for name in names if name in ("current_price", "on_hand", "quantity")), "")
 
 
 def _setting_labels(schema: Schema) -> Vocabulary:

@@ -1,7 +1,7 @@
 """What each column of a range is for: an input, a doubtful label, or nothing of ours."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -15,12 +15,16 @@ from xlinv.tables.items.schemas import (
     FURTHER_LOT_LABELS,
     LOTS,
     PLAN,
+    SHOP,
     is_passed_on,
     user_of,
 )
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.labels import Doubt, Match, Resemblance, normalise, sounds_like_a_limit
-from xlinv.tables.layout.schema import Schema, Source, columns_to_ignore, find_candidates
+from xlinv.tables.layout.schema import Schema, Source, columns_to_ignore, find_candidates, named_columns
+from xlinv.tables.text.bulk import Cells
+from xlinv.tables.text.measures import unit_column
+from xlinv.tables.vocabulary import pattern, plain_words
 from xlinv.tables.layout.settings import Setting
 from xlinv.tables.text.numbers import looks_numeric
 from xlinv.tables.text.units import Unit, words
@@ -39,6 +43,10 @@ _FIT_COLUMNS = ("status", "message", "observations", "rsquared")
 _PERIOD_LABELS = ("period", "per", "timeunit", "timeperiod", "demandperiod")
 _OF_AN_ORDER = frozenset({"order", "orders", "ordering", "moq", "lot", "storage"})
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_MUST_BE_READ = {"on_hand": pattern("stock"), "current_price": pattern("price")}
+_OTHER_FIGURE = pattern("other_figure")
+UNREAD_STOCK = "unread_stock"
+"""The code of a warning that a table of stock makes needless."""
 _RESULT = [normalise(name) for name in DEFAULT_OUTPUTS if name != ITEM.name]
 
 
@@ -76,10 +84,12 @@ class Matching:
     """The labels of the further columns that could name the items."""
     fit_columns: dict[str, int] = field(default_factory=dict)
     """Where the status and message are, if the data may be the result of a fit."""
+    unit: int | None = None
+    """The column that gives each row's unit of measure."""
 
 
 def match_columns(
-    schema: Schema, headings: tuple[Heading, ...], settings: Mapping[str, Setting], is_block: bool
+    schema: Schema, headings: tuple[Heading, ...], settings: Mapping[str, Setting], is_block: bool, cells: Callable[[int], Cells] | None = None
 ) -> Matching:
     matching = Matching()
     for column in columns_to_ignore(headings, settings):
@@ -89,6 +99,11 @@ def match_columns(
     for column, (before, heading) in enumerate(pairwise(headings), 1):
         if (normalise(before.label), normalise(heading.label)) == ("message", "severity"):
             matching.ignored[column] = "It is part of an earlier result."
+    if cells and not is_block:
+        spoken_for = named_columns(settings)
+        free = ["" if at in matching.ignored or label in spoken_for else label for at, (label, _) in enumerate(headings)]
+        if (at := unit_column(free, cells)) is not None:
+            matching.unit, matching.ignored[at] = at, "It gives the unit of each row's prices and quantities."
     named, candidates = find_candidates(schema, headings, settings, matching.ignored)
     matching.sources = {name: [source] for name, source in named.items()}
     for name, ranked in candidates.items():
@@ -200,6 +215,7 @@ def _explain(
         is_used = further.input.name in schema.inputs and not is_passed_on(schema, further.input.name)
         if is_used and further.input.name != ITEM.name:
             suspect = suspect or _unread_input(column, label, further)
+    suspect = suspect or _lookalike(schema, column, label, matching, settings)
     demands = matching.sources.get("current_demand", [])
     # One list serves every formula, so it is routine that it has another's inputs.
     severity = Severity.NOTE if column in matching.of_other_formulas else Severity.WARNING
@@ -226,6 +242,20 @@ def _unread_input(column: int, label: str, match: Match) -> Suspect:
         f"if not, set ignore=[{label}]."
     )
     return Suspect(column, Severity.WARNING, "unread_column", text)
+
+
+def _lookalike(
+    schema: Schema, column: int, label: str, matching: Matching, settings: Mapping[str, Setting]
+) -> Suspect | None:
+    """An order would go on without the stock or the price, taking the shelf as empty and the price as the till's."""
+    spelled = plain_words(_CAMEL_HUMP.sub(" ", label)).split()
+    if schema is not SHOP or any(map(_OTHER_FIGURE.fullmatch, spelled)):
+        return None
+    for name, word in _MUST_BE_READ.items():
+        if name not in matching.sources and name not in settings and any(map(word.fullmatch, spelled)):
+            suspect = _unread_input(column, label, Match(schema.inputs[name]))
+            return suspect._replace(code=UNREAD_STOCK) if name == "on_hand" else suspect
+    return None
 
 
 def _suspect(

@@ -11,14 +11,16 @@ import numpy as np
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.inputs import ITEM, LIMITS, LIST_KINDS, Input, Kind
-from xlinv.model.items import Items
+from xlinv.model.items import UNIT, Items
+from xlinv.tables.text.coded import coded
+from xlinv.tables.text.measures import measure_of
 from xlinv.model.messages import Code, Messages, Severity
 from xlinv.tables.items.columns import match_columns
 from xlinv.tables.items.duplicate_columns import Twin, agreed, without_units
 from xlinv.tables.items.fit_columns import Fit, apply_fit, read_fit
-from xlinv.tables.items.schemas import ANY_ITEMS, PLAN, is_passed_on, user_of
+from xlinv.tables.items.schemas import ANY_ITEMS, LOTS, PLAN, SHOP, is_passed_on, user_of
 from xlinv.tables.items.tax import RATE, settle_tax
-from xlinv.tables.items.unit_consistency import Stated, may_disagree, reconcile, untimed_errors
+from xlinv.tables.items.unit_consistency import Stated, doubt_thousands, may_disagree, reconcile, untimed_errors
 from xlinv.tables.layout.columns import Numbers, read_column
 from xlinv.tables.layout.header import Heading, Layout, find_layout, stray_inputs
 from xlinv.tables.layout.schema import DATE_ORDER, Schema, Source, named_columns
@@ -30,6 +32,8 @@ from xlinv.tables.text.values import Rows, as_text, is_blank, quoted
 from xlinv.wording import listed
 
 _NOT_NUMBERS = (Kind.TEXT, *LIST_KINDS)
+_FOR_A_PRICE = frozenset({"price_elasticity", "price_elasticity_se", "min_price", "max_price", "max_price_change"})
+"""What an order at today's price does without."""
 _OVERLONG = (
     "There are more values than labels, so they may stand under the wrong ones. "
     "Put quotation marks round any value that holds the separator."
@@ -94,7 +98,7 @@ def read_range(
     layout = find_layout(data or (), schema.labels, named_columns(settings))
     if not (layout.records or may_be_empty):
         raise InputError("The data has a header row, but no items below it.")
-    reader = Reader(layout.headings, settings, schema, layout.is_block)
+    reader = Reader(layout.headings, settings, schema, layout.is_block, layout.column)
     reader.refuse_unreadable_settings()
     reading = reader.read(lambda at: layout.column(at) + [None] * spare, len(layout.records) + spare)
     reading.items.faults.error(np.array(layout.overlong, dtype=np.intp), "overlong_row", _OVERLONG)
@@ -122,7 +126,7 @@ def read_columns(
             name: setting if _length(setting.value) == 1 else setting._replace(value=[*setting.value, None])
             for name, setting in settings.items()
         }
-    reader = Reader(tuple(Heading(label) for label, _ in labelled), settings, schema)
+    reader = Reader(tuple(Heading(label) for label, _ in labelled), settings, schema, cells=cells.__getitem__)
     return reader.read(lambda at: repeated(cells[at], count + spare), count + spare)
 
 
@@ -139,13 +143,18 @@ class Reader:
         settings: Mapping[str, Setting],
         schema: Schema = PLAN,
         is_block: bool = False,
+        cells: Callable[[int], Cells] | None = None,
     ) -> None:
+        """With the `cells` under each heading, a column of units can be told from one of quantities."""
         self.schema = schema
         self.settings = settings
-        self.matching = match_columns(schema, headings, settings, is_block)
+        self.matching = match_columns(schema, headings, settings, is_block, cells)
         self._date_order = choice(settings, DATE_ORDER)
         self._left_aside = _left_aside(schema, settings)
-        self._may_be_unread = [name for name in self.matching.sources if name == RATE or is_passed_on(schema, name)]
+        self._for_a_price = _FOR_A_PRICE.intersection(self.matching.sources) if schema is SHOP else frozenset()
+        self._may_be_unread = [
+            name for name in self.matching.sources if name in (RATE, *self._for_a_price) or is_passed_on(schema, name)
+        ]
         self._figures = [
             (source, source.column)
             for name, sources in self.matching.sources.items()
@@ -189,7 +198,7 @@ class Reader:
                 rows, suspect.severity, suspect.code, suspect.text
             )
 
-        own, twins = self._own_columns(column, count, fit)
+        own, twins = self._own_columns(column, count, fit, notes)
         first = {read.source.input.name: read for read in reversed(own)}
         values = {read.source.input.name: read.numbers.values for read in own}
         for name, columns in twins.items():
@@ -202,14 +211,23 @@ class Reader:
 
         beside = [stated for columns in twins.values() for twin in columns for stated in twin.units]
         units = [read.source.unit for read in reads] + [unit for read in reads for _, unit in read.numbers.units]
-        if beside or may_disagree(units):
-            reconcile([*all_stated(reads), *beside], values, faults)
+        at = self.matching.unit
+        measures = None if at is None else np.array(coded(list(column(at))).map(measure_of).tolist(), dtype=object)
+        if self.schema is not LOTS and reads and (beside or may_disagree(units) or measures is not None):
+            measures = reconcile([*all_stated(reads), *beside], values, faults, measures)
+        if self._for_a_price:
+            is_needed = (values.get("choose_price", np.zeros(count)) == 1) | ~np.isnan(values.get("demand_scale", np.nan))
+            for name in sorted(self._for_a_price):
+                faults.extend(aside[name].only(is_needed))
+                notes.extend(aside.pop(name).only(~is_needed).at_most(Severity.NOTE))
         if RATE in values or any(unit.with_tax is not None for unit in units):
             settle_tax(all_stated(reads), values, aside.get(RATE, Messages()), faults, notes)
         if uncertain := {name.removesuffix("_se") for name in values if name.endswith("_se")}:
             pairs = [read for read in reads if read.source.input.name.removesuffix("_se") in uncertain]
             notes.extend(untimed_errors(all_stated(pairs)))
         items = _with_entries(Items(count, values, self._names(column, count), faults, notes), reads)
+        if measures is not None:
+            items = replace(items, texts=items.texts | {UNIT: measures})
         if fit:
             # A failed fit leaves #N/A in its row, which is no fault of its own.
             items = replace(items, faults=faults.only(~fit.failed), notes=notes.only(~fit.failed))
@@ -217,11 +235,14 @@ class Reader:
         return Reading(items, reads, self, aside)
 
     def _own_columns(
-        self, column: Callable[[int], Cells], count: int, fit: Fit | None
+        self, column: Callable[[int], Cells], count: int, fit: Fit | None, notes: Messages
     ) -> tuple[list[Read], dict[str, list[Twin]]]:
         """Each column that holds an input, read, and the inputs that have several."""
         pairs = [(source, column(at) if count == 1 else compact(column(at))) for source, at in self._figures]
         marks = _marks([pairs[position][1] for position in self._show_marks])
+        money = [cells for source, cells in pairs if source.input.kind is Kind.MONEY and not source.unit.currency]
+        if not marks and any(is_dotted_thousands(cells[0]) for cells in money if len(cells)):
+            doubt_thousands(chain.from_iterable(money), notes, count)
         reads: list[Read] = []
         twins: dict[str, list[Twin]] = defaultdict(list)
         for source, cells in pairs:
