@@ -42,8 +42,10 @@ _SMOOTH_STEP = 0.15
 """The spacing of those points, in logarithms, from which a parabola is trusted."""
 _MOST_ROUNDS = 12
 """Times that a range is moved or halved."""
+_LOCALITY = 2
+"""A point's weight in the fit is its share of the best profit, to this power, as M is a parabola only nearby."""
 _FINE_POINTS = 401
-"""At which the parabola is then read."""
+"""At which the parabola is read."""
 _MORE_POINTS = 13
 """Of the second look that a slow seller gets, as its trials are noisy and its M has kinks."""
 _WIDE = 1.25
@@ -60,8 +62,9 @@ _FEW_STEPS = 12
 """Orders of at most so many units or packs give M kinks."""
 _KINKS_MATTER = 0.1
 """The size of M, as a share of the profit, from which its kinks can be worth half a percent."""
-_RULE_MISLEADS = 1.2
-"""The same, from which the rule falls so unevenly short of INV_ORDER's orders that those are simulated instead."""
+_RULE_MISLEADS = (1.2, 4)
+"""The same, from which the rule falls so unevenly short of INV_ORDER's orders that those are simulated instead; and up
+to which, as the estimate of what they add fails for an item that barely pays."""
 
 
 def best_offers(inputs: OrderInputs, chooses: Mask, verdicts: Verdicts, *, with_advertising: bool) -> Offer:
@@ -162,8 +165,9 @@ class _Line:
         is_direct = self.is_daily[rows] | np.isinf(profit).any(axis=0)
         if (some := np.flatnonzero(is_rough & is_direct)).size:
             found[some] = self._by_comparison(rows[some], found[some])
+        misleads = (mismatch > _RULE_MISLEADS[0]) & (mismatch < _RULE_MISLEADS[1])
         for by_rollout in (False, True):
-            if (some := np.flatnonzero(is_rough & ~is_direct & (by_rollout == (mismatch > _RULE_MISLEADS)))).size:
+            if (some := np.flatnonzero(is_rough & ~is_direct & (misleads == by_rollout))).size:
                 # Points beyond a limit are no answer, but they tell the slope on it.
                 points = np.geomspace(found[some] / _WIDE, found[some] * _WIDE, _MORE_POINTS)
                 profit = self._tried(rows[some], points, _LONG_TRIAL if by_rollout else _SHORT_TRIAL, by_rollout)[0]
@@ -201,8 +205,9 @@ class _Line:
         centre = _at_best(points, profit)
         fine = self._allowed(rows, np.geomspace(np.minimum(first, centre), np.maximum(last, centre), _FINE_POINTS))
         known, wanted = (np.log(x / centre).T[:, :, None] ** np.arange(3) for x in (points, fine))
+        weight = np.where(pays, (profit / profit.max(axis=0)) ** _LOCALITY, 0).T[:, :, None]
         mismatch = np.where(pays, self._riskless(rows, points) - profit, 0).T[:, :, None]
-        fitted = wanted @ (np.linalg.pinv(known * pays.T[:, :, None], rcond=1e-9) @ mismatch)
+        fitted = wanted @ (np.linalg.pinv(known * weight, rcond=1e-9) @ (mismatch * weight))
         return _at_best(fine, self._riskless(rows, fine) - fitted[:, :, 0].T)
 
     def _by_comparison(self, rows: Index, centre: Floats) -> Floats:
@@ -233,12 +238,13 @@ class _Line:
             _, item, value = map(np.array, zip(*new, strict=True))
             found = _trial(take(self.inputs, item), self.offer(item, value), days, by_rollout)
             self._known.update(zip(new, zip(*found, strict=True), strict=True))
-        known: Floats = np.array([self._known[key] for key in keys])
-        return known.T.reshape(2, *points.shape)
+        known: Floats = np.array([self._known[key] for key in keys]).T.reshape(2, *points.shape)
+        return known
 
 
 def _at_best(values: Floats, profit: Floats) -> Floats:
-    return np.take_along_axis(values, profit.argmax(axis=0)[None], axis=0)[0]
+    best: Floats = np.take_along_axis(values, profit.argmax(axis=0)[None], axis=0)[0]
+    return best
 
 
 def _trial(inputs: OrderInputs, offer: Offer, days: int, by_rollout: bool) -> tuple[Floats, Floats]:
