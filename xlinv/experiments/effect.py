@@ -87,7 +87,8 @@ def effect(panel: SalesPanel, items: Items) -> Table:
         "profit_change_p90": np.maximum(money.gain(low), money.gain(high)),
         "status": np.where(is_judged, "evaluated", "wait").astype(object),
     } | messages.columns(contrasts.item.size)
-    return table
+    order = np.lexsort((contrasts.first, contrasts.item))
+    return {name: column[order] for name, column in table.items()}
 
 
 def _money(timeline: Timeline, contrasts: Contrasts, items: Items) -> _Money:

@@ -18,7 +18,7 @@ from xlinv.model.arrays import Floats, Index, Mask, Table
 from xlinv.model.dates import as_dates
 from xlinv.model.figures import Figures
 from xlinv.model.grouping import group_total
-from xlinv.model.increments import Grid, ending_faults, price_ladder
+from xlinv.model.increments import Grid, ending_faults, price_grid
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
 from xlinv.model.limits import BITS, bounds, exceeds, limit_labels
@@ -136,11 +136,11 @@ def _check(items: Items, figures: Figures, messages: Messages) -> None:
 
 def _two_prices(figures: Figures, change: Floats, takes_part: Mask, messages: Messages) -> tuple[Floats, Floats]:
     """The allowed prices nearest to today's less and plus the change; NaN where there are no two."""
-    today, ladder = figures["current_price"], price_ladder(figures)
-    has_ladder, known = ladder.applies, today[today > 0]
+    today, grid = figures["current_price"], price_grid(figures)
+    has_grid, known = grid.applies, today[today > 0]
     coin = 1.0 if known.size and (known % 1 == 0).all() and np.median(known) >= _WHOLE_FROM else 0.01
-    ladder = Grid(ladder.offsets, np.where(has_ladder, ladder.step, coin))
-    reach = change * np.where(has_ladder, _FURTHEST, 1)
+    grid = Grid(grid.offsets, np.where(has_grid, grid.step, coin))
+    reach = change * np.where(has_grid, _FURTHEST, 1)
     cost = figures["current_unit_cost"] / net_share(figures)
     floor, cap, tight = np.fmax(today * (1 - reach), cost), today * (1 + reach), np.zeros(figures.count, np.int32)
     for bound in (bound for bound in bounds(figures, figures["current_unit_cost"]) if bound.output == "price"):
@@ -149,8 +149,8 @@ def _two_prices(figures: Figures, change: Floats, takes_part: Mask, messages: Me
         floor, cap = (np.fmax(floor, bound.value), cap) if bound.is_floor else (floor, np.fmin(cap, bound.value))
     for name in ("price_ending", "price_step"):
         tight[figures.has(name)] |= BITS[name]
-    floor, cap = ladder.at_or_above(floor), ladder.at_or_below(cap)
-    low, high = (np.clip(ladder.nearest(today * (1 + side * change)).round(8), floor, cap) for side in (-1, 1))
+    floor, cap = grid.at_or_above(floor), grid.at_or_below(cap)
+    low, high = (np.clip(grid.nearest(today * (1 + side * change)).round(8), floor, cap) for side in (-1, 1))
     has_two = ~exceeds(floor, cap) & (np.log(high / low) >= _NARROWEST)
     rules = limit_labels(tight)
     is_dear = cost > today * (1 - change)
