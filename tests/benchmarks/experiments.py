@@ -1,8 +1,8 @@
 """What a price trial gains in a simulated shop, and whether INV_EFFECT's ranges hold on real sales.
 
 Run as `XLINV_CORPUS=folder python -m tests.benchmarks.experiments [trial] [planted]`. The real sales are those of the
-restaurant YAZ (opimwue/ddop) and of a bakery chain (opimwue/A-structured-evaluation-of-data-driven-newsvendor-approaches),
-in `sales/restaurant.csv` and `sales/bakery_chain.csv` under that folder.
+restaurant YAZ and of a bakery chain, in `sales/restaurant.csv` and `sales/bakery_chain.csv` under that folder. They
+come from opimwue/ddop and opimwue/A-structured-evaluation-of-data-driven-newsvendor-approaches.
 """
 
 import csv

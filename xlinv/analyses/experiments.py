@@ -64,7 +64,9 @@ def effect(dataset: Dataset) -> Findings:
     listed = dataset.read_items(ANY_ITEMS, spare=True).items
     history = dataset.sales
     if history.day is None:
-        raise InputError("Changes can be judged only in a history with dates. Add a date column, or name it with date=.")
+        raise InputError(
+            "Changes can be judged only in a history with dates. Add a date column, or name it with date=."
+        )
     panel = build_panel(history)
     effects.refuse_too_large(panel)
     sold = rows_in_history(listed.names, listed.count - 1, history.names)
@@ -78,7 +80,9 @@ def effect(dataset: Dataset) -> Findings:
     else:
         table |= {name: period_numbers(history, panel, item, table[name]) for name in ("date", "until")}
     table = ({} if history.names is None else {"item": history.names[item]}) | table
-    return Findings.of(table if item.size else _nothing_to_judge(table), on_request=effects.ON_REQUEST, may_be_blank=table)
+    return Findings.of(
+        table if item.size else _nothing_to_judge(table), on_request=effects.ON_REQUEST, may_be_blank=table
+    )
 
 
 def _nothing_to_judge(table: Table) -> Table:

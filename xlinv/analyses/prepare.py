@@ -65,7 +65,7 @@ def items_to_plan(dataset: Dataset, schema: Schema) -> PreparedItems:
     history, sold = dataset.with_categories(reading), _rows_in_history(dataset, reading.items)
     joined = join(reading, fit_history(history), JoinIndex(np.arange(sold.size), sold))
     joined.items.notes.extend(repeated_names(joined.items.names, "It is listed twice, and each row has all its sales."))
-    return PreparedItems(ready_to_plan(joined, history.names), _unlisted(history, sold))
+    return PreparedItems(ready_to_plan(joined, history.names), unlisted_items(history, sold))
 
 
 def items_to_order(dataset: Dataset, *, in_the_past: bool = False) -> PreparedItems:
@@ -75,7 +75,7 @@ def items_to_order(dataset: Dataset, *, in_the_past: bool = False) -> PreparedIt
     unlisted: tuple[object, ...] = ()
     if dataset.history is not None:
         history, sold = dataset.sales.for_quantities(), _rows_in_history(dataset, items)
-        panel, unlisted = build_panel(history), _unlisted(history, sold)
+        panel, unlisted = build_panel(history), unlisted_items(history, sold)
         chooses_price = bool((items.column("choose_price") == 1).any())
         wanted = _FOR_A_PRICE if chooses_price else _FOR_AN_ORDER
         if chooses_price or _lacks(items, wanted):
@@ -99,7 +99,7 @@ def _rows_in_history(dataset: Dataset, items: Items) -> Index:
     return rows_in_history(items.names, items.count, dataset.sales.names)
 
 
-def _unlisted(history: History, sold: Index) -> tuple[object, ...]:
+def unlisted_items(history: History, sold: Index) -> tuple[object, ...]:
     return () if history.names is None else tuple(np.delete(history.names, sold[sold >= 0]))
 
 

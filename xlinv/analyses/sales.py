@@ -52,7 +52,7 @@ def sales_table(history: History, panel: SalesPanel | None = None) -> Table:
     table: Table = {} if history.names is None else {"item": history.names[item]}
     is_dated = panel.has_calendar and panel.days[0] > 1
     days = panel.days + days_to_the_date(history, panel.period_days)
-    dates = as_dates(days)[period] if is_dated else _numbers(history, panel, item, period)
+    dates = as_dates(days)[period] if is_dated else period_numbers(history, panel, item, period)
     return table | {
         "date": dates,
         "units": panel.units[item, period],
@@ -126,7 +126,7 @@ def _add_messages(history: History, panel: SalesPanel, item: Index, notes: Colum
             severity[row] = max(severity[row], gravest[at] if row == starts[at] else Severity.NOTE)
 
 
-def _numbers(history: History, panel: SalesPanel, item: Index, period: Index) -> Column:
+def period_numbers(history: History, panel: SalesPanel, item: Index, period: Index) -> Column:
     """The numbers that the periods were given, or else their places among the item's rows."""
     assert panel.source is not None
     kept = panel.source.period >= 0

@@ -88,7 +88,9 @@ def baselines_of(timeline: Timeline, contrasts: Contrasts) -> Iterator[Baseline]
                 break
         fitted = Baseline(yardstick, own, level[cell], is_fitted, group, mean * share)
         others = fitted.of_others(fitted.level * exposure)
-        yield fitted._replace(shape=own * rowwise.ratio(np.fmax(fitted.of_others(seen), 0), others * (others > 1e-9), np.nan))
+        yield fitted._replace(
+            shape=own * rowwise.ratio(np.fmax(fitted.of_others(seen), 0), others * (others > 1e-9), np.nan)
+        )
 
 
 def _levels(timeline: Timeline, contrasts: Contrasts) -> tuple[Index, Mask]:
@@ -121,6 +123,6 @@ def _price_response(timeline: Timeline, cell: Index, expected: Floats) -> Floats
 
 def _group_sums(group: Index, values: Floats) -> Floats:
     if not group.any():
-        return values.sum(axis=0, keepdims=True)
+        return np.asarray(values.sum(axis=0, keepdims=True))
     order = np.argsort(group, kind="stable")
-    return np.add.reduceat(values[order], np.flatnonzero(np.diff(group[order], prepend=-1)))
+    return np.asarray(np.add.reduceat(values[order], np.flatnonzero(np.diff(group[order], prepend=-1))))

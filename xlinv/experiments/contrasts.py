@@ -95,10 +95,9 @@ def _spells(timeline: Timeline) -> Contrasts:
     earlier, later = (side[np.diff(change[order]) == 0] for side in (order[:-1], order[1:]))
     end[earlier] = np.minimum(end[earlier], first[later])
     start[later] = np.maximum(start[later], end[earlier])
-    reference = _ordinary(
-        timeline, np.tile(change, 2), np.tile(own, 2), np.append(timeline.regime[own, first], timeline.regime[own, last]),
-        np.append(start, after), np.append(first, end), leader.size,
-    )  # fmt: skip
+    regimes = np.append(timeline.regime[own, first], timeline.regime[own, last])
+    windows = np.append(start, after), np.append(first, end)
+    reference = _ordinary(timeline, np.tile(change, 2), np.tile(own, 2), regimes, *windows, leader.size)
     treated = Cells(change[spell], period, np.bincount(change).astype(np.float64))
     until = most_by(change, last.astype(np.float64))[:-1].astype(np.intp)
     why = why[leader]

@@ -30,6 +30,11 @@ _MOST_IGNORED = 0.2  # The share of a trial's periods at another price, beyond w
 _MOST_MOVED = 0.5  # The share of the other items that may move at the same time without a warning.
 _OFTEN_SOLD_OUT = 0.25  # The share of a change's periods, from which the shelf has capped its effect.
 _KINDS = np.array([kind.name.lower().replace("_", " ") for kind in Kind], dtype=object)
+# For a range of the profit that is above zero, below it, or on both sides.
+_OUTCOMES = np.array([" It paid.", " It did not pay.", " It may or may not have paid."])
+_TRIAL_OUTCOMES = np.array(
+    [" The higher price earned more.", " The lower price earned more.", " Neither price has clearly earned more."]
+)
 
 
 class _Money(NamedTuple):
@@ -51,8 +56,8 @@ class _Money(NamedTuple):
 def refuse_too_large(panel: SalesPanel) -> None:
     if panel.count * panel.past > MOST_PERIODS:
         raise InputError(
-            f"{panel.count:,} items over {panel.past:,} {panel.period_name}s make {panel.count * panel.past:,} periods, "
-            f"and the most is {MOST_PERIODS:,}. Give fewer items or a shorter history."
+            f"{panel.count:,} items over {panel.past:,} {panel.period_name}s make {panel.count * panel.past:,} "
+            f"periods, and the most is {MOST_PERIODS:,}. Give fewer items or a shorter history."
         )
 
 
@@ -61,7 +66,9 @@ def effect(panel: SalesPanel, items: Items) -> Table:
     timeline = timeline_of(panel)
     contrasts = contrasts_of(timeline)
     if contrasts.item.size > MOST_ROWS:
-        raise InputError(f"There are {contrasts.item.size:,} changes, and a sheet holds {MOST_ROWS:,}. Give fewer items.")
+        raise InputError(
+            f"There are {contrasts.item.size:,} changes, and a sheet holds {MOST_ROWS:,}. Give fewer items."
+        )
     found, money, messages = effects_of(timeline, contrasts), _money(timeline, contrasts, items), Messages()
     is_judged = _can_be_judged(timeline, contrasts, found, messages)
     low, middle, high = (np.where(is_judged, found.effect + side * found.margin, np.nan) for side in (-1, 0, 1))
@@ -129,8 +136,8 @@ def _can_be_judged(timeline: Timeline, contrasts: Contrasts, found: Effects, mes
     messages.warn(
         is_ignored,
         "trial_not_followed",
-        f"The trial was not followed: {{share:.0%}} of its {panel.period_name}s sold at another price, and are left out. "
-        "Set the till to the calendar's prices, or mend the calendar.",
+        f"The trial was not followed: {{share:.0%}} of its {panel.period_name}s sold at another price, and are left "
+        "out. Set the till to the calendar's prices, or mend the calendar.",
         share=contrasts.ignored,
     )
     to_go = fewest - (panel.past - contrasts.first)
@@ -194,12 +201,9 @@ def _verdicts(
         )
     sales = np.select([low > 0, high < 0], ["Sales rose", "Sales fell"], "Sales moved no more than they do by chance")
     is_choice = (contrasts.kind != Kind.EVENT) | (money.price != money.old_price)
-    paid = np.select(
-        [~is_choice | np.isnan(worst), is_trial & (worst > 0), is_trial & (best < 0), is_trial, worst > 0, best < 0],
-        ["", " The higher price earned more.", " The lower price earned more.", " Neither price has clearly earned more.",
-         " It paid.", " It did not pay."],
-        " It may or may not have paid.",
-    )  # fmt: skip
+    outcome = np.select([worst > 0, best < 0], [0, 1], 2)
+    paid = np.where(is_trial, _TRIAL_OUTCOMES[outcome], _OUTCOMES[outcome])
+    paid[~is_choice | np.isnan(worst)] = ""
     messages.note(is_judged, "verdict", "{sales}, judged by {by}.{paid}", sales=sales, by=found.yardstick, paid=paid)
     lacking = np.where(np.isnan(money.price), "Price and a Unit cost", "Unit cost")
     messages.note(is_judged & np.isnan(worst), "no_profit", "For the profit, give the item a {what}.", what=lacking)

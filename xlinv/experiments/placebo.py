@@ -66,15 +66,16 @@ def noise_of(timeline: Timeline, baseline: Baseline) -> Noise:
     stretch = np.cumsum(np.diff(stretch, axis=1, prepend=0) != 0, axis=1)
     half = half_a_unit(timeline)[:, None]
 
+    def log_ratio(first: Index, end: Index) -> Floats:
+        ratio: Floats = (sold[:, end] - sold[:, first] + half) / (expected[:, end] - expected[:, first] + half)
+        return np.log(ratio)
+
     variances, windows = np.empty((2, panel.count, lengths.size))
     guess = USUAL_SCATTER / panel.period_days**_USUAL_FALL + rowwise.ratio(2 * half[:, 0], mean + half[:, 0])
     for at, length in enumerate(lengths.tolist()):
         stride = max(length // _OVERLAP, 1)
         start = np.arange(0, panel.past - 2 * length + 1, stride)
-        before, after = (
-            np.log((sold[:, edge + length] - sold[:, edge] + half) / (expected[:, edge + length] - expected[:, edge] + half))
-            for edge in (start, start + length)
-        )  # fmt: skip
+        before, after = (log_ratio(edge, edge + length) for edge in (start, start + length))
         is_placebo = (start + 2 * length <= count[:, None]) & (stretch[:, start] == stretch[:, start + 2 * length - 1])
         found = (_MEAN_TO_DEVIATION * rowwise.mean(np.abs(after - before), is_placebo)) ** 2 / 2
         windows[:, at] = known = rowwise.count(is_placebo) * stride / length

@@ -24,7 +24,9 @@ _RIVALRY = 2.0  # λ. Two rivals that are a whole shop then share a quarter of t
 _TAKEN = 1e9  # The cost of a schedule for each rival that has it, which outweighs all else.
 
 
-def schedules(weeks: int, spell: Index, weight: Floats, store: Index, product: Index, category: Index, seed: int) -> Floats:
+def schedules(
+    weeks: int, spell: Index, weight: Floats, store: Index, product: Index, category: Index, seed: int
+) -> Floats:
     """A row of signs for each item, whose spells are about `spell` weeks long.
 
     The stores that sell a product are paired, and the second of a pair gets the mirror image of the first's schedule.

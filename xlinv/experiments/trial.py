@@ -208,7 +208,11 @@ def _explain(
     sure = "The trial should tell its elasticity to ± {error:.2f}"
     messages.note(tried & ~is_shared, "precision", f"{sure}.", error=error)
     messages.note(
-        tried & is_shared, "precision", f"{sure}, and to ± {{all:.2f}} with the other stores.", error=error, all=in_all_stores
+        tried & is_shared,
+        "precision",
+        f"{sure}, and to ± {{all:.2f}} with the other stores.",
+        error=error,
+        all=in_all_stores,
     )
     messages.note(tried & (cost >= 0.5), "trial_cost", "It should cost about {cost:,.0f} in all.", cost=cost)
     messages.note(tried & (cost < 0.5), "trial_cost", "It should cost nothing.")

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from xlinv.assortment.inputs import ASSORTMENT_INPUTS, CATEGORY
 from xlinv.demand.calendar import CALENDAR_COLUMNS
+from xlinv.experiments.inputs import TRIAL_CHANGE, TRIAL_INPUTS, TRIAL_START, TRIAL_WEEKS
 from xlinv.model.inputs import INPUTS, Input
 from xlinv.ordering.inputs import BACKTEST_DAYS, LOT_COLUMNS, ORDER_INPUTS
 from xlinv.tables.layout.labels import Vocabulary
@@ -18,7 +19,8 @@ PLAN = Schema(INPUTS.values())
 """Items that are planned one by one. A column such as Supplier or Stock means nothing to them."""
 ASSORTMENT = Schema([*INPUTS.values(), *ASSORTMENT_INPUTS.values()])
 SHOP = Schema([*INPUTS.values(), *_ORDER_COLUMNS, CATEGORY], [BACKTEST_DAYS])
-ANY_ITEMS = Schema((INPUTS | ASSORTMENT_INPUTS | SHOP.labels.inputs).values(), [BACKTEST_DAYS])
+TRIAL = Schema([*INPUTS.values(), CATEGORY, TRIAL_CHANGE], [TRIAL_WEEKS, TRIAL_START])
+ANY_ITEMS = Schema((INPUTS | ASSORTMENT_INPUTS | SHOP.labels.inputs | TRIAL.inputs).values(), [BACKTEST_DAYS])
 """Items on their way to a formula that is not yet known."""
 LOTS = Schema(LOT_COLUMNS)
 CALENDAR = Schema(
@@ -57,4 +59,6 @@ def is_passed_on(schema: Schema, name: str) -> bool:
 
 def user_of(name: str) -> str:
     """The formula to name for an input that a plan has no use for."""
+    if any(name == declared.name for declared in TRIAL_INPUTS):
+        return "INV_TRIAL"
     return "INV_PORTFOLIO" if name in ASSORTMENT.inputs else "INV_BACKTEST" if name == "days" else "INV_ORDER"
