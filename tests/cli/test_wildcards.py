@@ -28,7 +28,7 @@ def test_a_pattern_is_its_files_in_order_of_name(pattern, capsys):
 def test_after_an_option(option, capsys):
     Path("list.csv").write_text("Item,Unit cost\nBuns,0.75\n")
     assert main(["fit", "[new]/north.csv", *option, "--format", "json"]) == 0
-    assert json.loads(capsys.readouterr().out)[0]["unit_cost"] == 0.75
+    assert json.loads(capsys.readouterr().out)[0]["current_unit_cost"] == 0.75
 
 
 def test_several_files_where_one_is_wanted_are_refused(capsys):

@@ -32,7 +32,7 @@ def test_supported(version, system):
         (Python((3, 12), "win32"), ["32-bit", "(64-bit)"]),
         (Python((3, 15), "win-amd64"), ["not support Python 3.15"]),
         (Python((3, 13), "linux-armv7l"), ["64-bit"]),
-        (Python((3, 14), "win-amd64", is_standard=False), ["standard"]),
+        (Python((3, 14), "win-amd64", is_standard=False), ["usual"]),
     ],
 )
 def test_elsewhere_it_names_the_python_to_install(python, words):
