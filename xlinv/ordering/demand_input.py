@@ -18,6 +18,7 @@ from xlinv.model.items import Items
 from xlinv.model.messages import Messages, Severity
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.instance import WEEK
+from xlinv.ordering.order_days import OrderDays
 
 FORECAST_DAYS = 182
 """The days that are forecast: half a year. Later ones are taken to be ordinary."""
@@ -72,9 +73,18 @@ class DemandInput(NamedTuple):
     messages: Messages
 
 
-def demand_input(items: Items, panel: SalesPanel | None, days: int = FORECAST_DAYS, dated: bool = True) -> DemandInput:
-    """A forecast of so many `days`. Unless `dated`, the items' order dates are ignored."""
-    today = np.floor(items.column("order_date")) if dated else np.full(items.count, np.nan)
+def order_dates(items: Items, panel: SalesPanel | None, order_days: OrderDays | None) -> Floats:
+    """Each item's own, or else the first of its order days after the history; NaN where neither gives one."""
+    after = np.full(items.count, np.nan if panel is None else day_after(panel))
+    stated = np.floor(items.column("order_date"))
+    return np.where(np.isnan(stated), after if order_days is None else order_days.first_from(after), stated)
+
+
+def demand_input(
+    items: Items, panel: SalesPanel | None, days: int = FORECAST_DAYS, order_days: OrderDays | None = None
+) -> DemandInput:
+    """A forecast of so many `days` from the order date."""
+    today = order_dates(items, panel, order_days)
     inactive = np.zeros(items.count, dtype=np.bool_)
     for source in (items, panel):
         if source is not None and source.inactive is not None:
@@ -84,8 +94,7 @@ def demand_input(items: Items, panel: SalesPanel | None, days: int = FORECAST_DA
         return DemandInput(today, OrderForecast.unknown(items.count), False, inactive, faults, messages)
 
     faults.extend(panel.faults)
-    _check_end(panel, np.isnan(today) & dated, messages)
-    today = np.where(np.isnan(today), _day_after(panel), today)
+    _check_end(panel, np.isnan(items.column("order_date")), messages)
     _check_age(panel, today, faults, messages)
     wanted = ~(items.faults.mask(items.count) | faults.mask(items.count) | inactive)
     expected = _forecast_from(panel, today, wanted, days, messages)
@@ -102,7 +111,7 @@ def demand_input(items: Items, panel: SalesPanel | None, days: int = FORECAST_DA
 
 def _check_end(panel: SalesPanel, is_default: Mask, messages: Messages) -> None:
     """The default order date is the day after the history. That may not be today if its end is partial or empty."""
-    if np.isnan(end := _day_after(panel)) or not panel.has_weekdays or panel.reading is None:
+    if np.isnan(end := day_after(panel)) or not panel.has_weekdays or panel.reading is None:
         return
     recent = slice(max(panel.past - WEEK, 0), panel.past)
     is_shut = panel.is_shut[recent]
@@ -117,7 +126,7 @@ def _check_end(panel: SalesPanel, is_default: Mask, messages: Messages) -> None:
 
 
 def _check_age(panel: SalesPanel, today: Floats, faults: Messages, messages: Messages) -> None:
-    end = _day_after(panel)
+    end = day_after(panel)
     gap = today - end
     is_stale = gap > _FRESH_HISTORY_DAYS + panel.period_days - 1
     if is_stale.any():
@@ -144,7 +153,7 @@ def _check_price(panel: SalesPanel, price: Floats, expected: OrderForecast, mess
     )
 
 
-def _day_after(panel: SalesPanel) -> float:
+def day_after(panel: SalesPanel) -> float:
     """The first day that the history does not cover; NaN if it has no dates."""
     if not panel.has_calendar or not panel.past:
         return np.nan
@@ -162,7 +171,7 @@ def _forecast_from(panel: SalesPanel, today: Floats, wanted: Mask, days: int, no
     expected = OrderForecast.unknown(panel.count, days)
     if not panel.past:
         return expected
-    end = _day_after(panel)
+    end = day_after(panel)
     ahead = np.nan_to_num(today - end).astype(np.intp)
     periods_known = np.where(ahead < 0, np.searchsorted(panel.days + panel.period_days, today + 0.5), panel.past)
     for origin in np.unique(periods_known[wanted & (periods_known > 0)]).tolist():

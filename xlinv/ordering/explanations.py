@@ -1,12 +1,14 @@
 """Why an item is ordered or not, as a shop manager would say it, and what its terms cost."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.dates import spoken
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import Status
-from xlinv.ordering.instance import NO_EXPIRY, WEEK, InventoryInstance
+from xlinv.ordering.instance import NO_EXPIRY, SHORT_LIFE, WEEK, InventoryInstance
 from xlinv.ordering.instance_builder import OrderInputs
 from xlinv.ordering.policy.joint_replenishment import JointOrder
 from xlinv.ordering.policy.rollout import Proposal
@@ -21,6 +23,10 @@ _WASTEFUL_TOP_UP = 1.5
 """The same for an order that was raised to meet a supplier's minimum."""
 _VISIBLE_RESERVE = 1.2
 """Stock of so many times the expected demand is explained as a reserve."""
+_LEAST_WASTE = 0.5
+"""Units. Less is not worth a figure, unless the goods are weighed and sell under ten units a day."""
+_OFTEN = 0.25
+"""Selling out unseen on more than this share of days drags the forecast down faster than chance lifts it."""
 
 
 def check_policy(instance: InventoryInstance, policy: Policy, rows: Index, verdicts: Verdicts) -> None:
@@ -109,10 +115,22 @@ def why_it_loses(instance: InventoryInstance, where: Mask) -> Messages:
     return found
 
 
+class Timing(NamedTuple):
+    """By item, of the delivery that is being decided. Days count from today."""
+
+    is_order_day: Mask
+    has_delivery: Mask
+    next_order: Index
+    """The day on which to order for `next_delivery`."""
+    next_delivery: Index
+    """The first that a later morning orders for."""
+
+
 def reasons(
     inputs: OrderInputs,
     instance: InventoryInstance,
     policy: Policy,
+    timing: Timing,
     wanted: Floats,
     proposal: Proposal,
     joint: JointOrder,
@@ -120,10 +138,9 @@ def reasons(
 ) -> Messages:
     found, orders, suppliers = Messages(), joint.orders, inputs.suppliers
     left = proposal.stock_at_delivery
-    arrival = spoken(inputs.today, instance.lead)
     fields = {
-        "arrival": arrival,
-        "demand": in_units(projection.demand),
+        "arrival": spoken(inputs.today, instance.lead),
+        "sales": in_units(shown_sales(instance, orders + left, projection)),
         "left": in_units(left),
         "span": np.where(
             projection.last_day > instance.lead, "through " + spoken(inputs.today, projection.last_day), "that day"
@@ -138,7 +155,7 @@ def reasons(
         unexplained[where] = False
 
     is_placed, has_stock = orders > 0, left >= instance.level / 100
-    order = "Order {units:,.10g} for {arrival}: about {demand} should sell {span}"
+    order = "Order {units:,.10g} for {arrival}: about {sales} should sell {span}"
     say(is_placed & has_stock, "order", order + ", and about {left} will be left when it comes.", units=orders)
     say(is_placed, "order", order + ", and none will be left when it comes.", units=orders)
     text = "{extra:,.10g} of these make up {supplier}'s minimum of {minimum:,.6g}."
@@ -167,10 +184,11 @@ def reasons(
         is_placed & (instance.cost_at(orders) < instance.unit_cost), "price_break_reached", "It reaches a price break."
     )
 
-    can_order = instance.delivery_days[np.arange(instance.size), (instance.weekday + instance.lead) % WEEK]
-    fields["next"] = spoken(inputs.today, projection.next_delivery)
-    fields["then"] = spoken(inputs.today, projection.next_delivery - instance.lead)
-    say(~can_order, "no_delivery", "Wait: there is no delivery on {arrival}. Order on {then} for {next}.")
+    if not (timing.is_order_day & timing.has_delivery).all():
+        fields["then"], fields["next"] = (spoken(inputs.today, day) for day in timing[2:])
+        text = "Wait: today is not one of the Order days, which are the open days unless you give them. "
+        say(~timing.is_order_day, "no_order_day", text + "Order on {then} for {next}.")
+        say(~timing.has_delivery, "no_delivery", "Wait: there is no delivery on {arrival}. Order on {then} for {next}.")
     say(
         joint.is_put_off & (joint.value < suppliers.minimum),
         "below_minimum",
@@ -185,7 +203,7 @@ def reasons(
     loses = unexplained & (policy.long_run.bought[:, 0] == 0)
     found.extend(why_it_loses(instance, loses))
     unexplained &= ~loses
-    enough = "about {left} will be in stock for {arrival}, and about {demand} should sell {span}"
+    enough = "about {left} will be in stock for {arrival}, and about {sales} should sell {span}"
     say(left >= projection.demand, "enough_stock", f"Wait: {enough}.")
     say(
         proposal.room == 0,
@@ -194,3 +212,46 @@ def reasons(
     )
     say(unexplained.copy(), "order_would_not_pay", f"Wait: {enough}. An order would cost more than the sales it saves.")
     return found
+
+
+def shown_sales(instance: InventoryInstance, on_shelf: Floats, projection: Projection) -> Floats:
+    """The expected sales, kept so low that rounding can't lift them above what is said to be on the shelf."""
+    return np.minimum(projection.sales, np.where(instance.is_counted | (on_shelf >= 10), np.floor(on_shelf), on_shelf))
+
+
+def expected_waste(instance: InventoryInstance, orders: Floats, projection: Projection) -> Messages:
+    """What will be thrown away of an order."""
+    found, least = Messages(), _least_worth_saying(instance)
+    cost = projection.waste * instance.cost_at(orders)
+    text = "Expect to throw away about {units} of them, worth {cost:,.2f}."
+    found.note(projection.waste >= least, "expected_waste", text, units=in_units(projection.waste), cost=cost)
+    found.note((projection.waste < least) & (orders > 0) & (instance.life <= SHORT_LIFE), "expected_waste", "Expect next to no waste.")
+    return found
+
+
+def expiring_stock(inputs: OrderInputs, instance: InventoryInstance, projection: Projection) -> Messages:
+    found = Messages()
+    found.note(
+        projection.expiring >= _least_worth_saying(instance),
+        "stock_expires",
+        "About {units} in stock, worth {cost:,.2f}, will expire unsold, the first on {day}.",
+        units=in_units(projection.expiring),
+        cost=projection.expiring * instance.unit_cost,
+        day=spoken(inputs.today, projection.expiring_from),
+    )
+    return found
+
+
+def _least_worth_saying(instance: InventoryInstance) -> Floats:
+    return np.where(instance.is_counted, _LEAST_WASTE, _LEAST_WASTE * np.minimum(instance.level / 10, 1))
+
+
+def warn_of_shrinking(is_blind: Mask, sellout_share: Floats, messages: Messages) -> None:
+    """`is_blind` marks the items whose sales are taken for demand, with nothing to tell the days that sold out."""
+    messages.warn(
+        is_blind & (sellout_share > _OFTEN),
+        "orders_will_shrink",
+        "Its orders will shrink: it should sell out on {share:.0%} of days, and a till can't tell. Give past orders as "
+        "the stock, or a Sold out column.",
+        share=sellout_share,
+    )

@@ -2,24 +2,43 @@
 
 Each item gets an order-up-to policy, and each supplier a review period. Rollout then improves on the policy's order
 for this morning's stock, and the orders of one delivery are made to meet its fee and minimum together.
+
+A morning orders for every delivery that the next order day would be too late for. Those are decided in turn, each as
+an order with a longer lead time.
 """
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from xlinv.demand.panel import SalesPanel
-from xlinv.model.arrays import Index, Table, take
-from xlinv.model.dates import as_dates
+from xlinv.model.arrays import Floats, Index, Mask, Table, take
+from xlinv.model.dates import as_dates, spoken
+from xlinv.model.grouping import numbered
 from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import Status
+from xlinv.ordering.books.bookkeeping import Books, keep_books
+from xlinv.ordering.books.movements import Movements
 from xlinv.ordering.demand_input import demand_input
-from xlinv.ordering.explanations import check_policy, reasons
-from xlinv.ordering.instance import InventoryInstance
+from xlinv.ordering.explanations import (
+    Timing,
+    check_policy,
+    expected_waste,
+    expiring_stock,
+    reasons,
+    warn_of_shrinking,
+)
+from xlinv.ordering.instance import WEEK, InventoryInstance, next_day
 from xlinv.ordering.instance_builder import OrderInputs
+from xlinv.ordering.order_days import OrderDays
 from xlinv.ordering.outputs import ORDER_OUTPUTS
+from xlinv.ordering.override import override_gains, override_reasons
 from xlinv.ordering.policy.joint_replenishment import best_review_period, coordinate_orders
 from xlinv.ordering.policy.rollout import best_orders
-from xlinv.ordering.policy.safety_stock_search import best_policy
+from xlinv.ordering.policy.safety_stock_search import Policy, best_policy
 from xlinv.ordering.projection import project
 from xlinv.ordering.simulation.inventory import Stock
 from xlinv.ordering.stock import Lots, morning_stock
@@ -28,53 +47,135 @@ from xlinv.ordering.verdicts import Verdicts, within_limit
 
 MOST_ITEMS = 50_000
 
+_DATES = ("order_date", "delivery_date", "covers_until", "expiring_date", "last_counted")
+_OF_THE_MORNING = ("expiring_units", "expiring_value", "expiring_date", "count_rank", "override_gain")
+"""The outputs that only an item's first row has, so that a column's total counts nothing twice."""
 
-def order(items: Items, panel: SalesPanel | None, lots: Lots | None) -> Table:
-    """`ORDER_OUTPUTS` for each item, with its sales from `panel` and its dated stock from `lots`, if given."""
+
+class _Delivery(NamedTuple):
+    """The orders of some items for one of their deliveries."""
+
+    rows: Index
+    figures: Table
+    messages: Messages
+
+
+def order(items: Items, panel: SalesPanel | None, stock: Lots | Movements | None, sees_sellouts: bool = False) -> Table:
+    """`ORDER_OUTPUTS` for each item, and after them a row for each further delivery that is ordered today.
+
+    `sees_sellouts` says that the history has a column that tells the days which sold out.
+    """
     within_limit(items.count, MOST_ITEMS, "items to order")
-    verdicts = Verdicts(items)
+    is_asked = np.where(items.column("final_quantity") > 0, 1, items.column("include_inactive"))
+    items = items.with_values(include_inactive=is_asked)
+    verdicts, order_days = Verdicts(items), OrderDays.of(items, panel)
     # Refused items go through the arithmetic as NaN, and absent limits as infinity.
     with np.errstate(all="ignore"):
-        demand = demand_input(items, panel)
+        books = keep_books(items, panel, stock) if isinstance(stock, Movements) else None
+        demand = demand_input(items, books.censoring(panel) if books and panel else panel, order_days=order_days)
         inputs = validated_inputs(items, demand, verdicts)
         instance = inputs.instance()
-        is_weekly = ~instance.delivery_days.all(axis=1) | (np.ptp(instance.pattern, axis=1) > 0)
-        is_stated = np.any([~np.isnan(days[:, 0]) for days in inputs.weekly.values()], axis=0)
-        verdicts.refuse(
-            np.isnan(inputs.today) & is_weekly & is_stated,
-            "order_date_missing",
-            "Order date is missing; Delivery days and Weekday pattern need today's weekday. Give it, such as "
-            "order_date=2027-03-01.",
-        )
-        stock = morning_stock(inputs, instance, lots, verdicts)
+        _require_date(inputs, instance, order_days, verdicts)
+        lots = morning_stock(inputs, instance, stock if isinstance(stock, Lots) else books and books.lots, verdicts)
         rows = np.flatnonzero(verdicts.is_open)
-        found = _orders(take(inputs, rows), take(instance, rows), stock.take(rows), rows, verdicts)
-    verdicts.messages.extend(demand.messages)
+        policy = best_policy(take(instance, rows))
+        check_policy(take(instance, rows), policy, rows, verdicts)
+        parts = take(inputs, rows), take(instance, rows), policy, lots.take(rows), take(order_days, rows)
+        first, *further = _deliveries(*parts, verdicts.is_open[rows])
 
-    results = verdicts.scatter(found, rows)
-    results["supplier"] = items.texts.get("supplier", np.full(items.count, "", dtype=object))
+    results = verdicts.scatter(first.figures, rows) | _as_given(items, books)
     results["order_date"] = inputs.today
+    explained = Messages()
+    explained.extend(first.messages, rows)
+    for delivery in further:
+        explained.extend(_mentions(delivery), rows[delivery.rows])
+    verdicts.messages.lead_with(explained)
+    verdicts.messages.extend(demand.messages)
+    is_blind = ~np.isnan(demand.forecast.level) & ~_records_deliveries(stock, books, items.count)
+    warn_of_shrinking(is_blind & (not sees_sellouts), results["sellout_share"], verdicts.messages)
     table = verdicts.table(ORDER_OUTPUTS, np.where(results["order_quantity"] > 0, Status.ORDER, Status.WAIT), results)
-    return table | {name: as_dates(table[name]) for name in ("order_date", "delivery_date", "covers_until")}
+    tables = [table, *(_further_rows(table, rows, delivery) for delivery in further)]
+    table = {name: np.concatenate([part[name] for part in tables]) for name in table}
+    return table | {name: as_dates(table[name]) for name in _DATES}
 
 
-def _orders(inputs: OrderInputs, instance: InventoryInstance, stock: Stock, rows: Index, verdicts: Verdicts) -> Table:
-    policy = best_policy(instance)
-    check_policy(instance, policy, rows, verdicts)
+def _require_date(inputs: OrderInputs, instance: InventoryInstance, order_days: OrderDays, verdicts: Verdicts) -> None:
+    is_weekly = ~(instance.delivery_days & order_days.weekdays).all(axis=1) | (np.ptp(instance.pattern, axis=1) > 0)
+    is_stated = np.any([~np.isnan(days[:, 0]) for days in inputs.weekly.values()], axis=0)
+    verdicts.refuse(
+        np.isnan(inputs.today) & is_weekly & is_stated,
+        "order_date_missing",
+        "Order date is missing; Delivery days, Order days and Weekday pattern need today's weekday. Give it, such as "
+        "order_date=2027-03-01.",
+    )
+
+
+def _deliveries(
+    inputs: OrderInputs, instance: InventoryInstance, policy: Policy, stock: Stock, days: OrderDays, is_open: Mask
+) -> Iterator[_Delivery]:
+    """First that of every item, whether it is ordered or not."""
     instance, policy = best_review_period(instance, policy, inputs.suppliers)
-    wanted, proposal = best_orders(instance, policy, stock, verdicts.is_open[rows])
+    today, final, each = np.nan_to_num(inputs.today), inputs.stated["final_quantity"], np.arange(instance.size)
+    end = (days.first_from(today + 1) - today).astype(np.intp) + instance.lead
+    useful = instance._replace(delivery_days=days.useful(instance.delivery_days), review_period=np.ones_like(end))
+    following = next_day(useful.deliveries(int(end.max(initial=0)) + 3 * WEEK))
+    soonest, later = following[each, instance.lead], following[each, end]
+    is_order_day = days.first_from(today) == today
+    lead = np.where((is_order_day & (soonest < end)) | (final > 0), soonest, instance.lead)
+    comes = instance._replace(lead=lead).deliveries(following.shape[1] + 1)[each, lead]
+    then = (days.last_by(today + later - instance.lead) - today).astype(np.intp)
+    timing = Timing(is_order_day, comes & (lead < end), then, later)
+
+    rows, number = each, 1
+    while rows.size or number == 1:
+        part = take(instance, rows)._replace(lead=lead[rows])
+        parts = take(inputs, rows), part, take(policy, rows), stock.take(rows), take(timing, rows)
+        figures, messages = _decided(*parts, is_open[rows], final[rows], is_first=number == 1)
+        yield _Delivery(rows, figures | {"delivery_number": np.full(rows.size, float(number))}, messages)
+        orders = figures["order_quantity"]
+        placed = Stock(rows, orders, part.lead, part.lead + part.life - 1)
+        stock = Stock.joined([stock, placed.only(orders > 0)])
+        earliest = part.lead + np.where(orders > 0, part.review_period, 1)
+        lead[rows] = following[rows, np.minimum(earliest, end[rows])]
+        rows, number, final = rows[(is_order_day & is_open & (lead < end))[rows]], number + 1, final * np.nan
+        timing = timing._replace(has_delivery=np.ones_like(comes))
+
+
+def _decided(
+    inputs: OrderInputs,
+    instance: InventoryInstance,
+    policy: Policy,
+    stock: Stock,
+    timing: Timing,
+    is_open: Mask,
+    final: Floats,
+    is_first: bool,
+) -> tuple[Table, Messages]:
+    """The orders that arrive after each item's lead time, and the reasons for them."""
+    shared = inputs.suppliers.delivery
+    shared = numbered(np.where(shared < 0, -1, shared * (instance.lead.max(initial=0) + 1) + instance.lead))
+    inputs = replace(inputs, suppliers=inputs.suppliers._replace(delivery=shared))
+    is_due = is_open & timing.is_order_day & timing.has_delivery
+    wanted, proposal = best_orders(instance, policy, stock, is_due)
     joint = coordinate_orders(instance, policy, stock, inputs.suppliers, wanted, proposal)
-    orders = joint.orders.round(9)
+    advised = joint.orders.round(9)
+    orders = np.where(np.isnan(final), advised, final)
+    gains = override_gains(instance, policy, stock, advised, final, is_due)
     # An item that is not ordered today can next be delivered a day after today's order would have been.
     next_chance = instance._replace(first_delivery=(instance.lead + 1) * (orders == 0))
     projection = project(next_chance, policy.rule, stock, orders, proposal.stock_at_delivery)
-    said = reasons(inputs, instance, policy, wanted.round(9), proposal, joint._replace(orders=orders), projection)
-    explained = Messages()
-    explained.extend(said, rows)
-    verdicts.messages.lead_with(explained)
-    return {
+
+    joint = joint._replace(orders=advised)
+    said = reasons(inputs, instance, policy, timing, wanted.round(9), proposal, joint, projection)
+    if (orders != advised).any():
+        said = said.only(orders == advised)
+        said.extend(override_reasons(inputs, instance, advised, orders, gains, projection))
+    said.extend(expected_waste(instance, orders, projection))
+    if is_first:
+        said.extend(expiring_stock(inputs, instance, projection))
+    figures = {
         "order_quantity": orders,
-        "packs": np.rint(orders / inputs.figures["pack_size"]),
+        "packs": (orders / inputs.figures["pack_size"]).round(6),
         "order_value": (orders * instance.cost_at(orders)).round(9),
         "delivery_date": np.where(orders > 0, inputs.today + instance.lead, np.nan),
         "covers_until": inputs.today + projection.last_day,
@@ -85,4 +186,46 @@ def _orders(inputs: OrderInputs, instance: InventoryInstance, stock: Stock, rows
         "on_order": stock.only(stock.arrival > 0).totals(instance.size).round(9),
         "unit_cost": instance.cost_at(orders),
         "stock_at_delivery": proposal.stock_at_delivery.round(4),
+        "advised_quantity": advised,
+        "override_gain": gains,
+        "expected_sales": projection.sales.round(3),
+        "expected_waste": projection.waste,
+        "expiring_value": (projection.expiring * instance.unit_cost).round(4),
+        "expiring_date": np.where(projection.expiring > 0, inputs.today + projection.expiring_from, np.nan),
+        "sellout_share": projection.sellout_share * (policy.long_run.bought[:, 0] > 0) * is_due,
     }
+    return figures, said
+
+
+def _as_given(items: Items, books: Books | None) -> Table:
+    blank, nothing = np.full(items.count, "", dtype=object), np.full(items.count, np.nan)
+    return {
+        **{name: items.texts.get(name, blank) for name in ("supplier", "supplier_code", "unit")},
+        "pack_size": items.column("pack_size"),
+        "count_rank": books.count_rank if books else nothing,
+        "last_counted": books.last_counted if books else nothing,
+    }
+
+
+def _records_deliveries(stock: Lots | Movements | None, books: Books | None, count: int) -> Mask:
+    """By item. A table of movements that has no delivery yet is taken as the promise of them."""
+    if books is None or not isinstance(stock, Movements):
+        return np.zeros(count, dtype=np.bool_)
+    records: Mask = books.has_receipts | (stock.is_log and not books.delivered.any())
+    return records
+
+
+def _mentions(delivery: _Delivery) -> Messages:
+    """For an item's first row, which is all that a lookup finds."""
+    found, orders = Messages(), delivery.figures["order_quantity"]
+    day = spoken(delivery.figures["delivery_date"], np.zeros(orders.size, dtype=np.intp))
+    found.note(orders > 0, "further_delivery", "Also order {units:,.10g} for {day}.", units=orders, day=day)
+    return found
+
+
+def _further_rows(table: Table, rows: Index, delivery: _Delivery) -> Table:
+    count = delivery.rows.size
+    own = delivery.figures | delivery.messages.columns(count) | {name: np.full(count, np.nan) for name in _OF_THE_MORNING}
+    own |= {"status": np.full(count, "order", dtype=object), "expiring_units": np.zeros(count)}
+    is_placed = delivery.figures["order_quantity"] > 0
+    return {name: own.get(name, column[rows[delivery.rows]])[is_placed] for name, column in table.items()}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.model.arrays import Floats, Index, take
-from xlinv.ordering.instance import WEEK, InventoryInstance, blocks, next_day
+from xlinv.ordering.instance import SHORT_LIFE, WEEK, InventoryInstance, blocks, next_day
 from xlinv.ordering.policy.order_up_to import Rule, Schedule, simulate_rule
 from xlinv.ordering.policy.safety_stock_search import days_between_orders
 from xlinv.ordering.simulation.demand_paths import coming_days
@@ -18,6 +18,8 @@ _PATHS = 251
 _PATHS_FOR_MONTHS = 61
 """Fewer, to bound the time, where the paths are longer than `_MONTH` days."""
 _MONTH = 32
+_FIRST_SHARE = 0.1
+"""Stock is said to start expiring on the day by which this share of all that will expire has."""
 
 
 class Projection(NamedTuple):
@@ -28,7 +30,16 @@ class Projection(NamedTuple):
     last_day: Index
     demand: Floats
     sellout_chance: Floats
+    sales: Floats
+    """Of that demand, the units expected to sell."""
+    sellout_share: Floats
+    """The share of the open days from the delivery on that sell out."""
+    waste: Floats
+    """Of today's order, the units expected to expire or spoil."""
     expiring: Floats
+    """Of this morning's stock, the units expected to expire."""
+    expiring_from: Index
+    """The first day on which some of them do."""
 
 
 def project(
@@ -37,32 +48,56 @@ def project(
     next_delivery, end, demand = _cover(instance, rule, orders, stock_at_delivery)
     on_shelf = stock.only(stock.arrival == 0)
     on_hand = on_shelf.totals(instance.size)
-    # A lot is followed to its last day unless those who take the oldest unit are sure to clear the shelf by then.
-    clearing = (instance.level * (1 - instance.freshest_first))[on_shelf.item] * on_shelf.expiry / 2
-    is_at_risk = clearing - 4 * np.sqrt(instance.dispersion[on_shelf.item] * clearing) < on_hand[on_shelf.item]
-    at_risk = on_shelf.only(is_at_risk & (on_shelf.expiry < _FURTHEST))
-    last_expiry = np.full(instance.size, -1)
-    np.maximum.at(last_expiry, at_risk.item, at_risk.expiry)
+    last_expiry = _last_at_risk(instance, on_shelf, on_hand)
+    placed = np.flatnonzero(orders)
+    lot = Stock(placed, orders[placed], instance.lead[placed], (instance.lead + instance.life - 1)[placed])
+    order_expiry = _last_at_risk(instance, lot, orders + stock_at_delivery)
 
-    days = (2 ** np.ceil(np.log2(np.maximum(end, last_expiry + 1)))).astype(np.intp)
+    is_short = instance.life <= SHORT_LIFE
+    # Lengths are powers of two, or the same for all items of one life and lead time, so that many run together.
+    days = 2 ** np.ceil(np.log2(np.maximum(end, np.maximum(last_expiry, order_expiry * ~is_short) + 1)))
+    days = np.maximum(days.astype(np.intp), order_expiry + 1)
     paths = np.where(days > _MONTH, _PATHS_FOR_MONTHS, _PATHS)
-    sellout, expiring = np.zeros((2, instance.size))
+    found = Projection(next_delivery, end - 1, demand, *np.zeros((5, instance.size)), np.zeros_like(end))
     for rows in blocks(instance, paths * (1 + days // 64), days):
         part = take(instance, rows)
         schedule = Schedule(part, take(rule, rows), stock.take(rows), int(days[rows[0]]))
         demand_paths = coming_days(part, schedule.days, int(paths[rows[0]]))
         sells_out = np.zeros(demand_paths.demand.shape[1:], dtype=np.bool_)
         todays, survival = on_hand[rows, None, None], part.survival[:, None, None]
+        daily = np.zeros((5, schedule.days, rows.size))
         for number, day in enumerate(simulate_rule(schedule, take(rule, rows), demand_paths, orders[rows, None])):
-            is_covered = (number >= schedule.lead) & (number < end[rows, None, None])
-            sells_out |= is_covered & (day.sold < day.demand * (1 - 1e-3 * (part.dispersion == 0)[:, None, None]))
+            is_missed = day.sold < day.demand * (1 - 1e-3 * (part.dispersion == 0)[:, None, None])
+            sells_out |= is_missed & (number >= schedule.lead) & (number < end[rows, None, None])
             # Today's units are the oldest, so they are the first to be taken from that end, and to expire.
             todays = np.clip(todays - demand_paths.oldest_first[number], 0, day.held + day.wasted)
             expired = np.clip(day.wasted + day.held - day.held / survival, 0, todays)
-            expiring[rows] += expired.mean(axis=(1, 2)) * (number <= last_expiry[rows])
             todays = (todays - expired) * survival
-        sellout[rows] = sells_out.mean(axis=(1, 2))
-    return Projection(next_delivery, end - 1, demand, sellout, expiring.round(3))
+            daily[:, number] = [each.mean(axis=(1, 2)) for each in (is_missed, day.sold, day.wasted, day.held, expired)]
+        found.sellout_chance[rows] = sells_out.mean(axis=(1, 2))
+        missed, sold, wasted, held, expiring = daily
+        numbers = np.arange(schedule.days)[:, None]
+        is_open = (numbers >= schedule.lead) & (schedule.means[:, : schedule.days].T > 0)
+        is_covered, spoiled = is_open & (numbers < end[rows]), held / part.survival - held
+        found.sales[rows] = (sold * is_covered).sum(axis=0)
+        found.sellout_share[rows] = (missed * is_open).sum(axis=0) / np.maximum(is_open.sum(axis=0), 1)
+        found.waste[rows] = ((wasted - spoiled) * (numbers == order_expiry[rows]) + spoiled * is_covered).sum(axis=0)
+        expiring *= numbers <= last_expiry[rows]
+        found.expiring[rows] = expiring.sum(axis=0).round(3)
+        found.expiring_from[rows] = (expiring.cumsum(axis=0) > _FIRST_SHARE * found.expiring[rows]).argmax(axis=0)
+    return found._replace(waste=np.clip(found.waste, 0, orders).round(3))
+
+
+def _last_at_risk(instance: InventoryInstance, lots: Stock, ahead: Floats) -> Index:
+    """By item, the last day of the lots that have to be followed to their end, or -1.
+
+    One need not be where those who take the oldest unit are sure to clear all the units `ahead` in good time.
+    """
+    clearing = (instance.level * (1 - instance.freshest_first))[lots.item] * (lots.expiry - lots.arrival) / 2
+    is_at_risk = clearing - 4 * np.sqrt(instance.dispersion[lots.item] * clearing) < ahead[lots.item]
+    at_risk, last = lots.only(is_at_risk & (lots.expiry < _FURTHEST)), np.full(instance.size, -1)
+    np.maximum.at(last, at_risk.item, at_risk.expiry)
+    return last
 
 
 def _cover(instance: InventoryInstance, rule: Rule, orders: Floats, left: Floats) -> tuple[Index, Index, Floats]:

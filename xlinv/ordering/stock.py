@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from xlinv.demand.cleaning.outliers import SMALLEST_CODE
-from xlinv.model.arrays import Floats, Index, take
+from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.instance import NO_EXPIRY, WEEK, InventoryInstance
@@ -16,7 +16,7 @@ from xlinv.ordering.wording import in_units
 
 _OLDEST_ESTIMATE = 8 * WEEK
 """Stock without a date is taken to be at most so many days old."""
-_LONGEST_WAIT = 3650
+LONGEST_WAIT = 3650
 """Days. A lot that arrives later is left out, and one that expires later is taken to keep."""
 _FAR_MORE = 20
 """Stock of so many times what sells in a shelf life, and as large as a product code, is probably such a code."""
@@ -121,29 +121,38 @@ def _from_lots(
         differs = applies & ~np.isnan(stated) & ~np.isclose(stated, listed)
         verdicts.messages.warn(differs, "lots_disagree", text, stated=stated, listed=listed)
 
-    usable = (expiry >= 0) & ~(arrival > _LONGEST_WAIT)
-    last_day = np.where(expiry > _LONGEST_WAIT, NO_EXPIRY, expiry)[usable].astype(np.intp)
+    usable = (expiry >= 0) & ~(arrival > LONGEST_WAIT)
+    last_day = np.where(expiry > LONGEST_WAIT, NO_EXPIRY, expiry)[usable].astype(np.intp)
     dated = Stock(item[usable], quantity[usable], np.fmax(arrival[usable], 0).astype(np.intp), last_day)
     undated = np.where(lists_shelf, total(quantity * ~has_date), np.nan_to_num(on_hand))
     return dated, undated, np.where(coming > 0, 0, np.nan_to_num(on_order))
 
 
 def _aged(instance: InventoryInstance, units: Floats) -> Stock:
-    """Undated units as lots: as if from the last deliveries, each of the usual size, and the oldest sold first."""
-    rows = np.flatnonzero(units)
-    instance, age = take(instance, rows), np.arange(_OLDEST_ESTIMATE)
-    came = np.take_along_axis(instance.delivery_days, (instance.weekday[:, None] - age) % WEEK, axis=1)
-    # With no lead time, today's delivery is the order itself.
-    came &= (age >= (instance.lead == 0)[:, None]) & (age < instance.life[:, None])
-    unexplained = np.flatnonzero(~came.any(axis=1))
-    came[unexplained, np.minimum(instance.life[unexplained], _OLDEST_ESTIMATE) - 1] = True
     usual = np.maximum(instance.level * instance.usual_gap, instance.min_order)
-    size = np.maximum(usual, units[rows] / came.sum(axis=1))
-    by_then = np.cumsum(came, axis=1) * size[:, None]
-    by_then = np.minimum(np.where(instance.is_counted[:, None], np.ceil(by_then - 1e-9), by_then), units[rows, None])
+    # With no lead time, today's delivery is the order itself.
+    return likely_lots(
+        units, usual, instance.is_counted, instance.life, instance.delivery_days, instance.weekday, instance.lead == 0
+    )
+
+
+def likely_lots(
+    units: Floats, usual: Floats, is_whole: Mask, life: Index, delivery_days: Mask, weekday: Index, is_older: Mask
+) -> Stock:
+    """Undated units as lots: as if from the last deliveries, each of the `usual` size, and the oldest sold first.
+
+    Where an item's units are known to be older than today's delivery, that one is passed over.
+    """
+    rows, age = np.flatnonzero(units), np.arange(_OLDEST_ESTIMATE)
+    came = np.take_along_axis(delivery_days[rows], (weekday[rows, None] - age) % WEEK, axis=1)
+    came &= (age >= is_older[rows, None]) & (age < life[rows, None])
+    unexplained = np.flatnonzero(~came.any(axis=1))
+    came[unexplained, np.minimum(life[rows[unexplained]], _OLDEST_ESTIMATE) - 1] = True
+    by_then = np.cumsum(came, axis=1) * np.maximum(usual[rows], units[rows] / came.sum(axis=1))[:, None]
+    by_then = np.minimum(np.where(is_whole[rows, None], np.ceil(by_then - 1e-9), by_then), units[rows, None])
     quantity = np.diff(by_then, axis=1, prepend=0)
     item, days = np.nonzero(quantity)
-    return Stock(rows[item], quantity[item, days], np.zeros_like(item), instance.life[item] - 1 - days)
+    return Stock(rows[item], quantity[item, days], np.zeros_like(item), life[rows[item]] - 1 - days)
 
 
 def _on_their_way(instance: InventoryInstance, units: Floats) -> Stock:

@@ -51,7 +51,7 @@ class Stock(NamedTuple):
         return np.bincount(self.item, self.quantity, count).astype(np.float64)
 
 
-class Shelf:
+class AgedStock:
     """The stock of a block of items, as a queue from the oldest unit to the freshest.
 
     `_gone` units have left by its old end, and `_expiring` holds the place in the queue at which each day's units end.
@@ -59,55 +59,29 @@ class Shelf:
     operation for each day of life, and the order in which the customers come makes no difference.
     """
 
-    def __init__(
-        self,
-        instance: InventoryInstance,
-        stock: Stock,
-        options: int,
-        paths: int,
-        horizon: int,
-        dtype: DTypeLike = np.float32,
-    ) -> None:
-        """Units that last beyond the `horizon` are taken to keep."""
+    def __init__(self, shape: tuple[int, int, int], span: int, survival: Floats, dtype: DTypeLike) -> None:
+        """For so many items, options and paths. Units that last more than `span` days are taken to keep."""
         self.day = 0
-        self.on_hand: Column = np.zeros((instance.size, options, paths), dtype)
-        self._life, self._lead = int(instance.life[0]), int(instance.lead[0])
-        self._survival = instance.survival.astype(dtype)[:, None, None] if instance.survival[0] < 1 else None
-        self._stock = stock
-        self._due_days = set(stock.arrival.tolist())
-        self._on_order: dict[int, Column] = {}
-        self._orders_expire = self._lead + self._life <= horizon
-        lives = (stock.expiry - stock.arrival + 1)[stock.expiry < horizon]
-        self._span = max(self._life * self._orders_expire, int(lives.max(initial=0)))
+        self.on_hand: Column = np.zeros(shape, dtype)
+        self._survival = survival.astype(dtype)[:, None, None] if (survival < 1).any() else None
+        self._span = span
         self._gone = np.zeros_like(self.on_hand)
-        self._expiring = np.zeros((self._span, *self.on_hand.shape), dtype)  # a ring, by day
+        self._expiring = np.zeros((span, *shape), dtype)  # a ring, by day
 
-    def receive(self) -> None:
-        """Take in what is due today."""
-        if self.day in self._due_days:
-            due = self._stock.only(self._stock.arrival == self.day)
+    def shelve(self, lots: Stock) -> None:
+        if lots.item.size:
             by_life = np.zeros((self._span + 1, len(self.on_hand)))
-            np.add.at(by_life, (np.minimum(due.expiry - self.day, self._span), due.item), due.quantity)
+            np.add.at(by_life, (np.minimum(lots.expiry - self.day, self._span), lots.item), lots.quantity)
             by_then = np.cumsum(by_life, axis=0).astype(self.on_hand.dtype)[:, :, None, None]
             self.on_hand += by_then[-1]
             np.maximum(self._expiring, self._gone, out=self._expiring)
             self._expiring += np.roll(by_then[:-1], self.day, axis=0)
-        if self.day in self._on_order:
-            self._shelve(self._on_order.pop(self.day))
 
-    def order(self, quantity: Column) -> None:
-        if self._lead:
-            self._on_order[self.day + self._lead] = quantity
-        else:
-            self._shelve(quantity)
-
-    def _shelve(self, quantity: Column) -> None:
-        self.on_hand += quantity
-        if self._orders_expire:
-            for day in range(self.day + self._life - 1, self.day + self._span):
-                place = self._expiring[day % self._span]
-                np.maximum(place, self._gone, out=place)
-                place += quantity
+    def discard(self, units: Column) -> None:
+        """Take away the oldest units, as far as there are any."""
+        units = np.minimum(units, self.on_hand)
+        self._gone += units
+        self.on_hand -= units
 
     def trade(self, demand: Column, oldest_first: Column) -> tuple[Column, Column]:
         """Serve the day's customers and close. Gives the units sold, and those thrown away or spoiled."""
@@ -154,6 +128,50 @@ class Shelf:
         quantity = np.diff(np.vstack([np.clip(by_then, 0, on_hand), on_hand]), axis=0, prepend=0)
         day, item = np.nonzero(quantity > 1e-9)
         return Stock(item, quantity[day, item], np.zeros_like(day), np.where(day < self._span, day, NO_EXPIRY))
+
+
+class Shelf(AgedStock):
+    """Aged stock with its orders and the lots on their way. Its items have one life and one lead time."""
+
+    def __init__(
+        self,
+        instance: InventoryInstance,
+        stock: Stock,
+        options: int,
+        paths: int,
+        horizon: int,
+        dtype: DTypeLike = np.float32,
+    ) -> None:
+        """Units that last beyond the `horizon` are taken to keep."""
+        self._life, self._lead = int(instance.life[0]), int(instance.lead[0])
+        self._stock = stock
+        self._due_days = set(stock.arrival.tolist())
+        self._on_order: dict[int, Column] = {}
+        self._orders_expire = self._lead + self._life <= horizon
+        lives = (stock.expiry - stock.arrival + 1)[stock.expiry < horizon]
+        span = max(self._life * self._orders_expire, int(lives.max(initial=0)))
+        super().__init__((instance.size, options, paths), span, instance.survival, dtype)
+
+    def receive(self) -> None:
+        """Take in what is due today."""
+        if self.day in self._due_days:
+            self.shelve(self._stock.only(self._stock.arrival == self.day))
+        if self.day in self._on_order:
+            self._shelve_order(self._on_order.pop(self.day))
+
+    def order(self, quantity: Column) -> None:
+        if self._lead:
+            self._on_order[self.day + self._lead] = quantity
+        else:
+            self._shelve_order(quantity)
+
+    def _shelve_order(self, quantity: Column) -> None:
+        self.on_hand += quantity
+        if self._orders_expire:
+            for day in range(self.day + self._life - 1, self.day + self._span):
+                place = self._expiring[day % self._span]
+                np.maximum(place, self._gone, out=place)
+                place += quantity
 
 
 def one_day(instance: InventoryInstance, stock: Stock, orders: Floats, demand_paths: DemandPaths) -> tuple[Stock, Day]:

@@ -1,0 +1,122 @@
+"""A perpetual inventory: the stock on each day, by age, from what came, what sold and what was thrown away.
+
+    closing stock = max(opening stock + deliveries − sales, 0) − max(what expires or spoils, what was written off)
+
+The shelf is the simulator's own, so customers choose and goods age by the same rules. A count replaces the books.
+Reference: Silver, Pyke and Thomas (2017), Inventory and Production Management in Supply Chains, 4th edition.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xlinv.demand.rowwise import are_weighed
+from xlinv.model.arrays import Floats, Index, Mask, take
+from xlinv.ordering.books.daily_sales import DailySales
+from xlinv.ordering.books.movements import ShelfTerms
+from xlinv.ordering.instance import NO_EXPIRY, WEEK
+from xlinv.ordering.simulation.inventory import AgedStock, Stock
+from xlinv.ordering.stock import likely_lots
+
+_LIFE_CLASSES = (16, 128, 1024)
+"""Days. Items with lives up to each are run together, as a day's work grows with the longest life among them."""
+
+
+class Events(NamedTuple):
+    """Days are columns of the books, whose last is the morning of the order."""
+
+    receipts: Stock
+    same_day: Stock
+    """Orders that came on the day on which they were placed, and so perhaps after that morning's count."""
+    counted_lots: Stock
+    """The counted lots that have a date. Their `arrival` is the day of the count."""
+    counted: Floats
+    """By item and day: the total, or NaN."""
+    written_off: Floats
+
+
+class Balances(NamedTuple):
+    """By item and day."""
+
+    opening: Floats
+    """After deliveries and any count."""
+    adjustment: Floats
+    """The count less the books, or 0."""
+    wasted: Floats
+    closing: Floats
+
+
+def run_books(terms: ShelfTerms, events: Events, sales: DailySales) -> tuple[Balances, Stock]:
+    """Each day's balances, and the lots on the last morning."""
+    count, days = events.counted.shape
+    balances, lots = Balances._make(np.zeros((len(Balances._fields), count, days))), []
+    dated = Stock.joined(events[:3])
+    dated = dated.only(dated.expiry < NO_EXPIRY // 2)
+    span = np.where(terms.life < NO_EXPIRY, terms.life, 0)
+    np.maximum.at(span, dated.item, dated.expiry - dated.arrival + 1)
+    life_class = np.searchsorted(_LIFE_CLASSES, span)
+    for number in np.unique(life_class):
+        rows = np.flatnonzero(life_class == number)
+        shelf = AgedStock((rows.size, 1, 1), int(span[rows].max()), terms.survival[rows], np.float64)
+        _run(shelf, take(terms, rows), take(events, rows), take(sales, rows), rows, balances)
+        left = shelf.lots()
+        lots.append(left._replace(item=rows[left.item]))
+    return balances, Stock.joined(lots)
+
+
+def _run(shelf: AgedStock, terms: ShelfTerms, events: Events, sales: DailySales, rows: Index, out: Balances) -> None:
+    days, on_hand = events.counted.shape[1], shelf.on_hand[:, 0, 0]
+    receipts, same_day, counted_lots = (_by_day(lots, days) for lots in events[:3])
+    oldest_first, is_count_day = _oldest_first(terms, sales), ~np.isnan(events.counted).all(axis=0)
+    has_receipts = np.bincount(events.receipts.item, minlength=rows.size) > 0
+    for day in range(days):
+        shelf.shelve(receipts[day])
+        late = same_day[day]
+        if is_count_day[day]:
+            counted = events.counted[:, day]
+            # A count that is nearer to the books without that day's order was made before it came.
+            is_late = (counted < on_hand + late.totals(rows.size) / 2)[late.item]
+            shelf.shelve(late.only(~is_late))
+            late = late.only(is_late)
+            out.adjustment[rows, day] = np.nan_to_num(counted - on_hand)
+            _take_count(shelf, terms, counted, counted_lots[day], sales.usual, has_receipts, days - 1 - day)
+        shelf.shelve(late)
+        out.opening[rows, day] = on_hand
+        if day < days - 1:
+            demand = np.where(sales.sold_out[:, day], np.inf, sales.units[:, day])
+            expired = shelf.trade(demand[:, None, None], oldest_first[:, day, None, None])[1][:, 0, 0]
+            out.wasted[rows, day] = wasted = np.maximum(expired, events.written_off[:, day])
+            shelf.discard((wasted - expired)[:, None, None])
+            out.closing[rows, day] = on_hand
+
+
+def _take_count(
+    shelf: AgedStock, terms: ShelfTerms, counted: Floats, dated: Stock, usual: Floats, has_receipts: Mask, ago: int
+) -> None:
+    """Dated lots replace the books. A bare total keeps their freshest units, and any surplus is given likely ages."""
+    on_hand, with_date = shelf.on_hand[:, 0, 0], dated.totals(counted.size)
+    kept = np.where(with_date > 0, 0, np.fmin(counted, on_hand))
+    shelf.discard((on_hand - kept)[:, None, None])
+    shelf.shelve(dated.only(dated.expiry >= shelf.day))
+    surplus = np.fmax(counted - with_date - kept, 0)
+    if surplus.any():
+        weekday = (terms.today.astype(np.intp) - ago - 1) % WEEK
+        size = usual * WEEK / np.maximum(terms.delivery_days.sum(axis=1), 1)
+        is_older = has_receipts | (terms.lead == 0)
+        lots = likely_lots(surplus, size, surplus % 1 == 0, terms.life, terms.delivery_days, weekday, is_older)
+        shelf.shelve(lots._replace(expiry=lots.expiry + shelf.day))
+
+
+def _oldest_first(terms: ShelfTerms, sales: DailySales) -> Floats:
+    """The expected part of the sales. Whole units stay whole, as what rounding leaves is carried to the next day."""
+    expected = sales.units * (1 - terms.freshest_first[:, None])
+    whole = np.minimum(np.diff(np.rint(np.cumsum(expected, axis=1)), axis=1, prepend=0), sales.units)
+    return np.where(are_weighed(sales.units)[:, None], expected, whole)
+
+
+def _by_day(lots: Stock, days: int) -> list[Stock]:
+    lots = lots.only(np.argsort(lots.arrival, kind="stable"))
+    ends = np.searchsorted(lots.arrival, np.arange(days + 1)).tolist()
+    return [Stock._make(column[ends[day] : ends[day + 1]] for column in lots) for day in range(days)]

@@ -1,0 +1,136 @@
+"""The books as tables: this morning's lots, and the ledger of each item and day."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xlinv.demand.panel import SalesPanel
+from xlinv.model.arrays import Floats, Index, Table
+from xlinv.model.dates import as_dates, spoken
+from xlinv.model.items import Items
+from xlinv.model.messages import Messages
+from xlinv.model.outputs import Output, Status
+from xlinv.ordering.books.bookkeeping import Books, keep_books
+from xlinv.ordering.books.hindsight import hindsight_gains
+from xlinv.ordering.books.movements import Movements
+from xlinv.ordering.inputs import BACKTEST_DAYS
+from xlinv.ordering.outputs import LEDGER_OUTPUTS, SHELF_OUTPUTS
+from xlinv.ordering.stock import check_lots
+from xlinv.ordering.validation import check_shelf_terms
+from xlinv.ordering.verdicts import Verdicts, within_limit
+
+MOST_ITEMS = 50_000
+MOST_LEDGER_ROWS = 1_000_000
+
+
+class Report(NamedTuple):
+    table: Table
+    verdicts: Table
+    """The status and message of each item, once."""
+
+
+def shelf(items: Items, panel: SalesPanel | None, movements: Movements) -> Report:
+    """`SHELF_OUTPUTS` for each lot, the oldest first. An item with none has a row all the same."""
+    books, verdicts = _checked_books(items, panel, movements)
+    lots, terms, count = books.lots, books.terms, items.count
+    today = np.where(terms.today > 0, terms.today, np.nan)
+    expiry = np.where(np.isnan(lots.expiry_day), lots.arrival_day + terms.life_or_nan[lots.item] - 1, lots.expiry_day)
+    is_kept = verdicts.is_open[lots.item] & ~(expiry < today[lots.item])
+    item, quantity = lots.item[is_kept], np.fmax(lots.quantity[is_kept], 0)
+    arrival = np.where(lots.arrival_day > today[lots.item], lots.arrival_day, np.nan)[is_kept]
+
+    stated = np.maximum(items.column("on_hand"), 0)
+    has_lots = np.bincount(lots.item, minlength=count) > 0
+    is_shelved = np.bincount(item, np.isnan(arrival), count) > 0
+    on_hand = np.where(is_shelved, np.bincount(item, quantity * np.isnan(arrival), count), np.nan_to_num(stated))
+    on_hand[~verdicts.is_open] = np.nan
+    text = "Nothing is known of its stock yet, so the shelf was taken to be empty."
+    verdicts.messages.note(~has_lots & np.isnan(stated), "no_stock_given", text)
+    _ask_for_counts(books, verdicts.messages)
+
+    bare = np.flatnonzero(~is_shelved)
+    item, quantity = np.append(item, bare), np.append(quantity, on_hand[bare])
+    expiry, arrival = (np.append(days, np.full(bare.size, np.nan)) for days in (expiry[is_kept], arrival))
+    rows = np.lexsort([expiry, np.nan_to_num(arrival), item])
+    item, quantity = item[rows], quantity[rows]
+    columns = {
+        "quantity": quantity,
+        "expiry_date": as_dates(expiry[rows]),
+        "arrival_date": as_dates(arrival[rows]),
+        "count_rank": np.where((np.diff(item, prepend=-1) > 0) & verdicts.is_open[item], books.count_rank[item], np.nan),
+        "value": (quantity * items.column("current_unit_cost")[item]).round(9),
+        "on_hand": on_hand[item].round(9),
+        "last_counted": as_dates(books.last_counted[item]),
+        "order_date": as_dates(today[item]),
+    }
+    return _report(SHELF_OUTPUTS, verdicts, item, columns)
+
+
+def ledger(items: Items, panel: SalesPanel, movements: Movements) -> Report:
+    """`LEDGER_OUTPUTS` for each item's days from its first movement on, or for the last `days` of the history."""
+    asked = np.fmax.reduce(items.column(BACKTEST_DAYS.name), initial=0)
+    books, verdicts = _checked_books(items, panel, movements, int(min(asked, BACKTEST_DAYS.allowed.high)))
+    days, sales, balances = books.days, books.sales, books.balances
+    is_shown = (days >= days[:, -1:] - asked) & (sales.is_known | books.is_kept) if asked else books.is_kept.copy()
+    is_shown[:, -1] = False
+    is_shown &= verdicts.is_open[:, None]
+    text = "It has no delivery or count before the order date, so there are no books of it yet."
+    verdicts.messages.note(~books.is_kept[:, :-1].any(axis=1), "no_movements", text)
+    # An item that is refused has a row without a date, which says why.
+    is_shown[:, -1] = ~verdicts.is_open
+    within_limit(int(is_shown.sum()), MOST_LEDGER_ROWS, "days of items in the ledger")
+    at = item, column = np.nonzero(is_shown)
+    is_open = verdicts.is_open[item]
+
+    def kept(by_day: Floats) -> Floats:
+        return np.where(books.is_kept[at] & is_open, by_day[at].round(9), np.nan)
+
+    period = np.clip(np.searchsorted(panel.days, days[at] + 0.5) - 1, 0, None)
+    price = np.where(np.isnan(panel.price[item, period]), items.column("current_price")[item], panel.price[item, period])
+    units = np.where(sales.is_known[at] & is_open, sales.units[at], np.nan)
+    advised, gains = hindsight_gains(books, items.column("current_price"), items.column("current_unit_cost"))
+    columns = {
+        "date": as_dates(np.where(is_open, days[item, column], np.nan)),
+        "delivered": kept(books.delivered),
+        "units": units,
+        "wasted": kept(balances.wasted),
+        "closing_stock": kept(balances.closing),
+        "sold_out": np.array(["no", "yes", ""], dtype=object)[np.where(is_open, books.sold_out[at], 2)],
+        "price": price,
+        "revenue": (units * price).round(9),
+        "waste_value": (kept(balances.wasted) * items.column("current_unit_cost")[item]).round(9),
+        "counted": kept(books.counted),
+        "adjustment": kept(balances.adjustment + books.counted * 0),
+        "advised_quantity": kept(advised),
+        "override_gain": kept(gains).round(4),
+    }
+    return _report(LEDGER_OUTPUTS, verdicts, item, columns)
+
+
+def _checked_books(items: Items, panel: SalesPanel | None, movements: Movements, days: int = 0) -> tuple[Books, Verdicts]:
+    within_limit(items.count, MOST_ITEMS, "items to keep books of")
+    verdicts = Verdicts(items)
+    check_shelf_terms(items, verdicts)
+    if panel is not None:
+        verdicts.refuse_all(panel.faults)
+    with np.errstate(all="ignore"):
+        books = keep_books(items, panel, movements, days)
+    today = np.where(books.terms.today > 0, books.terms.today, np.nan)
+    check_lots(books.lots, today, books.terms.life, books.sales.usual, verdicts)
+    return books, verdicts
+
+
+def _ask_for_counts(books: Books, messages: Messages) -> None:
+    is_asked = ~np.isnan(books.count_rank) & ~books.is_wrong
+    since = spoken(books.last_counted, np.zeros(is_asked.size, dtype=np.intp))
+    text = "Count it: of the books that may have drifted{}, a wrong figure here would cost most."
+    messages.note(is_asked & (books.last_counted > 0), "count_due", text.format(" since {since}"), since=since)
+    messages.note(is_asked & np.isnan(books.last_counted), "count_due", text.format(""))
+
+
+def _report(outputs: dict[str, Output], verdicts: Verdicts, item: Index, columns: Table) -> Report:
+    """An item's message stands in its first row."""
+    by_item, is_first = verdicts.table(outputs, Status.EVALUATED, {}), np.diff(item, prepend=-1) > 0
+    table = columns | {name: column[item] for name, column in by_item.items()}
+    table |= {name: np.where(is_first, table[name], "") for name in ("message", "severity")}
+    return Report({name: table[name] for name in outputs if name in table}, by_item)

@@ -1,0 +1,82 @@
+"""The days on which a shop places orders: those that it states, or else those on which it is open."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xlinv.demand.panel import SalesPanel
+from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.items import Items
+from xlinv.model.names import store_index
+from xlinv.ordering.instance import WEEK
+
+_LONGEST_BREAK = 9 * WEEK
+"""Days. No further is looked for an order day."""
+
+
+class OrderDays(NamedTuple):
+    """By item. Dates count as `date.toordinal` does."""
+
+    weekdays: Mask
+    """From Monday: those on which it is ordered."""
+    open_weekdays: Mask
+    """Those on which its store is open."""
+    closed: Mask
+    """By day from `first_day`: whether its store is closed. Beyond them, only `open_weekdays` are known."""
+    first_day: int
+
+    @staticmethod
+    def of(items: Items, panel: SalesPanel | None) -> OrderDays:
+        rests, closed, first_day = np.zeros((items.count, WEEK), np.bool_), np.zeros((items.count, 1), np.bool_), 0
+        if panel is not None and panel.has_weekdays and panel.has_calendar and panel.closed_weekdays is not None:
+            store = store_index(items.names, items.count)
+            rests, closed = (_in_whole_store(store, days) for days in (panel.closed_weekdays, panel.closed))
+            first_day = int(panel.days[0])
+        stated = items.lists.get("order_days", np.full(rests.shape, np.nan))
+        return OrderDays(np.where(np.isnan(stated), ~rests, stated > 0), ~rests, closed, first_day)
+
+    def is_open(self, days: Index) -> Mask:
+        """For a row of dates for each item."""
+        each, place = np.arange(len(days))[:, None], days - self.first_day
+        within = np.clip(place, 0, self.closed.shape[1] - 1)
+        is_open: Mask = np.where(place == within, ~self.closed[each, within], self.open_weekdays[each, _weekday(days)])
+        return is_open
+
+    def allows(self, days: Index) -> Mask:
+        """Likewise. Whoever orders on a weekday on which the shop always rests does not need it open."""
+        at = np.arange(len(days))[:, None], _weekday(days)
+        allowed: Mask = self.weekdays[at] & (self.is_open(days) | ~self.open_weekdays[at])
+        return allowed
+
+    def first_from(self, day: Floats) -> Floats:
+        """Each item's first order day on or after a date."""
+        return self._nearest(day, 1)
+
+    def last_by(self, day: Floats) -> Floats:
+        return self._nearest(day, -1)
+
+    def _nearest(self, day: Floats, step: int) -> Floats:
+        days = np.nan_to_num(day).astype(np.intp)[:, None] + step * np.arange(_LONGEST_BREAK)
+        nearest: Floats = day + step * self.allows(days).argmax(axis=1)
+        return nearest
+
+    def useful(self, delivery_days: Mask) -> Mask:
+        """The delivery weekdays, less those on which the store rests if goods can come fresher on its next open day."""
+        ahead = (np.arange(WEEK)[:, None] + np.arange(WEEK)) % WEEK
+        next_open = (np.arange(WEEK) + self.open_weekdays[:, ahead].argmax(axis=2)) % WEEK
+        useful: Mask = delivery_days & (self.open_weekdays | ~np.take_along_axis(delivery_days, next_open, axis=1))
+        return useful
+
+
+def _weekday(days: Index) -> Index:
+    return (days - 1) % WEEK
+
+
+def _in_whole_store(store: Index, holds: Mask) -> Mask:
+    """For each item and column, whether something holds for all the items of its store."""
+    found = np.zeros_like(holds)
+    for number in np.unique(store):
+        found[store == number] = holds[store == number].all(axis=0)
+    return found
