@@ -16,7 +16,7 @@ from xlinv.model.arrays import Floats, Index, Mask, Table, take
 from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR, Status
-from xlinv.ordering.demand_input import OrderForecast, demand_input
+from xlinv.ordering.demand_input import END_OF_HISTORY, OrderForecast, demand_input
 from xlinv.ordering.explanations import check_policy, warn_of_shared_terms
 from xlinv.ordering.instance import WEEK, InventoryInstance
 from xlinv.ordering.instance_builder import OrderInputs
@@ -59,7 +59,7 @@ def backtest(items: Items, panel: SalesPanel) -> Table:
     )
     # Refused items go through the arithmetic as NaN, and absent limits as infinity.
     with np.errstate(all="ignore"):
-        demand = demand_input(items, panel, days=1, dated=False)
+        demand = demand_input(items.without("order_date"), panel, days=1)
         inputs = validated_inputs(items, demand, verdicts)
         asked, lead = inputs.value("days"), inputs.instance().lead
         within_limit(int(np.minimum(asked, panel.past)[verdicts.is_open].sum()), MOST_ITEM_DAYS, "item-days to order")
@@ -83,7 +83,7 @@ def backtest(items: Items, panel: SalesPanel) -> Table:
     results = verdicts.scatter(found, rows)
     _explain(results, asked, panel, first, verdicts)
     warn_of_shared_terms(inputs, verdicts)
-    verdicts.messages.extend(demand.messages)
+    verdicts.messages.extend(demand.messages.without(*END_OF_HISTORY))
     return verdicts.table(BACKTEST_OUTPUTS, Status.EVALUATED, results)
 
 

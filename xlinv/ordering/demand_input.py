@@ -22,6 +22,8 @@ from xlinv.ordering.order_days import OrderDays
 
 FORECAST_DAYS = 182
 """The days that are forecast: half a year. Later ones are taken to be ordinary."""
+END_OF_HISTORY = ("history_ends_midday", "history_ends_without_sales")
+"""The codes of the doubts about the default order date."""
 
 _FRESH_HISTORY_DAYS = 14
 """A history that ends longer before the order date gets a warning."""

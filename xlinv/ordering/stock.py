@@ -36,6 +36,15 @@ class Lots:
     notes: Messages = field(default_factory=Messages)
     """By item."""
 
+    @property
+    def has_date(self) -> Mask:
+        return ~np.isnan(self.expiry_day) | ~np.isnan(self.arrival_day)
+
+    def days_from(self, today: Floats, life: Index) -> tuple[Floats, Floats]:
+        """Each lot's arrival and its last day on sale, counted from its item's order date."""
+        arrival, expiry = np.floor(self.arrival_day) - today[self.item], np.floor(self.expiry_day) - today[self.item]
+        return arrival, np.where(np.isnan(expiry), arrival + life[self.item] - 1, expiry)
+
 
 def morning_stock(inputs: OrderInputs, instance: InventoryInstance, lots: Lots | None, verdicts: Verdicts) -> Stock:
     count, messages = instance.size, verdicts.messages
@@ -46,8 +55,7 @@ def morning_stock(inputs: OrderInputs, instance: InventoryInstance, lots: Lots |
     dated, has_lots = Stock.none(), np.zeros(count, dtype=np.bool_)
     undated = np.fmax(on_hand, 0)
     if lots is not None:
-        verdicts.refuse_all(lots.faults)
-        messages.extend(lots.notes)
+        check_lots(lots, inputs.today, instance.life, verdicts)
         has_lots[lots.item] = True
         dated, undated, on_order = _from_lots(inputs, instance, lots, verdicts)
     messages.note(
@@ -61,56 +69,63 @@ def morning_stock(inputs: OrderInputs, instance: InventoryInstance, lots: Lots |
         on_order > 0, "arrival_estimated", "The arrival of the {units:,.6g} on order was estimated.", units=on_order
     )
     stock = Stock.joined([dated, _aged(instance, undated), _on_their_way(instance, on_order)])
-    units, sells = stock.totals(count), instance.level * np.minimum(instance.life, DAYS_PER_YEAR)
-    text = "Check the stock: {units:,.0f} is far more than could sell."
-    verdicts.messages.warn(
-        units > np.maximum(SMALLEST_CODE, _FAR_MORE * sells), "stock_far_too_large", text, units=units
-    )
+    check_size(stock.totals(count), instance.level, instance.life, messages)
     return stock.only(verdicts.is_open[stock.item] & (stock.quantity > 0))
+
+
+def check_size(units: Floats, level: Floats, life: Index, messages: Messages) -> None:
+    is_code = units > np.maximum(SMALLEST_CODE, _FAR_MORE * level * np.minimum(life, DAYS_PER_YEAR))
+    text = "Check the stock: {units:,.0f} is far more than could sell."
+    messages.warn(is_code, "stock_far_too_large", text, units=units)
+
+
+def check_lots(lots: Lots, today: Floats, life: Index, verdicts: Verdicts) -> None:
+    verdicts.refuse_all(lots.faults)
+    verdicts.messages.extend(lots.notes)
+    arrival, expiry = lots.days_from(today, life)
+
+    def has(where: Mask) -> Mask:
+        return np.bincount(lots.item, where, life.size) > 0
+
+    verdicts.refuse(
+        has(lots.has_date) & np.isnan(today),
+        "order_date_missing",
+        "Order date is missing; it says how old the lots are. Give it, such as order_date=2027-03-01.",
+    )
+    verdicts.refuse(
+        has(lots.expiry_day < np.floor(lots.arrival_day)),
+        "lot_expires_before_arrival",
+        "A lot expires before it arrives. Check its Expiry date and Arrival date.",
+    )
+    verdicts.messages.warn(has(lots.quantity < 0), "negative_stock", "A lot with a negative quantity was taken as 0.")
+    past = np.bincount(lots.item, np.fmax(lots.quantity, 0) * (expiry < 0), life.size).astype(np.float64)
+    if past.any():
+        text = "Take {units} off the shelf: past the expiry date, and not counted."
+        verdicts.messages.warn(past > 0, "lot_expired", text, units=in_units(past))
+    verdicts.messages.warn(
+        has(expiry < NO_EXPIRY // 2) & (life == NO_EXPIRY),
+        "shelf_life_missing",
+        "Its lots expire, but no Shelf life is given, so new stock is taken to keep. Give one.",
+    )
+    verdicts.messages.warn(
+        has(expiry - np.fmax(arrival, 0) > 2 * life[lots.item]),
+        "lot_outlasts_shelf_life",
+        "A lot lasts far longer than the Shelf life. Check its Expiry date.",
+    )
 
 
 def _from_lots(
     inputs: OrderInputs, instance: InventoryInstance, lots: Lots, verdicts: Verdicts
 ) -> tuple[Stock, Floats, Floats]:
     """The lots with a date, the units on hand without one, and those on order that no lot accounts for."""
-    item, quantity = lots.item, np.fmax(lots.quantity, 0)
+    item, quantity, has_date = lots.item, np.fmax(lots.quantity, 0), lots.has_date
 
     def total(values: Floats | Index) -> Floats:
         return np.bincount(item, values, instance.size).astype(np.float64)
 
-    has_date = ~np.isnan(lots.expiry_day) | ~np.isnan(lots.arrival_day)
-    verdicts.refuse(
-        (total(has_date * 1) > 0) & np.isnan(inputs.today),
-        "order_date_missing",
-        "Order date is missing; it says how old the lots are. Give it, such as order_date=2027-03-01.",
-    )
-    verdicts.refuse(
-        total((lots.expiry_day < np.floor(lots.arrival_day)) * 1) > 0,
-        "lot_expires_before_arrival",
-        "A lot expires before it arrives. Check its Expiry date and Arrival date.",
-    )
-    verdicts.messages.warn(
-        total((lots.quantity < 0) * 1) > 0, "negative_stock", "A lot with a negative quantity was taken as 0."
-    )
-    arrival = np.floor(lots.arrival_day) - inputs.today[item]
-    expiry = np.floor(lots.expiry_day) - inputs.today[item]
-    expiry = np.where(np.isnan(expiry), arrival + instance.life[item] - 1, expiry)
+    arrival, expiry = lots.days_from(inputs.today, instance.life)
     is_coming, is_past = arrival > 0, expiry < 0
     past, coming, here = total(quantity * is_past), total(quantity * is_coming), total(quantity * ~is_coming)
-    if past.any():
-        text = "Take {units} off the shelf: past the expiry date, and not counted."
-        verdicts.messages.warn(past > 0, "lot_expired", text, units=in_units(past))
-    verdicts.messages.warn(
-        (total((expiry < NO_EXPIRY // 2) * 1) > 0) & (instance.life == NO_EXPIRY),
-        "shelf_life_missing",
-        "Its lots expire, but no Shelf life is given, so new stock is taken to keep. Give one.",
-    )
-    verdicts.messages.warn(
-        total((expiry - np.fmax(arrival, 0) > 2 * instance.life[item]) * 1) > 0,
-        "lot_outlasts_shelf_life",
-        "A lot lasts far longer than the Shelf life. Check its Expiry date.",
-    )
-
     on_hand, on_order = np.maximum(inputs.stated["on_hand"], 0), inputs.stated["on_order"]
     lists_shelf = total(~is_coming * 1) > 0
     for label, stated, listed, applies in (

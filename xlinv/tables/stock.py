@@ -1,4 +1,4 @@
-"""This morning's stock, with each lot given to the item that it is of."""
+"""A table of stock, with each row given to the item that it is of: this morning's lots, or the shelf's movements."""
 
 from dataclasses import replace
 
@@ -10,10 +10,11 @@ from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.names import groups, name_key, positions
 from xlinv.model.outputs import DAYS_PER_YEAR
-from xlinv.ordering.stock import Lots
+from xlinv.ordering.books.movements import Movements, Rows
 from xlinv.tables.items.reader import Reading, all_stated
 from xlinv.tables.items.schemas import LOTS, SHOP
 from xlinv.tables.items.settings import Pairs
+from xlinv.tables.stock.movements import DATE_LABELS, is_saved_order, kinds_of, with_movement_columns
 from xlinv.tables.join_keys import Names, best_pair, closest, name_columns
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.schema import DATE_ORDER
@@ -30,7 +31,7 @@ _ORDERS = {"dmy": "day", "mdy": "month"}
 
 def read_stock(table: TableSource, settings: Pairs, items: Items, names: Names, last_sale: float) -> Reading:
     """The lots, under the names that `items` have. `names` are all the columns by which the list names those."""
-    settings = with_further_labels(table, LOTS, settings)
+    settings = with_further_labels(table, LOTS, with_movement_columns(table, settings))
 
     def read(*more: tuple[Heading, str]) -> Reading:
         reading = table.items([*settings, *more], LOTS)
@@ -65,6 +66,10 @@ def _has_likely_dates(stock: Items, items: Items, last_sale: float) -> bool:
     latest = today + np.nan_to_num(lead) * DAYS_PER_YEAR + _LEEWAY
     expiry, arrival = (stock.column(name) for name in ("expiry_date", "arrival_date"))
     too_late = (expiry > latest + life * DAYS_PER_YEAR) | (arrival > latest)
+    if "movement_date" in stock.values or "movement" in stock.texts:
+        # Movements go back any length of time, so they only have to end near the order date.
+        last = np.fmax.reduce(np.fmax(stock.column("movement_date"), arrival) - today, initial=np.nan)
+        return not (too_late | (stock.column("movement_date") > latest)).any() and last > -_LEEWAY
     return not (too_late | (expiry < today - _LEEWAY) | (arrival < today - life * DAYS_PER_YEAR - _LEEWAY)).any()
 
 
@@ -74,6 +79,8 @@ def _note_unread(table: TableSource, reading: Reading) -> None:
         label, match = table.labels[at], SHOP.labels.match(table.labels[at])
         if match and match.input.name == "on_order":
             remedy = "Give it among the items, or as lots with an Arrival date."
+        elif label.casefold() in DATE_LABELS and len(set(table.cells(at).tolist())) > 1 and "expiry_date" in stock.values:
+            remedy = f"If it holds the days of counts, of which the latest stands, set count_date=[{label}]."
         elif "expiry_date" not in stock.values and holds_dates(table.cells(at).tolist(), numbers_too=False):
             remedy = f"If it holds use-by dates, set expiry_date=[{label}]."
         elif names_outlets(label) and "location" not in label.casefold() and len(set(table.cells(at).tolist())) > 1:
@@ -84,20 +91,29 @@ def _note_unread(table: TableSource, reading: Reading) -> None:
         stock.notes.warn(np.arange(stock.count), code, f"{quoted(label)} was not read. {remedy}")
 
 
-def read_lots(reading: Reading, items: Items) -> Lots:
+def read_movements(reading: Reading, items: Items) -> Movements:
+    """The rows of one table. Without a Movement column they are lots."""
     stock = reading.items
     if "quantity" not in stock.values:
         raise InputError("The stock has no Quantity column. Name it with quantity=[Your column].")
-    owner = _owners(stock, items)
-    stock.faults.error(
-        np.isnan(stock.values["quantity"]) & ~stock.faults.mask(stock.count), "no_quantity", "A lot has no Quantity."
-    )
+    owner, is_idle = _owners(stock, items), np.zeros(stock.count, dtype=np.bool_)
+    if is_saved_order(reading):
+        # A result has rows for items that waited or failed, and columns that need no mention.
+        is_idle = (stock.values["quantity"] == 0) | np.isin(stock.column("quantity"), 0) | _has_no_order(reading)
+        reading = replace(reading, items=replace(stock, faults=stock.faults.only(~is_idle), notes=Messages()))
+        stock = reading.items
+    kind = kinds_of(stock, ~is_idle)
+    is_blank = np.isnan(stock.values["quantity"]) & ~stock.faults.mask(stock.count) & ~is_idle
+    stock.faults.error(is_blank, "no_quantity", f"A {'movement' if 'movement' in stock.texts else 'lot'} has no Quantity.")
     quantity = _in_units(reading, _of(items, "pack_size", owner))
     faults, notes = (_by_item(said, owner, stock.count) for said in (stock.faults, stock.notes))
-    _name_strays(stock, items, owner, notes)
-    kept = (owner >= 0) & ~np.isnan(quantity)
-    expiry, arrival = (stock.column(name)[kept] for name in ("expiry_date", "arrival_date"))
-    return Lots(owner[kept], quantity[kept], expiry, arrival, faults, notes)
+    day, expiry, arrival = (stock.column(name) for name in ("movement_date", "expiry_date", "arrival_date"))
+    # An item that was taken off the list long ago needs no mention every morning.
+    is_recent = ~is_idle & ~(np.fmax(day, arrival) < np.fmax.reduce(day, initial=np.nan) - _LEEWAY) | np.isnan(day) & ~is_idle
+    _name_strays(stock, items, np.where(is_recent, owner, np.maximum(owner, 0)), notes)
+    rows = Rows(owner, kind, day, quantity, expiry, arrival, stock.column("advised_quantity"))
+    is_kept = (owner >= 0) & (kind >= 0) & ~np.isnan(quantity) & ~is_idle
+    return Movements(take(rows, is_kept), faults, notes, "movement" in stock.texts or not stock.count and "movement" in reading.reader.matching.sources)
 
 
 def _owners(stock: Items, items: Items) -> Index:

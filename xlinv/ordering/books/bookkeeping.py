@@ -63,6 +63,14 @@ class Books:
     """This morning's, with all that there is to say of the books."""
     count_rank: Floats
     last_counted: Floats
+    is_wrong: Mask
+    """By item, as are the two above: whether the sales show that its books are wrong."""
+
+    @property
+    def has_receipts(self) -> Mask:
+        """By item: whether any order or delivery of it is on record."""
+        is_receipt = np.isin(self.rows.kind, (Movement.ORDERED, Movement.DELIVERED))
+        return np.bincount(self.rows.item, is_receipt, self.is_wrong.size) > 0
 
     def censoring(self, panel: SalesPanel) -> SalesPanel:
         """The history with the days marked that sold out."""
@@ -123,7 +131,7 @@ def keep_books(items: Items, panel: SalesPanel | None, movements: Movements, lea
         sold_out_days(terms, balances, sales, is_counted, ~np.isnan(delivered)),
         _morning_lots(shelf, is_kept[:, -1], terms.today, [listed, expired, coming], faults, messages),
         count_ranks(terms, sales.usual, error, is_wrong, items.column("current_price"), store),
-        np.where(last_counted > 0, last_counted, np.nan),
+        np.where(last_counted > 0, last_counted, np.nan), is_wrong,
     )  # fmt: skip
 
 

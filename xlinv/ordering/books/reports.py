@@ -15,7 +15,7 @@ from xlinv.ordering.books.hindsight import hindsight_gains
 from xlinv.ordering.books.movements import Movements
 from xlinv.ordering.inputs import BACKTEST_DAYS
 from xlinv.ordering.outputs import LEDGER_OUTPUTS, SHELF_OUTPUTS
-from xlinv.ordering.stock import check_lots
+from xlinv.ordering.stock import LONGEST_WAIT, check_lots, check_size
 from xlinv.ordering.validation import check_shelf_terms
 from xlinv.ordering.verdicts import Verdicts, within_limit
 
@@ -34,10 +34,11 @@ def shelf(items: Items, panel: SalesPanel | None, movements: Movements) -> Repor
     books, verdicts = _checked_books(items, panel, movements)
     lots, terms, count = books.lots, books.terms, items.count
     today = np.where(terms.today > 0, terms.today, np.nan)
-    expiry = np.where(np.isnan(lots.expiry_day), lots.arrival_day + terms.life_or_nan[lots.item] - 1, lots.expiry_day)
-    is_kept = verdicts.is_open[lots.item] & ~(expiry < today[lots.item])
+    arrival, expiry = lots.days_from(today, terms.life)
+    is_kept = verdicts.is_open[lots.item] & ~(expiry < 0)
     item, quantity = lots.item[is_kept], np.fmax(lots.quantity[is_kept], 0)
-    arrival = np.where(lots.arrival_day > today[lots.item], lots.arrival_day, np.nan)[is_kept]
+    arrival = np.where(arrival > 0, arrival, np.nan)[is_kept] + today[item]
+    expiry = np.where(expiry > LONGEST_WAIT, np.nan, expiry)[is_kept] + today[item]
 
     stated = np.maximum(items.column("on_hand"), 0)
     has_lots = np.bincount(lots.item, minlength=count) > 0
@@ -50,7 +51,7 @@ def shelf(items: Items, panel: SalesPanel | None, movements: Movements) -> Repor
 
     bare = np.flatnonzero(~is_shelved)
     item, quantity = np.append(item, bare), np.append(quantity, on_hand[bare])
-    expiry, arrival = (np.append(days, np.full(bare.size, np.nan)) for days in (expiry[is_kept], arrival))
+    expiry, arrival = (np.append(days, np.full(bare.size, np.nan)) for days in (expiry, arrival))
     rows = np.lexsort([expiry, np.nan_to_num(arrival), item])
     item, quantity = item[rows], quantity[rows]
     columns = {
@@ -116,7 +117,9 @@ def _checked_books(items: Items, panel: SalesPanel | None, movements: Movements,
     with np.errstate(all="ignore"):
         books = keep_books(items, panel, movements, days)
     today = np.where(books.terms.today > 0, books.terms.today, np.nan)
-    check_lots(books.lots, today, books.terms.life, books.sales.usual, verdicts)
+    check_lots(books.lots, today, books.terms.life, verdicts)
+    units = np.bincount(books.lots.item, books.lots.quantity, items.count).astype(np.float64)
+    check_size(units, books.sales.usual, books.terms.life, verdicts.messages)
     return books, verdicts
 
 
