@@ -31,6 +31,8 @@ class Findings:
     """The rows and columns up to which a formula fills its result with blanks, for a host where nothing spills."""
     unlisted: Sequence[object] = ()
     """The history's items that the list lacks."""
+    further_rows: int = 0
+    """In a result that keeps the shape of its data: how many more rows follow those of the items."""
 
     @classmethod
     def of(cls, table: Table, **others: Any) -> Findings:

@@ -1,7 +1,14 @@
 """The analyses that order day by day."""
 
+from collections.abc import Callable
+
+from xlinv.demand.panel import SalesPanel
+from xlinv.errors import InputError
+from xlinv.model.items import Items
+from xlinv.ordering.books import reports
+from xlinv.ordering.books.movements import Movements
 from xlinv.analyses.dataset import Dataset
-from xlinv.analyses.findings import Findings
+from xlinv.analyses.findings import VERDICT, Findings
 from xlinv.analyses.prepare import items_to_order
 from xlinv.ordering import backtest as backtesting
 from xlinv.ordering import order as ordering
@@ -10,7 +17,34 @@ from xlinv.ordering import simulate as simulating
 
 def order(dataset: Dataset) -> Findings:
     shop = items_to_order(dataset)
-    return Findings.of(ordering.order(shop.items, shop.panel, shop.lots), unlisted=shop.unlisted)
+    sees_sellouts = dataset.history is not None and dataset.sales.sold_out is not None
+    table = ordering.order(shop.items, shop.panel, shop.stock, sees_sellouts)
+    verdicts = {name: table[name][: shop.items.count] for name in VERDICT if name in table}
+    return Findings.of(
+        table,
+        verdicts=lambda: verdicts,
+        may_be_blank=("override_gain", "expiring_date", "count_rank", "last_counted", "pack_size"),
+        unlisted=shop.unlisted,
+        further_rows=table["status"].size - shop.items.count,
+    )
+
+
+def shelf(dataset: Dataset) -> Findings:
+    return _from_the_books(dataset, reports.shelf)
+
+
+def ledger(dataset: Dataset) -> Findings:
+    return _from_the_books(dataset, reports.ledger)
+
+
+def _from_the_books(dataset: Dataset, report: Callable[[Items, SalesPanel, Movements], reports.Report]) -> Findings:
+    if dataset.history is None or dataset.stock is None:
+        raise InputError(f"The books need {'a stock' if dataset.history else 'a history'}: they are kept from the movements and the sales.")
+    shop = items_to_order(dataset)
+    assert shop.panel is not None
+    assert shop.stock is not None
+    table, verdicts = report(shop.items, shop.panel, shop.stock)
+    return Findings.of(table, verdicts=lambda: verdicts, may_be_blank=table, unlisted=shop.unlisted)
 
 
 def simulate(dataset: Dataset) -> Findings:

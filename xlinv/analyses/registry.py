@@ -19,7 +19,17 @@ _HISTORY = Argument(
     table="history",
 )
 _ANY_HISTORY = replace(_HISTORY, optional=True)
-_STOCK = Argument("stock", "A row for each lot: item, quantity, expiry date and arrival date", True, "stock")
+_STOCK = Argument(
+    "stock",
+    "This morning's lots, with item, quantity and expiry date; or movements, with date, item, movement and quantity",
+    True,
+    "stock",
+)
+_BOOKS = (
+    replace(DATA, help="A table of items, each with its shelf life and lead time"),
+    _HISTORY,
+    replace(_STOCK, optional=False),
+)
 _CALENDAR = Argument(
     "calendar",
     "Special days: a date, and an event, a price, an uplift, extra units, closed or no delivery",
@@ -187,6 +197,34 @@ _ANALYSES = (
             "Several histories are several stores, each with its own --stock in the same order.",
             '"lead_time=1 day"',
             many_stores=True,
+        ),
+    ),
+    Analysis(
+        "shelf",
+        "This morning's stock by the books, lot by lot, and the few items that most need a count.",
+        (*_BOOKS, _SHOP_SETTINGS, _CALENDAR),
+        on_first_use("analyses.orders", "shelf"),
+        shop.SHELF_OUTPUTS,
+        shop.DEFAULT_SHELF_OUTPUTS,
+        command=Command(
+            "shelf",
+            "show this morning's stock by the books",
+            "Give this morning's stock lot by lot, from the movements and the sales, and the items to count.",
+            '"shelf_life=3 days"',
+        ),
+    ),
+    Analysis(
+        "ledger",
+        "What was delivered, sold, wasted and left of each item on each day, and whether it sold out.",
+        (*_BOOKS, _SHOP_SETTINGS, _CALENDAR),
+        on_first_use("analyses.orders", "ledger"),
+        shop.LEDGER_OUTPUTS,
+        shop.DEFAULT_LEDGER_OUTPUTS,
+        command=Command(
+            "ledger",
+            "show the shelf's books day by day",
+            "Give what was delivered, sold, wasted and left of each item on each day, and whether it sold out.",
+            "days=28",
         ),
     ),
     Analysis(

@@ -22,7 +22,7 @@ from xlinv.api.plans import (
     stock,
     totals,
 )
-from xlinv.api.shop import backtest, order, simulate
+from xlinv.api.shop import backtest, ledger, order, shelf, simulate
 from xlinv.result import Result
 
 __all__ = [
@@ -35,6 +35,7 @@ __all__ = [
     "fit",
     "forecast",
     "grid",
+    "ledger",
     "optimize",
     "order",
     "payments",
@@ -42,6 +43,7 @@ __all__ = [
     "risk",
     "sales",
     "sensitivity",
+    "shelf",
     "simulate",
     "stock",
     "totals",

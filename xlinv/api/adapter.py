@@ -57,7 +57,8 @@ def analyse(name: str, keywords: Mapping[str, Any], **arguments: Any) -> Result:
     outcome.offers_all = not outcome.view.were_asked_for
     if name == "fit" and "item" not in outcome.findings.names:
         return _result(outcome, ())  # The history of one item, which has no name.
-    return _result(outcome, shape if outcome.keeps_shape and outcome.view.keeps_rows else None)
+    is_flat = outcome.findings.further_rows or not (outcome.keeps_shape and outcome.view.keeps_rows)
+    return _result(outcome, None if is_flat else shape)
 
 
 def read_items(data: Columns | None, inputs: Mapping[str, Any]) -> Items:

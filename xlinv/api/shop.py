@@ -20,7 +20,7 @@ def order(
     Args:
         data: The items, each with a price, a unit cost, and a demand unless there is a history.
         history: Their sales.
-        stock: A row for each lot.
+        stock: This morning's lots, or the movements of the shelf.
         outputs: The results to give.
         calendar: Events, planned prices and closed days.
         inputs: Inputs by name, and how to read the tables.
@@ -29,6 +29,60 @@ def order(
     6.0
     """
     return analyse("order", inputs, data=data, history=history, stock=stock, outputs=outputs, calendar=calendar)
+
+
+def shelf(
+    data: Columns | None = None,
+    history: Columns | None = None,
+    stock: Columns | None = None,
+    *,
+    outputs: Names | None = None,
+    calendar: Columns | None = None,
+    **inputs: Any,
+) -> Result:
+    """This morning's stock by the books, lot by lot, and the few items that most need a count.
+
+    Args:
+        data: The items, each with its shelf life and lead time.
+        history: Their sales.
+        stock: What was ordered, delivered, counted and wasted.
+        outputs: The results to give.
+        calendar: The closed days.
+        inputs: Inputs by name, and how to read the tables.
+
+    >>> sold = {"Date": ["2025-07-01", "2025-07-02"], "Units": [12, 9]}
+    >>> came = {"Date": ["2025-07-01"], "Movement": ["delivered"], "Quantity": [30]}
+    >>> shelf(history=sold, stock=came, shelf_life="3 days").quantity.tolist()
+    [9.0]
+    """
+    return analyse("shelf", inputs, data=data, history=history, stock=stock, outputs=outputs, calendar=calendar)
+
+
+def ledger(
+    data: Columns | None = None,
+    history: Columns | None = None,
+    stock: Columns | None = None,
+    *,
+    outputs: Names | None = None,
+    calendar: Columns | None = None,
+    **inputs: Any,
+) -> Result:
+    """What was delivered, sold, wasted and left of each item on each day, and whether it sold out.
+
+    Args:
+        data: The items, each with its shelf life and lead time.
+        history: Their sales.
+        stock: What was ordered, delivered, counted and wasted.
+        outputs: The results to give.
+        calendar: The closed days.
+        inputs: Inputs by name, and how to read the tables.
+
+    >>> sold = {"Date": ["2025-07-01", "2025-07-02"], "Units": [12, 9]}
+    >>> came = {"Date": ["2025-07-01"], "Movement": ["delivered"], "Quantity": [30]}
+    >>> ledger(history=sold, stock=came, shelf_life="3 days").closing_stock.tolist()
+    [18.0, 9.0]
+    """
+    return analyse("ledger", inputs, data=data, history=history, stock=stock, outputs=outputs, calendar=calendar)
 
 
 def simulate(

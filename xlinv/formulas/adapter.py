@@ -33,11 +33,10 @@ def _rows(outcome: Outcome, height: int) -> list[list[Cell]]:
         return _filled(table_rows(table), *outcome.findings.least_size)
     layout = source.layout
     if layout.is_block:
-        return block_rows(table)
-    filled = layout.rows[-1] + 1
-    return aligned_rows(
-        table, layout.header_row, layout.rows, height if height - filled <= _MOST_SPARE_ROWS else filled
-    )
+        return table_rows(table) if outcome.findings.further_rows else block_rows(table)
+    filled = layout.rows[-1] + 1 + outcome.findings.further_rows
+    rows, is_near = [*layout.rows, *range(layout.rows[-1] + 1, filled)], 0 <= height - filled <= _MOST_SPARE_ROWS
+    return aligned_rows(table, layout.header_row, rows, height if is_near else filled)
 
 
 def _with_blanks(outcome: Outcome) -> Table:

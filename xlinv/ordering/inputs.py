@@ -20,6 +20,13 @@ SHOP = (
           default=0.4, plausible=UP_TO_ONE),
     Input("delivery_days", Kind.WEEKDAYS, "When the supplier delivers: `Mon, Wed, Fri` or `Mon-Sat`; by default daily",
           synonyms=("Delivery weekdays", "Delivery day")),
+    Input("order_days", Kind.WEEKDAYS, "When orders are placed, written as Delivery days are; by default the open days",
+          synonyms=("Ordering days", "Order weekdays"), is_incidental=True),
+    Input("final_quantity", Kind.QUANTITY, "The manager's own figure for today's order, which overrules the advice",
+          synonyms=("Final order", "Final order quantity"), is_incidental=True),
+    Input("supplier_code", Kind.TEXT, "The supplier's name or number for the item, for its order form",
+          synonyms=("Vendor code", "Supplier SKU", "Vendor SKU", "Supplier item code", "Vendor item number",
+                    "Supplier item number"), is_incidental=True),
     Input("shortage_cost", Kind.MONEY, "Cost of a unit that is asked for and missing, on top of the lost margin",
           default=0, synonyms=("Stockout cost", "Lost sale cost")),
     Input("disposal_cost", Kind.MONEY, "Cost of throwing a unit away", default=0),
@@ -34,8 +41,8 @@ SHOP = (
     Input("choose_price", Kind.FLAG, "Whether INV_SIMULATE looks for the best allowed price", default=0),
 )  # fmt: skip
 
-BACKTEST_DAYS = Input("days", Kind.NUMBER, "How many days INV_BACKTEST orders again", Allowed(1, 3660, whole=True),
-                      default=56)  # fmt: skip
+BACKTEST_DAYS = Input("days", Kind.NUMBER, "How many days INV_BACKTEST orders again, or INV_LEDGER shows",
+                      Allowed(1, 3660, whole=True), default=56)  # fmt: skip
 
 ORDER_INPUTS = {declared.name: declared for declared in (*SHOP, *DELIVERIES, BACKTEST_DAYS)}
 
@@ -44,6 +51,13 @@ SHELF_TERMS = tuple(ORDER_INPUTS[name] for name in (
     "disposal_cost", "salvage_value", "min_fill_rate", "max_stock",
 ))  # fmt: skip
 """Those that hold all year, and so are read by a plan on the shelf model."""
+
+MOVEMENT = Input("movement", Kind.TEXT, "`ordered`, `delivered`, `counted` or `wasted`. Without it, the rows are lots",
+                 synonyms=("Movement type", "Stock movement", "Bewegung", "Bewegungsart", "Mouvement", "Movimiento"),
+                 is_incidental=True)  # fmt: skip
+MOVEMENT_DATE = Input("movement_date", Kind.DATE, "The day of a movement, for which `date` will do, or of a lot's count",
+                      synonyms=("Count date", "Date counted", "Counted on", "Stock date", "Stocktake date",
+                                "Inventory date", "Zähldatum", "Inventurdatum"), is_incidental=True)  # fmt: skip
 
 LOT_COLUMNS = (
     ITEM,
@@ -54,4 +68,7 @@ LOT_COLUMNS = (
                     "Best before date", "Sell by", "Sell by date", "MHD", "DLC", "Caducidad")),
     Input("arrival_date", Kind.DATE, "When it came, or will come",
           synonyms=("Arrival", "Arrives", "Delivery date", "Received", "Received date", "Due date", "ETA")),
+    MOVEMENT,
+    MOVEMENT_DATE,
+    Input("advised_quantity", Kind.QUANTITY, "Of an order: what had been advised", is_incidental=True),
 )  # fmt: skip

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Index
+from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.figures import Figures
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.model.problem import Model
@@ -70,11 +70,10 @@ class OrderInputs:
         from_history, todays_level = ~np.isnan(expected.level), self.todays_level
         level = np.maximum(todays_level * (demand / todays_demand), 1e-6)
 
-        lead = _whole(np.ceil(figures["lead_time"] * DAYS_PER_YEAR - _SLACK), 0)
-        life = np.floor(figures["shelf_life"] * DAYS_PER_YEAR + _SLACK)
+        lead, life = lead_days(figures["lead_time"]), life_days(figures["shelf_life"])
         weekday = _whole((self.today - 1) % WEEK, 0)
         pattern, forecast = self._weeks(level, weekday)
-        delivery_days = np.nan_to_num(self._by_weekday("delivery_days"), nan=1) > 0
+        delivery_days = delivery_weekdays(self.weekly, lead.size)
         step = np.maximum(np.rint(figures.otherwise("cycle_step", 0.0) * DAYS_PER_YEAR), 1)
         review_period = _whole(step * np.ceil(figures.otherwise("min_cycle", 0.0) * DAYS_PER_YEAR / step - _SLACK), 1)
 
@@ -114,8 +113,8 @@ class OrderInputs:
             holding_rate=model.holding_rate / DAYS_PER_YEAR,
             shortage_cost=self.value("shortage_cost"),
             waste_cost=self.value("disposal_cost") - self.value("salvage_value"),
-            life=_whole(np.where(life <= _LONGEST_LIFE, np.maximum(life, 1), NO_EXPIRY), NO_EXPIRY),
-            survival=np.exp(-np.minimum(model.deterioration_rate / DAYS_PER_YEAR, 20)),
+            life=life,
+            survival=survival_of(model.deterioration_rate),
             lead=lead,
             weekday=weekday,
             delivery_days=delivery_days,
@@ -148,6 +147,23 @@ class OrderInputs:
         is_forecast = ~np.isnan(expected.mean) & ((found > 0) | np.isnan(stated))[days]
         changed = np.where(found > 0, pattern / found, 1)
         return pattern, np.where(is_forecast, expected.mean * changed[days], level[:, None] * pattern[days])
+
+
+def lead_days(years: Floats) -> Index:
+    return _whole(np.ceil(years * DAYS_PER_YEAR - _SLACK), 0)
+
+
+def life_days(years: Floats) -> Index:
+    days = np.floor(years * DAYS_PER_YEAR + _SLACK)
+    return _whole(np.where(days <= _LONGEST_LIFE, np.maximum(days, 1), NO_EXPIRY), NO_EXPIRY)
+
+
+def survival_of(deterioration_rate: Floats) -> Floats:
+    return np.exp(-np.clip(deterioration_rate / DAYS_PER_YEAR, 0, 20))
+
+
+def delivery_weekdays(lists: dict[str, Floats], count: int) -> Mask:
+    return np.nan_to_num(lists.get("delivery_days", np.ones((count, WEEK))), nan=1) > 0
 
 
 def _whole(days: Floats, otherwise: int) -> Index:

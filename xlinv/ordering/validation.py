@@ -13,7 +13,7 @@ from xlinv.model.suppliers import supplier_terms
 from xlinv.ordering.demand_input import DemandInput
 from xlinv.ordering.inputs import ORDER_INPUTS
 from xlinv.ordering.instance import Deliveries, InventoryInstance
-from xlinv.ordering.instance_builder import OrderInputs
+from xlinv.ordering.instance_builder import OrderInputs, lead_days
 from xlinv.ordering.verdicts import Verdicts
 from xlinv.ordering.wording import in_days
 
@@ -145,7 +145,7 @@ def _deliveries(items: Items, today: Floats, verdicts: Verdicts) -> Deliveries:
     verdicts.refuse_all(faults)
     names = np.where(names == "", "the supplier", names)
     rows = np.flatnonzero((supplier >= 0) & verdicts.is_open)
-    lead = np.ceil(np.nan_to_num(items.column("lead_time")) * DAYS_PER_YEAR - 1e-6)
+    lead = lead_days(items.column("lead_time"))
     keys = np.column_stack([supplier, np.nan_to_num(today), lead])[rows]
     _, number, sharing = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
     delivery = np.full(items.count, -1)

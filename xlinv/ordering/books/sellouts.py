@@ -37,7 +37,8 @@ def sold_out_days(
     following = np.minimum(np.roll(next_day(is_counted), -1, axis=1), day.size - 1)
     builds_up = np.minimum(life - 1, following - last_day(is_counted))
     share = np.maximum(1 - (following - 1 - day) / np.maximum(builds_up, 1), 0) * (life > 1)
-    correction = np.take_along_axis(balances.adjustment, following, axis=1) * share
+    # This morning's own is left for tomorrow, so that typing a count changes no forecast.
+    correction = np.take_along_axis(balances.adjustment, following, axis=1) * share * (following < day.size - 1)
     remaining = balances.wasted + np.maximum(balances.closing + correction, 0)
 
     tolerance = np.minimum(UNRECORDED_LOSS * unchecked(sales.units, is_counted, life), _MOST_LEFT * sales.usual[:, None])

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from xlinv.errors import InputError
-from xlinv.model.arrays import Floats, Index
+from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.names import groups, name_key, positions
@@ -14,9 +14,10 @@ from xlinv.ordering.books.movements import Movements, Rows
 from xlinv.tables.items.reader import Reading, all_stated
 from xlinv.tables.items.schemas import LOTS, SHOP
 from xlinv.tables.items.settings import Pairs
-from xlinv.tables.stock.movements import DATE_LABELS, is_saved_order, kinds_of, with_movement_columns
+from xlinv.tables.stock.movements import DATE_LABELS, is_log, kinds_of, with_movement_columns, without_idle_rows
 from xlinv.tables.join_keys import Names, best_pair, closest, name_columns
 from xlinv.tables.layout.header import Heading
+from xlinv.tables.layout.labels import normalise
 from xlinv.tables.layout.schema import DATE_ORDER
 from xlinv.tables.sales.labels import names_outlets
 from xlinv.tables.source import TableSource, with_further_labels
@@ -36,6 +37,7 @@ def read_stock(table: TableSource, settings: Pairs, items: Items, names: Names, 
     def read(*more: tuple[Heading, str]) -> Reading:
         reading = table.items([*settings, *more], LOTS)
         _note_unread(table, reading)
+        reading = without_idle_rows(table, reading)
         pair = best_pair(own := name_columns(table, reading), names)
         if pair is None or items.names is None:
             return reading
@@ -79,9 +81,9 @@ def _note_unread(table: TableSource, reading: Reading) -> None:
         label, match = table.labels[at], SHOP.labels.match(table.labels[at])
         if match and match.input.name == "on_order":
             remedy = "Give it among the items, or as lots with an Arrival date."
-        elif label.casefold() in DATE_LABELS and len(set(table.cells(at).tolist())) > 1 and "expiry_date" in stock.values:
+        elif normalise(label) in DATE_LABELS and len(set(table.cells(at).tolist())) > 1 and "expiry_date" in stock.values:
             remedy = f"If it holds the days of counts, of which the latest stands, set count_date=[{label}]."
-        elif "expiry_date" not in stock.values and holds_dates(table.cells(at).tolist(), numbers_too=False):
+        elif "expiry_date" not in stock.values and not is_log(reading) and holds_dates(table.cells(at).tolist(), numbers_too=False):
             remedy = f"If it holds use-by dates, set expiry_date=[{label}]."
         elif names_outlets(label) and "location" not in label.casefold() and len(set(table.cells(at).tolist())) > 1:
             remedy = "The lots of all stores were added up; for each alone, set by_store=yes."
@@ -96,24 +98,18 @@ def read_movements(reading: Reading, items: Items) -> Movements:
     stock = reading.items
     if "quantity" not in stock.values:
         raise InputError("The stock has no Quantity column. Name it with quantity=[Your column].")
-    owner, is_idle = _owners(stock, items), np.zeros(stock.count, dtype=np.bool_)
-    if is_saved_order(reading):
-        # A result has rows for items that waited or failed, and columns that need no mention.
-        is_idle = (stock.values["quantity"] == 0) | np.isin(stock.column("quantity"), 0) | _has_no_order(reading)
-        reading = replace(reading, items=replace(stock, faults=stock.faults.only(~is_idle), notes=Messages()))
-        stock = reading.items
-    kind = kinds_of(stock, ~is_idle)
-    is_blank = np.isnan(stock.values["quantity"]) & ~stock.faults.mask(stock.count) & ~is_idle
-    stock.faults.error(is_blank, "no_quantity", f"A {'movement' if 'movement' in stock.texts else 'lot'} has no Quantity.")
+    owner, kind = _owners(stock, items), kinds_of(reading)
+    is_blank = np.isnan(stock.values["quantity"]) & ~stock.faults.mask(stock.count)
+    stock.faults.error(is_blank, "no_quantity", f"A {'movement' if is_log(reading) else 'lot'} has no Quantity.")
     quantity = _in_units(reading, _of(items, "pack_size", owner))
     faults, notes = (_by_item(said, owner, stock.count) for said in (stock.faults, stock.notes))
     day, expiry, arrival = (stock.column(name) for name in ("movement_date", "expiry_date", "arrival_date"))
     # An item that was taken off the list long ago needs no mention every morning.
-    is_recent = ~is_idle & ~(np.fmax(day, arrival) < np.fmax.reduce(day, initial=np.nan) - _LEEWAY) | np.isnan(day) & ~is_idle
-    _name_strays(stock, items, np.where(is_recent, owner, np.maximum(owner, 0)), notes)
+    last = np.fmax(day, arrival)
+    is_past = is_log(reading) & ((last < np.fmax.reduce(last, initial=np.nan) - _LEEWAY) | (kind < 0))
+    _name_strays(stock, items, owner, (owner < 0) & ~is_past, is_log(reading), notes)
     rows = Rows(owner, kind, day, quantity, expiry, arrival, stock.column("advised_quantity"))
-    is_kept = (owner >= 0) & (kind >= 0) & ~np.isnan(quantity) & ~is_idle
-    return Movements(take(rows, is_kept), faults, notes, "movement" in stock.texts or not stock.count and "movement" in reading.reader.matching.sources)
+    return Movements(take(rows, (owner >= 0) & (kind >= 0) & ~np.isnan(quantity)), faults, notes, is_log(reading))
 
 
 def _owners(stock: Items, items: Items) -> Index:
@@ -152,9 +148,9 @@ def _by_item(messages: Messages, owner: Index, count: int) -> Messages:
     return found
 
 
-def _name_strays(stock: Items, items: Items, owner: Index, notes: Messages) -> None:
+def _name_strays(stock: Items, items: Items, owner: Index, is_stray: Mask, is_log: bool, notes: Messages) -> None:
     """A lot that is no item's is named to the item that it may be of; else to those with no lot, or to the first."""
-    strays = np.flatnonzero(owner < 0)
+    strays = np.flatnonzero(is_stray)
     if not strays.size or stock.names is None or items.names is None:
         return
     above = np.append(-1, owner)[strays]
@@ -166,13 +162,16 @@ def _name_strays(stock: Items, items: Items, owner: Index, notes: Messages) -> N
             notes.warn(
                 np.array([item]),
                 "unmatched_lot",
-                f"A lot under {named[at]} was not counted. If it is this item's, mend its name.",
+                f"A {'movement' if is_log else 'lot'} under {named[at]} was not counted. If it is this item's, mend its name.",
             )
     others = list(dict.fromkeys(name for name, item in zip(named, meant, strict=True) if item < 0))
     if others:
         has_no_lot = np.bincount(owner[owner >= 0], minlength=items.count) == 0
         text = f"Stock was not counted under names that are not listed: {listed(others, most=2)}."
-        if has_no_lot.any():
+        if is_log:
+            text = f"Movements of items that are not listed were left out: {listed(others, most=2)}. "
+            notes.warn(np.array([has_no_lot.argmax()]), "unlisted_stock", text + "Mend their names, or list them.")
+        elif has_no_lot.any():
             notes.warn(has_no_lot, "unlisted_stock", text)
         else:
             notes.note(np.zeros(1, dtype=np.intp), "unlisted_stock", text)

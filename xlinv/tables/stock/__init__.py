@@ -1,0 +1,1 @@
+"""The table of stock: this morning's lots, or the movements of the shelf."""
