@@ -35,7 +35,12 @@ TABLES = {
         ["Pie", 4.0, "dear", 30.0, 2.0, 3.0, "brown"],
     ],
     "history": [["Date", "Item", "Units", "Price"], *sales()],
-    "stock": [["Item", "Quantity", "Expiry date"], ["Bun", 11.0, "2025-03-31"], ["Tart", 4.0, "2025-04-01"]],
+    "stock": [
+        ["Date", "Item", "Movement", "Quantity"],
+        ["2025-03-28", "Tart", "counted", 40.0],
+        ["2025-03-29", "Bun", "ordered", 60.0],
+        ["2025-03-31", "Tart", "delivered", 4.0],
+    ],
     "calendar": [
         ["Date", "Until", "Event", "Item", "Uplift"],
         ["2025-02-03", "2025-02-05", "Fair", "", ""],

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable
 
-from xlinv.demand.panel import SalesPanel
-from xlinv.errors import InputError
-from xlinv.model.items import Items
-from xlinv.ordering.books import reports
-from xlinv.ordering.books.movements import Movements
 from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.findings import VERDICT, Findings
 from xlinv.analyses.prepare import items_to_order
+from xlinv.demand.panel import SalesPanel
+from xlinv.errors import InputError
+from xlinv.model.items import Items
 from xlinv.ordering import backtest as backtesting
 from xlinv.ordering import order as ordering
 from xlinv.ordering import simulate as simulating
+from xlinv.ordering.books import reports
+from xlinv.ordering.books.movements import Movements
 
 
 def order(dataset: Dataset) -> Findings:
@@ -39,7 +39,9 @@ def ledger(dataset: Dataset) -> Findings:
 
 def _from_the_books(dataset: Dataset, report: Callable[[Items, SalesPanel, Movements], reports.Report]) -> Findings:
     if dataset.history is None or dataset.stock is None:
-        raise InputError(f"The books need {'a stock' if dataset.history else 'a history'}: they are kept from the movements and the sales.")
+        raise InputError(
+            f"The books need {'a stock' if dataset.history else 'a history'}: they are kept from the movements and the sales."
+        )
     shop = items_to_order(dataset)
     assert shop.panel is not None
     assert shop.stock is not None

@@ -225,7 +225,11 @@ def expected_waste(instance: InventoryInstance, orders: Floats, projection: Proj
     cost = projection.waste * instance.cost_at(orders)
     text = "Expect to throw away about {units} of them, worth {cost:,.2f}."
     found.note(projection.waste >= least, "expected_waste", text, units=in_units(projection.waste), cost=cost)
-    found.note((projection.waste < least) & (orders > 0) & (instance.life <= SHORT_LIFE), "expected_waste", "Expect next to no waste.")
+    found.note(
+        (projection.waste < least) & (orders > 0) & (instance.life <= SHORT_LIFE),
+        "expected_waste",
+        "Expect next to no waste.",
+    )
     return found
 
 

@@ -225,7 +225,9 @@ def _mentions(delivery: _Delivery) -> Messages:
 
 def _further_rows(table: Table, rows: Index, delivery: _Delivery) -> Table:
     count = delivery.rows.size
-    own = delivery.figures | delivery.messages.columns(count) | {name: np.full(count, np.nan) for name in _OF_THE_MORNING}
+    own = (
+        delivery.figures | delivery.messages.columns(count) | {name: np.full(count, np.nan) for name in _OF_THE_MORNING}
+    )
     own |= {"status": np.full(count, "order", dtype=object), "expiring_units": np.zeros(count)}
     is_placed = delivery.figures["order_quantity"] > 0
     return {name: own.get(name, column[rows[delivery.rows]])[is_placed] for name, column in table.items()}

@@ -28,13 +28,20 @@ def override_gains(
     gains = np.where((final == advised) & is_due, 0.0, np.nan)
     rows = np.flatnonzero((np.abs(final - advised) > 0) & is_due)
     part, options = take(instance, rows), np.column_stack([advised, final])[rows]
-    profit = outcomes(part, take(policy, rows), stock.take(rows), options, afresh=True).profit(with_assumed_holding(part))
+    profit = outcomes(part, take(policy, rows), stock.take(rows), options, afresh=True).profit(
+        with_assumed_holding(part)
+    )
     gains[rows] = profit[:, 1] - profit[:, 0]
     return gains.round(4)
 
 
 def override_reasons(
-    inputs: OrderInputs, instance: InventoryInstance, advised: Floats, orders: Floats, gains: Floats, projection: Projection
+    inputs: OrderInputs,
+    instance: InventoryInstance,
+    advised: Floats,
+    orders: Floats,
+    gains: Floats,
+    projection: Projection,
 ) -> Messages:
     """For the items whose `orders` differ from the advice, and the deliveries that this leaves too small."""
     found, differs = Messages(), orders != advised
@@ -58,7 +65,9 @@ def override_reasons(
         (orders < instance.min_order * (1 - 1e-9), "below the smallest order, {limit:,.10g}", instance.min_order),
         (orders > instance.max_order * (1 + 1e-9), "above Max order, {limit:,.10g}", instance.max_order),
     ):
-        found.warn(is_placed & is_outside & ~is_broken, "final_quantity_off_terms", f"Final quantity is {text}.", limit=limit)
+        found.warn(
+            is_placed & is_outside & ~is_broken, "final_quantity_off_terms", f"Final quantity is {text}.", limit=limit
+        )
     suppliers = inputs.suppliers
     value = group_total(suppliers.delivery, orders * instance.cost_at(orders))
     found.warn(

@@ -55,7 +55,12 @@ def check_shelf_terms(items: Items, verdicts: Verdicts) -> None:
     """Of the inputs, only those that the books of the shelf rest on."""
     _check_durations(items, verdicts)
     faults = Messages()
-    for declared in (INPUTS["shelf_life"], INPUTS["lead_time"], INPUTS["deterioration_rate"], ORDER_INPUTS["freshest_first"]):
+    for declared in (
+        INPUTS["shelf_life"],
+        INPUTS["lead_time"],
+        INPUTS["deterioration_rate"],
+        ORDER_INPUTS["freshest_first"],
+    ):
         values = items.column(declared.name)
         faults.error(declared.allowed.refuses(values), "out_of_range", out_of_range(declared), value=values)
     verdicts.refuse_all(faults)

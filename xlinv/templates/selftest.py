@@ -164,6 +164,8 @@ _TESTS = (
         10,
         "Poisson's median",
     ),
+    _Test("INV_SHELF", "The later of two counts", "=INDEX(INV_SHELF(loaf,till,counts),2,1)", 7, _ALGEBRA),
+    _Test("INV_LEDGER", "Waste: 25 counted, less 10 sold", "=INDEX(INV_LEDGER(loaf,till,counts),2,4)", 15, _ALGEBRA),
     _Test(
         "INV_SIMULATE",
         "A year's profit on a steady 10 a day, at a margin of 1",
@@ -252,8 +254,8 @@ def _write_tests(sheet: Sheet) -> None:
 
 def _write_inputs(sheet: Sheet) -> None:
     sheet.title("Inputs", "What the tests are given. Changing anything here makes them fail.")
-    titles = ("The paper's bakery", "Sales history", "A spill", "A loaf", "Till lines")
-    for cells, title in zip(("B4:C4", "E4:F4", "H4:I4", "K4:L4", "N4:O4"), titles, strict=True):
+    titles = ("The paper's bakery", "Sales history", "A spill", "A loaf", "Till lines", "Counts")
+    for cells, title in zip(("B4:C4", "E4:F4", "H4:I4", "K4:L4", "N4:O4", "Q4:R4"), titles, strict=True):
         sheet.put(cells, title, SECTION)
 
     def pairs(columns: str, rows: list[tuple[object, object]]) -> None:
@@ -270,6 +272,7 @@ def _write_inputs(sheet: Sheet) -> None:
     days = (date(2025, 1, 6) + timedelta(day) for day in range(_DAYS))
     lines = [(f"{day} {hour}:00", _LINE) for day in days for hour in ("09", "17")]
     pairs("NO", [("Date", "Quantity"), (lines[0][0], f"={_LINE}+0*clock"), *lines[1:]])
+    pairs("QR", [("Count date", "Quantity"), ("2025-02-16", "=25+0*clock"), ("2025-02-17", 7)])
     spill = '=INV_OPTIMIZE(bakery,"","status, price")'
     sheet.native.write_dynamic_array_formula("H5:I6", spill, sheet.format(LEFT), "")
     names = {
@@ -282,6 +285,7 @@ def _write_inputs(sheet: Sheet) -> None:
         "history": f"E5:F{5 + len(_PRICES)}",
         "spilled": "I6",
         "loaf": f"K5:L{4 + len(_LOAF)}",
+        "counts": "Q5:R7",
         "till": f"N5:O{5 + len(lines)}",
     }
     for name, cells in names.items():

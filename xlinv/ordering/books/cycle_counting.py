@@ -91,9 +91,7 @@ def doubts(
     return error, is_wrong
 
 
-def count_ranks(
-    terms: ShelfTerms, usual: Floats, error: Floats, is_wrong: Mask, price: Floats, store: Index
-) -> Floats:
+def count_ranks(terms: ShelfTerms, usual: Floats, error: Floats, is_wrong: Mask, price: Floats, store: Index) -> Floats:
     """1 for the item that a store should count first, and so on; NaN where no count is needed."""
     sd = np.sqrt(_DISPERSION * usual * (terms.lead + 1))
     # What is gone before an order can come has no bearing on it.

@@ -58,7 +58,9 @@ def shelf(items: Items, panel: SalesPanel | None, movements: Movements) -> Repor
         "quantity": quantity,
         "expiry_date": as_dates(expiry[rows]),
         "arrival_date": as_dates(arrival[rows]),
-        "count_rank": np.where((np.diff(item, prepend=-1) > 0) & verdicts.is_open[item], books.count_rank[item], np.nan),
+        "count_rank": np.where(
+            (np.diff(item, prepend=-1) > 0) & verdicts.is_open[item], books.count_rank[item], np.nan
+        ),
         "value": (quantity * items.column("current_unit_cost")[item]).round(9),
         "on_hand": on_hand[item].round(9),
         "last_counted": as_dates(books.last_counted[item]),
@@ -87,7 +89,9 @@ def ledger(items: Items, panel: SalesPanel, movements: Movements) -> Report:
         return np.where(books.is_kept[at] & is_open, by_day[at].round(9), np.nan)
 
     period = np.clip(np.searchsorted(panel.days, days[at] + 0.5) - 1, 0, None)
-    price = np.where(np.isnan(panel.price[item, period]), items.column("current_price")[item], panel.price[item, period])
+    price = np.where(
+        np.isnan(panel.price[item, period]), items.column("current_price")[item], panel.price[item, period]
+    )
     units = np.where(sales.is_known[at] & is_open, sales.units[at], np.nan)
     advised, gains = hindsight_gains(books, items.column("current_price"), items.column("current_unit_cost"))
     columns = {
@@ -108,7 +112,9 @@ def ledger(items: Items, panel: SalesPanel, movements: Movements) -> Report:
     return _report(LEDGER_OUTPUTS, verdicts, item, columns)
 
 
-def _checked_books(items: Items, panel: SalesPanel | None, movements: Movements, days: int = 0) -> tuple[Books, Verdicts]:
+def _checked_books(
+    items: Items, panel: SalesPanel | None, movements: Movements, days: int = 0
+) -> tuple[Books, Verdicts]:
     within_limit(items.count, MOST_ITEMS, "items to keep books of")
     verdicts = Verdicts(items)
     check_shelf_terms(items, verdicts)

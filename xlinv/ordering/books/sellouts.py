@@ -41,9 +41,13 @@ def sold_out_days(
     correction = np.take_along_axis(balances.adjustment, following, axis=1) * share * (following < day.size - 1)
     remaining = balances.wasted + np.maximum(balances.closing + correction, 0)
 
-    tolerance = np.minimum(UNRECORDED_LOSS * unchecked(sales.units, is_counted, life), _MOST_LEFT * sales.usual[:, None])
+    tolerance = np.minimum(
+        UNRECORDED_LOSS * unchecked(sales.units, is_counted, life), _MOST_LEFT * sales.usual[:, None]
+    )
     # Decay leaves the books with parts of a unit.
-    tolerance = np.maximum(tolerance, np.minimum(0.5, _MOST_LEFT * sales.usual[:, None]) * (terms.survival < 1)[:, None])
+    tolerance = np.maximum(
+        tolerance, np.minimum(0.5, _MOST_LEFT * sales.usual[:, None]) * (terms.survival < 1)[:, None]
+    )
     # Where deliveries are not recorded at all, the books run dry while the shelf does not.
     is_credible = (left >= -tolerance - SLACK) | has_receipt.any(axis=1, keepdims=True)
     is_empty = is_tracked & is_credible & (remaining <= tolerance + SLACK)

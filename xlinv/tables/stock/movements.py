@@ -31,7 +31,9 @@ _PLAIN_LABELS = Vocabulary([replace(MOVEMENT_DATE, synonyms=(*synonyms("movement
 def with_movement_columns(table: TableSource, settings: Pairs) -> Pairs:
     """The settings, and those that name a movement's date, or read INV_ORDER's result as `ordered` rows."""
     labels = {normalise(label): label for label in table.header(LOTS.labels, _PLAIN_LABELS)}
-    stated = {m.input.name for heading, value in settings if not is_blank(value) and (m := LOT_SETTING_LABELS.match(*heading))}
+    stated = {
+        m.input.name for heading, value in settings if not is_blank(value) and (m := LOT_SETTING_LABELS.match(*heading))
+    }
     known = stated | {match.input.name for label in labels.values() if (match := LOTS.labels.match(label))}
     found = {name: f"[{labels[key]}]" for name, key in _OF_A_RESULT.items() if key in labels and name not in stated}
     # An inventory's export may have these columns too, beside its stock and without a result's own.
@@ -49,7 +51,9 @@ def without_idle_rows(table: TableSource, reading: Reading) -> Reading:
     stock, (source, *_) = reading.items, reading.reader.matching.sources.get("quantity", [None])
     if source is None or source.column is None or normalise(source.label) != _OF_A_RESULT["quantity"]:
         return reading
-    is_idle = (stock.values["quantity"] == 0) | [is_blank(cell) or str(cell) == "#N/A" for cell in table.cells(source.column)]
+    is_idle = (stock.values["quantity"] == 0) | [
+        is_blank(cell) or str(cell) == "#N/A" for cell in table.cells(source.column)
+    ]
     stock = stock.with_values(quantity=np.where(is_idle, 0, stock.values["quantity"]))
     return replace(reading, items=replace(stock, faults=stock.faults.only(~is_idle), notes=Messages()))
 

@@ -14,13 +14,13 @@ from xlinv.ordering.books.movements import Movements, Rows
 from xlinv.tables.items.reader import Reading, all_stated
 from xlinv.tables.items.schemas import LOTS, SHOP
 from xlinv.tables.items.settings import Pairs
-from xlinv.tables.stock.movements import DATE_LABELS, is_log, kinds_of, with_movement_columns, without_idle_rows
 from xlinv.tables.join_keys import Names, best_pair, closest, name_columns
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.labels import normalise
 from xlinv.tables.layout.schema import DATE_ORDER
 from xlinv.tables.sales.labels import names_outlets
 from xlinv.tables.source import TableSource, with_further_labels
+from xlinv.tables.stock.movements import DATE_LABELS, is_log, kinds_of, with_movement_columns, without_idle_rows
 from xlinv.tables.text.dates import DayOrMonthError, holds_dates
 from xlinv.tables.text.units import PACKS
 from xlinv.tables.text.values import quoted
@@ -81,9 +81,15 @@ def _note_unread(table: TableSource, reading: Reading) -> None:
         label, match = table.labels[at], SHOP.labels.match(table.labels[at])
         if match and match.input.name == "on_order":
             remedy = "Give it among the items, or as lots with an Arrival date."
-        elif normalise(label) in DATE_LABELS and len(set(table.cells(at).tolist())) > 1 and "expiry_date" in stock.values:
+        elif (
+            normalise(label) in DATE_LABELS and len(set(table.cells(at).tolist())) > 1 and "expiry_date" in stock.values
+        ):
             remedy = f"If it holds the days of counts, of which the latest stands, set count_date=[{label}]."
-        elif "expiry_date" not in stock.values and not is_log(reading) and holds_dates(table.cells(at).tolist(), numbers_too=False):
+        elif (
+            "expiry_date" not in stock.values
+            and not is_log(reading)
+            and holds_dates(table.cells(at).tolist(), numbers_too=False)
+        ):
             remedy = f"If it holds use-by dates, set expiry_date=[{label}]."
         elif names_outlets(label) and "location" not in label.casefold() and len(set(table.cells(at).tolist())) > 1:
             remedy = "The lots of all stores were added up; for each alone, set by_store=yes."
