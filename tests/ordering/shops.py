@@ -8,9 +8,9 @@ from tests.tables.reading import read_columns
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.history import History
 from xlinv.ordering.backtest import backtest
+from xlinv.ordering.books.movements import Movement, Movements, Rows
 from xlinv.ordering.order import order
 from xlinv.ordering.simulate import simulate
-from xlinv.ordering.stock import Lots
 from xlinv.tables.items.schemas import SHOP
 
 MONDAY = date(2027, 3, 1).toordinal()
@@ -33,7 +33,8 @@ def items_of(*rows, **columns):
 def lots_of(*rows):
     """From (item, quantity, expiry, arrival), with days counted from MONDAY."""
     item, quantity, expiry, arrival = np.array(rows, dtype=float).reshape(-1, 4).T
-    return Lots(item.astype(int), quantity, MONDAY + expiry, MONDAY + arrival)
+    kind, blank = np.full(item.size, Movement.LISTED), item * np.nan
+    return Movements(Rows(item.astype(int), kind, blank, quantity, MONDAY + expiry, MONDAY + arrival, blank))
 
 
 def series_from(units, ends=-1, step=1, **columns):

@@ -39,9 +39,8 @@ def ledger(dataset: Dataset) -> Findings:
 
 def _from_the_books(dataset: Dataset, report: Callable[[Items, SalesPanel, Movements], reports.Report]) -> Findings:
     if dataset.history is None or dataset.stock is None:
-        raise InputError(
-            f"The books need {'a stock' if dataset.history else 'a history'}: they are kept from the movements and the sales."
-        )
+        lacking = "stock" if dataset.history else "history"
+        raise InputError(f"The books are kept from the stock's movements and the sales, but no {lacking} is given.")
     shop = items_to_order(dataset)
     assert shop.panel is not None
     assert shop.stock is not None

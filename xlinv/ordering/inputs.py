@@ -55,7 +55,7 @@ SHELF_TERMS = tuple(ORDER_INPUTS[name] for name in (
 MOVEMENT = Input("movement", Kind.TEXT, "`ordered`, `delivered`, `counted` or `wasted`. Without it, the rows are lots",
                  synonyms=("Movement type", "Stock movement", "Bewegung", "Bewegungsart", "Mouvement", "Movimiento"),
                  is_incidental=True)  # fmt: skip
-MOVEMENT_DATE = Input("movement_date", Kind.DATE, "The day of a movement, for which `date` will do, or of a lot's count",
+MOVEMENT_DATE = Input("movement_date", Kind.DATE, "The day of a lot's count or of a movement; there `date` will do",
                       synonyms=("Count date", "Date counted", "Counted on", "Stock date", "Stocktake date",
                                 "Inventory date", "Zähldatum", "Inventurdatum"), is_incidental=True)  # fmt: skip
 

@@ -41,7 +41,7 @@ from xlinv.ordering.policy.rollout import best_orders
 from xlinv.ordering.policy.safety_stock_search import Policy, best_policy
 from xlinv.ordering.projection import project
 from xlinv.ordering.simulation.inventory import Stock
-from xlinv.ordering.stock import Lots, morning_stock
+from xlinv.ordering.stock import morning_stock
 from xlinv.ordering.validation import validated_inputs
 from xlinv.ordering.verdicts import Verdicts, within_limit
 
@@ -60,7 +60,7 @@ class _Delivery(NamedTuple):
     messages: Messages
 
 
-def order(items: Items, panel: SalesPanel | None, stock: Lots | Movements | None, sees_sellouts: bool = False) -> Table:
+def order(items: Items, panel: SalesPanel | None, stock: Movements | None, sees_sellouts: bool = False) -> Table:
     """`ORDER_OUTPUTS` for each item, and after them a row for each further delivery that is ordered today.
 
     `sees_sellouts` says that the history has a column that tells the days which sold out.
@@ -71,12 +71,12 @@ def order(items: Items, panel: SalesPanel | None, stock: Lots | Movements | None
     verdicts, order_days = Verdicts(items), OrderDays.of(items, panel)
     # Refused items go through the arithmetic as NaN, and absent limits as infinity.
     with np.errstate(all="ignore"):
-        books = keep_books(items, panel, stock) if isinstance(stock, Movements) else None
+        books = keep_books(items, panel, stock) if stock else None
         demand = demand_input(items, books.censoring(panel) if books and panel else panel, order_days=order_days)
         inputs = validated_inputs(items, demand, verdicts)
         instance = inputs.instance()
         _require_date(inputs, instance, order_days, verdicts)
-        lots = morning_stock(inputs, instance, stock if isinstance(stock, Lots) else books and books.lots, verdicts)
+        lots = morning_stock(inputs, instance, books.lots if books else None, verdicts)
         rows = np.flatnonzero(verdicts.is_open)
         policy = best_policy(take(instance, rows))
         check_policy(take(instance, rows), policy, rows, verdicts)
@@ -207,9 +207,9 @@ def _as_given(items: Items, books: Books | None) -> Table:
     }
 
 
-def _records_deliveries(stock: Lots | Movements | None, books: Books | None, count: int) -> Mask:
+def _records_deliveries(stock: Movements | None, books: Books | None, count: int) -> Mask:
     """By item. A table of movements that has no delivery yet is taken as the promise of them."""
-    if books is None or not isinstance(stock, Movements):
+    if books is None or stock is None:
         return np.zeros(count, dtype=np.bool_)
     records: Mask = books.has_receipts | (stock.is_log and not books.delivered.any())
     return records

@@ -58,7 +58,7 @@ def project(
     days = 2 ** np.ceil(np.log2(np.maximum(end, np.maximum(last_expiry, order_expiry * ~is_short) + 1)))
     days = np.maximum(days.astype(np.intp), order_expiry + 1)
     paths = np.where(days > _MONTH, _PATHS_FOR_MONTHS, _PATHS)
-    found = Projection(next_delivery, end - 1, demand, *np.zeros((5, instance.size)), np.zeros_like(end))
+    found = Projection._make([next_delivery, end - 1, demand, *np.zeros((5, instance.size)), np.zeros_like(end)])
     for rows in blocks(instance, paths * (1 + days // 64), days):
         part = take(instance, rows)
         schedule = Schedule(part, take(rule, rows), stock.take(rows), int(days[rows[0]]))

@@ -69,12 +69,12 @@ def run_books(terms: ShelfTerms, events: Events, sales: DailySales) -> tuple[Bal
 def _run(shelf: AgedStock, terms: ShelfTerms, events: Events, sales: DailySales, rows: Index, out: Balances) -> None:
     days, on_hand = events.counted.shape[1], shelf.on_hand[:, 0, 0]
     receipts, same_day, counted_lots = (_by_day(lots, days) for lots in events[:3])
-    oldest_first, is_count_day = _oldest_first(terms, sales), ~np.isnan(events.counted).all(axis=0)
+    oldest_first, count_days = _oldest_first(terms, sales), set(np.nonzero(~np.isnan(events.counted))[1].tolist())
     has_receipts = np.bincount(events.receipts.item, minlength=rows.size) > 0
     for day in range(days):
         shelf.shelve(receipts[day])
         late = same_day[day]
-        if is_count_day[day]:
+        if day in count_days:
             counted = events.counted[:, day]
             # A count that is nearer to the books without that day's order was made before it came.
             is_late = (counted < on_hand + late.totals(rows.size) / 2)[late.item]

@@ -78,7 +78,7 @@ def ledger(items: Items, panel: SalesPanel, movements: Movements) -> Report:
     is_shown[:, -1] = False
     is_shown &= verdicts.is_open[:, None]
     text = "It has no delivery or count before the order date, so there are no books of it yet."
-    verdicts.messages.note(~books.is_kept[:, :-1].any(axis=1), "no_movements", text)
+    verdicts.messages.note(books.is_kept.sum(axis=1) < 2, "no_movements", text)
     # An item that is refused has a row without a date, which says why.
     is_shown[:, -1] = ~verdicts.is_open
     within_limit(int(is_shown.sum()), MOST_LEDGER_ROWS, "days of items in the ledger")

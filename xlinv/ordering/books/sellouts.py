@@ -51,7 +51,8 @@ def sold_out_days(
     # Where deliveries are not recorded at all, the books run dry while the shelf does not.
     is_credible = (left >= -tolerance - SLACK) | has_receipt.any(axis=1, keepdims=True)
     is_empty = is_tracked & is_credible & (remaining <= tolerance + SLACK)
-    return (is_empty & sales.is_known & ~sales.is_closed) | sales.sold_out
+    sold_out: Mask = (is_empty & sales.is_known & ~sales.is_closed) | sales.sold_out
+    return sold_out
 
 
 def unchecked(daily: Floats, is_counted: Mask, life: Index) -> Floats:

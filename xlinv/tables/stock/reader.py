@@ -159,7 +159,7 @@ def _name_strays(stock: Items, items: Items, owner: Index, is_stray: Mask, is_lo
     strays = np.flatnonzero(is_stray)
     if not strays.size or stock.names is None or items.names is None:
         return
-    above = np.append(-1, owner)[strays]
+    above, noun = np.append(-1, owner)[strays], "movement" if is_log else "lot"
     is_nameless = np.array([not name_key(name) for name in stock.names[strays]])
     meant = np.where(is_nameless, above, closest(stock.names[strays].tolist(), items.names))
     named = [quoted(name) if name_key(name) else "no name" for name in stock.names[strays]]
@@ -168,7 +168,7 @@ def _name_strays(stock: Items, items: Items, owner: Index, is_stray: Mask, is_lo
             notes.warn(
                 np.array([item]),
                 "unmatched_lot",
-                f"A {'movement' if is_log else 'lot'} under {named[at]} was not counted. If it is this item's, mend its name.",
+                f"A {noun} under {named[at]} was not counted. If it is this item's, mend its name.",
             )
     others = list(dict.fromkeys(name for name, item in zip(named, meant, strict=True) if item < 0))
     if others:
