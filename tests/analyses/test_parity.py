@@ -136,7 +136,9 @@ def test_a_column_that_was_not_read_is_named_by_every_way_in(name):
     remark, result = 'Columns not read: "Hue".', in_python(ANALYSES[name])
     assert remark in result.warnings
     assert sum(remark in message for message in result.message) == 1
-    assert sum(remark in str(cell) for row in by_formula(ANALYSES[name]) for cell in row) == 1
+    # A ledger is a history, so it shows its messages only on request.
+    rows = by_formula(ANALYSES[name], **{"outputs": "message"} if name == "ledger" else {})
+    assert sum(remark in str(cell) for row in rows for cell in row) == 1
 
 
 @pytest.mark.parametrize("name", ["optimize", "order", "fit", "forecast"])

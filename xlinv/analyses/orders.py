@@ -1,6 +1,7 @@
 """The analyses that order day by day."""
 
 from collections.abc import Callable
+from typing import cast
 
 from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.findings import VERDICT, Findings
@@ -18,7 +19,7 @@ from xlinv.ordering.books.movements import Movements
 def order(dataset: Dataset) -> Findings:
     shop = items_to_order(dataset)
     sees_sellouts = dataset.history is not None and dataset.sales.sold_out is not None
-    table = ordering.order(shop.items, shop.panel, shop.stock, sees_sellouts)
+    table = ordering.order(shop.items, shop.panel, cast("Movements | None", shop.lots), sees_sellouts)
     verdicts = {name: table[name][: shop.items.count] for name in VERDICT if name in table}
     return Findings.of(
         table,
@@ -43,8 +44,7 @@ def _from_the_books(dataset: Dataset, report: Callable[[Items, SalesPanel, Movem
         raise InputError(f"The books are kept from the stock's movements and the sales, but no {lacking} is given.")
     shop = items_to_order(dataset)
     assert shop.panel is not None
-    assert shop.stock is not None
-    table, verdicts = report(shop.items, shop.panel, shop.stock)
+    table, verdicts = report(shop.items, shop.panel, cast("Movements", shop.lots))
     return Findings.of(table, verdicts=lambda: verdicts, may_be_blank=table, unlisted=shop.unlisted)
 
 
