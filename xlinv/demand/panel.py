@@ -5,14 +5,18 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from xlinv.demand import rowwise
 from xlinv.demand.calendar import Calendar
 from xlinv.demand.history import PERIOD_DAYS
+from xlinv.demand.public_holidays import Region
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.messages import Messages
+from xlinv.model.names import has_stores, positions, store_index, stores_of
 
 Readings = NDArray[np.int8]
 
@@ -36,7 +40,7 @@ class PeriodStatus(IntEnum):
 
 @dataclass(frozen=True)
 class StoreTotals:
-    """All the items of a history together, by period. It tells the closed days, whichever items are looked at."""
+    """All the items of each store together, by store and period. They tell the closed days, whichever items are taken."""
 
     units: Floats
     items_sold: Index
@@ -56,10 +60,23 @@ class Recorded:
     sold_out: Mask
     closed: Mask
     shop: StoreTotals
+    store: Index
+    """By item: its row of `shop`."""
+    extra: Floats | None = None
+    """The part of `sold` that the calendar says was ordered ahead."""
 
-    def take(self, rows: Index) -> Recorded:
+    def take(self, rows: Index, peers: Index) -> Recorded:
+        """`peers` has, in the place of row -1, another item of the same store."""
         sold_out, closed = _rows(self.sold_out, rows, False), _rows(self.closed, rows, False)
-        return Recorded(_rows(self.sold, rows, np.nan), sold_out, closed, self.shop)
+        extra = None if self.extra is None else _rows(self.extra, rows, 0)
+        return Recorded(_rows(self.sold, rows, np.nan), sold_out, closed, self.shop, self.store[peers], extra)
+
+
+class Guesses(NamedTuple):
+    """By item: what the user has stated, for where the sales say too little. NaN where nothing is stated."""
+
+    daily_demand: Floats
+    price_elasticity: Floats
 
 
 @dataclass(frozen=True)
@@ -106,6 +123,11 @@ class SalesPanel:
     tells_cuts: bool = True
     """Whether temporary cuts are told from regular prices. Otherwise every price is a regular one."""
     calendar: Calendar | None = None
+    region: Region | None = None
+    """Whose holidays apply."""
+    special: Mask | None = None
+    """The periods with a holiday, its eve, a pre-order, or an event that has no price of its own."""
+    guesses: Guesses | None = None
 
     @property
     def count(self) -> int:
@@ -139,19 +161,28 @@ class SalesPanel:
         """From Monday: the weekdays on which the whole shop is always closed."""
         return np.asarray(np.zeros(7, np.bool_) if self.closed_weekdays is None else self.closed_weekdays.all(axis=0))
 
-    def take(self, rows: Index) -> SalesPanel:
-        """Some items, which may repeat. Row -1 is an item with no sales at all, in the same shop."""
-        missing = rows < 0
+    @property
+    def store(self) -> Index:
+        """By item, numbered from 0."""
+        return store_index(self.names, self.count)
+
+    def take(self, rows: Index, names: Column | None = None) -> SalesPanel:
+        """Some items, which may repeat. Row -1 is an item with no sales at all, in the store that `names` gives it."""
+        missing, peers, is_chain = rows < 0, np.maximum(rows, 0), has_stores(names) and has_stores(self.names)
+        if is_chain and names is not None and self.names is not None:
+            peers[missing] = np.maximum(positions(stores_of(names[missing]), stores_of(self.names)), 0)
 
         def of(values: Column | None, blank: object) -> Column | None:
             return None if values is None else _rows(values, rows, blank)
 
         def shared(closed: Mask) -> Mask:
-            return np.where(missing[:, None], closed.all(axis=0), closed[rows])
+            if not missing.any():
+                return closed[rows]
+            return np.where(missing[:, None], rowwise.all_by(self.store, closed)[peers], closed[rows])
 
         return replace(
             self,
-            names=of(self.names, ""),
+            names=names if is_chain else of(self.names, ""),
             units=_rows(self.units, rows, np.nan),
             price=_rows(self.price, rows, np.nan),
             sold_out=_rows(self.sold_out, rows, False),
@@ -165,7 +196,7 @@ class SalesPanel:
             notes=self.notes.take(rows),
             closed_weekdays=None if self.closed_weekdays is None else shared(self.closed_weekdays),
             reading=of(self.reading, PeriodStatus.NOT_YET_SOLD),
-            recorded=None if self.recorded is None else self.recorded.take(rows),
+            recorded=None if self.recorded is None else self.recorded.take(rows, peers),
             shelf_price=of(self.shelf_price, np.nan),
             is_averaged=of(self.is_averaged, False),
             advertising_spend=of(self.advertising_spend, np.nan),
@@ -173,12 +204,14 @@ class SalesPanel:
             rival_price=of(self.rival_price, np.nan),
             source=None,
             calendar=self.calendar and self.calendar.take(rows),
+            special=of(self.special, False),
+            guesses=self.guesses and Guesses(*(_rows(column, rows, np.nan) for column in self.guesses)),
         )
 
 
 @dataclass(frozen=True)
 class Source:
-    """How a series came from the rows of its history."""
+    """How a panel came from the rows of its history."""
 
     period: Index
     """Of each row; -1 for one that was left out."""

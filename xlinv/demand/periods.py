@@ -32,6 +32,11 @@ class Periods(NamedTuple):
     def is_daily(self) -> bool:
         return self.period_days == 1
 
+    @property
+    def edges(self) -> Index:
+        """The first day of each period, and then the day after them."""
+        return np.append(self.start, self.start[-1] + self.length[-1])
+
     @classmethod
     def of(cls, panel: SalesPanel, count: int) -> Periods:
         """`count` periods, starting with the first of `panel`."""

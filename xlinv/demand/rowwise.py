@@ -89,6 +89,26 @@ def from_nearest(values: Column, known: Mask) -> Column:
     return filled
 
 
+def moving_sum(values: Floats, reach: int) -> Floats:
+    """Along the last axis, over `reach` places either way."""
+    totals = np.cumsum(np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach + 1, reach)]), axis=-1)
+    return totals[..., 2 * reach + 1 :] - totals[..., : -2 * reach - 1]
+
+
+def sum_by(group: Index, values: Column) -> Floats:
+    """The sum of the rows in each group. Groups are numbered from 0, without gaps."""
+    if not group.any():
+        return np.asarray(values.sum(axis=0, keepdims=True, dtype=np.float64))
+    order = np.argsort(group, kind="stable")
+    starts = np.searchsorted(group[order], np.arange(group.max() + 1))
+    return np.asarray(np.add.reduceat(values[order], starts, axis=0, dtype=np.float64))
+
+
+def all_by(group: Index, where: Mask) -> Mask:
+    """For each row, whether `where` holds for all the rows of its group."""
+    return (sum_by(group, ~where) == 0)[group]
+
+
 def are_whole(values: Floats) -> Mask:
     return ~ever(_has_fraction(values))
 

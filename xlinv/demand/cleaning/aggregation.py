@@ -8,6 +8,7 @@ from xlinv.demand.cleaning.frequency import Timeline
 from xlinv.demand.history import History
 from xlinv.demand.panel import Recorded, StoreTotals
 from xlinv.model.arrays import Column, Floats, Index, Mask
+from xlinv.model.names import store_index
 
 _ODD_NET_PRICE = 0.5
 _PRICE_DIGITS = 10  # Sums differ in their last digits with the order of the rows, and one price must stay one.
@@ -31,7 +32,7 @@ class Totals:
 
     def recorded(self, are_lines: bool) -> Recorded:
         history, listed = self._history, self.row_count > 0
-        sold = self._sum(self._quantity)
+        sold, store = self._sum(self._quantity), store_index(history.names, history.count)
         sold[np.abs(sold) < 1e-9] = 0  # What is left of a weight that was sold and returned.
         if not self._has_quantity.all() and not are_lines:
             sold[listed & (self._sum(self._has_quantity) == 0)] = np.nan
@@ -40,16 +41,20 @@ class Totals:
             sold_out = self._sum(history.sold_out[self._rows]) > 0
         if history.closed is not None:
             closed = listed & (self._sum(history.closed[self._rows]) == self.row_count)
-            closed |= closed.any(axis=0) & (closed == listed).all(axis=0)
-        is_cut = np.zeros(self._shape[1], dtype=np.bool_)
+            closed |= ~rowwise.all_by(store, ~closed) & rowwise.all_by(store, closed == listed)
+        lists_zeros = listed & (sold == 0) & ~closed & (not are_lines)
+        units, items_sold, rows, zeros = (
+            rowwise.sum_by(store, values) for values in (np.fmax(sold, 0), sold > 0, listed, lists_zeros)
+        )
+        is_cut = np.zeros(units.shape, dtype=np.bool_)
         if are_lines and history.time is not None and self._timeline.period_days == 1:
             period, time = self._timeline.period[self._rows], history.time[self._rows]
-            is_cut = transactions.cut_days(period, time, self._timeline.days, self._timeline.past)
-        lists_zeros = (listed & (sold == 0) & ~closed).any(axis=0) & (not are_lines)
-        shop = StoreTotals(
-            np.fmax(sold, 0).sum(axis=0), (sold > 0).sum(axis=0), rowwise.ever(listed.T), lists_zeros, is_cut
-        )
-        return Recorded(sold, sold_out, closed, shop)
+            of_line = store[history.item[self._rows]]
+            by_store = np.split(np.argsort(of_line, kind="stable"), np.bincount(of_line).cumsum()[:-1])
+            for at, lines in enumerate(by_store):
+                is_cut[at] = transactions.cut_days(period[lines], time[lines], self._timeline.days, self._timeline.past)
+        shop = StoreTotals(units, items_sold.astype(np.intp), rows > 0, zeros > 0, is_cut)
+        return Recorded(sold, sold_out, closed, shop, store)
 
     def per_unit(self, amounts: Floats) -> Floats:
         """A price or cost, weighted by the units. With none sold, it is the one that was listed."""

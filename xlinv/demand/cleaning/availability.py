@@ -20,6 +20,8 @@ _RARE_ZEROS = 0.02  # The share of empty periods up to which they are absences f
 _FEW_ZEROS = 0.15  # The same, where the sales don't look like those of a few buyers.
 _ONE_BUYER = 1.15  # Times a buyer's average purchase: a period below this had a single buyer.
 _FEWEST_SALES = 4  # Periods with a sale, without which an item's gaps tell nothing.
+_WEEKS_RUNNING = 3  # A weekday that was closed so often is a closing day. Holidays often close one twice running.
+_NEAR_DAYS = 3  # Either way. A closed day with no trade so near is part of a longer closure.
 _RECENT_WEEKS = 8  # Over which closed weekdays are looked for.
 
 
@@ -47,34 +49,60 @@ def absences(sold: Floats, is_open: Mask, weekday: Index | None) -> Absences:
 
 
 def closed_periods(shop: StoreTotals, past: int, weekday: Index | None) -> Mask:
-    """Those in which nothing at all sold, unless the shop is so quiet that this happens by chance."""
-    units = shop.units[None, :past]
+    """By store, those in which nothing at all sold, unless it is so quiet that this happens by chance."""
+    units, items_sold = shop.units[:, :past], shop.items_sold[:, :past]
     sells = units > 0
-    is_empty: Mask = ~sells[0]
-    if not sells.any():
-        return ~is_empty
-    if shop.items_sold[:past][sells[0]].mean() >= _BUSY_SHOP:
-        return is_empty
-    is_open = np.ones_like(sells)
-    if shop.lists_zeros[:past].any():
-        is_open &= shop.has_rows[:past]
-    if weekday is not None:
-        is_open &= ~_never_sold_on(sells, is_open, weekday)[:, weekday]
-    found = absences(units, is_open, None)
-    # A lone item that stops selling has been delisted, while several that stop together are a shop that shut.
-    is_shut = found.between | (found.after_last & (shop.items_sold[:past].max() > 1))
-    closed: Mask = (~is_open | is_shut)[0]
+    closed: Mask = ~sells & rowwise.ever(sells)[:, None]
+    quiet = np.flatnonzero(rowwise.ever(sells) & (rowwise.mean(items_sold, sells) < _BUSY_SHOP))
+    if quiet.size:
+        is_open = shop.has_rows[quiet, :past] | ~rowwise.ever(shop.lists_zeros[quiet, :past])[:, None]
+        if weekday is not None:
+            is_open &= ~_idle_weekdays(sells[quiet], is_open, weekday)
+        found = absences(units[quiet], is_open, None)
+        # A lone item that stops selling has been delisted, while several that stop together are a shop that shut.
+        closed[quiet] = ~is_open | found.between | (found.after_last & (items_sold[quiet].max(axis=1) > 1)[:, None])
     return closed
 
 
-def always_closed(closed: Mask, weekday: Index) -> Mask:
-    """By item, the weekdays that were closed each time in the last weeks, and twice or more."""
-    open_periods = np.flatnonzero(~closed.all(axis=0))
-    end = open_periods[-1] + 1 if open_periods.size else 0
-    recent = slice(max(0, end - 7 * _RECENT_WEEKS), end)
-    is_weekday = weekday[recent, None] == np.arange(7)
-    times = is_weekday.sum(axis=0)
-    found: Mask = (closed[:, recent] @ (1.0 * is_weekday) == times) & (times >= 2)
+def _idle_weekdays(sells: Mask, is_open: Mask, weekday: Index) -> Mask:
+    """The days without a sale on a weekday that has had none, only a stray one, or none of late, beyond chance."""
+    is_weekday = 1.0 * (weekday[:, None] == np.arange(7))
+    trades = is_open & (np.arange(weekday.size) <= rowwise.last_true(sells)[:, None])
+    since_last = np.zeros_like(sells)
+    for day in range(min(7, weekday.size)):
+        since_last[:, day::7] = np.cumsum(sells[:, day::7][:, ::-1], axis=1)[:, ::-1] == 0
+    sales, times, run = sells @ is_weekday, trades @ is_weekday, (since_last & trades) @ is_weekday
+    # The chance of an empty day on the other weekdays that have a sale.
+    on_sale = times * (sales > 0)
+    others = 1 - (sales.sum(axis=1, keepdims=True) - sales) / (on_sale.sum(axis=1, keepdims=True) - on_sale + 1)
+    has_stopped = (run >= _WEEKS_RUNNING) & (np.maximum(others, 1 - sales / (times - run + 1)) ** run < _UNLIKELY / 10)
+    is_stray = (sales == 1) & (times > _WEEKS_RUNNING) & (times * others ** np.maximum(times - 1, 0) < _UNLIKELY / 10)
+    is_idle = _never_sold_on(sells, is_open, weekday) | is_stray
+    found: Mask = ~sells & (is_idle[:, weekday] | (has_stopped[:, weekday] & since_last))
+    return found
+
+
+def always_closed(closed: Mask, is_one_off: Mask, weekday: Index, store: Index) -> Mask:
+    """By item, the weekdays that were closed in the last weeks: each time, all but once, or several times running.
+
+    `is_one_off` marks the days whose closure says nothing of their weekday, such as holidays.
+    """
+    trades, periods = ~rowwise.all_by(store, closed), np.arange(weekday.size)
+    last = rowwise.last_true(trades)[:, None]
+    recent = np.maximum(last - 7 * _RECENT_WEEKS + 1, 0) + np.arange(min(7 * _RECENT_WEEKS, weekday.size))
+    # A closure for the holidays covers every weekday, so only a day near one of trade counts.
+    is_near = rowwise.moving_sum(1.0 * trades, _NEAR_DAYS) > 0
+    is_closed, counts = (np.take_along_axis(days, recent, axis=1) for days in (closed, is_near & ~is_one_off))
+    found = np.zeros((len(closed), 7), dtype=np.bool_)
+    for day in range(7):
+        is_due = (weekday[recent] == day) & (recent <= last)
+        opened, shut = is_due & ~is_closed, is_due & is_closed & counts
+        running = rowwise.count(shut & (periods[: recent.shape[1]] > rowwise.last_true(opened)[:, None]))
+        found[:, day] = np.select(
+            [rowwise.count(opened) == 0, rowwise.count(opened) == 1],
+            [rowwise.count(is_due) >= 2, rowwise.count(shut) >= _WEEKS_RUNNING],
+            running >= _WEEKS_RUNNING,
+        )
     return found
 
 

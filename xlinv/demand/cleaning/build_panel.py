@@ -10,10 +10,12 @@ from xlinv.demand.cleaning.aggregation import Totals
 from xlinv.demand.cleaning.availability import absences, always_closed, closed_periods
 from xlinv.demand.cleaning.frequency import LONGEST_UNDATED, timeline_of
 from xlinv.demand.cleaning.outliers import are_codes, are_outliers, data_errors
+from xlinv.demand.cleaning.planned_days import through_planned_prices, with_known_days, with_planned_prices
 from xlinv.demand.cleaning.substitute_prices import rival_prices
 from xlinv.demand.history import History
 from xlinv.demand.panel import PeriodStatus, Readings, Recorded, SalesPanel, Source, StoreTotals
 from xlinv.model.arrays import Floats, Mask
+from xlinv.model.grouping import numbered
 from xlinv.model.messages import Messages
 
 _INACTIVE_DAYS = 28  # Without a sale, after which an item that is absent counts as no longer sold.
@@ -46,7 +48,12 @@ def build_panel(history: History) -> SalesPanel:
             "price_is_line_total",
             "The price grows with the quantity on its row, so it was read as the line total.",
         )
-    timeline = timeline_of(history, are_lines, notes)
+    has_dates = history.has_calendar and history.shares_calendar and history.day is not None
+    calendar, region = (history.calendar, history.region) if has_dates else (None, None)
+    if not has_dates and (history.calendar or history.region):
+        text = "The history has no dates, so the calendar and holidays were not used. Add a date column."
+        notes.warn(everyone, "calendar_needs_dates", text)
+    timeline = through_planned_prices(timeline_of(history, are_lines, notes), calendar)
     totals = Totals(history, timeline)
     recorded, average = totals.recorded(are_lines), totals.per_unit(price)
 
@@ -61,10 +68,11 @@ def build_panel(history: History) -> SalesPanel:
         history.names, timeline.days, timeline.period_days, timeline.past, recorded.sold, average, recorded.sold_out,
         recorded.closed, np.zeros(history.count, dtype=np.bool_),
         controls={label: totals.control(column) for label, column in history.controls.items()},
-        has_calendar=history.has_calendar and history.shares_calendar and history.day is not None,
+        has_calendar=has_dates,
         is_dated=history.day is not None,
         tells_cuts=history.day is not None and history.promotions != "none",
-        calendar=history.calendar,
+        calendar=calendar,
+        region=region,
         faults=faults,
         notes=notes,
         recorded=recorded,
@@ -74,7 +82,7 @@ def build_panel(history: History) -> SalesPanel:
         unit_cost=None if history.unit_cost is None else totals.per_unit(history.unit_cost),
         source=Source(timeline.period, are_lines, price),
     )  # fmt: skip
-    panel = _judged(unjudged, recorded, timeline.past)
+    panel = with_planned_prices(_judged(*with_known_days(unjudged, recorded), timeline.past))
     notes.lead_with(data_errors(history, panel, totals.row_count))
     if history.category is None or history.day is None or not history.shares_calendar:
         return panel
@@ -87,7 +95,8 @@ def as_known_on(panel: SalesPanel, past: int) -> SalesPanel:
     recorded = panel.recorded or _as_recorded(panel)
     is_over = np.arange(panel.days.size) < past
     shop = StoreTotals(*(column * is_over for column in vars(recorded.shop).values()))
-    recorded = Recorded(np.where(is_over, recorded.sold, np.nan), recorded.sold_out & is_over, recorded.closed, shop)
+    sold = np.where(is_over, recorded.sold, np.nan)
+    recorded = replace(recorded, sold=sold, sold_out=recorded.sold_out & is_over, shop=shop)
 
     def ahead(prices: Floats) -> Floats:
         # A till has a price only on the days with a sale, so a gap would give away that there was none.
@@ -100,9 +109,10 @@ def as_known_on(panel: SalesPanel, past: int) -> SalesPanel:
 
 def _as_recorded(panel: SalesPanel) -> Recorded:
     """For a panel that was made by hand, whose zeros are all meant."""
-    sold, every = panel.units, np.ones(panel.days.size, dtype=np.bool_)
-    shop = StoreTotals(np.nansum(sold, axis=0), (sold > 0).sum(axis=0), every, every, ~every)
-    return Recorded(sold, panel.sold_out, panel.closed, shop)
+    sold, store = panel.units, panel.store
+    units, items_sold = rowwise.sum_by(store, np.nan_to_num(sold)), rowwise.sum_by(store, sold > 0).astype(np.intp)
+    every = np.ones(units.shape, dtype=np.bool_)
+    return Recorded(sold, panel.sold_out, panel.closed, StoreTotals(units, items_sold, every, every, ~every), store)
 
 
 def _judged(panel: SalesPanel, recorded: Recorded, past: int) -> SalesPanel:
@@ -114,13 +124,15 @@ def _judged(panel: SalesPanel, recorded: Recorded, past: int) -> SalesPanel:
         reading[:, :past], inactive = _read_past(panel, recorded, past)
         closed[:, :past] = reading[:, :past] == PeriodStatus.CLOSED
     if past > 0 and panel.has_weekdays:
-        closed_weekdays = always_closed(closed[:, :past], panel.weekday[:past])
+        is_one_off = np.zeros_like(closed) if panel.special is None else panel.special
+        store = numbered(recorded.store)
+        closed_weekdays = always_closed(closed[:, :past], is_one_off[:, :past], panel.weekday[:past], store)
         closed[:, past:] |= closed_weekdays[:, panel.weekday[past:]]
     reading[closed] = PeriodStatus.CLOSED
     return replace(
         panel,
         past=past,
-        units=np.where(reading <= PeriodStatus.SOLD_OUT, np.fmax(recorded.sold, 0), np.nan),
+        units=np.where(reading <= PeriodStatus.SOLD_OUT, _walk_in(recorded), np.nan),
         sold_out=reading == PeriodStatus.SOLD_OUT,
         closed=closed,
         inactive=inactive,
@@ -130,13 +142,18 @@ def _judged(panel: SalesPanel, recorded: Recorded, past: int) -> SalesPanel:
     )
 
 
+def _walk_in(recorded: Recorded) -> Floats:
+    """The units sold, less those that were ordered ahead."""
+    return np.fmax(recorded.sold - (0 if recorded.extra is None else recorded.extra), 0)
+
+
 def _read_past(panel: SalesPanel, recorded: Recorded, past: int) -> tuple[Readings, Mask]:
     """The reading of each past period, and the items that are no longer sold."""
     sold, is_sold_out = np.fmax(recorded.sold[:, :past], 0), recorded.sold_out[:, :past]
     weekday, sells = panel.weekday[:past] if panel.has_weekdays else None, sold > 0
     # Many stores' undated rows have no order, so a run of zeros means nothing in them.
     has_order = panel.is_dated or past * panel.period_days <= LONGEST_UNDATED
-    is_open = ~(recorded.closed[:, :past] | (closed_periods(recorded.shop, past, weekday) & has_order))
+    is_open = ~(recorded.closed[:, :past] | (closed_periods(recorded.shop, past, weekday)[recorded.store] & has_order))
     is_blank = np.isnan(recorded.sold[:, :past]) & is_open
     is_unknown = is_blank & ~_blank_means_none(is_blank, recorded.shop)
     away = absences(sold, is_open & ~is_unknown & (sells | ~is_sold_out) & has_order, weekday)
@@ -148,20 +165,20 @@ def _read_past(panel: SalesPanel, recorded: Recorded, past: int) -> tuple[Readin
 
     first_sale = np.where(rowwise.ever(sells), sells.argmax(axis=1), past)
     reading = np.where(sells, np.int8(PeriodStatus.SOLD), np.int8(PeriodStatus.NO_SALE))
-    is_away = away.between | away.after_last
+    is_away, walk_in = away.between | away.after_last, _walk_in(recorded)[:, :past]
     for kind, where in (  # The later ones win.
         (PeriodStatus.SOLD_OUT, is_sold_out),
-        (PeriodStatus.INCOMPLETE, _incomplete(panel, recorded.shop, past)),
+        (PeriodStatus.INCOMPLETE, _incomplete(panel, recorded.shop, past)[recorded.store]),
         (PeriodStatus.NOT_ON_OFFER, is_away | (is_sold_out & ~sells)),
         (PeriodStatus.NOT_YET_SOLD, np.arange(past) < first_sale[:, None]),
         (PeriodStatus.BLANK, is_unknown | (is_blank & is_away)),
         (PeriodStatus.NO_LONGER_SOLD, away.after_last & inactive[:, None]),
         (PeriodStatus.CLOSED, ~is_open),
-        (PeriodStatus.CODE, are_codes(sold)),
+        (PeriodStatus.CODE, are_codes(walk_in)),
     ):
         np.copyto(reading, np.int8(kind), where=where)
-    evidence = np.where(reading <= PeriodStatus.SOLD_OUT, sold, 0.0)
-    reading[are_outliers(evidence, panel, recorded.shop)] = PeriodStatus.OUTLIER
+    evidence = np.where(reading <= PeriodStatus.SOLD_OUT, walk_in, 0.0)
+    reading[are_outliers(evidence, panel, recorded)] = PeriodStatus.OUTLIER
     return reading, inactive
 
 
@@ -173,14 +190,18 @@ def _blank_means_none(is_blank: Mask, shop: StoreTotals) -> Mask:
 
 
 def _incomplete(panel: SalesPanel, shop: StoreTotals, past: int) -> Mask:
-    """The first and last period, where the times say so, or the whole shop sold a fraction of its least."""
-    is_cut = shop.is_cut[:past].copy()
+    """By store, the first and last period, where the times say so, or it sold a fraction of its least."""
+    is_cut = shop.is_cut[:, :past].copy()
     step = 7 if panel.has_weekdays else 1
     for edge, others in ((0, slice(step, past, step)), (past - 1, slice(past - 1, None, -step))):
         alike = np.setdiff1d(np.arange(past)[others][: _COMPARED + 1], edge)
-        alike = alike[shop.items_sold[alike] >= _FEWEST_ITEMS]
-        if alike.size >= _FEWEST_COMPARED and panel.has_calendar:
-            # Measured on successive differences, so that a season does not count as scatter.
-            scatter = np.sqrt(np.mean(np.diff(np.log(shop.units[alike])) ** 2) / 2)
-            is_cut[edge] |= shop.units[edge] < shop.units[alike].min() * min(_PART, np.exp(-3 * scatter))
+        if alike.size < _FEWEST_COMPARED or not panel.has_calendar:
+            continue
+        is_busy = shop.items_sold[:, alike] >= _FEWEST_ITEMS
+        units = np.where(is_busy, shop.units[:, alike], np.nan)
+        # Measured on successive differences, so that a season does not count as scatter.
+        steps = np.diff(np.log(rowwise.carried_forward(units)), axis=1)
+        scatter = np.sqrt(rowwise.mean(steps**2, is_busy[:, 1:] & ~np.isnan(steps)) / 2)
+        least = np.fmin.reduce(units, axis=1) * np.minimum(_PART, np.exp(-3 * scatter))
+        is_cut[:, edge] |= (rowwise.count(is_busy) >= _FEWEST_COMPARED) & (shop.units[:, edge] < least)
     return is_cut

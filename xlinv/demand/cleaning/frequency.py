@@ -21,7 +21,7 @@ LONGEST_UNDATED = 3650
 
 _FEWEST_PERIODS = 28  # If `MOST_TOTALS` leaves each item fewer, the history is refused.
 _MOST_PERIODS = 100_000  # For one item, however few items there are.
-_FURTHEST_PLAN = 366  # Days after the last sale, up to which rows of planned prices are read.
+FURTHEST_PLAN = 366  # Days after the last sale, up to which rows of planned prices are read.
 
 # The spacing of the dates. These thresholds are set by judgement.
 _MOSTLY = 0.85  # The share of the gaps that must fit a spacing.
@@ -64,7 +64,7 @@ def timeline_of(history: History, are_lines: bool, notes: Messages) -> Timeline:
 
     is_lost = ~has_quantity & (day <= last) & ((day < first) | are_lines)
     _note_rows(history, is_lost, "with no quantity", notes)
-    kept = is_past | (~has_quantity & (day >= first) & (day <= last + _FURTHEST_PLAN))
+    kept = is_past | (~has_quantity & (day >= first) & (day <= last + FURTHEST_PLAN))
     steps = np.floor((np.where(kept, day, last) - last) / spacing + 0.5).astype(np.intp)
     most = min(_MOST_PERIODS, MOST_TOTALS // history.count)
     if steps.max() - steps.min() >= most:

@@ -14,7 +14,7 @@ import numpy as np
 from xlinv.demand import rowwise
 from xlinv.demand.cleaning.regular_price import is_on
 from xlinv.demand.history import History
-from xlinv.demand.panel import PeriodStatus, SalesPanel, StoreTotals
+from xlinv.demand.panel import PeriodStatus, Recorded, SalesPanel
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.messages import Code, Messages, Severity
 
@@ -29,6 +29,7 @@ _FEWEST_UNITS = 20  # Of counted goods. One customer may well buy fewer.
 _FEWEST_SALES = 6  # Periods with a sale, without which q90 means nothing.
 _PRICE_ELASTICITY = 6  # The fence rises with a price cut as the most elastic goods do.
 _PROMOTION_LIFT = 20  # The most that a price cut or a control raises the fence by.
+_EVENT_LIFT = 5  # What a holiday or an event raises it by.
 _STORE_LIFT = 3  # The most that a busy day for the rest of the shop raises it by.
 _FEWEST_ITEMS = 4  # Sold in a usual period, for the rest of the shop to tell a busy day.
 _NEAR_DAYS = 7  # Either way, within which other peaks show a run or a lasting rise.
@@ -51,20 +52,17 @@ def are_codes(sold: Floats) -> Mask:
     return found
 
 
-def are_outliers(sold: Floats, panel: SalesPanel, store: StoreTotals, explained: Mask | bool = False) -> Mask:
-    """`sold` is by item and past period, and 0 where that is no evidence.
-
-    `explained` marks the periods that are exempt, as those of a known event are.
-    """
+def are_outliers(sold: Floats, panel: SalesPanel, recorded: Recorded) -> Mask:
+    """`sold` is by item and past period, and 0 where that is no evidence."""
     median, high = _median_and_high(sold)
     times = _DAILY_FENCE if panel.has_weekdays else _LONGER_FENCE
     fence = np.maximum(times * high, high + _SPREADS * (high - median))
-    found: Mask = (sold > fence[:, None]) & (rowwise.count(sold > 0) >= _FEWEST_SALES)[:, None] & ~np.asarray(explained)
+    found: Mask = (sold > fence[:, None]) & (rowwise.count(sold > 0) >= _FEWEST_SALES)[:, None]
     if not (rows := np.flatnonzero(rowwise.ever(found))).size:
         return found
     sold = sold[rows]
     fence = np.maximum(fence[rows], _FEWEST_UNITS * ~rowwise.are_weighed(sold))[:, None]
-    is_beyond = found[rows] & (sold > fence * _promotion_lift(panel, rows, sold > 0) * _store_lift(store, sold))
+    is_beyond = found[rows] & (sold > fence * _promotion_lift(panel, rows, sold > 0) * _store_lift(recorded, rows, sold))
     item, period = np.nonzero(is_beyond)
     is_beyond[item, period] = ~_is_borne_out(sold, item, period, fence[item, 0], panel)
     found[rows] = is_beyond
@@ -78,7 +76,7 @@ def _median_and_high(sold: Floats) -> tuple[Floats, Floats]:
 
 
 def _promotion_lift(panel: SalesPanel, rows: Index, sells: Mask) -> Floats:
-    """How many times the usual a low price, unusual advertising or an unusual value of a control might sell."""
+    """How many times the usual a low price, an event, or unusual advertising or controls might sell."""
     past = sells.shape[1]
     price = np.where(sells, panel.price[rows, :past], np.nan)
     cut = rowwise.ratio(rowwise.quantiles(price, 0.5)[0][:, None], price, 1.0)
@@ -92,16 +90,18 @@ def _promotion_lift(panel: SalesPanel, rows: Index, sells: Mask) -> Floats:
             low, high = rowwise.quantiles(np.where(sells, values, np.nan), 0.1, 0.9)
             is_unusual |= (values < low[:, None]) | (values > high[:, None])
         lift[is_unusual] = _PROMOTION_LIFT
+    if panel.special is not None:
+        lift *= np.where(panel.special[rows, :past], _EVENT_LIFT, 1)
     limited: Floats = np.minimum(lift, _PROMOTION_LIFT)
     return limited
 
 
-def _store_lift(store: StoreTotals, sold: Floats) -> Floats:
+def _store_lift(recorded: Recorded, rows: Index, sold: Floats) -> Floats:
     """How many times their usual the shop's other items sold, as they do before a holiday."""
-    past = sold.shape[1]
-    others = np.where(sold > 0, store.units[:past] - sold, np.nan)
+    shop, at = recorded.shop, (recorded.store[rows], slice(sold.shape[1]))
+    others = np.where(sold > 0, shop.units[at] - sold, np.nan)
     lift = np.clip(rowwise.ratio(others, rowwise.quantiles(others, 0.5)[0][:, None], 1.0), 1, _STORE_LIFT)
-    return np.where(store.items_sold[:past] >= _FEWEST_ITEMS, lift, 1.0)
+    return np.where(shop.items_sold[at] >= _FEWEST_ITEMS, lift, 1.0)
 
 
 def _is_borne_out(sold: Floats, item: Index, period: Index, fence: Floats, panel: SalesPanel) -> Mask:

@@ -11,14 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.demand.distributions import upper_tail
-from xlinv.demand.forecasting.seasonality import moving_sum, weekday_factors, yearly_factors
+from xlinv.demand.forecasting.seasonality import weekday_factors, yearly_factors
 from xlinv.demand.forecasting.state_space import Noise, Observed
 from xlinv.demand.periods import Periods
-from xlinv.demand.rowwise import ratio
-from xlinv.model.arrays import Floats, Mask
+from xlinv.demand.rowwise import moving_sum, ratio
+from xlinv.model.arrays import Floats, Index, Mask
 
 _REACH_DAYS = 7  # Of the moving average, either way: each weekday counts about twice.
 _REACH_PERIODS = 3  # The same for weeks and months.
+_WINDOWS = ((1, 1.0), (4, 0.1), (13, 0.01))  # For a baseline: multiples of that reach, and their weights.
+_LAST_RESORT = 1e-3  # The weight there of a special period, which counts only where all are special.
 _PRIOR_SALES = 3  # So many sales at the item's average rate steady a slow item's moving average.
 _PRIOR_PERIODS = 4  # The weight of the shop's scatter in an item's own, in periods.
 _USUAL_SCATTER = 0.25  # Beyond chance, as a share of the mean, where a shop has too little history to tell.
@@ -53,8 +55,21 @@ class Patterns(NamedTuple):
         return Noise.of(self.mean, self.dispersion, by_weight)
 
 
-def patterns_of(observed: Observed, periods: Periods, by_weight: Mask) -> Patterns:
-    """Each round fits the patterns, then winsorizes the residuals and imputes the demand of sold-out periods."""
+def patterns_of(observed: Observed, periods: Periods, by_weight: Mask, groups: list[Index]) -> Patterns:
+    """`groups` number each item's product and store, if there are several stores."""
+    patterns, (counted, exposed, _) = decomposed(observed, periods, by_weight, groups)
+    sold = np.where(observed.sold_out, counted, observed.sold)
+    if (season := yearly_factors(counted, sold, exposed, patterns.dispersion, periods, groups)) is None:
+        return patterns
+    best = ratio(observed.sold, exposed * patterns.mean[:, None]).max(axis=1, keepdims=True)
+    return patterns._replace(season=np.minimum(season, np.maximum(best, _MOST_BORROWED)))
+
+
+def decomposed(observed: Observed, periods: Periods, by_weight: Mask, groups: list[Index]) -> tuple[Patterns, Observed]:
+    """The patterns but for the season; and the demand as it was counted, with the weekdays in its exposure.
+
+    Each round fits the patterns, then winsorizes the residuals and imputes the demand of sold-out periods.
+    """
     sold, exposure, sold_out = observed
     count, past = sold.shape
     unit, out = np.where(by_weight, 0.0, 1.0), np.nonzero(sold_out)
@@ -65,7 +80,7 @@ def patterns_of(observed: Observed, periods: Periods, by_weight: Mask) -> Patter
     for _ in range(_ROUNDS_IF_SOLD_OUT if out[0].size else _ROUNDS):
         level, own_share = _local_level(counted, exposed * factors, mean, dispersion, periods)
         if periods.is_daily:
-            weekday, weekday_variance = weekday_factors(counted, exposed * level, dispersion, periods.weekday[:past])
+            weekday, weekday_variance = weekday_factors(counted, exposed * level, dispersion, periods.weekday[:past], groups)
             factors = weekday[:, periods.weekday[:past]]
         expected = level * exposure * factors
         limit = _CLIP * (np.sqrt(expected * dispersion[:, None]) + dispersion[:, None] / 2)
@@ -82,11 +97,17 @@ def patterns_of(observed: Observed, periods: Periods, by_weight: Mask) -> Patter
         mean = ratio(counted.sum(axis=1), (exposed * factors).sum(axis=1))
         own = ratio(squares.sum(axis=1), (expected * freedom).sum(axis=1))
         dispersion = _pooled_dispersion(own, freedom.sum(axis=1), mean, unit)
-    season = yearly_factors(counted, np.where(sold_out, counted, sold), exposed * factors, dispersion, periods)
-    if season is not None:
-        best = ratio(sold, exposure * factors * mean[:, None]).max(axis=1, keepdims=True)
-        season = np.minimum(season, np.maximum(best, _MOST_BORROWED))
-    return Patterns(weekday, weekday_variance, season, dispersion, mean)
+    patterns = Patterns(weekday, weekday_variance, None, dispersion, mean)
+    return patterns, Observed(counted, exposed * factors, sold_out)
+
+
+def baseline(counted: Observed, is_ordinary: Mask, periods: Periods) -> Floats:
+    """The level around each period, from ordinary periods alone. Wider windows take over where few are near."""
+    weight, reach = np.where(is_ordinary, 1, _LAST_RESORT), _REACH_DAYS if periods.is_daily else _REACH_PERIODS
+    sales, exposure = (
+        sum(share * moving_sum(weight * values, times * reach) for times, share in _WINDOWS) for values in counted[:2]
+    )
+    return ratio(np.asarray(sales), np.asarray(exposure))
 
 
 def _local_level(

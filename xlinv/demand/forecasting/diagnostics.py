@@ -7,8 +7,11 @@ from xlinv.demand.cleaning.regular_price import is_on
 from xlinv.demand.forecasting.promotions import Coming
 from xlinv.demand.panel import SalesPanel
 from xlinv.demand.periods import Periods
-from xlinv.model.arrays import Floats, Mask
-from xlinv.model.dates import as_dates
+from xlinv.demand.forecasting.plans import Plans
+from xlinv.demand.special_days import DayKind, SpecialDays
+from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.dates import WEEKDAYS, as_dates
+from xlinv.model.names import short
 from xlinv.model.messages import Messages
 
 _RECENT = 14  # Periods, over which sell-outs are counted.
@@ -18,10 +21,10 @@ _SHORT_DAYS = 21  # A history with fewer has seen each weekday less than three t
 _SHORT_PERIODS = 6  # The same for weeks and months.
 _STALE_PERIODS = 2  # Without evidence, at the end. One may be the incomplete last one.
 _NOTICEABLE_CHANGE = 0.03  # Of a price, as a share of it.
-_HOLIDAY_NOTICE = 7  # Days ahead, within which a day that was closed in earlier years is named.
+_OPEN_OF_LATE = 8  # Weeks, in which trade on a closed weekday is mentioned.
 
 
-def doubts(panel: SalesPanel, periods: Periods, lift: Floats, coming: Coming, ahead: slice) -> Messages:
+def doubts(panel: SalesPanel, lift: Floats, coming: Coming, ahead: slice) -> Messages:
     """`lift` covers the past and the periods `ahead`, which are forecast."""
     notes, seen = Messages(), ~np.isnan(panel.units[:, : panel.past])
     period = panel.period_name
@@ -54,24 +57,79 @@ def doubts(panel: SalesPanel, periods: Periods, lift: Floats, coming: Coming, ah
         f"It seems not to have been on sale for the last {{silence:,}} {period}s. The forecast is for when it is back.",
         silence=silence,
     )
-    _note_holidays(panel, periods, ahead, notes)
+    _note_closed_weekdays(panel, notes)
     _note_prices(panel, seen, lift, coming, ahead, notes)
     return notes
 
 
-def _note_holidays(panel: SalesPanel, periods: Periods, ahead: slice, notes: Messages) -> None:
-    """The next date that is forecast as open, though the shop was closed on it in every earlier year."""
-    if not (panel.has_weekdays and panel.has_calendar):
+def _note_closed_weekdays(panel: SalesPanel, notes: Messages) -> None:
+    """Those that are taken to be closed, though they had sales of late."""
+    if panel.closed_weekdays is None or not panel.closed_weekdays.any():
         return
-    is_shut, is_rest_day = panel.is_shut, panel.rest_days[periods.weekday]
-    for period in range(ahead.start, min(ahead.stop, ahead.start + _HOLIDAY_NOTICE)):
-        earlier = np.flatnonzero((periods.in_year == periods.in_year[period])[: panel.past])
-        is_known = is_rest_day[period] or is_shut[period : period + 1].any()
-        if not is_known and is_shut[earlier].all() and not is_rest_day[earlier].all():
-            day = as_dates(periods.start)[period]
-            text = f"Check the holiday: the shop was closed on this date before, but {day} is taken to be open."
-            notes.warn(np.arange(panel.count), "holiday", f"{text} If it is not, add it as Closed.")
-            return
+    recent = slice(max(panel.past - 7 * _OPEN_OF_LATE, 0), panel.past)
+    is_open = ~panel.closed[:, recent]
+    for weekday, name in enumerate(WEEKDAYS):
+        is_due = panel.weekday[recent] == weekday
+        since = rowwise.count(is_due & (np.arange(is_due.size) > rowwise.last_true(is_open & is_due)[:, None]))
+        notes.note(
+            panel.closed_weekdays[:, weekday] & rowwise.ever(is_open & is_due),
+            "closed_weekday",
+            f"{name}s are taken to be closed, as {{why}}. If one is open, give it in the calendar with Closed as no.",
+            why=np.array([f"the last {n} were" if n > 2 else "all but one were" for n in range(_OPEN_OF_LATE + 1)])[since],
+        )
+
+
+def doubts_about_days(
+    panel: SalesPanel, periods: Periods, special: SpecialDays, unseen: SpecialDays, soon: Index, plans: Plans
+) -> Messages:
+    """`soon` has the period of each of the next days, and `plans` start with the same day."""
+    notes = Messages()
+    if panel.has_weekdays and panel.has_calendar:
+        _warn_of_closures(panel, periods, special.of_kinds(DayKind.HOLIDAY), soon, plans, notes)
+    unseen = unseen.only((unseen.kind == DayKind.EVENT) & np.isin(unseen.period, soon))
+    unseen = unseen.only(~plans.has_uplift[unseen.item, np.searchsorted(soon, unseen.period)])
+    for name in np.unique(unseen.name):
+        notes.warn(
+            np.unique(unseen.item[unseen.name == name]),
+            "event_effect_unknown",
+            f'The history has no day of "{short(unseen.names[name])}", so the forecast leaves out its effect. Give it '
+            "an Uplift, or add its past dates to the calendar.",
+        )
+    return notes
+
+
+def _warn_of_closures(
+    panel: SalesPanel, periods: Periods, holidays: SpecialDays, soon: Index, plans: Plans, notes: Messages
+) -> None:
+    """Each store's next day that is forecast as open, though it was closed on that holiday or date before."""
+    assert panel.closed_weekdays is not None
+    holiday = np.full(periods.start.size, -1)
+    holiday[holidays.period] = holidays.name
+    is_shut = rowwise.all_by(panel.store, panel.closed)
+    rests = rowwise.all_by(panel.store, panel.closed_weekdays)[:, periods.weekday]
+    # A day on which it would have been closed anyway, or had not yet opened, tells nothing.
+    tells = ~rests[:, : panel.past] & np.logical_or.accumulate(~is_shut[:, : panel.past], axis=1)
+    is_warned = np.zeros(panel.count, dtype=np.bool_)
+    for day, period in enumerate(soon.tolist()):
+        if holiday[period] < 0:
+            earlier = np.flatnonzero(((periods.in_year == periods.in_year[period]) & (holiday < 0))[: panel.past])
+            was_closed = rowwise.mean(is_shut[:, earlier], tells[:, earlier]) == 1
+            when = np.full(panel.count, "this date")
+        else:
+            seen = tells & (holiday == holiday[period])[: panel.past]
+            on_others = rowwise.mean(is_shut[:, : panel.past], tells & (holiday >= 0)[: panel.past]) >= 0.5
+            was_closed = np.where(rowwise.ever(seen), rowwise.at(is_shut, rowwise.last_true(seen)), on_others)
+            when = np.where(rowwise.ever(seen), holidays.names[holiday[period]], "most holidays")
+        is_settled = rests[:, period] | rowwise.ever(panel.closed[:, period : period + 1]) | (plans.closed[:, day] >= 0)
+        where = was_closed & ~is_settled & ~is_warned
+        is_warned |= where
+        notes.warn(
+            where,
+            "holiday",
+            f"Check the holiday: the shop was closed on {{when}} before, but {as_dates(periods.start)[period]} is taken "
+            "to be open. Give it in the calendar, with Closed as yes or no.",
+            when=when,
+        )
 
 
 def _share_sold_out(panel: SalesPanel) -> Floats:

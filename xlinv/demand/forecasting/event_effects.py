@@ -19,6 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.demand.distributions import upper_tail
+from xlinv.demand.forecasting.decomposition import baseline, decomposed
 from xlinv.demand.forecasting.state_space import Observed
 from xlinv.demand.periods import Periods
 from xlinv.demand.rowwise import ratio
@@ -49,6 +50,7 @@ _PRIORS = {
 _BY_KIND = _Prior(*np.array([_PRIORS[kind] for kind in DayKind]).T)
 _ITEM_SPREAD = 0.7  # Of an item's departures from its shop, as a multiple of the priors above.
 _CHAIN_SPREADS = (0.6, 0.4, 0.3)  # The same in a chain: of a product's, a store's, and a product's in one store.
+_NEW_SHOCK = 0.5  # The share of a shock's variance that an ordinary day's scatter does not already have.
 _MOST_LIKENESS = 1.5  # In logarithms. A weekday that differs by more is hardly open.
 _ROUNDS = 4  # Of backfitting in each layer. A step changes a factor at most e² times.
 
@@ -61,6 +63,14 @@ class Effects(NamedTuple):
     """Of the factor, as a share of its square, beyond an ordinary day's scatter."""
     unseen: SpecialDays
     """The entries whose name no item has sold on."""
+    size: Floats | float = 0
+    """By item: an ordinary period's demand over its dispersion, which is what a variance is weighed against."""
+
+    def applied_to(self, observed: Observed, span: slice) -> Observed:
+        """A special period counts for less, as far as its factor is uncertain."""
+        exposure = observed.exposure * self.factor[:, span]
+        weight = 1 / (1 + self.variance[:, span] * exposure * np.reshape(self.size, (-1, 1)))
+        return Observed(observed.sold * weight, exposure * weight, observed.sold_out)
 
 
 class _Term(NamedTuple):
@@ -72,29 +82,43 @@ class _Term(NamedTuple):
 
 
 def event_effects(
-    special: SpecialDays, ordinary: Observed, dispersion: Floats, likeness: Floats, periods: Periods,
-    groups: list[Index], is_counted: Mask, rest_day: int,
-) -> Effects:  # fmt: skip
-    """`ordinary` has the past sales, and as its exposure those that an ordinary day would have had.
+    special: SpecialDays, observed: Observed, periods: Periods, by_weight: Mask, groups: list[Index], rest_day: int
+) -> Effects:
+    """`groups` number each item's product and store, if there are several stores."""
+    shape = observed.sold.shape
+    is_usual = ~special.of_kinds(DayKind.HOLIDAY, DayKind.EVE).mask(*shape)
+    usual = Observed._make(column * is_usual for column in observed)
+    patterns, counted = decomposed(usual, periods, by_weight, groups)
+    level = baseline(counted, ~special.mask(*shape), periods)
+    expected = observed.exposure * level * patterns.weekday[:, periods.weekday[: shape[1]]]
+    was_open = (usual.exposure > 0) @ (periods.weekday[: shape[1], None] == np.arange(7))
+    likeness = _likeness(special, patterns.weekday * was_open, periods, rest_day)
+    is_weekend = (rest_day - periods.weekday[special.period]) % 7 < 2 * periods.is_daily
+    prior = _Prior(*(np.asarray(column)[special.kind] for column in _BY_KIND))
+    terms = (
+        _Term(special.kind, likeness, np.asarray(prior.a)),
+        _Term(2 * special.kind + is_weekend, special.share, np.asarray(prior.b)),
+        _Term(special.name * len(DayKind) + np.minimum(special.kind, DayKind.EVENT), special.share, np.asarray(prior.c)),
+    )
+    ordinary = observed._replace(exposure=expected)
+    found = _regressed(special, terms, prior, ordinary, patterns.dispersion, ~by_weight, groups, periods.start.size)
+    return found._replace(size=patterns.mean / patterns.dispersion)
 
-    `groups` number each item's product and store, if there are several stores.
-    """
-    (count, past), size = ordinary.sold.shape, periods.start.size
+
+def _regressed(
+    special: SpecialDays, terms: tuple[_Term, ...], prior: _Prior, ordinary: Observed, dispersion: Floats,
+    is_counted: Mask, groups: list[Index], size: int,
+) -> Effects:  # fmt: skip
+    """`ordinary` has the past sales, and as its exposure those that an ordinary day would have had."""
+    count, past = ordinary.sold.shape
     cells, cell = np.unique(special.item * size + special.period, return_inverse=True)
     item, period = np.divmod(cells, size)
     at = item, np.minimum(period, past - 1)
     expected = ordinary.exposure[at] * (period < past) / dispersion[item]
     sold, out = ordinary.sold[at] * (expected > 0) / dispersion[item], ordinary.sold_out[at] & (expected > 0)
 
-    prior = _Prior(*(np.asarray(column)[special.kind] for column in _BY_KIND))
-    is_weekend = (rest_day - periods.weekday[special.period]) % 7 < 2 * periods.is_daily
-    terms = (
-        _Term(special.kind, likeness, np.asarray(prior.a)),
-        _Term(2 * special.kind + is_weekend, special.share, np.asarray(prior.b)),
-        _Term(special.name * len(DayKind) + np.minimum(special.kind, DayKind.EVENT), special.share, np.asarray(prior.c)),
-    )
     # The logarithms that are forecast, and the shocks of past days, which are not.
-    logs, shocks = np.bincount(cell, prior.likeness * likeness, cells.size), np.zeros(cells.size)
+    logs, shocks = np.bincount(cell, prior.likeness * terms[0].x, cells.size), np.zeros(cells.size)
     variance, shock_variance = np.zeros(cells.size), np.zeros(cells.size)
     np.maximum.at(shock_variance, cell, np.square(prior.shock * special.share))
     overlaps = np.bincount(cell)[cell]
@@ -128,9 +152,6 @@ def event_effects(
     return Effects(factor, errors, special.only(~is_seen[terms[-1].code]))
 
 
-_NEW_SHOCK = 0.5  # The share of a shock's variance that an ordinary day's scatter does not already have.
-
-
 def _layers(count: int, groups: list[Index]) -> Iterator[tuple[Index, float, float]]:
     """Each layer's group for each item, its spread, and the summed squares of the spreads below it."""
     spreads = (1.0, *_CHAIN_SPREADS) if groups else (1.0, _ITEM_SPREAD)
@@ -147,7 +168,7 @@ def _demand(sold: Floats, mean: Floats, sold_out: Mask, unit: Floats) -> Floats:
     return demand
 
 
-def likeness_of(special: SpecialDays, weekday_factors: Floats, periods: Periods, rest_day: int) -> Floats:
+def _likeness(special: SpecialDays, weekday_factors: Floats, periods: Periods, rest_day: int) -> Floats:
     """For each entry. `weekday_factors` are items by seven, with 0 for a closed one."""
     resembled = np.zeros((len(weekday_factors), len(DayKind)))
     resembled[:, DayKind.HOLIDAY] = weekday_factors[:, rest_day]

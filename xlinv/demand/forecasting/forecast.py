@@ -1,6 +1,6 @@
 """Every item's demand on the coming days, and how far off that may be.
 
-Demand is a moving level, times the weekday, the season, and the effect of price and controls.
+    demand = level × weekday × season × price and controls × holidays and events + what was ordered ahead
 """
 
 from __future__ import annotations
@@ -14,7 +14,13 @@ from xlinv.demand import rowwise
 from xlinv.demand.cleaning.build_panel import as_known_on
 from xlinv.demand.distributions import quantile
 from xlinv.demand.forecasting.decomposition import Patterns, patterns_of, usual_dispersion
-from xlinv.demand.forecasting.diagnostics import doubts
+from xlinv.demand.forecasting.diagnostics import doubts, doubts_about_days
+from xlinv.demand.forecasting.event_effects import Effects, event_effects
+from xlinv.demand.forecasting.new_items import towards_guess
+from xlinv.demand.forecasting.plans import Learned, Plans
+from xlinv.demand.cleaning.regular_price import is_trial
+from xlinv.demand.special_days import SpecialDays
+from xlinv.model.names import product_index
 from xlinv.demand.forecasting.promotions import coming_lift
 from xlinv.demand.forecasting.state_space import Levels, Observed
 from xlinv.demand.panel import SalesPanel
@@ -26,6 +32,7 @@ from xlinv.model.messages import Messages
 _REFIT_DAYS = 14  # In a replay of the past, the patterns are fitted again after so many,
 _REFIT_GROWTH = 0.2  # or when the history has grown by this share.
 _NEXT_DAYS = 3  # Those that `level_error` is averaged over, as an order covers about so many.
+_SUNDAY = 6
 _SEASON_ERROR = 0.2  # Of the logarithm of the season's change: no two years are alike.
 _FEW_BUYERS = 2.3  # On average, for none to come in one period out of ten.
 _TENTH = 1.2816  # Standard deviations from the mean to the 90th percentile.
@@ -55,10 +62,14 @@ class Forecast:
     """By day: how many days its period has."""
     price_swing: Floats | float = 0
     """Down and up, by items and days: the logarithm of how far prices that are not yet planned may move demand."""
+    extra: Floats | float = 0
+    """Items by days: the part of `mean` that was ordered ahead, and so has no variance."""
+    factor: Floats | float = 1
+    """Items by days: what prices, events and closures make of an ordinary day. An item without sales has it too."""
 
     def interval(self) -> tuple[Floats, Floats]:
         """The 10th and 90th percentiles. Weeks and months say nothing of single days, so a day has its share."""
-        total, dispersion = self.mean * self.period_length, self.dispersion[:, None]
+        total, dispersion = (self.mean - self.extra) * self.period_length, self.dispersion[:, None]
         noise = _TENTH * np.sqrt(rowwise.ratio(dispersion, total) + self.error**2)
         # Independent errors add in squares.
         down, up = np.hypot(noise, np.broadcast_to(self.price_swing, (2, *total.shape))) - noise
@@ -67,16 +78,16 @@ class Forecast:
             for share, mean in ((0.1, total * np.exp(-down)), (0.9, total * np.exp(up)))
         )
         # A gamma is never 0, but goods that are weighed have days without a buyer too.
-        return np.where(self.by_weight[:, None] & (total < _FEW_BUYERS * dispersion), 0, low), high
+        return np.where(self.by_weight[:, None] & (total < _FEW_BUYERS * dispersion), 0, low) + self.extra, high + self.extra
 
 
-def forecast(panel: SalesPanel, days: int) -> Forecast:
-    """The `days` after the history ends."""
+def forecast(panel: SalesPanel, days: int, notice: int = 7) -> Forecast:
+    """The `days` after the history ends. Doubts about single days are given for the first `notice` of them."""
     if not panel.past:
         unknown, each = np.full(panel.count, np.nan), np.ones((panel.count, 1))
         mean, pattern = each * np.full(days, np.nan), each * np.ones(7)
         return Forecast(int(panel.days[0]), mean, unknown, unknown, pattern, unknown, unknown > 0, Messages())
-    return _Model.fitted(panel, panel.past, days).forecast(panel, days)
+    return _Model.fitted(panel, panel.past, days).forecast(panel, days, notice)
 
 
 def past_forecasts(panel: SalesPanel, origins: Iterable[int], days: int) -> list[Forecast]:
@@ -104,6 +115,8 @@ class _Model:
     past: int
     periods: Periods
     lift: Floats
+    special: SpecialDays
+    events: Effects
     patterns: Patterns
     by_weight: Mask
     levels: Levels
@@ -117,11 +130,19 @@ class _Model:
             lift[:, : panel.days.size] = covariates.lift(panel)
         observed = _observed(panel, slice(past), lift, periods)
         by_weight = rowwise.are_weighed(observed.sold)
-        patterns = patterns_of(observed, periods, by_weight)
+        groups = [product_index(panel.names, panel.count), panel.store] if panel.store.any() else []
+        calendar = panel.calendar and panel.calendar.only(~is_trial(panel.calendar.event))
+        special = SpecialDays.of(panel.region, calendar, periods.edges, _closed_weekdays(panel))
+        events = Effects(np.broadcast_to(1.0, lift.shape), np.broadcast_to(0.0, lift.shape), special)
+        if special.item.size:
+            rest_day = panel.region.rest_day if panel.region else _SUNDAY
+            events = event_effects(special, observed, periods, by_weight, groups, rest_day)
+            observed = events.applied_to(observed, slice(past))
+        patterns = patterns_of(observed, periods, by_weight, groups)
         levels = Levels.of(
             patterns.counted(observed, periods, slice(past)), patterns.noise(by_weight), panel.period_days
         )
-        return cls(past, periods, lift, patterns, by_weight, levels)
+        return cls(past, periods, lift, special, events, patterns, by_weight, levels)
 
     def brought_up_to(self, panel: SalesPanel) -> _Model:
         """With the levels moved by the periods of `panel` that have passed since the fit."""
@@ -136,40 +157,61 @@ class _Model:
                 dispersion=np.where(is_new, usual_dispersion(mean, np.where(by_weight, 0.0, 1.0)), patterns.dispersion),
             )
             levels = levels.replaced(is_new, Levels.start(patterns.noise(by_weight)))
+        observed = self.events.applied_to(observed, since)
         levels = levels.after(patterns.counted(observed, self.periods, since), panel.period_days)
         return replace(self, past=panel.past, patterns=patterns, by_weight=by_weight, levels=levels)
 
-    def forecast(self, panel: SalesPanel, days: int) -> Forecast:
+    def forecast(self, panel: SalesPanel, days: int, notice: int = 0) -> Forecast:
         periods, patterns, past = self.periods, self.patterns, self.past
         first_day = int(periods.start[past])
         period = np.searchsorted(periods.start, first_day + np.arange(days), side="right") - 1 - past
         ahead = slice(past, past + int(period.max(initial=0)) + 1)
-        outlook = self.levels.outlook(ahead.stop - past, panel.period_days)
+        outlook, notes = self.levels.outlook(ahead.stop - past, panel.period_days), Messages()
         known = np.where((panel.units[:, :past] >= 0).any(axis=1), 1, np.nan)
-        level = outlook.level * (known * patterns.mean)[:, None]
-        season = patterns.seasons(periods, ahead)
-        level *= season / panel.period_days
+        level = outlook.level * (known * patterns.mean / panel.period_days)[:, None]
+        season = patterns.seasons(periods, ahead) * np.ones_like(level)
+        weights = patterns.weekday * ~_closed_weekdays(panel)
+        average = weights.mean(axis=1)
+        level *= towards_guess(panel, level[:, 0] * season[:, 0] * average, patterns.dispersion, notes)[:, None]
 
         weekday, coming = periods.weekday[ahead], coming_lift(panel, self.lift, ahead)
-        weights = patterns.weekday * ~_closed_weekdays(panel)
-        mean = level * weights[:, weekday] * coming.lift
-        closed = panel.closed[:, ahead]
-        mean[:, : closed.shape[1]] *= ~closed
-        variance = outlook.variance + patterns.weekday_variance[:, weekday] + coming.variance
+        is_open, closed = ~_closed_weekdays(panel)[:, weekday], panel.closed[:, ahead]
+        is_open[:, : closed.shape[1]] &= ~closed
+        variance = outlook.variance + patterns.weekday_variance[:, weekday]
         variance += (_SEASON_ERROR * np.log(season / patterns.seasons(periods, slice(past - 1, past)))) ** 2
-        average = weights.mean(axis=1)
+        learned = Learned(
+            coming.lift[:, period],
+            coming.variance[:, period],
+            self.events.factor[:, ahead][:, period],
+            self.events.variance[:, ahead][:, period],
+            is_open[:, period],
+        )
+        plans = Plans.of(panel.calendar, panel.count, first_day + np.arange(days))
+        factor, doubt = plans.applied_to(learned)
+        by_day = season[:, period]
+        if patterns.season is not None and periods.is_daily and plans.has_uplift.any():
+            # An uplift also replaces the feast that the season has on its date.
+            week = (periods.in_year[ahead, None] + np.arange(-3, 4)) % periods.per_year
+            by_day = np.where(plans.has_uplift, np.median(patterns.season[:, week], axis=2), by_day)
+        extra = plans.extra * (factor > 0)
+        notes.extend(doubts(panel, self.lift, coming, ahead))
+        if notice:
+            soon = past + period[:notice]
+            notes.extend(doubts_about_days(panel, periods, self.special, self.events.unseen, soon, plans))
         return Forecast(
             first_day,
-            mean[:, period],
+            (level * patterns.weekday[:, weekday])[:, period] * by_day * factor + extra,
             known * patterns.dispersion * outlook.scale,
             known * np.sqrt(outlook.variance[:, : _NEXT_DAYS if periods.is_daily else 1].mean(axis=1)),
             rowwise.ratio(weights, average[:, None], 1.0),
-            level[:, 0] * average,
+            level[:, 0] * season[:, 0] * average,
             self.by_weight,
-            doubts(panel, periods, self.lift, coming, ahead),
-            np.sqrt(variance)[:, period],
+            notes,
+            np.sqrt(variance[:, period] + doubt),
             periods.length[ahead][period],
             coming.swing[..., period],
+            extra,
+            factor,
         )
 
 

@@ -10,7 +10,7 @@ where the spread of the true departures is estimated from all of them together.
 import numpy as np
 
 from xlinv.demand.periods import Periods
-from xlinv.demand.rowwise import mean, ratio
+from xlinv.demand.rowwise import mean, moving_sum, ratio, sum_by
 from xlinv.model.arrays import Floats, Index
 
 _HALF_LIFE_DAYS = 140  # Of a day's weight in the weekday pattern.
@@ -30,27 +30,24 @@ _FEAST = 4  # Standard errors, from which a single date is believed on its own.
 _GREAT_FEAST = 6  # Standard errors, beyond which a date says nothing about the ordinary dates' spread.
 
 
-def moving_sum(values: Floats, reach: int) -> Floats:
-    """Along the last axis, over `reach` places either way."""
-    totals = np.cumsum(np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach + 1, reach)]), axis=-1)
-    return totals[..., 2 * reach + 1 :] - totals[..., : -2 * reach - 1]
-
-
-def weekday_factors(sold: Floats, expected: Floats, dispersion: Floats, weekday: Index) -> tuple[Floats, Floats]:
+def weekday_factors(sold: Floats, expected: Floats, dispersion: Floats, weekday: Index, groups: list[Index]) -> tuple[Floats, Floats]:
     """Items by seven factors, by empirical Bayes, and their variances as shares of their squares."""
     weights = np.eye(7)[weekday] * 0.5 ** (np.arange(weekday.size)[::-1, None] / _HALF_LIFE_DAYS)
     sales, total = sold @ weights, expected @ weights
     index = ratio(sales, total * ratio(sales.sum(axis=1), total.sum(axis=1), 1.0)[:, None], 1.0)
     noise = np.minimum(ratio(dispersion[:, None] * (expected @ weights**2), total**2, np.inf), 1e9)
 
-    # An item's prior is the mean of the others. Their spread limits the weight of even the best measured of them.
-    precision = 1 / (noise + _ITEM_SPREAD**2)
-    others = precision.sum(axis=0) - precision + 1e-9
-    shop = ((precision * (index - 1)).sum(axis=0) - precision * (index - 1)) / others
-    shop_noise = 1 / others + _shared_noise(sold, expected, index, dispersion, weekday, weights)
-    spread = _spread(shop, shop_noise, _SHOP_SPREAD**2)
-    kept = spread / (spread + shop_noise)
-    prior, doubt = np.maximum(1 + kept * shop, _LEAST_BORROWED), spread * (1 - kept)
+    # An item's prior is the mean of all the others, and in a chain their departures for its product and its store.
+    prior, doubt = np.ones_like(index), np.zeros_like(index)
+    for at, group in enumerate((np.zeros(len(sold), dtype=np.intp), *groups)):
+        # The items' spread limits the weight of even the best measured of them.
+        precision, departure = 1 / (noise + _ITEM_SPREAD**2), index / prior - 1
+        others = sum_by(group, precision)[group] - precision + 1e-9
+        shared = (sum_by(group, precision * departure)[group] - precision * departure) / others
+        error = 1 / others + (0 if at else _shared_noise(sold, expected, index, dispersion, weekday, weights))
+        spread = _spread(shared, error, (_ITEM_SPREAD if at else _SHOP_SPREAD) ** 2)
+        kept = spread / (spread + error)
+        prior, doubt = np.maximum(prior * (1 + kept * shared), _LEAST_BORROWED), np.maximum(doubt, spread * (1 - kept))
 
     own, noise = index / prior - 1, noise / prior
     usual = _spread(own.reshape(1, -1), noise.reshape(1, -1), _ITEM_SPREAD**2)
@@ -83,7 +80,7 @@ def _spread(values: Floats, noise: Floats, prior: Floats | float) -> Floats:
 
 
 def yearly_factors(
-    sold: Floats, with_outliers: Floats, exposure: Floats, dispersion: Floats, periods: Periods
+    sold: Floats, with_outliers: Floats, exposure: Floats, dispersion: Floats, periods: Periods, groups: list[Index]
 ) -> Floats | None:
     """The broad shape of the year, single days and the weeks between, each as far as the years agree on it."""
     (count, past), per_year = sold.shape, periods.per_year
@@ -109,6 +106,10 @@ def yearly_factors(
             shop = _shop_season(sales, fitted, windows)
             season *= shop
             fitted *= shop[:, None]
+        for group in groups:
+            shared = _agreed(sum_by(group, sales), sum_by(group, fitted), windows)[group]
+            season *= shared
+            fitted *= shared[:, None]
         season *= _agreed(sales, fitted, windows)
     season /= season.mean(axis=1, keepdims=True)
     return season

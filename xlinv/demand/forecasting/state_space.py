@@ -19,8 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlinv.demand.distributions import Tail, upper_tail
-from xlinv.demand.forecasting.seasonality import moving_sum
-from xlinv.demand.rowwise import ratio
+from xlinv.demand.rowwise import moving_sum, ratio
 from xlinv.model.arrays import BLOCK, Floats, Mask
 
 Grid = NDArray[Any]
