@@ -12,6 +12,7 @@ from xlinv.analyses.routing import ANY_SETTING, VIEW_LABELS, item_input, named_b
 from xlinv.assortment.inputs import CATEGORY
 from xlinv.demand.calendar import Calendar
 from xlinv.demand.history import History
+from xlinv.demand.public_holidays import Region
 from xlinv.model.arrays import Column
 from xlinv.model.inputs import ITEM
 from xlinv.model.items import Items
@@ -26,7 +27,7 @@ from xlinv.tables.join_keys import best_pair, closest, is_name_label, name_colum
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.schema import DATE_ORDER, Schema
 from xlinv.tables.layout.settings import parse_list, setting_pairs
-from xlinv.tables.sales.labels import BY_STORE, STORE, is_yes
+from xlinv.tables.sales.labels import BY_STORE, COUNTRY, REGION, STORE, is_yes
 from xlinv.tables.source import ColumnSource, RowSource, TableSource, with_further_labels
 from xlinv.tables.stock import read_stock
 from xlinv.tables.stores import for_each_store, in_their_stores, store_column
@@ -78,9 +79,19 @@ class Dataset:
         return any(is_yes(BY_STORE, value) for _, value in self._routed[BY_STORE.name])
 
     @cached_property
+    def region(self) -> Region | None:
+        """Whose holidays apply."""
+        country, region = (
+            next((text for _, value in reversed(self._routed[each.name]) if (text := as_text(value))), "")
+            for each in (COUNTRY, REGION)
+        )
+        country, region = ("" if text.casefold() == "none" else text for text in (country, region))
+        return Region.named(country, region) if country or region else None
+
+    @cached_property
     def sales(self) -> History:
         """With its calendar, which knows the list's names and categories if that was read first."""
-        history = self._history
+        history = replace(self._history, region=self.region)
         if self.calendar is None:
             return history
         calendar, notes = self.calendar.for_items(history.names, self._categories(history.names), history.count)

@@ -12,6 +12,7 @@ from xlinv.model.arrays import Table
 from xlinv.model.dates import as_dates
 from xlinv.model.messages import Messages
 
+_NOTICE = 28  # Days ahead, within which a doubt about one day is worth a warning.
 MOST_ROWS = 1_048_575
 """A sheet's, less the header."""
 
@@ -23,7 +24,7 @@ def forecast_table(history: History, days: int = 14) -> Table:
             f"{MOST_ROWS:,}. Ask for fewer days, or split the history."
         )
     panel = build_panel(history)
-    found = forecast(panel, days)
+    found = forecast(panel, days, notice=_NOTICE)
     messages = Messages()
     messages.extend(panel.faults)
     if history.day is None:

@@ -13,13 +13,14 @@ from xlinv.tables.items.settings import Pairs
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.labels import Vocabulary
 from xlinv.tables.layout.settings import Setting
-from xlinv.tables.sales.labels import BY_STORE, HISTORY_LABELS, HISTORY_SETTINGS, STORE
+from xlinv.tables.sales.labels import BY_STORE, COUNTRY, HISTORY_LABELS, HISTORY_SETTINGS, REGION, STORE
 from xlinv.tables.source import TableSource
 from xlinv.tables.text.numbers import looks_numeric
 from xlinv.tables.text.values import as_text, is_blank
 
 _LOT_LABELS = Vocabulary(declared for declared in LOTS.inputs.values() if declared is not ITEM)
 _STORE_LABELS = Vocabulary((BY_STORE, STORE))
+_PLACE_LABELS = Vocabulary((COUNTRY, REGION))
 VIEW_LABELS = Vocabulary(VIEW_SETTINGS)
 ANY_SETTING = Vocabulary(
     (_LOT_LABELS.inputs | HISTORY_SETTINGS.inputs | SETTING_LABELS.inputs | VIEW_LABELS.inputs).values()
@@ -27,7 +28,7 @@ ANY_SETTING = Vocabulary(
 
 
 def route(settings: Pairs, tables: Mapping[str, TableSource]) -> dict[str, list[tuple[Heading, Any]]]:
-    """The settings by the table that they are for, or under "view", "rivals", "by_store" or "store".
+    """The settings by the table that they are for, or under "view". Those that serve no one table go by name.
 
     One that names a column is for each table that has that column.
     """
@@ -43,6 +44,8 @@ def _tables_for(heading: Heading, value: Any, tables: Mapping[str, TableSource])
     items, history, stock = map(tables.get, ("items", "history", "stock"))
     if of_stores := _STORE_LABELS.match(*heading):
         return [of_stores.input.name, *["history"] * (of_stores.input is BY_STORE or _is_column_of(history, value))]
+    if of_place := _PLACE_LABELS.match(*heading):
+        return [of_place.input.name]
     of_items = SETTING_LABELS.match(*heading)
     if not of_items and VIEW_LABELS.match(*heading):
         return ["view"]

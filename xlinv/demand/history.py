@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from xlinv.demand.calendar import Calendar
+from xlinv.demand.public_holidays import Region
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.messages import Messages, Severity
 from xlinv.model.outputs import DAYS_PER_YEAR
@@ -68,6 +69,8 @@ class History:
     dates_are_ends: bool = False
     """Whether a label such as "Week ending" says that a date is the last day of its period."""
     calendar: Calendar | None = None
+    region: Region | None = None
+    """Whose holidays apply."""
     promotions: str = "auto"
     """Whether temporary cuts are told from regular prices: one of `PROMOTION_RULES`."""
     peer_group: Column | None = None

@@ -40,7 +40,7 @@ class PeriodStatus(IntEnum):
 
 @dataclass(frozen=True)
 class StoreTotals:
-    """All the items of each store together, by store and period. They tell the closed days, whichever items are taken."""
+    """Each store's items together, by store and period. They tell the closed days, whichever items are taken."""
 
     units: Floats
     items_sold: Index
@@ -160,6 +160,11 @@ class SalesPanel:
     def rest_days(self) -> Mask:
         """From Monday: the weekdays on which the whole shop is always closed."""
         return np.asarray(np.zeros(7, np.bool_) if self.closed_weekdays is None else self.closed_weekdays.all(axis=0))
+
+    @property
+    def weekdays_closed(self) -> Mask:
+        """`closed_weekdays`, also of a panel that was not judged."""
+        return np.zeros((self.count, 7), dtype=np.bool_) if self.closed_weekdays is None else self.closed_weekdays
 
     @property
     def store(self) -> Index:

@@ -67,6 +67,9 @@ class Region:
         return {day: name for year in found for day, name in year.items() if first <= day <= last}
 
 
+_WESTERN = Region("DE")  # It lends its Easter to a country that has Christmas but no holiday at Easter.
+
+
 def _year_of(day: int) -> int:
     return date.fromordinal(min(max(day, 1), date.max.toordinal())).year
 
@@ -86,10 +89,8 @@ def _public_holidays(region: Region, year: int) -> dict[int, str]:
     days = [(day.toordinal(), name) for day in listed for name in listed.get_list(day) if name != "Sunday"]
     found = dict(reversed(days))
     easter = next((day + _EASTER_DAYS[name] for day, name in days if name in _EASTER_DAYS), None)
-    if easter is None and date(year, 12, 25) in listed:
-        from dateutil.easter import easter as western_easter
-
-        easter = western_easter(year).toordinal()
+    if easter is None and region != _WESTERN and date(year, 12, 25) in listed:
+        easter = next((day for day, name in _public_holidays(_WESTERN, year).items() if name == "Easter Sunday"), None)
     if easter is not None:
         found.setdefault(easter, "Easter Sunday")
         if not _KEEP_WHITSUN.isdisjoint(found.values()):

@@ -106,7 +106,7 @@ def sum_by(group: Index, values: Column) -> Floats:
 
 def all_by(group: Index, where: Mask) -> Mask:
     """For each row, whether `where` holds for all the rows of its group."""
-    return (sum_by(group, ~where) == 0)[group]
+    return np.asarray(sum_by(group, ~where) == 0)[group]
 
 
 def are_whole(values: Floats) -> Mask:

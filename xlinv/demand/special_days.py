@@ -106,7 +106,9 @@ def _events(calendar: Calendar, edges: Index, names: dict[str, int]) -> tuple[Co
         np.maximum(np.searchsorted(edges, events.first_day, side="right") - 1, 0),
         np.minimum(np.searchsorted(edges, events.last_day, side="right"), edges.size - 1),
     )
-    days = np.minimum(events.last_day[entry] + 1, edges[period + 1]) - np.maximum(events.first_day[entry], edges[period])
+    days = np.minimum(events.last_day[entry] + 1, edges[period + 1]) - np.maximum(
+        events.first_day[entry], edges[period]
+    )
     # Two rows of one event may cover the same period.
     key = (events.item[entry] * edges.size + period) * max(len(names), 1) + name[entry]
     _, once, same = np.unique(key, return_index=True, return_inverse=True)

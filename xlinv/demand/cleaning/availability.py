@@ -91,7 +91,7 @@ def always_closed(closed: Mask, is_one_off: Mask, weekday: Index, store: Index) 
     last = rowwise.last_true(trades)[:, None]
     recent = np.maximum(last - 7 * _RECENT_WEEKS + 1, 0) + np.arange(min(7 * _RECENT_WEEKS, weekday.size))
     # A closure for the holidays covers every weekday, so only a day near one of trade counts.
-    is_near = rowwise.moving_sum(1.0 * trades, _NEAR_DAYS) > 0
+    is_near = rowwise.moving_sum(trades.astype(np.float64), _NEAR_DAYS) > 0
     is_closed, counts = (np.take_along_axis(days, recent, axis=1) for days in (closed, is_near & ~is_one_off))
     found = np.zeros((len(closed), 7), dtype=np.bool_)
     for day in range(7):

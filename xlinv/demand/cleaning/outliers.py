@@ -62,7 +62,9 @@ def are_outliers(sold: Floats, panel: SalesPanel, recorded: Recorded) -> Mask:
         return found
     sold = sold[rows]
     fence = np.maximum(fence[rows], _FEWEST_UNITS * ~rowwise.are_weighed(sold))[:, None]
-    is_beyond = found[rows] & (sold > fence * _promotion_lift(panel, rows, sold > 0) * _store_lift(recorded, rows, sold))
+    is_beyond = found[rows] & (
+        sold > fence * _promotion_lift(panel, rows, sold > 0) * _store_lift(recorded, rows, sold)
+    )
     item, period = np.nonzero(is_beyond)
     is_beyond[item, period] = ~_is_borne_out(sold, item, period, fence[item, 0], panel)
     found[rows] = is_beyond

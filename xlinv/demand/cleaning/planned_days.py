@@ -7,11 +7,11 @@ import numpy as np
 from xlinv.demand import rowwise
 from xlinv.demand.calendar import Calendar
 from xlinv.demand.cleaning.frequency import FURTHEST_PLAN, Timeline
-from xlinv.demand.cleaning.regular_price import prices_of
+from xlinv.demand.cleaning.regular_price import is_trial, prices_of
 from xlinv.demand.panel import Recorded, SalesPanel
 from xlinv.demand.periods import Periods
 from xlinv.demand.special_days import PEAKS, SpecialDays
-from xlinv.model.arrays import Floats, Index
+from xlinv.model.arrays import Column, Floats, Index, Mask
 
 _MOSTLY_CLOSED = 0.5  # The share of its days from which a week or month is no evidence.
 
@@ -25,12 +25,18 @@ def through_planned_prices(timeline: Timeline, calendar: Calendar | None) -> Tim
     return replace(timeline, days=np.append(timeline.days, timeline.days[-1] + more * timeline.period_days))
 
 
+def special_days(panel: SalesPanel, edges: Index, closed_weekdays: Mask) -> SpecialDays:
+    """A price trial is no event: all of its effect is the price's."""
+    calendar = panel.calendar and panel.calendar.only(~is_trial(panel.calendar.event))
+    return SpecialDays.of(panel.region, calendar, edges, closed_weekdays)
+
+
 def with_known_days(panel: SalesPanel, recorded: Recorded) -> tuple[SalesPanel, Recorded]:
     """With the special and closed periods marked, and the units that were ordered ahead set apart."""
     if panel.calendar is None and panel.region is None:
         return panel, recorded
     edges = Periods.of(panel, panel.days.size).edges
-    days = SpecialDays.of(panel.region, panel.calendar, edges, np.zeros((panel.count, 7), dtype=np.bool_))
+    days = special_days(panel, edges, np.zeros((panel.count, 7), dtype=np.bool_))
     special = days.of_kinds(*PEAKS).mask(panel.count, panel.days.size)
     if (calendar := panel.calendar) is not None:
         dates = np.arange(edges[0], edges[-1])
@@ -60,5 +66,5 @@ def with_planned_prices(panel: SalesPanel, list_price: Floats | None = None) -> 
     return replace(panel, price=np.where(is_set, planned, panel.price), shelf_price=shelf_price)
 
 
-def _by_period(daily: Floats, edges: Index) -> Floats:
+def _by_period(daily: Column, edges: Index) -> Floats:
     return np.add.reduceat(daily, edges[:-1] - edges[0], axis=1)

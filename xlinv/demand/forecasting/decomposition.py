@@ -80,7 +80,9 @@ def decomposed(observed: Observed, periods: Periods, by_weight: Mask, groups: li
     for _ in range(_ROUNDS_IF_SOLD_OUT if out[0].size else _ROUNDS):
         level, own_share = _local_level(counted, exposed * factors, mean, dispersion, periods)
         if periods.is_daily:
-            weekday, weekday_variance = weekday_factors(counted, exposed * level, dispersion, periods.weekday[:past], groups)
+            weekday, weekday_variance = weekday_factors(
+                counted, exposed * level, dispersion, periods.weekday[:past], groups
+            )
             factors = weekday[:, periods.weekday[:past]]
         expected = level * exposure * factors
         limit = _CLIP * (np.sqrt(expected * dispersion[:, None]) + dispersion[:, None] / 2)

@@ -4,15 +4,15 @@ import numpy as np
 
 from xlinv.demand import rowwise
 from xlinv.demand.cleaning.regular_price import is_on
+from xlinv.demand.forecasting.plans import Plans
 from xlinv.demand.forecasting.promotions import Coming
 from xlinv.demand.panel import SalesPanel
 from xlinv.demand.periods import Periods
-from xlinv.demand.forecasting.plans import Plans
 from xlinv.demand.special_days import DayKind, SpecialDays
 from xlinv.model.arrays import Floats, Index, Mask
-from xlinv.model.dates import WEEKDAYS, as_dates
-from xlinv.model.names import short
+from xlinv.model.dates import as_dates
 from xlinv.model.messages import Messages
+from xlinv.model.names import short
 
 _RECENT = 14  # Periods, over which sell-outs are counted.
 _OFTEN = 0.4  # The share of them from which the forecast is noticeably above the sales.
@@ -21,6 +21,7 @@ _SHORT_DAYS = 21  # A history with fewer has seen each weekday less than three t
 _SHORT_PERIODS = 6  # The same for weeks and months.
 _STALE_PERIODS = 2  # Without evidence, at the end. One may be the incomplete last one.
 _NOTICEABLE_CHANGE = 0.03  # Of a price, as a share of it.
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _OPEN_OF_LATE = 8  # Weeks, in which trade on a closed weekday is mentioned.
 
 
@@ -64,18 +65,18 @@ def doubts(panel: SalesPanel, lift: Floats, coming: Coming, ahead: slice) -> Mes
 
 def _note_closed_weekdays(panel: SalesPanel, notes: Messages) -> None:
     """Those that are taken to be closed, though they had sales of late."""
-    if panel.closed_weekdays is None or not panel.closed_weekdays.any():
-        return
     recent = slice(max(panel.past - 7 * _OPEN_OF_LATE, 0), panel.past)
     is_open = ~panel.closed[:, recent]
-    for weekday, name in enumerate(WEEKDAYS):
-        is_due = panel.weekday[recent] == weekday
+    for weekday in np.flatnonzero(panel.weekdays_closed.any(axis=0)):
+        name, is_due = _WEEKDAYS[weekday], panel.weekday[recent] == weekday
         since = rowwise.count(is_due & (np.arange(is_due.size) > rowwise.last_true(is_open & is_due)[:, None]))
         notes.note(
-            panel.closed_weekdays[:, weekday] & rowwise.ever(is_open & is_due),
+            panel.weekdays_closed[:, weekday] & rowwise.ever(is_open & is_due),
             "closed_weekday",
             f"{name}s are taken to be closed, as {{why}}. If one is open, give it in the calendar with Closed as no.",
-            why=np.array([f"the last {n} were" if n > 2 else "all but one were" for n in range(_OPEN_OF_LATE + 1)])[since],
+            why=np.array([f"the last {n} were" if n > 2 else "all but one were" for n in range(_OPEN_OF_LATE + 1)])[
+                since
+            ],
         )
 
 
@@ -102,11 +103,10 @@ def _warn_of_closures(
     panel: SalesPanel, periods: Periods, holidays: SpecialDays, soon: Index, plans: Plans, notes: Messages
 ) -> None:
     """Each store's next day that is forecast as open, though it was closed on that holiday or date before."""
-    assert panel.closed_weekdays is not None
     holiday = np.full(periods.start.size, -1)
     holiday[holidays.period] = holidays.name
     is_shut = rowwise.all_by(panel.store, panel.closed)
-    rests = rowwise.all_by(panel.store, panel.closed_weekdays)[:, periods.weekday]
+    rests = rowwise.all_by(panel.store, panel.weekdays_closed)[:, periods.weekday]
     # A day on which it would have been closed anyway, or had not yet opened, tells nothing.
     tells = ~rests[:, : panel.past] & np.logical_or.accumulate(~is_shut[:, : panel.past], axis=1)
     is_warned = np.zeros(panel.count, dtype=np.bool_)
@@ -126,8 +126,8 @@ def _warn_of_closures(
         notes.warn(
             where,
             "holiday",
-            f"Check the holiday: the shop was closed on {{when}} before, but {as_dates(periods.start)[period]} is taken "
-            "to be open. Give it in the calendar, with Closed as yes or no.",
+            f"Check the holiday: the shop was closed on {{when}} before, but {as_dates(periods.start)[period]} is "
+            "taken to be open. Give it in the calendar, with Closed as yes or no.",
             when=when,
         )
 

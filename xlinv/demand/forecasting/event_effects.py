@@ -28,26 +28,26 @@ from xlinv.model.arrays import Floats, Index, Mask
 
 
 class _Prior(NamedTuple):
-    """Of the whole shop's coefficients. All but the first are standard deviations."""
+    """For each entry, of the whole shop's coefficients. All but the first are standard deviations."""
 
-    likeness: float
+    likeness: Floats
     """The mean of a."""
-    a: float
-    b: float
-    c: float
-    shock: float
+    a: Floats
+    b: Floats
+    c: Floats
+    shock: Floats
 
 
 _PRIORS = {
-    DayKind.HOLIDAY: _Prior(0.8, 0.3, 0.2, 0.15, 0.1),
-    DayKind.EVE: _Prior(0.6, 0.3, 0.15, 0.15, 0.08),
-    DayKind.DAY_AFTER: _Prior(0.3, 0.2, 0.08, 0.06, 0.06),
-    DayKind.RUN_UP: _Prior(0, 0, 0.06, 0.06, 0.06),
-    DayKind.SCHOOL_HOLIDAY: _Prior(0, 0, 0.06, 0.04, 0.06),
-    DayKind.EVENT: _Prior(0, 0, 0, 0.5, 0.1),
-    DayKind.PRICED_EVENT: _Prior(0, 0, 0, 0.25, 0.08),
+    DayKind.HOLIDAY: (0.8, 0.3, 0.2, 0.15, 0.1),
+    DayKind.EVE: (0.6, 0.3, 0.15, 0.15, 0.08),
+    DayKind.DAY_AFTER: (0.3, 0.2, 0.08, 0.06, 0.06),
+    DayKind.RUN_UP: (0, 0, 0.06, 0.06, 0.06),
+    DayKind.SCHOOL_HOLIDAY: (0, 0, 0.06, 0.04, 0.06),
+    DayKind.EVENT: (0, 0, 0, 0.5, 0.1),
+    DayKind.PRICED_EVENT: (0, 0, 0, 0.25, 0.08),
 }
-_BY_KIND = _Prior(*np.array([_PRIORS[kind] for kind in DayKind]).T)
+_BY_KIND = np.array([_PRIORS[kind] for kind in DayKind])
 _ITEM_SPREAD = 0.7  # Of an item's departures from its shop, as a multiple of the priors above.
 _CHAIN_SPREADS = (0.6, 0.4, 0.3)  # The same in a chain: of a product's, a store's, and a product's in one store.
 _NEW_SHOCK = 0.5  # The share of a shock's variance that an ordinary day's scatter does not already have.
@@ -94,11 +94,11 @@ def event_effects(
     was_open = (usual.exposure > 0) @ (periods.weekday[: shape[1], None] == np.arange(7))
     likeness = _likeness(special, patterns.weekday * was_open, periods, rest_day)
     is_weekend = (rest_day - periods.weekday[special.period]) % 7 < 2 * periods.is_daily
-    prior = _Prior(*(np.asarray(column)[special.kind] for column in _BY_KIND))
+    prior = _Prior(*_BY_KIND[special.kind].T)
     terms = (
-        _Term(special.kind, likeness, np.asarray(prior.a)),
-        _Term(2 * special.kind + is_weekend, special.share, np.asarray(prior.b)),
-        _Term(special.name * len(DayKind) + np.minimum(special.kind, DayKind.EVENT), special.share, np.asarray(prior.c)),
+        _Term(special.kind, likeness, prior.a),
+        _Term(2 * special.kind + is_weekend, special.share, prior.b),
+        _Term(special.name * len(DayKind) + np.minimum(special.kind, DayKind.EVENT), special.share, prior.c),
     )
     ordinary = observed._replace(exposure=expected)
     found = _regressed(special, terms, prior, ordinary, patterns.dispersion, ~by_weight, groups, periods.start.size)
@@ -124,7 +124,9 @@ def _regressed(
     overlaps = np.bincount(cell)[cell]
     for group, spread, below in _layers(count, groups):
         day = np.unique(group[item] * size + period, return_inverse=True)[1]
-        keys = [np.unique(group[special.item] * (term.code.max() + 1) + term.code, return_inverse=True)[1] for term in terms]
+        keys = [
+            np.unique(group[special.item] * (term.code.max() + 1) + term.code, return_inverse=True)[1] for term in terms
+        ]
         coefficients = [np.zeros(key.size) for key in keys]
         for _ in range(_ROUNDS):
             for term, key, coefficient in zip(terms, keys, coefficients, strict=True):
@@ -140,7 +142,10 @@ def _regressed(
                 coefficient += step
                 logs += np.bincount(cell, term.x * step)
         for term, key in zip(terms, keys, strict=True):
-            prior_variance, information = (spread * term.spread) ** 2, np.bincount(key, term.x**2 * (weight * mean)[cell])
+            prior_variance, information = (
+                (spread * term.spread) ** 2,
+                np.bincount(key, term.x**2 * (weight * mean)[cell]),
+            )
             variance += np.bincount(cell, term.x**2 * prior_variance / (1 + prior_variance * information[key]))
         variance += spread**2 * shock_variance * _NEW_SHOCK
         total, fitted = (spread**2 * shock_variance * np.bincount(day, own * each)[day] for each in (demand, mean))

@@ -1,6 +1,6 @@
 """Every item's demand on the coming days, and how far off that may be.
 
-    demand = level × weekday × season × price and controls × holidays and events + what was ordered ahead
+demand = level × weekday × season × price and controls × holidays and events + what was ordered ahead
 """
 
 from __future__ import annotations
@@ -12,22 +12,22 @@ import numpy as np
 
 from xlinv.demand import rowwise
 from xlinv.demand.cleaning.build_panel import as_known_on
+from xlinv.demand.cleaning.planned_days import special_days
 from xlinv.demand.distributions import quantile
 from xlinv.demand.forecasting.decomposition import Patterns, patterns_of, usual_dispersion
 from xlinv.demand.forecasting.diagnostics import doubts, doubts_about_days
 from xlinv.demand.forecasting.event_effects import Effects, event_effects
 from xlinv.demand.forecasting.new_items import towards_guess
 from xlinv.demand.forecasting.plans import Learned, Plans
-from xlinv.demand.cleaning.regular_price import is_trial
-from xlinv.demand.special_days import SpecialDays
-from xlinv.model.names import product_index
 from xlinv.demand.forecasting.promotions import coming_lift
 from xlinv.demand.forecasting.state_space import Levels, Observed
 from xlinv.demand.panel import SalesPanel
 from xlinv.demand.periods import Periods
 from xlinv.demand.regression import covariates
+from xlinv.demand.special_days import SpecialDays
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.messages import Messages
+from xlinv.model.names import product_index
 
 _REFIT_DAYS = 14  # In a replay of the past, the patterns are fitted again after so many,
 _REFIT_GROWTH = 0.2  # or when the history has grown by this share.
@@ -78,7 +78,9 @@ class Forecast:
             for share, mean in ((0.1, total * np.exp(-down)), (0.9, total * np.exp(up)))
         )
         # A gamma is never 0, but goods that are weighed have days without a buyer too.
-        return np.where(self.by_weight[:, None] & (total < _FEW_BUYERS * dispersion), 0, low) + self.extra, high + self.extra
+        return np.where(
+            self.by_weight[:, None] & (total < _FEW_BUYERS * dispersion), 0, low
+        ) + self.extra, high + self.extra
 
 
 def forecast(panel: SalesPanel, days: int, notice: int = 7) -> Forecast:
@@ -131,8 +133,7 @@ class _Model:
         observed = _observed(panel, slice(past), lift, periods)
         by_weight = rowwise.are_weighed(observed.sold)
         groups = [product_index(panel.names, panel.count), panel.store] if panel.store.any() else []
-        calendar = panel.calendar and panel.calendar.only(~is_trial(panel.calendar.event))
-        special = SpecialDays.of(panel.region, calendar, periods.edges, _closed_weekdays(panel))
+        special = special_days(panel, periods.edges, panel.weekdays_closed)
         events = Effects(np.broadcast_to(1.0, lift.shape), np.broadcast_to(0.0, lift.shape), special)
         if special.item.size:
             rest_day = panel.region.rest_day if panel.region else _SUNDAY
@@ -170,12 +171,12 @@ class _Model:
         known = np.where((panel.units[:, :past] >= 0).any(axis=1), 1, np.nan)
         level = outlook.level * (known * patterns.mean / panel.period_days)[:, None]
         season = patterns.seasons(periods, ahead) * np.ones_like(level)
-        weights = patterns.weekday * ~_closed_weekdays(panel)
+        weights = patterns.weekday * ~panel.weekdays_closed
         average = weights.mean(axis=1)
         level *= towards_guess(panel, level[:, 0] * season[:, 0] * average, patterns.dispersion, notes)[:, None]
 
         weekday, coming = periods.weekday[ahead], coming_lift(panel, self.lift, ahead)
-        is_open, closed = ~_closed_weekdays(panel)[:, weekday], panel.closed[:, ahead]
+        is_open, closed = ~panel.weekdays_closed[:, weekday], panel.closed[:, ahead]
         is_open[:, : closed.shape[1]] &= ~closed
         variance = outlook.variance + patterns.weekday_variance[:, weekday]
         variance += (_SEASON_ERROR * np.log(season / patterns.seasons(periods, slice(past - 1, past)))) ** 2
@@ -222,7 +223,3 @@ def _observed(panel: SalesPanel, span: slice, lift: Floats, periods: Periods) ->
     is_evidence = ~np.isnan(units) & ~(sold_out & (sold == 0))
     exposure = is_evidence * lift[:, span] * (periods.length[span] / panel.period_days)
     return Observed(sold, exposure, sold_out & is_evidence)
-
-
-def _closed_weekdays(panel: SalesPanel) -> Mask:
-    return np.zeros((panel.count, 7), dtype=np.bool_) if panel.closed_weekdays is None else panel.closed_weekdays

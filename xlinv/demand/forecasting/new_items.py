@@ -3,7 +3,7 @@
     log level = w log guess + (1 - w) log observed,    w = v / (v + s²),
 
 where v is the variance of the observed logarithm and s² the prior's. The prior is Student's t, whose s² grows with the
-distance that the sales have moved the level (Lange, Little and Taylor, 1989), so a guess that is far out soon gives way.
+distance that the sales have moved the level (Lange, Little and Taylor, 1989), so a wild guess soon gives way.
 """
 
 import numpy as np
@@ -41,4 +41,5 @@ def towards_guess(panel: SalesPanel, observed: Floats, dispersion: Floats, notes
         level=observed * np.exp(pull),
         guess=guess,
     )
-    return np.exp(pull)
+    factor: Floats = np.exp(pull)
+    return factor

@@ -45,7 +45,9 @@ class Plans(NamedTuple):
             calendar = replace(calendar, first_day=calendar.first_day - since, last_day=calendar.last_day - since)
         uplift_price = np.nan_to_num(calendar.price) + 0 * calendar.uplift
         figures = calendar.price, calendar.uplift, uplift_price, calendar.closed, calendar.no_delivery
-        return Plans._make([*(calendar.daily(each, count, days) for each in figures), calendar.daily_extra_units(count, days)])
+        return Plans._make(
+            [*(calendar.daily(each, count, days) for each in figures), calendar.daily_extra_units(count, days)]
+        )
 
     @property
     def has_uplift(self) -> Mask:

@@ -30,7 +30,9 @@ _FEAST = 4  # Standard errors, from which a single date is believed on its own.
 _GREAT_FEAST = 6  # Standard errors, beyond which a date says nothing about the ordinary dates' spread.
 
 
-def weekday_factors(sold: Floats, expected: Floats, dispersion: Floats, weekday: Index, groups: list[Index]) -> tuple[Floats, Floats]:
+def weekday_factors(
+    sold: Floats, expected: Floats, dispersion: Floats, weekday: Index, groups: list[Index]
+) -> tuple[Floats, Floats]:
     """Items by seven factors, by empirical Bayes, and their variances as shares of their squares."""
     weights = np.eye(7)[weekday] * 0.5 ** (np.arange(weekday.size)[::-1, None] / _HALF_LIFE_DAYS)
     sales, total = sold @ weights, expected @ weights

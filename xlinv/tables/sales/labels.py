@@ -81,6 +81,8 @@ WITH_TAX, WITHOUT_TAX = pattern("with_tax"), pattern("without_tax")
 
 BY_STORE = Input("by_store", Kind.FLAG, "Whether each store of a chain gets results of its own", default=0)
 STORE = Input("store", Kind.TEXT, "The column of stores, where its label is not a usual one")
+COUNTRY = Input("country", Kind.TEXT, "Whose public holidays apply: a name, or a code such as `DE`")
+REGION = Input("region", Kind.TEXT, "The state or province, for its own public and school holidays: `BW`")
 
 _SIZE = Allowed(0, 10_000, whole=True)
 
@@ -102,6 +104,8 @@ OPTIONS = (
     Input("include_inactive", Kind.FLAG, "Whether items that are no longer sold get a plan", default=0),
     BY_STORE,
     STORE,
+    COUNTRY,
+    REGION,
     DATE_ORDER,
     IGNORE,
     Input("min_rows", Kind.NUMBER, "Empty rows fill INV_FIT up to this many, for where nothing spills", _SIZE),
