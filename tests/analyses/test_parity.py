@@ -35,7 +35,12 @@ TABLES = {
         ["Pie", 4.0, "dear", 30.0, 2.0, 3.0, "brown"],
     ],
     "history": [["Date", "Item", "Units", "Price"], *sales()],
-    "stock": [["Item", "Quantity", "Expiry date"], ["Bun", 11.0, "2025-03-31"], ["Tart", 4.0, "2025-04-01"]],
+    "stock": [
+        ["Date", "Item", "Movement", "Quantity"],
+        ["2025-03-28", "Tart", "counted", 40.0],
+        ["2025-03-29", "Bun", "ordered", 60.0],
+        ["2025-03-31", "Tart", "delivered", 4.0],
+    ],
     "calendar": [
         ["Date", "Until", "Event", "Item", "Uplift"],
         ["2025-02-03", "2025-02-05", "Fair", "", ""],
@@ -131,7 +136,9 @@ def test_a_column_that_was_not_read_is_named_by_every_way_in(name):
     remark, result = 'Columns not read: "Hue".', in_python(ANALYSES[name])
     assert remark in result.warnings
     assert sum(remark in message for message in result.message) == 1
-    assert sum(remark in str(cell) for row in by_formula(ANALYSES[name]) for cell in row) == 1
+    # A ledger is a history, so it shows its messages only on request.
+    rows = by_formula(ANALYSES[name], **{"outputs": "message"} if name == "ledger" else {})
+    assert sum(remark in str(cell) for row in rows for cell in row) == 1
 
 
 @pytest.mark.parametrize("name", ["optimize", "order", "fit", "forecast"])

@@ -13,7 +13,7 @@ from xlinv.model.suppliers import supplier_terms
 from xlinv.ordering.demand_input import DemandInput
 from xlinv.ordering.inputs import ORDER_INPUTS
 from xlinv.ordering.instance import Deliveries, InventoryInstance
-from xlinv.ordering.instance_builder import OrderInputs
+from xlinv.ordering.instance_builder import OrderInputs, lead_days
 from xlinv.ordering.verdicts import Verdicts
 from xlinv.ordering.wording import in_days
 
@@ -49,6 +49,21 @@ def validated_inputs(items: Items, demand: DemandInput, verdicts: Verdicts, choo
     inputs = OrderInputs(figures, model, stated, lists, suppliers, demand.today, demand.forecast)
     _check_instance(inputs, inputs.instance(), verdicts)
     return inputs
+
+
+def check_shelf_terms(items: Items, verdicts: Verdicts) -> None:
+    """Of the inputs, only those that the books of the shelf rest on."""
+    _check_durations(items, verdicts)
+    faults = Messages()
+    for declared in (
+        INPUTS["shelf_life"],
+        INPUTS["lead_time"],
+        INPUTS["deterioration_rate"],
+        ORDER_INPUTS["freshest_first"],
+    ):
+        values = items.column(declared.name)
+        faults.error(declared.allowed.refuses(values), "out_of_range", out_of_range(declared), value=values)
+    verdicts.refuse_all(faults)
 
 
 def _stated(items: Items, verdicts: Verdicts) -> dict[str, Floats]:
@@ -135,7 +150,7 @@ def _deliveries(items: Items, today: Floats, verdicts: Verdicts) -> Deliveries:
     verdicts.refuse_all(faults)
     names = np.where(names == "", "the supplier", names)
     rows = np.flatnonzero((supplier >= 0) & verdicts.is_open)
-    lead = np.ceil(np.nan_to_num(items.column("lead_time")) * DAYS_PER_YEAR - 1e-6)
+    lead = lead_days(items.column("lead_time"))
     keys = np.column_stack([supplier, np.nan_to_num(today), lead])[rows]
     _, number, sharing = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
     delivery = np.full(items.count, -1)
