@@ -29,7 +29,16 @@ from xlinv.tables.layout.schema import DATE_ORDER, Schema
 from xlinv.tables.layout.settings import parse_list, setting_pairs
 from xlinv.tables.sales.labels import BY_STORE, COUNTRY, REGION, STORE, is_yes
 from xlinv.tables.source import ColumnSource, RowSource, TableSource, with_further_labels
-from xlinv.tables.stock import read_stock
+from xlinv.tables.stock.reader import read_movements, read_stock
+from xlinv.tables.stock.repeats import as_one_table
+from xlinv.ordering.books.movements import Movements
+from xlinv.tables.items.unit_consistency import in_the_items_units
+from xlinv.tables.items.columns import UNREAD_STOCK
+from collections.abc import Mapping
+from xlinv.tables.sales.labels import HISTORY_SETTINGS, REPEATS
+from xlinv.tables.layout.settings import Setting, choice, settings_from
+from xlinv.tables.source import StackedSource, naming_file
+from xlinv.tables.join_keys import as_listed, list_column, lists_both_names
 from xlinv.tables.stores import for_each_store, in_their_stores, store_column
 from xlinv.tables.text.values import Rows, as_text, quoted
 
@@ -153,12 +162,16 @@ class Dataset:
             if label := self._label_of_names(self.history, table, reading):
                 settings = [pair for pair in settings if item_input(pair) != ITEM.name]
                 reading = table.items([*settings, (Heading(ITEM.name), f"[{label}]")], schema, spare)
+            self._follow_codes(table, reading)
             _suggest_names(reading.items, None if self._sold is None else products_of(self._sold))
+        if self.stock is not None:
+            reading = replace(reading, items=replace(reading.items, notes=reading.items.notes.without(UNREAD_STOCK)))
         self.listed = reading
         if self.by_store:
             reading = for_each_store(reading, self._stores_in(table), self._stores(), self._sold, spare)
         if self.history is not None:
-            self._history = on_the_items_basis(self._history, reading.items, spare)
+            history, items = in_the_items_units(self._history, reading.items)
+            self._history, reading = on_the_items_basis(history, items, spare), replace(reading, items=items)
         self.planned = reading.items
         for stale in ("sales", "calendar"):
             vars(self).pop(stale, None)
@@ -218,10 +231,21 @@ class Dataset:
         """Those of the history; without one, those of the stock."""
         if self._sold is not None:
             return stores_of(self._sold)
-        if self.stock is not None:
-            self.stock.items(with_further_labels(self.stock, LOTS, self._routed["stock"]), LOTS)
-        found = self._stores_in(self.stock) if self.stock else None
-        return np.array([], dtype=object) if found is None else found
+        found = [np.array([], dtype=object)]
+        for table in self._stock_files.values():
+            table.items(with_further_labels(table, LOTS, self._routed["stock"]), LOTS)
+            found += [stores for stores in [self._stores_in(table)] if stores is not None]
+        return np.concatenate(found)
+
+    def _follow_codes(self, table: TableSource, reading: Reading) -> None:
+        """Name the history's items as the list does. Two names that it lists apart stay apart, whatever their code."""
+        if (listed := reading.items.names) is None or self.history is None:
+            return
+        if lists_both_names(self._history, listed):
+            self._routed["history"].append((Heading(ITEM.name), f"[{self._history.name_label}]"))
+            del self._history
+        if self._history.codes:
+            self._history = as_listed(self._history, listed, name_columns(table, reading))
 
     def _label_of_names(self, history: TableSource, table: TableSource, reading: Reading) -> str | None:
         """The column of the list that has the history's names, if that is not the one that was read."""
@@ -229,7 +253,7 @@ class Dataset:
         read = next((source.label for source in reading.reader.matching.sources.get(ITEM.name, ())), None)
         if ITEM.name in map(item_input, self._routed["items"]):
             own = {label: cells for label, cells in own.items() if label == read}
-        pair = None if sold is None else best_pair(own, {ITEM.name: sold})
+        pair = None if sold is None else list_column(own, self._history)
         meets = (
             sold is not None
             and reading.items.names is not None

@@ -46,6 +46,8 @@ def _tables_for(heading: Heading, value: Any, tables: Mapping[str, TableSource])
         return [of_stores.input.name, *["history"] * (of_stores.input is BY_STORE or _is_column_of(history, value))]
     if of_place := _PLACE_LABELS.match(*heading):
         return [of_place.input.name]
+    if (match := HISTORY_SETTINGS.match(*heading)) and match.input is REPEATS and (history or stock):
+        return [REPEATS.name, "history"]
     of_items = SETTING_LABELS.match(*heading)
     if not of_items and VIEW_LABELS.match(*heading):
         return ["view"]

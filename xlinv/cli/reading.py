@@ -21,7 +21,7 @@ def read_dataset(
 ) -> tuple[Dataset, list[str]]:
     pairs = dataset_of([[settings]]).settings
     named = [column for heading, value in pairs for column in Setting(heading.label, value).columns]
-    folders = {table: path for table, path in files.items() if table == "history" and path.is_dir()}
+    folders = {table: path for table, path in files.items() if table in ("history", "stock") and path.is_dir()}
     tables, warnings = read_tables({table: files[table] for table in files if table not in folders}, sheets, named)
     dataset = dataset_of([[settings]], **tables)
     for table, folder in folders.items():

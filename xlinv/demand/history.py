@@ -83,6 +83,8 @@ class History:
     """An item's name, by each that it has had under the same code."""
     codes: Mapping[str, object] = field(default_factory=dict)
     """An item's name by its code, where the history has both."""
+    name_label: str = ""
+    """That of the column of names, if it has."""
 
     def for_quantities(self) -> "History":
         """The history for a result that rests on the units sold, which a price that can't be read doesn't block."""

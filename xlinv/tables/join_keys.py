@@ -1,16 +1,16 @@
 """By which of their columns two tables name the same items, and which name was probably meant where none is."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from itertools import product
 
 import numpy as np
 
+from xlinv.demand.history import History
 from xlinv.model.arrays import Column, Index
 from xlinv.model.inputs import ITEM
 from xlinv.model.names import has_stores, in_stores, name_key, positions, products_of, stores_of
-from dataclasses import replace
-from xlinv.demand.history import History
 from xlinv.tables.items.reader import Reading
 from xlinv.tables.items.schemas import FURTHER_ITEM_LABELS
 from xlinv.tables.source import TableSource
@@ -53,10 +53,12 @@ def best_pair(first: Names, second: Names) -> tuple[str, str] | None:
     return best if best and score(best)[1] else None
 
 
-def history_columns(history: History) -> Names:
-    """What a history calls its items: by their names, old and new, and by their codes."""
+def list_column(own: Names, history: History) -> tuple[str, str] | None:
+    """As `best_pair`, for a list and its history: by names, old or new, unless only the codes tell the rows apart."""
     names = [] if history.names is None else [*products_of(history.names), *history.former_names]
-    return {ITEM.name: np.fromiter(names, object), "SKU": np.fromiter(history.codes, object)}
+    by_name = best_pair(own, {ITEM.name: np.fromiter(names, object)})
+    is_whole = by_name and all(map(name_key, own[by_name[0]])) and is_name_label(by_name[0])
+    return by_name if is_whole else best_pair(own, {"SKU": np.fromiter(history.codes, object)}) or by_name
 
 
 def as_listed(history: History, listed: Column, columns: Names) -> History:

@@ -110,10 +110,12 @@ class StackedSource(RowSource):
 
 @contextmanager
 def naming_file(name: str) -> Iterator[None]:
-    """Say in which of a folder's files a fault is."""
+    """Say in which of a folder's files a fault is. A table that is not in one has no `name`."""
     try:
         yield
     except InputError as error:
+        if not name:
+            raise
         raise InputError(f"{quoted(name)}: {error}") from None
 
 

@@ -22,13 +22,13 @@ from xlinv.tables.items.schemas import (
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.labels import Doubt, Match, Resemblance, normalise, sounds_like_a_limit
 from xlinv.tables.layout.schema import Schema, Source, columns_to_ignore, find_candidates, named_columns
+from xlinv.tables.layout.settings import Setting
 from xlinv.tables.text.bulk import Cells
 from xlinv.tables.text.measures import unit_column
-from xlinv.tables.vocabulary import pattern, plain_words
-from xlinv.tables.layout.settings import Setting
 from xlinv.tables.text.numbers import looks_numeric
 from xlinv.tables.text.units import Unit, words
 from xlinv.tables.text.values import ERRORS, as_text, is_blank, quoted
+from xlinv.tables.vocabulary import pattern, plain_words
 
 # The model says when one of these is needed and missing, so none can fall back on a default unnoticed.
 _STANDS_IN = {
@@ -89,7 +89,11 @@ class Matching:
 
 
 def match_columns(
-    schema: Schema, headings: tuple[Heading, ...], settings: Mapping[str, Setting], is_block: bool, cells: Callable[[int], Cells] | None = None
+    schema: Schema,
+    headings: tuple[Heading, ...],
+    settings: Mapping[str, Setting],
+    is_block: bool,
+    cells: Callable[[int], Cells] | None = None,
 ) -> Matching:
     matching = Matching()
     for column in columns_to_ignore(headings, settings):
@@ -101,7 +105,9 @@ def match_columns(
             matching.ignored[column] = "It is part of an earlier result."
     if cells and not is_block:
         spoken_for = named_columns(settings)
-        free = ["" if at in matching.ignored or label in spoken_for else label for at, (label, _) in enumerate(headings)]
+        free = [
+            "" if at in matching.ignored or label in spoken_for else label for at, (label, _) in enumerate(headings)
+        ]
         if (at := unit_column(free, cells)) is not None:
             matching.unit, matching.ignored[at] = at, "It gives the unit of each row's prices and quantities."
     named, candidates = find_candidates(schema, headings, settings, matching.ignored)

@@ -12,8 +12,6 @@ from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.inputs import ITEM, LIMITS, LIST_KINDS, Input, Kind
 from xlinv.model.items import UNIT, Items
-from xlinv.tables.text.coded import coded
-from xlinv.tables.text.measures import measure_of
 from xlinv.model.messages import Code, Messages, Severity
 from xlinv.tables.items.columns import match_columns
 from xlinv.tables.items.duplicate_columns import Twin, agreed, without_units
@@ -27,6 +25,8 @@ from xlinv.tables.layout.schema import DATE_ORDER, Schema, Source, named_columns
 from xlinv.tables.layout.settings import Setting, choice
 from xlinv.tables.text.arrays import as_cells, common_length, repeated
 from xlinv.tables.text.bulk import Cells, compact
+from xlinv.tables.text.coded import coded
+from xlinv.tables.text.measures import measure_of
 from xlinv.tables.text.numbers import EITHER_MARK, Marks, decimal_marks, is_dotted_thousands
 from xlinv.tables.text.values import Rows, as_text, is_blank, quoted
 from xlinv.wording import listed
@@ -216,7 +216,9 @@ class Reader:
         if self.schema is not LOTS and reads and (beside or may_disagree(units) or measures is not None):
             measures = reconcile([*all_stated(reads), *beside], values, faults, measures)
         if self._for_a_price:
-            is_needed = (values.get("choose_price", np.zeros(count)) == 1) | ~np.isnan(values.get("demand_scale", np.nan))
+            is_needed = (values.get("choose_price", np.zeros(count)) == 1) | ~np.isnan(
+                values.get("demand_scale", np.nan)
+            )
             for name in sorted(self._for_a_price):
                 faults.extend(aside[name].only(is_needed))
                 notes.extend(aside.pop(name).only(~is_needed).at_most(Severity.NOTE))

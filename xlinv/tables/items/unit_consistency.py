@@ -1,22 +1,22 @@
 """One unit of measure and one currency for each item. We know no exchange rates, nor what a piece weighs."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
 
-from dataclasses import replace
 from xlinv.demand.history import PACKS_AND_UNITS, History
-from xlinv.model.items import UNIT, Items
-from xlinv.model.names import positions
-from xlinv.tables.text.measures import EACH, SMALL, factors
 from xlinv.model.arrays import Column, Floats, Mask
+from xlinv.model.items import UNIT, Items
 from xlinv.model.messages import Messages
+from xlinv.model.names import positions
 from xlinv.model.outputs import DAYS_PER_YEAR
+from xlinv.tables.text.measures import EACH, SMALL, factors
+from xlinv.tables.text.numbers import is_dotted_thousands
 from xlinv.tables.text.units import PACKS, Unit
 from xlinv.tables.text.values import as_text, is_blank, quoted
-from xlinv.tables.text.numbers import is_dotted_thousands
 
 # Goods are sold by these, so "Demand (kg)" beside a plain "Price" is taken to mean a price per kg.
 _BULK = frozenset({"kg", "lb", "tonne", "litre"})

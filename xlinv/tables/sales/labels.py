@@ -79,6 +79,7 @@ OUTLET = pattern("store")
 _OUTLET_LABEL = re.compile(rf"{OUTLET.pattern}\W*_?(?:id|no|nr|nbr|num|number|name|code|location)?\W*", re.IGNORECASE)
 WITH_TAX, WITHOUT_TAX = pattern("with_tax"), pattern("without_tax")
 
+REPEATS = Input("repeats", Kind.CHOICE, "Whether rows that stand twice count once, or add up", choices=("auto", "add"))
 BY_STORE = Input("by_store", Kind.FLAG, "Whether each store of a chain gets results of its own", default=0)
 STORE = Input("store", Kind.TEXT, "The column of stores, where its label is not a usual one")
 COUNTRY = Input("country", Kind.TEXT, "Whose public holidays apply: a name, or a code such as `DE`")
@@ -92,7 +93,7 @@ COLUMNS = (
 )  # fmt: skip
 OPTIONS = (
     Input("rows", Kind.CHOICE, "What the rows are; by default as they look", choices=ROW_KINDS),
-    Input("repeats", Kind.CHOICE, "Whether rows that stand twice count once, or are added up", choices=("auto", "add")),
+    REPEATS,
     Input("period", Kind.CHOICE, "What a row covers; by default from the dates", choices=tuple(PERIOD_DAYS)),
     Input("controls", Kind.TEXT, "Other columns that move demand, such as a promotion", synonyms=("Control",)),
     Input("rivals", Kind.TEXT, "The column of categories whose items take sales from each other, or `all`"),

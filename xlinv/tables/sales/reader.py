@@ -109,6 +109,7 @@ def history_in(table: HistoryTable) -> History:
         category=read_categories(table, kept, named, count), prices_include_tax=figures.include_tax,
         outlet=None if stores else read_outlets(table, columns, kept), dates_are_ends=days.are_ends,
         unit=figures.units.of_items(named.item, kept) if figures.units else None, former_names=former, codes=codes,
+        name_label=table.label(columns.item[0]) if codes else "",
         in_packs=figures.units.in_packs[kept] if figures.units else None,
         promotions=table.choice("promotions") or "auto", peer_group=read_peer_groups(table, columns, kept, named),
     )  # fmt: skip

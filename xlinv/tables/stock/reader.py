@@ -6,11 +6,13 @@ import numpy as np
 
 from xlinv.errors import InputError
 from xlinv.model.arrays import Floats, Index, Mask, take
-from xlinv.model.items import Items
+from xlinv.model.items import UNIT, Items
+from xlinv.tables.stock.quantities import lot_quantities, with_cases_and_reserved
+from xlinv.tables.stock.repeats import repeated_rows
 from xlinv.model.messages import Messages
 from xlinv.model.names import groups, name_key, positions
 from xlinv.model.outputs import DAYS_PER_YEAR
-from xlinv.ordering.books.movements import Movements, Rows
+from xlinv.ordering.books.movements import Movement, Movements, Rows
 from xlinv.tables.items.reader import Reading, all_stated
 from xlinv.tables.items.schemas import LOTS, SHOP
 from xlinv.tables.items.settings import Pairs
@@ -27,17 +29,26 @@ from xlinv.tables.text.values import quoted
 from xlinv.wording import listed
 
 _LEEWAY = 14  # Days. Swapping the day and the month moves a date by four weeks or more.
+_PLACE = "place"  # The key of the text that says where each row is.
 _ORDERS = {"dmy": "day", "mdy": "month"}
 
 
-def read_stock(table: TableSource, settings: Pairs, items: Items, names: Names, last_sale: float) -> Reading:
-    """The lots, under the names that `items` have. `names` are all the columns by which the list names those."""
+def read_stock(table: TableSource, settings: Pairs, items: Items, names: Names, last_sale: float, *, file: str = "", adds_up: bool = False) -> Reading:
+    """The lots, under the names that `items` have. `names` are all the columns by which the list names those.
+
+    Unless it `adds_up`, a row that stands twice is marked. `file` is the table's name in a folder.
+    """
     settings = with_further_labels(table, LOTS, with_movement_columns(table, settings))
 
     def read(*more: tuple[Heading, str]) -> Reading:
         reading = table.items([*settings, *more], LOTS)
         _note_unread(table, reading)
-        reading = without_idle_rows(table, reading)
+        reading = with_cases_and_reserved(table, without_idle_rows(table, reading))
+        stock = reading.items
+        rows = table.layout.rows if table.layout else range(stock.count)
+        places = np.array([f"row {row + 1}{f' of {quoted(file)}' if file else ''}" for row in rows], dtype=object)
+        stock = stock if adds_up else stock.with_values(is_repeat=1.0 * repeated_rows(table, reading))
+        reading = replace(reading, items=replace(stock, texts=stock.texts | {_PLACE: places}))
         pair = best_pair(own := name_columns(table, reading), names)
         if pair is None or items.names is None:
             return reading
@@ -105,17 +116,21 @@ def read_movements(reading: Reading, items: Items) -> Movements:
     if "quantity" not in stock.values:
         raise InputError("The stock has no Quantity column. Name it with quantity=[Your column].")
     owner, kind = _owners(stock, items), kinds_of(reading)
-    is_blank = np.isnan(stock.values["quantity"]) & ~stock.faults.mask(stock.count)
+    is_blank = np.isnan(np.fmax(stock.values["quantity"], stock.column("cases"))) & ~stock.faults.mask(stock.count)
     stock.faults.error(is_blank, "no_quantity", f"A {'movement' if is_log(reading) else 'lot'} has no Quantity.")
-    quantity = _in_units(reading, _of(items, "pack_size", owner))
-    faults, notes = (_by_item(said, owner, stock.count) for said in (stock.faults, stock.notes))
+    unit = np.append(items.texts.get(UNIT, np.full(items.count, "", dtype=object)), "")[owner]
+    is_count = np.isin(kind, (Movement.COUNTED, Movement.LISTED))
+    quantity = lot_quantities(reading, unit, _of(items, "pack_size", owner), is_count)
+    # The date of a lot that is used up is not needed.
+    is_needless = (quantity == 0) & (kind == Movement.LISTED) & ~np.isnan(stock.values["quantity"])
+    faults, notes = (_by_item(said, owner, stock) for said in (stock.faults.only(~is_needless), stock.notes))
     day, expiry, arrival = (stock.column(name) for name in ("movement_date", "expiry_date", "arrival_date"))
     # An item that was taken off the list long ago needs no mention every morning.
     last = np.fmax(day, arrival)
     is_past = is_log(reading) & ((last < np.fmax.reduce(last, initial=np.nan) - _LEEWAY) | (kind < 0))
     _name_strays(stock, items, owner, (owner < 0) & ~is_past, is_log(reading), notes)
     rows = Rows(owner, kind, day, quantity, expiry, arrival, stock.column("advised_quantity"))
-    return Movements(take(rows, (owner >= 0) & (kind >= 0) & ~np.isnan(quantity)), faults, notes, is_log(reading))
+    return Movements(take(rows, (owner >= 0) & (kind >= 0) & ~np.isnan(quantity) & (stock.column("is_repeat") != 1)), faults, notes, is_log(reading))
 
 
 def _owners(stock: Items, items: Items) -> Index:
@@ -132,25 +147,17 @@ def _of(items: Items, name: str, owner: Index) -> Floats:
     return np.append(items.column(name), np.nan)[owner]
 
 
-def _in_units(reading: Reading, pack_size: Floats) -> Floats:
-    quantity = reading.items.values["quantity"]
-    for name, label, unit, rows in all_stated(reading.reads):
-        if name == "quantity" and unit.measure in PACKS:
-            quantity = np.where(rows, quantity * pack_size, quantity)
-            text = f"{quoted(label)} is by the {unit.measure}. Give the item's Pack size, or count it in units."
-            reading.items.faults.error(rows & np.isnan(pack_size), "no_pack_size", text)
-    return quantity
-
-
-def _by_item(messages: Messages, owner: Index, count: int) -> Messages:
+def _by_item(messages: Messages, owner: Index, stock: Items) -> Messages:
     """For each item, the messages of one of its lots: the first of those with the gravest."""
-    severity, found = messages.severity(count), Messages()
+    severity, found = messages.severity(stock.count), Messages()
     lots = np.flatnonzero((severity > 0) & (owner >= 0))
     lots = lots[np.argsort(-severity[lots], kind="stable")]
     item, first = np.unique(owner[lots], return_index=True)
     for entry in messages.take(lots[first]):
-        for row, text in zip(item[entry.rows], entry.sentences(), strict=True):
-            found.say(np.array([row]), entry.severity, entry.code, f"In the stock: {text}")
+        for row, text in zip(entry.rows, entry.sentences(), strict=True):
+            is_of_a_row = entry.code not in ("unread_column", "stores_added_up", "ambiguous_date")
+            place = f", {stock.texts[_PLACE][lots[first[row]]]}" * is_of_a_row
+            found.say(item[row : row + 1], entry.severity, entry.code, f"In the stock{place}: {text}")
     return found
 
 

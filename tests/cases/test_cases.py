@@ -1,0 +1,196 @@
+"""Small files with everyday slips, through the commands. Each is made up, and stands for its whole kind."""
+
+import csv
+import io
+from collections import defaultdict
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from xlinv.cli import main
+
+FILES = Path(__file__).parent / "files"
+OUTPUTS = "item,status,order_quantity,unit,on_hand,order_date,delivery_date,expected_demand,severity,message"
+CLEAN = 36
+
+
+@pytest.fixture
+def xlinv(capsys, monkeypatch):
+    monkeypatch.chdir(FILES)
+
+    def run(*arguments, status=0):
+        found = main([*arguments, "--format", "csv"])
+        out, run.err = capsys.readouterr()
+        assert found == status, out + run.err
+        return list(csv.DictReader(io.StringIO(out)))
+
+    return run
+
+
+@pytest.fixture
+def order(xlinv):
+    def run(items="items", history="daily", stock="stock24", settings=""):
+        files = {"--history": history, "--stock": stock}
+        flags = [
+            part for flag, name in files.items() if name for part in (flag, name if "." in name else f"{name}.csv")
+        ]
+        return xlinv("order", f"{items}.csv", *flags, "--set", settings, "--outputs", OUTPUTS)
+
+    return run
+
+
+def quantity(rows):
+    return float(rows[0]["order_quantity"])
+
+
+def test_the_clean_files(order):
+    for history in ("daily", "till"):
+        rows = order(history=history)
+        assert (quantity(rows), rows[0]["severity"], rows[0]["unit"]) == (CLEAN, "note", "")
+
+
+@pytest.mark.parametrize("name", ["daily_twice", "daily_week_twice", "till_week_x3", "till_partial_overlap"])
+def test_sales_that_stand_twice_count_once(order, name):
+    rows = order(history=f"repeats/{name}")
+    assert (quantity(rows), rows[0]["severity"]) == (CLEAN, "note")
+    assert "Counted once" in rows[0]["message"]
+    assert quantity(order(history=f"repeats/{name}", settings="repeats=add")) > CLEAN
+
+
+def test_of_two_counts_the_later_stands(order):
+    assert quantity(order(stock="repeats/stock24_twice")) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("name", "named"),
+    [("till_two_2052", "rows 134, 141"), ("daily_two_2052", "rows 5, 11"), ("till_date_plus9", "row 141")],
+)
+def test_mistyped_dates_are_named_first(order, name, named):
+    rows = order(history=f"dates/{name}")
+    assert (quantity(rows), rows[0]["order_date"]) == (CLEAN, "2025-10-02")
+    assert rows[0]["message"].startswith(f"Check the sales: {named} ")
+
+
+@pytest.mark.parametrize("name", ["stock_uom", "stock_cases_loose", "stock_dozen"])
+def test_stock_in_cases_and_dozens(order, name):
+    rows = order(stock=f"units/{name}")
+    assert (quantity(rows), float(rows[0]["on_hand"])) == (12, 48)
+
+
+@pytest.mark.parametrize("stock", ["ham_stock_kg", "ham_stock_g"])
+@pytest.mark.parametrize("history", ["ham_kg", "ham_g", "ham_mixed"])
+def test_grams_beside_a_price_per_kilogram(order, history, stock):
+    rows = order("units/items_kg", f"units/{history}", f"units/{stock}")
+    assert (quantity(rows), rows[0]["unit"], float(rows[0]["on_hand"])) == (pytest.approx(3.3, abs=0.2), "kg", 0.8)
+    assert rows[0]["message"].startswith(f"Order {rows[0]['order_quantity']} kg for ")
+
+
+@pytest.mark.parametrize(("name", "price"), [("items_rupiah", 20_000), ("items_yen", 1200)])
+def test_currencies_without_decimals(xlinv, name, price):
+    (row,) = xlinv("simulate", f"units/{name}.csv", "--history", "daily.csv")
+    assert float(row["price"]) == price
+
+
+def test_a_point_that_may_separate_thousands(order):
+    assert order("units/items_rupiah2")[0]["message"].startswith('"20.000" was read as 20.')
+
+
+def test_a_cell_that_the_order_does_not_need(order):
+    rows = order(history="exports/till_one_na")
+    assert (quantity(rows), rows[0]["severity"]) == (CLEAN, "note")
+    assert 'Row 2: "Net sales" is "#DIV/0!"' in rows[0]["message"]
+
+
+@pytest.mark.parametrize(
+    ("name", "on_hand"),
+    [(name, 30) for name in ("month", "name", "iso", "short", "dashes", "unit", "table.xls")]
+    + [("negative_same_date", 2)],
+)
+def test_lots_as_pharmacies_keep_them(order, name, on_hand):
+    (row,) = order("lots/items", None, f"lots/{name}", "order_date=2026-05-10")
+    assert (float(row["on_hand"]), row["severity"]) == (on_hand, "note")
+
+
+def test_reserved_stock_is_not_for_sale(order):
+    (row,) = order("lots/cake", None, "lots/reserved_lots", "order_date=2026-05-10")
+    assert (row["status"], float(row["on_hand"])) == ("order", 0)
+
+
+def test_one_stray_sale_opens_no_weekday(order):
+    assert {row["status"] for row in order("weekdays/items", "weekdays/one_sunday", None)} == {"wait"}
+
+
+def test_a_weekday_that_has_closed(xlinv):
+    rows = xlinv("forecast", "weekdays/mondays_stopped.csv", "--days", "7")
+    mondays = [row for row in rows if date.fromisoformat(row["date"]).weekday() == 0]
+    assert {float(row["mean"]) for row in mondays} == {0}
+    assert "Monday" in rows[0]["message"]
+
+
+@pytest.mark.parametrize(("name", "weekdays"), [("until_friday", (5, 0)), ("until_saturday", (0, 1))])
+def test_no_order_is_due_on_a_closed_day(order, name, weekdays):
+    (row,) = order("weekdays/bread", f"weekdays/{name}", None)
+    assert tuple(date.fromisoformat(row[name]).weekday() for name in ("order_date", "delivery_date")) == weekdays
+
+
+@pytest.mark.parametrize("name", ["loyverse_items", "loyverse_items_es"])
+def test_a_tills_own_list_of_products(order, name):
+    rows = order(f"lists/{name}", "lists/till", None)
+    assert [(row["item"], row["status"], float(row["on_hand"])) for row in rows] == [
+        ("Oat bar", "wait", 500),
+        ("Plum jam", "wait", 300),
+        ("Rye loaf", "wait", 200),
+    ]
+
+
+def test_one_code_under_two_names(order):
+    assert quantity(order("lists/items", "lists/renamed", None)) == 10
+
+
+def test_products_and_orders_join_by_their_codes(xlinv):
+    files = "lists/shopify_products.csv", "--history", "lists/shopify_orders.csv"
+    rows = xlinv("simulate", *files, "--outputs", "item,price,demand")
+    found = [(row["item"], float(row["price"]), round(float(row["demand"]) / 365)) for row in rows]
+    assert found == [("T-S", 2, 6), ("T-L", 3, 4), ("J", 4, 4)]
+
+
+def sold(rows):
+    """By item, the different pairs of a day's units and price."""
+    found = defaultdict(set)
+    for row in rows:
+        found[row["item"]].add((float(row["units"]), float(row["price"] or 0)))
+    return found
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("clover_each", {"Roll": {(3, 3)}, "Soup": {(3, 6)}}),
+        ("clover", {"Roll": {(2, 3)}, "Ham": {(2.5, 12)}}),
+        ("lightspeed", {"Pie": {(2, 4), (2, 3)}}),
+        ("zettle_da", {"Juice / Small": {(4, 2)}, "Juice / Large": {(4, 3)}, "Scone": {(4, 4)}}),
+        ("zettle_fr", {"Juice / Small": {(4, 2)}, "Juice / Large": {(4, 3)}, "Scone": {(4, 4)}}),
+        ("odoo_technical", {"Bun": {(4, 2)}}),
+        ("odoo_technical2", {"Bun": {(4, 2)}, "Tart": {(3, 2)}}),
+        ("two_row_header_en", {"A-1": {(10, 5), (12, 5), (11, 5)}, "A-2": {(4, 7), (5, 7), (6, 7)}}),
+    ],
+)
+def test_exports(xlinv, name, expected):
+    assert sold(xlinv("sales", f"exports/{name}.csv")) == expected
+
+
+def test_a_receipts_discount_is_in_the_price_of_its_day(xlinv):
+    assert [row["date"] for row in xlinv("sales", "exports/lightspeed.csv") if row["price"] == "3"] == ["2025-03-05"]
+
+
+def test_a_layout_that_cannot_be_read_is_named(xlinv):
+    xlinv("sales", "exports/tally_daybook.csv", status=2)
+    assert "Tally's Day Book" in xlinv.err
+
+
+@pytest.mark.parametrize(("name", "count"), [("wide_units_row", 3), ("wide_names", 20)])
+def test_a_column_for_each_item(xlinv, name, count):
+    labels = next(csv.reader((FILES / f"exports/{name}.csv").read_text().splitlines()))[1:]
+    items = [label for label in labels if not label.endswith(" price")]
+    assert (list(sold(xlinv("sales", f"exports/{name}.csv"))), len(items)) == (items, count)
