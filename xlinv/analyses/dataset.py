@@ -177,15 +177,26 @@ class Dataset:
             vars(self).pop(stale, None)
         return reading
 
-    def read_stock(self) -> Reading | None:
-        """The lots of the items that were read."""
-        if self.stock is None or self.items is None or self.listed is None or self.planned is None:
+    def read_stock(self, items: Items) -> Movements | None:
+        """The lots or movements of the items that were read, which are now `items`."""
+        if self.stock is None or self.items is None or self.listed is None:
             return None
-        names = name_columns(self.items, self.listed)
-        stock = read_stock(self.stock, self._routed["stock"], self.listed.items, names, self._last_sale)
-        if not self.by_store or self.planned.names is None:
-            return stock
-        return in_their_stores(stock, self._stores_in(self.stock), self.planned.names)
+        names, found = name_columns(self.items, self.listed), []
+        adds_up = choice(settings_from(self._routed[REPEATS.name], HISTORY_SETTINGS), REPEATS) == "add"
+        for file, table in self._stock_files.items():
+            with naming_file(file):
+                settings = self._routed["stock"]
+                settings = [pair for pair in settings if not file or table.has_labels(Setting("", pair[1]).columns)]
+                stock = read_stock(table, settings, self.listed.items, names, self._last_sale, file=file, adds_up=adds_up)
+                if self.by_store and items.names is not None:
+                    stock = in_their_stores(stock, self._stores_in(table), items.names)
+                found.append(read_movements(stock, items))
+        return as_one_table(found, adds_up)
+
+    @property
+    def _stock_files(self) -> Mapping[str, TableSource]:
+        """A folder may hold counts, movements and saved orders, so each of its files is read as what it is."""
+        return self.stock.parts if isinstance(self.stock, StackedSource) else {"": self.stock} if self.stock else {}
 
     def with_categories(self, reading: Reading) -> History:
         """The history, with the list's categories for pooling, and for `rivals` if that names a column of the list."""

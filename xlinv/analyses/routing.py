@@ -13,7 +13,7 @@ from xlinv.tables.items.settings import Pairs
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.labels import Vocabulary
 from xlinv.tables.layout.settings import Setting
-from xlinv.tables.sales.labels import BY_STORE, COUNTRY, HISTORY_LABELS, HISTORY_SETTINGS, REGION, STORE
+from xlinv.tables.sales.labels import BY_STORE, COUNTRY, HISTORY_LABELS, HISTORY_SETTINGS, REGION, REPEATS, STORE
 from xlinv.tables.source import TableSource
 from xlinv.tables.text.numbers import looks_numeric
 from xlinv.tables.text.values import as_text, is_blank

@@ -225,7 +225,7 @@ def test_an_order_limit_in_cases_becomes_units():
         ({"Price (€)": 4, "Unit cost": "$2"}, "one currency"),
         ({"Price (CAD)": 4, "Unit cost (USD)": 2}, "in CAD, but"),
         ({"Price": 4, "Price currency": "SEK", "Unit cost": "2 DKK"}, "one currency"),
-        ({"Price per kg": 4, "Demand (lb/week)": 9}, "one unit"),
+        ({"Price per kg": 4, "Demand (litres/week)": 9}, "one unit"),
         ({"Price": 4, "Cost per case": 24}, "one unit"),
         ({"Price": 4, "Pack size (g)": 500}, "one unit"),
     ],
