@@ -36,6 +36,15 @@ def add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser]) 
     )
     parser.add_argument("--history", type=Path, metavar="FILE", help="your sales, for the planner or the orders")
     parser.add_argument("--items", type=Path, metavar="FILE", help="your list of items, likewise")
+    parser.add_argument("--calendar", type=Path, metavar="FILE", help="your events and planned prices, likewise")
+    parser.add_argument(
+        "--set",
+        dest="settings",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a value for its Settings sheet, such as country=DE; may be repeated",
+    )
     parser.set_defaults(run=run)
 
 
@@ -53,16 +62,16 @@ def run(options: argparse.Namespace) -> int:
     return int(bool(problems))
 
 
-def _own_tables(options: argparse.Namespace) -> dict[str, Rows]:
-    files = {table: path for table in ("history", "items") if (path := getattr(options, table))}
-    if not files:
+def _own_tables(options: argparse.Namespace) -> dict[str, Rows | str]:
+    files = {table: path for table in ("history", "items", "calendar") if (path := getattr(options, table))}
+    if not (files or options.settings):
         return {}
     if options.template not in ("planner", "orders"):
-        raise XlinvError("--history and --items need --template planner or --template orders.")
+        raise XlinvError("--history, --items, --calendar and --set need --template planner or --template orders.")
     from xlinv.cli.output import warn
     from xlinv.cli.reading import read_tables
 
     tables, warnings = read_tables(files, {})
     for warning in warnings:
         warn(warning)
-    return tables
+    return {**tables, **({"settings": "; ".join(options.settings)} if options.settings else {})}

@@ -8,9 +8,11 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
+from xlinv.analyses.routing import ANY_SETTING
 from xlinv.errors import XlinvError
 from xlinv.model.inputs import ITEM
 from xlinv.tables.layout.labels import INPUT_LABELS
+from xlinv.tables.layout.settings import Setting, parse_settings
 from xlinv.tables.text.numbers import (
     UnreadableError,
     decimal_marks,
@@ -19,8 +21,10 @@ from xlinv.tables.text.numbers import (
     looks_numeric,
     parse_number,
 )
+from xlinv.tables.text.units import NO_UNIT
 from xlinv.tables.text.values import Cell, CellError, Percentage, Rows, as_text
 from xlinv.templates.book import (
+    ANY_TEXT,
     DATE,
     GREY,
     INPUT,
@@ -55,6 +59,11 @@ CALENDAR: Columns = {
     "Date": DATE, "Until": DATE, "Event": LEFT, "Item": LEFT, "Price": MONEY, "Uplift": PERCENT, "Extra units": RIGHT,
     "Closed": LEFT, "No delivery": LEFT, "Category": LEFT, "Store": LEFT,
 }  # fmt: skip
+PLACE = (
+    Field("country", "Country", None, RIGHT, "Whose holidays apply: a name, or a code such as DE.", ANY_TEXT),
+    Field("region", "Region", None, RIGHT, "Its state or province, such as BW, for local and school holidays.", ANY_TEXT),
+    Field("by_store", "By store", None, RIGHT, "yes gives each store in the Sales its own results.", one_of("yes", "no")),
+)  # fmt: skip
 
 _TYPED: Style = {"font_color": INPUT["font_color"]}
 _WIDTH, _NAME_WIDTH = 100, 190
@@ -156,8 +165,15 @@ def _write(sheet: Sheet, name: str, rows: Rows, styles: Sequence[Style], *, has_
     sheet.book.define_name(name, f"={sheet.name}!$1:${LAST_ROW}")
 
 
-def settings(sheet: Sheet, groups: Mapping[str, Sequence[Field]], spare: int, example: str) -> None:
-    """Labels with their values, which the name `settings` covers down to the end of the sheet."""
+def settings(sheet: Sheet, groups: Mapping[str, Sequence[Field]], spare: int, example: str, given: str = "") -> None:
+    """Labels with their values, which the name `settings` covers down to the end of the sheet.
+
+    `given` is the user's own, as text. Each goes into its field, or below if it has none or needs its own label.
+    """
+    own = parse_settings([[given]], ANY_SETTING)
+    groups = {heading: [_filled_in(field, own) for field in fields] for heading, fields in groups.items()}
+    others = [(setting.label, _typed(setting.value)) for setting in own.values()]
+    spare += len(others)
     sheet.title("Settings", "Change a yellow cell and the results follow. An empty one is no setting.")
     row, note = 4, LINE | LEFT | {"font_color": GREY, "font_size": 9}
     for heading, fields in {**groups, "Anything else": ()}.items():
@@ -173,6 +189,26 @@ def settings(sheet: Sheet, groups: Mapping[str, Sequence[Field]], spare: int, ex
         row += 2 * bool(fields)
     for nth in range(spare):
         advice = None if nth else f"Any other input and its value, such as {example}. Go on below if you need more."
-        sheet.row(f"C{row + 1 + nth}", [None, None, advice], [INPUT | LEFT, INPUT | RIGHT, note], {})
+        label, value = others[nth] if nth < len(others) else (None, None)
+        look = INPUT | (PERCENT if isinstance(value, Percentage) else RIGHT)
+        sheet.row(f"C{row + 1 + nth}", [label, value, advice], [INPUT | LEFT, look, note], {})
     sheet.book.define_name("settings", f"={sheet.name}!$C:$D")
     sheet.one_page(f"A1:{xl_col_to_name(4)}{row + spare}")
+
+
+def _filled_in(field: Field, own: dict[str, Setting]) -> Field:
+    """A setting that goes into the field is taken out of `own`."""
+    declared, unit, _ = ANY_SETTING.name(field.label)
+    if declared.name not in own:
+        return field
+    fits = own[declared.name].unit == unit and (
+        unit == NO_UNIT or not isinstance(_typed(own[declared.name].value), str)
+    )
+    return field._replace(value=_typed(own.pop(declared.name).value) if fits else None)
+
+
+def _typed(text: str) -> Any:
+    """A plain number or percentage as a spreadsheet takes it when it is typed. Text never becomes a formula."""
+    if re.fullmatch(r"-?\d+(\.\d+)?%", text):
+        return Percentage(float(text[:-1]) / 100)
+    return _values_of({text}).get(text, text.lstrip("=")) if not _ISO_DATE.fullmatch(text) else text
