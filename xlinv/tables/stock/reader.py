@@ -1,24 +1,26 @@
-"""This morning's stock, with each lot given to the item that it is of."""
+"""A table of stock, with each row given to the item that it is of: this morning's lots, or the shelf's movements."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from xlinv.errors import InputError
-from xlinv.model.arrays import Floats, Index
+from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.names import groups, name_key, positions
 from xlinv.model.outputs import DAYS_PER_YEAR
-from xlinv.ordering.stock import Lots
+from xlinv.ordering.books.movements import Movements, Rows
 from xlinv.tables.items.reader import Reading, all_stated
 from xlinv.tables.items.schemas import LOTS, SHOP
 from xlinv.tables.items.settings import Pairs
 from xlinv.tables.join_keys import Names, best_pair, closest, name_columns
 from xlinv.tables.layout.header import Heading
+from xlinv.tables.layout.labels import normalise
 from xlinv.tables.layout.schema import DATE_ORDER
 from xlinv.tables.sales.labels import names_outlets
 from xlinv.tables.source import TableSource, with_further_labels
+from xlinv.tables.stock.movements import DATE_LABELS, is_log, kinds_of, with_movement_columns, without_idle_rows
 from xlinv.tables.text.dates import DayOrMonthError, holds_dates
 from xlinv.tables.text.units import PACKS
 from xlinv.tables.text.values import quoted
@@ -30,11 +32,12 @@ _ORDERS = {"dmy": "day", "mdy": "month"}
 
 def read_stock(table: TableSource, settings: Pairs, items: Items, names: Names, last_sale: float) -> Reading:
     """The lots, under the names that `items` have. `names` are all the columns by which the list names those."""
-    settings = with_further_labels(table, LOTS, settings)
+    settings = with_further_labels(table, LOTS, with_movement_columns(table, settings))
 
     def read(*more: tuple[Heading, str]) -> Reading:
         reading = table.items([*settings, *more], LOTS)
         _note_unread(table, reading)
+        reading = without_idle_rows(table, reading)
         pair = best_pair(own := name_columns(table, reading), names)
         if pair is None or items.names is None:
             return reading
@@ -65,6 +68,10 @@ def _has_likely_dates(stock: Items, items: Items, last_sale: float) -> bool:
     latest = today + np.nan_to_num(lead) * DAYS_PER_YEAR + _LEEWAY
     expiry, arrival = (stock.column(name) for name in ("expiry_date", "arrival_date"))
     too_late = (expiry > latest + life * DAYS_PER_YEAR) | (arrival > latest)
+    if "movement_date" in stock.values or "movement" in stock.texts:
+        # Movements go back any length of time, so they only have to end near the order date.
+        last = np.fmax.reduce(np.fmax(stock.column("movement_date"), arrival) - today, initial=np.nan)
+        return not (too_late | (stock.column("movement_date") > latest)).any() and last > -_LEEWAY
     return not (too_late | (expiry < today - _LEEWAY) | (arrival < today - life * DAYS_PER_YEAR - _LEEWAY)).any()
 
 
@@ -74,7 +81,15 @@ def _note_unread(table: TableSource, reading: Reading) -> None:
         label, match = table.labels[at], SHOP.labels.match(table.labels[at])
         if match and match.input.name == "on_order":
             remedy = "Give it among the items, or as lots with an Arrival date."
-        elif "expiry_date" not in stock.values and holds_dates(table.cells(at).tolist(), numbers_too=False):
+        elif (
+            normalise(label) in DATE_LABELS and len(set(table.cells(at).tolist())) > 1 and "expiry_date" in stock.values
+        ):
+            remedy = f"If it holds the days of counts, of which the latest stands, set count_date=[{label}]."
+        elif (
+            "expiry_date" not in stock.values
+            and not is_log(reading)
+            and holds_dates(table.cells(at).tolist(), numbers_too=False)
+        ):
             remedy = f"If it holds use-by dates, set expiry_date=[{label}]."
         elif names_outlets(label) and "location" not in label.casefold() and len(set(table.cells(at).tolist())) > 1:
             remedy = "The lots of all stores were added up; for each alone, set by_store=yes."
@@ -84,20 +99,23 @@ def _note_unread(table: TableSource, reading: Reading) -> None:
         stock.notes.warn(np.arange(stock.count), code, f"{quoted(label)} was not read. {remedy}")
 
 
-def read_lots(reading: Reading, items: Items) -> Lots:
+def read_movements(reading: Reading, items: Items) -> Movements:
+    """The rows of one table. Without a Movement column they are lots."""
     stock = reading.items
     if "quantity" not in stock.values:
         raise InputError("The stock has no Quantity column. Name it with quantity=[Your column].")
-    owner = _owners(stock, items)
-    stock.faults.error(
-        np.isnan(stock.values["quantity"]) & ~stock.faults.mask(stock.count), "no_quantity", "A lot has no Quantity."
-    )
+    owner, kind = _owners(stock, items), kinds_of(reading)
+    is_blank = np.isnan(stock.values["quantity"]) & ~stock.faults.mask(stock.count)
+    stock.faults.error(is_blank, "no_quantity", f"A {'movement' if is_log(reading) else 'lot'} has no Quantity.")
     quantity = _in_units(reading, _of(items, "pack_size", owner))
     faults, notes = (_by_item(said, owner, stock.count) for said in (stock.faults, stock.notes))
-    _name_strays(stock, items, owner, notes)
-    kept = (owner >= 0) & ~np.isnan(quantity)
-    expiry, arrival = (stock.column(name)[kept] for name in ("expiry_date", "arrival_date"))
-    return Lots(owner[kept], quantity[kept], expiry, arrival, faults, notes)
+    day, expiry, arrival = (stock.column(name) for name in ("movement_date", "expiry_date", "arrival_date"))
+    # An item that was taken off the list long ago needs no mention every morning.
+    last = np.fmax(day, arrival)
+    is_past = is_log(reading) & ((last < np.fmax.reduce(last, initial=np.nan) - _LEEWAY) | (kind < 0))
+    _name_strays(stock, items, owner, (owner < 0) & ~is_past, is_log(reading), notes)
+    rows = Rows(owner, kind, day, quantity, expiry, arrival, stock.column("advised_quantity"))
+    return Movements(take(rows, (owner >= 0) & (kind >= 0) & ~np.isnan(quantity)), faults, notes, is_log(reading))
 
 
 def _owners(stock: Items, items: Items) -> Index:
@@ -136,12 +154,12 @@ def _by_item(messages: Messages, owner: Index, count: int) -> Messages:
     return found
 
 
-def _name_strays(stock: Items, items: Items, owner: Index, notes: Messages) -> None:
+def _name_strays(stock: Items, items: Items, owner: Index, is_stray: Mask, is_log: bool, notes: Messages) -> None:
     """A lot that is no item's is named to the item that it may be of; else to those with no lot, or to the first."""
-    strays = np.flatnonzero(owner < 0)
+    strays = np.flatnonzero(is_stray)
     if not strays.size or stock.names is None or items.names is None:
         return
-    above = np.append(-1, owner)[strays]
+    above, noun = np.append(-1, owner)[strays], "movement" if is_log else "lot"
     is_nameless = np.array([not name_key(name) for name in stock.names[strays]])
     meant = np.where(is_nameless, above, closest(stock.names[strays].tolist(), items.names))
     named = [quoted(name) if name_key(name) else "no name" for name in stock.names[strays]]
@@ -150,13 +168,16 @@ def _name_strays(stock: Items, items: Items, owner: Index, notes: Messages) -> N
             notes.warn(
                 np.array([item]),
                 "unmatched_lot",
-                f"A lot under {named[at]} was not counted. If it is this item's, mend its name.",
+                f"A {noun} under {named[at]} was not counted. If it is this item's, mend its name.",
             )
     others = list(dict.fromkeys(name for name, item in zip(named, meant, strict=True) if item < 0))
     if others:
         has_no_lot = np.bincount(owner[owner >= 0], minlength=items.count) == 0
         text = f"Stock was not counted under names that are not listed: {listed(others, most=2)}."
-        if has_no_lot.any():
+        if is_log:
+            text = f"Movements of items that are not listed were left out: {listed(others, most=2)}. "
+            notes.warn(np.array([has_no_lot.argmax()]), "unlisted_stock", text + "Mend their names, or list them.")
+        elif has_no_lot.any():
             notes.warn(has_no_lot, "unlisted_stock", text)
         else:
             notes.note(np.zeros(1, dtype=np.intp), "unlisted_stock", text)
