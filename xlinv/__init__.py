@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         check,
         compare,
         drivers,
+        effect,
         evaluate,
         fit,
         forecast,
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
         simulate,
         stock,
         totals,
+        trial,
     )
     from xlinv.result import Result
 
@@ -43,6 +45,7 @@ __all__ = [
     "check",
     "compare",
     "drivers",
+    "effect",
     "evaluate",
     "fit",
     "forecast",
@@ -59,6 +62,7 @@ __all__ = [
     "simulate",
     "stock",
     "totals",
+    "trial",
 ]
 
 

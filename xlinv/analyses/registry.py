@@ -257,6 +257,36 @@ _ANALYSES = (
             "days=112",
         ),
     ),
+    Analysis(
+        "trial",
+        "A price trial that teaches each item's elasticity: its higher and lower price week by week, as a calendar.",
+        (
+            replace(DATA, help="A table of items, with their unit costs, shelf lives and limits on price"),
+            _HISTORY,
+            _settings("The trial, and inputs for every item", "trial_weeks=8; price_step=0.05"),
+        ),
+        on_first_use("analyses.experiments", "trial"),
+        command=Command(
+            "trial",
+            "plan a price trial",
+            "Give each item a higher and a lower price in random spells, so that its sales tell its elasticity. Saved "
+            "as CSV, the result is the --calendar of xlinv effect, fit and solve.",
+            "trial_weeks=8",
+        ),
+    ),
+    Analysis(
+        "effect",
+        "What each price change, promotion, event, flyer and trial did to units and profit, and how sure that is.",
+        (_HISTORY, _HISTORY_SETTINGS, _ITEMS, _CALENDAR),
+        on_first_use("analyses.experiments", "effect"),
+        command=Command(
+            "effect",
+            "judge past price changes, promotions and trials",
+            "Say what each price change, promotion, event, flyer and trial did to units and profit, and how sure that "
+            "is. The profit needs unit costs.",
+            "controls=[Promotion]",
+        ),
+    ),
 )
 
 ANALYSES = {analysis.name: analysis for analysis in _ANALYSES}

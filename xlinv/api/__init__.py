@@ -7,6 +7,7 @@ may come first; a keyword then replaces the column for the same input.
 `leave_out=wait`, which are keywords too; the result is then flat, whatever the shape of the inputs.
 """
 
+from xlinv.api.experiments import effect, trial
 from xlinv.api.history import fit, forecast, sales
 from xlinv.api.plans import (
     check,
@@ -31,6 +32,7 @@ __all__ = [
     "check",
     "compare",
     "drivers",
+    "effect",
     "evaluate",
     "fit",
     "forecast",
@@ -47,4 +49,5 @@ __all__ = [
     "simulate",
     "stock",
     "totals",
+    "trial",
 ]

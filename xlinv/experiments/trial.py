@@ -37,7 +37,7 @@ _FURTHEST = 1.5  # Of the Trial change: how far a price may go to reach an allow
 _NARROWEST = 0.02  # In logarithms. Two prices that are closer teach nothing.
 _WHOLE_FROM = 50  # A shop whose prices are all whole numbers, and mostly above this, has no cents.
 _LOOSEST = 1.0  # A standard error. Elasticities differ by about as much, so a looser one says nothing new.
-_USUAL_ELASTICITY = 2.0  # For the cost of a trial, where none is known.
+_USUAL_ELASTICITIES = np.array([[1.1], [2.9]])  # For an item that has none: the usual 2, less and plus its spread.
 _USED = (
     "current_price", "current_unit_cost", "current_demand", "min_price", "max_price", "max_price_change", "min_margin",
     "price_step", "price_ending", "tax_rate", "shelf_life", "deterioration_rate", "seed",
@@ -187,12 +187,13 @@ def _variance(panel: SalesPanel, sold: Index, weekly: Floats, spell: Index, week
 
 def _cost(figures: Figures, low: Floats, high: Floats) -> Floats:
     """The margin that is given up, for each unit that would have sold at today's price."""
-    today, alpha = figures["current_price"], np.abs(figures.otherwise("price_elasticity", _USUAL_ELASTICITY))
+    today, alpha = figures["current_price"], np.abs(figures["price_elasticity"])
+    alpha = np.where(np.isnan(alpha), _USUAL_ELASTICITIES, alpha)
     usual, lower, higher = (
         (price * net_share(figures) - figures["current_unit_cost"]) * (price / today) ** -alpha
         for price in (today, low, high)
     )
-    return usual - (lower + higher) / 2
+    return np.asarray((usual - (lower + higher) / 2).mean(axis=0))
 
 
 def _explain(

@@ -61,8 +61,8 @@ CALENDAR: Columns = {
 }  # fmt: skip
 PLACE = (
     Field("country", "Country", None, RIGHT, "Whose holidays apply: a name, or a code such as DE.", ANY_TEXT),
-    Field("region", "Region", None, RIGHT, "Its state or province, such as BW, for local and school holidays.", ANY_TEXT),
-    Field("by_store", "By store", None, RIGHT, "yes gives each store in the Sales its own results.", one_of("yes", "no")),
+    Field("region", "Region", None, RIGHT, "Its state, such as BW, for local and school holidays.", ANY_TEXT),
+    Field("by_store", "By store", None, RIGHT, "yes gives each store its own results.", one_of("yes", "no")),
 )  # fmt: skip
 
 _TYPED: Style = {"font_color": INPUT["font_color"]}

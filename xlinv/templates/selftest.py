@@ -23,6 +23,7 @@ _BAKERY = {
     "Instalments": 3,
 }
 _PRICES = (1, 1.25, 2, 2.5, 4, 5, 8, 10)
+_RISE = (4, 4, 4, 4, 5, 5, 5, 5)
 _LOAF = {"Price": "=2+0*clock", "Unit cost": 1, "Daily demand": 10, "Shelf life (days)": 1}
 _DAYS, _LINE = 42, 5
 
@@ -182,6 +183,20 @@ _TESTS = (
         _ALGEBRA,
     ),
     _Test(
+        "INV_TRIAL",
+        "How far the first price of a trial is from today's",
+        "=ABS(INDEX(INV_TRIAL(loaf,till),2,3)-2)",
+        0.2,
+        _ALGEBRA,
+    ),
+    _Test(
+        "INV_EFFECT",
+        "What a rise from 4 to 5 does to sales of 1,600 / price²",
+        "=INDEX(INV_EFFECT(rise),2,6)",
+        (4 / 5) ** 2 - 1,
+        _ALGEBRA,
+    ),
+    _Test(
         "INV_PORTFOLIO",
         "The order, with room for 40 units",
         _beside("Order quantity", 'INV_PORTFOLIO(bakery,"max_total_space=40")'),
@@ -254,8 +269,8 @@ def _write_tests(sheet: Sheet) -> None:
 
 def _write_inputs(sheet: Sheet) -> None:
     sheet.title("Inputs", "What the tests are given. Changing anything here makes them fail.")
-    titles = ("The paper's bakery", "Sales history", "A spill", "A loaf", "Till lines", "Counts")
-    for cells, title in zip(("B4:C4", "E4:F4", "H4:I4", "K4:L4", "N4:O4", "Q4:R4"), titles, strict=True):
+    titles = ("The paper's bakery", "Sales history", "A spill", "A loaf", "Till lines", "Counts", "A price rise")
+    for cells, title in zip(("B4:C4", "E4:F4", "H4:I4", "K4:L4", "N4:O4", "Q4:R4", "T4:V4"), titles, strict=True):
         sheet.put(cells, title, SECTION)
 
     def pairs(columns: str, rows: list[tuple[object, object]]) -> None:
@@ -273,6 +288,10 @@ def _write_inputs(sheet: Sheet) -> None:
     lines = [(f"{day} {hour}:00", _LINE) for day in days for hour in ("09", "17")]
     pairs("NO", [("Date", "Quantity"), (lines[0][0], f"={_LINE}+0*clock"), *lines[1:]])
     pairs("QR", [("Count date", "Quantity"), ("2025-02-16", "=25+0*clock"), ("2025-02-17", 7)])
+    sheet.row("T5", ["Week", "Price", "Quantity"], [RIGHT] * 3)
+    for week, price in enumerate(_RISE, 1):
+        sheet.row(f"T{5 + week}", [week, price, None], [RIGHT] * 3)
+        _calculate(sheet, f"V{5 + week}", f"={1600 / price**2:g}+0*clock", LINE | RIGHT)
     spill = '=INV_OPTIMIZE(bakery,"","status, price")'
     sheet.native.write_dynamic_array_formula("H5:I6", spill, sheet.format(LEFT), "")
     names = {
@@ -285,6 +304,7 @@ def _write_inputs(sheet: Sheet) -> None:
         "history": f"E5:F{5 + len(_PRICES)}",
         "spilled": "I6",
         "loaf": f"K5:L{4 + len(_LOAF)}",
+        "rise": f"T5:V{5 + len(_RISE)}",
         "counts": "Q5:R7",
         "till": f"N5:O{5 + len(lines)}",
     }
