@@ -40,7 +40,9 @@ def draw(seed):
     table = random.choice(["history", "history", "items", "stock"])
     count = len(clean_tables()[table])
     # The last days move an order most.
-    line = count - 1 - min(int(count ** random.random()) - 1, count - 1) if table == "history" else random.randrange(count)
+    line = (
+        count - 1 - min(int(count ** random.random()) - 1, count - 1) if table == "history" else random.randrange(count)
+    )
     kinds = [(column, factor) for column in FIGURES[table] for factor in (0, 10, 100, 1000)] + [("", "line")]
     kinds += [(DATES[table], change) for change in ("+year", "-year", "+month", "-month")] if table in DATES else []
     return Damage(table, line, *random.choice(kinds + [("", "day")] * (table == "history")))

@@ -124,7 +124,7 @@ def test_one_stray_sale_opens_no_weekday(order):
 def test_a_weekday_that_has_closed(xlinv):
     rows = xlinv("forecast", "weekdays/mondays_stopped.csv", "--days", "7")
     mondays = [row for row in rows if date.fromisoformat(row["date"]).weekday() == 0]
-    assert {float(row["mean"]) for row in mondays} == {0}
+    assert {float(row["units"]) for row in mondays} == {0}
     assert "Monday" in rows[0]["message"]
 
 
@@ -181,7 +181,7 @@ def test_exports(xlinv, name, expected):
 
 
 def test_a_receipts_discount_is_in_the_price_of_its_day(xlinv):
-    assert [row["date"] for row in xlinv("sales", "exports/lightspeed.csv") if row["price"] == "3"] == ["2025-03-05"]
+    assert [row["date"] for row in xlinv("sales", "exports/lightspeed.csv") if float(row["price"]) == 3] == ["2025-03-05"]
 
 
 def test_a_layout_that_cannot_be_read_is_named(xlinv):

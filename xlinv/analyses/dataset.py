@@ -1,6 +1,6 @@
 """The tables of one analysis, each read with its settings and named like the others."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -18,27 +18,30 @@ from xlinv.model.inputs import ITEM
 from xlinv.model.items import Items
 from xlinv.model.messages import Severity
 from xlinv.model.names import positions, products_of, stores_of
+from xlinv.ordering.books.movements import Movements
 from xlinv.tables.calendar import CalendarRows, read_calendar
+from xlinv.tables.items.columns import UNREAD_STOCK
 from xlinv.tables.items.reader import Reading
 from xlinv.tables.items.schemas import LOTS, SHOP
 from xlinv.tables.items.settings import Pairs
 from xlinv.tables.items.tax import INCLUDED, on_the_items_basis
-from xlinv.tables.join_keys import best_pair, closest, is_name_label, name_columns
+from xlinv.tables.items.unit_consistency import in_the_items_units
+from xlinv.tables.join_keys import (
+    as_listed,
+    best_pair,
+    closest,
+    is_name_label,
+    list_column,
+    lists_both_names,
+    name_columns,
+)
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.schema import DATE_ORDER, Schema
-from xlinv.tables.layout.settings import parse_list, setting_pairs
-from xlinv.tables.sales.labels import BY_STORE, COUNTRY, REGION, STORE, is_yes
-from xlinv.tables.source import ColumnSource, RowSource, TableSource, with_further_labels
+from xlinv.tables.layout.settings import Setting, choice, parse_list, setting_pairs, settings_from
+from xlinv.tables.sales.labels import BY_STORE, COUNTRY, HISTORY_SETTINGS, REGION, REPEATS, STORE, is_yes
+from xlinv.tables.source import ColumnSource, RowSource, StackedSource, TableSource, naming_file, with_further_labels
 from xlinv.tables.stock.reader import read_movements, read_stock
 from xlinv.tables.stock.repeats import as_one_table
-from xlinv.ordering.books.movements import Movements
-from xlinv.tables.items.unit_consistency import in_the_items_units
-from xlinv.tables.items.columns import UNREAD_STOCK
-from collections.abc import Mapping
-from xlinv.tables.sales.labels import HISTORY_SETTINGS, REPEATS
-from xlinv.tables.layout.settings import Setting, choice, settings_from
-from xlinv.tables.source import StackedSource, naming_file
-from xlinv.tables.join_keys import as_listed, list_column, lists_both_names
 from xlinv.tables.stores import for_each_store, in_their_stores, store_column
 from xlinv.tables.text.values import Rows, as_text, quoted
 
@@ -187,7 +190,9 @@ class Dataset:
             with naming_file(file):
                 settings = self._routed["stock"]
                 settings = [pair for pair in settings if not file or table.has_labels(Setting("", pair[1]).columns)]
-                stock = read_stock(table, settings, self.listed.items, names, self._last_sale, file=file, adds_up=adds_up)
+                stock = read_stock(
+                    table, settings, self.listed.items, names, self._last_sale, file=file, adds_up=adds_up
+                )
                 if self.by_store and items.names is not None:
                     stock = in_their_stores(stock, self._stores_in(table), items.names)
                 found.append(read_movements(stock, items))

@@ -19,10 +19,9 @@ from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
 from xlinv.model.messages import Code, Messages, Severity
 from xlinv.ordering.inputs import BACKTEST_DAYS
-from xlinv.ordering.stock import Lots
+from xlinv.ordering.books.movements import Movements
 from xlinv.tables.items.schemas import ANY_ITEMS, SETTING_LABELS, SHOP
 from xlinv.tables.layout.schema import Schema
-from xlinv.tables.stock import read_lots
 from xlinv.wording import listed
 
 # An order takes its demand from the forecast, and needs the rest of the fit only to choose a price.
@@ -37,7 +36,7 @@ class PreparedItems(NamedTuple):
     unlisted: tuple[object, ...] = ()
     """The history's items that the list lacks."""
     panel: SalesPanel | None = None
-    lots: Lots | None = None
+    lots: Movements | None = None
 
 
 def history_alone(dataset: Dataset) -> History:
@@ -91,8 +90,7 @@ def items_to_order(dataset: Dataset, *, in_the_past: bool = False) -> PreparedIt
                 items.names, "It is listed twice, so it would be ordered twice. Keep one row.", Severity.ERROR
             )
         )
-    stock = dataset.read_stock()
-    return PreparedItems(items, unlisted, panel, read_lots(stock, items) if stock else None)
+    return PreparedItems(items, unlisted, panel, dataset.read_stock(items))
 
 
 def _rows_in_history(dataset: Dataset, items: Items) -> Index:

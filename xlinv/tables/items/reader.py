@@ -126,7 +126,7 @@ def read_columns(
             name: setting if _length(setting.value) == 1 else setting._replace(value=[*setting.value, None])
             for name, setting in settings.items()
         }
-    reader = Reader(tuple(Heading(label) for label, _ in labelled), settings, schema, cells=cells.__getitem__)
+    reader = Reader(tuple(Heading(label) for label, _ in labelled), settings, schema, column=cells.__getitem__)
     return reader.read(lambda at: repeated(cells[at], count + spare), count + spare)
 
 
@@ -143,12 +143,12 @@ class Reader:
         settings: Mapping[str, Setting],
         schema: Schema = PLAN,
         is_block: bool = False,
-        cells: Callable[[int], Cells] | None = None,
+        column: Callable[[int], Cells] | None = None,
     ) -> None:
-        """With the `cells` under each heading, a column of units can be told from one of quantities."""
+        """Given each `column`'s cells, a column of units can be told from one of quantities."""
         self.schema = schema
         self.settings = settings
-        self.matching = match_columns(schema, headings, settings, is_block, cells)
+        self.matching = match_columns(schema, headings, settings, is_block, column)
         self._date_order = choice(settings, DATE_ORDER)
         self._left_aside = _left_aside(schema, settings)
         self._for_a_price = _FOR_A_PRICE.intersection(self.matching.sources) if schema is SHOP else frozenset()

@@ -50,7 +50,12 @@ def lot_quantities(reading: Reading, unit: Column, pack_size: Floats, is_count: 
     is_own_unit = is_pack & (measure == in_column) & (unit == "")
     for where, say, code, remedy in (
         (is_own_unit, stock.notes.warn, "assumed_unit", "That was taken as what you sell. If not, give a Pack size."),
-        (is_pack & ~is_own_unit, stock.faults.error, "no_pack_size", "Give the item's Pack size, or count it in units."),
+        (
+            is_pack & ~is_own_unit,
+            stock.faults.error,
+            "no_pack_size",
+            "Give the item's Pack size, or count it in units.",
+        ),
         (np.isnan(size) & ~is_pack, stock.faults.error, "conflicting_units", "Count it by the {unit}, as it is sold."),
         (np.isin(measure, list(SMALL)) & (unit == ""), stock.notes.warn, "assumed_unit", _UNLIKELY),
     ):
@@ -62,7 +67,9 @@ def lot_quantities(reading: Reading, unit: Column, pack_size: Floats, is_count: 
     in_cases = np.where(cases == 0, 0, cases * pack_size)
     # "Units" beside "Cases" are the loose ones, unless they are the same goods over again.
     compared = (cases > 0) & (quantity + in_cases >= 0)
-    if not (compared.any() and (abs(quantity - in_cases) < pack_size)[compared].all() and (quantity >= pack_size).any()):
+    if not (
+        compared.any() and (abs(quantity - in_cases) < pack_size)[compared].all() and (quantity >= pack_size).any()
+    ):
         text = "It has full cases. Give the item's Pack size, or count it in units."
         stock.faults.error((cases > 0) & np.isnan(pack_size), "no_pack_size", text)
         quantity = np.where(np.isnan(cases), quantity, np.nan_to_num(quantity) + in_cases)

@@ -7,13 +7,11 @@ import numpy as np
 from xlinv.errors import InputError
 from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.items import UNIT, Items
-from xlinv.tables.stock.quantities import lot_quantities, with_cases_and_reserved
-from xlinv.tables.stock.repeats import repeated_rows
 from xlinv.model.messages import Messages
 from xlinv.model.names import groups, name_key, positions
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.books.movements import Movement, Movements, Rows
-from xlinv.tables.items.reader import Reading, all_stated
+from xlinv.tables.items.reader import Reading
 from xlinv.tables.items.schemas import LOTS, SHOP
 from xlinv.tables.items.settings import Pairs
 from xlinv.tables.join_keys import Names, best_pair, closest, name_columns
@@ -23,8 +21,9 @@ from xlinv.tables.layout.schema import DATE_ORDER
 from xlinv.tables.sales.labels import names_outlets
 from xlinv.tables.source import TableSource, with_further_labels
 from xlinv.tables.stock.movements import DATE_LABELS, is_log, kinds_of, with_movement_columns, without_idle_rows
+from xlinv.tables.stock.quantities import lot_quantities, with_cases_and_reserved
+from xlinv.tables.stock.repeats import repeated_rows
 from xlinv.tables.text.dates import DayOrMonthError, holds_dates
-from xlinv.tables.text.units import PACKS
 from xlinv.tables.text.values import quoted
 from xlinv.wording import listed
 
@@ -33,7 +32,16 @@ _PLACE = "place"  # The key of the text that says where each row is.
 _ORDERS = {"dmy": "day", "mdy": "month"}
 
 
-def read_stock(table: TableSource, settings: Pairs, items: Items, names: Names, last_sale: float, *, file: str = "", adds_up: bool = False) -> Reading:
+def read_stock(
+    table: TableSource,
+    settings: Pairs,
+    items: Items,
+    names: Names,
+    last_sale: float,
+    *,
+    file: str = "",
+    adds_up: bool = False,
+) -> Reading:
     """The lots, under the names that `items` have. `names` are all the columns by which the list names those.
 
     Unless it `adds_up`, a row that stands twice is marked. `file` is the table's name in a folder.
@@ -47,7 +55,7 @@ def read_stock(table: TableSource, settings: Pairs, items: Items, names: Names, 
         stock = reading.items
         rows = table.layout.rows if table.layout else range(stock.count)
         places = np.array([f"row {row + 1}{f' of {quoted(file)}' if file else ''}" for row in rows], dtype=object)
-        stock = stock if adds_up else stock.with_values(is_repeat=1.0 * repeated_rows(table, reading))
+        stock = stock if adds_up else stock.with_values(is_repeat=repeated_rows(table, reading).astype(np.float64))
         reading = replace(reading, items=replace(stock, texts=stock.texts | {_PLACE: places}))
         pair = best_pair(own := name_columns(table, reading), names)
         if pair is None or items.names is None:
@@ -130,7 +138,12 @@ def read_movements(reading: Reading, items: Items) -> Movements:
     is_past = is_log(reading) & ((last < np.fmax.reduce(last, initial=np.nan) - _LEEWAY) | (kind < 0))
     _name_strays(stock, items, owner, (owner < 0) & ~is_past, is_log(reading), notes)
     rows = Rows(owner, kind, day, quantity, expiry, arrival, stock.column("advised_quantity"))
-    return Movements(take(rows, (owner >= 0) & (kind >= 0) & ~np.isnan(quantity) & (stock.column("is_repeat") != 1)), faults, notes, is_log(reading))
+    return Movements(
+        take(rows, (owner >= 0) & (kind >= 0) & ~np.isnan(quantity) & (stock.column("is_repeat") != 1)),
+        faults,
+        notes,
+        is_log(reading),
+    )
 
 
 def _owners(stock: Items, items: Items) -> Index:
