@@ -152,14 +152,12 @@ class SalesPanel:
         return weekday_of(self.days)
 
     @property
-    def is_shut(self) -> Mask:
-        """By period: whether the whole shop is closed."""
-        return np.asarray(self.closed.all(axis=0))
-
-    @property
-    def rest_days(self) -> Mask:
-        """From Monday: the weekdays on which the whole shop is always closed."""
-        return np.asarray(np.zeros(7, np.bool_) if self.closed_weekdays is None else self.closed_weekdays.all(axis=0))
+    def may_be_closed(self) -> Mask:
+        """By item and period: whether a closure is no surprise, as somebody said so or it is a public holiday."""
+        found = np.zeros_like(self.closed) if self.recorded is None else self.recorded.closed
+        if self.region is not None and self.has_weekdays:
+            return found | np.isin(self.days, list(self.region.holidays(int(self.days[0]), int(self.days[-1]))))
+        return found
 
     @property
     def weekdays_closed(self) -> Mask:

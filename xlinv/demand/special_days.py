@@ -31,6 +31,7 @@ class DayKind(IntEnum):
 
 
 _AROUND = {DayKind.HOLIDAY: 0, DayKind.EVE: -1, DayKind.DAY_AFTER: 1, DayKind.RUN_UP: -2}  # Days from the holiday.
+_WORDING = {DayKind.HOLIDAY: "{}", DayKind.EVE: "the eve of {}", DayKind.EVENT: "{}", DayKind.PRICED_EVENT: "{}"}
 PEAKS = (DayKind.HOLIDAY, DayKind.EVE, DayKind.EVENT)
 """The kinds on which sales may be far from the usual, for a reason that price and controls don't show."""
 
@@ -66,6 +67,16 @@ class SpecialDays:
 
     def of_kinds(self, *kinds: DayKind) -> SpecialDays:
         return self.only(np.isin(self.kind, kinds))
+
+    def labels(self, count: int, periods: int) -> Column:
+        """By item and period: its holiday, eve and events as a message names them, or an empty text."""
+        found = np.full((count, periods), "", dtype=object)
+        for kind, wording in _WORDING.items():
+            own = self.only((self.kind == kind) & (self.period < periods))
+            for name in np.unique(own.name):
+                at, label = (own.item[own.name == name], own.period[own.name == name]), wording.format(self.names[name])
+                found[at] = np.where(found[at] == "", label, found[at] + f" and {label}")
+        return found
 
     def mask(self, count: int, periods: int) -> Mask:
         """By item, of the first `periods`."""

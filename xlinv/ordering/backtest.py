@@ -78,7 +78,7 @@ def backtest(items: Items, panel: SalesPanel) -> Table:
         check_policy(instance, best_policy(instance), rows, verdicts)
         # The shelf starts empty, so ordering starts a week and a lead time before the days that count.
         starts = np.maximum(first - lead - WEEK, earliest)
-        found = _compared(part, instance, panel.take(rows), starts[rows], first[rows])
+        found = _compared(part, instance, with_guesses(panel, items).take(rows), starts[rows], first[rows])
 
     results = verdicts.scatter(found, rows)
     _explain(results, asked, panel, first, verdicts)
@@ -127,7 +127,7 @@ def replay(inputs: OrderInputs, panel: SalesPanel, starts: Index) -> Iterator[Re
     """Each item starts with an empty shelf on its own period of `starts`, and runs to the end of the history."""
     instance, each = inputs.instance(), np.arange(panel.count)
     first_weekday = (panel.days[starts].astype(np.intp) - 1) % WEEK
-    deliveries = instance._replace(weekday=first_weekday).deliveries(panel.past - starts.min() + instance.lead.max())
+    deliveries = instance.ordinary()._replace(weekday=first_weekday).deliveries(panel.past - starts.min() + instance.lead.max())
     stock = habit_stock = Stock.none()
     policy = Policy.blank(panel.count)
     for period, expected in _forecasts(panel, range(starts.min(), panel.past)):
@@ -140,10 +140,11 @@ def replay(inputs: OrderInputs, panel: SalesPanel, starts: Index) -> Iterator[Re
         policy.put(retuned, best_policy(take(instance, retuned)))
 
         can_order = has_begun & deliveries[each, np.maximum(period - starts, 0) + instance.lead]
+        can_order &= ~instance.no_delivery[each, np.minimum(instance.lead, _FORECAST_DAYS - 1)]
         orders, _ = best_orders(instance, policy, stock, can_order)
         by_habit = _habit(instance, panel.units[:, :period], policy, habit_stock) * can_order
 
-        units = np.where(panel.closed[:, period], 0, np.maximum(panel.units[:, period], 0))
+        units = np.where(panel.closed[:, period], 0, np.maximum(panel.units[:, period], 0) + instance.certain[:, 0])
         is_known = ~np.isnan(units)
         guess = np.where(instance.is_counted, np.rint(instance.forecast[:, 0]), instance.forecast[:, 0])
         demand_paths = as_recorded(instance, np.where(is_known, units, guess)[:, None], today[:1].astype(np.intp))
@@ -158,7 +159,8 @@ def _forecasts(panel: SalesPanel, periods: range) -> Iterator[tuple[int, OrderFo
         some = range(start, min(start + _MORNINGS_AT_ONCE, periods.stop))
         for period, found in zip(some, past_forecasts(panel, some, _FORECAST_DAYS), strict=True):
             if period in periods:
-                yield period, OrderForecast.of(found)
+                plans = Plans.of(panel.calendar, panel.count, found.first_day + np.arange(_FORECAST_DAYS))
+                yield period, OrderForecast.of(found)._replace(no_delivery=plans.no_delivery == 1)
 
 
 def _habit(instance: InventoryInstance, sales: Floats, policy: Policy, stock: Stock) -> Floats:
@@ -167,8 +169,8 @@ def _habit(instance: InventoryInstance, sales: Floats, policy: Policy, stock: St
     latest_first = sales[:, sales.shape[1] - weeks * WEEK :].reshape(instance.size, weeks, WEEK)[:, ::-1]
     is_used = ~np.isnan(latest_first) & (np.cumsum(~np.isnan(latest_first), axis=1) <= _HABIT_WEEKS)
     week = np.where(is_used, latest_first, 0).sum(axis=1) / np.maximum(is_used.sum(axis=1), 1)
-    # For a fair comparison, the habit is told the closed days and how many days an order should last.
-    expects = np.tile(week, _FORECAST_DAYS // WEEK) * (instance.forecast > 0)
+    # For a fair comparison, the habit is told the closed days, the pre-orders and how many days an order should last.
+    expects = np.tile(week, _FORECAST_DAYS // WEEK) * (instance.forecast > 0) + instance.certain
     no_safety = np.zeros((instance.size, 1))
     rule = policy.rule._replace(reorder_safety=no_safety, level_safety=no_safety)
     return proposed(instance._replace(forecast=expects), rule, stock).order

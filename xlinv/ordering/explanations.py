@@ -67,7 +67,7 @@ def check_policy(instance: InventoryInstance, policy: Policy, rows: Index, verdi
 
 def _warn_of_gaps(instance: InventoryInstance, messages: Messages) -> None:
     rows = np.flatnonzero(instance.life < instance.longest_gap)
-    part = take(instance, rows)
+    part = take(instance, rows)._replace(no_delivery=instance.no_delivery[rows, :0])
     day = np.arange(2 * WEEK + (part.lead + 2 * part.longest_gap).max(initial=0))
     latest = np.maximum.accumulate(np.where(part.deliveries(day.size), day, day.size * -1), axis=1)
     age = np.where(latest >= 0, day - latest, 0)

@@ -20,6 +20,9 @@ NO_EXPIRY = 10**6
 SHORT_LIFE = 14
 """The longest life, in days, that a rollout follows an order through."""
 
+_LONGEST_BREAK = 9 * WEEK
+"""Days. An order is not made to last for a longer break in the deliveries."""
+
 _PATHS_AT_ONCE = 24_000
 """With about so many, a day's arrays stay in the processor's cache and NumPy's overhead is small."""
 
@@ -76,6 +79,10 @@ class InventoryInstance(NamedTuple):
     """The mean demand of the next days. Later days are ordinary."""
     planned_price: Floats
     """`price` on the next days, or NaN where it is as usual."""
+    certain: Floats
+    """The part of `forecast` that was ordered ahead, and so has no variance."""
+    no_delivery: Mask
+    """The next days on which the supplier does not come, whatever their weekday."""
 
     @property
     def size(self) -> int:
@@ -87,6 +94,8 @@ class InventoryInstance(NamedTuple):
             weekday=np.where(self.review_period > 1, self.weekday, 0),
             forecast=self.forecast[:, :0],
             planned_price=self.planned_price[:, :0],
+            certain=self.certain[:, :0],
+            no_delivery=self.no_delivery[:, :0],
         )
 
     def days_later(self, days: int) -> InventoryInstance:
@@ -94,6 +103,8 @@ class InventoryInstance(NamedTuple):
             weekday=(self.weekday + days) % WEEK,
             forecast=self.forecast[:, days:],
             planned_price=self.planned_price[:, days:],
+            certain=self.certain[:, days:],
+            no_delivery=self.no_delivery[:, days:],
         )
 
     def weekdays(self, days: int) -> Index:
@@ -103,6 +114,11 @@ class InventoryInstance(NamedTuple):
         means = self.level[:, None] * np.take_along_axis(self.pattern, self.weekdays(days), axis=1)
         means[:, : self.forecast.shape[1]] = self.forecast[:, :days]
         return means
+
+    def certain_units(self, days: int) -> Floats:
+        units = np.zeros((self.size, days))
+        units[:, : self.certain.shape[1]] = self.certain[:, :days]
+        return units
 
     def prices(self, days: int) -> Floats:
         prices = np.repeat(self.price[:, None], days, axis=1)
@@ -114,6 +130,7 @@ class InventoryInstance(NamedTuple):
         """The days on which an order of today or later can arrive."""
         possible = np.take_along_axis(self.delivery_days, self.weekdays(days), axis=1)
         possible &= np.arange(days) >= np.maximum(self.lead, self.first_delivery)[:, None]
+        possible[:, : self.no_delivery.shape[1]] &= ~self.no_delivery[:, :days]
         if (self.review_period > 1).any():
             earliest = np.zeros(self.size, dtype=np.intp)
             for day in range(days):
@@ -132,6 +149,12 @@ class InventoryInstance(NamedTuple):
         """An upper bound on the days between two possible deliveries."""
         gap: Index = self.review_period + WEEK - self.delivery_days.sum(axis=1)
         return gap
+
+    @property
+    def longest_break(self) -> int:
+        """A bound on the days by which those without a delivery put off any item's next ones."""
+        near = self.no_delivery[:, : self.lead.max(initial=0) + _LONGEST_BREAK]
+        return int(min(WEEK * near.sum(axis=1).max(initial=0), _LONGEST_BREAK))
 
     @property
     def lowest_cost(self) -> Floats:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlinv.demand.rowwise import ratio
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.figures import Figures
 from xlinv.model.outputs import DAYS_PER_YEAR
@@ -88,6 +89,10 @@ class OrderInputs:
         error = expected.error[np.arange(lead.size), np.clip(lead, 0, expected.error.shape[1] - 1)]
         found = np.where(from_history, expected.dispersion + error**2 * todays_level * exposed_days, 1)
         dispersion = np.maximum(np.where(np.isnan(sd), found, sd**2 / todays_level), is_counted)
+        # A special day has an error of its own, which is spread over the days that today's order has to cover.
+        since = np.arange(forecast.shape[1]) - lead[:, None]
+        covered = forecast * ((since >= 0) & (since < np.maximum(exposed_days - lead, 1)[:, None]))
+        dispersion += (sd != 0) * ratio((expected.event_variance * covered**2).sum(axis=1), covered.sum(axis=1))
         # Goods that are not counted are ordered in about a hundredth of a day's demand, and finer if it is steady.
         fraction = np.minimum(10 ** (np.floor(np.log10(level) + _SLACK) - np.where(sd == 0, 3, 1)), 1)
         order_step = np.where(np.isnan(pack), np.where(is_counted | (level >= 1000), 1, fraction / 10), pack)
@@ -131,7 +136,9 @@ class OrderInputs:
             dispersion=dispersion,
             is_counted=is_counted,
             freshest_first=self.value("freshest_first"),
-            forecast=forecast,
+            forecast=forecast + expected.extra,
+            certain=expected.extra,
+            no_delivery=expected.no_delivery,
             planned_price=(expected.shelf_price.T * model.net_share - advertising).T,
         )
 
@@ -146,7 +153,8 @@ class OrderInputs:
         days = np.arange(level.size)[:, None], (weekday[:, None] + np.arange(expected.mean.shape[1])) % WEEK
         is_forecast = ~np.isnan(expected.mean) & ((found > 0) | np.isnan(stated))[days]
         changed = np.where(found > 0, pattern / found, 1)
-        return pattern, np.where(is_forecast, expected.mean * changed[days], level[:, None] * pattern[days])
+        otherwise = level[:, None] * pattern[days] * np.where(found[days] > 0, expected.factor, 1)
+        return pattern, np.where(is_forecast, expected.mean * changed[days], otherwise)
 
 
 def lead_days(years: Floats) -> Index:

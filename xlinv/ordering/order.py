@@ -13,7 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlinv.demand.calendar import Calendar
 from xlinv.demand.panel import SalesPanel
+from xlinv.demand.public_holidays import Region
+from xlinv.ordering.covered_days import covered_days
 from xlinv.model.arrays import Floats, Index, Mask, Table, take
 from xlinv.model.dates import as_dates, spoken
 from xlinv.model.grouping import numbered
@@ -60,19 +63,21 @@ class _Delivery(NamedTuple):
     messages: Messages
 
 
-def order(items: Items, panel: SalesPanel | None, stock: Movements | None, sees_sellouts: bool = False) -> Table:
+def order(items: Items, panel: SalesPanel | None, stock: Movements | None, sees_sellouts: bool = False, calendar: Calendar | None = None, region: Region | None = None) -> Table:
     """`ORDER_OUTPUTS` for each item, and after them a row for each further delivery that is ordered today.
 
-    `sees_sellouts` says that the history has a column that tells the days which sold out.
+    `sees_sellouts` says that the history has a column that tells the days which sold out. `calendar` and `region`
+    are those of the panel, if there is one.
     """
     within_limit(items.count, MOST_ITEMS, "items to order")
     is_asked = np.where(items.column("final_quantity") > 0, 1, items.column("include_inactive"))
     items = items.with_values(include_inactive=is_asked)
-    verdicts, order_days = Verdicts(items), OrderDays.of(items, panel)
+    verdicts, order_days = Verdicts(items), OrderDays.of(items, panel, calendar)
     # Refused items go through the arithmetic as NaN, and absent limits as infinity.
     with np.errstate(all="ignore"):
         books = keep_books(items, panel, stock) if stock else None
-        demand = demand_input(items, books.censoring(panel) if books and panel else panel, order_days=order_days)
+        censored = books.censoring(panel) if books and panel else panel
+        demand = demand_input(items, censored, order_days=order_days, calendar=calendar)
         inputs = validated_inputs(items, demand, verdicts)
         instance = inputs.instance()
         _require_date(inputs, instance, order_days, verdicts)
@@ -89,6 +94,10 @@ def order(items: Items, panel: SalesPanel | None, stock: Movements | None, sees_
     explained.extend(first.messages, rows)
     for delivery in further:
         explained.extend(_mentions(delivery), rows[delivery.rows])
+    until = results["covers_until"].copy()
+    for delivery in further:
+        np.fmax.at(until, rows[delivery.rows], delivery.figures["covers_until"])
+    explained.extend(covered_days(inputs, instance, until, calendar, region))
     verdicts.messages.lead_with(explained)
     verdicts.messages.extend(demand.messages)
     is_blind = ~np.isnan(demand.forecast.level) & ~_records_deliveries(stock, books, items.count)
@@ -118,7 +127,7 @@ def _deliveries(
     today, final, each = np.nan_to_num(inputs.today), inputs.stated["final_quantity"], np.arange(instance.size)
     end = (days.first_from(today + 1) - today).astype(np.intp) + instance.lead
     useful = instance._replace(delivery_days=days.useful(instance.delivery_days), review_period=np.ones_like(end))
-    following = next_day(useful.deliveries(int(end.max(initial=0)) + 3 * WEEK))
+    following = next_day(useful.deliveries(int(end.max(initial=0)) + 3 * WEEK + instance.longest_break))
     soonest, later = following[each, instance.lead], following[each, end]
     is_order_day = days.first_from(today) == today
     lead = np.where((is_order_day & (soonest < end)) | (final > 0), soonest, instance.lead)

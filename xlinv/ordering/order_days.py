@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlinv.demand.calendar import Calendar
 from xlinv.demand.panel import SalesPanel
+from xlinv.demand.rowwise import all_by
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.items import Items
 from xlinv.model.names import store_index
@@ -14,6 +16,8 @@ from xlinv.ordering.instance import WEEK
 
 _LONGEST_BREAK = 9 * WEEK
 """Days. No further is looked for an order day."""
+_CALENDAR_REACH = 26 * WEEK
+"""Days either side of today, within which the calendar's closures count here."""
 
 
 class OrderDays(NamedTuple):
@@ -25,17 +29,37 @@ class OrderDays(NamedTuple):
     """Those on which its store is open."""
     closed: Mask
     """By day from `first_day`: whether its store is closed. Beyond them, only `open_weekdays` are known."""
+    no_delivery: Mask
+    """Likewise, whether the calendar says that its supplier does not come."""
     first_day: int
 
     @staticmethod
-    def of(items: Items, panel: SalesPanel | None) -> OrderDays:
+    def of(items: Items, panel: SalesPanel | None, calendar: Calendar | None = None) -> OrderDays:
+        """`calendar` is for where no panel has one."""
         rests, closed, first_day = np.zeros((items.count, WEEK), np.bool_), np.zeros((items.count, 1), np.bool_), 0
         if panel is not None and panel.has_weekdays and panel.has_calendar and panel.closed_weekdays is not None:
             store = store_index(items.names, items.count)
-            rests, closed = (_in_whole_store(store, days) for days in (panel.closed_weekdays, panel.closed))
+            rests, closed = (all_by(store, days) for days in (panel.closed_weekdays, panel.closed))
             first_day = int(panel.days[0])
         stated = items.lists.get("order_days", np.full(rests.shape, np.nan))
-        return OrderDays(np.where(np.isnan(stated), ~rests, stated > 0), ~rests, closed, first_day)
+        weekdays = np.where(np.isnan(stated), ~rests, stated > 0)
+        found = OrderDays(weekdays, ~rests, closed, np.zeros_like(closed), first_day)
+        calendar = panel.calendar if panel else calendar
+        today = np.fmax.reduce(items.column("order_date"), initial=first_day + closed.shape[1])
+        return found._with_calendar(calendar, int(today)) if calendar else found
+
+    def _with_calendar(self, calendar: Calendar, today: int) -> OrderDays:
+        count, days = len(self.closed), today + np.arange(-_CALENDAR_REACH, _CALENDAR_REACH)
+        said = calendar.daily(np.where(calendar.is_for_all, calendar.closed, np.nan), count, days)
+        closed = np.where(np.isnan(said), ~self.is_open(np.tile(days, (count, 1))), said == 1)
+        no_delivery = calendar.daily(calendar.no_delivery, count, days) == 1
+        return self._replace(closed=closed, no_delivery=no_delivery, first_day=int(days[0]))
+
+    def has_no_delivery(self, item: Index, days: Index) -> Mask:
+        """For a row of dates for each of some items."""
+        within = np.clip(days - self.first_day, 0, self.closed.shape[1] - 1)
+        found: Mask = self.no_delivery[item[:, None], within] & (within == days - self.first_day)
+        return found
 
     def is_open(self, days: Index) -> Mask:
         """For a row of dates for each item."""
@@ -72,11 +96,3 @@ class OrderDays(NamedTuple):
 
 def _weekday(days: Index) -> Index:
     return (days - 1) % WEEK
-
-
-def _in_whole_store(store: Index, holds: Mask) -> Mask:
-    """For each item and column, whether something holds for all the items of its store."""
-    found = np.zeros_like(holds)
-    for number in np.unique(store):
-        found[store == number] = holds[store == number].all(axis=0)
-    return found

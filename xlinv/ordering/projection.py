@@ -107,7 +107,7 @@ def _cover(instance: InventoryInstance, rule: Rule, orders: Floats, left: Floats
     demand = np.zeros(instance.size)
     for rows in blocks(instance, 32):
         part, lead, each = take(instance, rows), int(instance.lead[rows[0]]), np.arange(rows.size)
-        days = lead + int(between[rows].max()) + 2 * int(part.longest_gap.max()) + WEEK
+        days = lead + int(between[rows].max()) + 2 * int(part.longest_gap.max()) + WEEK + part.longest_break
         is_placed = orders[rows] > 0
         # Without an order today, the rhythm of the deliveries has not begun.
         deliveries = part._replace(review_period=np.where(is_placed, part.review_period, 1)).deliveries(days)

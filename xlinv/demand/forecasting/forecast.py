@@ -66,6 +66,8 @@ class Forecast:
     """Items by days: the part of `mean` that was ordered ahead, and so has no variance."""
     factor: Floats | float = 1
     """Items by days: what prices, events and closures make of an ordinary day. An item without sales has it too."""
+    event_variance: Floats | float = 0
+    """Items by days: the part of `error` squared that is due to holidays and events, and so to that day alone."""
 
     def interval(self) -> tuple[Floats, Floats]:
         """The 10th and 90th percentiles. Weeks and months say nothing of single days, so a day has its share."""
@@ -188,7 +190,7 @@ class _Model:
             is_open[:, period],
         )
         plans = Plans.of(panel.calendar, panel.count, first_day + np.arange(days))
-        factor, doubt = plans.applied_to(learned)
+        factor, price_variance, event_variance = plans.applied_to(learned)
         by_day = season[:, period]
         if patterns.season is not None and periods.is_daily and plans.has_uplift.any():
             # An uplift also replaces the feast that the season has on its date.
@@ -208,11 +210,12 @@ class _Model:
             level[:, 0] * season[:, 0] * average,
             self.by_weight,
             notes,
-            np.sqrt(variance[:, period] + doubt),
+            np.sqrt(variance[:, period] + price_variance + event_variance),
             periods.length[ahead][period],
             coming.swing[..., period],
             extra,
             factor,
+            event_variance,
         )
 
 

@@ -16,7 +16,7 @@ _UPLIFT_ERROR = 0.3  # Of the logarithm of a stated uplift, which is a person's 
 class Learned(NamedTuple):
     """By item and day. A variance is a share of its factor's square."""
 
-    price_lift: Floats
+    price_lift: Floats | float = 1
     price_variance: Floats | float = 0
     event_lift: Floats | float = 1
     event_variance: Floats | float = 0
@@ -53,10 +53,11 @@ class Plans(NamedTuple):
     def has_uplift(self) -> Mask:
         return ~np.isnan(self.uplift)
 
-    def applied_to(self, learned: Learned) -> tuple[Floats, Floats]:
-        """The factor on an ordinary day's demand, and its variance."""
+    def applied_to(self, learned: Learned) -> tuple[Floats, Floats, Floats]:
+        """The factor on an ordinary day's demand, and the variances that it has from prices and from events."""
         stated, is_whole = np.maximum(1 + self.uplift, 0), self.uplift_price > 0
         factor = np.where(is_whole, 1, learned.price_lift) * np.where(self.has_uplift, stated, learned.event_lift)
         guess = (_UPLIFT_ERROR * np.log(np.maximum(stated, 0.1))) ** 2
-        variance = np.where(self.has_uplift, guess, learned.event_variance) + ~is_whole * learned.price_variance
-        return factor * np.where(np.isnan(self.closed), learned.is_open, self.closed == 0), variance
+        factor *= np.where(np.isnan(self.closed), learned.is_open, self.closed == 0)
+        event_variance = np.where(self.has_uplift, guess, learned.event_variance) * (factor > 0)
+        return factor, np.where(is_whole, 0, learned.price_variance), event_variance

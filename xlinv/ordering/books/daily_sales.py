@@ -48,7 +48,7 @@ def daily_sales(panel: SalesPanel | None, days: Index, stated: Floats, has_deliv
     by_weekday = _usual_week(panel, stated) * ~rests
     weekday = each, (days - 1) % WEEK
     is_closed = np.where(is_covered, panel.closed[at], rests[weekday])
-    is_gap = is_covered & is_closed & ~rests[weekday] & ~panel.recorded.closed[at]
+    is_gap = is_covered & is_closed & ~rests[weekday] & ~panel.may_be_closed[at]
     # Nobody takes in goods on a day off, so that day's export is more likely missing.
     is_covered &= ~(is_gap & has_delivery)
     is_closed &= ~(is_gap & has_delivery)

@@ -87,7 +87,9 @@ def _dated(rows: Rows, terms: ShelfTerms) -> Rows:
     is_order, lead = rows.kind == Movement.ORDERED, terms.lead[rows.item]
     at = np.flatnonzero(is_order & np.isnan(arrival))
     soonest = (day[at] + lead[at]).astype(np.intp)
-    comes = terms.delivery_days[rows.item[at, None], (soonest[:, None] - 1 + np.arange(WEEK)) % WEEK]
+    days = soonest[:, None] + np.arange(9 * WEEK)
+    comes = terms.delivery_days[rows.item[at, None], (days - 1) % WEEK]
+    comes &= ~terms.order_days.has_no_delivery(rows.item[at], days)
     arrival[at] = soonest + comes.argmax(axis=1)
 
     at = np.flatnonzero(is_order & np.isnan(day))

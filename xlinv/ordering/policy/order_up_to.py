@@ -64,6 +64,7 @@ class Schedule:
         self.horizon = (
             days + self.lead + int(cycle.max() + instance.review_period.max()) + WEEK + min(self.life, SHORT_LIFE) + 1
         )
+        self.horizon += instance.longest_break
         self.means = instance.means(self.horizon)
         self._arrival = np.broadcast_to(np.arange(days) + self.lead, (instance.size, days))
         self._demand_before = _cumulative(self.means)
@@ -110,6 +111,9 @@ class Schedule:
         # Demand during the lead time matters only as far back as stock can be carried.
         carried = np.where(self.life > instance.usual_gap, min(self.lead, self.life - 1), 0)[:, None]
         exposed = demand + self.demand_between(arrival - carried, arrival)
+        if instance.certain.any():
+            certain = _cumulative(instance.certain_units(self.horizon))
+            exposed = np.maximum(exposed - _at(certain, end) + _at(certain, arrival - carried), 0)
         demand_sd = (
             np.sqrt(instance.dispersion[:, None] * exposed + (instance.min_order[:, None] / 3) ** 2) + demand / 100
         )

@@ -24,7 +24,10 @@ class DemandPaths(NamedTuple):
 def coming_days(instance: InventoryInstance, days: int, paths: int) -> DemandPaths:
     """Paths that cover the ways in which the next days may go evenly. `paths` is a prime."""
     ranks = _lattice(paths, 2 * days)
-    demand, oldest_first = _dealt(instance, instance.means(days), ranks[0::2], ranks[1::2])
+    certain = instance.certain_units(days)
+    drawn = _dealt(instance, np.maximum(instance.means(days) - certain, 0), ranks[0::2], ranks[1::2])
+    # What was ordered ahead is picked by the staff, who take the oldest units.
+    demand, oldest_first = (each + certain.T[:, :, None].astype(each.dtype) if certain.any() else each for each in drawn)
     return DemandPaths(demand[:, :, None], oldest_first[:, :, None])
 
 
