@@ -19,7 +19,9 @@ from xlinv.ordering.books.movements import Movements
 def order(dataset: Dataset) -> Findings:
     shop = items_to_order(dataset)
     sees_sellouts = dataset.history is not None and dataset.sales.sold_out is not None
-    table = ordering.order(shop.items, shop.panel, cast("Movements | None", shop.lots), sees_sellouts)
+    stock = cast("Movements | None", shop.lots)
+    calendar = shop.panel.calendar if shop.panel else dataset.calendar_of(shop.items)
+    table = ordering.order(shop.items, shop.panel, stock, sees_sellouts, calendar, dataset.region)
     verdicts = {name: table[name][: shop.items.count] for name in VERDICT if name in table}
     return Findings.of(
         table,

@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.demand.forecasting.forecast import past_forecasts
+from xlinv.demand.forecasting.plans import Plans
 from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Floats, Index, Mask, Table, take
 from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR, Status
-from xlinv.ordering.demand_input import END_OF_HISTORY, OrderForecast, demand_input
+from xlinv.ordering.demand_input import END_OF_HISTORY, OrderForecast, demand_input, with_guesses
 from xlinv.ordering.explanations import check_policy, warn_of_shared_terms
 from xlinv.ordering.instance import WEEK, InventoryInstance
 from xlinv.ordering.instance_builder import OrderInputs
@@ -127,7 +128,9 @@ def replay(inputs: OrderInputs, panel: SalesPanel, starts: Index) -> Iterator[Re
     """Each item starts with an empty shelf on its own period of `starts`, and runs to the end of the history."""
     instance, each = inputs.instance(), np.arange(panel.count)
     first_weekday = (panel.days[starts].astype(np.intp) - 1) % WEEK
-    deliveries = instance.ordinary()._replace(weekday=first_weekday).deliveries(panel.past - starts.min() + instance.lead.max())
+    deliveries = (
+        instance.ordinary()._replace(weekday=first_weekday).deliveries(panel.past - starts.min() + instance.lead.max())
+    )
     stock = habit_stock = Stock.none()
     policy = Policy.blank(panel.count)
     for period, expected in _forecasts(panel, range(starts.min(), panel.past)):

@@ -56,5 +56,7 @@ def covered_days(
 
 def _described(date: str, name: str, times: float, certain: float, no_delivery: bool) -> str:
     change = "closed" if times == 0 else f"{times - 1:+.0%}" if abs(times - 1) >= _NOTICEABLE else ""
-    facts = ", ".join(filter(None, (change, f"{certain:,.10g} ordered ahead" * (certain > 0), "no delivery" * no_delivery)))
+    facts = ", ".join(
+        filter(None, (change, f"{certain:,.10g} ordered ahead" * (certain > 0), "no delivery" * no_delivery))
+    )
     return f"{name} on " * bool(name) + date + f" ({facts})" * bool(facts)

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.demand.forecasting.forecast import Forecast, forecast, past_forecasts
 from xlinv.demand import rowwise
 from xlinv.demand.calendar import Calendar
 from xlinv.demand.cleaning.planned_days import with_planned_prices
+from xlinv.demand.forecasting.forecast import Forecast, forecast, past_forecasts
 from xlinv.demand.forecasting.plans import Learned, Plans
 from xlinv.demand.forecasting.promotions import stated_lift
 from xlinv.demand.panel import Guesses, PeriodStatus, SalesPanel
@@ -71,8 +71,8 @@ class OrderForecast(NamedTuple):
         )
         return OrderForecast(
             found.level, found.weekday_pattern, found.dispersion, found.by_weight, mean,
-            np.sqrt(np.maximum(error**2 - event_variance, 0)), event_variance, factor, extra, np.full(mean.shape, np.nan),
-            np.zeros(mean.shape, dtype=np.bool_),
+            np.sqrt(np.maximum(error**2 - event_variance, 0)), event_variance, factor, extra,
+            np.full(mean.shape, np.nan), np.zeros(mean.shape, dtype=np.bool_),
         )  # fmt: skip
 
 
@@ -97,7 +97,11 @@ def order_dates(items: Items, panel: SalesPanel | None, order_days: OrderDays | 
 
 
 def demand_input(
-    items: Items, panel: SalesPanel | None, days: int = FORECAST_DAYS, order_days: OrderDays | None = None, calendar: Calendar | None = None
+    items: Items,
+    panel: SalesPanel | None,
+    days: int = FORECAST_DAYS,
+    order_days: OrderDays | None = None,
+    calendar: Calendar | None = None,
 ) -> DemandInput:
     """A forecast of so many `days` from the order date. `calendar` is for where no panel has one."""
     today = order_dates(items, panel, order_days)
@@ -219,7 +223,9 @@ def day_after(panel: SalesPanel) -> float:
     return float(last + round(panel.period_days))
 
 
-def _forecast_from(panel: SalesPanel, today: Floats, wanted: Mask, days: int, notice: int, notes: Messages) -> OrderForecast:
+def _forecast_from(
+    panel: SalesPanel, today: Floats, wanted: Mask, days: int, notice: int, notes: Messages
+) -> OrderForecast:
     """An order date within the history sees only the periods before it."""
     expected = OrderForecast.unknown(panel.count, days)
     if not panel.past:

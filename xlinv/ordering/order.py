@@ -16,7 +16,6 @@ import numpy as np
 from xlinv.demand.calendar import Calendar
 from xlinv.demand.panel import SalesPanel
 from xlinv.demand.public_holidays import Region
-from xlinv.ordering.covered_days import covered_days
 from xlinv.model.arrays import Floats, Index, Mask, Table, take
 from xlinv.model.dates import as_dates, spoken
 from xlinv.model.grouping import numbered
@@ -25,6 +24,7 @@ from xlinv.model.messages import Messages
 from xlinv.model.outputs import Status
 from xlinv.ordering.books.bookkeeping import Books, keep_books
 from xlinv.ordering.books.movements import Movements
+from xlinv.ordering.covered_days import covered_days
 from xlinv.ordering.demand_input import demand_input
 from xlinv.ordering.explanations import (
     Timing,
@@ -63,7 +63,14 @@ class _Delivery(NamedTuple):
     messages: Messages
 
 
-def order(items: Items, panel: SalesPanel | None, stock: Movements | None, sees_sellouts: bool = False, calendar: Calendar | None = None, region: Region | None = None) -> Table:
+def order(
+    items: Items,
+    panel: SalesPanel | None,
+    stock: Movements | None,
+    sees_sellouts: bool = False,
+    calendar: Calendar | None = None,
+    region: Region | None = None,
+) -> Table:
     """`ORDER_OUTPUTS` for each item, and after them a row for each further delivery that is ordered today.
 
     `sees_sellouts` says that the history has a column that tells the days which sold out. `calendar` and `region`
@@ -90,14 +97,15 @@ def order(items: Items, panel: SalesPanel | None, stock: Movements | None, sees_
 
     results = verdicts.scatter(first.figures, rows) | _as_given(items, books)
     results["order_date"] = inputs.today
-    explained = Messages()
-    explained.extend(first.messages, rows)
-    for delivery in further:
-        explained.extend(_mentions(delivery), rows[delivery.rows])
     until = results["covers_until"].copy()
     for delivery in further:
         np.fmax.at(until, rows[delivery.rows], delivery.figures["covers_until"])
+    explained, verdict = Messages(), ("order", "enough_stock")
+    explained.extend(first.messages.having(*verdict), rows)
     explained.extend(covered_days(inputs, instance, until, calendar, region))
+    explained.extend(first.messages.without(*verdict), rows)
+    for delivery in further:
+        explained.extend(_mentions(delivery), rows[delivery.rows])
     verdicts.messages.lead_with(explained)
     verdicts.messages.extend(demand.messages)
     is_blind = ~np.isnan(demand.forecast.level) & ~_records_deliveries(stock, books, items.count)

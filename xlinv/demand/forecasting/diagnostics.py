@@ -5,7 +5,7 @@ import numpy as np
 from xlinv.demand import rowwise
 from xlinv.demand.cleaning.regular_price import is_on
 from xlinv.demand.forecasting.plans import Plans
-from xlinv.demand.forecasting.promotions import Coming
+from xlinv.demand.forecasting.promotions import NOTICEABLE_CHANGE, Coming, warn_of_prices
 from xlinv.demand.panel import SalesPanel
 from xlinv.demand.periods import Periods
 from xlinv.demand.special_days import DayKind, SpecialDays
@@ -20,7 +20,6 @@ _NEARLY_ALWAYS = 0.85  # The share from which the sales put no useful bound on d
 _SHORT_DAYS = 21  # A history with fewer has seen each weekday less than three times.
 _SHORT_PERIODS = 6  # The same for weeks and months.
 _STALE_PERIODS = 2  # Without evidence, at the end. One may be the incomplete last one.
-_NOTICEABLE_CHANGE = 0.03  # Of a price, as a share of it.
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _OPEN_OF_LATE = 8  # Weeks, in which trade on a closed weekday is mentioned.
 
@@ -146,17 +145,8 @@ def _note_prices(panel: SalesPanel, seen: Mask, lift: Floats, coming: Coming, ah
         "better, add rows with the coming dates and prices.",
         price=latest,
     )
-    notes.warn(
-        coming.is_unseen,
-        "plan_beyond_history",
-        "A planned price or promotion goes far beyond any in the history, so its effect is a guess. Check the plan.",
-    )
-    changes = np.abs(rowwise.ratio(planned, latest[:, None], 1.0) - 1) > _NOTICEABLE_CHANGE
-    notes.warn(
-        changes.any(axis=1) & (lift[:, : ahead.stop] == 1).all(axis=1),
-        "price_effect_unknown",
-        "The history can't tell how price moves demand, so the forecast leaves out the planned change of price.",
-    )
+    changes = rowwise.ever(np.abs(rowwise.ratio(planned, latest[:, None], 1.0) - 1) > NOTICEABLE_CHANGE)
+    warn_of_prices(coming.is_unseen, changes & (lift[:, : ahead.stop] == 1).all(axis=1), notes)
     for label, control in panel.controls.items():
         is_new = ~(is_on(control[:, : panel.past]) & seen).any(axis=1)
         notes.warn(

@@ -8,11 +8,14 @@ from xlinv.demand import rowwise
 from xlinv.demand.cleaning.regular_price import is_on
 from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.messages import Messages
 
 _USUAL_DAYS = 182  # The latest, which show how often prices change and how far.
 _FEWEST_PERIODS = 26  # The same for weeks and months.
 _CUT = 0.1  # A price cut that lifts demand by less is not taken for a promotion.
 _BEYOND_SEEN = 2  # Times the largest lift in the history: the most that a plan is credited with.
+_MOST_STATED = 8  # The most that a stated elasticity is credited with: half price at an elasticity of 3.
+NOTICEABLE_CHANGE = 0.03  # Of a price, as a share of it.
 _ERROR = 0.2  # Of an effect's logarithm: no two promotions are alike.
 
 
@@ -52,6 +55,29 @@ def coming_lift(panel: SalesPanel, lift: Floats, ahead: slice) -> Coming:
     latest = np.log(lift[:, max(past - max(round(7 / panel.period_days), 1), 0) : past])
     variance = (_ERROR * (logs - latest.mean(axis=1, keepdims=True))) ** 2
     return Coming(np.exp(logs), variance, swing, ends_in_cut, (planned > most).any(axis=1))
+
+
+def stated_lift(change: Floats, elasticity: Floats, notes: Messages) -> Floats:
+    """For an item without sales. `change` is by item and day: the planned price over today's, or NaN."""
+    changes = rowwise.ever(np.abs(change - 1) > NOTICEABLE_CHANGE)
+    lift = np.nan_to_num(change ** -elasticity[:, None], nan=1)
+    warn_of_prices(rowwise.ever(lift > _MOST_STATED), changes & np.isnan(elasticity), notes)
+    limited: Floats = np.minimum(lift, _MOST_STATED)
+    return limited
+
+
+def warn_of_prices(is_unseen: Mask, is_unknown: Mask, notes: Messages) -> None:
+    notes.warn(
+        is_unseen,
+        "plan_beyond_history",
+        "A planned price or promotion goes far beyond any in the history, so its effect is a guess. Check the plan.",
+    )
+    notes.warn(
+        is_unknown,
+        "price_effect_unknown",
+        "The history can't tell how price moves demand, so the forecast leaves out the planned change of price. Give "
+        "a Price elasticity, or an Uplift beside the price.",
+    )
 
 
 def _last_planned(panel: SalesPanel, ahead: slice) -> Index:

@@ -27,7 +27,9 @@ def coming_days(instance: InventoryInstance, days: int, paths: int) -> DemandPat
     certain = instance.certain_units(days)
     drawn = _dealt(instance, np.maximum(instance.means(days) - certain, 0), ranks[0::2], ranks[1::2])
     # What was ordered ahead is picked by the staff, who take the oldest units.
-    demand, oldest_first = (each + certain.T[:, :, None].astype(each.dtype) if certain.any() else each for each in drawn)
+    demand, oldest_first = (
+        each + certain.T[:, :, None].astype(each.dtype) if certain.any() else each for each in drawn
+    )
     return DemandPaths(demand[:, :, None], oldest_first[:, :, None])
 
 
