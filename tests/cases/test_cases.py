@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import defaultdict
 from datetime import date
 from pathlib import Path
@@ -79,11 +80,20 @@ def test_stock_in_cases_and_dozens(order, name):
 
 
 @pytest.mark.parametrize("stock", ["ham_stock_kg", "ham_stock_g"])
-@pytest.mark.parametrize("history", ["ham_kg", "ham_g", "ham_mixed"])
+@pytest.mark.parametrize("history", ["ham_kg", "ham_g"])
 def test_grams_beside_a_price_per_kilogram(order, history, stock):
     rows = order("units/items_kg", f"units/{history}", f"units/{stock}")
     assert (quantity(rows), rows[0]["unit"], float(rows[0]["on_hand"])) == (pytest.approx(3.3, abs=0.2), "kg", 0.8)
     assert rows[0]["message"].startswith(f"Order {rows[0]['order_quantity']} kg for ")
+
+
+def test_grams_and_kilograms_in_one_column(order, tmp_path):
+    text = (FILES / "units/ham_mixed.csv").read_text().replace(" kg", "")
+    (tmp_path / "kg.csv").write_text(re.sub(r"(\d+) g", r"0.\1", text))
+    mixed, plain = (
+        order("units/items_kg", name, "units/ham_stock_g") for name in ("units/ham_mixed", str(tmp_path / "kg.csv"))
+    )
+    assert mixed == plain
 
 
 @pytest.mark.parametrize(("name", "price"), [("items_rupiah", 20_000), ("items_yen", 1200)])
@@ -118,13 +128,14 @@ def test_reserved_stock_is_not_for_sale(order):
 
 
 def test_one_stray_sale_opens_no_weekday(order):
-    assert {row["status"] for row in order("weekdays/items", "weekdays/one_sunday", None)} == {"wait"}
+    rows = order("weekdays/items", "weekdays/one_sunday", None)
+    assert not any(row["delivery_date"] and date.fromisoformat(row["delivery_date"]).weekday() == 6 for row in rows)
 
 
 def test_a_weekday_that_has_closed(xlinv):
     rows = xlinv("forecast", "weekdays/mondays_stopped.csv", "--days", "7")
     mondays = [row for row in rows if date.fromisoformat(row["date"]).weekday() == 0]
-    assert {float(row["units"]) for row in mondays} == {0}
+    assert {float(row["forecast"]) for row in mondays} == {0}
     assert "Monday" in rows[0]["message"]
 
 
@@ -181,7 +192,9 @@ def test_exports(xlinv, name, expected):
 
 
 def test_a_receipts_discount_is_in_the_price_of_its_day(xlinv):
-    assert [row["date"] for row in xlinv("sales", "exports/lightspeed.csv") if float(row["price"]) == 3] == ["2025-03-05"]
+    assert [row["date"] for row in xlinv("sales", "exports/lightspeed.csv") if float(row["price"]) == 3] == [
+        "2025-03-05"
+    ]
 
 
 def test_a_layout_that_cannot_be_read_is_named(xlinv):

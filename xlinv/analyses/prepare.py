@@ -18,8 +18,8 @@ from xlinv.model.arrays import Index, Table
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
 from xlinv.model.messages import Code, Messages, Severity
-from xlinv.ordering.inputs import BACKTEST_DAYS
 from xlinv.ordering.books.movements import Movements
+from xlinv.ordering.inputs import BACKTEST_DAYS
 from xlinv.tables.items.schemas import ANY_ITEMS, SETTING_LABELS, SHOP
 from xlinv.tables.layout.schema import Schema
 from xlinv.wording import listed

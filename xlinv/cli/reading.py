@@ -56,7 +56,7 @@ def read_tables(
         "stock": partial(label_count, vocabulary=LOTS.labels, named_columns=named),
         "calendar": partial(label_count, vocabulary=CALENDAR.labels),
     }
-    read = {table: read_file(path, sheets.get(table), scores[table]) for table, path in files.items()}
+    read = {table: read_file(path, sheets.get(table), scores.get(table, len)) for table, path in files.items()}
     warnings = [
         f"{files[table]}: {warning}" if len(read) > 1 else warning
         for table, file in read.items()

@@ -11,7 +11,7 @@ from xlinv.model.arrays import Column, Floats, Index, Mask, take
 from xlinv.model.messages import Messages
 
 UNIT = "unit"
-"""The key in `Items.texts` of what an item's quantities count and its prices are for, such as "kg"."""
+"""The key of `Items.unit` among the texts."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,11 @@ class Items:
     def column(self, name: str) -> Floats:
         """An input of every item; NaN where an item has none."""
         return self.values[name] if name in self.values else np.full(self.count, np.nan)
+
+    @property
+    def unit(self) -> Column:
+        """What each item's quantities count and its prices are for, such as "kg"; empty where nothing says."""
+        return self.texts[UNIT] if UNIT in self.texts else np.full(self.count, "", dtype=object)
 
     def skipped(self) -> Mask:
         """The items that get no plan whatever their figures: those with a fault, and the inactive."""

@@ -15,7 +15,7 @@ from xlinv.ordering.policy.rollout import Proposal
 from xlinv.ordering.policy.safety_stock_search import ASSUMED_HOLDING_RATE, Policy
 from xlinv.ordering.projection import Projection
 from xlinv.ordering.verdicts import Verdicts
-from xlinv.ordering.wording import in_days, in_units
+from xlinv.ordering.wording import after_a_number, in_days, in_units
 
 _WASTEFUL_MINIMUM = 2
 """A smallest order of so many times what sells in a shelf life gets a warning, as most of it would expire."""
@@ -139,6 +139,7 @@ def reasons(
     found, orders, suppliers = Messages(), joint.orders, inputs.suppliers
     left = proposal.stock_at_delivery
     fields = {
+        "measure": after_a_number(inputs.unit, orders),
         "arrival": spoken(inputs.today, instance.lead),
         "sales": in_units(shown_sales(instance, orders + left, projection)),
         "left": in_units(left),
@@ -155,7 +156,7 @@ def reasons(
         unexplained[where] = False
 
     is_placed, has_stock = orders > 0, left >= instance.level / 100
-    order = "Order {units:,.10g} for {arrival}: about {sales} should sell {span}"
+    order = "Order {units:,.10g}{measure} for {arrival}: about {sales} should sell {span}"
     say(is_placed & has_stock, "order", order + ", and about {left} will be left when it comes.", units=orders)
     say(is_placed, "order", order + ", and none will be left when it comes.", units=orders)
     text = "{extra:,.10g} of these make up {supplier}'s minimum of {minimum:,.6g}."

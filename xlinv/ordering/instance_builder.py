@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.demand.rowwise import ratio
-from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.figures import Figures
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.model.problem import Model
@@ -41,6 +41,8 @@ class OrderInputs:
     suppliers: Deliveries
     today: Floats
     expected: OrderForecast
+    unit: Column
+    """What each item is counted in, or blank."""
 
     def value(self, name: str, otherwise: float = 0.0) -> Floats:
         """A stated number, with its default in the gaps, or `otherwise` if it has none."""

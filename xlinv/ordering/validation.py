@@ -46,7 +46,7 @@ def validated_inputs(items: Items, demand: DemandInput, verdicts: Verdicts, choo
     verdicts.messages.extend(notes)
     suppliers = _deliveries(items, demand.today, verdicts)
     lists = {name: days for name, days in items.lists.items() if name in ORDER_INPUTS}
-    inputs = OrderInputs(figures, model, stated, lists, suppliers, demand.today, demand.forecast)
+    inputs = OrderInputs(figures, model, stated, lists, suppliers, demand.today, demand.forecast, items.unit)
     _check_instance(inputs, inputs.instance(), verdicts)
     return inputs
 

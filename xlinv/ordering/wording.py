@@ -13,3 +13,15 @@ def in_units(quantity: Floats) -> Column:
 
 def in_days(days: Column) -> Column:
     return np.array([f"{number:,.0f} day{'s' * (number != 1)}" for number in days.tolist()], dtype=object)
+
+
+def after_a_number(units: Column, numbers: Floats) -> Column:
+    """Units of measure as they follow some numbers: " kg", " cases", or nothing."""
+    plurals = {
+        unit: "es" if unit.endswith(("x", "ch")) else "s" * (len(unit) > 2 and unit != "dozen")
+        for unit in set(units.tolist())
+    }
+    found = [
+        unit and f" {unit}{plurals[unit] * (number != 1)}" for unit, number in zip(units, numbers.tolist(), strict=True)
+    ]
+    return np.array(found, dtype=object)

@@ -94,6 +94,7 @@ def keep_books(items: Items, panel: SalesPanel | None, movements: Movements, lea
     # Where all that is known is this morning's lots, there are no books to keep.
     is_booked = np.bincount(rows.item, (rows.kind != Movement.COUNTED) | (rows.day < terms.today[rows.item]), count) > 0
     listed, booked = take(rows, ~is_booked[rows.item]), take(rows, is_booked[rows.item])
+    listed = netted(listed, np.nan_to_num(listed.arrival_day), least=-np.inf)  # What stays negative gets a warning.
 
     came = receipts(booked, terms)
     _check_receipts(came, terms, faults, messages)

@@ -145,13 +145,13 @@ def with_expiry(rows: Rows, terms: ShelfTerms) -> Rows:
     return rows._replace(expiry_day=np.where(np.isnan(rows.expiry_day), by_life, np.floor(rows.expiry_day)))
 
 
-def netted(rows: Rows, day: Floats) -> Rows:
-    """With the rows of one item, day and expiry added up, so that a negative one corrects another. None is negative."""
+def netted(rows: Rows, day: Floats, least: float = 0.0) -> Rows:
+    """With the rows of one item, day and expiry added up, so that a negative one corrects another, down to `least`."""
     if not (rows.quantity < 0).any():
         return rows
     keys = np.column_stack([rows.item, day, np.nan_to_num(rows.expiry_day)])
     _, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    return take(rows, first)._replace(quantity=np.maximum(np.bincount(group.ravel(), rows.quantity), 0))
+    return take(rows, first)._replace(quantity=np.maximum(np.bincount(group.ravel(), rows.quantity), least))
 
 
 def with_counts(movements: Movements, on_hand: Floats, today: Floats) -> Movements:

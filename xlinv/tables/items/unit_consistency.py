@@ -147,7 +147,7 @@ def in_the_items_units(history: History, items: Items) -> tuple[History, Items]:
     rows, sold = np.zeros(history.count, dtype=np.intp), np.zeros(items.count, dtype=np.intp)
     if history.names is not None and items.names is not None:
         rows, sold = positions(history.names, items.names), positions(items.names, history.names)
-    own = items.texts.get(UNIT, np.full(items.count, "", dtype=object))
+    own = items.unit
     theirs = np.append(history.unit, "")[sold]
     text = 'The sales are in {unit}, so prices were read as per {unit}. If they are not, label one as "Price per kg".'
     items.notes.warn((own == "") & np.isin(theirs, list(SMALL)), "assumed_unit", text, unit=theirs)

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from xlinv.model.arrays import Column, Floats, Mask
-from xlinv.model.items import UNIT
 from xlinv.tables.items.reader import Reading, all_stated
 from xlinv.tables.layout.columns import read_numbers
 from xlinv.tables.source import TableSource
@@ -39,7 +38,7 @@ def with_cases_and_reserved(table: TableSource, reading: Reading) -> Reading:
 def lot_quantities(reading: Reading, unit: Column, pack_size: Floats, is_count: Mask) -> Floats:
     """`unit` and `pack_size` are those of each row's item. A row that can't be converted gets a fault."""
     stock = reading.items
-    in_column = stock.texts.get(UNIT, np.full(stock.count, "", dtype=object))
+    in_column = stock.unit
     measure = in_column.copy()
     for name, _, stated, rows in all_stated(reading.reads):
         if name == "quantity" and stated.measure not in ("", EACH):

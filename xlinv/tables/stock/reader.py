@@ -6,7 +6,7 @@ import numpy as np
 
 from xlinv.errors import InputError
 from xlinv.model.arrays import Floats, Index, Mask, take
-from xlinv.model.items import UNIT, Items
+from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.names import groups, name_key, positions
 from xlinv.model.outputs import DAYS_PER_YEAR
@@ -126,7 +126,7 @@ def read_movements(reading: Reading, items: Items) -> Movements:
     owner, kind = _owners(stock, items), kinds_of(reading)
     is_blank = np.isnan(np.fmax(stock.values["quantity"], stock.column("cases"))) & ~stock.faults.mask(stock.count)
     stock.faults.error(is_blank, "no_quantity", f"A {'movement' if is_log(reading) else 'lot'} has no Quantity.")
-    unit = np.append(items.texts.get(UNIT, np.full(items.count, "", dtype=object)), "")[owner]
+    unit = np.append(items.unit, "")[owner]
     is_count = np.isin(kind, (Movement.COUNTED, Movement.LISTED))
     quantity = lot_quantities(reading, unit, _of(items, "pack_size", owner), is_count)
     # The date of a lot that is used up is not needed.
