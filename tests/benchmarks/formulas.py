@@ -30,6 +30,8 @@ def calls(count):
         "INV_ORDER": ((items, history, None, _ORDERS), count),
         "INV_SIMULATE": ((items, history, _ORDERS), count),
         "INV_BACKTEST": ((items, history, f"{_ORDERS}; days=7"), count),
+        "INV_TRIAL": ((items, history), None),
+        "INV_EFFECT": ((history, "", items), None),
         "INV_PORTFOLIO": ((fitted, together), count),
         "INV_TOTALS": ((fitted, together), None),
     }

@@ -187,3 +187,10 @@ def test_in_real_sales_the_range_holds_a_made_up_change_and_a_real_one_is_found(
     _, middle, high = experiments.plant(shops, -0.2, "price change", 40)
     assert np.mean(high < 0) > 0.7
     assert np.median(middle) == pytest.approx(-0.2, abs=0.03)
+
+
+def test_a_price_that_gets_to_its_new_level_in_stages_is_one_change():
+    units, price = shop()
+    price[0, 139], price[0, 140:] = 2.1, 2.3
+    row = only_row(xlinv.effect(history(units, price)))
+    assert (row["date"], row["price"]) == (MONDAY + 140, 2.3)

@@ -88,8 +88,8 @@ def effect(dataset: Dataset) -> Findings:
 def _nothing_to_judge(table: Table) -> Table:
     """One row of blanks, as a result in cells has no other place to say so."""
     said = {
-        "message": "The history shows no lasting price change, promotion or flyer. Name past events in a calendar, or "
-        "plan a price trial with INV_TRIAL.",
+        "message": "The history shows no single price change, promotion or flyer to judge. Name past events in a "
+        "calendar, or plan a price trial with INV_TRIAL.",
         "severity": "note",
     }
     return {

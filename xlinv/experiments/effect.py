@@ -61,6 +61,7 @@ def refuse_too_large(panel: SalesPanel) -> None:
         )
 
 
+@np.errstate(all="ignore")
 def effect(panel: SalesPanel, items: Items) -> Table:
     """A row for each change, by item and date. `item` is its place among the panel's, and the dates are periods."""
     timeline = timeline_of(panel)
@@ -76,8 +77,11 @@ def effect(panel: SalesPanel, items: Items) -> Table:
     names = np.array([*(name for _, name in timeline.causes), ""], dtype=object)[contrasts.cause]
     messages.note((names != "") & (contrasts.kind != Kind.TRIAL), "event_name", "{name}.", name=names)
     _verdicts(contrasts, found, money, low, high, messages)
-    for about_items in (items.faults, panel.notes):
-        messages.extend(about_items.at_most(Severity.WARNING).take(contrasts.item))
+    order = np.lexsort((contrasts.first, contrasts.item))
+    # What is said of an item stands once, in its first row.
+    leads = np.isin(np.arange(order.size), order[np.diff(contrasts.item[order], prepend=-1) > 0])
+    for about_items in (items.faults, panel.faults, panel.notes):
+        messages.extend(about_items.at_most(Severity.WARNING).take(np.where(leads, contrasts.item, -1)))
     table: Table = {
         "item": contrasts.item,
         "kind": _KINDS[contrasts.kind],
@@ -94,7 +98,6 @@ def effect(panel: SalesPanel, items: Items) -> Table:
         "profit_change_p90": np.maximum(money.gain(low), money.gain(high)),
         "status": np.where(is_judged, "evaluated", "wait").astype(object),
     } | messages.columns(contrasts.item.size)
-    order = np.lexsort((contrasts.first, contrasts.item))
     return {name: column[order] for name, column in table.items()}
 
 
@@ -185,20 +188,19 @@ def _verdicts(
     messages.note(
         is_judged & is_flyer,
         "flyer_totals",
-        "Advertising for {spend:,.0f} in all moved sales by {extra:+,.0f} units.",
+        "Advertising cost {spend:,.0f} in all, and moved sales by {extra:+,.0f} units.",
         spend=money.spend,
         extra=-money.units * np.expm1(-found.effect),
     )
     messages.note(is_judged & ~is_flyer & ~is_trial & (spells > 1), "pooled", "All {n} times together.", n=spells)
-    with np.errstate(all="ignore"):
-        gap = np.log(money.price / money.old_price)
-        messages.note(
-            is_judged & is_trial & (gap > 0),
-            "trial_so_far",
-            "The higher price against the lower gives an elasticity of {alpha:.1f} ± {error:.1f}.",
-            alpha=-found.effect / gap,
-            error=found.error / gap,
-        )
+    gap = np.log(money.price / money.old_price)
+    messages.note(
+        is_judged & is_trial & (gap > 0),
+        "trial_so_far",
+        "The higher price against the lower gives an elasticity of {alpha:.1f} ± {error:.1f}.",
+        alpha=-found.effect / gap,
+        error=found.error / gap,
+    )
     sales = np.select([low > 0, high < 0], ["Sales rose", "Sales fell"], "Sales moved no more than they do by chance")
     is_choice = (contrasts.kind != Kind.EVENT) | (money.price != money.old_price)
     outcome = np.select([worst > 0, best < 0], [0, 1], 2)

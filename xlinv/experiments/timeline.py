@@ -12,7 +12,8 @@ from xlinv.demand.panel import PeriodStatus, SalesPanel
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.grouping import runs
 
-_LEAST_STEP = 0.01  # In logarithms. A smaller move of the regular price is rounding.
+_ROUNDING = 0.01  # In logarithms. A smaller move of the regular price is no move.
+_LEAST_STEP = 0.02  # In logarithms, within a week. No shop's sales could show what a smaller one did.
 _STEP_IN_JITTERS = 4.5  # Median weekly moves: three standard deviations, for a price that never stands still.
 _LONGEST_BLIP = 3  # Days, or one week in weekly rows. A price that is gone so soon was no new regular one.
 _MOST_ADVERTISED = 0.8  # The share of the periods with a spend, beyond which it is not on and off.
@@ -79,9 +80,14 @@ def _regimes(log_price: Floats, period_days: float) -> tuple[Index, Mask]:
         jitter = np.median(np.abs(log_price[:, week:] - log_price[:, :-week]), axis=1)
     blip = _LONGEST_BLIP if period_days == 1 else int(7 / period_days)
     steady = -filled(-filled(log_price, blip), blip)
-    moves = np.abs(np.diff(steady, axis=1, prepend=steady[:, :1]))
-    is_step = moves > np.maximum(_LEAST_STEP, _STEP_IN_JITTERS * jitter)[:, None]
-    return np.cumsum(is_step, axis=1), jitter > _LEAST_STEP
+    # A price that is averaged over stores or a week gets to its new level in stages, and the last one counts.
+    moves = np.abs(np.diff(steady, axis=1, prepend=steady[:, :1])) > _ROUNDING
+    stages, period = max(week - 1, int(period_days == 7)), np.arange(steady.shape[1])
+    so_far = np.cumsum(moves, axis=1)
+    is_last = moves & (so_far.take(period + stages, axis=1, mode="clip") == so_far)
+    step = np.abs(steady - steady.take(period - stages - 1, axis=1, mode="clip"))
+    is_step = is_last & (step > np.maximum(_LEAST_STEP, _STEP_IN_JITTERS * jitter)[:, None])
+    return np.cumsum(is_step, axis=1), jitter > _ROUNDING
 
 
 def _causes(panel: SalesPanel, prices: Prices) -> tuple[Index, list[tuple[Kind, str]], Floats]:
