@@ -32,11 +32,14 @@ MOST_TEXTS = 40
 """Of a control. Its rarer values share one effect."""
 
 PRICE, RIVALS, SPEND = "price", "rivals", "spend"
+CUT, CUT_DEPTH = "cut", "cut depth"
+"""Where temporary cuts are fitted apart: whether there is one, and log(P / regular). `PRICE` is then the regular."""
 
 _BLOCK = 100_000  # Items × periods that stay in the processor's cache.
 _RUN_DAYS = 7  # How long the noise in sales may last, for the standard errors.
 _FREE = 1e3  # The prior standard deviation of an elasticity: so wide that it has no effect.
 _CONTROL_SPREAD = 2.0  # That of a control's effect, in logarithms. It matters only where the sales say nothing.
+_CUT_SPREAD = 0.5  # That of the lift that a cut brings at any depth, as its display does.
 _ONE_PRICE = 0.01  # In logarithms. Prices that differ by less are one price, rounded.
 _TOGETHER = 0.98  # The squared correlation at which the price moves only with a control.
 _FEWEST_SALES = 10  # Periods with a sale, unless the history is shorter.
@@ -71,7 +74,7 @@ class Effects:
     regressors: Floats
     """Items × slopes × periods, each 0 at today's regular point."""
     labels: list[str]
-    """Of each slope: one of the three above, or its control's label in square brackets."""
+    """Of each slope: one of those above, or its control's label in square brackets."""
     fitted: Fitted
     is_smoothed: Mask
     """Whether the item's daily average price followed its sales, and so gave way to the median of a week."""
@@ -89,6 +92,38 @@ class Effects:
         logs = np.einsum("ik,ikt->it", self.fitted.slopes, self.regressors)
         factors: Floats = np.exp(np.clip(logs, -20, 20))
         return factors
+
+    def with_slope(self, label: str, slope: Floats) -> "Effects":
+        """With another slope for each item, unless it is NaN, and no new fit."""
+        slopes, at = self.fitted.slopes.copy(), self.labels.index(label)
+        slopes[:, at] = np.where(np.isnan(slope), slopes[:, at], slope)
+        return replace(self, fitted=replace(self.fitted, slopes=slopes))
+
+    def trusted(self) -> "Effects":
+        """With each effect but the price's shrunk by the share of it that may be noise, which would spoil a forecast."""
+        slopes, variances = self.fitted.slopes, np.einsum("ikk->ik", self.fitted.covariance)
+        is_price = np.isin(self.labels, (PRICE, CUT, CUT_DEPTH))
+        share = np.where(is_price, 1, np.maximum(0, 1 - rowwise.ratio(variances, slopes**2)))
+        return replace(self, fitted=replace(self.fitted, slopes=slopes * share))
+
+    def at_elasticity(self, elasticity: Floats) -> "Effects":
+        """With another response to the regular price for each item, unless it is NaN, even if the fit had none."""
+        regressors, is_given = self.regressors.copy(), ~np.isnan(elasticity)
+        lacks = is_given & ~regressors[:, 0].any(axis=1)
+        regressors[lacks, 0] = self.prices.log_ratio[lacks]
+        if CUT_DEPTH in self.labels:
+            regressors[lacks, 0] -= regressors[lacks, self.labels.index(CUT_DEPTH)]
+        return replace(self, regressors=regressors).with_slope(PRICE, -elasticity)
+
+    def cut_elasticity(self) -> tuple[Floats, Floats]:
+        """That of the item's average temporary cut, with its error; NaN unless its cuts were fitted apart."""
+        if CUT not in self.labels:
+            return self.slope(CUT)
+        at = [self.labels.index(CUT_DEPTH), self.labels.index(CUT)]
+        sums = np.einsum("ikt,it->ik", self.regressors[:, at, : self.panel.past], ~np.isnan(self.units))
+        weights = rowwise.ratio(sums, -sums[:, :1], np.nan)
+        variance = np.einsum("ij,ijk,ik->i", weights, self.fitted.covariance[:, at][:, :, at], weights)
+        return rowwise.dot(weights, self.fitted.slopes[:, at]), np.sqrt(variance)
 
     def usual_lift(self) -> Floats:
         """Of the regressors that are 0 at their average, such as the weather: their factors average more than 1."""
@@ -125,16 +160,17 @@ def lift(panel: SalesPanel) -> Floats:
     return factors
 
 
-def effects_by_block(panel: SalesPanel, wanted: Mask) -> Iterator[tuple[Index, Effects]]:
-    """The wanted items that have a sale, a block at a time."""
+def effects_by_block(panel: SalesPanel, wanted: Mask, apart: Mask | None = None) -> Iterator[tuple[Index, Effects]]:
+    """The wanted items that have a sale, a block at a time. The cuts of those that are `apart` get their own slopes."""
+    apart = np.zeros_like(wanted) if apart is None else apart
     rows = np.flatnonzero(wanted & (panel.units[:, : panel.past] > 0).any(axis=1))
     size = max(1, _BLOCK // panel.days.size)
     bare = replace(panel, faults=Messages(), notes=Messages(), recorded=None)
     for start in range(0, rows.size, size):
         block = rows[start : start + size]
-        effects = _effects(bare.take(block))
-        if (follows := _price_follows_sales(effects)).any():
-            effects = replace(_effects(with_weekly_prices(effects.panel, follows)), is_smoothed=follows)
+        effects = _effects(bare.take(block), apart[block])
+        if (follows := _price_follows_sales(effects) & ~apart[block]).any():
+            effects = replace(_effects(with_weekly_prices(effects.panel, follows), apart[block]), is_smoothed=follows)
         yield block, effects
 
 
@@ -143,11 +179,15 @@ def is_mostly_sold_out(panel: SalesPanel) -> Mask:
     return rowwise.mean(panel.sold_out, ~np.isnan(panel.units)) > _MOSTLY_SOLD_OUT
 
 
-def _effects(panel: SalesPanel) -> Effects:
+def _effects(panel: SalesPanel, apart: Mask) -> Effects:
     prices, past = prices_of(panel), panel.past
     units = panel.units[:, :past]
     known = ~np.isnan(units)
     columns = [(PRICE, prices.log_ratio)]
+    if apart.any():
+        is_cut = prices.is_cut & apart[:, None]
+        depth = np.where(is_cut, prices.log_ratio - np.log(prices.regular / prices.today[:, None]), 0.0)
+        columns = [(PRICE, prices.log_ratio - depth), (CUT_DEPTH, depth), (CUT, 1.0 * is_cut)]
     if panel.rival_price is not None:
         columns.append((RIVALS, np.nan_to_num(panel.rival_price)))
     if panel.advertising_spend is not None:
@@ -164,7 +204,7 @@ def _effects(panel: SalesPanel) -> Effects:
         Identification.FEW_SALES
     )
     effects = Effects(panel, prices, units, identification, regressors, labels, fitted, np.zeros(panel.count, np.bool_))
-    effects = _with_likelier_prices(effects)
+    effects = _with_likelier_prices(effects, ~apart)
     effects = effects.without(PRICE, (identification != Identification.IDENTIFIED) & regressors[:, 0].any(axis=1))
     # A budget that is set from the sales would take the credit for everything.
     return effects.without(SPEND, effects.slope(SPEND)[0] >= SPEND_FOLLOWS_SALES)
@@ -187,11 +227,11 @@ def _price_follows_sales(effects: Effects) -> Mask:
     return follows
 
 
-def _with_likelier_prices(effects: Effects) -> Effects:
+def _with_likelier_prices(effects: Effects, among: Mask) -> Effects:
     """A till has no price for a day without a sale. Taking the nearest one would understate the elasticity."""
     known, past = ~np.isnan(effects.units), effects.panel.past
     is_seen, fitted = ~np.isnan(effects.prices.seen), effects.fitted
-    items = (effects.identification == Identification.IDENTIFIED) & (
+    items = among & (effects.identification == Identification.IDENTIFIED) & (
         rowwise.mean(~is_seen & (effects.units == 0), known) > _OFTEN_UNPRICED
     )
     if not items.any():
@@ -209,7 +249,8 @@ def _regress(panel: SalesPanel, units: Floats, regressors: Floats, labels: list[
     spacing = max(LEVEL_DAYS / panel.period_days, LEVEL_PERIODS) if panel.is_dated else None
     calendar = TimeFixedEffects(past, spacing, panel.weekday[:past] if panel.has_weekdays and past >= 14 else None)
     censored = panel.sold_out[:, :past] & (units > 0) & ~is_mostly_sold_out(panel)[:, None]
-    spreads = np.array([_FREE if label in (PRICE, RIVALS, SPEND) else _CONTROL_SPREAD for label in labels])
+    priors = dict.fromkeys((PRICE, RIVALS, SPEND, CUT_DEPTH), _FREE) | {CUT: _CUT_SPREAD}
+    spreads = np.array([priors.get(label, _CONTROL_SPREAD) for label in labels])
     run = max(1, round(_RUN_DAYS / panel.period_days))
     return regress_counts(units[rows], censored[rows], regressors[rows, :, :past], spreads, calendar, run)
 

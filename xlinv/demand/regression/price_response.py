@@ -1,0 +1,147 @@
+"""Which elasticity holds for a change of the regular price, and which for a temporary cut.
+
+Most of a history's price variation is temporary cuts, which come with displays, flyers and stocking up, so the
+regression on all prices mostly measures those. Its estimates are compared with those from the regular prices alone,
+over the whole shop, in the manner of Hausman (1978), Specification tests in econometrics, Econometrica 46. If they
+differ, each item has two responses. If they don't, the first estimate is the more precise, and stands for both.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from xlinv.demand import rowwise
+from xlinv.demand.cleaning.regular_price import Prices, is_on, prices_of
+from xlinv.demand.panel import SalesPanel
+from xlinv.demand.regression.covariates import PRICE, Effects, effects_by_block
+from xlinv.demand.regression.empirical_bayes import FEWEST_ITEMS, shrink_nested
+from xlinv.demand.regression.lasting_response import LEAST_MOVE, Lasting, lasting_response
+from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.names import product_index
+
+SURE = 0.3
+"""A standard error up to which an estimate stands as it is, unless it rests on unflagged cuts."""
+WIDEST_ERROR = 1.5
+"""An interval of twice this either way holds every elasticity that a shop's goods have."""
+
+_CLEAR = 2  # Standard errors by which the two responses must differ,
+_MATERIAL = 0.1  # and the share of the temporary one.
+_ALIKE = 0.2  # The standard error of their ratio, up to which the lack of a difference shows that they are alike.
+_MOST_DOUBT = 0.3  # Of an estimate from cuts: its further error as a lasting elasticity, if nothing bears it out.
+_ITEM_SCATTER = 0.3  # Of the gap between an item's two responses, beyond their errors. No one item decides for all.
+_STEP = 0.005  # In logarithms. A smaller change of price is rounding.
+
+
+class Responses(NamedTuple):
+    """By item."""
+
+    elasticity: Floats
+    """To the regular price, from the item's own sales; NaN where they tell none."""
+    error: Floats
+    shared_error: Floats
+    """A further error, which pooling does not lessen."""
+    is_lasting: Mask
+    """Whether that is from regular prices alone. Otherwise it is the estimate from all prices."""
+    is_apart: Mask
+    """Whether its cuts have a response of their own."""
+    only_cuts: Mask
+    """Whether nothing but temporary cuts tells of its own response."""
+    moved_together: Mask
+    """Whether its price only ever went one way, and the other items' with it."""
+    overall: Floats
+
+    def pooled(self, groupings: Sequence[Index]) -> tuple[Floats, Floats]:
+        """The posterior means and errors. An item whose demand clearly rises with price is no evidence, and has none."""
+        is_wrong = self.elasticity < -_CLEAR * np.hypot(self.error, self.shared_error)
+        is_evidence = ~np.isnan(self.elasticity) & ~is_wrong & ~(self.is_apart & ~self.is_lasting)
+        value, error = shrink_nested(self.elasticity, np.where(is_evidence, self.error, np.inf), groupings)
+        has_value = is_evidence | (self.is_apart & ~is_wrong & (is_evidence.sum() >= FEWEST_ITEMS))
+        return np.where(has_value, value, np.nan), np.hypot(error, self.shared_error)
+
+
+def responses_of(panel: SalesPanel, prices: Prices, overall: Floats, error: Floats) -> Responses:
+    """`overall` is each item's elasticity from all its prices, or NaN."""
+    past, known = panel.past, ~np.isnan(panel.units[:, : panel.past])
+    is_cut = prices.is_cut[:, :past] & known
+    has_cuts, on_trial = rowwise.ever(is_cut), rowwise.ever(prices.is_trial[:, :past] & known)
+    for label, marks in prices.promotions.items():
+        is_cut &= ~(is_on(panel.controls[label][:, :past]) & marks[:, None])
+    stands = (error <= SURE) & ~rowwise.ever(is_cut)
+
+    regular = np.log(prices.regular[:, :past])
+    steps = np.diff(regular, axis=1)
+    is_one_way = ~(rowwise.ever(steps > _STEP) & rowwise.ever(steps < -_STEP)) & ~on_trial
+    wanted = (panel.tells_cuts & (~stands | has_cuts | is_one_way) | on_trial) & (np.ptp(regular, axis=1) >= LEAST_MOVE)
+    if wanted.any():
+        lasting = lasting_response(panel, prices)
+    else:
+        lasting = Lasting(*np.full((3, panel.count), np.nan), np.ones(panel.count, dtype=np.bool_))
+    is_alone = wanted & is_one_way & ~lasting.is_compared
+    is_told = wanted & ~is_alone & (lasting.shared_error < WIDEST_ERROR)
+
+    ratio, ratio_error = _ratio(lasting, overall, error, has_cuts & is_told & ~np.isnan(overall))
+    is_apart = has_cuts & ~stands & (on_trial | (abs(ratio - 1) > max(_CLEAR * ratio_error, _MATERIAL)))
+    is_better = ~has_cuts & ~stands & ~(error <= np.hypot(lasting.error, lasting.shared_error))
+    is_lasting = is_told & (on_trial | is_apart | is_better)
+    only_cuts = has_cuts & ~(is_told & (is_lasting | (ratio_error <= _ALIKE)))
+    doubt = np.where(has_cuts & ~stands & ~is_apart, np.abs(overall) * min(ratio_error, _MOST_DOUBT), 0.0)
+    return Responses(
+        np.where(is_lasting, lasting.elasticity, overall),
+        np.where(is_lasting, lasting.error, error),
+        np.where(is_lasting, lasting.shared_error, doubt),
+        is_lasting,
+        is_apart,
+        only_cuts,
+        is_alone & ~has_cuts & (is_alone.sum() > 1),
+        overall,
+    )
+
+
+def _ratio(lasting: Lasting, overall: Floats, error: Floats, among: Mask) -> tuple[float, float]:
+    """The shop's lasting response over its response to all prices, and the standard error of that."""
+    weight = 1 / (lasting.error[among] ** 2 + error[among] ** 2 + _ITEM_SCATTER**2 * (among.sum() > 1))
+    if not among.any() or (mean := np.average(overall[among], weights=weight)) <= 0:
+        return 1.0, np.inf
+    ratio = np.average(lasting.elasticity[among], weights=weight) / mean
+    excess = weight @ (lasting.elasticity[among] - ratio * overall[among]) ** 2 / max(weight.size - 1, 1)
+    shared = np.average(lasting.shared_error[among], weights=weight)
+    return float(ratio), float(np.sqrt(max(excess, 1) / weight.sum() + shared**2) / mean)
+
+
+class Lift(NamedTuple):
+    factors: Floats
+    """Items by periods, against today's regular price with no promotion."""
+    responds: Mask
+    """By item: whether they move with its price."""
+    ends_in_cut: Mask
+    """By item: whether its history ends in a temporary cut that no control flags."""
+
+
+def lift(panel: SalesPanel, elasticity: Floats | None = None) -> Lift:
+    """How price and controls move each period's demand. `elasticity` serves for items whose own sales tell none."""
+    factors, (overall, error) = np.ones(panel.units.shape), np.full((2, panel.count), np.nan)
+    given = np.full(panel.count, np.nan) if elasticity is None else elasticity
+    responds, ends_in_cut, has_cuts = np.zeros((3, panel.count), dtype=np.bool_)
+    for rows, effects in effects_by_block(panel, np.ones(panel.count, dtype=np.bool_)):
+        slope, error[rows] = effects.slope(PRICE)
+        overall[rows], is_clear = -slope, -slope >= error[rows]
+        kept = effects.without(PRICE, -slope < error[rows]).at_elasticity(np.where(is_clear, np.nan, given[rows]))
+        factors[rows], responds[rows] = kept.trusted().lift(), is_clear | ~np.isnan(given[rows])
+        ends_in_cut[rows], has_cuts[rows] = _ends_in_cut(effects), rowwise.ever(effects.prices.is_cut[:, : panel.past])
+
+    if (has_cuts & responds).any():
+        responses = responses_of(panel, prices_of(panel), overall, error)
+        if (apart := responses.is_apart & (overall >= error)).any():
+            lasting = np.maximum(responses.pooled([product_index(panel.names, panel.count)])[0], 0)
+            lasting = np.where(np.isnan(lasting), overall, lasting)
+            for rows, effects in effects_by_block(panel, apart, apart):
+                factors[rows] = effects.at_elasticity(lasting[rows]).trusted().lift()
+    return Lift(factors, responds, ends_in_cut)
+
+
+def _ends_in_cut(effects: Effects) -> Mask:
+    prices = effects.prices
+    is_flagged = np.any([np.zeros(prices.today.size, dtype=np.bool_), *prices.running.values()], axis=0)
+    found: Mask = (prices.today > prices.latest) & ~is_flagged
+    return found
