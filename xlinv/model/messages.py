@@ -41,12 +41,14 @@ class Code(StrEnum):
     DOUBTFUL_PRICE = "doubtful_price"
     DOUBTFUL_SALES = "doubtful_sales"
     INFLUENTIAL_ROW = "influential_row"
+    ONLY_CUTS = "only_cuts"
 
 
 LEAD_INS: dict[str, str] = {
     Code.DOUBTFUL_PRICE: "Check today's price",
     Code.DOUBTFUL_SALES: "Check the sales",
     Code.INFLUENTIAL_ROW: "Check row",
+    Code.ONLY_CUTS: "Only temporary cuts",
 }
 """How the warnings with these codes begin, which is how a code survives in a cell: see `model.marked_text`."""
 

@@ -1,22 +1,19 @@
 """The fit of daily, sparse or sold-out sales, and today's demand of any item whose elasticity can't be kept."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
 from xlinv.demand import rowwise
 from xlinv.demand.elasticity import diagnostics
-from xlinv.demand.elasticity.result import Estimate, ItemFit
+from xlinv.demand.elasticity.result import Estimate, ItemFit, is_too_noisy
 from xlinv.demand.forecasting.current_level import current_level
 from xlinv.demand.panel import SalesPanel
 from xlinv.demand.regression.covariates import PRICE, RIVALS, SPEND, Effects, Identification, effects_by_block
 from xlinv.demand.regression.ols import ONE_IN_A_THOUSAND, PRECISE
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.outputs import DAYS_PER_YEAR
-
-_WIDEST_ERROR = 1.5  # An interval of ±3 holds every elasticity that a shop's goods have.
 
 _SIX_WEEKDAYS_BY_CHANCE = 22.5  # The χ² with six degrees of freedom that chance exceeds once in a thousand.
 _ODD_AVERAGES = 0.02  # The share of average prices, at each end, that is outside the range that was tried.
@@ -27,18 +24,19 @@ def fit_counts(
     wanted: Mask,
     follow_drift: bool,
     held: Mapping[int, ItemFit] = {},
-    pooled: Mapping[int, Estimate] = {},
+    revised: Mapping[int, Estimate] = {},
+    apart: Mask | None = None,
 ) -> dict[int, ItemFit]:
     """A result for each wanted item that has a sale.
 
-    `held` has the results to continue, of items whose elasticity is already known not to be identified. `pooled` has
-    elasticities to use in the place of the items' own.
+    `held` has the results to continue, of items whose elasticity is already known not to be identified. `revised` has
+    elasticities to use in the place of the items' own. The cuts of the items that are `apart` get their own response.
     """
     found: dict[int, ItemFit] = {}
-    for rows, effects in effects_by_block(panel, wanted):
+    for rows, effects in effects_by_block(panel, wanted, apart):
         items = rows.tolist()
         fits = [held.get(item) or ItemFit() for item in items]
-        effects = _judge(effects, fits, [pooled.get(item) for item in items])
+        effects = _judge(effects, fits, [revised.get(item) for item in items])
         _report_demand(effects, fits, follow_drift)
         _report_prices(effects, fits)
         if panel.advertising_spend is not None:
@@ -50,28 +48,27 @@ def fit_counts(
     return found
 
 
-def _judge(effects: Effects, fits: list[ItemFit], pooled: list[Estimate | None]) -> Effects:
+def _judge(effects: Effects, fits: list[ItemFit], revised: list[Estimate | None]) -> Effects:
     """Give each its price elasticity or the reason for none, and the effects that agree with that."""
     slope, error = effects.slope(PRICE)
     scale = 1 + np.nan_to_num(_gamma(effects)[0])
-    slopes = effects.fitted.slopes.copy()
     alone = map(Estimate, (-slope * scale).tolist(), (error * scale).tolist())
     is_unidentified = (effects.identification != Identification.IDENTIFIED).tolist()
-    for at, (result, own, shared) in enumerate(zip(fits, alone, pooled, strict=True)):
-        if is_unidentified[at] and not result.is_held:
+    used = np.full(slope.size, np.nan)
+    for at, (result, own, given) in enumerate(zip(fits, alone, revised, strict=True)):
+        if is_unidentified[at] and not (result.is_held or given):
             result.hold(diagnostics.why_not_identified(effects, at))
         if result.is_held:
             continue
-        result.unpooled, alpha = own, shared or own
-        if alpha.error > max(_WIDEST_ERROR, abs(alpha.value) / 2):
+        result.unpooled, result.spend_scale, alpha = own, scale[at], given or own
+        if is_too_noisy(alpha):
             result.hold(f"The price moved too little for so few sales: the elasticity would be {alpha}.")
-        result.hold_if_unusable(own)
         result.hold_if_unusable(alpha)
         if not result.is_held:
-            result.price_elasticity = alpha
-            slopes[at, 0] = -alpha.value / scale[at]
-    effects = replace(effects, fitted=replace(effects.fitted, slopes=slopes))
-    return effects.without(PRICE, np.array([result.is_held for result in fits]) & ~np.isnan(slope))
+            result.price_elasticity, used[at] = alpha, alpha.value / scale[at]
+    temporary, temporary_error = effects.cut_elasticity()
+    _report(fits, promotion_elasticity=temporary * scale, promotion_elasticity_se=temporary_error * scale)
+    return effects.at_elasticity(used).without(PRICE, np.isnan(used) & ~np.isnan(slope))
 
 
 def _report_demand(effects: Effects, fits: list[ItemFit], follow_drift: bool) -> None:

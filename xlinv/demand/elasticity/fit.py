@@ -17,11 +17,12 @@ from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.cleaning.frequency import periods_per_year
 from xlinv.demand.elasticity import log_log
 from xlinv.demand.elasticity.counts import fit_counts
+from xlinv.demand.elasticity.lasting import Revision
 from xlinv.demand.elasticity.observations import Undated, is_short, is_sparse, sales_by_item
-from xlinv.demand.elasticity.result import INELASTIC, NOT_IDENTIFIED, Estimate, ItemFit, is_usable
+from xlinv.demand.elasticity.result import INELASTIC, NOT_IDENTIFIED, ItemFit
 from xlinv.demand.history import History
 from xlinv.demand.panel import PeriodStatus, SalesPanel
-from xlinv.demand.regression import empirical_bayes
+from xlinv.demand.regression.empirical_bayes import FEWEST_ITEMS
 from xlinv.model.arrays import Column, Mask, Table
 from xlinv.model.item_messages import ItemMessages, gathered
 from xlinv.model.marked_text import marked
@@ -36,6 +37,7 @@ _FIGURES = (
     "current_unit_cost", "min_price", "max_price", "min_advertising", "max_advertising", "observations", "r_squared",
 )  # fmt: skip
 _CROSS_FIGURES = ("cross_elasticity", "cross_elasticity_se")
+ON_REQUEST = ("promotion_elasticity", "promotion_elasticity_se", "advertising_lift", "price_evidence", "severity")
 
 _SPARSE_DAY = 20  # Units a day, below which logarithms overstate the elasticity by over 1/(2 × 20).
 _SILENT_DAYS = 7  # An item that seems to be off the shelf for longer than a week is pointed out.
@@ -86,6 +88,9 @@ def _table(history: History, panel: SalesPanel, fits: list[ItemFit]) -> Table:
         table |= {"category": history.category} | {name: figures(name) for name in _CROSS_FIGURES}
     if history.prices_include_tax:
         table["prices_include_tax"] = np.full(history.count, "yes", dtype=object)
+    for name in ("promotion_elasticity", "promotion_elasticity_se", "advertising_lift"):
+        table[name] = figures(name)
+    table["price_evidence"] = np.array([str(each.evidence) if each.price_elasticity else "" for each in fits], object)
     return table
 
 
@@ -106,25 +111,32 @@ def _fit_items(history: History, panel: SalesPanel) -> list[ItemFit]:
     logs = _fit_logs(history, panel, by_logs, undated, fits)
     fits = [own if by_logs[at] else counts.get(at, own) for at, own in enumerate(fits)]
 
-    pooled = _pooled(fits) if history.pooling == "partial" else {}
-    for at in pooled.keys() & logs.keys():
-        logs[at].curve = replace(logs[at].curve, price_elasticity=pooled[at])
-        fits[at].hold_if_unusable(pooled[at])
+    # Then with what the other items and the regular prices tell.
+    revision = Revision.of(history, panel, fits)
+    revised, is_held = revision.estimates, np.array([each.is_held for each in fits])
+    is_revised = np.isin(np.arange(panel.count), list(revised))
+    stays_in_logs = by_logs & ~is_held & ~revision.apart & ~revision.on_trial
+    logs = {at: replace(each, is_cut=revision.cuts_of(at)) for at, each in logs.items() if stays_in_logs[at]}
+    for at in revised.keys() & logs.keys():
+        logs[at].curve = replace(logs[at].curve, price_elasticity=revised[at])
+        fits[at].hold_if_unusable(revised[at])
     log_log.complete([each for each in logs.values() if not each.result.is_held], history.level == "today")
 
-    # Today's demand is still missing where logarithms gave no elasticity, and out of date where pooling moved one.
-    held = {at: each.restarted() for at, each in enumerate(fits) if by_logs[at] and each.is_held}
-    again = np.isin(np.arange(panel.count), [*held, *(pooled.keys() - logs.keys())])
-    for at, result in by_counts(again, held=held, pooled=pooled).items():
-        fits[at] = result
+    # Today's demand is still missing where logarithms gave no elasticity, and out of date where that was revised.
+    again = (by_logs | is_revised) & ~stays_in_logs
+    again |= np.array([each.is_held and "current_demand" not in each.figures for each in fits])
+    held = {at: fits[at].restarted() for at in np.flatnonzero(again & ~is_revised).tolist() if fits[at].is_held}
+    for at, result in by_counts(again, held=held, revised=revised, apart=revision.apart).items():
+        result.unpooled, fits[at] = fits[at].unpooled, result
+    revision.qualify(panel, fits)
 
     about_periods = _period_messages(history, panel)
     for result in compress(fits, is_valid & (again | ~by_logs)):
         result.messages += about_periods
-    if history.pooling == "partial" and not pooled:
+    if history.pooling == "partial" and sum(each.unpooled is not None for each in fits) < FEWEST_ITEMS:
         for result in compress(fits, is_valid):
             result.messages.note(
-                "not_pooled", f"Pooling needs at least {empirical_bayes.FEWEST_ITEMS} items, so each was fitted alone."
+                "not_pooled", f"Pooling needs at least {FEWEST_ITEMS} items, so each was fitted alone."
             )
     if undated:
         undated.apply_to(fits)
@@ -188,19 +200,6 @@ def _period_messages(history: History, panel: SalesPanel) -> ItemMessages:
             "period_assumed", f"The one date is taken to cover a {panel.period_name}; set period if it does not."
         )
     return messages
-
-
-def _pooled(fits: list[ItemFit]) -> dict[int, Estimate]:
-    """Items whose demand rises with price count as evidence too; leaving them out would bias the mean upward."""
-    own = {at: each.unpooled for at, each in enumerate(fits) if each.unpooled}
-    if len(own) < empirical_bayes.FEWEST_ITEMS:
-        return {}
-    values, errors = empirical_bayes.shrink(*np.array([(alpha.value, alpha.error) for alpha in own.values()]).T)
-    return {
-        at: Estimate(value, error)
-        for at, value, error in zip(own, values.tolist(), errors.tolist(), strict=True)
-        if is_usable(own[at])
-    }
 
 
 def _no_recent_sales(panel: SalesPanel, include_inactive: bool) -> Messages:

@@ -42,6 +42,8 @@ class LogFit:
     sales: Sales
     curve: Curve
     is_dated: bool
+    is_cut: Mask | None = None
+    """By the panel's periods."""
 
 
 def fit_logs(sales: Sales, is_dated: bool, result: ItemFit) -> LogFit | None:
@@ -58,6 +60,7 @@ def fit_logs(sales: Sales, is_dated: bool, result: ItemFit) -> LogFit | None:
     check_outliers(sales, curve, result.messages)
     # Judged before pooling: the other items must not lend a usable elasticity to one whose own sales deny it.
     result.unpooled = curve.price_elasticity
+    result.spend_scale += float(np.nan_to_num(curve.advertising_elasticity.value))
     result.hold_if_unusable(curve.price_elasticity)
     if result.is_held:
         return None
@@ -177,7 +180,7 @@ def complete(log_fits: list[LogFit], follow_drift: bool) -> None:
 def _point(each: LogFit) -> tuple[Sales, Floats]:
     """Set today's point. Gives the regular sales, and each date's demand at that point."""
     sales, curve, messages = each.sales, each.curve, each.result.messages
-    regular = regular_sales(sales, messages)
+    regular = regular_sales(sales, each.is_cut, messages)
     check_latest(regular, regular.price, "price", messages)
     if sales.rival_price is not None:
         each.result.report_cross_elasticity(eta := cross_elasticity(sales, curve))

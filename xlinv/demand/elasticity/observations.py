@@ -47,6 +47,8 @@ class Sales:
     """A column for each knot of a slowly moving level, where one is held fixed."""
     rows_per_year: float = np.nan
     outlet: Index | None = None
+    period: Index | None = None
+    """Each row's place in the panel."""
 
     def held_fixed(self) -> list[Column]:
         rivals = [] if self.rival_price is None else [self.rival_price]
@@ -88,8 +90,9 @@ def sales_by_item(history: History, panel: SalesPanel, wanted: Mask) -> Iterator
     for at in np.flatnonzero(wanted).tolist():
         own, messages = rows[starts[at] : starts[at + 1]], ItemMessages()
         sales = _totals(history, panel, source, own, at) if source.are_lines else _periods(history, source, own)
+        periods = np.unique(source.period[own]) if source.are_lines else source.period[own]
+        sales = replace(sales, period=periods)
         if panel.rival_price is not None and not np.isnan(panel.rival_price[at, 0]):
-            periods = np.unique(source.period[own]) if source.are_lines else source.period[own]
             sales = replace(sales, rival_price=panel.rival_price[at, periods])
         yield (
             at,
@@ -208,8 +211,11 @@ def promotions(sales: Sales) -> dict[str, Mask]:
     }
 
 
-def regular_sales(sales: Sales, messages: ItemMessages) -> Sales:
-    """The rows without the promotion that the history ends in, if it does. Several stores may share its last date."""
+def regular_sales(sales: Sales, is_cut: Mask | None, messages: ItemMessages) -> Sales:
+    """The rows without the promotion that the history ends in, if it does. Several stores may share its last date.
+
+    `is_cut` marks the panel's periods with a temporary cut.
+    """
     is_last, longest = sales.day == sales.day[-1], regular_price.LONGEST_PROMOTION * sales.rows_per_year
     running = {
         name: on
@@ -217,7 +223,9 @@ def regular_sales(sales: Sales, messages: ItemMessages) -> Sales:
         if on[is_last].any() and (sales.day > sales.day[~on][-1]).sum() <= longest
     }
     regular = ~np.any([np.zeros_like(is_last), *running.values()], axis=0)
-    if running and regular.any():
+    if is_cut is not None and sales.period is not None and is_cut[sales.period[-1]]:
+        regular &= ~is_cut[sales.period]
+    if regular.any() and not regular.all():
         rest, latest = take(sales, regular), sales.latest_price()
         if (price := rest.latest_price()) > latest:
             regular_price.note_promotion(messages, latest, list(running), price)

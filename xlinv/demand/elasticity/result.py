@@ -1,8 +1,10 @@
 """The result of the fit for one item, and the judgement of its elasticities, whichever regression gave them."""
 
 from dataclasses import dataclass, field
+from enum import StrEnum
 from math import nan
 
+from xlinv.demand.regression.price_response import WIDEST_ERROR
 from xlinv.model.item_messages import ItemMessages, Message
 from xlinv.model.messages import Severity
 from xlinv.model.outputs import Status
@@ -28,6 +30,15 @@ class Estimate:
         return f"{round(self.value, 6) + 0:.3g} ± {round(self.error, 6):.2g}"
 
 
+class Evidence(StrEnum):
+    """What a price elasticity rests on, as the output `price_evidence` gives it."""
+
+    TRIAL = "trial"
+    REGULAR_PRICES = "lasting"
+    PROMOTIONS = "promotions"
+    OTHER_ITEMS = "other items"
+
+
 @dataclass
 class ItemFit:
     status: Status = Status.FITTED
@@ -39,6 +50,11 @@ class ItemFit:
     """The one that is reported, which may be pooled."""
     unpooled: Estimate | None = None
     """The price elasticity from the item's own sales, even if it is unusable."""
+    spend_scale: float = 1.0
+    """1 + γ, by which that exceeds the regression's slope: see `demand_curve`."""
+    evidence: Evidence = Evidence.REGULAR_PRICES
+    has_peers: bool = True
+    """Whether pooling had enough other items, or mainly what is usual in shops."""
     is_stationary: bool = False
     """Whether its days show no weekly pattern, serial correlation or drift."""
 
@@ -57,6 +73,12 @@ class ItemFit:
     def hold_if_unusable(self, alpha: Estimate) -> None:
         if not self.is_held and not is_usable(alpha):
             self.hold(_why_unusable(alpha))
+
+    def withdraw(self, reason: str) -> None:
+        """Hold an item that may have been fitted, for a reason that takes the place of any other."""
+        self.price_elasticity, self.unpooled, self.figures = None, None, {}
+        self.messages = ItemMessages(each for each in self.messages if each.code not in (NOT_IDENTIFIED, "confounded"))
+        self.hold(reason)
 
     def fail(self, code: str, reason: str) -> None:
         """Withdraw the figures, and all that was said about them."""
@@ -87,6 +109,7 @@ class ItemFit:
         if alpha is None:
             if self.is_held and is_on_sale and self.figures["current_price"] > 0:
                 self.messages.note(NOT_IDENTIFIED, "A plan keeps today's price, unless you give an elasticity.")
+                self.messages.note(NOT_IDENTIFIED, "INV_TRIAL plans a price test.")
             return
         self.report("price_elasticity", alpha)
         if alpha.value < _SIGNIFICANT * alpha.error:
@@ -95,15 +118,18 @@ class ItemFit:
             self.messages.note(
                 INELASTIC, "The price elasticity is 1 or less, so a plan will go to the highest price allowed."
             )
-        if self.unpooled and abs(alpha.value / self.unpooled.value - 1) > _NOTICEABLE_SHIFT:
-            self.messages.note(
-                "pooled", f"Pooled with the other items; alone, the price elasticity is {self.unpooled}."
-            )
+        if self.unpooled and abs(alpha.value - self.unpooled.value) > _NOTICEABLE_SHIFT * alpha.value:
+            peers = "the other items" if self.has_peers else "what is usual in shops"
+            self.messages.note("pooled", f"Pooled with {peers}; alone, the price elasticity is {self.unpooled}.")
 
 
 def is_usable(alpha: Estimate) -> bool:
     """Whether a plan can rest on this price elasticity: demand falls with price, at a rate that can be believed."""
     return not (alpha.value <= _ROUNDING or alpha.value > _STEEPEST)
+
+
+def is_too_noisy(alpha: Estimate) -> bool:
+    return alpha.error > max(WIDEST_ERROR, abs(alpha.value) / 2)
 
 
 def _why_unusable(alpha: Estimate) -> str:

@@ -231,8 +231,10 @@ def _with_likelier_prices(effects: Effects, among: Mask) -> Effects:
     """A till has no price for a day without a sale. Taking the nearest one would understate the elasticity."""
     known, past = ~np.isnan(effects.units), effects.panel.past
     is_seen, fitted = ~np.isnan(effects.prices.seen), effects.fitted
-    items = among & (effects.identification == Identification.IDENTIFIED) & (
-        rowwise.mean(~is_seen & (effects.units == 0), known) > _OFTEN_UNPRICED
+    items = (
+        among
+        & (effects.identification == Identification.IDENTIFIED)
+        & (rowwise.mean(~is_seen & (effects.units == 0), known) > _OFTEN_UNPRICED)
     )
     if not items.any():
         return effects

@@ -31,6 +31,7 @@ _ALIKE = 0.2  # The standard error of their ratio, up to which the lack of a dif
 _MOST_DOUBT = 0.3  # Of an estimate from cuts: its further error as a lasting elasticity, if nothing bears it out.
 _ITEM_SCATTER = 0.3  # Of the gap between an item's two responses, beyond their errors. No one item decides for all.
 _STEP = 0.005  # In logarithms. A smaller change of price is rounding.
+_STEP_LASTS = 8  # Periods, on average. A price that rises more often follows a trend, which the regressions judge.
 
 
 class Responses(NamedTuple):
@@ -43,25 +44,32 @@ class Responses(NamedTuple):
     """A further error, which pooling does not lessen."""
     is_lasting: Mask
     """Whether that is from regular prices alone. Otherwise it is the estimate from all prices."""
+    has_cuts: Mask
     is_apart: Mask
     """Whether its cuts have a response of their own."""
     only_cuts: Mask
     """Whether nothing but temporary cuts tells of its own response."""
     moved_together: Mask
     """Whether its price only ever went one way, and the other items' with it."""
-    overall: Floats
+
+    @property
+    def is_evidence(self) -> Mask:
+        """Whether it tells of other items' lasting response. Demand that clearly rises with price has another cause."""
+        is_sound = self.elasticity > -_CLEAR * np.hypot(self.error, self.shared_error)
+        return is_sound & (self.is_lasting | ~self.is_apart) & ~self.moved_together
 
     def pooled(self, groupings: Sequence[Index]) -> tuple[Floats, Floats]:
-        """The posterior means and errors. An item whose demand clearly rises with price is no evidence, and has none."""
-        is_wrong = self.elasticity < -_CLEAR * np.hypot(self.error, self.shared_error)
-        is_evidence = ~np.isnan(self.elasticity) & ~is_wrong & ~(self.is_apart & ~self.is_lasting)
+        """The posterior means, or NaN, and their errors without the shared one."""
+        is_evidence = self.is_evidence
         value, error = shrink_nested(self.elasticity, np.where(is_evidence, self.error, np.inf), groupings)
-        has_value = is_evidence | (self.is_apart & ~is_wrong & (is_evidence.sum() >= FEWEST_ITEMS))
-        return np.where(has_value, value, np.nan), np.hypot(error, self.shared_error)
+        borrows = self.is_apart & ~self.is_lasting & (is_evidence.sum() >= FEWEST_ITEMS)
+        return np.where(is_evidence | borrows, value, np.nan), error
 
 
-def responses_of(panel: SalesPanel, prices: Prices, overall: Floats, error: Floats) -> Responses:
-    """`overall` is each item's elasticity from all its prices, or NaN."""
+def responses_of(
+    panel: SalesPanel, prices: Prices, overall: Floats, error: Floats, scale: Floats | int = 1
+) -> Responses:
+    """`overall` is each item's elasticity from all its prices, or NaN. It is `scale` times the regression's slope."""
     past, known = panel.past, ~np.isnan(panel.units[:, : panel.past])
     is_cut = prices.is_cut[:, :past] & known
     has_cuts, on_trial = rowwise.ever(is_cut), rowwise.ever(prices.is_trial[:, :past] & known)
@@ -75,6 +83,7 @@ def responses_of(panel: SalesPanel, prices: Prices, overall: Floats, error: Floa
     wanted = (panel.tells_cuts & (~stands | has_cuts | is_one_way) | on_trial) & (np.ptp(regular, axis=1) >= LEAST_MOVE)
     if wanted.any():
         lasting = lasting_response(panel, prices)
+        lasting = lasting._replace(elasticity=lasting.elasticity * scale, error=lasting.error * scale)
     else:
         lasting = Lasting(*np.full((3, panel.count), np.nan), np.ones(panel.count, dtype=np.bool_))
     is_alone = wanted & is_one_way & ~lasting.is_compared
@@ -86,15 +95,16 @@ def responses_of(panel: SalesPanel, prices: Prices, overall: Floats, error: Floa
     is_lasting = is_told & (on_trial | is_apart | is_better)
     only_cuts = has_cuts & ~(is_told & (is_lasting | (ratio_error <= _ALIKE)))
     doubt = np.where(has_cuts & ~stands & ~is_apart, np.abs(overall) * min(ratio_error, _MOST_DOUBT), 0.0)
+    in_steps = is_alone & (_STEP_LASTS * rowwise.count(np.abs(steps) > _STEP) < rowwise.count(known))
     return Responses(
         np.where(is_lasting, lasting.elasticity, overall),
         np.where(is_lasting, lasting.error, error),
         np.where(is_lasting, lasting.shared_error, doubt),
         is_lasting,
+        has_cuts,
         is_apart,
         only_cuts,
-        is_alone & ~has_cuts & (is_alone.sum() > 1),
-        overall,
+        in_steps & ~has_cuts & (in_steps.sum() > 1),
     )
 
 
