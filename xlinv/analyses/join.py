@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.assortment.inputs import CATEGORY
+from xlinv.demand.elasticity.result import Evidence
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Floats, Index, Mask, Table
 from xlinv.model.inputs import INPUTS, LIMITS
 from xlinv.model.items import Items
+from xlinv.model.marked_text import marked, read_marked
 from xlinv.model.messages import Code, Messages, Severity
 from xlinv.model.names import groups, name_key, positions
 from xlinv.tables.items.fit_columns import apply_fit, has_demand
@@ -86,6 +88,14 @@ def join(reading: Reading, fit: Table, index: JoinIndex, fitted: frozenset[str] 
     if "price_breaks" in items.lists and "cost_elasticity" in figures:
         has_breaks = ~np.isnan(items.lists["price_breaks"][:, 0, 0])
         figures["cost_elasticity"] = np.where(has_breaks, np.nan, figures["cost_elasticity"])
+    if "min_price" in figures:
+        # Promotions alone are no ground for a cut, but the user's own elasticity is.
+        evidence = np.append(fit["price_evidence"], "")[index.sold]
+        is_freed = is_own("price_elasticity") & np.isin(evidence, (Evidence.PROMOTIONS, Evidence.OTHER_ITEMS))
+        if is_freed.any():
+            figures["min_price"][is_freed] = np.nan
+            said = read_marked(message[is_freed], source="").without(Code.ONLY_CUTS)
+            message[is_freed] = marked(said, int(is_freed.sum()))
     values = {}
     for name, found in figures.items():
         given = items.column(name)

@@ -23,8 +23,9 @@ _QUARTER = 91  # of so many days around.
 _SAME_PRICE = 0.015  # A cent or so, as a share. Prices this near to that highest one count as equal to it,
 _SAME_BESIDE_CUTS = 0.2  # as do those within this share of the usual cut, since averages of takings are not exact.
 _LONGEST_SPIKE = 2  # Days. A higher price that is gone so soon is no regular one.
-_HABIT = 2  # Finished cuts, from which a like fall at either end of the history is taken for another.
-_NEARLY_AS_DEEP = 0.8  # Of the item's shallow cuts, for such a fall.
+# A fall at either end of the history may be a cut or a step. It is taken for a cut if it is like the item's other cuts.
+_NEARLY_AS_DEEP = 0.6  # Of its shallow ones.
+_USUAL_CUT = 21  # Days. It may have lasted so long, or twice as long as the longest other.
 
 
 def regular_prices(price: Floats, known: Mask, period_days: float) -> Floats:
@@ -44,7 +45,7 @@ def regular_prices(price: Floats, known: Mask, period_days: float) -> Floats:
 
     rows, price, upper, is_cut = rows[has_regular], price[has_regular], upper[has_regular], is_cut[has_regular]
     spell = np.arange(price.shape[1]) - rowwise.known_before(~is_cut)
-    most = np.minimum(2 * spell.max(axis=1), longest) * (rowwise.count(spell == 1) >= _HABIT)
+    most = np.clip(2 * spell.max(axis=1), int(_USUAL_CUT / period_days), longest) * rowwise.ever(is_cut)
     ceiling = np.minimum(1 - _NEARLY_AS_DEEP * shallow[has_regular], PROMOTIONAL)
     for ends in (slice(None, None, -1), slice(None)):
         _fill_open_cut(price[:, ends], upper[:, ends], longest, ceiling, most)
@@ -85,9 +86,9 @@ def _fill_open_cut(price: Floats, upper: Floats, longest: int, ceiling: Floats, 
     """Fill, in `upper`, a low price that the periods begin with, if it is like the item's cuts.
 
     It must be below the share `ceiling` of the price after it, for at `most` so many periods, and lower than any
-    regular price.
+    regular price of the half year.
     """
-    lowest_regular = upper[:, longest:].min(axis=1, initial=np.inf)
+    lowest_regular = upper[:, longest : 4 * longest].min(axis=1, initial=np.inf)
     price, upper = price[:, : longest + 1], upper[:, : longest + 1]
     limit = np.minimum(ceiling * upper.max(axis=1), lowest_regular)
     is_low = np.logical_and.accumulate(price < limit[:, None], axis=1)

@@ -10,7 +10,15 @@ from xlinv.demand.elasticity import diagnostics
 from xlinv.demand.elasticity.result import Estimate, ItemFit, is_too_noisy
 from xlinv.demand.forecasting.current_level import current_level
 from xlinv.demand.panel import SalesPanel
-from xlinv.demand.regression.covariates import PRICE, RIVALS, SPEND, Effects, Identification, effects_by_block
+from xlinv.demand.regression.covariates import (
+    ADVERTISED,
+    PRICE,
+    RIVALS,
+    SPEND,
+    Effects,
+    Identification,
+    effects_by_block,
+)
 from xlinv.demand.regression.ols import ONE_IN_A_THOUSAND, PRECISE
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.outputs import DAYS_PER_YEAR
@@ -148,6 +156,7 @@ def _report_advertising(effects: Effects, fits: list[ItemFit]) -> None:
     yearly_spend = rowwise.mean(spend, on_sale) * DAYS_PER_YEAR / panel.period_days
     budgets = rowwise.ratio(np.where(advertised, spend, np.nan), rowwise.mean(spend, advertised)[:, None], np.nan)
     least, most = rowwise.quantiles(budgets, 0, 1)
+    log_lift, lift_error = effects.slope(ADVERTISED)
     for at, result in enumerate(fits):
         if not advertised[at].any():
             continue
@@ -160,6 +169,8 @@ def _report_advertising(effects: Effects, fits: list[ItemFit]) -> None:
         result.figures |= {"current_advertising": today, "min_advertising": low, "max_advertising": high}
         if is_identified:
             result.report("advertising_elasticity", Estimate(gamma[at], error[at]))
+        elif not np.isnan(log_lift[at]):
+            result.report_advertising_lift(Estimate(log_lift[at], lift_error[at]), spend[at, advertised[at]].mean())
         else:
             result.messages.note(
                 "no_advertising_elasticity",

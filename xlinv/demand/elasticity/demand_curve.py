@@ -27,6 +27,8 @@ class Curve:
     """Below zero where demand rises with the price."""
     advertising_elasticity: Estimate
     r_squared: float
+    advertising_lift: Estimate | None = None
+    """In logarithms, where advertising is on and off and has no elasticity."""
 
 
 def fit_demand(sales: Sales, messages: ItemMessages) -> Curve:
@@ -154,11 +156,18 @@ def _fit_with_advertising(sales: Sales, messages: ItemMessages) -> Curve | None:
     if not price_left:
         not_identified("the spend moves only together with the price, which gets the credit for both")
         return None
+
+    def on_and_off(fitted: Regression, reason: str) -> Curve:
+        others = Controls(log_price, *sales.held_fixed())
+        if not others.share_left(on := advertised.astype(np.float64)):
+            not_identified(reason)
+            return _price_only(fitted)
+        lift = regress(log_quantity, [on], others)
+        return replace(_price_only(fitted), advertising_lift=Estimate(float(lift.slopes[0]), float(lift.errors[0])))
+
     if not spend_varies:
-        not_identified(
-            "the spend moves only with the controls" if varies(spend[advertised]) else "the spend never varies"
-        )
-        return _price_only(regress(log_quantity, [log_price], controls))
+        reason = "the spend moves only with the controls" if varies(spend[advertised]) else "the spend never varies"
+        return on_and_off(regress(log_quantity, [log_price], controls), reason)
 
     fitted = regress(log_quantity, [log_price, log_spend], controls)
     if fitted.slopes[1] >= SPEND_FOLLOWS_SALES and fitted.is_significant(1):
@@ -167,8 +176,8 @@ def _fit_with_advertising(sales: Sales, messages: ItemMessages) -> Curve | None:
     if price_left < _COLLINEAR <= Controls(*sales.held_fixed()).share_left(log_price):
         messages.note("collinear", "The advertising spend moves with the price, which makes both effects less sure.")
     if not 0 < fitted.slopes[1] < SPEND_FOLLOWS_SALES or not fitted.is_informative(1):
-        not_identified(f"sales show no clear rise with spend (slope {Estimate(fitted.slopes[1], fitted.errors[1])})")
-        return _price_only(fitted)
+        slope = Estimate(fitted.slopes[1], fitted.errors[1])
+        return on_and_off(fitted, f"sales show no clear rise with spend (slope {slope})")
 
     # A larger budget lifts only the periods that have one, and the model's γ is that of the whole year.
     reach = float(sales.quantity[advertised].sum() / sales.quantity.sum())

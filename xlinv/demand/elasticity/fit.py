@@ -40,6 +40,7 @@ _CROSS_FIGURES = ("cross_elasticity", "cross_elasticity_se")
 ON_REQUEST = ("promotion_elasticity", "promotion_elasticity_se", "advertising_lift", "price_evidence", "severity")
 
 _SPARSE_DAY = 20  # Units a day, below which logarithms overstate the elasticity by over 1/(2 × 20).
+_MOSTLY_SPECIAL = 0.75  # Of the periods with a sale. An item that is sold mainly at events is fitted on those too.
 _SILENT_DAYS = 7  # An item that seems to be off the shelf for longer than a week is pointed out.
 
 
@@ -52,7 +53,7 @@ def fit(history: History, panel: SalesPanel | None = None) -> Table:
 
 def fit_in_full(history: History, panel: SalesPanel) -> Table:
     """The same, with messages of any length."""
-    fits = _fit_items(history, panel)
+    fits = _fit_items(history, _without_special_days(panel))
     is_valid = np.array([not each.is_invalid for each in fits], dtype=np.bool_)
     silence = _no_recent_sales(panel, history.include_inactive).only(is_valid)
     for each, is_silent in zip(fits, silence.mask(panel.count).tolist(), strict=True):
@@ -92,6 +93,15 @@ def _table(history: History, panel: SalesPanel, fits: list[ItemFit]) -> Table:
         table[name] = figures(name)
     table["price_evidence"] = np.array([str(each.evidence) if each.price_elasticity else "" for each in fits], object)
     return table
+
+
+def _without_special_days(panel: SalesPanel) -> SalesPanel:
+    """A holiday or an event would pass for the effect of the price that it happened to have."""
+    if panel.special is None:
+        return panel
+    has_others = rowwise.mean(panel.special, panel.units > 0) < _MOSTLY_SPECIAL
+    special = panel.special & has_others[:, None]
+    return replace(panel, special=special, units=np.where(special, np.nan, panel.units))
 
 
 def _fit_items(history: History, panel: SalesPanel) -> list[ItemFit]:

@@ -1,4 +1,4 @@
-"""From each item's own estimate to the elasticity that a plan uses: that of the regular price, pooled with its peers'."""
+"""From each item's own estimate to the elasticity that a plan uses: that of the regular price, pooled."""
 
 from dataclasses import dataclass, replace
 from itertools import compress
@@ -16,7 +16,7 @@ from xlinv.model.messages import Code
 from xlinv.model.names import groups, product_index
 
 _ROOM_TO_RISE = 1.05  # Times today's price. An item that may not be cut needs some room, or no price step would fit.
-_MOVED_TOGETHER = "Its price only ever moved one way, together with the other items', so its effect can't be told from the calendar's."
+_MOVED_TOGETHER = "All prices moved together and only one way, so their effect can't be told from the calendar's."
 
 
 @dataclass
@@ -56,6 +56,7 @@ class Revision:
         self.on_trial = self.prices.is_trial[:, : panel.past].any(axis=1) & is_valid
         for at in np.flatnonzero(responses.is_lasting & is_valid).tolist():
             fits[at].unpooled = self.estimates[at] = Estimate(responses.elasticity[at], responses.error[at])
+            fits[at].unsay("confounded", "drift_controlled", "without_outliers")
         for result in compress(fits, responses.moved_together & is_valid):
             result.withdraw(_MOVED_TOGETHER)
 
@@ -72,7 +73,7 @@ class Revision:
         if not unsure.any():
             return
         values, errors = responses.pooled(groupings)
-        has_peers = np.count_nonzero(responses.is_evidence) >= FEWEST_ITEMS
+        has_peers = responses.has_peers
         for at in np.flatnonzero(unsure & ~np.isnan(values)).tolist():
             pooled, own = Estimate(values[at], errors[at]), fits[at].unpooled
             # Sales that tell nothing alone can borrow from other items, but not from what is usual in shops.
@@ -87,7 +88,7 @@ class Revision:
         if self.responses is None or self.prices is None:
             return
         responses, lowest = self.responses, self.prices.regular[:, : panel.past].min(axis=1)
-        has_peers = np.count_nonzero(responses.is_evidence) >= FEWEST_ITEMS
+        has_peers = responses.has_peers
         for at, result in enumerate(fits):
             if (alpha := result.price_elasticity) is None:
                 continue

@@ -173,6 +173,9 @@ def complete(log_fits: list[LogFit], follow_drift: bool) -> None:
         result.price_elasticity = curve.price_elasticity
         _check_evidence(sales, result.messages)
         result.report("advertising_elasticity", curve.advertising_elasticity)
+        if curve.advertising_lift:
+            spend = sales.advertising_spend
+            result.report_advertising_lift(curve.advertising_lift, float(spend[spend > 0].mean()))
         result.figures |= fit_cost(sales, regular, result.figures["current_demand"], result.messages)
         result.figures |= {"observations": sales.price.size, "r_squared": curve.r_squared}
 

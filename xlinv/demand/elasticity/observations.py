@@ -85,6 +85,8 @@ def sales_by_item(history: History, panel: SalesPanel, wanted: Mask) -> Iterator
     reading = panel.reading[history.item[rows], source.period[rows]]
     is_shut = (reading == PeriodStatus.CLOSED) & (history.quantity[rows] > 0)
     rows = rows[~is_shut & ~np.isin(reading, _LEFT_OUT)]
+    if panel.special is not None:
+        rows = rows[~panel.special[history.item[rows], source.period[rows]]]
     rows = rows[np.lexsort((source.period[rows], history.item[rows]))]
     starts = np.searchsorted(history.item[rows], np.arange(history.count + 1))
     for at in np.flatnonzero(wanted).tolist():

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from math import nan
+from math import exp, nan
 
 from xlinv.demand.regression.price_response import WIDEST_ERROR
 from xlinv.model.item_messages import ItemMessages, Message
@@ -77,8 +77,12 @@ class ItemFit:
     def withdraw(self, reason: str) -> None:
         """Hold an item that may have been fitted, for a reason that takes the place of any other."""
         self.price_elasticity, self.unpooled, self.figures = None, None, {}
-        self.messages = ItemMessages(each for each in self.messages if each.code not in (NOT_IDENTIFIED, "confounded"))
+        self.unsay(NOT_IDENTIFIED, "confounded")
         self.hold(reason)
+
+    def unsay(self, *codes: str) -> None:
+        """Drop the messages about an estimate that is no longer used."""
+        self.messages = ItemMessages(each for each in self.messages if each.code not in codes)
 
     def fail(self, code: str, reason: str) -> None:
         """Withdraw the figures, and all that was said about them."""
@@ -92,6 +96,16 @@ class ItemFit:
 
     def report(self, name: str, estimate: Estimate) -> None:
         self.figures |= {name: estimate.value, f"{name}_se": estimate.error}
+
+    def report_advertising_lift(self, log_lift: Estimate, spend: float) -> None:
+        """For advertising that is either off, or on at one `spend` a period."""
+        self.figures["advertising_lift"] = lift = exp(log_lift.value) - 1
+        self.messages.note(
+            "on_off_advertising",
+            f"Periods with advertising sell {abs(lift):.0%} ± {log_lift.error * (1 + lift):.0%} "
+            f"{'more' if lift >= 0 else 'less'}, for {spend:,.0f} each. A plan keeps it as it is; INV_EFFECT says "
+            "whether it paid.",
+        )
 
     def report_cross_elasticity(self, eta: Estimate) -> None:
         if eta.value > max(_SIGNIFICANT * eta.error, _ROUNDING):

@@ -31,7 +31,7 @@ from xlinv.model.messages import Messages
 MOST_TEXTS = 40
 """Of a control. Its rarer values share one effect."""
 
-PRICE, RIVALS, SPEND = "price", "rivals", "spend"
+PRICE, RIVALS, SPEND, ADVERTISED = "price", "rivals", "spend", "advertised"
 CUT, CUT_DEPTH = "cut", "cut depth"
 """Where temporary cuts are fitted apart: whether there is one, and log(P / regular). `PRICE` is then the regular."""
 
@@ -100,7 +100,7 @@ class Effects:
         return replace(self, fitted=replace(self.fitted, slopes=slopes))
 
     def trusted(self) -> "Effects":
-        """With each effect but the price's shrunk by the share of it that may be noise, which would spoil a forecast."""
+        """With each effect but the price's shrunk by the share of it that may be noise."""
         slopes, variances = self.fitted.slopes, np.einsum("ikk->ik", self.fitted.covariance)
         is_price = np.isin(self.labels, (PRICE, CUT, CUT_DEPTH))
         share = np.where(is_price, 1, np.maximum(0, 1 - rowwise.ratio(variances, slopes**2)))
@@ -270,7 +270,7 @@ def _spend_columns(spend: Floats, known: Mask) -> list[tuple[str, Floats]]:
     logs = np.where(advertised, logs - rowwise.mean(logs[:, :past], known & advertised[:, :past])[:, None], 0.0)
     share = advertised - rowwise.mean(advertised[:, :past], known)[:, None]
     share[:, past:] *= advertised[:, past:]
-    return [(SPEND, logs), ("advertised", share)]
+    return [(SPEND, logs), (ADVERTISED, share)]
 
 
 def _control_columns(panel: SalesPanel, label: str, prices: Prices, known: Mask) -> list[Floats]:

@@ -18,7 +18,6 @@ from xlinv.demand.panel import SalesPanel
 from xlinv.demand.regression.covariates import PRICE, effects_by_block, is_mostly_sold_out
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.grouping import group_total
-from xlinv.model.names import store_index
 
 LEAST_MOVE = 0.025
 """In logarithms. A regular price that has moved by less tells nothing."""
@@ -58,7 +57,7 @@ class _Weeks(NamedTuple):
 
 
 def lasting_response(panel: SalesPanel, prices: Prices) -> Lasting:
-    weeks, store = _ordinary_weeks(panel, prices), store_index(panel.names, panel.count)
+    weeks, store = _ordinary_weeks(panel, prices), panel.store
     known = weeks.weight > 0
     sales, price = rowwise.centred(weeks.log_sales, known), rowwise.centred(weeks.log_price, known)
     precision = weeks.weight / (weeks.variance[:, None] + _UNLIKE_THE_STORE**2)
@@ -119,9 +118,7 @@ def _window_sums(values: Floats) -> Floats:
 
 def _of_the_others(values: Floats, store: Index) -> Floats:
     """For each item and week, the sum over the other items of its store."""
-    sums = np.zeros((store.max() + 1, values.shape[1]))
-    np.add.at(sums, store, values)
-    others: Floats = sums[store] - values
+    others: Floats = rowwise.sum_by(store, values)[store] - values
     return others
 
 
@@ -131,9 +128,9 @@ def _share_that_stayed(weeks: _Weeks, store: Index) -> Floats:
     price = rowwise.from_nearest(weeks.log_price, known)
     steps = np.diff(price, axis=1, prepend=price[:, :1])
     around = np.pad(price, ((0, 0), (2, 1)), mode="edge")
-    move, near = around[:, 3:] - around[:, :-3], _window_sums(1.0 * known) > 0
-    not_up, not_down = (_of_the_others(1.0 * (near & (way * move < LEAST_MOVE / 2)), store) for way in (1, -1))
-    stayed = rowwise.ratio(np.where(steps > 0, not_up, not_down), _of_the_others(1.0 * near, store))
+    move, near = around[:, 3:] - around[:, :-3], np.sign(_window_sums(weeks.weight))
+    not_up, not_down = (_of_the_others(near * (way * move < LEAST_MOVE / 2), store) for way in (1, -1))
+    stayed = rowwise.ratio(np.where(steps > 0, not_up, not_down), _of_the_others(near, store))
     return rowwise.ratio(rowwise.dot(stayed, steps**2), rowwise.dot(steps, steps))
 
 

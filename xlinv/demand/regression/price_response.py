@@ -58,11 +58,15 @@ class Responses(NamedTuple):
         is_sound = self.elasticity > -_CLEAR * np.hypot(self.error, self.shared_error)
         return is_sound & (self.is_lasting | ~self.is_apart) & ~self.moved_together
 
+    @property
+    def has_peers(self) -> bool:
+        return int(self.is_evidence.sum()) >= FEWEST_ITEMS
+
     def pooled(self, groupings: Sequence[Index]) -> tuple[Floats, Floats]:
         """The posterior means, or NaN, and their errors without the shared one."""
         is_evidence = self.is_evidence
         value, error = shrink_nested(self.elasticity, np.where(is_evidence, self.error, np.inf), groupings)
-        borrows = self.is_apart & ~self.is_lasting & (is_evidence.sum() >= FEWEST_ITEMS)
+        borrows = self.is_apart & ~self.is_lasting & self.has_peers
         return np.where(is_evidence | borrows, value, np.nan), error
 
 
@@ -85,7 +89,7 @@ def responses_of(
         lasting = lasting_response(panel, prices)
         lasting = lasting._replace(elasticity=lasting.elasticity * scale, error=lasting.error * scale)
     else:
-        lasting = Lasting(*np.full((3, panel.count), np.nan), np.ones(panel.count, dtype=np.bool_))
+        lasting = Lasting(unknown := np.full(panel.count, np.nan), unknown, unknown, wanted)
     is_alone = wanted & is_one_way & ~lasting.is_compared
     is_told = wanted & ~is_alone & (lasting.shared_error < WIDEST_ERROR)
 

@@ -84,6 +84,7 @@ class Review:
             "Check today's price": told(Code.DOUBTFUL_PRICE),
             "Check its sales": (told(Code.INFLUENTIAL_ROW) & moves) | told(Code.DOUBTFUL_SALES),
             "Worse than today": is_material(-gain, todays_profit),
+            "Only promotions tell": told(Code.ONLY_CUTS),
             "Elasticity unsure": moves & (alpha < 2 * error),
             "Could lose": moves & is_material(-at_worst, todays_profit),
             "How far to raise?": (change > _PRICE_MOVES) & (alpha <= 1),

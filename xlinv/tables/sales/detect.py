@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from xlinv.demand.cleaning.shop_spend import with_spend_shared_out
 from xlinv.demand.history import History
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column
@@ -123,7 +124,7 @@ def read_history(layout: Layout, settings: Mapping[str, Setting]) -> History:
     rows = np.fromiter(layout.rows, np.intp, len(layout.rows))
     table = HistoryTable(layout.headings, partial(column_of, layout.records), rows, settings, files=layout.files)
     table.faults.error(np.array(layout.overlong, dtype=np.intp), "overlong_row", _OVERLONG)
-    return history_in(table)
+    return with_spend_shared_out(history_in(table))
 
 
 def read_history_columns(columns: Mapping[Any, Any] | None, settings: Mapping[str, Any] | None = None) -> History:
@@ -148,7 +149,8 @@ def read_history_columns(columns: Mapping[Any, Any] | None, settings: Mapping[st
         raise InputError(f"The columns of the history differ in length: {listed}.")
     cells = list(arrays.values())
     rows = np.arange(max(lengths, default=0))
-    return history_in(HistoryTable(tuple(map(Heading, arrays)), lambda at: _as_cells(cells[at]), rows, parsed))
+    table = HistoryTable(tuple(map(Heading, arrays)), lambda at: _as_cells(cells[at]), rows, parsed)
+    return with_spend_shared_out(history_in(table))
 
 
 def _as_array(column: Any, label: str) -> Column:
