@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from xlinv.demand.elasticity.fit import fit
+from xlinv.demand.elasticity.fit import ON_REQUEST, fit
 from xlinv.demand.history import History
 
 WEEKS_PER_YEAR = 365 / 7
@@ -12,11 +12,12 @@ PRICES = np.tile([2.0, 2.5, 3.0, 2.2], 6)
 UNITS = 800 * PRICES**-2
 STEPS = np.arange(24.0)
 SWINGS = np.tile(np.repeat([0.9, 1.1], 4), 3)  # Demand that has nothing to do with the price.
+_SPECIAL = set(ON_REQUEST) - {"severity"}
 
 
 def fit_one(price=PRICES, quantity=UNITS, **more):
     history = History(1, np.zeros(len(price), dtype=np.intp), np.array(price, float), np.array(quantity, float), **more)
-    return {name: column[0] for name, column in fit(history).items()}
+    return {name: column[0] for name, column in fit(history).items() if name not in _SPECIAL}
 
 
 def fit_many(price, quantity, pooling="none", **columns):

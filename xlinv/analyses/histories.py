@@ -6,6 +6,7 @@ from xlinv.analyses.forecast import forecast_table
 from xlinv.analyses.prepare import fit_table, history_alone
 from xlinv.analyses.sales import as_read, sales_table
 from xlinv.demand.cleaning.build_panel import build_panel
+from xlinv.demand.elasticity.fit import ON_REQUEST
 from xlinv.tables.layout.settings import settings_from
 from xlinv.tables.sales.labels import HISTORY_SETTINGS, least_size
 
@@ -22,7 +23,7 @@ def fit(dataset: Dataset) -> Findings:
     settings = settings_from(dataset.history_settings if dataset.has_cells else (), HISTORY_SETTINGS)
     size = least_size(settings, "min_rows"), least_size(settings, "min_columns")
     # What the history can't tell is blank, so that the formula that reads this takes its default or setting.
-    return Findings.of(table, may_be_blank=table, least_size=size)
+    return Findings.of(table, on_request=ON_REQUEST, may_be_blank=table, least_size=size)
 
 
 def forecast(dataset: Dataset, days: int) -> Findings:

@@ -81,7 +81,7 @@ def test_a_discount_that_follows_the_quantity_is_kept_although_rounded_to_cents(
 @pytest.mark.parametrize("typos", [{1: 10}, {2: 0.1}, {0: 10}, {1: 10, 6: 10}])
 def test_mistyped_quantities_are_named_and_stay_in_the_fit(typos):
     quantity = UNITS * [typos.get(week, 1) for week in WEEKS]
-    row = weekly(quantity=quantity)
+    row = weekly(quantity=quantity, pooling="none", promotions="none")
     slope, rest = (
         -np.polyfit(np.log(PRICES[rows]), np.log(quantity[rows]), 1)[0] for rows in (WEEKS, np.delete(WEEKS, [*typos]))
     )

@@ -199,7 +199,7 @@ def test_outlets_with_their_own_prices_are_observations_and_demand_is_their_tota
     ("spend", "reason"),
     [
         (np.full(24, 30.0), "never varies"),
-        (np.repeat([0.0, 30.0], 12), "never varies"),
+        (np.repeat([0.0, 30.0], 12), "with advertising sell 0% ± 0% more, for 30 each"),
         (100 / PRICES, "only together with the price"),
         (np.repeat([20.0, 40.0], 12), "no clear rise"),
         (0.05 * PRICES * UNITS * SWINGS, "follow sales"),

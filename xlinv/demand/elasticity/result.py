@@ -103,8 +103,8 @@ class ItemFit:
         self.messages.note(
             "on_off_advertising",
             f"Periods with advertising sell {abs(lift):.0%} ± {log_lift.error * (1 + lift):.0%} "
-            f"{'more' if lift >= 0 else 'less'}, for {spend:,.0f} each. A plan keeps it as it is; INV_EFFECT says "
-            "whether it paid.",
+            f"{'more' if lift > -_ROUNDING else 'less'}, for {spend:,.0f} each. A plan keeps it as it is; "
+            "INV_EFFECT says whether it paid.",
         )
 
     def report_cross_elasticity(self, eta: Estimate) -> None:
