@@ -141,7 +141,7 @@ def test_a_trial_that_the_till_did_not_follow_is_named():
     found = xlinv.effect(sales, calendar=schedule)
     assert np.isnan(found.units_change).tolist() == [False, True, False, False]
     (warning,) = found.warnings
-    assert warning.startswith("Item 1: The trial was not followed: 100% of its days")
+    assert warning.startswith("Item 1: Warning: The trial was not followed: 100% of its days")
 
 
 def test_a_history_without_a_change_says_so_and_one_without_dates_is_refused():

@@ -15,6 +15,7 @@ from xlinv.experiments.timeline import Kind, Timeline, timeline_of
 from xlinv.model.arrays import Floats, Mask, Table
 from xlinv.model.figures import Figures
 from xlinv.model.items import Items
+from xlinv.model.marked_text import marked_columns
 from xlinv.model.messages import Messages, Severity
 from xlinv.model.outputs import MOST_ROWS
 from xlinv.model.tax import net_share
@@ -97,7 +98,7 @@ def effect(panel: SalesPanel, items: Items) -> Table:
         "profit_change_p10": np.minimum(money.gain(low), money.gain(high)),
         "profit_change_p90": np.maximum(money.gain(low), money.gain(high)),
         "status": np.where(is_judged, "evaluated", "wait").astype(object),
-    } | messages.columns(contrasts.item.size)
+    } | marked_columns(messages, contrasts.item.size)
     return {name: column[order] for name, column in table.items()}
 
 

@@ -22,6 +22,7 @@ from xlinv.model.increments import Grid, ending_faults, price_grid
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
 from xlinv.model.limits import BITS, bounds, exceeds, limit_labels
+from xlinv.model.marked_text import marked_columns
 from xlinv.model.messages import Messages
 from xlinv.model.names import groups, name_key, product_index, store_index
 from xlinv.model.outputs import DAYS_PER_YEAR, MOST_ROWS
@@ -94,7 +95,7 @@ def trial(items: Items, panel: SalesPanel, sold: Index, start: int, weeks: int) 
     item, week = np.nonzero(np.diff(signs, axis=1, prepend=2))
     end = np.where(np.diff(item, append=-1) == 0, np.roll(week, -1), weeks)
     named: Table = {} if items.names is None else {"item": items.names}
-    said = messages.columns(items.count)
+    said = marked_columns(messages, items.count)
     verdicts = named | {"status": np.select([is_invalid, takes_part], ["invalid", "trial"], "held").astype(object)}
 
     def if_tried(values: Floats | Index) -> Floats:

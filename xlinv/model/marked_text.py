@@ -10,8 +10,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from xlinv.model.arrays import Column
-from xlinv.model.messages import LEAD_INS, Code, Messages, Severity
+from xlinv.model.arrays import Column, Table
+from xlinv.model.messages import LEAD_INS, SEVERITY_NAMES, Code, Messages, Severity, kept_brief
 
 _WARNING, _NOTE = "Warning: ", "Note: "
 _LEAD_INS = tuple(LEAD_INS.values())
@@ -26,6 +26,11 @@ def marked(messages: Messages, count: int) -> Column:
         for severity in (Severity.ERROR, Severity.WARNING, Severity.NOTE)
     )
     return np.array(list(map(_joined, errors, warnings, notes)), dtype=object)
+
+
+def marked_columns(messages: Messages, count: int) -> Table:
+    """The outputs `message` and `severity`, for a result that is read again from its cells."""
+    return {"message": kept_brief(marked(messages, count)), "severity": SEVERITY_NAMES[messages.severity(count)]}
 
 
 def _joined(error: str, warning: str, note: str) -> str:

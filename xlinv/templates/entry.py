@@ -11,6 +11,7 @@ from xlsxwriter.utility import xl_col_to_name
 from xlinv.analyses.routing import ANY_SETTING
 from xlinv.errors import XlinvError
 from xlinv.model.inputs import ITEM
+from xlinv.tables.items.schemas import CALENDAR as CALENDAR_SCHEMA
 from xlinv.tables.layout.labels import INPUT_LABELS
 from xlinv.tables.layout.settings import Setting, parse_settings
 from xlinv.tables.text.numbers import (
@@ -89,14 +90,29 @@ def sample_list(sheet: Sheet, name: str, columns: Columns, rows: Sequence[Sequen
     sheet.native.insert_textbox(1, len(styles) + 1, advice, box | {"font": {"size": 10, "color": NAVY}})
 
 
-def calendar(sheet: Sheet, rows: Sequence[Sequence[Cell]] = ()) -> None:
-    """What the manager knows of past and coming days, under the name `shop_calendar`."""
+def calendar(sheet: Sheet, own: Rows | None = None) -> None:
+    """What the manager knows of past and coming days, under the name `shop_calendar`.
+
+    The user's `own` goes under our columns, so that a trial's schedule can be pasted below it.
+    """
     advice = (
         "Special days\n\nGive a row its Date, or a Date and Until, and what is special: an Event, a Price, an Uplift "
         "such as 30%, Extra units that are certain, or yes under Closed or No delivery.\n\nPast rows teach an event's "
         "effect by its name. A row with no Item, Category or Store holds for all."
     )
-    sample_list(sheet, "shop_calendar", CALENDAR, rows, advice)
+    header, *rows = own or [[]]
+    places: dict[str, int] = {}
+    for at, label in enumerate(map(as_text, header)):
+        match = CALENDAR_SCHEMA.labels.match(label)
+        places[match.input.label if match and match.input.label not in places else label] = at
+    if own and "Date" not in places:  # It has a title or other labels, which only its reader can sort out.
+        own_list(sheet, "shop_calendar", own)
+        return
+    columns = {**CALENDAR, **{label: LEFT for label in places if label not in CALENDAR}}
+    cells = [
+        [row[places[label]] if places.get(label, len(row)) < len(row) else None for label in columns] for row in rows
+    ]
+    sample_list(sheet, "shop_calendar", columns, _as_typed([list(columns), *cells])[1:], advice)
 
 
 def own_list(sheet: Sheet, name: str, rows: Rows) -> None:
@@ -107,14 +123,18 @@ def own_list(sheet: Sheet, name: str, rows: Rows) -> None:
             f"The {sheet.name} have {len(rows):,} rows and {width:,} columns, but a sheet holds {LAST_ROW:,} and "
             f"{LAST_COLUMN:,}. Add the sales up by day with xlinv sales, or use the commands instead of a workbook."
         )
-    names = {at for row in rows[:_SAMPLE] for at, cell in enumerate(row) if _names_items(cell)}
-    values = _values_of({cell for row in rows for at, cell in enumerate(row) if at not in names and type(cell) is str})
-    typed = [[cell if at in names else values.get(cell, cell) for at, cell in enumerate(row)] for row in rows]
+    typed = _as_typed(rows)
     styles = []
     for at in range(width):
         kinds = [type(row[at]) for row in typed[-_SAMPLE:] if at < len(row) and row[at] not in (None, "")]
         styles.append(_OWN_STYLES.get(max(set(kinds), key=kinds.count, default=float), RIGHT))
     _write(sheet, name, typed, styles, has_header=bool(rows) and all(type(cell) is str and cell for cell in typed[0]))
+
+
+def _as_typed(rows: Rows) -> list[list[Cell]]:
+    names = {at for row in rows[:_SAMPLE] for at, cell in enumerate(row) if _names_items(cell)}
+    values = _values_of({cell for row in rows for at, cell in enumerate(row) if at not in names and type(cell) is str})
+    return [[cell if at in names else values.get(cell, cell) for at, cell in enumerate(row)] for row in rows]
 
 
 def _names_items(cell: Cell) -> bool:

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
-from xlinv.templates.book import LEFT, NO_ADD_IN, NOTE, RULE, WRAP, Sheet, Style, headers, lacks_add_in
+from xlinv.templates.book import LEFT, NO_ADD_IN, RULE, WRAP, Sheet, Style, headers, lacks_add_in
 from xlinv.xlsx.file.areas import LAST_ROW
 
 TOP = 4
 """The row of the header."""
 FIRST = TOP + 1
-MESSAGE: Style = LEFT | WRAP | NOTE | {"font_size": 8}
+MESSAGE: Style = LEFT | WRAP | {"font_size": 9, "font_color": "#3C4652"}
 MARKED: Style = {"bg_color": "#FDF1E0", "bottom": 1, "bottom_color": RULE}
-_THREE_LINES = 33  # points
+_THREE_LINES = 36  # points
 
 
 class Column(NamedTuple):
@@ -36,6 +36,11 @@ class Listing:
     @property
     def body(self) -> str:
         return f"B{FIRST}:{xl_col_to_name(len(self.columns))}{LAST_ROW}"
+
+    @property
+    def result(self) -> str:
+        """The header and the body, for a formula on another sheet."""
+        return f"{self.sheet}!$B${TOP}:${xl_col_to_name(len(self.columns))}${LAST_ROW}"
 
     def letter(self, name: str) -> str:
         return str(xl_col_to_name(1 + list(self.columns).index(name)))
