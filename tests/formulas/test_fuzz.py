@@ -76,6 +76,18 @@ def any_stock(rng):
     return damaged(rng, [["SKU", "Quantity", "Expiry date"], [BUN[0], 12.0, date(2025, 3, 19)], [TART[0], 3.0, None]])
 
 
+def any_calendar(rng):
+    return damaged(
+        rng,
+        [
+            ["Date", "Until", "Event", "SKU", "Price", "Uplift", "Extra units", "Closed", "No delivery"],
+            [date(2025, 2, 3), date(2025, 2, 9), "Fair", None, None, None, None, None, None],
+            [date(2025, 3, 18), None, "Fair", BUN[0], 2.0, "30%", 5.0, None, None],
+            [date(2025, 3, 19), None, None, None, None, None, None, "yes", "yes"],
+        ],
+    )
+
+
 def any_arguments(rng, formula):
     table = damaged(rng, [[*HEADER, rng.choice(LABELS)], [*BUN, any_value(rng)]])
     makers = {
@@ -83,6 +95,7 @@ def any_arguments(rng, formula):
         "items": lambda: rng.choice([None, any_data(rng)]),
         "history": lambda: any_history(rng),
         "stock": lambda: rng.choice([None, any_stock(rng)]),
+        "calendar": lambda: rng.choice([None, any_calendar(rng)]),
         "days": lambda: rng.choice([None, [[any_value(rng)]]]),
         "settings": lambda: any_settings(rng),
         "labels": lambda: table[:1],
