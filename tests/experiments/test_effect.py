@@ -194,3 +194,25 @@ def test_a_price_that_gets_to_its_new_level_in_stages_is_one_change():
     price[0, 139], price[0, 140:] = 2.1, 2.3
     row = only_row(xlinv.effect(history(units, price)))
     assert (row["date"], row["price"]) == (MONDAY + 140, 2.3)
+
+
+def test_where_the_till_has_no_prices_a_calendars_are_set_against_the_lists():
+    units = shop()[0]
+    units[0, 70:77] *= 2
+    sale = {"Date": [MONDAY + 70], "Until": [MONDAY + 76], "Item": ["Item 0"], "Event": ["Sale"], "Price": [1.25]}
+    row = only_row(xlinv.effect(history(units), COSTS | {"Price": [2] * 5}, sale))
+    assert (row["old_price"], row["price"], row["profit_change"]) == (
+        2,
+        1.25,
+        pytest.approx(1400 * 0.25 - 700, rel=0.01),
+    )
+    assert np.isnan(only_row(xlinv.effect(history(units), COSTS, sale))["profit_change"])
+
+
+def test_a_trial_is_judged_by_its_calendar_where_the_till_has_no_prices():
+    grocer = Grocer(2, count=6)
+    schedule = grocer.plan_trial()
+    sales = grocer.run(schedule, 12)
+    priced = xlinv.effect(sales, grocer.items, schedule)
+    del sales["Price"]
+    assert xlinv.effect(sales, grocer.items, schedule).profit_change == pytest.approx(priced.profit_change)

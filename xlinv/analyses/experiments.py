@@ -71,7 +71,8 @@ def effect(dataset: Dataset) -> Findings:
     effects.refuse_too_large(panel)
     sold = rows_in_history(listed.names, listed.count - 1, history.names)
     own = all_items(sold, listed.names, history.count).listed[: history.count]
-    table = effects.effect(panel, listed.take(own % listed.count))
+    items = listed.take(own % listed.count)
+    table = effects.effect(_with_listed_prices(panel, history, items), items)
     item = table.pop("item")
     if panel.has_calendar:
         periods = Periods.of(panel, panel.past)
@@ -85,11 +86,18 @@ def effect(dataset: Dataset) -> Findings:
     )
 
 
+def _with_listed_prices(panel: SalesPanel, history: History, items: Items) -> SalesPanel:
+    """Where the till has no prices, a calendar's are a change from the list's. Without that, they say nothing."""
+    has_own = np.bincount(history.item, history.price > 0, history.count)[:, None] > 0
+    usual = items.column("current_price")[:, None]
+    return replace(panel, price=np.where(has_own | ((usual > 0) & (panel.price > 0)), panel.price, usual))
+
+
 def _nothing_to_judge(table: Table) -> Table:
     """One row of blanks, as a result in cells has no other place to say so."""
     said = {
-        "message": "The history shows no single price change, promotion or flyer to judge. Name past events in a "
-        "calendar, or plan a price trial with INV_TRIAL.",
+        "message": "The history shows no single price change, promotion or flyer to judge. Name a column of promotions "
+        "in Controls, give past events in a calendar, or plan a price trial with INV_TRIAL.",
         "severity": "note",
     }
     return {

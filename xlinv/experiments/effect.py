@@ -76,7 +76,8 @@ def effect(panel: SalesPanel, items: Items) -> Table:
     low, middle, high = (np.where(is_judged, found.effect + side * found.margin, np.nan) for side in (-1, 0, 1))
     _doubts(timeline, contrasts, found, is_judged, messages)
     names = np.array([*(name for _, name in timeline.causes), ""], dtype=object)[contrasts.cause]
-    messages.note((names != "") & (contrasts.kind != Kind.TRIAL), "event_name", "{name}.", name=names)
+    says_more = np.array([name.casefold() not in ("", *_KINDS) for name in names], dtype=np.bool_)
+    messages.note(says_more & (contrasts.kind != Kind.TRIAL), "event_name", "{name}.", name=names)
     _verdicts(contrasts, found, money, low, high, messages)
     order = np.lexsort((contrasts.first, contrasts.item))
     # What is said of an item stands once, in its first row.

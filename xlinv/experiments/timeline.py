@@ -68,7 +68,8 @@ def timeline_of(panel: SalesPanel) -> Timeline:
     regular = rowwise.carried_forward(regular)
     regular = rowwise.from_nearest(regular, ~np.isnan(regular))
     regular = np.where(np.isnan(regular), prices.today[:, None], regular)
-    price = np.where(np.isnan(panel.price[:, :past]), prices.regular[:, :past], panel.price[:, :past])
+    price = np.where(np.isnan(planned), prices.regular[:, :past], planned)
+    price = np.where(np.isnan(panel.price[:, :past]), price, panel.price[:, :past])
     regime, is_restless = _regimes(np.nan_to_num(np.log(regular)), panel.period_days)
     return Timeline(panel, sold, price, regular, is_restless, regime, cause, causes, planned)
 
