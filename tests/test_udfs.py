@@ -1,14 +1,10 @@
 import doctest
 import inspect
-import subprocess
-import sys
-import tomllib
 from datetime import date
 from pathlib import Path
 
 import numpy as np
 import pytest
-from packaging.requirements import Requirement
 
 from tests.reference import BAKERY, PLANS
 from xlinv import udfs
@@ -16,7 +12,6 @@ from xlinv.formulas import FORMULAS
 from xlinv.hosts.xlwings_cells import Result
 
 ROOT = Path(__file__).parents[1]
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 BLOCK = [list(pair) for pair in BAKERY.items()]
 PROFIT = pytest.approx(PLANS["bakery"]["outputs"]["profit"], rel=1e-8)
 
@@ -58,37 +53,7 @@ def test_the_example_in_the_docs():
 
 
 class TestLite:
-    """All that can be shown without xlwings Lite itself."""
-
-    def test_the_entry_point_is_this_module(self):
-        assert list(PROJECT["entry-points"]["xlwings_lite"].values()) == [udfs.__name__]
-
-    def test_only_packages_that_pyodide_has_are_required(self):
-        requirements = map(Requirement, PROJECT["dependencies"])
-        needed = {r.name for r in requirements if not r.marker or r.marker.evaluate({"sys_platform": "emscripten"})}
-        assert needed <= {"numpy", "scipy", "clarabel", "cvxpy-base"}
-
-    def test_every_formula_runs_without_the_other_packages(self):
-        script = f"""
-import sys
-sys.modules.update(dict.fromkeys([
-    "charset_normalizer", "dask", "defusedxml", "highspy", "lxml", "matplotlib", "olefile", "openpyxl", "osqp",
-    "pandas", "pyarrow", "pyopenvba", "python_calamine", "scs", "tqdm", "xlsxwriter",
-]))
-from xlinv import udfs
-from xlinv.formulas import FORMULAS
-given = dict(
-    data={[*BLOCK, ["current_price", 90], ["current_advertising", 1], ["current_cycle", 0.5]]},
-    labels={list(BAKERY)}, values={list(BAKERY.values())}, output="profit",
-    row_parameter="cost_scale", row_values=50, column_parameter="ordering_cost", column_values=100,
-    history=[["Date", "Price", "Sales"], *([45_000 + day, 2 + day % 5, 900 // (2 + day % 5)**2] for day in range(120))],
-)
-for name, formula in FORMULAS.items():
-    result = getattr(udfs, name)(*(given[each.name] for each in formula.arguments if not each.optional))
-    assert "#VALUE!" not in repr(result), (name, result)
-"""
-        done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
+    """What Office.js hands over and takes back. tests/hosts/lite runs the formulas in Pyodide."""
 
     def test_an_error_from_office_js_is_not_a_blank(self):
         error = {"type": "Error", "basicType": "Error", "basicValue": "#DIV/0!"}

@@ -14,5 +14,5 @@ def awkward_python(tmp_path):
     venv.create(folder, symlinks=sys.platform != "win32")
     python = folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
     packages = next(folder.rglob("site-packages"))
-    (packages / "outer.pth").write_text("\n".join([str(Path(xlinv.__file__).parents[1]), *sys.path]))
+    (packages / "outer.pth").write_text("\n".join([str(Path(xlinv.__file__).parents[1]), *sys.path]), encoding="utf-8")
     return python

@@ -34,7 +34,12 @@ class Build:
 
     @classmethod
     def current(cls) -> "Build":
-        declared = repr([(each.name, each.help, each.arguments, each.spills) for each in FORMULAS.values()])
+        declared = repr(
+            [
+                (each.name, each.help, each.spills, [(one.name, one.help, one.optional) for one in each.arguments])
+                for each in FORMULAS.values()
+            ]
+        )
         try:
             xlwings = metadata.version("xlwings")
         except metadata.PackageNotFoundError:

@@ -32,7 +32,8 @@ _OFFICE_JS_ERROR_TYPES = {
 _FIRST_RUNTIME_WITH_TYPES = 1.4
 
 # Excel turns a VBA function's whole array into #VALUE! if any text in it is longer than this.
-_LONGEST_TEXT_FROM_VBA = 255
+_LONGEST_TEXT_IN_ARRAY = 255
+_LONGEST_TEXT = 32_767
 
 
 def to_rows(value: object) -> Rows | None:
@@ -83,22 +84,24 @@ class Result(Converter):
         rows = value if isinstance(value, list) else [[value]]
         if "runtime" in options:
             return [[_for_office_js(cell, options) for cell in row] for row in rows]
-        return [[_for_vba(serial(cell, options["day_zero"])) for cell in row] for row in rows]
+        # xlwings hands one cell to VBA as a single value.
+        longest = _LONGEST_TEXT if len(rows) == len(rows[0]) == 1 else _LONGEST_TEXT_IN_ARRAY
+        return [[_for_vba(serial(cell, options["day_zero"]), longest) for cell in row] for row in rows]
 
 
-def _for_vba(cell: Cell) -> object:
+def _for_vba(cell: Cell, longest: int) -> object:
     if isinstance(cell, CellError):
         return cell.value + ERROR_MARK
-    if isinstance(cell, str) and len(cell) > _LONGEST_TEXT_FROM_VBA // 2:
-        return _shortened(cell)
+    if isinstance(cell, str) and len(cell) > longest // 2:
+        return _shortened(cell, longest)
     return cell
 
 
-def _shortened(text: str) -> str:
+def _shortened(text: str, longest: int) -> str:
     units = text.encode("utf-16-le", "surrogatepass")  # Excel counts UTF-16 units, of two bytes each
-    if len(units) <= 2 * _LONGEST_TEXT_FROM_VBA:
+    if len(units) <= 2 * longest:
         return text
-    return units[: 2 * (_LONGEST_TEXT_FROM_VBA - 1)].decode("utf-16-le", "ignore") + "…"
+    return units[: 2 * (longest - 1)].decode("utf-16-le", "ignore") + "…"
 
 
 def _for_office_js(cell: Cell, options: Mapping[str, Any]) -> object:

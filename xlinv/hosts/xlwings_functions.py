@@ -1,5 +1,6 @@
 """Each formula as a function that xlwings can serve."""
 
+import math
 from collections.abc import Callable
 from datetime import date
 from inspect import Parameter, Signature
@@ -7,20 +8,34 @@ from typing import Any
 
 import xlwings as xw
 
+from xlinv.analyses.registry import ANALYSES
 from xlinv.formulas import FORMULAS
 from xlinv.formulas.declaration import Formula
 from xlinv.hosts.calls import call
 from xlinv.hosts.xlwings_cells import Result, to_rows
+from xlinv.model.time_limit import TimeLimit
 from xlinv.tables.text.values import Cell
 from xlinv.tables.text.writing import collector_paused
 
-
-def functions(day_zero: date) -> dict[str, Callable[..., Any]]:
-    """By their names, for workbooks that count their dates from `day_zero`."""
-    return {name: _function(formula, day_zero) for name, formula in FORMULAS.items()}
+EXCEL_SECONDS = 90
+"""After about this long, Excel on Windows stops waiting for a call (xlwings' issues 120 and 1757)."""
 
 
-def _function(formula: Formula, day_zero: date) -> Callable[..., Any]:
+def functions(day_zero: date, seconds: float = math.inf) -> dict[str, Callable[..., Any]]:
+    """By their names, for workbooks that count their dates from `day_zero`, in a host that waits `seconds`."""
+    return {name: _function(formula, day_zero, seconds) for name, formula in FORMULAS.items()}
+
+
+def _instead(formula: Formula, seconds: float) -> str:
+    own = [
+        f'"xlinv {each.command.name}"' for each in ANALYSES.values() if each.formula == formula.name and each.command
+    ]
+    commands = " or ".join([*own, '"xlinv recalc --values-only"'])
+    return f"Excel gives up after {seconds:g} seconds. Ask for less, or run {commands} in a terminal."
+
+
+def _function(formula: Formula, day_zero: date, seconds: float) -> Callable[..., Any]:
+    limit = TimeLimit(seconds, _instead(formula, seconds))
     signature = Signature(
         [
             Parameter(
@@ -38,7 +53,7 @@ def _function(formula: Formula, day_zero: date) -> Callable[..., Any]:
             given.apply_defaults()
             positional = given.args
         omitted = [None] * (len(formula.arguments) - len(positional))
-        with collector_paused():
+        with collector_paused(), limit.applied():
             rows = call(formula, [*map(to_rows, positional), *omitted], day_zero).rows
         return rows if formula.spills else rows[0][0]
 

@@ -1,13 +1,12 @@
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
-
 import pytest
 
-from tests.hosts.excel import com
+from tests.hosts.excel import wine
 
 
 @pytest.fixture(scope="session")
-def on_windows():
-    """Runs a function of `com` where xlwings believes that it is on Windows."""
-    with ProcessPoolExecutor(1, get_context("spawn"), com.import_xlwings_as_on_windows) as process:
-        yield lambda function, *arguments: process.submit(function, *arguments).result(120)
+def computer():
+    """Windows, after `xlinv install excel`. Its tests are slow, and of the group "wine"."""
+    with wine.running() as running:
+        status, said = running.xlinv("install", "excel")
+        assert status == 0, said
+        yield running

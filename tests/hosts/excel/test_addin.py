@@ -1,21 +1,18 @@
-"""xlinv.xlam: read back, linted, and run in an interpreter against xlwings' server object."""
+"""xlinv.xlam: read back, linted, and run in an interpreter."""
 
 import json
 import re
 from datetime import datetime
-from functools import partial
-from itertools import count
 
 import pytest
 from oletools.olevba import VBA_Parser
 from pyopenvba import check_file
 from pyopenvba.exceptions import VBARuntimeError
-from pyopenvba.interpreter import EMPTY, VBAArray
+from pyopenvba.interpreter import EMPTY, VBAArray, VBAObject, member, method
 from pyvbaanalysis import analyze_office_file
 
-from tests.hosts.excel import com
-from tests.hosts.excel.interpreter import Windows, excel_with, plain
-from tests.reference import BAKERY, PLANS
+from tests.hosts.excel.interpreter import Windows, calculate, excel_with, give, plain, with_bakery
+from tests.reference import PLANS
 from xlinv.formulas import FORMULAS
 from xlinv.hosts.builds import Build
 from xlinv.hosts.excel import vba
@@ -25,7 +22,6 @@ HOME = "C:\\Users\\Zoë O'Brien & 日本\\" + "Плановик " * 22 + "venv"
 BUILD = Build(HOME + r"\Scripts\python.exe", "1.2.3", "0.37.8", "digest")
 PROFIT = pytest.approx(PLANS["bakery"]["outputs"]["profit"], rel=1e-8)
 NA, VALUE = {"error": 2042}, {"error": 2015}
-_NUMBERS = count()
 
 
 @pytest.fixture(scope="module")
@@ -36,28 +32,13 @@ def xlam(tmp_path_factory):
 
 
 @pytest.fixture
-def windows(on_windows):
-    return Windows(partial(on_windows, com.call_udf))
+def windows():
+    return Windows()
 
 
 @pytest.fixture
 def excel(xlam, windows, monkeypatch):
-    """With the bakery in A1:K2."""
-    excel = excel_with(xlam, windows)
-    excel.add_module('Function Corner()\nSet Corner = Range("A1")\nEnd Function\n', name="Caller")
-    corner = excel.interpreter.run("Corner")
-    give(monkeypatch, excel.application, "ThisCell", lambda: corner)
-    give(monkeypatch, excel.workbook, "Date1904", lambda: False)
-    for column, (label, value) in zip("ABCDEFGHIJK", BAKERY.items(), strict=True):
-        excel.sheet(1).set_value(f"{column}1", label)
-        excel.sheet(1).set_value(f"{column}2", value)
-    return excel
-
-
-def calculate(excel, formula, first=""):
-    name = f"Trial{next(_NUMBERS)}"
-    excel.add_module(f"Function {name}()\n{first}\n{name} = {formula}\nEnd Function\n", name=f"{name}Module")
-    return plain(excel.interpreter.run(name))
+    return with_bakery(excel_with(xlam, windows), monkeypatch)
 
 
 BAKERY_PROFIT = 'INV_VALUE("profit", Range("A1:K1"), Range("A2:K2"))'
@@ -113,9 +94,9 @@ def test_a_failed_call_has_its_reason_beside_it(excel):
 @pytest.mark.parametrize("name", FORMULAS)
 def test_every_formula_hands_over_its_arguments_in_order(excel, windows, name):
     windows.answer = lambda module, called, arguments: f"{module} {called} {arguments}"
-    given = tuple(argument.name for argument in FORMULAS[name].arguments)
+    given = [argument.name for argument in FORMULAS[name].arguments]
     call = f"{name}({', '.join(map(json.dumps, given))})"
-    assert calculate(excel, call) == f"xlinv.udfs {name} {given}"
+    assert calculate(excel, call) == f"xlinv.hosts.excel.udfs_1900 {name} {given}"
 
 
 def test_currency_is_not_rounded(excel, windows):
@@ -192,16 +173,6 @@ def test_an_exception_is_an_error_value(excel, windows):
     assert reason.endswith("in a terminal. ZeroDivisionError: division by zero")
 
 
-def give(monkeypatch, target, name, function):
-    """Add a method that pyOpenVBA's model of Excel lacks."""
-    get = type(target).vba_get
-
-    def vba_get(self, asked, args=(), named=None):
-        return function(*args, **(named or {})) if asked.lower() == name.lower() else get(self, asked, args, named)
-
-    monkeypatch.setattr(type(target), "vba_get", vba_get)
-
-
 def test_help_is_set_once_a_workbook_is_visible(excel, monkeypatch):
     described, refusals = {}, [VBARuntimeError(1004, "Cannot edit a macro on a hidden workbook")]
 
@@ -244,14 +215,14 @@ def test_dates_in_a_workbook_that_counts_from_1904(excel, windows, monkeypatch):
     give(monkeypatch, excel.workbook, "Date1904", lambda: True)
     first = 'Range("L1").Value = "Item": Range("L2").Value = DateSerial(2024, 3, 1)'
     assert calculate(excel, 'INV_OPTIMIZE(Range("A1:L2"), , "item, profit")', first)[1] == [43890, PROFIT]
-    assert windows.server.calls[-1][0][1][-1] == datetime(2024, 3, 1)
+    assert windows.server.calls[-1][0][1][-1] == {"date": 45352}
 
 
 @pytest.mark.parametrize(
     ("formula", "entered", "verdict"),
     [
-        ("=_xldudf_INV_VALUE(1,2,3)", "=INV_VALUE(1,2,3)", "still show #NAME?: 1."),
-        ("=1+XLINV.FUNCTIONS.INV_FIT(A1:B9)", "=1+INV_FIT(A1:B9)", "still show #NAME?: 1."),
+        ("=_xldudf_INV_VALUE(1,2,3)", "=INV_VALUE(1,2,3)", "still show #NAME?: Sheet1!N1."),
+        ("=1+XLINV.FUNCTIONS.INV_FIT(A1:B9)", "=1+INV_FIT(A1:B9)", "still show #NAME?: Sheet1!N1."),
         ("=INV_COUNT*2", "=INV_COUNT*2", "has no INV_ formula"),
     ],
 )
@@ -263,3 +234,96 @@ def test_calls_that_show_name_errors_are_entered_again(excel, monkeypatch, formu
     assert calculate(excel, 'Range("N1").Formula2') == entered
     excel.run("XlinvRepair")
     assert verdict in str(excel.dialogs)
+
+
+@pytest.mark.parametrize(
+    ("plain_formula", "entered"),
+    [
+        ("=@INV_OPTIMIZE(A1:K2)", "=INV_OPTIMIZE(A1:K2)"),
+        ("=IFERROR(@_xldudf_INV_FIT(A1:B9),@INV_STOCK(A1:K2))", "=IFERROR(INV_FIT(A1:B9),INV_STOCK(A1:K2))"),
+        ("=@INV_VALUE(1,2,3)", "=@INV_VALUE(1,2,3)"),
+    ],
+)
+def test_a_call_that_was_saved_as_a_plain_formula_is_entered_so_that_it_spills(excel, plain_formula, entered):
+    calculate(excel, "XlinvRebind(ActiveWorkbook)", f'Range("N1").Formula2 = "{plain_formula}"')
+    assert calculate(excel, 'Range("N1").Formula2') == entered
+
+
+def test_an_array_formula_too_long_to_enter_is_replaced_or_else_named(excel, monkeypatch):
+    """The model knows the limit of FormulaArray, but can't replace in an array."""
+    calculate(
+        excel, "0", 'Range("N1:O2").FormulaArray = "=INV_FIT(A1:B9)": Range("N5:O6").FormulaArray = "=INV_FIT(1)"'
+    )
+    cells, replaced = excel.interpreter.run("Corner"), []
+    get = type(cells).vba_get
+
+    def vba_get(self, name, args=(), named=None):
+        if name == "Replace":
+            replaced.append((get(self, "Address"), *args, {key.lower(): value for key, value in named.items()}))
+            return True
+        found = get(self, name, args, named)
+        return found + "+1" * 130 if name == "Formula" and found == "=INV_FIT(A1:B9)" else found
+
+    monkeypatch.setattr(type(cells), "vba_get", vba_get)
+    give(monkeypatch, excel.workbook, "LinkSources", lambda kind: EMPTY)
+    give(monkeypatch, excel.application, "Visible", lambda: True)
+    excel.interpreter.run("host_WorkbookOpen", [excel.workbook], module="ThisWorkbook")
+    assert replaced[-1][:3] == ("$N$1:$O$2", "INV_", "INV_")
+    assert replaced[-1][3]["formulaversion"] == 1
+    assert "could not be entered again, and may show #NAME?: Sheet1!N1. " in str(excel.dialogs)
+
+
+def test_our_error_numbers_are_outside_the_reserved_range():
+    numbers = re.findall(r"= vbObjectError \+ (\d+)", "".join(vba.modules(BUILD, HOME).values()))
+    assert len(set(numbers)) == len(numbers) > 0
+    assert all(512 < int(number) < 2**16 for number in numbers)
+
+
+@pytest.mark.parametrize(("systems", "serial"), [([False], 45352), ([True, True], 43890), ([True, False], None)])
+def test_with_no_calling_cell_the_date_system_is_never_guessed(excel, monkeypatch, systems, serial):
+    def no_cell():
+        raise VBARuntimeError(1004, "Method 'ThisCell' of object '_Application' failed")
+
+    calculate(excel, "0", 'Range("L1").Value = "Item": Range("L2").Value = DateSerial(2024, 3, 1)')
+    calculate(excel, "0", "Workbooks.Add\n" * (len(systems) - 1) + "Workbooks(1).Activate")
+    give(monkeypatch, excel.application, "ThisCell", no_cell)
+    give(monkeypatch, excel.workbook, "Date1904", iter(systems).__next__)
+    found = calculate(excel, 'INV_OPTIMIZE(Range("A1:L2"), , "item, profit")')
+    if serial:
+        assert found[1] == [serial, PROFIT]
+    else:
+        assert found[0] == VALUE
+        assert "1904" in found[1]
+
+
+class Toolbar(VBAObject):
+    def __init__(self, is_enabled):
+        self.is_enabled = is_enabled
+
+    @method
+    def Controls(self, number):
+        return self
+
+    @member
+    def Enabled(self):
+        return self.is_enabled
+
+
+@pytest.mark.parametrize(
+    ("in_front", "children", "has_toolbar", "is_calculated"),
+    [
+        pytest.param("bosa_sdm_XL9", ["EDTBX", "ScrollBar"], False, False, id="the function wizard"),
+        pytest.param("bosa_sdm_XL9", ["EDTBX"], False, True, id="Replace"),
+        pytest.param("XLMAIN", ["ScrollBar"], False, True, id="opening a workbook"),
+        pytest.param("bosa_sdm_XL9", ["ScrollBar"], True, True, id="a dialog that leaves Excel usable"),
+    ],
+)
+def test_tables_wait_for_the_function_wizard_to_close(
+    excel, windows, monkeypatch, in_front, children, has_toolbar, is_calculated
+):
+    windows.in_front, windows.children = in_front, children
+    give(monkeypatch, excel.application, "CommandBars", lambda name: Toolbar(has_toolbar))
+    found = calculate(excel, 'INV_OPTIMIZE(Range("A1:K2"), , "profit")')
+    assert found == ([["Profit"], [PROFIT]] if is_calculated else [NA, "This is calculated when you choose OK."])
+    assert len(windows.starts) == is_calculated
+    assert calculate(excel, BAKERY_PROFIT) == PROFIT

@@ -1,10 +1,9 @@
-"""`xlinv install excel`, `doctor` and `uninstall`, with a folder and a registry standing in for those of Windows."""
+"""Faults that `xlinv install excel` and `doctor` must find, staged without Windows. test_windows.py has the rest."""
 
 import subprocess
 import sys
 from contextlib import nullcontext
 from dataclasses import replace
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -58,19 +57,6 @@ def xlinv(capsys):
     return run
 
 
-def test_from_install_to_uninstall(windows, xlinv):
-    assert xlinv("install", "excel")[0] == 0
-    assert build_of(windows.xlam) == Build.current()
-    status, said = xlinv("doctor")
-    assert status == 0
-    assert "xlwings is still" in said
-
-    windows.xlam.with_name("PERSONAL.XLSB").touch()
-    assert xlinv("uninstall", "excel")[0] == 0
-    assert [path.name for path in windows.xlam.parent.iterdir()] == ["PERSONAL.XLSB"]
-    assert xlinv("uninstall", "excel") == (0, "The Excel add-in is not installed.\n")
-
-
 @pytest.mark.parametrize(
     ("change", "diagnosis"),
     [
@@ -88,14 +74,6 @@ def test_doctor_finds_what_has_changed(windows, xlinv, change, diagnosis):
     assert status == 1
     assert diagnosis in said
     assert 'run "xlinv install excel"' in said
-
-
-def test_doctor_finds_a_trust_center_that_blocks_add_ins(windows, xlinv):
-    xlinv("install", "excel")
-    windows.registry[r"Software\Policies\Microsoft\Office\16.0\Excel\Security", "RequireAddinSig"] = 1
-    status, said = xlinv("doctor")
-    assert status == 1
-    assert "Trusted Publisher" in said
 
 
 RULE = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"
@@ -135,17 +113,9 @@ def test_an_add_in_that_could_not_work_is_not_installed(windows, xlinv, monkeypa
     assert not windows.xlam.exists()
 
 
-def test_an_add_in_that_excel_has_open_stays_whole(windows, xlinv, monkeypatch):
-    def refuse(*_):
-        raise PermissionError(13, "Access is denied")
-
-    xlinv("install", "excel")
-    before = windows.xlam.read_bytes()
-    monkeypatch.setattr(Path, "replace", refuse)
-    status, said = xlinv("install", "excel")
-    assert status == 2
-    assert "Nothing was changed. Is it open in Excel" in said
-    assert [path.read_bytes() for path in windows.xlam.parent.iterdir()] == [before]
+@pytest.mark.slow
+def test_another_process_finds_the_same_formulas():
+    assert Build.of(sys.executable).formulas == Build.current().formulas
 
 
 def test_elsewhere_it_names_the_routes_that_work(xlinv, monkeypatch):

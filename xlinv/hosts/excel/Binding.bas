@@ -2,6 +2,9 @@
 Option Explicit
 Option Private Module
 
+Private Const AS_FORMULA2 As Long = 1  ' xlReplaceFormula2, which Excel knows by name only since it has spills
+Private Const MOST_NAMED As Long = 10
+
 ' The cells whose formulas call INV_ functions. Excel does not search a protected sheet.
 Public Function XlinvCalls(ByVal book As Object) As Collection
     Dim calls As New Collection
@@ -18,8 +21,10 @@ Public Function XlinvCalls(ByVal book As Object) As Collection
 End Function
 
 ' Saved values hide the fault until the first edit, so one call is calculated. IFERROR hides it too, so all are entered.
-Public Sub XlinvRebind(ByVal book As Object)
+' Gives what to tell the user about calls that Excel would not take again, or "".
+Public Function XlinvRebind(ByVal book As Object) As String
     Dim calls As Collection
+    Dim refused As New Collection
     Dim cell As Object
     Dim wasSaved As Boolean
     On Error GoTo failed
@@ -31,25 +36,41 @@ Public Sub XlinvRebind(ByVal book As Object)
             Exit For
         End If
     Next cell
-    If XlinvUnknown(calls) > 0 Then
+    If XlinvUnknown(calls).Count > 0 Then
         For Each cell In calls
-            EnterAgain cell
+            If Not EnteredAgain(cell) Then refused.Add cell
         Next cell
     End If
     book.Saved = wasSaved
+    If refused.Count > 0 Then
+        XlinvRebind = "These INV_ formulas of " & book.Name & " could not be entered again, and may show #NAME?: " & _
+            XlinvAddresses(refused) & ". Select each, and press F2 and then Enter, or Ctrl+Shift+Enter for an array."
+    End If
 failed:
-End Sub
+End Function
 
-' How many of these cells show #NAME?.
-Public Function XlinvUnknown(ByVal calls As Collection) As Long
+' Those of these cells that show #NAME?.
+Public Function XlinvUnknown(ByVal calls As Collection) As Collection
+    Dim unknown As New Collection
     Dim cell As Object
-    Dim unknown As Long
     For Each cell In calls
-        If IsError(cell.Value2) Then
-            If CStr(cell.Value2) = CStr(CVErr(xlErrName)) Then unknown = unknown + 1
-        End If
+        If ShowsNameError(cell) Then unknown.Add cell
     Next cell
-    XlinvUnknown = unknown
+    Set XlinvUnknown = unknown
+End Function
+
+Public Function XlinvAddresses(ByVal cells As Collection) As String
+    Dim position As Long
+    Dim named As String
+    For position = 1 To IIf(cells.Count < MOST_NAMED, cells.Count, MOST_NAMED)
+        named = named & ", " & cells(position).Worksheet.Name & "!" & cells(position).Address(False, False)
+    Next position
+    If cells.Count > MOST_NAMED Then named = named & " and " & (cells.Count - MOST_NAMED) & " more"
+    XlinvAddresses = Mid$(named, 3)
+End Function
+
+Private Function ShowsNameError(ByVal cell As Object) As Boolean
+    If IsError(cell.Value2) Then ShowsNameError = CStr(cell.Value2) = CStr(CVErr(xlErrName))
 End Function
 
 Private Function FormulaCells(ByVal sheet As Object) As Object
@@ -83,16 +104,38 @@ Private Function IsCall(ByVal area As Object, ByVal r As Long, ByVal c As Long, 
 End Function
 
 ' A cell that Excel refuses stays as it was. Before Excel 2021 there is no Formula2, and nothing spills.
-Private Sub EnterAgain(ByVal cell As Object)
+Private Function EnteredAgain(ByVal cell As Object) As Boolean
     On Error GoTo refused
-    If cell.HasArray Then
-        cell.CurrentArray.FormulaArray = Bare(cell.FormulaArray)
-    ElseIf HasSpills(cell) Then
-        cell.Formula2 = Bare(cell.Formula2)
-    Else
-        cell.Formula = Bare(cell.Formula)
+    If Not cell.HasArray Then
+        If HasSpills(cell) Then cell.Formula2 = Spilling(Bare(cell.Formula2)) Else cell.Formula = Bare(cell.Formula)
+    ElseIf Not EnteredAsArray(cell) Then
+        ReplaceNames cell.CurrentArray, HasSpills(cell)
+        If ShowsNameError(cell) Then Exit Function
     End If
+    EnteredAgain = True
 refused:
+End Function
+
+' FormulaArray takes at most 255 characters.
+Private Function EnteredAsArray(ByVal cell As Object) As Boolean
+    On Error GoTo tooLong
+    cell.CurrentArray.FormulaArray = Bare(cell.Formula)
+    EnteredAsArray = True
+tooLong:
+End Function
+
+' Replace has no such limit, and enters each formula again in which it finds the text.
+Private Sub ReplaceNames(ByVal area As Object, ByVal hasFormula2 As Boolean)
+    Dim prefix As Variant
+    For Each prefix In Prefixes()
+        If hasFormula2 Then
+            area.Replace prefix & "INV_", "INV_", LookAt:=xlPart, MatchCase:=True, SearchFormat:=False, _
+                ReplaceFormat:=False, FormulaVersion:=AS_FORMULA2
+        Else
+            area.Replace prefix & "INV_", "INV_", LookAt:=xlPart, MatchCase:=True, SearchFormat:=False, _
+                ReplaceFormat:=False
+        End If
+    Next prefix
 End Sub
 
 Private Function HasSpills(ByVal cell As Object) As Boolean
@@ -101,11 +144,24 @@ Private Function HasSpills(ByVal cell As Object) As Boolean
 older:
 End Function
 
-' Without what Office.js, Excel itself or LibreOffice put before a name.
+' What Office.js, Excel itself or LibreOffice put before a name, and last, nothing.
+Private Function Prefixes() As Variant
+    Prefixes = Array("_xldudf_", "_xludf.", "_xll.", "XLINV.FUNCTIONS.", "")
+End Function
+
 Private Function Bare(ByVal formula As String) As String
     Dim prefix As Variant
-    For Each prefix In Array("_xldudf_", "_xludf.", "_xll.", "xlinv.Functions.")
-        formula = Replace(formula, prefix & "INV_", "INV_", 1, -1, vbTextCompare)
+    For Each prefix In Prefixes()
+        If prefix <> "" Then formula = Replace(formula, prefix & "INV_", "INV_", 1, -1, vbTextCompare)
     Next prefix
     Bare = formula
+End Function
+
+' Excel reads a call that was not saved as an array with an @ before it, which would show one cell of the result.
+Private Function Spilling(ByVal formula As String) As String
+    Dim formulaName As Variant
+    For Each formulaName In Split(XlinvSpillingNames(), " ")
+        formula = Replace(formula, "@" & formulaName & "(", formulaName & "(", 1, -1, vbTextCompare)
+    Next formulaName
+    Spilling = formula
 End Function

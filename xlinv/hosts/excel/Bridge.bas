@@ -2,7 +2,8 @@
 Option Explicit
 Option Private Module
 
-Private Const NO_PYTHON As Long = vbObjectError + 1
+' Numbers up to vbObjectError + 512 are reserved for the system.
+Private Const NO_PYTHON As Long = vbObjectError + 1001
 Private Const LONGEST_TEXT As Long = 255
 Private Const SECONDS_BETWEEN_TRIES As Long = 10
 
@@ -13,6 +14,12 @@ Public Function XlinvCall(ByVal formulaName As String, ByVal spills As Boolean, 
     Dim cells() As Variant
     Dim is1904 As Boolean
     On Error GoTo failed
+    If spills Then
+        If InFunctionWizard() Then
+            XlinvCall = Array(CVErr(xlErrNA), "This is calculated when you choose OK.")
+            Exit Function
+        End If
+    End If
     is1904 = CountsFrom1904()
     pairedHeight = XlinvLongestColumn(arguments)
     ReDim cells(LBound(arguments) To UBound(arguments))
@@ -20,7 +27,7 @@ Public Function XlinvCall(ByVal formulaName As String, ByVal spills As Boolean, 
         cells(position) = XlinvValues(arguments(position), pairedHeight, is1904)
     Next position
     ' No workbook is passed, or xlwings would run Python code that is embedded in it.
-    XlinvCall = WithErrors(Server().CallUDF(IIf(is1904, "xlinv.hosts.excel.udfs_1904", "xlinv.udfs"), formulaName, cells))
+    XlinvCall = WithErrors(Server().CallUDF("xlinv.hosts.excel.udfs_" & IIf(is1904, "1904", "1900"), formulaName, cells))
     Exit Function
 failed:
     If spills Then
@@ -49,9 +56,35 @@ Private Function Reason(ByVal number As Long, ByVal description As String) As St
     End If
 End Function
 
+' The wizard calls at every key that is typed in it. It greys out the toolbar, but so does opening a workbook.
+Private Function InFunctionWizard() As Boolean
+    On Error GoTo unknown
+    If system.IsArgumentDialogActive() Then InFunctionWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
+unknown:
+End Function
+
+' A call from a macro has no cell, and may be meant for any open workbook. A guess could move dates by four years.
 Private Function CountsFrom1904() As Boolean
+    Dim book As Object
+    Dim from1904 As Long
+    Set book = CallingBook()
+    If Not book Is Nothing Then
+        CountsFrom1904 = book.Date1904
+        Exit Function
+    End If
+    For Each book In Application.Workbooks
+        If book.Date1904 Then from1904 = from1904 + 1
+    Next book
+    If from1904 > 0 And from1904 < Application.Workbooks.Count Then
+        Err.Raise XLINV_BAD_ARGUMENT, "xlinv", "Some open workbooks count dates from 1904 and some from 1900, " & _
+            "and Excel does not say which one is calling. Close the others."
+    End If
+    CountsFrom1904 = from1904 > 0
+End Function
+
+Private Function CallingBook() As Object
     On Error GoTo notFromACell
-    CountsFrom1904 = Application.ThisCell.Worksheet.Parent.Date1904
+    Set CallingBook = Application.ThisCell.Worksheet.Parent
 notFromACell:
 End Function
 

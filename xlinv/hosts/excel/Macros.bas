@@ -5,15 +5,18 @@ Option Explicit
 Public Sub XlinvRepair()
     Dim calls As Collection
     Dim isRelinked As Boolean
+    Dim refusal As String
     If ActiveWorkbook Is Nothing Then Exit Sub
     isRelinked = XlinvRelink(ActiveWorkbook)
-    XlinvRebind ActiveWorkbook
+    refusal = XlinvRebind(ActiveWorkbook)
     Set calls = XlinvCalls(ActiveWorkbook)
     If Not isRelinked Then
         MsgBox "The formulas could not be repaired. Unprotect the sheets and try again.", vbExclamation, "xlinv"
-    ElseIf XlinvUnknown(calls) > 0 Then
-        MsgBox "INV_ formulas that still show #NAME?: " & XlinvUnknown(calls) & ". Check the names in them. " & _
-            "If those are right, close Excel and run ""xlinv install excel"" again.", vbExclamation, "xlinv"
+    ElseIf refusal <> "" Then
+        MsgBox refusal, vbExclamation, "xlinv"
+    ElseIf XlinvUnknown(calls).Count > 0 Then
+        MsgBox "INV_ formulas that still show #NAME?: " & XlinvAddresses(XlinvUnknown(calls)) & ". Check the names " & _
+            "in them. If those are right, close Excel and run ""xlinv install excel"" again.", vbExclamation, "xlinv"
     ElseIf HasProtectedSheet(ActiveWorkbook) Then
         MsgBox "Protected sheets could not be checked. Unprotect them and try again.", vbExclamation, "xlinv"
     ElseIf calls.Count = 0 Then

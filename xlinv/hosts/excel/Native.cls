@@ -12,7 +12,11 @@ Option Explicit
 Private Declare PtrSafe Function LoadLibraryW Lib "kernel32" (ByVal fileName As LongPtr) As LongPtr
 Private Declare PtrSafe Function GetCurrentDirectoryW Lib "kernel32" (ByVal size As Long, ByVal buffer As LongPtr) As Long
 Private Declare PtrSafe Function SetCurrentDirectoryW Lib "kernel32" (ByVal folder As LongPtr) As Long
+Private Declare PtrSafe Function GetActiveWindow Lib "user32" () As LongPtr
+Private Declare PtrSafe Function GetClassNameW Lib "user32" (ByVal handle As LongPtr, ByVal buffer As LongPtr, ByVal size As Long) As Long
+Private Declare PtrSafe Function FindWindowExA Lib "user32" (ByVal owner As LongPtr, ByVal after As LongPtr, ByVal className As String, ByVal title As String) As LongPtr
 
+Private Const DIALOG_CLASS As String = "bosa_sdm_XL"
 Private Const LONGEST_PATH As Long = 32767
 
 ' Why Python last failed to start, in the DLL's words.
@@ -47,4 +51,13 @@ Public Function ChangeFolder(ByVal folder As String) As Boolean
     isChanged = SetCurrentDirectoryW(StrPtr(folder)) <> 0
     If Not isChanged Then Failure = "There is no folder " & folder
     ChangeFolder = isChanged
+End Function
+
+' Whether one of Excel's dialogs is in front, and has a scroll bar as Function Arguments has and Replace has not.
+Public Function IsArgumentDialogActive() As Boolean
+    Dim buffer As String
+    buffer = String$(Len(DIALOG_CLASS) + 1, vbNullChar)
+    If GetClassNameW(GetActiveWindow(), StrPtr(buffer), Len(buffer)) = 0 Then Exit Function
+    If Left$(buffer, Len(DIALOG_CLASS)) <> DIALOG_CLASS Then Exit Function
+    IsArgumentDialogActive = FindWindowExA(GetActiveWindow(), 0, "ScrollBar", vbNullString) <> 0
 End Function

@@ -2,7 +2,8 @@
 Option Explicit
 Option Private Module
 
-Public Const XLINV_BAD_ARGUMENT As Long = vbObjectError + 2
+' Numbers up to vbObjectError + 512 are reserved for the system.
+Public Const XLINV_BAD_ARGUMENT As Long = vbObjectError + 1002
 
 ' Single whole columns end together, at pairedHeight, so that labels and values stay in pairs.
 Public Function XlinvValues(ByRef argument As Variant, ByVal pairedHeight As Long, ByVal is1904 As Boolean) As Variant

@@ -7,15 +7,22 @@ Private Sub Workbook_Open()
     Dim book As Workbook
     Set host = Application
     For Each book In Application.Workbooks
-        XlinvRelink book
-        XlinvRebind book
+        Adopt book
     Next book
     Describe
 End Sub
 
 Private Sub host_WorkbookOpen(ByVal Wb As Workbook)
-    XlinvRelink Wb
-    XlinvRebind Wb
+    Adopt Wb
+End Sub
+
+' An Excel that a program drives has nobody to close a message.
+Private Sub Adopt(ByVal book As Workbook)
+    Dim refusal As String
+    XlinvRelink book
+    refusal = XlinvRebind(book)
+    If refusal = "" Then Exit Sub
+    If Application.Visible And Application.DisplayAlerts Then MsgBox refusal, vbExclamation, "xlinv"
 End Sub
 
 Private Sub host_WorkbookActivate(ByVal Wb As Workbook)

@@ -72,6 +72,8 @@ def _built(build: Build, library_folder: str) -> Iterator[str]:
     yield from ("", "Public Function XlinvIsCall(ByVal formula As String) As Boolean")
     yield from (f'    If InStr(formula, "{name}(") > 0 Then XlinvIsCall = True' for name in FORMULAS)
     yield "End Function"
+    spilling = " ".join(name for name, formula in FORMULAS.items() if formula.spills)
+    yield from _constant("XlinvSpillingNames", spilling)
 
 
 def _constant(name: str, value: str) -> Iterator[str]:

@@ -1,0 +1,78 @@
+"""Calls of every formula, for comparing another Python's answers with this one's."""
+
+import csv
+import tempfile
+from functools import cache
+from pathlib import Path
+from unittest import mock
+
+import pytest
+
+from xlinv import udfs
+from xlinv.formulas.declaration import Formula
+from xlinv.hosts.calls import DAY_ZERO, serial
+from xlinv.hosts.xlwings_cells import Result
+from xlinv.templates import selftest
+from xlinv.templates.orders.sample import write_files
+from xlinv.xlsx import recalculate
+
+
+def calls_of(name):
+    """The arguments of each call of a formula, as lists of rows. The self-test has one for every formula."""
+    found = [arguments for called, arguments in (*_of_the_self_test(), *_of_a_shop()) if called == name]
+    assert found, f"{name} is not in the self-test"
+    return found
+
+
+@cache
+def _of_the_self_test():
+    calls = {}
+
+    def call_many(formula, given):
+        return [formula(*arguments) for arguments in given]
+
+    def call(formula, *arguments, answer=Formula.__call__):
+        cells = [rows and [[serial(cell, DAY_ZERO) for cell in row] for row in rows] for rows in arguments]
+        calls[repr((formula.name, cells))] = formula.name, cells
+        return answer(formula, *arguments)
+
+    with tempfile.TemporaryDirectory() as folder, mock.patch.multiple(Formula, __call__=call, call_many=call_many):
+        path = Path(folder, "selftest.xlsx")
+        selftest.write(path)
+        recalculate(path, path)
+    return list(calls.values())
+
+
+@cache
+def _of_a_shop():
+    """The self-test's sales are steady. These have chance, weekdays and price changes."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_files(folder)
+        items, till, stock = (
+            list(csv.reader(Path(folder, name).read_text(encoding="utf-8").splitlines()))
+            for name in ("items.csv", "till.csv", "stock.csv")
+        )
+    items = items[:5]
+    names = {row[0] for row in items}
+    till, stock = [row for row in till if row[1] in names], [row for row in stock if row[0] in names]
+    return [
+        ("INV_FIT", [till, None, items]),
+        ("INV_FORECAST", [till]),
+        ("INV_ORDER", [items, till, stock]),
+        ("INV_BACKTEST", [items, till, [["days=7"]]]),
+    ]
+
+
+def assert_as_here(found, name, arguments, **options):
+    """`found` is what the formula gives here, written for the host that `options` describe."""
+    expected = Result.write_value(getattr(udfs, name)(*arguments), options)
+    assert [len(row) for row in found] == [len(row) for row in expected]
+    if "Seconds" in expected[0]:
+        at = expected[0].index("Seconds")
+        found, expected = ([[*row[:at], *row[at + 1 :]] for row in rows] for rows in (found, expected))
+    assert found == [nearly(row) for row in expected]
+
+
+def nearly(cells):
+    """A flat optimum is found to about the square root of the rounding error, which differs between platforms."""
+    return [pytest.approx(cell, rel=1e-5, abs=1e-6) if type(cell) is float else cell for cell in cells]
