@@ -114,8 +114,8 @@ def test_an_add_in_that_could_not_work_is_not_installed(windows, xlinv, monkeypa
 
 
 @pytest.mark.slow
-def test_another_process_finds_the_same_formulas():
-    assert Build.of(sys.executable).formulas == Build.current().formulas
+def test_another_process_finds_the_same_formulas(awkward_python):
+    assert Build.of(str(awkward_python)).formulas == Build.current().formulas
 
 
 def test_elsewhere_it_names_the_routes_that_work(xlinv, monkeypatch):
