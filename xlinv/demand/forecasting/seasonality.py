@@ -23,6 +23,8 @@ _LEAST_FACTOR = 0.01  # Of a day on which the item has ever sold.
 _LEAST_BORROWED = 0.2  # The smallest factor that an item takes from the shop.
 _SEASON_DAYS = (61, 1, 15)  # Widths of the windows. Feasts are found before the weeks around them, which they raise.
 _MOST_YEARS = 4  # Older years are not used for the season.
+_YEAR_END = 0.12  # Of a year, about six weeks: the part at either end on which its growth is measured.
+_GROWTH_SPREAD = 0.15  # How far a year's growth is apt to be from that between the years' means.
 _FEWEST_ITEMS = 3  # For a shop to have a season of its own.
 _STRENGTH_SPREAD = 0.5  # Of the power to which an item raises the shop's season, around 1.
 _FEASTS_DIFFER = 1.25  # The factor by which a feast may outdo that of another year, or of the other items.
@@ -93,7 +95,7 @@ def yearly_factors(
     sold, exposure, in_year = sold[:, span], exposure[:, span], periods.in_year[span]
     year = np.arange(in_year.size)[::-1] // per_year
     folded = np.zeros((3, count, years, per_year))
-    folded[:, :, year, in_year] = sold, with_outliers[:, span], exposure * _yearly_level(sold, exposure, year)
+    folded[:, :, year, in_year] = sold, with_outliers[:, span], exposure * _yearly_level(sold, exposure, year, dispersion)
     sold, with_outliers, expected = folded / dispersion[:, None, None]
     # An outlier that another year repeats is a feast.
     repeated = np.sort(ratio(with_outliers, expected), axis=1)[:, -2, None] * expected
@@ -117,15 +119,27 @@ def yearly_factors(
     return season
 
 
-def _yearly_level(sold: Floats, exposure: Floats, year: Index) -> Floats:
-    """Each year's mean, tilted by the growth between the years, which would else pass for a season."""
+def _yearly_level(sold: Floats, exposure: Floats, year: Index, dispersion: Floats) -> Floats:
+    """Each year's mean, tilted by its growth, which would else pass for a season.
+
+    The years are counted back from today, so any growth that is left in them folds into a step between today and
+    tomorrow. It is therefore measured at their ends, on the same dates, wherever the sales there are enough to tell.
+    """
     is_in = np.eye(year.max() + 1)[year]
     level = ratio(sold @ is_in, exposure @ is_in)
     is_whole = (level > 0) & ((exposure > 0) @ is_in >= is_in.sum(axis=0) / 2)
-    growth = -np.gradient(np.log(np.where(is_whole, level, np.nan)), axis=1)
+    growth = np.nan_to_num(-np.gradient(np.log(np.where(is_whole, level, np.nan)), axis=1))
     place = np.arange(year.size) / is_in[:, 0].sum()
     place -= (place @ is_in / is_in.sum(axis=0))[year]
-    tilt: Floats = np.exp(np.nan_to_num(growth)[:, year] * place)
+
+    # Each year's end against that of the year before. The oldest has none, so its start is set against the next one's.
+    last, first = (is_in * (side * place > 0.5 - _YEAR_END)[:, None] for side in (1, -1))
+    later, earlier = np.column_stack([last[:, :-1], first[:, -2]]), np.column_stack([last[:, 1:], first[:, -1]])
+    change = ratio(ratio(sold @ later, exposure @ later), ratio(sold @ earlier, exposure @ earlier))
+    noise = dispersion[:, None] * (ratio(np.ones(1), sold @ later) + ratio(np.ones(1), sold @ earlier))
+    trust = (change > 0) * _GROWTH_SPREAD**2 / (_GROWTH_SPREAD**2 + noise)
+    growth += trust * (np.log(np.where(change > 0, change, 1)) - growth)
+    tilt: Floats = np.exp(growth[:, year] * place)
     return ratio(sold @ is_in, (exposure * tilt) @ is_in)[:, year] * tilt
 
 
