@@ -24,7 +24,7 @@ _LEAST_BORROWED = 0.2  # The smallest factor that an item takes from the shop.
 _SEASON_DAYS = (61, 1, 15)  # Widths of the windows. Feasts are found before the weeks around them, which they raise.
 _MOST_YEARS = 4  # Older years are not used for the season.
 _YEAR_END = 0.12  # Of a year, about six weeks: the part at either end on which its growth is measured.
-_GROWTH_SPREAD = 0.15  # How far a year's growth is apt to be from that between the years' means.
+_GROWTH_SPREAD = 0.15  # How far a year's growth is apt to be from that of the last half year.
 _FEWEST_ITEMS = 3  # For a shop to have a season of its own.
 _STRENGTH_SPREAD = 0.5  # Of the power to which an item raises the shop's season, around 1.
 _FEASTS_DIFFER = 1.25  # The factor by which a feast may outdo that of another year, or of the other items.
@@ -95,7 +95,7 @@ def yearly_factors(
     sold, exposure, in_year = sold[:, span], exposure[:, span], periods.in_year[span]
     year = np.arange(in_year.size)[::-1] // per_year
     folded = np.zeros((3, count, years, per_year))
-    folded[:, :, year, in_year] = sold, with_outliers[:, span], exposure * _yearly_level(sold, exposure, year, dispersion)
+    folded[:, :, year, in_year] = sold, with_outliers[:, span], exposure * _trend(sold, exposure, dispersion, per_year)
     sold, with_outliers, expected = folded / dispersion[:, None, None]
     # An outlier that another year repeats is a feast.
     repeated = np.sort(ratio(with_outliers, expected), axis=1)[:, -2, None] * expected
@@ -119,28 +119,30 @@ def yearly_factors(
     return season
 
 
-def _yearly_level(sold: Floats, exposure: Floats, year: Index, dispersion: Floats) -> Floats:
-    """Each year's mean, tilted by its growth, which would else pass for a season.
+def _trend(sold: Floats, exposure: Floats, dispersion: Floats, per_year: int) -> Floats:
+    """A centred moving average of a year, continued to each end by the growth over the same dates a year away.
 
-    The years are counted back from today, so any growth that is left in them folds into a step between today and
-    tomorrow. It is therefore measured at their ends, on the same dates, wherever the sales there are enough to tell.
+    The years are counted back from today, so any growth that is left at their ends would fold into a step between
+    today and tomorrow, and bias every forecast.
     """
-    is_in = np.eye(year.max() + 1)[year]
-    level = ratio(sold @ is_in, exposure @ is_in)
-    is_whole = (level > 0) & ((exposure > 0) @ is_in >= is_in.sum(axis=0) / 2)
-    growth = np.nan_to_num(-np.gradient(np.log(np.where(is_whole, level, np.nan)), axis=1))
-    place = np.arange(year.size) / is_in[:, 0].sum()
-    place -= (place @ is_in / is_in.sum(axis=0))[year]
-
-    # Each year's end against that of the year before. The oldest has none, so its start is set against the next one's.
-    last, first = (is_in * (side * place > 0.5 - _YEAR_END)[:, None] for side in (1, -1))
-    later, earlier = np.column_stack([last[:, :-1], first[:, -2]]), np.column_stack([last[:, 1:], first[:, -1]])
-    change = ratio(ratio(sold @ later, exposure @ later), ratio(sold @ earlier, exposure @ earlier))
-    noise = dispersion[:, None] * (ratio(np.ones(1), sold @ later) + ratio(np.ones(1), sold @ earlier))
-    trust = (change > 0) * _GROWTH_SPREAD**2 / (_GROWTH_SPREAD**2 + noise)
-    growth += trust * (np.log(np.where(change > 0, change, 1)) - growth)
-    tilt: Floats = np.exp(growth[:, year] * place)
-    return ratio(sold @ is_in, (exposure * tilt) @ is_in)[:, year] * tilt
+    half, few = per_year // 2, max(round(_YEAR_END * per_year), 1)
+    trend = ratio(moving_sum(sold, half), moving_sum(exposure, half))
+    for order in (slice(None), slice(None, None, -1)):
+        sales, exposed, level = sold[:, order], exposure[:, order], trend[:, order]
+        growth = np.zeros(len(sold))
+        for periods in (half, few):  # The shorter span corrects the longer, as far as its sales can tell.
+            own, other = (
+                np.array([sales[:, at : at + periods].sum(axis=1), exposed[:, at : at + periods].sum(axis=1)])
+                for at in (0, per_year)
+            )
+            change = ratio(ratio(*own), ratio(*other))
+            noise = dispersion * (ratio(np.ones(1), own[0]) + ratio(np.ones(1), other[0]))
+            trust = (change > 0) * _GROWTH_SPREAD**2 / (_GROWTH_SPREAD**2 + noise)
+            growth += trust * (np.log(np.where(change > 0, change, 1)) - growth)
+        end = ratio(level[:, per_year + few // 2] * np.exp(growth), level[:, half]) * (growth != 0)
+        way = (half - np.arange(half)) / (half - few // 2)
+        level[:, :half] = np.where(end[:, None] > 0, level[:, half, None] * end[:, None] ** way, level[:, :half])
+    return trend
 
 
 def _around(values: Floats, reach: int) -> Floats:
