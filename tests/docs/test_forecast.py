@@ -1,7 +1,8 @@
 """The example and the limits of docs/forecast.md."""
 
 from tests.docs.pages import blocks, page
-from xlinv.analyses.forecast import MOST_DAYS, MOST_ROWS
+from xlinv.analyses.arguments import FORECAST_DAYS
+from xlinv.analyses.forecast import MOST_ROWS
 
 TEXT = page("forecast")
 
@@ -13,4 +14,7 @@ def test_the_example_prints_what_it_shows(capsys):
 
 
 def test_the_limits_are_those_of_the_code():
-    assert f"`days` is at most {MOST_DAYS:,}, and the result at most a sheet's {MOST_ROWS:,} rows" in TEXT
+    assert (
+        f"`days` is at most {FORECAST_DAYS.allowed.high:,.0f}, and the result at most a sheet's {MOST_ROWS:,} rows"
+        in TEXT
+    )

@@ -11,7 +11,7 @@ from xlinv.demand.cleaning import frequency
 from xlinv.demand.cleaning.build_panel import as_known_on, build_panel
 from xlinv.demand.history import History
 from xlinv.demand.panel import PeriodStatus
-from xlinv.demand.regression.covariates import lift
+from xlinv.demand.regression.price_response import lift
 
 DAYS = np.arange(140)
 
@@ -187,7 +187,7 @@ def test_row_minus_one_is_an_item_with_no_sales_in_the_same_shop():
     np.testing.assert_array_equal(taken.units, [panel.units[3], np.full(139, np.nan), panel.units[3]])
     np.testing.assert_array_equal(taken.closed[1], panel.closed[0])
     assert not as_known_on(taken, 100).inactive.any()
-    assert (lift(taken)[1] == 1).all()
+    assert (lift(taken).factors[1] == 1).all()
 
 
 @pytest.mark.parametrize("past", [20, 60, 100])
@@ -198,7 +198,7 @@ def test_an_earlier_day_knows_what_a_history_cut_there_does_and_nothing_later(pa
     known = as_known_on(build_panel(shop.history()), past)
     np.testing.assert_array_equal(known.units[:, :past], cut.units)
     np.testing.assert_array_equal(known.inactive, cut.inactive)
-    np.testing.assert_allclose(lift(known)[:, :past], lift(cut))
+    np.testing.assert_allclose(lift(known).factors[:, :past], lift(cut).factors)
 
     shop.units[:, past:], shop.sold_out[:, past:] = 7 * (DAYS[past:] % 3), True
     other = as_known_on(build_panel(shop.history()), past)

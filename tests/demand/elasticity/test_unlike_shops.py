@@ -8,7 +8,7 @@ from tests.demand.shops import MONDAY, WEEK, history_of, simulated
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.elasticity.fit import fit
 from xlinv.demand.history import History
-from xlinv.demand.regression.covariates import lift
+from xlinv.demand.regression.price_response import lift
 
 ITEMS, DAYS = 40, np.arange(364)
 PATTERN = np.resize(WEEK / WEEK.mean(), DAYS.size)
@@ -165,16 +165,16 @@ class TestDailyColumns:
         table = fit(history)
         assert_recovers(table, 2, 30)
         assert (table["current_price"] == 1).all()
-        assert (lift(build_panel(history)) / truth).mean(axis=0)[PATTERN[np.arange(378) % 7] > 0] == pytest.approx(
-            1, abs=0.03
-        )
+        assert (lift(build_panel(history)).factors / truth).mean(axis=0)[
+            PATTERN[np.arange(378) % 7] > 0
+        ] == pytest.approx(1, abs=0.03)
 
     def test_a_price_that_moves_only_with_its_flag_is_held_and_the_flag_still_lifts(self, draw):
         is_deal = DAYS // 7 % 6 == 2
         units = draw.poisson(30 * PATTERN * 3**is_deal, (ITEMS, 364))
         history = history_of(units, np.where(is_deal, 1.5, 2), controls={"Deal": 1.0 * is_deal})
         assert set(fit(history)["status"]) == {"held"}
-        assert lift(build_panel(history))[:, [0, 14]].mean(axis=0) == pytest.approx([1, 3], rel=0.03)
+        assert lift(build_panel(history)).factors[:, [0, 14]].mean(axis=0) == pytest.approx([1, 3], rel=0.03)
 
     def test_advertising_and_cost(self, draw):
         price, spend = by_week(draw, 0.15), 30 * by_week(draw, 0.7)

@@ -6,7 +6,7 @@ import pytest
 from tests.demand.forecast_shops import MONDAY, drawn, history_with, weekly
 from xlinv.demand.cleaning.build_panel import as_known_on, build_panel
 from xlinv.demand.forecasting.forecast import forecast, past_forecasts
-from xlinv.demand.regression import covariates
+from xlinv.demand.regression import price_response
 
 PRICE = np.where(np.arange(150) // 5 % 4 == 1, 1.5, 2.0)
 FIGURES = "mean", "dispersion", "level_error", "weekday_pattern", "level", "by_weight", "error"
@@ -51,8 +51,8 @@ def test_an_item_is_forecast_from_the_morning_after_its_first_sale():
 
 
 def test_origins_share_their_fits(monkeypatch):
-    fitted, lift = [], covariates.lift
-    monkeypatch.setattr(covariates, "lift", lambda panel: fitted.append(panel.past) or lift(panel))
+    fitted, lift = [], price_response.lift
+    monkeypatch.setattr(price_response, "lift", lambda panel, stated: fitted.append(panel.past) or lift(panel, stated))
     past_forecasts(shop(sales()), range(94, 150), 2)
     assert fitted == [94, 108, 122, 136]
 

@@ -93,16 +93,19 @@ def always_closed(closed: Mask, is_one_off: Mask, weekday: Index, store: Index) 
     # A closure for the holidays covers every weekday, so only a day near one of trade counts.
     is_near = rowwise.moving_sum(trades.astype(np.float64), _NEAR_DAYS) > 0
     is_closed, counts = (np.take_along_axis(days, recent, axis=1) for days in (closed, is_near & ~is_one_off))
-    found = np.zeros((len(closed), 7), dtype=np.bool_)
+    due, opened, shut, running = np.zeros((4, len(closed), 7))
     for day in range(7):
         is_due = (weekday[recent] == day) & (recent <= last)
-        opened, shut = is_due & ~is_closed, is_due & is_closed & counts
-        running = rowwise.count(shut & (periods[: recent.shape[1]] > rowwise.last_true(opened)[:, None]))
-        found[:, day] = np.select(
-            [rowwise.count(opened) == 0, rowwise.count(opened) == 1],
-            [rowwise.count(is_due) >= 2, rowwise.count(shut) >= _WEEKS_RUNNING],
-            running >= _WEEKS_RUNNING,
+        is_open, is_shut = is_due & ~is_closed, is_due & is_closed & counts
+        since = is_shut & (periods[: recent.shape[1]] > rowwise.last_true(is_open)[:, None])
+        due[:, day], opened[:, day], shut[:, day], running[:, day] = map(
+            rowwise.count, (is_due, is_open, is_shut, since)
         )
+    run = np.where(opened == 1, shut, running)
+    # A stall that opens when it can misses any weekday now and then.
+    is_usual = (run < _WEEKS_RUNNING) & (opened > 0)
+    chance = rowwise.ratio((shut * is_usual).sum(axis=1), (due * is_usual).sum(axis=1))[:, None] ** run
+    found: Mask = np.where(opened == 0, due >= 2, (run >= _WEEKS_RUNNING) & (chance < _UNLIKELY / 10))
     return found
 
 

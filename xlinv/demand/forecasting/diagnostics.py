@@ -24,8 +24,8 @@ _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday",
 _OPEN_OF_LATE = 8  # Weeks, in which trade on a closed weekday is mentioned.
 
 
-def doubts(panel: SalesPanel, lift: Floats, coming: Coming, ahead: slice) -> Messages:
-    """`lift` covers the past and the periods `ahead`, which are forecast."""
+def doubts(panel: SalesPanel, responds: Mask, coming: Coming, plans: Plans, ahead: slice) -> Messages:
+    """The periods `ahead` are forecast, and `responds` marks the items whose forecast moves with the price."""
     notes, seen = Messages(), ~np.isnan(panel.units[:, : panel.past])
     period = panel.period_name
     share = _share_sold_out(panel)
@@ -58,7 +58,7 @@ def doubts(panel: SalesPanel, lift: Floats, coming: Coming, ahead: slice) -> Mes
         silence=silence,
     )
     _note_closed_weekdays(panel, notes)
-    _note_prices(panel, seen, lift, coming, ahead, notes)
+    _note_prices(panel, seen, responds, coming, plans, ahead, notes)
     return notes
 
 
@@ -136,17 +136,22 @@ def _share_sold_out(panel: SalesPanel) -> Floats:
     return rowwise.mean(1.0 * panel.sold_out[:, recent], ~np.isnan(panel.units[:, recent]))
 
 
-def _note_prices(panel: SalesPanel, seen: Mask, lift: Floats, coming: Coming, ahead: slice, notes: Messages) -> None:
+def _note_prices(
+    panel: SalesPanel, seen: Mask, responds: Mask, coming: Coming, plans: Plans, ahead: slice, notes: Messages
+) -> None:
     latest, planned = rowwise.latest(panel.price[:, : panel.past]), panel.price[:, ahead]
     notes.note(
         coming.ends_in_cut,
         "price_cut_ends",
         "The latest price, {price:,.4g}, is lower than usual, and is taken to end as such prices have. If you know "
-        "better, add rows with the coming dates and prices.",
+        "better, give the coming prices in the calendar.",
         price=latest,
     )
-    changes = rowwise.ever(np.abs(rowwise.ratio(planned, latest[:, None], 1.0) - 1) > NOTICEABLE_CHANGE)
-    warn_of_prices(coming.is_unseen, changes & (lift[:, : ahead.stop] == 1).all(axis=1), notes)
+    changes = np.abs(rowwise.ratio(planned, latest[:, None], 1.0) - 1) > NOTICEABLE_CHANGE
+    is_priced, has_uplift = plans.price > 0, plans.uplift_price > 0
+    is_left_out = rowwise.ever(changes) | (np.isnan(latest) & rowwise.ever(is_priced) & rowwise.ever(seen))
+    is_left_out &= ~responds & (rowwise.ever(is_priced & ~has_uplift) | ~rowwise.ever(has_uplift))
+    warn_of_prices(coming.is_unseen, is_left_out, notes)
     for label, control in panel.controls.items():
         is_new = ~(is_on(control[:, : panel.past]) & seen).any(axis=1)
         notes.warn(

@@ -19,12 +19,12 @@ from xlinv.demand.forecasting.diagnostics import doubts, doubts_about_days
 from xlinv.demand.forecasting.event_effects import Effects, event_effects
 from xlinv.demand.forecasting.new_items import towards_guess
 from xlinv.demand.forecasting.plans import Learned, Plans
-from xlinv.demand.forecasting.promotions import coming_lift
+from xlinv.demand.forecasting.promotions import coming_lift, price_lift, usual_event_lift
 from xlinv.demand.forecasting.state_space import Levels, Observed
 from xlinv.demand.panel import SalesPanel
 from xlinv.demand.periods import Periods
-from xlinv.demand.regression import covariates
-from xlinv.demand.special_days import SpecialDays
+from xlinv.demand.regression.price_response import Lift
+from xlinv.demand.special_days import DayKind, SpecialDays
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.messages import Messages
 from xlinv.model.names import product_index
@@ -118,7 +118,7 @@ def past_forecasts(panel: SalesPanel, origins: Iterable[int], days: int) -> list
 class _Model:
     past: int
     periods: Periods
-    lift: Floats
+    lift: Lift
     special: SpecialDays
     events: Effects
     patterns: Patterns
@@ -129,18 +129,20 @@ class _Model:
     def fitted(cls, panel: SalesPanel, last_origin: int, days: int) -> _Model:
         past = panel.past
         periods = Periods.of(panel, max(last_origin + int(days / panel.period_days) + 2, panel.days.size))
-        lift = np.ones((panel.count, periods.start.size))
-        if panel.controls or panel.advertising_spend is not None or (panel.price > 0).any():
-            lift[:, : panel.days.size] = covariates.lift(panel)
-        observed = _observed(panel, slice(past), lift, periods)
+        lift = price_lift(panel, periods.start.size)
+        observed = _observed(panel, slice(past), lift.factors, periods)
         by_weight = rowwise.are_weighed(observed.sold)
         groups = [product_index(panel.names, panel.count), panel.store] if panel.store.any() else []
         special = special_days(panel, periods.edges, panel.weekdays_closed)
-        events = Effects(np.broadcast_to(1.0, lift.shape), np.broadcast_to(0.0, lift.shape), special)
+        events = Effects(np.broadcast_to(1.0, lift.factors.shape), np.broadcast_to(0.0, lift.factors.shape), special)
         if special.item.size:
             rest_day = panel.region.rest_day if panel.region else _SUNDAY
             events = event_effects(special, observed, periods, by_weight, groups, rest_day)
-            observed = events.applied_to(observed, slice(past))
+            observed, named = (
+                events.applied_to(observed, slice(past)),
+                special.of_kinds(DayKind.EVENT, DayKind.PRICED_EVENT),
+            )
+            events.factor[named.item, named.period] *= usual_event_lift(panel, lift.factors, named)
         patterns = patterns_of(observed, periods, by_weight, groups)
         levels = Levels.of(
             patterns.counted(observed, periods, slice(past)), patterns.noise(by_weight), panel.period_days
@@ -150,7 +152,7 @@ class _Model:
     def brought_up_to(self, panel: SalesPanel) -> _Model:
         """With the levels moved by the periods of `panel` that have passed since the fit."""
         since = slice(self.past, panel.past)
-        observed = _observed(panel, since, self.lift, self.periods)
+        observed = _observed(panel, since, self.lift.factors, self.periods)
         patterns, by_weight, levels = self.patterns, self.by_weight, self.levels
         if (is_new := (patterns.mean == 0) & observed.sold.any(axis=1)).any():
             by_weight = np.where(is_new, rowwise.are_weighed(observed.sold), by_weight)
@@ -197,7 +199,7 @@ class _Model:
             week = (periods.in_year[ahead, None] + np.arange(-3, 4)) % periods.per_year
             by_day = np.where(plans.has_uplift, np.median(patterns.season[:, week], axis=2), by_day)
         extra = plans.extra * (factor > 0)
-        notes.extend(doubts(panel, self.lift, coming, ahead))
+        notes.extend(doubts(panel, self.lift.responds, coming, plans, ahead))
         if notice:
             soon = past + period[:notice]
             notes.extend(doubts_about_days(panel, periods, self.special, self.events.unseen, soon, plans))

@@ -147,19 +147,6 @@ class Effects:
         return replace(self, regressors=regressors, fitted=Fitted(**merged))
 
 
-def lift(panel: SalesPanel) -> Floats:
-    """How price and controls move each period's demand, against today's regular price with no promotion."""
-    factors = np.ones(panel.units.shape)
-    for rows, effects in effects_by_block(replace(panel, tells_cuts=False), np.ones(panel.count, dtype=np.bool_)):
-        slope, error = effects.slope(PRICE)
-        kept = effects.without(PRICE, -slope < error)
-        # An effect that is mostly noise would spoil a forecast, so each is shrunk by the share that may be.
-        slopes, variances = kept.fitted.slopes, np.einsum("ikk->ik", kept.fitted.covariance)
-        trusted = np.where(np.array(kept.labels) == PRICE, 1, np.maximum(0, 1 - rowwise.ratio(variances, slopes**2)))
-        factors[rows] = replace(kept, fitted=replace(kept.fitted, slopes=slopes * trusted)).lift()
-    return factors
-
-
 def effects_by_block(panel: SalesPanel, wanted: Mask, apart: Mask | None = None) -> Iterator[tuple[Index, Effects]]:
     """The wanted items that have a sale, a block at a time. The cuts of those that are `apart` get their own slopes."""
     apart = np.zeros_like(wanted) if apart is None else apart
