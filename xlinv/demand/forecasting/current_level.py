@@ -10,7 +10,7 @@ from xlinv.demand.forecasting.state_space import Levels, Noise, Observed
 from xlinv.model.arrays import Floats, Mask
 
 _FEWEST_PERIODS = 5  # With fewer, a drift can't be told from the noise.
-_FOLLOWED = 364  # Periods. A slow mover's trend takes a year of days to show.
+_FOLLOWED = 364  # Periods. A slow mover's trend takes a year of days to show, or half with other items' help.
 _MATERIAL = 0.05  # Within this share of today's level, the average serves as well and is the steadier figure.
 _NOTICEABLE = 0.1  # Of the average. A smaller drift is followed without a message.
 _DRIFT = 1.17  # Nyblom's (1989) statistic for a random walk, which steady demand passes once in a thousand.
@@ -35,8 +35,11 @@ class CurrentLevel(NamedTuple):
         return f"Demand has drifted: today's is {abs(change):.0%} {side} the history's average."
 
 
-def current_level(demand: Floats, exposure: Floats, period_days: float) -> CurrentLevel:
-    """Both are items by periods. `exposure` is the effect of price, weekday and controls, or 0 for no evidence."""
+def current_level(demand: Floats, exposure: Floats, period_days: float, pooled: bool = False) -> CurrentLevel:
+    """Both are items by periods. `exposure` is the effect of price, weekday and controls, or 0 for no evidence.
+
+    If `pooled`, the items tell each other how fast levels move, as they do in a forecast.
+    """
     # An item that is no longer sold keeps the level of its last period, so each row is rotated to end with that.
     size = demand.shape[1]
     order = (np.arange(size) + 1 + rowwise.last_true(exposure > 0)[:, None]) % size
@@ -46,7 +49,8 @@ def current_level(demand: Floats, exposure: Floats, period_days: float) -> Curre
     mean = rowwise.mean(expected, expected > 0)
     dispersion = np.maximum(_dispersion(demand, expected), np.maximum(~by_weight, LEAST_SCATTER**2 * mean + 1e-30))
     observed = Observed(demand / dispersion[:, None], expected / dispersion[:, None], np.zeros(demand.shape, np.bool_))
-    level, error = Levels.of(observed, Noise.of(mean, dispersion, by_weight), period_days, _FOLLOWED).persistent()
+    followed = _FOLLOWED // 2 if pooled else _FOLLOWED
+    level, error = Levels.of(observed, Noise.of(mean, dispersion, by_weight), period_days, followed).persistent(pooled)
     has_moved = (np.abs(level - 1) > _MATERIAL) & (rowwise.count(expected > 0) >= _FEWEST_PERIODS)
     # A late step shows in the filters' own error, and a long drift in the cumulative sums of the residuals.
     sums = rowwise.mean(np.cumsum(demand - expected, axis=1) ** 2, expected > 0)

@@ -39,7 +39,7 @@ class _Filter(NamedTuple):
     """The run of errors that it takes for a shift of the level. Three outliers in a row make 7.7."""
 
 
-_TREND_ODDS = 6  # Without other items to learn from, a lasting trend is about as likely as a level that only drifts.
+_TREND_ODDS = 6  # For the persistent level, a lasting trend is about as likely as a level that only drifts.
 _BANK = (
     *(_Filter(drift, transient) for drift in (0.01, 0.05) for transient in (0, 0.5, 1.2)),
     _Filter(0.15, 0.5),
@@ -49,7 +49,7 @@ _BANK = (
     _Filter(0.04, 0.5, 0.008, 30),
 )
 _SETTINGS = np.array(_BANK).T[:, :, None]
-_PRIOR_ALONE = np.array([[_TREND_ODDS if each.trend_days > 100 else 1] for each in _BANK])
+_TREND_PRIOR = np.array([[_TREND_ODDS if each.trend_days > 100 else 1] for each in _BANK])
 _SHIFTS = _SETTINGS[-1].astype(np.float32)
 _FOLLOWED = 182  # The latest periods, which are filtered one by one. Half a year of days is all that a filter recalls.
 _START_ERROR = 0.2  # Of the level that the older periods give, as a share of it.
@@ -182,9 +182,9 @@ class Levels:
         ceiling = np.where(self.best_sales > 0, _MOST_OVER_SALES * self.best_sales, np.inf)
         return Outlook(np.minimum(level, ceiling[:, None]), variance, (weights * scale).sum(axis=0))
 
-    def persistent(self) -> tuple[Floats, Floats]:
-        """By item, from its own sales alone: the level without the transient, and its standard error as a share."""
-        weights = self._own_weights() * _PRIOR_ALONE
+    def persistent(self, pooled: bool) -> tuple[Floats, Floats]:
+        """By item: the level without the transient, and its standard error as a share."""
+        weights = (self._weights() if pooled else self._own_weights()) * _TREND_PRIOR
         weights /= weights.sum(axis=0)
         level = (weights * self.level).sum(axis=0)
         scale = np.maximum(self.scale, np.maximum(self.unit, _LEAST_SCALE))
