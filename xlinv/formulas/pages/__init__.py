@@ -1,0 +1,40 @@
+"""INV_PAGE: a result laid out for one sheet of the orders workbook.
+
+A spreadsheet hands a formula all of its sales on every call, which takes longer than most answers. So the workbook
+orders once, and its sheets are pages of that one result. They need no FILTER or SORT, which older spreadsheets lack.
+"""
+
+from collections.abc import Callable
+
+from xlinv.errors import InputError
+from xlinv.formulas.declaration import Answer
+from xlinv.formulas.pages import forms, hindsight, morning
+from xlinv.formulas.pages.lines import Line, Page, lines_of
+from xlinv.tables.text.values import CellError, Rows, as_text, quoted
+from xlinv.wording import one_of
+
+PAGES: dict[str, Callable[[list[Line], Rows], Page]] = {
+    "summary": morning.summary,
+    "order": morning.order,
+    "entries": morning.beside_entries,
+    "expiring": morning.expiring,
+    "record": morning.record,
+    "forms": forms.names,
+    "form_head": forms.head,
+    "form": forms.body,
+    "review": hindsight.review,
+    "backtest": hindsight.backtest,
+    "past": hindsight.past,
+    "coming": hindsight.coming,
+}
+
+
+def page(result: Rows | None, name: Rows | None, choice: Rows | None = None) -> Answer:
+    wanted = as_text(name[0][0]).casefold() if name else ""
+    if wanted not in PAGES:
+        raise InputError(f"The page is {quoted(wanted)}, but must be {one_of(list(PAGES))}.")
+    first, reason, *_ = [*(result[0] if result else ()), None, None]
+    if isinstance(first, CellError):
+        raise InputError(reason if isinstance(reason, str) else f"The result is {first.value}.")
+    rows = PAGES[wanted](lines_of(result or ()), choice or [[None]])
+    return Answer([["" if cell is None else cell for cell in row] for row in rows])
