@@ -55,6 +55,8 @@ class Book:
         """Whether the saved values are those of a finished calculation."""
         self._is_marked = is_unfinished and asks_for_calculation and not is_manual
         self.is_from_calc = _attributes(root, "fileVersion").get("appName") == "Calc"
+        self.spills_every_call = False
+        """Whether an INV_ call in an array of a fixed size is known to be meant as a spill."""
         with reading(self.part):
             self.sheets = self._read_sheets(root)
             self.names: dict[NameKey, str] = {

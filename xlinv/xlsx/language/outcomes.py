@@ -89,7 +89,8 @@ def _outcome(formula: FormulaCell, state: State, references: References) -> Step
         is_dynamic = shape(rows) != (1, 1) or (at.has_mapped and is_typed)
     elif formula.kind is Kind.FIXED:
         whole = formula.extent.resized(*shape(rows))
-        if profile.may_spill and _spills_again(state.book, formula, whole):
+        is_meant = state.book.spills_every_call and profile.has_spilling_call
+        if is_meant or (profile.may_spill and _spills_again(state.book, formula, whole)):
             is_dynamic = True
         else:
             rows = stretched(rows, *shape(formula.extent))

@@ -42,7 +42,7 @@ class Calculation:
         self._again: set[FormulaCell] = set()
 
     def run(
-        self, assignments: Mapping[Area, Scalar], names: Mapping[NameKey, str], roots: Iterable[FormulaCell]
+        self, assignments: Mapping[Area, Array], names: Mapping[NameKey, str], roots: Iterable[FormulaCell]
     ) -> None:
         """Set the cells and names, then calculate. `roots` are formulas to bring up to date besides the calls."""
         self._new_names = {key[1] for key, text in names.items() if text != self.book.names[key]}
@@ -50,10 +50,10 @@ class Calculation:
             self.book.define(key, text)
         set_names = {name for _, name in names}
         roots = {*roots, *(formula for formula in self.book.formulas if self._is_root(formula, set_names))}
-        for cell, value in assignments.items():
-            if not same((grid := self.state.grid(cell.sheet)).value(cell.top, cell.left), value):
-                grid.write(cell, [[value]])
-                self._changed.add(cell, cell)
+        for area, rows in assignments.items():
+            if not all(map(alike, (grid := self.state.grid(area.sheet)).read(area), rows)):
+                grid.write(area, rows)
+                self._changed.add(area, area)
         if not roots and not assignments:
             return
         for formula in self.book.formulas:

@@ -70,7 +70,8 @@ def calculate(
     roots = [
         formula for formula in book.formulas if everything or (values_only and not calculation.state.is_known(formula))
     ]
-    calculation.run(cells, {key: _as_formula(value) for key, value in names.items()}, roots)
+    blocks = {cell: [[value]] for cell, value in cells.items()}
+    calculation.run(blocks, {key: _as_formula(value) for key, value in names.items()}, roots)
     return calculation
 
 
