@@ -1,6 +1,10 @@
 """The look of an order form, and a supplier's form as files: a workbook to read, and a CSV for its own system."""
 
+import os
 import re
+from itertools import product
+from operator import methodcaller
+from xlinv.errors import XlinvError
 import unicodedata
 from collections.abc import Sequence
 from functools import partial
@@ -12,7 +16,7 @@ from xlsxwriter import Workbook
 from xlinv import disk
 from xlinv.formulas.pages.forms import LABELS, Form
 from xlinv.formulas.pages.lines import Page
-from xlinv.tables.files.printing import as_csv
+from xlinv.tables.files.printing import as_csv, encoded_csv
 from xlinv.tables.text.values import Cell
 from xlinv.templates.book import BOLD, GREY, LEFT, MONEY, NAVY, RULE, TITLE, WRAP, Sheet, Style, drawn, headers, number
 from xlinv.xlsx.file.areas import LAST_ROW
@@ -53,18 +57,24 @@ def lay_out(sheet: Sheet, shop_style: Style, shop: str) -> None:
     native.set_footer("&R&8Page &P of &N")
 
 
+def check_folder(forms: Sequence[Form], folder: Path) -> None:
+    """Refuse what would stop the forms halfway: a folder that can't be made, or a form that is open."""
+    nearest = next(each for each in (folder, *folder.absolute().parents) if each.exists())
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        raise XlinvError(f"The forms can't be written to {folder}: {nearest} is a file, or read-only. Name another.")
+    for form, suffix in product(forms, (".xlsx", ".csv")):
+        disk.check_free(folder / f"{file_stem(form)}{suffix}")
+
+
 def write_forms(forms: Sequence[Form], folder: Path, shop: str) -> list[Path]:
-    """Gives the files, two for each form. Those of the same order number are replaced."""
+    """Gives the files, two for each form. Those of the same name are replaced."""
+    check_folder(forms, folder)
     files = {}
     for form in forms:
         files[folder / f"{file_stem(form)}.xlsx"] = drawn(f"Order {form.number}", partial(_build, form=form, shop=shop))
-        text = _as_csv(form, shop)
-        # Excel takes a CSV file for UTF-8 only if it has a byte-order mark.
-        files[folder / f"{file_stem(form)}.csv"] = text.encode("utf-8" if text.isascii() else "utf-8-sig", "replace")
-    for path in files:
-        disk.check_free(path)
+        files[folder / f"{file_stem(form)}.csv"] = encoded_csv(_as_csv(form, shop))
     for path, content in files.items():
-        disk.replace(path, lambda file: file.write(content))  # noqa: B023, as it is called at once
+        disk.replace(path, methodcaller("write", content))
     return list(files)
 
 

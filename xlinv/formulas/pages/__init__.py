@@ -17,6 +17,7 @@ PAGES: dict[str, Callable[[list[Line], Rows], Page]] = {
     "summary": morning.summary,
     "order": morning.order,
     "entries": morning.beside_entries,
+    "items": morning.names,
     "expiring": morning.expiring,
     "record": morning.record,
     "forms": forms.names,

@@ -15,6 +15,7 @@ OUTPUTS = (
 )  # fmt: skip
 """Those of an order that all its pages need."""
 MOVEMENTS = ("Date", "Item", "Movement", "Quantity", "Arrival date", "Expiry date", "Advised quantity", "Store")
+ROWS_ABOVE_ENTRIES = 2
 
 _ALERTS = {"error": "Mend", "warning": "Check"}
 _LEAST_EXPIRING = 0.5  # Units, or money if a unit is dear. Less would be shown as nothing.
@@ -28,11 +29,15 @@ class Entry(NamedTuple):
     stock: Cell
     quantity: Cell
 
+    @property
+    def has_figure(self) -> bool:
+        return self.stock is not None or self.quantity is not None
+
 
 def typed(cells: Rows) -> tuple[date | None, list[Entry]]:
     """The cells have their date in the first row and their labels in the second."""
-    day = next(filter(None, map(as_day, cells[0])), None)
-    return day, [Entry(*[None if is_blank(cell) else cell for cell in (*row, None, None)[:3]]) for row in cells[2:]]
+    rows = ([None if is_blank(cell) else cell for cell in (*row, None, None)[:3]] for row in cells[ROWS_ABOVE_ENTRIES:])
+    return next(filter(None, map(as_day, cells[0])), None), [Entry(*row) for row in rows]
 
 
 def alerts(lines: list[Line]) -> list[Line]:
@@ -48,7 +53,7 @@ def summary(lines: list[Line], entries: Rows) -> Page:
     stale = ""
     if morning and day != morning:
         stale = f"Before you type on Today, set its date to {in_words(morning)}."
-        if any(row.stock is not None or row.quantity is not None for row in rows):
+        if any(row.has_figure for row in rows):
             stale = f"The figures on Today are not used. Clear them, then set its date to {in_words(morning)}."
     return [
         ["Order date", morning],
@@ -103,14 +108,21 @@ def expiring(lines: list[Line], _: Rows) -> Page:
     ]
 
 
-def record(lines: list[Line], entries: Rows) -> Page:
-    """The counts and the order as movements, for the stock. Counts of another date are left out."""
+def names(lines: list[Line], _: Rows) -> Page:
+    return [["Item"], *([line.name] for line in _firsts(lines))]
+
+
+def counts(lines: list[Line], entries: Rows) -> Page:
+    """The entries' counts as movements, with the date that they were typed for."""
     by_name, (day, rows) = {name_key(line.name): line for line in lines}, typed(entries)
-    page: Page = [list(MOVEMENTS)]
+    found = ((entry.stock, by_name.get(name_key(entry.name))) for entry in rows if entry.stock is not None)
+    return [[day, line["item"], "counted", units, None, None, None, line.get("store")] for units, line in found if line]
+
+
+def record(lines: list[Line], entries: Rows) -> Page:
+    """This morning's counts and orders as movements, for the stock."""
     morning = morning_of(lines)
-    for entry in rows if day and day == morning else ():
-        if entry.stock is not None and (line := by_name.get(name_key(entry.name))):
-            page.append([day, line["item"], "counted", entry.stock, None, None, None, line.get("store")])
+    page: Page = [list(MOVEMENTS), *(row for row in counts(lines, entries) if morning and row[0] == morning)]
     for line in lines:
         # An order that the manager struck out is recorded too, as 0, so that the review can judge it.
         if line["order_date"] == morning and (line["order_quantity"] or line["advised_quantity"]):

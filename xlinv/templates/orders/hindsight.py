@@ -1,6 +1,6 @@
 """The sheets that look back. The two costly ones are calculated only on request, and are empty until then."""
 
-from xlinv.formulas.pages.hindsight import BACKTEST_OUTPUTS, COMING_DAYS, PAST_DAYS
+from xlinv.formulas.pages.hindsight import BACKTEST_OUTPUTS, COMING_DAYS, LEDGER_OUTPUTS, PAST_DAYS
 from xlinv.templates import charts
 from xlinv.templates.book import (
     BOLD, GAIN, GREY, INPUT, LEFT, NAVY, PERCENT, RIGHT, TEAL, TINT, WARNING, WHITE, WHOLE, Sheet, one_of,
@@ -34,7 +34,8 @@ def review(sheet: Sheet) -> None:
     said = "Yours: how often your own quantity did better or worse than ours would have, and what that gained."
     sheet.put("B3", said, {"font_color": GREY, "valign": "top"})
     sheet.heights(28, 3)
-    REVIEW.write(sheet, '=INV_PAGE(INV_LEDGER(item_facts,sales_history,stock_movements,ledger_settings),"review")')
+    call = f'INV_LEDGER(item_facts,sales_history,stock_movements,settings,shop_calendar,"{", ".join(LEDGER_OUTPUTS)}")'
+    REVIEW.write(sheet, f'=INV_PAGE({call},"review")')
     sheet.highlight(REVIEW.body, f"=AND(ISTEXT($C{FIRST}),$C{FIRST}=$C$4)", BOLD | {"font_color": WHITE, "bg_color": NAVY})
     sheet.highlight(REVIEW.body, f'=$B{FIRST}="In all"', BOLD | {"bg_color": TINT})
     REVIEW.rule_rows(sheet)
