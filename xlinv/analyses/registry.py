@@ -36,6 +36,9 @@ _CALENDAR = Argument(
     True,
     "calendar",
 )
+_ENTRIES = Argument(
+    "entries", "The manager's figures, used only on their date: item, count, own quantity and date", True, "entries"
+)
 
 
 def _settings(purpose: str, example: str) -> Argument:
@@ -185,7 +188,7 @@ _ANALYSES = (
     Analysis(
         "order",
         "What to order today, given the forecast, the stock and its use-by dates, and the deliveries.",
-        (_SHOP, _ANY_HISTORY, _STOCK, _SHOP_SETTINGS, _VIEW, _CALENDAR),
+        (_SHOP, _ANY_HISTORY, _STOCK, _SHOP_SETTINGS, _VIEW, _CALENDAR, _ENTRIES),
         on_first_use("analyses.orders", "order"),
         shop.ORDER_OUTPUTS,
         shop.DEFAULT_ORDER_OUTPUTS,
@@ -216,7 +219,7 @@ _ANALYSES = (
     Analysis(
         "ledger",
         "What was delivered, sold, wasted and left of each item on each day, and whether it sold out.",
-        (*_BOOKS, _SHOP_SETTINGS, _CALENDAR),
+        (*_BOOKS, _SHOP_SETTINGS, _CALENDAR, _VIEW),
         on_first_use("analyses.orders", "ledger"),
         shop.LEDGER_OUTPUTS,
         shop.DEFAULT_LEDGER_OUTPUTS,

@@ -13,6 +13,7 @@ def order(
     *,
     outputs: Names | None = None,
     calendar: Columns | None = None,
+    entries: Columns | None = None,
     **inputs: Any,
 ) -> Result:
     """What to order today, given the forecast, the stock and its use-by dates, and the deliveries.
@@ -23,12 +24,14 @@ def order(
         stock: This morning's lots, or the movements of the shelf.
         outputs: The results to give.
         calendar: Events, planned prices and closed days.
+        entries: The manager's counts and own quantities, with their date.
         inputs: Inputs by name, and how to read the tables.
 
     >>> order(price=2, unit_cost=1, demand="10 per day", shelf_life="1 day", on_hand=4).order_quantity
     6.0
     """
-    return analyse("order", inputs, data=data, history=history, stock=stock, outputs=outputs, calendar=calendar)
+    tables = {"data": data, "history": history, "stock": stock, "calendar": calendar, "entries": entries}
+    return analyse("order", inputs, outputs=outputs, **tables)
 
 
 def shelf(

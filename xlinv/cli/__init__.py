@@ -9,7 +9,7 @@ from xlinv import __version__
 from xlinv.cli import streams, wildcards
 from xlinv.errors import XlinvError
 
-_MODULES = ("tables", "recalc", "new", "install")
+_MODULES = ("morning", "tables", "recalc", "new", "install")
 
 NOTHING_DONE = 2
 INTERRUPTED = 130

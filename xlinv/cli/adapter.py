@@ -8,6 +8,7 @@ from xlinv.analyses.outcome import run
 from xlinv.analyses.registry import ANALYSES
 from xlinv.analyses.remarks import Remark
 from xlinv.cli.reading import read_dataset
+from xlinv.formulas.pages import forms
 from xlinv.model.arrays import Table
 from xlinv.model.messages import Severity
 
@@ -20,6 +21,7 @@ class Request(NamedTuple):
     outputs: str | None
     options: Mapping[str, str | None]
     sheets: Mapping[str, str | None]
+    wants_forms: bool = False
 
     def absolute(self) -> "Request":
         """The request for a worker that may run in another folder."""
@@ -32,6 +34,8 @@ class Reply(NamedTuple):
     has_invalid_items: bool
     order_date: str = ""
     """The latest, where the result is an order."""
+    for_forms: Table | None = None
+    """All of an order's rows, whatever the view shows, with the outputs that its forms need."""
 
 
 def answer(request: Request) -> Reply:
@@ -42,6 +46,9 @@ def answer(request: Request) -> Reply:
     warnings = [*(Remark(Severity.NOTE, text) for text in on_files), *outcome.warnings]
     dates = outcome.findings.column("order_date", ()).tolist() if analysis.name == "order" else ()
     latest = max(filter(None, dates), default="")
-    return Reply(
-        outcome.table, sorted(warnings, key=lambda each: -each.severity), outcome.invalid_items > 0, str(latest)
-    )
+    for_forms = None
+    if request.wants_forms:
+        needed = [name for name in ("store", *forms.OUTPUTS) if name in outcome.findings.names]
+        for_forms = {name: outcome.findings.column(name, ()) for name in needed}
+    warnings.sort(key=lambda each: -each.severity)
+    return Reply(outcome.table, warnings, outcome.invalid_items > 0, str(latest), for_forms)

@@ -7,7 +7,7 @@ from pathlib import Path
 from xlinv import disk
 from xlinv.errors import XlinvError
 from xlinv.model.arrays import Table
-from xlinv.tables.files.printing import as_aligned, as_csv, as_json
+from xlinv.tables.files.printing import as_aligned, as_csv, as_json, encoded_csv
 
 _FORMAT_OF_SUFFIX = {".csv": "csv", ".tsv": "csv", ".json": "json"}
 
@@ -32,8 +32,7 @@ def write_table(table: Table, target: Path | None, form: str | None) -> None:
     else:
         text = as_json(table) if form == "json" else as_aligned(table)
     if target:
-        # Excel takes a CSV file for UTF-8 only if it has a byte-order mark.
-        content = text.encode("utf-8-sig" if form == "csv" and not text.isascii() else "utf-8", "replace")
+        content = encoded_csv(text) if form == "csv" else text.encode("utf-8", "replace")
         disk.replace(target, lambda file: file.write(content))
     else:
         sys.stdout.write(text)

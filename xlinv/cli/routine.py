@@ -94,6 +94,8 @@ def confirm(path: Path, folder: Path, *, asks: bool) -> int:
     except XlinvError as error:
         warn(f"The order is recorded, but its forms are not all written. Confirm it again. {error}")
         return 1
+    if forms and not book.text("shop_name"):
+        print("They name no shop. Type yours beside From on the Form sheet.")
     return _status(lines)
 
 

@@ -1,7 +1,7 @@
 """Running a command that prints a table: for one set of files, or for each of a chain's stores."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ from xlinv.analyses.remarks import Remark
 from xlinv.cli import NOTHING_DONE
 from xlinv.cli.adapter import Reply, Request, answer
 from xlinv.cli.output import check_target, warn, write_table
+from xlinv.cli.progress import working
 from xlinv.cli.tables import OF_A_STORE
 from xlinv.errors import XlinvError
 from xlinv.model.arrays import Column, Table
@@ -23,8 +24,10 @@ def run(analysis: Analysis, options: argparse.Namespace) -> int:
     check_target(options.output, [path for request in requests for path in request.files.values()])
     if len(requests) > 1 or getattr(options, "scheduler", None):
         return _run_many(requests, options)
-    reply = answer(requests[0])
+    with working("Calculating"):
+        reply = answer(requests[0])
     _show(reply.table, reply.warnings, options)
+    _write_forms({"": reply}, options)
     return int(reply.has_invalid_items)
 
 
@@ -48,6 +51,7 @@ def _requests(analysis: Analysis, options: argparse.Namespace) -> list[Request]:
             options.outputs,
             {each.name: getattr(options, each.name) for each in analysis.options},
             {tables[0]: options.sheet},
+            wants_forms=getattr(options, "forms", None) is not None,
         )
         for store in range(stores)
     ]
@@ -62,6 +66,14 @@ def _show(table: Table, remarks: Sequence[Remark], options: argparse.Namespace) 
     for remark in remarks:
         if remark.severity is Severity.NOTE:
             warn(remark.text)
+
+
+def _write_forms(replies: Mapping[str, Reply], options: argparse.Namespace) -> None:
+    """`replies` are by the name of their store, if there are several."""
+    if orders := {store: reply.for_forms for store, reply in replies.items() if reply.for_forms}:
+        from xlinv.cli.forms import lines_of_stores, send_forms
+
+        warn(send_forms(lines_of_stores(orders), options.forms, options.shop))
 
 
 def _run_many(requests: Sequence[Request], options: argparse.Namespace) -> int:
@@ -83,6 +95,9 @@ def _run_many(requests: Sequence[Request], options: argparse.Namespace) -> int:
             warn(f"{name}: Its order is for {reply.order_date}, but another's is for {latest}. Is its history old?")
     table = _stacked([(name, reply.table) for name, reply in done]) if len(requests) > 1 else done[0][1].table
     _show(table, remarks, options)
+    stems = [Path(name).stem for name, _ in done]
+    stores = [""] if len(requests) == 1 else stems if len(set(stems)) == len(stems) else [name for name, _ in done]
+    _write_forms({store: reply for store, (_, reply) in zip(stores, done, strict=True)}, options)
     return int(len(done) < len(requests) or any(reply.has_invalid_items for _, reply in done))
 
 

@@ -30,6 +30,10 @@ def add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser]) 
             )
             _add_arguments(parser, analysis, command)
             _add_shared_options(parser, command.example_setting)
+            if analysis.name == "order":
+                forms = "also write an order form for each supplier there, as .xlsx and .csv"
+                parser.add_argument("--forms", type=Path, metavar="FOLDER", help=forms)
+                parser.add_argument("--shop", default="", metavar="NAME", help="your shop, as the forms name it")
             if command.many_stores:
                 parallel.add_options(parser)
             parser.set_defaults(run=partial(_run, analysis))

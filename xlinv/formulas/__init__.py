@@ -1,7 +1,7 @@
 """Each INV_ formula. Every host builds its functions and their help from `FORMULAS`.
 
-Most are an analysis of `analyses.registry`. The three that are declared here answer in the terms of cells: one value,
-how each cell was read, and a two-way table.
+Most are an analysis of `analyses.registry`. Those that are declared here answer in the terms of cells: one value, how
+each cell was read, a two-way table, and a sheet of the orders workbook.
 """
 
 from dataclasses import replace
@@ -47,6 +47,16 @@ _FORMULAS = (
             SETTINGS,
         ),
         on_first_use("formulas.grid", "grid"),
+    ),
+    Formula(
+        "INV_PAGE",
+        "A result laid out for one sheet of the orders workbook, such as a supplier's order form.",
+        (
+            Argument("result", "The result of another formula, with its header: for most pages, that of INV_ORDER"),
+            Argument("page", 'The page to show, such as "order", "form" or "expiring"'),
+            Argument("choice", "For some pages: the supplier, the item or the manager's entries", optional=True),
+        ),
+        on_first_use("formulas.pages", "page"),
     ),
 )
 

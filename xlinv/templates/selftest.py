@@ -130,6 +130,13 @@ _TESTS = (
         1e-6,
     ),
     _Test(
+        "INV_PAGE",
+        "The item in the first row of a list of items",
+        '=INDEX(INV_PAGE({"Item","Delivery number";"Tart",2;"Loaf",1},"items"),2,1)',
+        "Loaf",
+        "Its definition",
+    ),
+    _Test(
         "INV_GRID",
         "Profit with no deterioration",
         '=INDEX(INV_GRID(bakery,"profit","cost_scale",50,"deterioration_rate",{0.11,0}),2,3)',

@@ -60,6 +60,11 @@ def as_csv(table: Table, separator: str = ",") -> str:
     return text.getvalue()
 
 
+def encoded_csv(text: str) -> bytes:
+    """Excel takes a CSV file for UTF-8 only if it has a byte-order mark."""
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig", "replace")
+
+
 def _field(cell: float | str | None) -> float | str | None:
     # Python quotes a carriage return only if lines end in one.
     return keep_as_text(cell.replace("\r\n", "\n").replace("\r", "\n")) if isinstance(cell, str) else cell

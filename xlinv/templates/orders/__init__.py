@@ -1,31 +1,70 @@
-"""The orders workbook: sales, items and this morning's stock in, an order list out."""
+"""The orders workbook: a shop's sales, items and stock, and the sheets that take it through each morning."""
 
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
 
 from xlsxwriter import Workbook
 
-from xlinv.tables.text.values import Rows
+from xlinv.analyses.dataset import dataset_of
+from xlinv.analyses.prepare import items_to_order
+from xlinv.errors import XlinvError
+from xlinv.model.dates import as_dates
+from xlinv.ordering.demand_input import order_dates
+from xlinv.ordering.order_days import OrderDays
+from xlinv.tables.text.values import Cell, Rows
+from xlinv.templates import entry, order_form
 from xlinv.templates.book import AMBER, GREY, Sheet, write_calculated
-from xlinv.templates.entry import SETTINGS_WIDTHS
-from xlinv.templates.orders import inputs, one_item, results
+from xlinv.templates.orders import hindsight, inputs, results, sample
+from xlinv.templates.own_data import names_in
 from xlinv.xlsx import Problem
 
 
-def write(path: Path, history: Rows | None = None, items: Rows | None = None) -> list[Problem]:
+def write(
+    path: Path,
+    history: Rows | None = None,
+    items: Rows | None = None,
+    calendar: Rows | None = None,
+    settings: str = "",
+    movements: Rows = (),
+) -> list[Problem]:
     """With the user's own tables, or else the sample's. Gives what is wrong with the former."""
-    return write_calculated(path, "Today's orders", partial(_build, history=history, items=items))
-
-
-def _build(book: Workbook, history: Rows | None, items: Rows | None) -> None:
     is_sample = history is None and items is None
-    results.order(Sheet(book, "Order", []))
-    results.expiring(Sheet(book, "Expiring", []))
-    one_item.chart(Sheet(book, "Item", one_item.WIDTHS))
-    results.backtest(Sheet(book, "Backtest", []))
-    inputs.sales(Sheet(book, "Sales", [], AMBER), history, is_sample=is_sample)
-    inputs.items(Sheet(book, "Items", [], AMBER), items, history)
-    inputs.stock(Sheet(book, "Stock", [], AMBER), is_sample=is_sample)
-    inputs.settings(Sheet(book, "Settings", SETTINGS_WIDTHS, AMBER))
-    results.forecast(Sheet(book, "Forecast", [], GREY))
-    results.understood(Sheet(book, "Understood", [], GREY))
+    names, day = [product.name for product in sample.PRODUCTS], sample.TODAY
+    today = (names, day) if is_sample else _first_morning(history, items, calendar, settings)
+
+    def build(book: Workbook) -> None:
+        results.order(Sheet(book, "Order", []))
+        results.today(Sheet(book, "Today", results.TODAY_WIDTHS), *today)
+        results.form(Sheet(book, "Form", order_form.WIDTHS))
+        results.record(Sheet(book, "Record", []))
+        results.expiring(Sheet(book, "Expiring", []))
+        hindsight.review(Sheet(book, "Review", []))
+        inputs.sales(Sheet(book, "Sales", [], AMBER), history, is_sample=is_sample)
+        inputs.stock(Sheet(book, "Stock", [], AMBER), sample.movements() if is_sample else movements)
+        inputs.items(Sheet(book, "Items", [], AMBER), items, history, settings)
+        if calendar is None:
+            entry.calendar(Sheet(book, "Calendar", [], AMBER))
+        else:
+            entry.own_list(Sheet(book, "Calendar", [], AMBER), "shop_calendar", calendar)
+        inputs.settings(Sheet(book, "Settings", entry.SETTINGS_WIDTHS, AMBER), settings)
+        chart = Sheet(book, "Item", hindsight.ITEM_WIDTHS, GREY)
+        hindsight.backtest(Sheet(book, "Backtest", [], GREY))
+        results.advice(Sheet(book, "Advice", [], GREY))
+        results.workings(workings := Sheet(book, "Workings", [], GREY))
+        hindsight.one_item(chart, workings)
+
+    return write_calculated(path, "Today's orders", build)
+
+
+def _first_morning(
+    history: Rows | None, items: Rows | None, calendar: Rows | None, settings: str
+) -> tuple[Sequence[Cell], Cell]:
+    """The items' names and the order date. Tables that can't be read say why in the workbook."""
+    listed = items or [["Item", "Price"], *((name, 1.0) for (name,) in names_in(history or (), settings))]
+    try:
+        shop = items_to_order(dataset_of([[settings]], listed, history, calendar=calendar))
+    except XlinvError:
+        return [], None
+    days = order_dates(shop.items, shop.panel, OrderDays.of(shop.items, shop.panel))
+    names = [] if shop.items.names is None else shop.items.names.tolist()
+    return names, min(filter(None, as_dates(days).tolist()), default=None)

@@ -145,8 +145,8 @@ def today(sheet: Sheet, names: Sequence[Cell], day: Cell) -> None:
     native.set_portrait()
 
 
-def form(sheet: Sheet, shop: str) -> None:
-    order_form.lay_out(sheet, INPUT, shop)
+def form(sheet: Sheet) -> None:
+    order_form.lay_out(sheet, INPUT, "")
     sheet.define("shop_name", order_form.SHOP)
     sheet.spill(order_form.HEAD, '=INV_PAGE(advice,"form_head",chosen_form)', order_form.HEAD_STYLES)
     sheet.spill(order_form.BODY, '=INV_PAGE(advice,"form",chosen_form)', order_form.BODY_STYLES)

@@ -4,16 +4,22 @@ import csv
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from functools import cache
-from math import exp, log
+from itertools import pairwise
+from math import ceil, exp, log
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
+
+from xlinv.tables.text.terms import parse_weekdays
 
 TODAY = date(2025, 10, 2)
 _DAYS = 182
 _WEEK = (0.85, 0.8, 0.9, 1.0, 1.25, 1.45, 0.75)
 _OPENS, _HOURS = time(8), 11
 _PRICE_LASTS = 7
+_BOOKED_DAYS = 28
+_RESERVE = 1.08  # What the sample's manager ordered, for each unit that was then sold.
+_OVERRULED_EVERY = 9  # Days. On those the manager added a pack to the advice.
 
 
 class Product(NamedTuple):
@@ -92,10 +98,30 @@ def sales() -> list[Day]:
     return sorted(days, key=lambda row: row.day)
 
 
-def till_lines() -> Iterator[tuple[datetime, str, int, str]]:
-    """The same sales as customers made them, one to three units at a time."""
+def movements() -> list[tuple[date, str, str, int, date | None, None, int | None]]:
+    """The last weeks' orders, each of whole packs that lasted until the next delivery."""
+    sold = {(row.item, row.day): row.units for row in sales()}
+    rows: list[tuple[date, str, str, int, date | None, None, int | None]] = []
+    for product in PRODUCTS:
+        weekdays = parse_weekdays(product.delivery_days)
+        days = (TODAY + timedelta(ahead) for ahead in range(-_BOOKED_DAYS, len(_WEEK)))
+        left = 0
+        for first, following in pairwise(day for day in days if weekdays[day.weekday()]):
+            if first > TODAY:
+                break
+            span = (first + timedelta(ahead) for ahead in range((following - first).days))
+            needed = sum(sold.get((product.name, day), round(product.daily_units)) for day in span)
+            units = max(ceil((_RESERVE * needed - left) / product.pack_size), 1) * product.pack_size
+            left = (left + units - needed) // 2 * (product.shelf_life_days > (following - first).days)
+            advised = units - product.pack_size * (first.toordinal() % _OVERRULED_EVERY == 0)
+            rows.append((first - timedelta(1), product.name, "ordered", units, first, None, advised))
+    return sorted(rows, key=lambda row: row[0])
+
+
+def till_lines(days: Iterable[Day] = ()) -> Iterator[tuple[datetime, str, int, str]]:
+    """The sales, or some `days`, as customers made them: one to three units at a time."""
     draw = Random(13).random
-    for day, item, units, price in sales():
+    for day, item, units, price in days or sales():
         while units:
             bought = min(units, 1 + int(3 * draw() ** 3))
             units -= bought
@@ -104,12 +130,14 @@ def till_lines() -> Iterator[tuple[datetime, str, int, str]]:
 
 
 def write_files(folder: str | Path) -> None:
-    """The shop as a till's export, a list of items and the stock."""
+    """The shop as a till's export, a list of items and the stock; and the export of the day that follows."""
 
     def write(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         with Path(folder, name).open("w", newline="", encoding="utf-8") as file:
             csv.writer(file).writerows([header, *rows])
 
     write("till.csv", ("Date", "Item", "Qty", "Net sales"), sorted(till_lines()))
+    again = [row._replace(day=TODAY) for row in sales() if row.day == TODAY - timedelta(len(_WEEK))]
+    write("thursday.csv", ("Date", "Item", "Qty", "Net sales"), sorted(till_lines(again)))
     write("items.csv", FACTS, facts())
     write("stock.csv", ("Item", "Quantity", "Expiry date"), lots())
