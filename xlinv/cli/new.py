@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from xlinv.cli.progress import working
 from xlinv.errors import XlinvError
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 _TEMPLATES = {
     "bakery": "the paper's case study, with its tables and figures (the default)",
     "planner": "from your own sales history to a plan for every item",
-    "orders": "from your sales and this morning's stock to an order list",
+    "orders": "from your sales to each morning's order forms",
     "selftest": "PASS or FAIL for each formula in your own spreadsheet",
 }
 
@@ -45,6 +46,9 @@ def add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser]) 
         metavar="NAME=VALUE",
         help="a value for its Settings sheet, such as country=DE; may be repeated",
     )
+    parser.add_argument(
+        "--from", dest="old", type=Path, metavar="FILE", help="an orders workbook of xlinv 0.2.0, whose data to take"
+    )
     parser.set_defaults(run=run)
 
 
@@ -55,8 +59,16 @@ def run(options: argparse.Namespace) -> int:
     if target.suffix.lower() != ".xlsx":
         raise XlinvError(f"The name must end in .xlsx, as in {target.stem or options.template}.xlsx.")
     disk.check_absent(target)
-    problems = import_module(f"xlinv.templates.{options.template}").write(target, **_own_tables(options))
-    print(f"Wrote {target}.")
+    own, notes = _own_tables(options), list[str]()
+    if options.old:
+        if own or options.template != "orders":
+            raise XlinvError("--from needs --template orders, and takes all its data from the old workbook.")
+        from xlinv.morning.migration import contents_of
+
+        own, notes = contents_of(options.old)
+    with working("Calculating"):
+        problems = import_module(f"xlinv.templates.{options.template}").write(target, **own)
+    print(f"Wrote {target}.", *notes)
     if problems:
         print(f"xlinv: {problems[0].cells[0]}: {problems[0].message}", file=sys.stderr)
     return int(bool(problems))

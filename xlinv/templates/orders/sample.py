@@ -10,7 +10,8 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from xlinv.tables.text.terms import parse_weekdays
+from xlinv.tables.text.terms import parse_list_input
+from xlinv.model.inputs import Kind
 
 TODAY = date(2025, 10, 2)
 _DAYS = 182
@@ -103,7 +104,7 @@ def movements() -> list[tuple[date, str, str, int, date | None, None, int | None
     sold = {(row.item, row.day): row.units for row in sales()}
     rows: list[tuple[date, str, str, int, date | None, None, int | None]] = []
     for product in PRODUCTS:
-        weekdays = parse_weekdays(product.delivery_days)
+        weekdays = parse_list_input(product.delivery_days, Kind.WEEKDAYS, frozenset())
         days = (TODAY + timedelta(ahead) for ahead in range(-_BOOKED_DAYS, len(_WEEK)))
         left = 0
         for first, following in pairwise(day for day in days if weekdays[day.weekday()]):

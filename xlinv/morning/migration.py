@@ -1,0 +1,79 @@
+"""The tables and settings of the orders workbook of xlinv 0.2.0, as today's template takes them."""
+
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xlinv.analyses.arguments import given_table
+from xlinv.analyses.dataset import dataset_of
+from xlinv.analyses.prepare import items_to_order
+from xlinv.analyses.routing import item_input
+from xlinv.errors import XlinvError
+from xlinv.model.names import positions
+from xlinv.ordering.demand_input import order_dates
+from xlinv.tables.files.reading import read_file
+from xlinv.tables.layout.header import Heading
+from xlinv.tables.text.values import Cell, Rows, as_text, is_blank, quoted
+from xlinv.wording import listed
+from xlinv.xlsx.recalc.editing import Editor
+
+_OLD_SHEETS = frozenset(
+    {"Order", "Expiring", "Item", "Backtest", "Sales", "Items", "Stock", "Settings", "Forecast", "Understood"}
+)
+
+
+def contents_of(path: Path) -> tuple[dict[str, Any], list[str]]:
+    """The arguments of `templates.orders.write`, and what to tell the user. The old file is only read."""
+    old = Editor(path)
+    areas = {name: old.area(name) for name in ("sales_history", "item_facts", "stock_lots", "settings")}
+    if None in areas.values():
+        raise XlinvError(f"{path.name} is not an orders workbook of xlinv 0.2.0. Give --history and --items instead.")
+    sheets = {name: old.book.sheets[area.sheet].name for name, area in areas.items() if area}
+    history, items, lots, cells = (list(read_file(path, sheet).rows) for sheet in sheets.values())
+    left = areas["settings"].left - 1 if areas["settings"] else 0
+    pairs = [(as_text(row[left]), row[left + 1]) for row in cells if len(row) > left + 1 and not is_blank(row[left + 1])]
+
+    notes = [f"Its settings are kept: {listed([f'{label} {_text(value)}' for label, value in pairs], len(pairs))}."]
+    movements = _as_movements(history, items, lots, _as_settings(pairs))
+    lasting = [(label, value) for label, value in pairs if item_input((Heading(label), value)) != "order_date"]
+    if len(lasting) < len(pairs):
+        notes.append("Only Order date is left out, as it now follows the sales.")
+    if own := [sheet.name for sheet in old.book.sheets if sheet.name not in {*_OLD_SHEETS, *sheets.values()}]:
+        notes.append(f"Your own sheets stay in {path.name}, which is unchanged: {listed(own)}.")
+    tables = {"history": history, "items": items, "settings": _as_settings(lasting), "movements": movements}
+    return tables, notes[not pairs :]
+
+
+def _as_movements(history: Rows, items: Rows, lots: Rows, settings: str) -> list[list[Cell]]:
+    """Each lot is a count of the old workbook's morning, or an order if it was still to come."""
+    dataset = dataset_of([[settings]], items, history, stock=given_table(lots, "stock"))
+    shop, reading = items_to_order(dataset), dataset.read_stock()
+    if reading is None or shop.lots is None or shop.items.names is None or not reading.items.count:
+        return []
+    names, rows = shop.items.names, shop.lots.rows
+    if rows.item.size < reading.items.count or reading.items.faults:
+        given = names[:0] if reading.items.names is None else reading.items.names
+        strays = [f"{quoted(name)} is not among the Items." for name in given[positions(given, names) < 0]]
+        why = next(filter(None, [*reading.items.faults.render(reading.items.count), *strays]), "")
+        raise XlinvError(f"A row of the old Stock sheet would be lost. {why} Mend or delete it, and run this again.")
+    today = order_dates(shop.items, shop.panel, None)
+    found: list[list[Cell]] = []
+    for item, units, expiry, arrival in zip(rows.item, rows.quantity, rows.expiry_day, rows.arrival_day, strict=True):
+        # An order of the morning itself would be taken for the advice that is being given.
+        day, kind = (today[item] - 1, "ordered") if arrival > today[item] else (today[item], "counted")
+        found.append([_day(day), names[item], kind, float(units), _day(arrival), _day(expiry)])
+    return found
+
+
+def _day(ordinal: float) -> date | None:
+    return None if np.isnan(ordinal) else date.fromordinal(int(ordinal))
+
+
+def _as_settings(pairs: list[tuple[str, Cell]]) -> str:
+    return "; ".join(f"{label}={_text(value)}" for label, value in pairs)
+
+
+def _text(value: Cell) -> str:
+    return f"{value:%Y-%m-%d}" if isinstance(value, date) else as_text(value)
