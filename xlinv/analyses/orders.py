@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import cast
 
 from xlinv.analyses.dataset import Dataset
+from xlinv.analyses.entries import with_entries
 from xlinv.analyses.findings import VERDICT, Findings
 from xlinv.analyses.prepare import items_to_order
 from xlinv.demand.panel import SalesPanel
@@ -18,6 +19,8 @@ from xlinv.ordering.books.movements import Movements
 
 def order(dataset: Dataset) -> Findings:
     shop = items_to_order(dataset)
+    if "entries" in dataset.tables:
+        shop = with_entries(shop, dataset.tables["entries"])
     sees_sellouts = dataset.history is not None and dataset.sales.sold_out is not None
     stock = cast("Movements | None", shop.lots)
     calendar = shop.panel.calendar if shop.panel else dataset.calendar_of(shop.items)

@@ -1,15 +1,15 @@
 """Writing an order's forms for a command."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from xlinv.cli.output import warn
 from xlinv.formulas.pages.forms import forms_of
 from xlinv.formulas.pages.lines import Line, lines_of, morning_of
-from collections.abc import Mapping
 from xlinv.model.arrays import Table
+from xlinv.tables.text.values import as_text
 from xlinv.tables.text.writing import table_rows
 from xlinv.templates.order_form import write_forms
-from xlinv.tables.text.values import as_text
 from xlinv.wording import counted, listed
 
 

@@ -25,7 +25,9 @@ def add_commands(commands: argparse._SubParsersAction[argparse.ArgumentParser]) 
         ".xlsx and a .csv form for each supplier. Confirming again replaces what was recorded for the day.",
     )
     parser.add_argument("workbook", type=Path, metavar="WORKBOOK", help="made by xlinv new --template orders")
-    parser.add_argument("--to", type=Path, metavar="FOLDER", help='for the forms; by default "forms", beside the workbook')
+    parser.add_argument(
+        "--to", type=Path, metavar="FOLDER", help='for the forms; by default "forms", beside the workbook'
+    )
     parser.add_argument("--yes", action="store_true", help="at a terminal, go on after warnings without asking")
     parser.set_defaults(run=_confirm)
 

@@ -107,7 +107,9 @@ def _sentences(messages: Messages, history: History) -> list[str]:
                 items.setdefault(text, []).append(row)
     assert history.names is not None
     return [
-        text if len(rows) == history.count > 1 else f"{short(history.names[rows[0]])}{_and_others(len(rows) - 1)}: {text}"
+        text
+        if len(rows) == history.count > 1
+        else f"{short(history.names[rows[0]])}{_and_others(len(rows) - 1)}: {text}"
         for text, rows in items.items()
     ]
 

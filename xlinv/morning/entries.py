@@ -41,7 +41,9 @@ def _unrecorded(book: OrdersWorkbook, lines: list[Line], rows: list[morning.Entr
     lost = [
         f"{as_text(row.name)} {as_text(row.stock if row.quantity is None else row.quantity)}"
         for row in rows
-        if name_key(row.name) not in known or (row.quantity is not None and not was_confirmed)
+        if name_key(row.name) not in known
+        or (row.stock is not None and not row.is_counted)
+        or (row.quantity is not None and not was_confirmed)
     ]
     text = f"These figures of {day} were never recorded, and are cleared: {listed(lost, len(lost))}."
     return [text] if lost else []

@@ -33,7 +33,9 @@ def contents_of(path: Path) -> tuple[dict[str, Any], list[str]]:
     sheets = {name: old.book.sheets[area.sheet].name for name, area in areas.items() if area}
     history, items, lots, cells = (list(read_file(path, sheet).rows) for sheet in sheets.values())
     left = areas["settings"].left - 1 if areas["settings"] else 0
-    pairs = [(as_text(row[left]), row[left + 1]) for row in cells if len(row) > left + 1 and not is_blank(row[left + 1])]
+    pairs = [
+        (as_text(row[left]), row[left + 1]) for row in cells if len(row) > left + 1 and not is_blank(row[left + 1])
+    ]
 
     notes = [f"Its settings are kept: {listed([f'{label} {_text(value)}' for label, value in pairs], len(pairs))}."]
     movements = _as_movements(history, items, lots, _as_settings(pairs))

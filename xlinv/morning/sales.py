@@ -45,7 +45,9 @@ def add_sales(book: OrdersWorkbook, exports: TableSource, *, allow_gap: bool) ->
     # An export that begins in the evening, or a line with a wrong date, must not take the place of a whole day.
     if len({day for _, day in given}) > 1:
         for part in [day for day, items in given.items() if items < _FRAGMENT * held[day]]:
-            warnings.append(f"Only a part of {part[1]} is in the export, so that day was kept. To replace it, give it alone.")
+            warnings.append(
+                f"Only a part of {part[1]} is in the export, so that day was kept. To replace it, give it alone."
+            )
             del given[part]
     old = [number for number, day in enumerate(days) if day in given]
     labels = list(dict.fromkeys([*LABELS, *new.labels]))
@@ -63,7 +65,9 @@ def holds_daily_totals(book: OrdersWorkbook) -> bool:
     if None in map(sales.place, (DATE, ITEM, UNITS)):
         return False
     rows = [row for row in zip(*map(sales.column, (DATE, STORE, ITEM)), strict=True) if row != (None, None, None)]
-    return len(set(rows)) == len(rows) and all(type(day) is float and day.is_integer() for day in {row[0] for row in rows})
+    return len(set(rows)) == len(rows) and all(
+        type(day) is float and day.is_integer() for day in {row[0] for row in rows}
+    )
 
 
 def add_up_by_day(book: OrdersWorkbook) -> list[str]:
@@ -131,7 +135,10 @@ def _read(book: OrdersWorkbook, exports: TableSource, last: date | None) -> Dail
 
 
 def _check_same_shop(sales: SheetList, new: DailyTotals) -> None:
-    known, names = set(map(name_key, set(sales.column(ITEM)))) - {""}, list(dict.fromkeys(row[ITEM] for row in new.rows))
+    known, names = (
+        set(map(name_key, set(sales.column(ITEM)))) - {""},
+        list(dict.fromkeys(row[ITEM] for row in new.rows)),
+    )
     if known and names and known.isdisjoint(map(name_key, names)):
         raise XlinvError(
             f"The export has {listed(list(map(quoted, names)), 2)}, but none of the items on the Sales sheet. If that "

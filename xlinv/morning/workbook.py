@@ -29,7 +29,8 @@ class OrdersWorkbook:
         if lacking and editor.area("stock_lots"):
             raise XlinvError(
                 f"{path.name} is the orders workbook of xlinv 0.2.0, which keeps no books of the shelf. To move its "
-                f'sales, items, stock and settings to a new one, run: xlinv new NEW.xlsx --template orders --from "{path}"'
+                "sales, items, stock and settings to a new one, run: "
+                f'xlinv new NEW.xlsx --template orders --from "{path}"'
             )
         if lacking:
             raise XlinvError(

@@ -1,14 +1,11 @@
 """A table of the manager's entries: an item, its count, and the manager's own quantity, with their date."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from xlinv.errors import InputError
 from xlinv.model.inputs import ITEM, Input, Kind
 from xlinv.model.items import Items
 from xlinv.tables.items.reader import all_stated
-from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.schema import Schema
 from xlinv.tables.source import ColumnSource, RowSource, TableSource
 from xlinv.tables.text.dates import is_date
@@ -30,7 +27,9 @@ def read_entries(table: TableSource) -> Items:
         raise InputError("The entries need a column Item, and one named Count or Own quantity.")
     for name, label, unit, rows in all_stated(reading.reads):
         if name in FIGURES and unit.measure:
-            entries.faults.error(rows, "entry_with_unit", f"Give {quoted(label)} as a plain number, in the item's unit.")
+            entries.faults.error(
+                rows, "entry_with_unit", f"Give {quoted(label)} as a plain number, in the item's unit."
+            )
     if isinstance(table, RowSource) and table.layout and _DATE.name not in reading.reader.matching.sources:
         above = (cell for row in table.rows[: table.layout.header_row] for cell in row)
         day = next((cell for cell in above if isinstance(cell, float) or is_date(cell)), None)

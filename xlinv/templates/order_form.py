@@ -2,18 +2,18 @@
 
 import os
 import re
-from itertools import product
-from operator import methodcaller
-from xlinv.errors import XlinvError
 import unicodedata
 from collections.abc import Sequence
 from functools import partial
+from itertools import product
+from operator import methodcaller
 from pathlib import Path
 
 import numpy as np
 from xlsxwriter import Workbook
 
 from xlinv import disk
+from xlinv.errors import XlinvError
 from xlinv.formulas.pages.forms import LABELS, Form
 from xlinv.formulas.pages.lines import Page
 from xlinv.tables.files.printing import as_csv, encoded_csv

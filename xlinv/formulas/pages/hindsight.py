@@ -16,7 +16,15 @@ PAST_DAYS, COMING_DAYS = 42, 14
 
 _WEEK = 7
 _MOST_ITEMS = 15  # With four weeks, as many as fit on one page.
-_REVIEWED = ("Sales", "Waste at cost", "Waste, of units", "Sold-out days", "Yours better", "Yours worse", "Yours gained")
+_REVIEWED = (
+    "Sales",
+    "Waste at cost",
+    "Waste, of units",
+    "Sold-out days",
+    "Yours better",
+    "Yours worse",
+    "Yours gained",
+)
 
 
 def review(ledger: list[Line], _: Rows) -> Page:

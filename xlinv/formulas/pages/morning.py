@@ -6,6 +6,7 @@ from typing import NamedTuple
 from xlinv.formulas.pages import forms
 from xlinv.formulas.pages.lines import Line, Page, as_day, due, in_words, morning_of, total
 from xlinv.model.names import name_key
+from xlinv.tables.text.numbers import looks_numeric
 from xlinv.tables.text.values import Cell, Rows, as_text, is_blank
 from xlinv.wording import counted, listed
 
@@ -28,6 +29,10 @@ class Entry(NamedTuple):
     name: Cell
     stock: Cell
     quantity: Cell
+
+    @property
+    def is_counted(self) -> bool:
+        return looks_numeric(self.stock) and not as_text(self.stock).startswith("-")
 
     @property
     def has_figure(self) -> bool:
@@ -57,7 +62,10 @@ def summary(lines: list[Line], entries: Rows) -> Page:
             stale = f"The figures on Today are not used. Clear them, then set its date to {in_words(morning)}."
     return [
         ["Order date", morning],
-        ["Order", f"{items} on {count}, costing {total(ordered, 'order_value'):,.2f}" if ordered else "Nothing to order"],
+        [
+            "Order",
+            f"{items} on {count}, costing {total(ordered, 'order_value'):,.2f}" if ordered else "Nothing to order",
+        ],
         ["Units", total(ordered, "order_quantity")],
         ["Count", f"Please count {listed([as_text(line.name) for line in wanted], _MOST_NAMED)}." if wanted else ""],
         ["Alert", alert],
@@ -89,7 +97,9 @@ def beside_entries(lines: list[Line], entries: Rows) -> Page:
             task = _ALERTS.get(line["severity"], "Count" if line["count_rank"] else "")
             rows.append([task, _stock(line), line["advised_quantity"], line["order_quantity"], line["message"]])
         else:
-            unknown = None if entry.name is None else "No item has this name. Choose another from the list, or clear it."
+            unknown = (
+                None if entry.name is None else "No item has this name. Choose another from the list, or clear it."
+            )
             rows.append([None, None, None, None, unknown])
     return rows
 
@@ -115,7 +125,7 @@ def names(lines: list[Line], _: Rows) -> Page:
 def counts(lines: list[Line], entries: Rows) -> Page:
     """The entries' counts as movements, with the date that they were typed for."""
     by_name, (day, rows) = {name_key(line.name): line for line in lines}, typed(entries)
-    found = ((entry.stock, by_name.get(name_key(entry.name))) for entry in rows if entry.stock is not None)
+    found = ((entry.stock, by_name.get(name_key(entry.name))) for entry in rows if entry.is_counted)
     return [[day, line["item"], "counted", units, None, None, None, line.get("store")] for units, line in found if line]
 
 

@@ -3,7 +3,21 @@
 from xlinv.formulas.pages.hindsight import BACKTEST_OUTPUTS, COMING_DAYS, LEDGER_OUTPUTS, PAST_DAYS
 from xlinv.templates import charts
 from xlinv.templates.book import (
-    BOLD, GAIN, GREY, INPUT, LEFT, NAVY, PERCENT, RIGHT, TEAL, TINT, WARNING, WHITE, WHOLE, Sheet, one_of,
+    BOLD,
+    GAIN,
+    GREY,
+    INPUT,
+    LEFT,
+    NAVY,
+    PERCENT,
+    RIGHT,
+    TEAL,
+    TINT,
+    WARNING,
+    WHITE,
+    WHOLE,
+    Sheet,
+    one_of,
 )  # fmt: skip
 from xlinv.templates.listing import FIRST, Column, Listing
 from xlinv.templates.orders.results import ITEM, THREE_LINES, WHY
@@ -30,13 +44,17 @@ BACKTEST = Listing("Backtest", dict(zip(("item", *BACKTEST_OUTPUTS), (
 
 
 def review(sheet: Sheet) -> None:
-    sheet.title("The last weeks", "As they really went, by the sales and the Stock sheet. Sold-out days add up the items'.")
+    sheet.title(
+        "The last weeks", "As they really went, by the sales and the Stock sheet. Sold-out days add up the items'."
+    )
     said = "Yours: how often your own quantity did better or worse than ours would have, and what that gained."
     sheet.put("B3", said, {"font_color": GREY, "valign": "top"})
     sheet.heights(28, 3)
     call = f'INV_LEDGER(item_facts,sales_history,stock_movements,settings,shop_calendar,"{", ".join(LEDGER_OUTPUTS)}")'
     REVIEW.write(sheet, f'=INV_PAGE({call},"review")')
-    sheet.highlight(REVIEW.body, f"=AND(ISTEXT($C{FIRST}),$C{FIRST}=$C$4)", BOLD | {"font_color": WHITE, "bg_color": NAVY})
+    sheet.highlight(
+        REVIEW.body, f"=AND(ISTEXT($C{FIRST}),$C{FIRST}=$C$4)", BOLD | {"font_color": WHITE, "bg_color": NAVY}
+    )
     sheet.highlight(REVIEW.body, f'=$B{FIRST}="In all"', BOLD | {"bg_color": TINT})
     REVIEW.rule_rows(sheet)
     sheet.native.fit_to_pages(1, 1)
@@ -63,7 +81,9 @@ def backtest(sheet: Sheet) -> None:
 def one_item(sheet: Sheet, workings: Sheet) -> None:
     """A chart, whose figures stand among the hidden `workings`."""
     off = "Not calculated until you choose an item. Clear it afterwards, as it slows every paste."
-    sheet.title('=IF(chosen_item="","One item",chosen_item)', f'=IF(chosen_item="","{off}","Its last weeks, and its forecast.")')
+    sheet.title(
+        '=IF(chosen_item="","One item",chosen_item)', f'=IF(chosen_item="","{off}","Its last weeks, and its forecast.")'
+    )
     sheet.put("C2", "Item", RIGHT | {"font_color": GREY})
     sheet.put("D2", None, INPUT | LEFT)
     sheet.define("chosen_item", "D2")

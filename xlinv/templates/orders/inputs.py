@@ -1,7 +1,6 @@
 """What the shop fills in."""
 
 from xlinv.formulas.pages.morning import MOVEMENTS
-from xlinv.xlsx.file.areas import LAST_ROW
 from xlinv.tables.text.values import Rows
 from xlinv.templates import entry
 from xlinv.templates.book import (
@@ -9,22 +8,23 @@ from xlinv.templates.book import (
     DATE,
     INPUT,
     LEFT,
-    NOTE,
-    SECTION,
-    WRAP,
-    one_of,
     MONEY,
+    NOTE,
     PERCENT,
     RIGHT,
+    SECTION,
     SHARE,
     WHOLE,
+    WRAP,
     Field,
     Sheet,
     number,
+    one_of,
     validation,
 )  # fmt: skip
 from xlinv.templates.orders import sample
 from xlinv.templates.own_data import names_in
+from xlinv.xlsx.file.areas import LAST_ROW
 
 _SALES = {"Date": DATE, "Item": LEFT, "Units sold": WHOLE, "Price": MONEY}
 _FACTS = dict(zip(sample.FACTS, (LEFT, LEFT, MONEY, MONEY, WHOLE, WHOLE, LEFT, WHOLE), strict=True))
@@ -64,8 +64,8 @@ _SETTINGS = {
 def sales(sheet: Sheet, own: Rows | None, *, is_sample: bool) -> None:
     advice = (
         "Your sales, up to yesterday\n\nThe sample rows are generated. Clear the whole sheet and paste your till's "
-        "export with its header, or a row for each item and day.\n\nEach morning, paste yesterday's rows at the end, or "
-        "run xlinv morning with the export."
+        "export with its header, or a row for each item and day.\n\nEach morning, paste yesterday's rows at the end, "
+        "or run xlinv morning with the export."
     )
     if own is None:
         entry.sample_list(sheet, "sales_history", _SALES, sample.sales() if is_sample else [], advice)
@@ -81,7 +81,8 @@ def items(sheet: Sheet, own: Rows | None, history: Rows | None, settings: str) -
         "Add columns for any other input, such as Min order, Max stock or Delivery fee."
     )
     if own is None:
-        rows = sample.facts() if history is None else names_in(history, settings)
+        coded = [(*row, f"{str(row[1])[0]}-{101 + at}") for at, row in enumerate(sample.facts())]
+        rows = coded if history is None else names_in(history, settings)
         entry.sample_list(sheet, "item_facts", _FACTS, rows, advice)
     else:
         entry.own_list(sheet, "item_facts", own)
@@ -90,8 +91,8 @@ def items(sheet: Sheet, own: Rows | None, history: Rows | None, settings: str) -
 def stock(sheet: Sheet, movements: Rows) -> None:
     advice = (
         "The books of the shelf\n\nEach morning's Record goes at the end. Add a row yourself when a delivery differs "
-        "from its order (delivered, and what came), when you throw goods away early (wasted), or to count lots by their "
-        "Expiry date (counted).\n\nClear the sample's rows, but keep the header."
+        "from its order (delivered, and what came), when you throw goods away early (wasted), or to count lots by "
+        "their Expiry date (counted).\n\nClear the sample's rows, but keep the header."
     )
     entry.sample_list(sheet, "stock_movements", _STOCK, movements, advice)
     sheet.native.set_column_pixels(1, 1, 200, sheet.format(LEFT | {"font_color": INPUT["font_color"]}))

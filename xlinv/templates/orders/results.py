@@ -3,12 +3,30 @@
 from collections.abc import Sequence
 
 from xlinv.formulas.pages import morning
-from xlinv.formulas.pages.lines import Page
 from xlinv.tables.text.values import Cell
 from xlinv.templates import order_form
 from xlinv.templates.book import (
-    AMBER, BOLD, DATE, GREY, INPUT, LEFT, MONEY, NAVY, NO_ADD_IN, NOTE, RIGHT, RULE, TEAL, TENTHS, WARNING, WRAP, Sheet,
-    Style, headers, lacks_add_in, number,
+    AMBER,
+    BOLD,
+    DATE,
+    GREY,
+    INPUT,
+    LEFT,
+    MONEY,
+    NAVY,
+    NO_ADD_IN,
+    NOTE,
+    RIGHT,
+    RULE,
+    TEAL,
+    TENTHS,
+    WARNING,
+    WRAP,
+    Sheet,
+    Style,
+    headers,
+    lacks_add_in,
+    number,
 )  # fmt: skip
 from xlinv.templates.listing import FIRST, MARKED, TOP, Column, Listing
 from xlinv.templates.orders import sample
@@ -16,7 +34,7 @@ from xlinv.xlsx.file.areas import LAST_ROW
 
 DAY = LEFT | {"num_format": "ddd d mmm"}
 WHY = LEFT | WRAP | {"font_size": 9, "font_color": "#333B44"}
-ITEM = Column(180, LEFT | BOLD | WRAP)
+ITEM = Column(170, LEFT | BOLD | WRAP)
 THREE_LINES = 37  # Points. No spreadsheet fits a row to a result that changes, so each has room for a long message.
 
 _ANY = number("General")
@@ -25,19 +43,20 @@ _FLAG = {"align": "center", "bold": True, "font_color": AMBER}
 _RULED = {"bottom": 1, "bottom_color": RULE}
 _SUMMARY = ("order_day", "order_totals", "order_units", "counts_wanted", "order_alert", "entries_alert")
 """The names of the values on the page "summary"."""
-_SPARE_ENTRIES = 10
+_STEPS: Style = WHY | {"font_color": GREY, "valign": "bottom"}
+_SPARE_ENTRIES = 5
 
 ORDER = Listing("Order", {
     "item": ITEM,
-    "supplier": Column(104, LEFT | WRAP),
-    "order": Column(68, _QUANTITY),
-    "unit": Column(46, NOTE),
+    "supplier": Column(96, LEFT | WRAP),
+    "order": Column(66, _QUANTITY),
+    "unit": Column(36, NOTE),
     "packs": Column(54, _ANY),
-    "value": Column(76, MONEY),
-    "delivery": Column(92, DAY),
-    "in_stock": Column(64, _ANY),
-    "flag": Column(50, _FLAG),
-    "why": Column(500, WHY),
+    "value": Column(74, MONEY),
+    "delivery": Column(88, DAY),
+    "in_stock": Column(58, _ANY),
+    "flag": Column(46, _FLAG),
+    "why": Column(560, WHY),
 })  # fmt: skip
 EXPIRING = Listing("Expiring", {
     "item": Column(260, LEFT | BOLD),
@@ -51,7 +70,7 @@ RECORD = Listing("Record", dict(zip(morning.MOVEMENTS, (
     Column(100, DATE), Column(220, LEFT), Column(100, LEFT), Column(90, _ANY), Column(100, DATE), Column(100, DATE),
     Column(90, _ANY), Column(110, LEFT),
 ), strict=True)))  # fmt: skip
-TODAY_WIDTHS = [16, 200, 110, 110, 60, 72, 76, 72, 520]
+TODAY_WIDTHS = [16, 200, 110, 110, 60, 72, 76, 72, 560]
 
 
 def advice(sheet: Sheet) -> None:
@@ -76,7 +95,7 @@ def workings(sheet: Sheet) -> None:
     first = sample.sales()[0]
     cells = {
         "no_add_in": NO_ADD_IN,
-        "is_sample": f'=IFERROR(AND(INDEX(sales_history,2,2)="{first.item}",INDEX(sales_history,2,3)={first.units}),FALSE)',
+        "is_sample": f'=IFERROR(INDEX(sales_history,2,2)&INDEX(sales_history,2,3)="{first.item}{first.units}",FALSE)',
         "order_failure": f'=IF({lacks_add_in("Advice!A1", "Advice!B1")},no_add_in,IF(ISERROR(Advice!A1),'
         '"Nothing could be ordered. "&Advice!B1,""))',
         "units_recorded": '=SUMIFS(Stock!D:D,Stock!A:A,order_day,Stock!C:C,"ordered")',
@@ -89,7 +108,8 @@ def workings(sheet: Sheet) -> None:
 
 def order(sheet: Sheet) -> None:
     large = LEFT | BOLD | {"font_size": 13, "font_color": NAVY, "valign": "bottom"}
-    recorded = 'IF(ABS(units_recorded-order_units)<0.001,"Recorded.",IF(units_recorded>0,"Changed since it was recorded.","Not recorded yet."))'  # noqa: E501
+    changed = 'IF(units_recorded>0,"Changed since it was recorded.","Not recorded yet.")'
+    recorded = f'IF(ABS(units_recorded-order_units)<0.001,"Recorded.",{changed})'
     sheet.title("Order", _unless_failed(f'order_totals&". "&IF(order_units+units_recorded>0,{recorded},"")'))
     sheet.put("C1:F1", _unless_failed("order_day"), large | {"num_format": "dddd d mmmm yyyy"})
     steps = "1. Add yesterday's Sales.   2. Count and change on Today.   3. Send each Form.   4. Record."
@@ -113,7 +133,9 @@ def today(sheet: Sheet, names: Sequence[Cell], day: Cell) -> None:
     for at, style in enumerate((*typed, *shown), 1):
         native.set_column_pixels(at, at, TODAY_WIDTHS[at], sheet.format(style))
     native.set_default_row(THREE_LINES)
-    sheet.title("Today", "Count what is on the shelf after the deliveries. Your own quantity, in units, overrules ours.")
+    sheet.title(
+        "Today", "Count what is on the shelf after the deliveries. Your own quantity, in units, overrules ours."
+    )
     sheet.heights(26, 2)
     sheet.heights(34, 3, TOP)
     sheet.put("B3", "These figures are for", RIGHT | BOLD)
@@ -141,7 +163,7 @@ def today(sheet: Sheet, names: Sequence[Cell], day: Cell) -> None:
     native.freeze_panes(TOP, 2)
     native.repeat_rows(TOP - 1)
     # On paper it is a list to count from, which has no need of the reasons.
-    native.print_area(0, 0, LAST_ROW - 1, 7)
+    _print_columns(sheet, "H")
     native.set_portrait()
 
 
@@ -156,12 +178,15 @@ def form(sheet: Sheet) -> None:
     sheet.put("L2", None, INPUT | LEFT | BOLD)
     sheet.define("chosen_form", "L2")
     sheet.native.data_validation("L2:L2", {"validate": "list", "source": "=form_names"})
-    sheet.put("L3:L6", '=IF(order_failure="",TRIM(IF(order_alert="","","See the Order sheet first: "&order_alert)&" "&entries_alert),order_failure)', WARNING | WRAP | LEFT)  # noqa: E501 # fmt: skip
-    sheet.native.print_area(0, 0, LAST_ROW - 1, len(order_form.WIDTHS) - 1)
+    alerts = 'TRIM(IF(order_alert="","","First see the Order sheet: "&order_alert)&" "&entries_alert)'
+    sheet.put("L3:L7", f'=IF(order_failure="",{alerts},order_failure)', WARNING | WRAP | LEFT)
+    _print_columns(sheet, "J")
 
 
 def record(sheet: Sheet) -> None:
-    sheet.title("Record", "Once the forms are sent, copy these rows and paste their values under the last row of Stock.")
+    sheet.title(
+        "Record", "Once the forms are sent, copy these rows and paste their values under the last row of Stock."
+    )
     sheet.put("B3", "xlinv confirm does that for you, and writes the forms as files.", {"font_color": GREY})
     _page(RECORD, sheet, "record", ",entries")
     RECORD.rule_rows(sheet)
@@ -175,11 +200,13 @@ def expiring(sheet: Sheet) -> None:
     sheet.native.set_portrait()
 
 
-_STEPS: Style = WHY | {"font_color": GREY, "valign": "bottom"}
-
-
 def _page(listing: Listing, sheet: Sheet, name: str, choice: str = "") -> None:
     listing.write(sheet, f'=INV_PAGE(advice,"{name}"{choice})')
+
+
+def _print_columns(sheet: Sheet, last: str) -> None:
+    """As far down as they are filled. XlsxWriter would write them in a form that openpyxl can't read."""
+    sheet.book.define_name(f"{sheet.name}!_xlnm.Print_Area", f"={sheet.name}!$A$1:${last}${LAST_ROW}")
 
 
 def _unless_failed(formula: str) -> str:

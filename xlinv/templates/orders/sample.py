@@ -10,8 +10,8 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from xlinv.tables.text.terms import parse_list_input
 from xlinv.model.inputs import Kind
+from xlinv.tables.text.terms import parse_list_input
 
 TODAY = date(2025, 10, 2)
 _DAYS = 182

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from xlinv.tables.text.values import CellError
 from xlinv.xlsx.file.areas import Area, AreaIndex
 from xlinv.xlsx.file.book import Book, NameKey
-from xlinv.xlsx.file.grid import Array, Scalar, alike, same
+from xlinv.xlsx.file.grid import Array, alike
 from xlinv.xlsx.file.sheet import FormulaCell, Kind
 from xlinv.xlsx.language.outcomes import Outcome, evaluate
 from xlinv.xlsx.language.references import References
