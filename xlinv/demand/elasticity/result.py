@@ -1,8 +1,10 @@
 """The result of the fit for one item, and the judgement of its elasticities, whichever regression gave them."""
 
 from dataclasses import dataclass, field
-from math import nan
+from enum import StrEnum
+from math import exp, nan
 
+from xlinv.demand.regression.price_response import WIDEST_ERROR
 from xlinv.model.item_messages import ItemMessages, Message
 from xlinv.model.messages import Severity
 from xlinv.model.outputs import Status
@@ -28,6 +30,15 @@ class Estimate:
         return f"{round(self.value, 6) + 0:.3g} ± {round(self.error, 6):.2g}"
 
 
+class Evidence(StrEnum):
+    """What a price elasticity rests on, as the output `price_evidence` gives it."""
+
+    TRIAL = "trial"
+    REGULAR_PRICES = "lasting"
+    PROMOTIONS = "promotions"
+    OTHER_ITEMS = "other items"
+
+
 @dataclass
 class ItemFit:
     status: Status = Status.FITTED
@@ -39,6 +50,11 @@ class ItemFit:
     """The one that is reported, which may be pooled."""
     unpooled: Estimate | None = None
     """The price elasticity from the item's own sales, even if it is unusable."""
+    spend_scale: float = 1.0
+    """1 + γ, by which that exceeds the regression's slope: see `demand_curve`."""
+    evidence: Evidence = Evidence.REGULAR_PRICES
+    has_peers: bool = True
+    """Whether pooling had enough other items, or mainly what is usual in shops."""
     is_stationary: bool = False
     """Whether its days show no weekly pattern, serial correlation or drift."""
 
@@ -58,6 +74,16 @@ class ItemFit:
         if not self.is_held and not is_usable(alpha):
             self.hold(_why_unusable(alpha))
 
+    def withdraw(self, reason: str) -> None:
+        """Hold an item that may have been fitted, for a reason that takes the place of any other."""
+        self.price_elasticity, self.unpooled, self.figures = None, None, {}
+        self.unsay(NOT_IDENTIFIED, "confounded")
+        self.hold(reason)
+
+    def unsay(self, *codes: str) -> None:
+        """Drop the messages about an estimate that is no longer used."""
+        self.messages = ItemMessages(each for each in self.messages if each.code not in codes)
+
     def fail(self, code: str, reason: str) -> None:
         """Withdraw the figures, and all that was said about them."""
         self.status, self.figures, self.price_elasticity = Status.INVALID, {}, None
@@ -70,6 +96,16 @@ class ItemFit:
 
     def report(self, name: str, estimate: Estimate) -> None:
         self.figures |= {name: estimate.value, f"{name}_se": estimate.error}
+
+    def report_advertising_lift(self, log_lift: Estimate, spend: float) -> None:
+        """For advertising that is either off, or on at one `spend` a period."""
+        self.figures["advertising_lift"] = lift = exp(log_lift.value) - 1
+        self.messages.note(
+            "on_off_advertising",
+            f"Periods with advertising sell {abs(lift):.0%} ± {log_lift.error * (1 + lift):.0%} "
+            f"{'more' if lift > -_ROUNDING else 'less'}, for {spend:,.0f} each. A plan keeps it as it is; "
+            "INV_EFFECT says whether it paid.",
+        )
 
     def report_cross_elasticity(self, eta: Estimate) -> None:
         if eta.value > max(_SIGNIFICANT * eta.error, _ROUNDING):
@@ -87,6 +123,7 @@ class ItemFit:
         if alpha is None:
             if self.is_held and is_on_sale and self.figures["current_price"] > 0:
                 self.messages.note(NOT_IDENTIFIED, "A plan keeps today's price, unless you give an elasticity.")
+                self.messages.note(NOT_IDENTIFIED, "INV_TRIAL plans a price test.")
             return
         self.report("price_elasticity", alpha)
         if alpha.value < _SIGNIFICANT * alpha.error:
@@ -95,15 +132,18 @@ class ItemFit:
             self.messages.note(
                 INELASTIC, "The price elasticity is 1 or less, so a plan will go to the highest price allowed."
             )
-        if self.unpooled and abs(alpha.value / self.unpooled.value - 1) > _NOTICEABLE_SHIFT:
-            self.messages.note(
-                "pooled", f"Pooled with the other items; alone, the price elasticity is {self.unpooled}."
-            )
+        if self.unpooled and abs(alpha.value - self.unpooled.value) > _NOTICEABLE_SHIFT * alpha.value:
+            peers = "the other items" if self.has_peers else "what is usual in shops"
+            self.messages.note("pooled", f"Pooled with {peers}; alone, the price elasticity is {self.unpooled}.")
 
 
 def is_usable(alpha: Estimate) -> bool:
     """Whether a plan can rest on this price elasticity: demand falls with price, at a rate that can be believed."""
     return not (alpha.value <= _ROUNDING or alpha.value > _STEEPEST)
+
+
+def is_too_noisy(alpha: Estimate) -> bool:
+    return alpha.error > max(WIDEST_ERROR, abs(alpha.value) / 2)
 
 
 def _why_unusable(alpha: Estimate) -> str:
