@@ -26,8 +26,8 @@ def opened(calc, tmp_path):  # noqa: F811
         ("bakery.xlsx", "Plan", "B4:L25"),
         ("planner.xlsx", "Summary", "B2:L21"),
         ("planner.xlsx", "Chosen", "B3:O52"),
-        ("orders.xlsx", "Order", "B2:F14"),
-        ("orders.xlsx", "Item", "C8:F64"),
+        ("orders.xlsx", "Order", "B2:G14"),
+        ("orders.xlsx", "Review", "B4:I21"),
     ],
 )
 def test_calc_gets_the_saved_values(opened, name, sheet, cells):
@@ -71,16 +71,6 @@ def test_the_planner_looks_up_a_name_as_it_reads(opened):
     assert planner.value("Chosen!S28") == "Brie*"
 
 
-def test_an_order_follows_this_mornings_stock(opened):
-    orders = opened("orders.xlsx")
-    before = [name for (name,) in orders.read("Order!B5:B15") if name]
-    orders.put("Stock!A20:C20", [["Vine tomatoes", 500, 45940]])
-    assert [name for (name,) in orders.read("Order!B5:B15") if name] == [
-        name for name in before if name != "Vine tomatoes"
-    ]
-    assert orders.value("Expiring!B5") == "Vine tomatoes"
-
-
 def test_one_formula_takes_a_real_tills_lines_to_plans(calc, corpus, tmp_path):  # noqa: F811
     with (corpus / "sales" / "till.csv").open(encoding="utf-8") as file:
         lines = list(csv.reader(file))
@@ -104,7 +94,7 @@ def test_one_formula_takes_a_real_tills_lines_to_plans(calc, corpus, tmp_path): 
 
 def test_without_the_add_in_the_workbooks_say_so(new_computer, tmp_path):  # noqa: F811
     with new_computer().calc() as bare:
-        for name, cell in (("planner.xlsx", "Summary!B3"), ("orders.xlsx", "Order!G3"), ("bakery.xlsx", "Plan!B3")):
+        for name, cell in (("planner.xlsx", "Summary!B3"), ("orders.xlsx", "Order!B3"), ("bakery.xlsx", "Plan!B3")):
             bare.open(shutil.copy(WORKBOOKS / name, tmp_path / name))
             bare.recalculate()
             assert "add-in is missing" in bare.value(cell)

@@ -38,15 +38,15 @@ class DailyTotals(NamedTuple):
 def daily_totals(dataset: Dataset) -> DailyTotals:
     """In the units and on the tax basis of the dataset's items. Sales that can't all be read are refused."""
     history = _history(dataset)
-    panel = build_panel(replace(history, period="day"))
+    panel = build_panel(replace(history, period="day", region=None))
     for fault in _sentences(panel.faults, history)[:1]:
         raise InputError(f"{fault} Mend or delete that row.")
     assert panel.source is not None
     assert panel.recorded is not None
     totals = Totals(history, Timeline(panel.days, 1, panel.past, panel.source.period))
     is_kept, warnings = totals.row_count > 0, _sentences(panel.notes, history)[:_MOST_WARNINGS]
-    if panel.recorded.shop.is_cut[panel.past - 1]:
-        is_kept[:, panel.past - 1] = False
+    if (is_cut := panel.recorded.shop.is_cut[panel.recorded.store, panel.past - 1]).any():
+        is_kept[is_cut, panel.past - 1] = False
         last = date.fromordinal(int(panel.days[panel.past - 1]))
         warnings.append(f"The sales end in the middle of {last}, so that day was left out. Export it again when over.")
     period, item = np.nonzero(is_kept.T)

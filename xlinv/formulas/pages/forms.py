@@ -63,7 +63,7 @@ def forms_of(lines: list[Line]) -> list[Form]:
 
 
 def names(lines: list[Line], _: Rows) -> Page:
-    return [["Form", "Value"], *([form.name, total(form.lines, "order_value")] for form in forms_of(lines))]
+    return [["Form"], *([form.name] for form in forms_of(lines))]
 
 
 def head(lines: list[Line], choice: Rows) -> Page:
