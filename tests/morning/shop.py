@@ -9,7 +9,16 @@ from openpyxl import load_workbook
 
 from xlinv.cli import main
 
-FACTS = ["Item", "Supplier", "Price", "Unit cost", "Shelf life (days)", "Lead time (days)", "Pack size", "Supplier code"]
+FACTS = [
+    "Item",
+    "Supplier",
+    "Price",
+    "Unit cost",
+    "Shelf life (days)",
+    "Lead time (days)",
+    "Pack size",
+    "Supplier code",
+]
 FIRST_MORNING = date(2025, 3, 14)
 BAKED = [
     ["Loaf", "Mill", 4, 1.5, 2, 1, 5, "007"],
@@ -106,7 +115,9 @@ class Shop:
 
     def trade(self):
         """Sell what there is, throw away what expires, and wake up tomorrow."""
-        self.sold[self.today] = {name: min(self.demand[self.today][name], held) for name, held in self.on_hand().items()}
+        self.sold[self.today] = {
+            name: min(self.demand[self.today][name], held) for name, held in self.on_hand().items()
+        }
         for name, lots in self.lots.items():
             wanted = self.sold[self.today][name]
             for lot in lots:

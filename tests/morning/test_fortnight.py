@@ -45,7 +45,9 @@ def fortnight(shop, item):
     waste = sum(units * shop.facts[name]["Unit cost"] for name, units in shop.wasted.items())
     assert review["Waste at cost"] == pytest.approx(waste)
     assert (review["Yours better"], review["Yours worse"]) == (0, 1)
-    met, asked = (sum(sum(each[day].values()) for day in shop.sold if day >= start) for each in (shop.sold, shop.demand))
+    met, asked = (
+        sum(sum(each[day].values()) for day in shop.sold if day >= start) for each in (shop.sold, shop.demand)
+    )
     return met / asked
 
 

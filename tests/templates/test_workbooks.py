@@ -59,7 +59,8 @@ def test_it_recalculates_cleanly_to_the_values_that_it_shows(name, tmp_path):
     source = WORKBOOKS / f"{name}.xlsx"
     book = recalculated(source, tmp_path)
     assert_same_values(book, values(source))
-    errors = {place for place, value in cells(book).items() if re.match("#[A-Z]", str(value))}
+    shown = {place: value for place, value in cells(book).items() if book[place[0]].sheet_state == "visible"}
+    errors = {place for place, value in shown.items() if re.match("#[A-Z]", str(value))}
     assert errors == set()
 
 

@@ -131,9 +131,9 @@ _TESTS = (
     ),
     _Test(
         "INV_PAGE",
-        "The item in the first row of a list of items",
-        '=INDEX(INV_PAGE({"Item","Delivery number";"Tart",2;"Loaf",1},"items"),2,1)',
-        "Loaf",
+        "The code of the first item in a list of items",
+        '=INDEX(INV_PAGE({"Item","Delivery number";41,2;57,1},"items"),2,1)',
+        57,
         "Its definition",
     ),
     _Test(

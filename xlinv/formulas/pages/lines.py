@@ -31,7 +31,7 @@ class Line(dict[str, Any]):
 def lines_of(result: Rows) -> list[Line]:
     names = [as_text(label).lower().replace(" ", "_") for label in (result[0] if result else ())]
     columns = [
-        list(map(as_day if name.endswith("date") or name == "last_counted" else _value, cells))
+        list(map(as_day if name.endswith("date") or name in ("last_counted", "until") else _value, cells))
         for name, cells in zip(names, zip(*result[1:], strict=True), strict=False)
     ]
     return [Line(zip(names, row, strict=True)) for row in zip(*columns, strict=True) if row.count(None) < len(row)]
