@@ -14,7 +14,7 @@ HEADERS = {
     "history": ["Date", "Item", "Qty", "Net sales"],
     "stock": ["Item", "Quantity", "Expiry date"],
 }
-FIGURES = {"items": ("Price", "Unit cost"), "history": ("Qty", "Net sales"), "stock": ("Quantity",)}
+FIGURES = {"items": ("Price", "Unit cost", "Pack size"), "history": ("Qty", "Net sales"), "stock": ("Quantity",)}
 DATES = {"history": "Date", "stock": "Expiry date"}
 OUTPUTS = "item, status, order_quantity, severity, message"
 WEEKS = 12
@@ -79,6 +79,15 @@ def clean_orders():
     return orders(clean_tables())
 
 
+def could_be_seen(damage):
+    """No other table shows a slip that empties a lot, or that leaves it under twice what sells in a shelf life."""
+    if (damage.table, damage.column) != ("stock", "Quantity"):
+        return True
+    name, units, _ = clean_tables()["stock"][damage.line]
+    (product,) = (each for each in sample.PRODUCTS if each.name == name)
+    return units * damage.change > 2 * (product.daily_units * product.shelf_life_days + product.pack_size)
+
+
 def unexplained(damage):
     """The items whose order moved by over a quarter and over a pack, with no warning that leads to the damage.
 
@@ -89,10 +98,10 @@ def unexplained(damage):
     culprit = line[HEADERS[damage.table].index("Item")]
     names_it = re.compile(rf"\brows? (?:[\d, ]+, )?(?:{'|'.join(map(str, rows))})\b", re.IGNORECASE)
     found, results = [], orders(tables)
-    for product in sample.PRODUCTS:
+    for product, listed in zip(sample.PRODUCTS, tables["items"], strict=False):
         name, row = product.name, results[product.name]
         was, now = clean_orders()[name]["Order quantity"], row["Order quantity"]
-        holds = isinstance(now, float | int) and abs(now - was) <= max(was / 4, product.pack_size)
+        holds = isinstance(now, float | int) and abs(now - was) <= max(was / 4, product.pack_size, listed[-1])
         is_named = damage.table == "items" or names_it.search(row["Message"])
         if not holds and not (name == culprit and row["Severity"] in ("warning", "error") and is_named):
             found.append((name, was, now, row["Message"]))

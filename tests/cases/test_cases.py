@@ -9,7 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.formulas.ranges import BUN, HEADER, SETTINGS, call, records
 from xlinv.cli import main
+from xlinv.tables.text.values import CellError
+from xlinv.templates.orders import sample
 
 FILES = Path(__file__).parent / "files"
 OUTPUTS = "item,status,order_quantity,unit,on_hand,order_date,delivery_date,expected_demand,severity,message"
@@ -207,3 +210,73 @@ def test_a_column_for_each_item(xlinv, name, count):
     labels = next(csv.reader((FILES / f"exports/{name}.csv").read_text().splitlines()))[1:]
     items = [label for label in labels if not label.endswith(" price")]
     assert (list(sold(xlinv("sales", f"exports/{name}.csv"))), len(items)) == (items, count)
+
+
+@pytest.fixture
+def demo(tmp_path, xlinv):
+    """The order of the sample shop, with one of its files changed."""
+
+    def run(name="till", change=str, *more):
+        sample.write_files(tmp_path)
+        path = tmp_path / f"{name}.csv"
+        path.write_text(change(path.read_text()))
+        items, till, stock = (str(tmp_path / f"{each}.csv") for each in ("items", "till", "stock"))
+        return {row["item"]: row for row in xlinv("order", items, "--history", till, "--stock", stock, *more)}
+
+    return run
+
+
+MILK = "Whole milk 1 L"
+
+
+@pytest.mark.slow
+def test_a_giveaway_is_no_price_cut(demo):
+    clean, changed = demo()[MILK], demo("till", lambda text: f"{text}2025-10-01 18:55:00,{MILK},12,0.00\n")[MILK]
+    assert float(changed["order_quantity"]) == pytest.approx(float(clean["order_quantity"]), abs=12)
+
+
+@pytest.mark.slow
+def test_a_hundred_for_one_with_the_same_takings(demo):
+    changed = demo("till", lambda text: f"{MILK},100,1.25".join(text.rsplit(f"{MILK},1,1.25", 1)))[MILK]
+    assert changed["order_quantity"] == demo()[MILK]["order_quantity"]
+    assert re.match(r"Check the sales: row \d+ has 100 for 1.25", changed["message"])
+
+
+@pytest.mark.slow
+def test_a_barcode_as_the_stock_is_shown_first(demo, xlinv):
+    view = "--outputs", "item,order_quantity,message,leave_out=wait"
+    found = demo("stock", lambda text: text.replace("Vine tomatoes,18", "Vine tomatoes,5012345678900"), *view)
+    assert found["Vine tomatoes"]["message"].startswith("Check the stock")
+    assert "Vine tomatoes: Check the stock" in xlinv.err
+
+
+def test_advertising_that_is_on_and_off(xlinv):
+    row = xlinv("fit", "advertising/flyers.csv")[0]
+    assert "200 on average" in row["message"]
+    assert int(re.search(r"sell (\d+)%", row["message"])[1]) == pytest.approx(30, abs=4)
+
+
+def test_a_shops_advertising_is_charged_once(xlinv):
+    terms = "ordering_cost=5; interest_rate=8%; deterioration_rate=1% per day"
+    rows = xlinv("fit", "advertising/shop_wide.csv", "--set", terms)
+    weekly = sum(float(row["current_advertising"]) * float(row["current_demand"]) for row in rows) * 7 / 365
+    spend = [
+        float(row["Advertising spend"])
+        for row in csv.DictReader(io.StringIO((FILES / "advertising/shop_wide.csv").read_text()))
+    ]
+    assert weekly == pytest.approx(sum(spend) / len(spend), rel=0.35)
+
+
+@pytest.mark.parametrize("error", [CellError.VALUE, "#VALUE!"])
+def test_an_error_value_beside_a_label(error):
+    block = [*map(list, zip(HEADER, BUN, strict=True)), ["Max price", error]]
+    assert ["Status", "invalid"] in call("OPTIMIZE", block, SETTINGS).rows
+    settings = [*(pair.split("=") for pair in SETTINGS.split(";")), ["Max price", error]]
+    assert "an error value" in call("OPTIMIZE", [HEADER, BUN], settings).failure
+
+
+def test_the_textbooks_label_for_demand_and_a_column_of_arrivals():
+    (expected,) = records(call("OPTIMIZE", [[*HEADER[:3], "Annual demand", HEADER[4]], BUN], SETTINGS))
+    header = [*HEADER[:3], "Annual Demand (D)", HEADER[4], "ETA"]
+    (found,) = records(call("OPTIMIZE", [header, [*BUN, 46_000]], SETTINGS))
+    assert found == expected | {"Message": f'{expected["Message"]} Columns not read: "ETA".'.strip()}

@@ -34,7 +34,7 @@ def lots_of(*rows):
     """From (item, quantity, expiry, arrival), with days counted from MONDAY."""
     item, quantity, expiry, arrival = np.array(rows, dtype=float).reshape(-1, 4).T
     kind, blank = np.full(item.size, Movement.LISTED), item * np.nan
-    return Movements(Rows(item.astype(int), kind, blank, quantity, MONDAY + expiry, MONDAY + arrival, blank))
+    return Movements(Rows(item.astype(int), kind, blank, quantity, MONDAY + expiry, MONDAY + arrival, blank, blank))
 
 
 def series_from(units, ends=-1, step=1, **columns):

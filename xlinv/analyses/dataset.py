@@ -190,12 +190,10 @@ class Dataset:
             with naming_file(file):
                 settings = self._routed["stock"]
                 settings = [pair for pair in settings if not file or table.has_labels(Setting("", pair[1]).columns)]
-                stock = read_stock(
-                    table, settings, self.listed.items, names, self._last_sale, file=file, adds_up=adds_up
-                )
+                stock = read_stock(table, settings, self.listed.items, names, self._last_sale, adds_up)
                 if self.by_store and items.names is not None:
                     stock = in_their_stores(stock, self._stores_in(table), items.names)
-                found.append(read_movements(stock, items))
+                found.append(read_movements(stock, items, file))
         return as_one_table(found, adds_up)
 
     @property

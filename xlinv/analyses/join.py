@@ -7,6 +7,7 @@ import numpy as np
 
 from xlinv.assortment.inputs import CATEGORY
 from xlinv.demand.elasticity.result import Evidence
+from xlinv.demand.panel import SalesPanel
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Floats, Index, Mask, Table
 from xlinv.model.inputs import INPUTS, LIMITS
@@ -22,6 +23,12 @@ from xlinv.tables.text.values import quoted
 _LIMITS = frozenset(declared.name for declared in LIMITS)
 _FAR_FROM_THE_TILL = 0.15  # In logarithms; less than the usual sales tax, which is the likeliest cause.
 _JUST_THE_TAX = 0.15  # A smaller gap is doubted if it is within this share of the item's own tax.
+_SLIPPED = 2  # Times the highest or lowest price paid. An order minds only a slip, or another unit.
+_RECENT_PERIODS = 28
+_OTHER_PRICE = (
+    "Check today's price: the list has {own:,.4g}, the history {sold_at:,.4g}. Both must be for the same unit, and "
+    "both with or without tax."
+)
 
 
 class JoinIndex(NamedTuple):
@@ -141,14 +148,17 @@ def _doubt_price(items: Items, figures: dict[str, Floats]) -> None:
         with np.errstate(all="ignore"):
             gap, tax = np.abs(np.log(own / sold_at)), np.log1p(items.column(RATE))
             is_far = (gap > _FAR_FROM_THE_TILL) | (np.abs(gap - tax) < tax * _JUST_THE_TAX)
-        items.notes.warn(
-            is_far,
-            Code.DOUBTFUL_PRICE,
-            "Check today's price: the list has {own:,.4g}, the history {sold_at:,.4g}. Both must be for the same unit, "
-            "and both with or without tax.",
-            own=own,
-            sold_at=sold_at,
-        )
+        items.notes.warn(is_far, Code.DOUBTFUL_PRICE, _OTHER_PRICE, own=own, sold_at=sold_at)
+
+
+def doubt_price_by_the_till(items: Items, panel: SalesPanel) -> None:
+    """For an order, which needs no fit: a listed price far outside those that were paid of late."""
+    recent = panel.price[:, max(panel.past - _RECENT_PERIODS, 0) : panel.past]
+    low, high = (each.reduce(recent, axis=1, initial=np.nan) for each in (np.fmin, np.fmax))
+    own = items.column("current_price")
+    is_far = (own > _SLIPPED * high) | (_SLIPPED * own < low)
+    is_far &= ~items.notes.having(Code.DOUBTFUL_PRICE).mask(items.count)
+    items.notes.warn(is_far, Code.DOUBTFUL_PRICE, _OTHER_PRICE, own=own, sold_at=np.where(own > high, high, low))
 
 
 def ready_to_plan(joined: Joined, sold_names: Column | None) -> Items:

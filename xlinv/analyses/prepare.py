@@ -7,7 +7,15 @@ import numpy as np
 
 from xlinv.analyses.cache import fit_of
 from xlinv.analyses.dataset import Dataset
-from xlinv.analyses.join import JoinIndex, join, not_in_history, ready_to_plan, repeated_names, rows_in_history
+from xlinv.analyses.join import (
+    JoinIndex,
+    doubt_price_by_the_till,
+    join,
+    not_in_history,
+    ready_to_plan,
+    repeated_names,
+    rows_in_history,
+)
 from xlinv.analyses.joined_table import joined_table
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.elasticity.fit import fit as fit_history
@@ -82,6 +90,7 @@ def items_to_order(dataset: Dataset, *, in_the_past: bool = False) -> PreparedIt
             items = join(reading, fit, JoinIndex(np.arange(sold.size), sold), wanted).items
         items.notes.note(sold < 0, "not_in_history", not_in_history(bool((sold >= 0).any()), history.names))
         panel = panel.take(sold)
+        doubt_price_by_the_till(items, panel)
     elif in_the_past:
         raise InputError("A backtest needs a history.")
     if dataset.history is not None or dataset.stock is not None:

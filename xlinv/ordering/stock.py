@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from xlinv.demand.cleaning.outliers import SMALLEST_CODE
-from xlinv.model.arrays import Floats, Index, Mask, take
+from xlinv.model.arrays import Column, Floats, Index, Mask, take
+from xlinv.model.grouping import most_by
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.instance import NO_EXPIRY, WEEK, InventoryInstance
@@ -18,8 +19,10 @@ _OLDEST_ESTIMATE = 8 * WEEK
 """Stock without a date is taken to be at most so many days old."""
 LONGEST_WAIT = 3650
 """Days. A lot that arrives later is left out, and one that expires later is taken to keep."""
-_FAR_MORE = 20
-"""Stock of so many times what sells in a shelf life, and as large as a product code, is probably such a code."""
+_FAR_MORE = 1.5
+"""Stock of so many times what sells in a shelf life and one pack, with the reserve below, is probably miscounted."""
+_RESERVE = 4
+"""Standard deviations of a Poisson demand in that time."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class Lots:
     quantity: Floats
     expiry_day: Floats
     arrival_day: Floats
+    row: Floats
+    """Its number in the table of stock; NaN for a lot that the books have worked out."""
     faults: Messages = field(default_factory=Messages)
     """By item: what could not be read of its lots."""
     notes: Messages = field(default_factory=Messages)
@@ -39,6 +44,13 @@ class Lots:
     @property
     def has_date(self) -> Mask:
         return ~np.isnan(self.expiry_day) | ~np.isnan(self.arrival_day)
+
+    def rows_of(self, where: Mask, count: int) -> Column:
+        """For each of `count` items, the words that name the first row of such a lot, if it has one."""
+        found = np.full(count, "", dtype=object)
+        for at in np.flatnonzero(where & (self.row > 0))[::-1]:
+            found[self.item[at]] = f" (row {self.row[at]:.0f} of the stock)"
+        return found
 
     def days_from(self, today: Floats, life: Index) -> tuple[Floats, Floats]:
         """Each lot's arrival and its last day on sale, counted from its item's order date."""
@@ -69,14 +81,24 @@ def morning_stock(inputs: OrderInputs, instance: InventoryInstance, lots: Lots |
         on_order > 0, "arrival_estimated", "The arrival of the {units:,.6g} on order was estimated.", units=on_order
     )
     stock = Stock.joined([dated, _aged(instance, undated), _on_their_way(instance, on_order)])
-    check_size(stock.totals(count), instance.level, instance.life, messages)
+    check_size(
+        stock.only(stock.arrival == 0).totals(count), instance.level, instance.life, instance.min_order, lots, messages
+    )
     return stock.only(verdicts.is_open[stock.item] & (stock.quantity > 0))
 
 
-def check_size(units: Floats, level: Floats, life: Index, messages: Messages) -> None:
-    is_code = units > np.maximum(SMALLEST_CODE, _FAR_MORE * level * np.minimum(life, DAYS_PER_YEAR))
-    text = "Check the stock: {units:,.0f} is far more than could sell."
-    messages.warn(is_code, "stock_far_too_large", text, units=units)
+def check_size(units: Floats, level: Floats, life: Index, pack: Floats, lots: Lots | None, messages: Messages) -> None:
+    """A cross-check of the stock against the sales. Whoever orders with care never has this much."""
+    sells = level * np.minimum(life, DAYS_PER_YEAR)
+    most = _FAR_MORE * sells + _RESERVE * np.sqrt(sells) + _FAR_MORE * pack
+    # Goods that keep may be bought for years ahead.
+    is_large = units > np.where(life < DAYS_PER_YEAR, most, np.maximum(most, SMALLEST_CODE))
+    if is_large.any():
+        row = np.full(units.size, "", dtype=object)
+        if lots is not None:
+            row = lots.rows_of(lots.quantity == most_by(lots.item, lots.quantity)[lots.item], units.size)
+        text = "Check the stock: {units:,.0f} is far more than could sell{row}."
+        messages.warn(is_large, "stock_far_too_large", text, units=units, row=row)
 
 
 def check_lots(lots: Lots, today: Floats, life: Index, verdicts: Verdicts) -> None:
@@ -100,18 +122,22 @@ def check_lots(lots: Lots, today: Floats, life: Index, verdicts: Verdicts) -> No
     verdicts.messages.warn(has(lots.quantity < 0), "negative_stock", "A lot with a negative quantity was taken as 0.")
     past = np.bincount(lots.item, np.fmax(lots.quantity, 0) * (expiry < 0), life.size).astype(np.float64)
     if past.any():
-        text = "Take {units} off the shelf: past the expiry date, and not counted."
-        verdicts.messages.warn(past > 0, "lot_expired", text, units=in_units(past))
+        text = "Take {units} off the shelf: past the expiry date, and not counted{row}."
+        verdicts.messages.warn(
+            past > 0,
+            "lot_expired",
+            text,
+            units=in_units(past),
+            row=lots.rows_of((expiry < 0) & (lots.quantity > 0), life.size),
+        )
     verdicts.messages.warn(
         has(expiry < NO_EXPIRY // 2) & (life == NO_EXPIRY),
         "shelf_life_missing",
         "Its lots expire, but no Shelf life is given, so new stock is taken to keep. Give one.",
     )
-    verdicts.messages.warn(
-        has(expiry - np.fmax(arrival, 0) > 2 * life[lots.item]),
-        "lot_outlasts_shelf_life",
-        "A lot lasts far longer than the Shelf life. Check its Expiry date.",
-    )
+    outlasts = expiry - np.fmax(arrival, 0) > 2 * life[lots.item]
+    text = "A lot lasts far longer than the Shelf life. Check its Expiry date{row}."
+    verdicts.messages.warn(has(outlasts), "lot_outlasts_shelf_life", text, row=lots.rows_of(outlasts, life.size))
 
 
 def _from_lots(

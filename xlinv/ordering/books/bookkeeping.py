@@ -210,9 +210,11 @@ def _morning_lots(
     empty = np.flatnonzero(is_known & (shelf.totals(today.size) == 0))
     last_day = np.where(shelf.expiry < NO_EXPIRY, today[shelf.item] + shelf.expiry, np.nan)
     parts = [
-        (shelf.item, shelf.quantity.round(9), last_day, last_day * np.nan),
-        (empty, np.zeros(empty.size), *np.full((2, empty.size), np.nan)),
-        *((rows.item, rows.quantity, rows.expiry_day, rows.arrival_day) for rows in others),
+        (shelf.item, shelf.quantity.round(9), last_day, last_day * np.nan, last_day * np.nan),
+        (empty, np.zeros(empty.size), *np.full((3, empty.size), np.nan)),
+        *((rows.item, rows.quantity, rows.expiry_day, rows.arrival_day, rows.row) for rows in others),
     ]
-    item, quantity, expiry, arrival = map(np.concatenate, zip(*parts, strict=True))
-    return Lots(item, quantity, np.where(expiry - arrival >= NO_EXPIRY - 1, np.nan, expiry), arrival, faults, notes)
+    item, quantity, expiry, arrival, row = map(np.concatenate, zip(*parts, strict=True))
+    return Lots(
+        item, quantity, np.where(expiry - arrival >= NO_EXPIRY - 1, np.nan, expiry), arrival, row, faults, notes
+    )

@@ -39,6 +39,8 @@ class Rows(NamedTuple):
     arrival_day: Floats
     advised: Floats
     """Of an order: the quantity that had been advised."""
+    row: Floats
+    """Its number in the table, for a message."""
 
 
 @dataclass(frozen=True)
@@ -161,7 +163,7 @@ def with_counts(movements: Movements, on_hand: Floats, today: Floats) -> Movemen
     has_rows, has_count = (np.bincount(rows.item, where, today.size) > 0 for where in (None, is_count))
     item = np.flatnonzero((on_hand >= 0) & has_rows & ~has_count)
     blank = np.full(item.size, np.nan)
-    counts = Rows(item, np.full(item.size, Movement.COUNTED), today[item], on_hand[item], blank, blank, blank)
+    counts = Rows(item, np.full(item.size, Movement.COUNTED), today[item], on_hand[item], blank, blank, blank, blank)
     return replace(movements, rows=Rows._make(map(np.concatenate, zip(rows, counts, strict=True))))
 
 

@@ -27,6 +27,7 @@ from xlinv.tables.sales.keys import (
     read_peer_groups,
     store_cells,
 )
+from xlinv.tables.sales.odd_lines import mend_odd_lines
 from xlinv.tables.sales.pos_exports import (
     Statuses,
     apply_preset,
@@ -97,6 +98,8 @@ def history_in(table: HistoryTable) -> History:
         return None if column is None else column[kept]
 
     day, shares_calendar = _in_days(table, columns, days, kept, named.item)
+    if day is not None and (are_lines or "price" not in columns):
+        named.notes.extend(mend_odd_lines(table, figures, kept, named.item, day))
     history = History(
         count, named.item, figures.price[kept], figures.quantity[kept], named.names, day,
         amount(table, columns, "advertising_spend")[kept] if "advertising_spend" in columns else None,

@@ -28,7 +28,7 @@ from xlinv.tables.text.values import quoted
 from xlinv.wording import listed
 
 _LEEWAY = 14  # Days. Swapping the day and the month moves a date by four weeks or more.
-_PLACE = "place"  # The key of the text that says where each row is.
+_ROW, _IS_REPEAT = "row", "is_repeat"  # Beside the inputs: each row's number, and whether it stands twice.
 _ORDERS = {"dmy": "day", "mdy": "month"}
 
 
@@ -38,13 +38,11 @@ def read_stock(
     items: Items,
     names: Names,
     last_sale: float,
-    *,
-    file: str = "",
-    adds_up: bool = False,
+    adds_up: bool,
 ) -> Reading:
     """The lots, under the names that `items` have. `names` are all the columns by which the list names those.
 
-    Unless it `adds_up`, a row that stands twice is marked. `file` is the table's name in a folder.
+    Unless it `adds_up`, a row that stands twice is marked.
     """
     settings = with_further_labels(table, LOTS, with_movement_columns(table, settings))
 
@@ -53,10 +51,9 @@ def read_stock(
         _note_unread(table, reading)
         reading = with_cases_and_reserved(table, without_idle_rows(table, reading))
         stock = reading.items
-        rows = table.layout.rows if table.layout else range(stock.count)
-        places = np.array([f"row {row + 1}{f' of {quoted(file)}' if file else ''}" for row in rows], dtype=object)
-        stock = stock if adds_up else stock.with_values(is_repeat=repeated_rows(table, reading).astype(np.float64))
-        reading = replace(reading, items=replace(stock, texts=stock.texts | {_PLACE: places}))
+        rows = np.array(table.layout.rows if table.layout else range(stock.count), dtype=np.float64) + 1
+        is_repeat = np.zeros(stock.count) if adds_up else repeated_rows(table, reading).astype(np.float64)
+        reading = replace(reading, items=stock.with_values(**{_ROW: rows, _IS_REPEAT: is_repeat}))
         pair = best_pair(own := name_columns(table, reading), names)
         if pair is None or items.names is None:
             return reading
@@ -118,8 +115,8 @@ def _note_unread(table: TableSource, reading: Reading) -> None:
         stock.notes.warn(np.arange(stock.count), code, f"{quoted(label)} was not read. {remedy}")
 
 
-def read_movements(reading: Reading, items: Items) -> Movements:
-    """The rows of one table. Without a Movement column they are lots."""
+def read_movements(reading: Reading, items: Items, file: str = "") -> Movements:
+    """The rows of one table, which in a folder is a `file`. Without a Movement column they are lots."""
     stock = reading.items
     if "quantity" not in stock.values:
         raise InputError("The stock has no Quantity column. Name it with quantity=[Your column].")
@@ -131,15 +128,15 @@ def read_movements(reading: Reading, items: Items) -> Movements:
     quantity = lot_quantities(reading, unit, _of(items, "pack_size", owner), is_count)
     # The date of a lot that is used up is not needed.
     is_needless = (quantity == 0) & (kind == Movement.LISTED) & ~np.isnan(stock.values["quantity"])
-    faults, notes = (_by_item(said, owner, stock) for said in (stock.faults.only(~is_needless), stock.notes))
+    faults, notes = (_by_item(said, owner, stock, file) for said in (stock.faults.only(~is_needless), stock.notes))
     day, expiry, arrival = (stock.column(name) for name in ("movement_date", "expiry_date", "arrival_date"))
     # An item that was taken off the list long ago needs no mention every morning.
     last = np.fmax(day, arrival)
     is_past = is_log(reading) & ((last < np.fmax.reduce(last, initial=np.nan) - _LEEWAY) | (kind < 0))
     _name_strays(stock, items, owner, (owner < 0) & ~is_past, is_log(reading), notes)
-    rows = Rows(owner, kind, day, quantity, expiry, arrival, stock.column("advised_quantity"))
+    rows = Rows(owner, kind, day, quantity, expiry, arrival, stock.column("advised_quantity"), stock.column(_ROW))
     return Movements(
-        take(rows, (owner >= 0) & (kind >= 0) & ~np.isnan(quantity) & (stock.column("is_repeat") != 1)),
+        take(rows, (owner >= 0) & (kind >= 0) & ~np.isnan(quantity) & (stock.column(_IS_REPEAT) != 1)),
         faults,
         notes,
         is_log(reading),
@@ -160,7 +157,7 @@ def _of(items: Items, name: str, owner: Index) -> Floats:
     return np.append(items.column(name), np.nan)[owner]
 
 
-def _by_item(messages: Messages, owner: Index, stock: Items) -> Messages:
+def _by_item(messages: Messages, owner: Index, stock: Items, file: str) -> Messages:
     """For each item, the messages of one of its lots: the first of those with the gravest."""
     severity, found = messages.severity(stock.count), Messages()
     lots = np.flatnonzero((severity > 0) & (owner >= 0))
@@ -169,8 +166,13 @@ def _by_item(messages: Messages, owner: Index, stock: Items) -> Messages:
     for entry in messages.take(lots[first]):
         for row, text in zip(entry.rows, entry.sentences(), strict=True):
             is_of_a_row = entry.code not in ("unread_column", "stores_added_up", "ambiguous_date")
-            place = f", {stock.texts[_PLACE][lots[first[row]]]}" * is_of_a_row
-            found.say(item[row : row + 1], entry.severity, entry.code, f"In the stock{place}: {text}")
+            place = f", row {stock.values[_ROW][lots[first[row]]]:.0f}" * is_of_a_row
+            found.say(
+                item[row : row + 1],
+                entry.severity,
+                entry.code,
+                f"In {quoted(file) if file else 'the stock'}{place}: {text}",
+            )
     return found
 
 
