@@ -31,7 +31,8 @@ def fortnight(shop, item):
                 wanted[item] = today[item]["Advised"] + 100
                 shop.type(**{f"Today_D{shop.row_of(item)}": wanted[item]})
             assert shop.run("confirm") == 0
-            assert (arriving := shop.ordered()) == wanted
+            arriving = shop.ordered()
+            assert arriving == wanted
             exports = []
         shop.trade()
         exports.append(shop.export(shop.today - timedelta(1)))

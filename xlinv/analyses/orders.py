@@ -22,9 +22,8 @@ def order(dataset: Dataset) -> Findings:
     if "entries" in dataset.tables:
         shop = with_entries(shop, dataset.tables["entries"])
     sees_sellouts = dataset.history is not None and dataset.sales.sold_out is not None
-    stock = cast("Movements | None", shop.lots)
     calendar = shop.panel.calendar if shop.panel else dataset.calendar_of(shop.items)
-    table = ordering.order(shop.items, shop.panel, stock, sees_sellouts, calendar, dataset.region)
+    table = ordering.order(shop.items, shop.panel, shop.lots, sees_sellouts, calendar, dataset.region)
     verdicts = {name: table[name][: shop.items.count] for name in VERDICT if name in table}
     return Findings.of(
         table,

@@ -11,11 +11,11 @@ from xlinv.analyses.dataset import dataset_of
 from xlinv.analyses.prepare import items_to_order
 from xlinv.analyses.routing import item_input
 from xlinv.errors import XlinvError
-from xlinv.model.names import positions
+from xlinv.model.names import short
 from xlinv.ordering.demand_input import order_dates
 from xlinv.tables.files.reading import read_file
 from xlinv.tables.layout.header import Heading
-from xlinv.tables.text.values import Cell, Rows, as_text, is_blank, quoted
+from xlinv.tables.text.values import Cell, Rows, as_text, is_blank
 from xlinv.wording import listed
 from xlinv.xlsx.recalc.editing import Editor
 
@@ -51,15 +51,13 @@ def contents_of(path: Path) -> tuple[dict[str, Any], list[str]]:
 def _as_movements(history: Rows, items: Rows, lots: Rows, settings: str) -> list[list[Cell]]:
     """Each lot is a count of the old workbook's morning, or an order if it was still to come."""
     dataset = dataset_of([[settings]], items, history, stock=given_table(lots, "stock"))
-    shop, reading = items_to_order(dataset), dataset.read_stock()
-    if reading is None or shop.lots is None or shop.items.names is None or not reading.items.count:
+    shop = items_to_order(dataset)
+    if shop.lots is None or shop.items.names is None:
         return []
     names, rows = shop.items.names, shop.lots.rows
-    if rows.item.size < reading.items.count or reading.items.faults:
-        given = names[:0] if reading.items.names is None else reading.items.names
-        strays = [f"{quoted(name)} is not among the Items." for name in given[positions(given, names) < 0]]
-        why = next(filter(None, [*reading.items.faults.render(reading.items.count), *strays]), "")
-        raise XlinvError(f"A row of the old Stock sheet would be lost. {why} Mend or delete it, and run this again.")
+    for entry in (*shop.lots.faults, *shop.lots.notes.having("unmatched_lot", "unlisted_stock", "unread_column")):
+        why = f"{short(names[entry.rows[0]])}: {entry.sentences()[0]}"
+        raise XlinvError(f"Some of the old Stock sheet would be lost. Mend it, and run this again. {why}")
     today = order_dates(shop.items, shop.panel, None)
     found: list[list[Cell]] = []
     for item, units, expiry, arrival in zip(rows.item, rows.quantity, rows.expiry_day, rows.arrival_day, strict=True):

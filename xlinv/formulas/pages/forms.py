@@ -63,7 +63,7 @@ def forms_of(lines: list[Line]) -> list[Form]:
 
 
 def names(lines: list[Line], _: Rows) -> Page:
-    return [["Form"], *([form.name] for form in forms_of(lines))]
+    return [[name] for name in ("Form", *(form.name for form in forms_of(lines)))]
 
 
 def head(lines: list[Line], choice: Rows) -> Page:

@@ -42,10 +42,7 @@ def write(
         inputs.sales(Sheet(book, "Sales", [], AMBER), history, is_sample=is_sample)
         inputs.stock(Sheet(book, "Stock", [], AMBER), sample.movements() if is_sample else movements)
         inputs.items(Sheet(book, "Items", [], AMBER), items, history, settings)
-        if calendar is None:
-            entry.calendar(Sheet(book, "Calendar", [], AMBER))
-        else:
-            entry.own_list(Sheet(book, "Calendar", [], AMBER), "shop_calendar", calendar)
+        entry.calendar(Sheet(book, "Calendar", [], AMBER), calendar)
         inputs.settings(Sheet(book, "Settings", entry.SETTINGS_WIDTHS, AMBER), settings)
         chart = Sheet(book, "Item", hindsight.ITEM_WIDTHS, GREY)
         hindsight.backtest(Sheet(book, "Backtest", [], GREY))
