@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xlinv.demand import rowwise
 from xlinv.demand.cleaning.build_panel import as_known_on
 from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Floats, Index, Mask, take
@@ -14,6 +15,7 @@ from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.names import store_index
 from xlinv.model.outputs import DAYS_PER_YEAR
+from xlinv.ordering.books.ceilings import at_a_ceiling
 from xlinv.ordering.books.cycle_counting import count_ranks, doubts
 from xlinv.ordering.books.daily_sales import DailySales, daily_sales
 from xlinv.ordering.books.movements import (
@@ -73,13 +75,24 @@ class Books:
         return np.bincount(self.rows.item, is_receipt, self.is_wrong.size) > 0
 
     def censoring(self, panel: SalesPanel) -> SalesPanel:
-        """The history with the days marked that sold out."""
-        item, column = np.nonzero(self.sold_out & ~self.sales.sold_out)
-        if not item.size or panel.recorded is None:
+        """The history with the days marked that sold out: by the books, and before them by a ceiling in the sales."""
+        if panel.recorded is None or not (panel.has_weekdays and panel.has_calendar and panel.past):
             return panel
-        sold_out = panel.recorded.sold_out.copy()
+        # Only books with deliveries go on to tell what lies above a ceiling. A history with its own marks needs none.
+        is_judged = self.has_receipts & ~rowwise.ever(panel.recorded.sold_out)
+        start = self.days[:, -1] + 1 - np.maximum(rowwise.count(self.is_kept), 1)
+        capped = at_a_ceiling(np.where(is_judged[:, None] & (panel.days < start[:, None]), panel.units, np.nan))
+        text = "Before its first movement, sales stop at a ceiling on {days:,} days, which were taken as sold out."
+        notes = Messages()
+        notes.extend(panel.notes)
+        notes.note(rowwise.ever(capped), "sales_capped", text, days=rowwise.count(capped))
+
+        sold_out = panel.recorded.sold_out | capped
+        item, column = np.nonzero(self.sold_out)
         sold_out[item, self.days[item, column] - int(panel.days[0])] = True
-        return as_known_on(replace(panel, recorded=replace(panel.recorded, sold_out=sold_out)), panel.past)
+        if (sold_out == panel.recorded.sold_out).all():
+            return panel
+        return as_known_on(replace(panel, recorded=replace(panel.recorded, sold_out=sold_out), notes=notes), panel.past)
 
 
 def keep_books(items: Items, panel: SalesPanel | None, movements: Movements, least_days: int = 0) -> Books:

@@ -1,0 +1,49 @@
+"""Sell-outs from before the books began, told by the shape of the sales: they stop at a ceiling, as demand does not.
+
+Demand is skewed to the right, so about its median the upper semivariance exceeds the lower. Sales that a standing order
+has capped pile up at the cap, and have next to no upper semivariance. Left as demand, they would hold both the level
+and the scatter of the forecast down for months.
+Reference: Conrad (1976), Sales data and the estimation of demand, Operational Research Quarterly 27(1).
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from xlinv.demand import rowwise
+from xlinv.model.arrays import Floats, Mask
+from xlinv.ordering.instance import WEEK
+
+_REACH_WEEKS = 4
+"""A day is compared with the same weekday of so many weeks before and after it."""
+_FEWEST_DAYS = 4 * WEEK
+"""With fewer on record, chance too often looks like a ceiling."""
+_MOST_ABOVE = 0.3
+"""The upper semivariance of capped sales is under this share of the lower. Poisson's is above 1 times it."""
+_FEWEST_BELOW = 0.05
+"""The share of days that must fall short of the median. Sales that never do are steady, and tell of no ceiling."""
+_FEWEST_UNITS = 1.5
+"""Sold on an average day. Slower sales are mostly 0 or 1, which has no shape."""
+_OUTLIER = 3
+"""Roots of the median. A deviation counts as no larger, so that a few holidays don't make a ceiling."""
+_NEAR = 0.05
+"""A day within this share of the upper quartile of its weekday is at the ceiling, which may move a little."""
+
+
+def at_a_ceiling(units: Floats) -> Mask:
+    """By item and day, of daily sales that are NaN where they are unknown or need no judging."""
+    found = np.zeros(units.shape, dtype=np.bool_)
+    rows = np.flatnonzero(rowwise.count(~np.isnan(units)) >= _FEWEST_DAYS)
+    if not rows.size:
+        return found
+    sold, reach = units[rows], _REACH_WEEKS * WEEK
+    padded = np.pad(sold, ((0, 0), (reach, reach)), constant_values=np.nan)
+    alike = sliding_window_view(padded, 2 * reach + 1, axis=1)[:, :, ::WEEK].reshape(sold.size, -1)
+    # Of an even number of days the median lies between two, and the upper one alone would look like a ceiling.
+    lower, upper, high = (each.reshape(sold.shape) for each in rowwise.quantiles(alike, 0.499, 0.5, 0.75))
+    median = (lower + upper) / 2
+    deviation = np.clip(rowwise.ratio(np.nan_to_num(sold - median), np.sqrt(median)), -_OUTLIER, _OUTLIER)
+    above, below = ((side(deviation, 0) ** 2).sum(axis=1) for side in (np.maximum, np.minimum))
+    is_capped = (above < _MOST_ABOVE * below) & (rowwise.mean(sold, sold >= 0) >= _FEWEST_UNITS)
+    is_capped &= rowwise.count(deviation < 0) >= _FEWEST_BELOW * rowwise.count(~np.isnan(sold))
+    found[rows] = is_capped[:, None] & (sold >= high * (1 - _NEAR)) & (sold > 0)
+    return found
