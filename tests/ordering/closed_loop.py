@@ -16,7 +16,7 @@ class Shop:
     life: int
     unit_cost: float
     lost_a_day: float = 0
-    """The share of the stock that vanishes each night, unrecorded."""
+    """The share of the stock that vanishes each night, unrecorded; of one day's goods, each morning."""
     cap: float = np.inf
     """The most that sold on a day of the history, as a share of the mean demand."""
     drift: float = 0.01
@@ -67,6 +67,8 @@ def follow(shop, days, told):
         came, due = due, np.nan_to_num(xlinv.order(items, history, stock, **terms).order_quantity).astype(int)
         log.append((dates[day], "ordered", due))
 
+        if shop.life == 1:
+            shelf -= random.binomial(shelf, shop.lost_a_day)
         sales[day], sold_out[day] = np.minimum(demand[day], shelf.sum(axis=0)), demand[day] >= shelf.sum(axis=0)
         freshest = np.random.default_rng([shop.seed, day]).binomial(demand[day], 0.4)
         for wanted, ages in ((freshest, shelf[::-1]), (demand[day] - freshest, shelf)):

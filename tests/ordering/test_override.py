@@ -48,7 +48,9 @@ def test_a_message_never_promises_more_sales_than_the_shelf_will_hold():
     columns = {"demand": 365 * random.uniform(1, 60, 60), "unit_cost": random.uniform(0.5, 0.9, 60)}
     columns |= {"on_hand": random.integers(0, 70, 60), "shelf_life": ["1 day", "2 days"] * 30}
     found = order(items_of(**BREAD | columns), None, None)
-    promised = [float(re.search(r"about ([\d.]+) should sell", text)[1]) for text in found["message"]]
+    promises = [re.search(r"about ([\d.]+) should sell", text) for text in found["message"]]
+    promised = np.array([float(each[1]) if each else 0 for each in promises])
+    assert np.count_nonzero(promised) > 50
     assert (promised <= found["order_quantity"] + found["stock_at_delivery"]).all()
     assert (found["expected_demand"] > found["order_quantity"] + found["stock_at_delivery"]).any()
 

@@ -12,7 +12,7 @@ from xlinv.model.grouping import group_total, least_by, most_by, numbered
 from xlinv.model.inputs import Input, Kind
 from xlinv.model.items import Items
 from xlinv.model.messages import Messages
-from xlinv.model.names import named_groups
+from xlinv.model.names import named_groups, store_index
 from xlinv.model.parameters import out_of_range
 
 DELIVERIES = (
@@ -46,9 +46,11 @@ def supplier_terms(items: Items, faults: Messages, notes: Messages) -> SupplierT
         return SupplierTerms(np.full(items.count, -1), np.full(items.count, "", object), *np.zeros((2, items.count)))
 
     supplier, names = named_groups(items.texts.get("supplier", np.full(items.count, "", object)))
+    store = store_index(items.names, items.count)
+    supplier = _in_each(store, supplier)
     if items.inactive is not None:
         given = [_without_outdated(column, supplier, items.inactive) for column in given]
-    supplier = _with_unnamed(supplier, given, notes)
+    supplier = _in_each(store, _with_unnamed(supplier, given, notes))
 
     terms = []
     for term, column in zip(_TERMS, given, strict=True):
@@ -61,6 +63,11 @@ def supplier_terms(items: Items, faults: Messages, notes: Messages) -> SupplierT
         terms.append(np.where((supplier >= 0) & np.isfinite(most), most, 0))
     fee, minimum = terms
     return SupplierTerms(numbered(np.where((fee > 0) | (minimum > 0), supplier, -1)), names, fee, minimum)
+
+
+def _in_each(store: Index, supplier: Index) -> Index:
+    """A supplier drives to each store of a chain, so each has a fee and a minimum of its own."""
+    return numbered(np.where(supplier < 0, -1, supplier * (store.max() + 1) + store))
 
 
 def _allowed(items: Items, term: Input, faults: Messages) -> Floats:

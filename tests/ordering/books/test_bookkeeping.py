@@ -97,13 +97,13 @@ def test_a_later_count_corrects_the_days_before_it():
 
 
 def capped_shop():
-    demand = np.random.default_rng(0).poisson(30, 84)
-    return sold(*np.minimum(demand, 27), days=84), moved(*((ago - 85, "ordered", 27) for ago in range(84)))
+    demand = np.random.default_rng(0).negative_binomial(20, 1 / 2.5, 84)  # 30 a day
+    return sold(*np.minimum(demand, 24), days=84), moved(*((ago - 85, "ordered", 24) for ago in range(84)))
 
 
 def test_the_order_and_a_forecast_of_the_ledger_see_the_demand_behind_the_sell_outs():
     history, stock = capped_shop()
-    assert run(xlinv.order, history, None, shelf_life="1 day").expected_demand < 27
+    assert run(xlinv.order, history, None, shelf_life="1 day").expected_demand < 24
     assert run(xlinv.order, history, stock, shelf_life="1 day").expected_demand == pytest.approx(30, rel=0.07)
     ledger = run(xlinv.ledger, history, stock, shelf_life="1 day")
     assert xlinv.forecast(dict(ledger)).forecast.mean() == pytest.approx(30, rel=0.07)
@@ -116,7 +116,7 @@ def test_a_ledger_as_a_history_has_not_sold_out_where_its_last_units_expired():
 
 
 def test_a_ceiling_from_before_the_books_is_not_taken_for_demand():
-    found = run(xlinv.order, capped_shop()[0], moved((-1, "ordered", 27)), shelf_life="1 day")
+    found = run(xlinv.order, capped_shop()[0], moved((-1, "ordered", 24)), shelf_life="1 day")
     assert found.expected_demand == pytest.approx(30, rel=0.07)
 
 

@@ -141,7 +141,7 @@ def keep_books(items: Items, panel: SalesPanel | None, movements: Movements, lea
     expired = take(dated, (dated.day == terms.today[dated.item]) & (dated.expiry_day < dated.day))
     return Books(
         terms, days, rows, is_kept, np.nan_to_num(delivered), counted, sales, balances,
-        sold_out_days(terms, balances, sales, is_counted, ~np.isnan(delivered)),
+        sold_out_days(terms, balances, sales, is_counted, ~np.isnan(delivered), store),
         _morning_lots(shelf, is_kept[:, -1], terms.today, [listed, expired, coming], faults, messages),
         count_ranks(terms, sales.usual, error, is_wrong, items.column("current_price"), store),
         np.where(last_counted > 0, last_counted, np.nan), is_wrong,

@@ -25,8 +25,6 @@ _FEWEST_UNITS = 1.5
 """Sold on an average day. Slower sales are mostly 0 or 1, which has no shape."""
 _OUTLIER = 3
 """Roots of the median. A deviation counts as no larger, so that a few holidays don't make a ceiling."""
-_NEAR = 0.05
-"""A day within this share of the upper quartile of its weekday is at the ceiling, which may move a little."""
 
 
 def at_a_ceiling(units: Floats) -> Mask:
@@ -39,11 +37,12 @@ def at_a_ceiling(units: Floats) -> Mask:
     padded = np.pad(sold, ((0, 0), (reach, reach)), constant_values=np.nan)
     alike = sliding_window_view(padded, 2 * reach + 1, axis=1)[:, :, ::WEEK].reshape(sold.size, -1)
     # Of an even number of days the median lies between two, and the upper one alone would look like a ceiling.
-    lower, upper, high = (each.reshape(sold.shape) for each in rowwise.quantiles(alike, 0.499, 0.5, 0.75))
+    lower, upper, high, top = (each.reshape(sold.shape) for each in rowwise.quantiles(alike, 0.499, 0.5, 0.75, 1))
     median = (lower + upper) / 2
     deviation = np.clip(rowwise.ratio(np.nan_to_num(sold - median), np.sqrt(median)), -_OUTLIER, _OUTLIER)
     above, below = ((side(deviation, 0) ** 2).sum(axis=1) for side in (np.maximum, np.minimum))
     is_capped = (above < _MOST_ABOVE * below) & (rowwise.mean(sold, sold >= 0) >= _FEWEST_UNITS)
     is_capped &= rowwise.count(deviation < 0) >= _FEWEST_BELOW * rowwise.count(~np.isnan(sold))
-    found[rows] = is_capped[:, None] & (sold >= high * (1 - _NEAR)) & (sold > 0)
+    # A ceiling that moves spreads the top quarter of the days, and the days below them likewise.
+    found[rows] = is_capped[:, None] & (sold >= high - 2 * (top - high)) & (sold > 0)
     return found

@@ -1,14 +1,17 @@
 """Which days sold out, by the books. A till records min(demand, stock), so those days' sales are right-censored.
 
-A day sold out if about nothing was left at its close. "About" allows for the loss that nobody records, which leaves
-the books with units that are not there. The next count shows how large that error really was.
+A day sold out if about nothing was left at its close. Loss that nobody records leaves the books with units that are
+not there. So "about" allows for a few, in a store whose days end with a few far more often than with a few more. The
+next count shows how large the error really was.
 References: Nahmias (1994), Demand estimation in lost sales inventory systems, Naval Research Logistics 41(6);
 DeHoratius and Raman (2008), Inventory record inaccuracy: an empirical analysis, Management Science 54(4).
 """
 
 import numpy as np
 
+from xlinv.demand.rowwise import are_weighed, count
 from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.grouping import group_total
 from xlinv.ordering.books.daily_sales import DailySales
 from xlinv.ordering.books.movements import ShelfTerms
 from xlinv.ordering.books.perpetual_inventory import Balances
@@ -18,6 +21,8 @@ UNRECORDED_LOSS = 0.02
 """The share of what passes through a shelf that is stolen, dropped or eaten. Retail surveys find 1.5% to 2%."""
 _MOST_LEFT = 0.15
 """The share of a usual day's sales that is no longer about nothing, however long ago the last count was."""
+_PILE_UP = 2.0
+"""With so many times as many days that end with a few as with a few more, most of the former sold out."""
 FAR_BEYOND = 0.5
 """Sales that exceed the books by this share of them show an unrecorded delivery, of which anything may be left."""
 SLACK = 1e-6
@@ -25,7 +30,7 @@ SLACK = 1e-6
 
 
 def sold_out_days(
-    terms: ShelfTerms, balances: Balances, sales: DailySales, is_counted: Mask, has_receipt: Mask
+    terms: ShelfTerms, balances: Balances, sales: DailySales, is_counted: Mask, has_receipt: Mask, store: Index
 ) -> Mask:
     """By item and day, as are the masks: of the days with a count, and with a delivery, even one of nothing."""
     day, life = np.arange(is_counted.shape[1]), terms.life[:, None]
@@ -44,14 +49,20 @@ def sold_out_days(
     tolerance = np.minimum(
         UNRECORDED_LOSS * unchecked(sales.units, is_counted, life), _MOST_LEFT * sales.usual[:, None]
     )
-    # Decay leaves the books with parts of a unit.
-    tolerance = np.maximum(
-        tolerance, np.minimum(0.5, _MOST_LEFT * sales.usual[:, None]) * (terms.survival < 1)[:, None]
+    is_clear = is_tracked & sales.is_known & ~sales.is_closed
+    # Both bands hold as many whole numbers, so by chance alone they would have about as many days.
+    width = np.where(are_weighed(sales.units)[:, None], tolerance, np.floor(tolerance))
+    few, more = (
+        count(is_clear & (remaining > at * width + SLACK) & (remaining <= (at + 1) * width + SLACK)) for at in (0, 1)
     )
+    excess = few - _PILE_UP * more
+    tolerance *= (excess + group_total(store, excess) / group_total(store, np.ones(store.size)) > 0)[:, None]
+    # Decay leaves the books with parts of a unit.
+    least = np.minimum(0.5, _MOST_LEFT * sales.usual) * (terms.survival < 1)
+    tolerance = np.maximum(tolerance, least[:, None])
     # Where deliveries are not recorded at all, the books run dry while the shelf does not.
     is_credible = (left >= -tolerance - SLACK) | has_receipt.any(axis=1, keepdims=True)
-    is_empty = is_tracked & is_credible & (remaining <= tolerance + SLACK)
-    sold_out: Mask = (is_empty & sales.is_known & ~sales.is_closed) | sales.sold_out
+    sold_out: Mask = (is_clear & is_credible & (remaining <= tolerance + SLACK)) | sales.sold_out
     return sold_out
 
 

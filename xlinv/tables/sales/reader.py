@@ -222,7 +222,9 @@ def _flags(table: HistoryTable, columns: Columns, declared: Input) -> Mask | Non
 def _sold_out(table: HistoryTable, columns: Columns, kept: Mask, named: Named) -> Mask | None:
     flags = _flags(table, columns, labels.SOLD_OUT)
     flags = None if flags is None else flags[kept]
-    if "closing_stock" not in columns:
+    # A ledger's closing stock is what is left after the waste, so there 0 does not say that the item sold out.
+    is_ledger = flags is not None and any(label.casefold() == "wasted" for label, _ in table.headings)
+    if "closing_stock" not in columns or is_ledger:
         return flags
     stock = amount(table, columns, "closing_stock")[kept]
     is_counted = np.bincount(named.item, stock > 0) > 0
