@@ -2,6 +2,8 @@
 
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
+from itertools import repeat
 from typing import Self
 
 import numpy as np
@@ -25,10 +27,11 @@ def _as_text(name: object) -> str:
 def positions(names: Iterable[object], among: Iterable[object]) -> Index:
     """Where each name first stands among others, or -1. A blank name matches nothing."""
     first: dict[str, int] = {}
-    for at, name in enumerate(among):
-        first.setdefault(name_key(name), at)
+    key_of = lru_cache(None, typed=True)(name_key)  # A long table repeats its names.
+    for at, key in enumerate(map(key_of, among)):
+        first.setdefault(key, at)
     first[""] = -1
-    return np.array([first.get(name_key(name), -1) for name in names], dtype=np.intp)
+    return np.fromiter(map(first.get, map(key_of, names), repeat(-1)), np.intp)
 
 
 def groups(names: Iterable[object]) -> tuple[Index, Index]:

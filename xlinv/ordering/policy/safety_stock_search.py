@@ -37,6 +37,8 @@ _TRIAL_DAYS = 896
 """Simulated days in the shortest trial of a rule: two weeks on each of 64 paths."""
 _FEWEST_PATHS = 32
 """In any trial, however long its paths have to be."""
+_ENOUGH_PATHS = 64
+"""With so many for each option, NumPy's overhead is small."""
 _NEVER = -1e6
 """A safety factor so low that the reorder point is never reached."""
 _NEGLIGIBLE = 0.01
@@ -207,9 +209,12 @@ def days_between_orders(instance: InventoryInstance, rule: Rule) -> Floats:
 
 
 def long_runs(
-    instance: InventoryInstance, rule: Rule, days: Index | int, options: int, *alike: Mask
+    instance: InventoryInstance, rule: Rule, days: Index | int, options: int, *alike: Mask, is_lengthy: bool = False
 ) -> Iterator[LongRun]:
-    """Blocks whose paths have about so many `days` in all, after a warm-up that is left out."""
+    """Blocks whose paths have about so many `days` in all, after a warm-up that is left out.
+
+    With `is_lengthy` they are fewer and longer, so that less of the work is warm-up.
+    """
     between = days_between_orders(instance, rule)
     # Where even the customers who take the oldest unit clear the shelf in good time, nothing ever expires.
     exposed = instance.level * (instance.lead + between)
@@ -227,6 +232,8 @@ def long_runs(
     start = instance.lead + np.maximum(ageing, between) + between
     warm_up_weeks = np.where(start > 8 * WEEK, 8 * np.ceil(start / (8 * WEEK)), in_weeks(start, 1)).astype(np.intp)
     weeks = in_weeks(np.maximum(np.minimum(2 * between, 360), np.minimum(instance.lead, 56)), 2)
+    if is_lengthy:
+        weeks = np.maximum(weeks, np.clip(days // (_ENOUGH_PATHS * WEEK), 2, 16))
     paths = np.maximum(days // (weeks * WEEK), _FEWEST_PATHS)
     load = paths * options * (1 + (warm_up_weeks + weeks) // 40)  # all their days' demand is in memory at once
     for rows in blocks(instance, load, warm_up_weeks, weeks, paths, *alike):

@@ -10,7 +10,11 @@ from xlinv.model.arrays import Column, Floats, Index
 from xlinv.ordering.instance import WEEK, InventoryInstance
 
 _FEW_CUSTOMERS = 24
+"""Up to so many, the number who take the oldest unit is binomial. Beyond, the normal distribution serves."""
+_TABLED_CUSTOMERS = 400
+"""Up to so many, its quantiles are kept in a table, which still fits the processor's cache."""
 _SPLITS = 256
+"""The quantiles of it that are told apart."""
 
 
 class DemandPaths(NamedTuple):
@@ -66,24 +70,43 @@ def _dealt(
 def _oldest_first(instance: InventoryInstance, demand: Column, ranks: Index) -> Column:
     """Each of a day's customers chooses alone, so their number is binomial. Weighed goods divide in proportion."""
     share = (1 - instance.freshest_first).astype(demand.dtype)[:, None]
-    found: Column = demand * share
     by_chance = instance.is_counted & (instance.freshest_first > 0) & (instance.freshest_first < 1)
-    for freshest in np.unique(instance.freshest_first[by_chance]).tolist():
+    shares = np.unique(instance.freshest_first[by_chance]).tolist()
+    if len(shares) == 1 and by_chance.all():
+        return _split(demand, shares[0], ranks)
+    found: Column = demand * share
+    for freshest in shares:
         rows = np.flatnonzero(by_chance & (instance.freshest_first == freshest))
-        customers = demand[:, rows]
-        few = np.minimum(customers, _FEW_CUSTOMERS).astype(np.intp)
-        split = _binomial(1 - freshest).take(few * _SPLITS + ranks[:, None])
-        if customers.max() > _FEW_CUSTOMERS:
-            sd = np.sqrt(customers * (freshest * (1 - freshest)))
-            normal = np.rint(found[:, rows] + sd * normal_sample(_SPLITS)[ranks][:, None])
-            split = np.where(customers > _FEW_CUSTOMERS, np.clip(normal, 0, customers), split)
-        found[:, rows] = split
+        found[:, rows] = _split(demand[:, rows], freshest, ranks)
     return found
 
 
-@lru_cache(maxsize=64)
+def _split(customers: Column, freshest: float, ranks: Index) -> Column:
+    """How many of the customers take the oldest unit. Up to `_TABLED_CUSTOMERS`, it is looked up."""
+    cell = np.minimum(customers, _TABLED_CUSTOMERS).astype(np.intp)
+    cell *= _SPLITS
+    cell += ranks[:, None]
+    split: Column = _splits(freshest).take(cell).astype(customers.dtype, copy=False)
+    if customers.max() > _TABLED_CUSTOMERS:
+        many = _normal_split(customers, freshest, normal_sample(_SPLITS)[ranks][:, None])
+        return np.where(customers > _TABLED_CUSTOMERS, many, split)
+    return split
+
+
+def _normal_split(customers: Column, freshest: float, score: Column) -> Column:
+    sd = np.sqrt(customers * (freshest * (1 - freshest)))
+    split: Column = np.clip(np.rint(customers * customers.dtype.type(1 - freshest) + sd * score), 0, customers)
+    return split
+
+
+@lru_cache(maxsize=16)
+def _splits(freshest: float) -> Column:
+    """The quantiles for each number of customers, end to end: binomial for a few, and normal for more."""
+    customers = np.arange(_FEW_CUSTOMERS + 1, _TABLED_CUSTOMERS + 1, dtype=np.float32)[:, None]
+    return np.append(_binomial(1 - freshest), _normal_split(customers, freshest, normal_sample(_SPLITS)))
+
+
 def _binomial(chance: float) -> Column:
-    """The quantiles for each small number of customers, end to end."""
     chances = np.zeros((_FEW_CUSTOMERS + 1, _FEW_CUSTOMERS + 1))
     chances[0, 0] = 1
     for customers in range(_FEW_CUSTOMERS):

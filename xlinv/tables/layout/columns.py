@@ -16,6 +16,7 @@ from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.tables.layout.labels import normalise
 from xlinv.tables.text.bulk import Cells as Cells
 from xlinv.tables.text.bulk import formatted_numbers, plain_numbers
+from xlinv.tables.text.coded import coded
 from xlinv.tables.text.dates import IRREGULAR, expiry_dates, read_dates
 from xlinv.tables.text.numbers import NO_MARKS, Marks, UnreadableError, decimal_marks, is_dotted_thousands, parse_number
 from xlinv.tables.text.terms import parse_endings, parse_flag, parse_list_input, parse_pack
@@ -269,16 +270,17 @@ def _doubt(found: _Found, values: _Found, declared: Input, unit: Unit, own: Unit
 def _read_each(cells: Cells, label: str, parse: Callable[[Any], float | str | tuple[Any, ...]]) -> Numbers:
     """Cells that repeat, such as words, each parsed once."""
     numbers = Numbers(np.full(len(cells), np.nan))
-    rows_by_text: dict[str, list[int]] = defaultdict(list)
-    for row, cell in enumerate(cells):
-        if not is_blank(cell):
-            rows_by_text[as_text(cell)].append(row)
-    for text, rows in rows_by_text.items():
+    texts = coded(cells).map(lambda cell: None if is_blank(cell) else as_text(cell))
+    in_order, ends = np.argsort(texts.codes, kind="stable"), np.cumsum(np.bincount(texts.codes)).tolist()
+    for text, start, end in zip(texts.distinct, [0, *ends], ends, strict=False):
+        if text is None:
+            continue
+        rows = in_order[start:end]
         try:
             found = parse(cells[rows[0]])
         except UnreadableError as error:
             if text.casefold() not in _PLACEHOLDERS or isinstance(error, _NoChoiceError):
-                numbers.faults.error(np.array(rows), "unreadable_cell", f"{quoted(label)} is {quoted(text)}, {error}.")
+                numbers.faults.error(rows, "unreadable_cell", f"{quoted(label)} is {quoted(text)}, {error}.")
             continue
         numbers.values[rows] = found if isinstance(found, float) else 0
         if not isinstance(found, float):
@@ -286,7 +288,7 @@ def _read_each(cells: Cells, label: str, parse: Callable[[Any], float | str | tu
     return numbers
 
 
-def _enter(numbers: Numbers, rows: list[int], entry: object) -> None:
+def _enter(numbers: Numbers, rows: Index | list[int], entry: object) -> None:
     if numbers.entries is None:
         numbers.entries = np.full(numbers.values.size, None)
     numbers.entries[rows] = np.fromiter([entry], object, 1)
@@ -332,7 +334,7 @@ def _read_endings(cells: Cells, declared: Input, label: str, unit: Unit, marks: 
 
 
 def _read_dates(cells: Cells, label: str, order: str | None) -> Numbers:
-    given = [None if is_nothing(cell) or _EMPTY_DATE.fullmatch(as_text(cell)) else cell for cell in cells]
+    given = coded(cells).map(lambda cell: None if is_nothing(cell) or _EMPTY_DATE.fullmatch(as_text(cell)) else cell)
     dates = read_dates(given, label, IRREGULAR, order)
     unreadable = dates.unreadable | (dates.are_counts & ~np.isnan(dates.days))
     numbers = Numbers(np.where(unreadable, np.nan, dates.days))
@@ -340,6 +342,6 @@ def _read_dates(cells: Cells, label: str, order: str | None) -> Numbers:
         numbers.faults.error(
             np.array([row]),
             "unreadable_date",
-            f"{quoted(label)} is {quoted(given[row])}, but must be {NEEDS[Kind.DATE]}.",
+            f"{quoted(label)} is {quoted(given.distinct[given.codes[row]])}, but must be {NEEDS[Kind.DATE]}.",
         )
     return numbers
