@@ -41,7 +41,9 @@ def best_pair(first: Names, second: Names) -> tuple[str, str] | None:
 
     A column that is not labelled as one of names is the last resort, and its numbers don't count: aisle 7 is no SKU.
     """
-    ones, others = ({label: set(map(name_key, set(cells))) - {""} for label, cells in t.items()} for t in (first, second))
+    ones, others = (
+        {label: set(map(name_key, set(cells))) - {""} for label, cells in t.items()} for t in (first, second)
+    )
 
     def score(pair: tuple[str, str]) -> tuple[bool, int]:
         shared = ones[pair[0]] & others[pair[1]]

@@ -17,6 +17,9 @@ from xlinv.ordering.instance import WEEK
 from xlinv.ordering.instance_builder import delivery_weekdays, lead_days, life_days, survival_of
 from xlinv.ordering.order_days import OrderDays
 
+_LONGEST_DELAY = 9 * WEEK
+"""Days after the lead time, within which a delivery day is looked for."""
+
 
 class Movement(IntEnum):
     ORDERED = 0
@@ -88,11 +91,13 @@ def _dated(rows: Rows, terms: ShelfTerms) -> Rows:
     day, arrival = rows.day.copy(), rows.arrival_day.copy()
     is_order, lead = rows.kind == Movement.ORDERED, terms.lead[rows.item]
     at = np.flatnonzero(is_order & np.isnan(arrival))
-    soonest = (day[at] + lead[at]).astype(np.intp)
-    days = soonest[:, None] + np.arange(9 * WEEK)
-    comes = terms.delivery_days[rows.item[at, None], (days - 1) % WEEK]
-    comes &= ~terms.order_days.has_no_delivery(rows.item[at], days)
-    arrival[at] = soonest + comes.argmax(axis=1)
+    arrival[at] = day[at] + lead[at]
+    for _ in range(_LONGEST_DELAY):
+        item, due = rows.item[at], arrival[at].astype(np.intp)
+        at = at[
+            ~terms.delivery_days[item, (due - 1) % WEEK] | terms.order_days.has_no_delivery(item, due[:, None])[:, 0]
+        ]
+        arrival[at] += 1
 
     at = np.flatnonzero(is_order & np.isnan(day))
     for latest in np.unique(arrival[at] - lead[at]):

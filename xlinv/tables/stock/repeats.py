@@ -16,10 +16,16 @@ from xlinv.tables.text.coded import coded
 def repeated_rows(table: TableSource, reading: Reading) -> Mask:
     """Those that equal an earlier one in every column, unless the table has a row for each of many equal cases."""
     stock = reading.items
-    columns = [cells.tolist() for at in range(len(table.labels)) if (cells := table.cells(at)).size == stock.count]
-    rows = coded([tuple(map(str, row)) for row in zip(*columns, strict=True)])
-    copies, is_repeat = np.bincount(rows.codes), np.ones(stock.count, dtype=np.bool_)
-    is_repeat[rows.first_rows() if columns else slice(None)] = False
+    columns = [
+        coded(cells.tolist()) for at in range(len(table.labels)) if (cells := table.cells(at)).size == stock.count
+    ]
+    key = np.zeros(stock.count, dtype=np.intp) if columns else np.arange(stock.count)
+    for column in columns:
+        texts = column.map(str)
+        key = np.unique(key * len(texts.distinct) + texts.codes, return_inverse=True)[1]
+    _, first, copies = np.unique(key, return_index=True, return_counts=True)
+    is_repeat = np.ones(stock.count, dtype=np.bool_)
+    is_repeat[first] = False
     is_pasted = copies.size > 1 and copies.min() == copies.max()
     if not (is_pasted or is_log(reading) or copies.max(initial=0) == 2):
         return np.zeros(stock.count, dtype=np.bool_)
