@@ -130,6 +130,13 @@ _TESTS = (
         1e-6,
     ),
     _Test(
+        "INV_PAGE",
+        "The code of the first item in a list of items",
+        '=INDEX(INV_PAGE({"Item","Delivery number";41,2;57,1},"items"),2,1)',
+        57,
+        "Its definition",
+    ),
+    _Test(
         "INV_GRID",
         "Profit with no deterioration",
         '=INDEX(INV_GRID(bakery,"profit","cost_scale",50,"deterioration_rate",{0.11,0}),2,3)',

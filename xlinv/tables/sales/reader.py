@@ -27,6 +27,7 @@ from xlinv.tables.sales.keys import (
     read_peer_groups,
     store_cells,
 )
+from xlinv.tables.sales.odd_lines import mend_odd_lines
 from xlinv.tables.sales.pos_exports import (
     Statuses,
     apply_preset,
@@ -97,6 +98,8 @@ def history_in(table: HistoryTable) -> History:
         return None if column is None else column[kept]
 
     day, shares_calendar = _in_days(table, columns, days, kept, named.item)
+    if day is not None and (are_lines or "price" not in columns):
+        named.notes.extend(mend_odd_lines(table, figures, kept, named.item, day))
     history = History(
         count, named.item, figures.price[kept], figures.quantity[kept], named.names, day,
         amount(table, columns, "advertising_spend")[kept] if "advertising_spend" in columns else None,
@@ -223,7 +226,9 @@ def _flags(table: HistoryTable, columns: Columns, declared: Input) -> Mask | Non
 def _sold_out(table: HistoryTable, columns: Columns, kept: Mask, named: Named) -> Mask | None:
     flags = _flags(table, columns, labels.SOLD_OUT)
     flags = None if flags is None else flags[kept]
-    if "closing_stock" not in columns:
+    # A ledger's closing stock is what is left after the waste, so there 0 does not say that the item sold out.
+    is_ledger = flags is not None and any(label.casefold() == "wasted" for label, _ in table.headings)
+    if "closing_stock" not in columns or is_ledger:
         return flags
     stock = amount(table, columns, "closing_stock")[kept]
     is_counted = np.bincount(named.item, stock > 0) > 0
