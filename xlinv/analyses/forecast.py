@@ -3,6 +3,7 @@
 import numpy as np
 
 from xlinv.demand.cleaning.build_panel import build_panel
+from xlinv.demand.cleaning.planned_days import special_days
 from xlinv.demand.elasticity.observations import Undated
 from xlinv.demand.forecasting.forecast import forecast
 from xlinv.demand.history import History
@@ -10,20 +11,26 @@ from xlinv.demand.panel import SalesPanel
 from xlinv.errors import InputError
 from xlinv.model.arrays import Table
 from xlinv.model.dates import as_dates
-from xlinv.model.messages import Messages
+from xlinv.model.items import Items
+from xlinv.model.messages import SEVERITY_NAMES, Messages, Severity
+from xlinv.ordering.demand_input import with_guesses
+from xlinv.wording import brief
 
 _NOTICE = 28  # Days ahead, within which a doubt about one day is worth a warning.
 MOST_ROWS = 1_048_575
 """A sheet's, less the header."""
 
 
-def forecast_table(history: History, days: int = 14) -> Table:
+def forecast_table(history: History, days: int = 14, settings: Items | None = None) -> Table:
+    """The last row of `settings` has what they state of every item."""
     if history.count * days > MOST_ROWS:
         raise InputError(
             f"{history.count:,} items over {days:,} days make {history.count * days:,} rows, and a sheet holds "
             f"{MOST_ROWS:,}. Ask for fewer days, or split the history."
         )
     panel = build_panel(history)
+    if settings is not None:
+        panel = with_guesses(panel, settings.take(np.full(panel.count, settings.count - 1)))
     found = forecast(panel, days, notice=_NOTICE)
     messages = Messages()
     messages.extend(panel.faults)
@@ -58,7 +65,14 @@ def forecast_table(history: History, days: int = 14) -> Table:
     table |= {name: np.where(has_forecast[:, None], values, np.nan).ravel() for name, values in figures.items()}
     statuses = np.select([has_forecast, is_inactive], ["forecast", "inactive"], "invalid").astype(object)
     table["status"] = np.repeat(statuses, days)
-    return table | {name: np.repeat(said, days) for name, said in messages.columns(panel.count, "INV_SALES").items()}
+    table |= {name: np.repeat(said, days) for name, said in messages.columns(panel.count, "INV_SALES").items()}
+    if panel.calendar is not None or panel.region is not None:
+        special = special_days(panel, found.first_day + np.arange(days + 1), panel.weekdays_closed)
+        names = special.labels(panel.count, days).ravel()
+        for row in np.flatnonzero((names != "") & np.repeat(has_forecast, days)):
+            table["message"][row] = brief(f"{table['message'][row]} It is {names[row]}.".strip())
+            table["severity"][row] = table["severity"][row] or SEVERITY_NAMES[Severity.NOTE]
+    return table
 
 
 def _how_to_read(panel: SalesPanel) -> str:

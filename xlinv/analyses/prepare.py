@@ -47,9 +47,10 @@ class PreparedItems(NamedTuple):
     lots: Movements | None = None
 
 
-def history_alone(dataset: Dataset) -> History:
-    """The history, for a result that no input of an item changes."""
-    unused = [SETTING_LABELS.name(heading.label, "a setting").input.label for heading, _ in dataset.item_settings]
+def history_alone(dataset: Dataset, *used: str) -> History:
+    """The history, for a result that no input of an item changes but those that are `used`."""
+    inputs = (SETTING_LABELS.name(heading.label, "a setting").input for heading, _ in dataset.item_settings)
+    unused = [each.label for each in inputs if each.name not in used]
     if not unused:
         return dataset.sales
     notes = Messages()
@@ -89,7 +90,9 @@ def items_to_order(dataset: Dataset, *, in_the_past: bool = False) -> PreparedIt
             fit = fit_history(_before_the_test(history, panel, items)) if in_the_past else fit_history(history, panel)
             items = join(reading, fit, JoinIndex(np.arange(sold.size), sold), wanted).items
         items.notes.note(sold < 0, "not_in_history", not_in_history(bool((sold >= 0).any()), history.names))
-        panel = panel.take(sold)
+        panel = panel.take(sold, items.names)
+        if panel.calendar is not None:  # It may name an item that has no sales yet.
+            panel = replace(panel, calendar=dataset.calendar_of(items))
         doubt_price_by_the_till(items, panel)
     elif in_the_past:
         raise InputError("A backtest needs a history.")
