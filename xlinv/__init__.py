@@ -14,10 +14,12 @@ if TYPE_CHECKING:
         check,
         compare,
         drivers,
+        effect,
         evaluate,
         fit,
         forecast,
         grid,
+        ledger,
         optimize,
         order,
         payments,
@@ -25,9 +27,11 @@ if TYPE_CHECKING:
         risk,
         sales,
         sensitivity,
+        shelf,
         simulate,
         stock,
         totals,
+        trial,
     )
     from xlinv.result import Result
 
@@ -41,10 +45,12 @@ __all__ = [
     "check",
     "compare",
     "drivers",
+    "effect",
     "evaluate",
     "fit",
     "forecast",
     "grid",
+    "ledger",
     "optimize",
     "order",
     "payments",
@@ -52,9 +58,11 @@ __all__ = [
     "risk",
     "sales",
     "sensitivity",
+    "shelf",
     "simulate",
     "stock",
     "totals",
+    "trial",
 ]
 
 

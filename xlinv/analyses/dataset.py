@@ -1,6 +1,6 @@
 """The tables of one analysis, each read with its settings and named like the others."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -12,23 +12,36 @@ from xlinv.analyses.routing import ANY_SETTING, VIEW_LABELS, item_input, named_b
 from xlinv.assortment.inputs import CATEGORY
 from xlinv.demand.calendar import Calendar
 from xlinv.demand.history import History
+from xlinv.demand.public_holidays import Region
 from xlinv.model.arrays import Column
 from xlinv.model.inputs import ITEM
 from xlinv.model.items import Items
 from xlinv.model.messages import Severity
 from xlinv.model.names import positions, products_of, stores_of
+from xlinv.ordering.books.movements import Movements
 from xlinv.tables.calendar import CalendarRows, read_calendar
+from xlinv.tables.items.columns import UNREAD_STOCK
 from xlinv.tables.items.reader import Reading
 from xlinv.tables.items.schemas import LOTS, SHOP
 from xlinv.tables.items.settings import Pairs
 from xlinv.tables.items.tax import INCLUDED, on_the_items_basis
-from xlinv.tables.join_keys import best_pair, closest, is_name_label, name_columns
+from xlinv.tables.items.unit_consistency import in_the_items_units
+from xlinv.tables.join_keys import (
+    as_listed,
+    best_pair,
+    closest,
+    is_name_label,
+    list_column,
+    lists_both_names,
+    name_columns,
+)
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.schema import DATE_ORDER, Schema
-from xlinv.tables.layout.settings import parse_list, setting_pairs
-from xlinv.tables.sales.labels import BY_STORE, STORE, is_yes
-from xlinv.tables.source import ColumnSource, RowSource, TableSource, with_further_labels
-from xlinv.tables.stock import read_stock
+from xlinv.tables.layout.settings import Setting, choice, parse_list, setting_pairs, settings_from
+from xlinv.tables.sales.labels import BY_STORE, COUNTRY, HISTORY_SETTINGS, REGION, REPEATS, STORE, is_yes
+from xlinv.tables.source import ColumnSource, RowSource, StackedSource, TableSource, naming_file, with_further_labels
+from xlinv.tables.stock.reader import read_movements, read_stock
+from xlinv.tables.stock.repeats import as_one_table
 from xlinv.tables.stores import for_each_store, in_their_stores, store_column
 from xlinv.tables.text.values import Rows, as_text, quoted
 
@@ -78,9 +91,19 @@ class Dataset:
         return any(is_yes(BY_STORE, value) for _, value in self._routed[BY_STORE.name])
 
     @cached_property
+    def region(self) -> Region | None:
+        """Whose holidays apply."""
+        country, region = (
+            next((text for _, value in reversed(self._routed[each.name]) if (text := as_text(value))), "")
+            for each in (COUNTRY, REGION)
+        )
+        country, region = ("" if text.casefold() == "none" else text for text in (country, region))
+        return Region.named(country, region) if country or region else None
+
+    @cached_property
     def sales(self) -> History:
         """With its calendar, which knows the list's names and categories if that was read first."""
-        history = self._history
+        history = replace(self._history, region=self.region)
         if self.calendar is None:
             return history
         calendar, notes = self.calendar.for_items(history.names, self._categories(history.names), history.count)
@@ -142,26 +165,41 @@ class Dataset:
             if label := self._label_of_names(self.history, table, reading):
                 settings = [pair for pair in settings if item_input(pair) != ITEM.name]
                 reading = table.items([*settings, (Heading(ITEM.name), f"[{label}]")], schema, spare)
+            self._follow_codes(table, reading)
             _suggest_names(reading.items, None if self._sold is None else products_of(self._sold))
+        if self.stock is not None:
+            reading = replace(reading, items=replace(reading.items, notes=reading.items.notes.without(UNREAD_STOCK)))
         self.listed = reading
         if self.by_store:
             reading = for_each_store(reading, self._stores_in(table), self._stores(), self._sold, spare)
         if self.history is not None:
-            self._history = on_the_items_basis(self._history, reading.items, spare)
+            history, items = in_the_items_units(self._history, reading.items)
+            self._history, reading = on_the_items_basis(history, items, spare), replace(reading, items=items)
         self.planned = reading.items
         for stale in ("sales", "calendar"):
             vars(self).pop(stale, None)
         return reading
 
-    def read_stock(self) -> Reading | None:
-        """The lots of the items that were read."""
-        if self.stock is None or self.items is None or self.listed is None or self.planned is None:
+    def read_stock(self, items: Items) -> Movements | None:
+        """The lots or movements of the items that were read, which are now `items`."""
+        if self.stock is None or self.items is None or self.listed is None:
             return None
-        names = name_columns(self.items, self.listed)
-        stock = read_stock(self.stock, self._routed["stock"], self.listed.items, names, self._last_sale)
-        if not self.by_store or self.planned.names is None:
-            return stock
-        return in_their_stores(stock, self._stores_in(self.stock), self.planned.names)
+        names, found = name_columns(self.items, self.listed), []
+        adds_up = choice(settings_from(self._routed[REPEATS.name], HISTORY_SETTINGS), REPEATS) == "add"
+        for file, table in self._stock_files.items():
+            with naming_file(file):
+                settings = self._routed["stock"]
+                settings = [pair for pair in settings if not file or table.has_labels(Setting("", pair[1]).columns)]
+                stock = read_stock(table, settings, self.listed.items, names, self._last_sale, adds_up)
+                if self.by_store and items.names is not None:
+                    stock = in_their_stores(stock, self._stores_in(table), items.names)
+                found.append(read_movements(stock, items, file))
+        return as_one_table(found, adds_up)
+
+    @property
+    def _stock_files(self) -> Mapping[str, TableSource]:
+        """A folder may hold counts, movements and saved orders, so each of its files is read as what it is."""
+        return self.stock.parts if isinstance(self.stock, StackedSource) else {"": self.stock} if self.stock else {}
 
     def with_categories(self, reading: Reading) -> History:
         """The history, with the list's categories for pooling, and for `rivals` if that names a column of the list."""
@@ -207,10 +245,21 @@ class Dataset:
         """Those of the history; without one, those of the stock."""
         if self._sold is not None:
             return stores_of(self._sold)
-        if self.stock is not None:
-            self.stock.items(with_further_labels(self.stock, LOTS, self._routed["stock"]), LOTS)
-        found = self._stores_in(self.stock) if self.stock else None
-        return np.array([], dtype=object) if found is None else found
+        found = [np.array([], dtype=object)]
+        for table in self._stock_files.values():
+            table.items(with_further_labels(table, LOTS, self._routed["stock"]), LOTS)
+            found += [stores for stores in [self._stores_in(table)] if stores is not None]
+        return np.concatenate(found)
+
+    def _follow_codes(self, table: TableSource, reading: Reading) -> None:
+        """Name the history's items as the list does. Two names that it lists apart stay apart, whatever their code."""
+        if (listed := reading.items.names) is None or self.history is None:
+            return
+        if lists_both_names(self._history, listed):
+            self._routed["history"].append((Heading(ITEM.name), f"[{self._history.name_label}]"))
+            del self._history
+        if self._history.codes:
+            self._history = as_listed(self._history, listed, name_columns(table, reading))
 
     def _label_of_names(self, history: TableSource, table: TableSource, reading: Reading) -> str | None:
         """The column of the list that has the history's names, if that is not the one that was read."""
@@ -218,7 +267,7 @@ class Dataset:
         read = next((source.label for source in reading.reader.matching.sources.get(ITEM.name, ())), None)
         if ITEM.name in map(item_input, self._routed["items"]):
             own = {label: cells for label, cells in own.items() if label == read}
-        pair = None if sold is None else best_pair(own, {ITEM.name: sold})
+        pair = None if sold is None else list_column(own, self._history)
         meets = (
             sold is not None
             and reading.items.names is not None

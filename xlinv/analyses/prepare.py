@@ -7,7 +7,15 @@ import numpy as np
 
 from xlinv.analyses.cache import fit_of
 from xlinv.analyses.dataset import Dataset
-from xlinv.analyses.join import JoinIndex, join, not_in_history, ready_to_plan, repeated_names, rows_in_history
+from xlinv.analyses.join import (
+    JoinIndex,
+    doubt_price_by_the_till,
+    join,
+    not_in_history,
+    ready_to_plan,
+    repeated_names,
+    rows_in_history,
+)
 from xlinv.analyses.joined_table import joined_table
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.elasticity.fit import fit as fit_history
@@ -18,11 +26,10 @@ from xlinv.model.arrays import Index, Table
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
 from xlinv.model.messages import Code, Messages, Severity
+from xlinv.ordering.books.movements import Movements
 from xlinv.ordering.inputs import BACKTEST_DAYS
-from xlinv.ordering.stock import Lots
 from xlinv.tables.items.schemas import ANY_ITEMS, SETTING_LABELS, SHOP
 from xlinv.tables.layout.schema import Schema
-from xlinv.tables.stock import read_lots
 from xlinv.wording import listed
 
 # An order takes its demand from the forecast, and needs the rest of the fit only to choose a price.
@@ -37,12 +44,13 @@ class PreparedItems(NamedTuple):
     unlisted: tuple[object, ...] = ()
     """The history's items that the list lacks."""
     panel: SalesPanel | None = None
-    lots: Lots | None = None
+    lots: Movements | None = None
 
 
-def history_alone(dataset: Dataset) -> History:
-    """The history, for a result that no input of an item changes."""
-    unused = [SETTING_LABELS.name(heading.label, "a setting").input.label for heading, _ in dataset.item_settings]
+def history_alone(dataset: Dataset, *used: str) -> History:
+    """The history, for a result that no input of an item changes but those that are `used`."""
+    inputs = (SETTING_LABELS.name(heading.label, "a setting").input for heading, _ in dataset.item_settings)
+    unused = [each.label for each in inputs if each.name not in used]
     if not unused:
         return dataset.sales
     notes = Messages()
@@ -65,7 +73,7 @@ def items_to_plan(dataset: Dataset, schema: Schema) -> PreparedItems:
     history, sold = dataset.with_categories(reading), _rows_in_history(dataset, reading.items)
     joined = join(reading, fit_history(history), JoinIndex(np.arange(sold.size), sold))
     joined.items.notes.extend(repeated_names(joined.items.names, "It is listed twice, and each row has all its sales."))
-    return PreparedItems(ready_to_plan(joined, history.names), _unlisted(history, sold))
+    return PreparedItems(ready_to_plan(joined, history.names), unlisted_items(history, sold))
 
 
 def items_to_order(dataset: Dataset, *, in_the_past: bool = False) -> PreparedItems:
@@ -75,14 +83,17 @@ def items_to_order(dataset: Dataset, *, in_the_past: bool = False) -> PreparedIt
     unlisted: tuple[object, ...] = ()
     if dataset.history is not None:
         history, sold = dataset.sales.for_quantities(), _rows_in_history(dataset, items)
-        panel, unlisted = build_panel(history), _unlisted(history, sold)
+        panel, unlisted = build_panel(history), unlisted_items(history, sold)
         chooses_price = bool((items.column("choose_price") == 1).any())
         wanted = _FOR_A_PRICE if chooses_price else _FOR_AN_ORDER
         if chooses_price or _lacks(items, wanted):
             fit = fit_history(_before_the_test(history, panel, items)) if in_the_past else fit_history(history, panel)
             items = join(reading, fit, JoinIndex(np.arange(sold.size), sold), wanted).items
         items.notes.note(sold < 0, "not_in_history", not_in_history(bool((sold >= 0).any()), history.names))
-        panel = panel.take(sold)
+        panel = panel.take(sold, items.names)
+        if panel.calendar is not None:  # It may name an item that has no sales yet.
+            panel = replace(panel, calendar=dataset.calendar_of(items))
+        doubt_price_by_the_till(items, panel)
     elif in_the_past:
         raise InputError("A backtest needs a history.")
     if dataset.history is not None or dataset.stock is not None:
@@ -91,15 +102,14 @@ def items_to_order(dataset: Dataset, *, in_the_past: bool = False) -> PreparedIt
                 items.names, "It is listed twice, so it would be ordered twice. Keep one row.", Severity.ERROR
             )
         )
-    stock = dataset.read_stock()
-    return PreparedItems(items, unlisted, panel, read_lots(stock, items) if stock else None)
+    return PreparedItems(items, unlisted, panel, dataset.read_stock(items))
 
 
 def _rows_in_history(dataset: Dataset, items: Items) -> Index:
     return rows_in_history(items.names, items.count, dataset.sales.names)
 
 
-def _unlisted(history: History, sold: Index) -> tuple[object, ...]:
+def unlisted_items(history: History, sold: Index) -> tuple[object, ...]:
     return () if history.names is None else tuple(np.delete(history.names, sold[sold >= 0]))
 
 

@@ -19,12 +19,25 @@ _HISTORY = Argument(
     table="history",
 )
 _ANY_HISTORY = replace(_HISTORY, optional=True)
-_STOCK = Argument("stock", "A row for each lot: item, quantity, expiry date and arrival date", True, "stock")
+_STOCK = Argument(
+    "stock",
+    "This morning's lots, with item, quantity and expiry date; or movements, with date, item, movement and quantity",
+    True,
+    "stock",
+)
+_BOOKS = (
+    replace(DATA, help="A table of items, each with its shelf life and lead time"),
+    _HISTORY,
+    replace(_STOCK, optional=False),
+)
 _CALENDAR = Argument(
     "calendar",
     "Special days: a date, and an event, a price, an uplift, extra units, closed or no delivery",
     True,
     "calendar",
+)
+_ENTRIES = Argument(
+    "entries", "The manager's figures, used only on their date: item, count, own quantity and date", True, "entries"
 )
 
 
@@ -175,7 +188,7 @@ _ANALYSES = (
     Analysis(
         "order",
         "What to order today, given the forecast, the stock and its use-by dates, and the deliveries.",
-        (_SHOP, _ANY_HISTORY, _STOCK, _SHOP_SETTINGS, _VIEW, _CALENDAR),
+        (_SHOP, _ANY_HISTORY, _STOCK, _SHOP_SETTINGS, _VIEW, _CALENDAR, _ENTRIES),
         on_first_use("analyses.orders", "order"),
         shop.ORDER_OUTPUTS,
         shop.DEFAULT_ORDER_OUTPUTS,
@@ -187,6 +200,34 @@ _ANALYSES = (
             "Several histories are several stores, each with its own --stock in the same order.",
             '"lead_time=1 day"',
             many_stores=True,
+        ),
+    ),
+    Analysis(
+        "shelf",
+        "This morning's stock by the books, lot by lot, and the few items that most need a count.",
+        (*_BOOKS, _SHOP_SETTINGS, _CALENDAR),
+        on_first_use("analyses.orders", "shelf"),
+        shop.SHELF_OUTPUTS,
+        shop.DEFAULT_SHELF_OUTPUTS,
+        command=Command(
+            "shelf",
+            "show this morning's stock by the books",
+            "Give this morning's stock lot by lot, from the movements and the sales, and the items to count.",
+            '"shelf_life=3 days"',
+        ),
+    ),
+    Analysis(
+        "ledger",
+        "What was delivered, sold, wasted and left of each item on each day, and whether it sold out.",
+        (*_BOOKS, _SHOP_SETTINGS, _CALENDAR, _VIEW),
+        on_first_use("analyses.orders", "ledger"),
+        shop.LEDGER_OUTPUTS,
+        shop.DEFAULT_LEDGER_OUTPUTS,
+        command=Command(
+            "ledger",
+            "show the shelf's books day by day",
+            "Give what was delivered, sold, wasted and left of each item on each day, and whether it sold out.",
+            "days=28",
         ),
     ),
     Analysis(
@@ -217,6 +258,36 @@ _ANALYSES = (
             "order the last real days again",
             "Order the last real days again, beside the habit of ordering the mean of the last four such weekdays.",
             "days=112",
+        ),
+    ),
+    Analysis(
+        "trial",
+        "A price trial that teaches each item's elasticity: its higher and lower price week by week, as a calendar.",
+        (
+            replace(DATA, help="A table of items, with their unit costs, shelf lives and limits on price"),
+            _HISTORY,
+            _settings("The trial, and inputs for every item", "trial_weeks=8; price_step=0.05"),
+        ),
+        on_first_use("analyses.experiments", "trial"),
+        command=Command(
+            "trial",
+            "plan a price trial",
+            "Give each item a higher and a lower price in random spells, so that its sales tell its elasticity. Saved "
+            "as CSV, the result is the --calendar of xlinv effect, fit and solve.",
+            "trial_weeks=8",
+        ),
+    ),
+    Analysis(
+        "effect",
+        "What each price change, promotion, event, flyer and trial did to units and profit, and how sure that is.",
+        (_HISTORY, _HISTORY_SETTINGS, _ITEMS, _CALENDAR),
+        on_first_use("analyses.experiments", "effect"),
+        command=Command(
+            "effect",
+            "judge past price changes, promotions and trials",
+            "Say what each price change, promotion, event, flyer and trial did to units and profit, and how sure that "
+            "is. The profit needs unit costs.",
+            "controls=[Promotion]",
         ),
     ),
 )

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Index
+from xlinv.demand.rowwise import ratio
+from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.model.figures import Figures
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.model.problem import Model
@@ -40,6 +41,8 @@ class OrderInputs:
     suppliers: Deliveries
     today: Floats
     expected: OrderForecast
+    unit: Column
+    """What each item is counted in, or blank."""
 
     def value(self, name: str, otherwise: float = 0.0) -> Floats:
         """A stated number, with its default in the gaps, or `otherwise` if it has none."""
@@ -70,11 +73,10 @@ class OrderInputs:
         from_history, todays_level = ~np.isnan(expected.level), self.todays_level
         level = np.maximum(todays_level * (demand / todays_demand), 1e-6)
 
-        lead = _whole(np.ceil(figures["lead_time"] * DAYS_PER_YEAR - _SLACK), 0)
-        life = np.floor(figures["shelf_life"] * DAYS_PER_YEAR + _SLACK)
+        lead, life = lead_days(figures["lead_time"]), life_days(figures["shelf_life"])
         weekday = _whole((self.today - 1) % WEEK, 0)
         pattern, forecast = self._weeks(level, weekday)
-        delivery_days = np.nan_to_num(self._by_weekday("delivery_days"), nan=1) > 0
+        delivery_days = delivery_weekdays(self.weekly, lead.size)
         step = np.maximum(np.rint(figures.otherwise("cycle_step", 0.0) * DAYS_PER_YEAR), 1)
         review_period = _whole(step * np.ceil(figures.otherwise("min_cycle", 0.0) * DAYS_PER_YEAR / step - _SLACK), 1)
 
@@ -89,6 +91,10 @@ class OrderInputs:
         error = expected.error[np.arange(lead.size), np.clip(lead, 0, expected.error.shape[1] - 1)]
         found = np.where(from_history, expected.dispersion + error**2 * todays_level * exposed_days, 1)
         dispersion = np.maximum(np.where(np.isnan(sd), found, sd**2 / todays_level), is_counted)
+        # A special day has an error of its own, which is spread over the days that today's order has to cover.
+        since = np.arange(forecast.shape[1]) - lead[:, None]
+        covered = forecast * ((since >= 0) & (since < np.maximum(exposed_days - lead, 1)[:, None]))
+        dispersion += (sd != 0) * ratio((expected.event_variance * covered**2).sum(axis=1), covered.sum(axis=1))
         # Goods that are not counted are ordered in about a hundredth of a day's demand, and finer if it is steady.
         fraction = np.minimum(10 ** (np.floor(np.log10(level) + _SLACK) - np.where(sd == 0, 3, 1)), 1)
         order_step = np.where(np.isnan(pack), np.where(is_counted | (level >= 1000), 1, fraction / 10), pack)
@@ -114,8 +120,8 @@ class OrderInputs:
             holding_rate=model.holding_rate / DAYS_PER_YEAR,
             shortage_cost=self.value("shortage_cost"),
             waste_cost=self.value("disposal_cost") - self.value("salvage_value"),
-            life=_whole(np.where(life <= _LONGEST_LIFE, np.maximum(life, 1), NO_EXPIRY), NO_EXPIRY),
-            survival=np.exp(-np.minimum(model.deterioration_rate / DAYS_PER_YEAR, 20)),
+            life=life,
+            survival=survival_of(model.deterioration_rate),
             lead=lead,
             weekday=weekday,
             delivery_days=delivery_days,
@@ -132,7 +138,9 @@ class OrderInputs:
             dispersion=dispersion,
             is_counted=is_counted,
             freshest_first=self.value("freshest_first"),
-            forecast=forecast,
+            forecast=forecast + expected.extra,
+            certain=expected.extra,
+            no_delivery=expected.no_delivery,
             planned_price=(expected.shelf_price.T * model.net_share - advertising).T,
         )
 
@@ -147,7 +155,25 @@ class OrderInputs:
         days = np.arange(level.size)[:, None], (weekday[:, None] + np.arange(expected.mean.shape[1])) % WEEK
         is_forecast = ~np.isnan(expected.mean) & ((found > 0) | np.isnan(stated))[days]
         changed = np.where(found > 0, pattern / found, 1)
-        return pattern, np.where(is_forecast, expected.mean * changed[days], level[:, None] * pattern[days])
+        otherwise = level[:, None] * pattern[days] * np.where(found[days] > 0, expected.factor, 1)
+        return pattern, np.where(is_forecast, expected.mean * changed[days], otherwise)
+
+
+def lead_days(years: Floats) -> Index:
+    return _whole(np.ceil(years * DAYS_PER_YEAR - _SLACK), 0)
+
+
+def life_days(years: Floats) -> Index:
+    days = np.floor(years * DAYS_PER_YEAR + _SLACK)
+    return _whole(np.where(days <= _LONGEST_LIFE, np.maximum(days, 1), NO_EXPIRY), NO_EXPIRY)
+
+
+def survival_of(deterioration_rate: Floats) -> Floats:
+    return np.exp(-np.clip(deterioration_rate / DAYS_PER_YEAR, 0, 20))
+
+
+def delivery_weekdays(lists: dict[str, Floats], count: int) -> Mask:
+    return np.nan_to_num(lists.get("delivery_days", np.ones((count, WEEK))), nan=1) > 0
 
 
 def _whole(days: Floats, otherwise: int) -> Index:

@@ -1,21 +1,23 @@
 """By which of their columns two tables name the same items, and which name was probably meant where none is."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from itertools import product
 
 import numpy as np
 
+from xlinv.demand.history import History
 from xlinv.model.arrays import Column, Index
 from xlinv.model.inputs import ITEM
-from xlinv.model.names import name_key
+from xlinv.model.names import has_stores, in_stores, name_key, positions, products_of, stores_of
 from xlinv.tables.items.reader import Reading
 from xlinv.tables.items.schemas import FURTHER_ITEM_LABELS
 from xlinv.tables.source import TableSource
 from xlinv.tables.text.numbers import looks_numeric
 
-_MOST_COMPARISONS = 50_000
-_ALIKE = 0.8
+_MOST_COMPARISONS = 50_000  # Pairs of names, each of which takes some microseconds.
+_ALIKE = 0.8  # The share of their letters that two names must have in common.
 
 Names = Mapping[str, Column]
 """Columns that may name items, by their labels. The one that was read as the item comes first."""
@@ -39,7 +41,9 @@ def best_pair(first: Names, second: Names) -> tuple[str, str] | None:
 
     A column that is not labelled as one of names is the last resort, and its numbers don't count: aisle 7 is no SKU.
     """
-    ones, others = ({label: set(map(name_key, cells)) - {""} for label, cells in t.items()} for t in (first, second))
+    ones, others = (
+        {label: set(map(name_key, set(cells))) - {""} for label, cells in t.items()} for t in (first, second)
+    )
 
     def score(pair: tuple[str, str]) -> tuple[bool, int]:
         shared = ones[pair[0]] & others[pair[1]]
@@ -49,6 +53,45 @@ def best_pair(first: Names, second: Names) -> tuple[str, str] | None:
 
     best = max(product(ones, others), key=score, default=None)
     return best if best and score(best)[1] else None
+
+
+def list_column(own: Names, history: History) -> tuple[str, str] | None:
+    """As `best_pair`, for a list and its history: by names, old or new, unless only the codes tell the rows apart."""
+    names = [] if history.names is None else [*products_of(history.names), *history.former_names]
+    by_name = best_pair(own, {ITEM.name: np.fromiter(names, object)})
+    is_whole = by_name and all(map(name_key, own[by_name[0]])) and is_name_label(by_name[0])
+    return by_name if is_whole else best_pair(own, {"SKU": np.fromiter(history.codes, object)}) or by_name
+
+
+def as_listed(history: History, listed: Column, columns: Names) -> History:
+    """The history with the `listed` names, for the items that it knows by a later name or only by their code."""
+    if history.names is None or not (history.former_names or history.codes):
+        return history
+    products = products_of(history.names)
+    by_name = positions(listed, products)
+    meant = _by_alias(listed, history.former_names, products)
+    if pair := best_pair(columns, {"SKU": np.fromiter(history.codes, object)}):
+        by_code = _by_alias(np.resize(columns[pair[0]], listed.size), history.codes, products)
+        by_code[columns[pair[0]].size :] = -1
+        both = (by_code >= 0) & (by_name >= 0)
+        if 2 * (by_code == by_name)[both].sum() >= both.sum():  # Otherwise the two number their items differently.
+            meant = np.where(meant < 0, by_code, meant)
+    rows = np.flatnonzero((by_name < 0) & (meant >= 0) & ~np.isin(meant, by_name))[::-1]
+    new = {name_key(products[meant[row]]): listed[row] for row in rows if name_key(listed[row])}
+    if not new:
+        return history
+    names = np.fromiter((new.get(name_key(name), name) for name in products), object)
+    return replace(history, names=in_stores(stores_of(history.names), names) if has_stores(history.names) else names)
+
+
+def _by_alias(names: Column, aliases: Mapping[str, object], products: Column) -> Index:
+    return np.append(positions(aliases.values(), products), -1)[positions(names, aliases)]
+
+
+def lists_both_names(history: History, listed: Column) -> bool:
+    """Whether a list has as two items what the history took for one under two names."""
+    former = history.former_names
+    return bool(((positions(former, listed) >= 0) & (positions(former.values(), listed) >= 0)).any())
 
 
 def closest(names: Sequence[object], among: Iterable[object]) -> Index:

@@ -8,9 +8,12 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
+from xlinv.analyses.routing import ANY_SETTING
 from xlinv.errors import XlinvError
 from xlinv.model.inputs import ITEM
+from xlinv.tables.items.schemas import CALENDAR as CALENDAR_SCHEMA
 from xlinv.tables.layout.labels import INPUT_LABELS
+from xlinv.tables.layout.settings import Setting, parse_settings
 from xlinv.tables.text.numbers import (
     UnreadableError,
     decimal_marks,
@@ -19,8 +22,10 @@ from xlinv.tables.text.numbers import (
     looks_numeric,
     parse_number,
 )
+from xlinv.tables.text.units import NO_UNIT
 from xlinv.tables.text.values import Cell, CellError, Percentage, Rows, as_text
 from xlinv.templates.book import (
+    ANY_TEXT,
     DATE,
     GREY,
     INPUT,
@@ -55,6 +60,11 @@ CALENDAR: Columns = {
     "Date": DATE, "Until": DATE, "Event": LEFT, "Item": LEFT, "Price": MONEY, "Uplift": PERCENT, "Extra units": RIGHT,
     "Closed": LEFT, "No delivery": LEFT, "Category": LEFT, "Store": LEFT,
 }  # fmt: skip
+PLACE = (
+    Field("country", "Country", None, RIGHT, "Whose holidays apply: a name, or a code such as DE.", ANY_TEXT),
+    Field("region", "Region", None, RIGHT, "Its state, such as BW, for local and school holidays.", ANY_TEXT),
+    Field("by_store", "By store", None, RIGHT, "yes gives each store its own results.", one_of("yes", "no")),
+)  # fmt: skip
 
 _TYPED: Style = {"font_color": INPUT["font_color"]}
 _WIDTH, _NAME_WIDTH = 100, 190
@@ -80,14 +90,29 @@ def sample_list(sheet: Sheet, name: str, columns: Columns, rows: Sequence[Sequen
     sheet.native.insert_textbox(1, len(styles) + 1, advice, box | {"font": {"size": 10, "color": NAVY}})
 
 
-def calendar(sheet: Sheet, rows: Sequence[Sequence[Cell]] = ()) -> None:
-    """What the manager knows of past and coming days, under the name `shop_calendar`."""
+def calendar(sheet: Sheet, own: Rows | None = None) -> None:
+    """What the manager knows of past and coming days, under the name `shop_calendar`.
+
+    The user's `own` goes under our columns, so that a trial's schedule can be pasted below it.
+    """
     advice = (
         "Special days\n\nGive a row its Date, or a Date and Until, and what is special: an Event, a Price, an Uplift "
         "such as 30%, Extra units that are certain, or yes under Closed or No delivery.\n\nPast rows teach an event's "
         "effect by its name. A row with no Item, Category or Store holds for all."
     )
-    sample_list(sheet, "shop_calendar", CALENDAR, rows, advice)
+    header, *rows = own or [[]]
+    places: dict[str, int] = {}
+    for at, label in enumerate(map(as_text, header)):
+        match = CALENDAR_SCHEMA.labels.match(label)
+        places[match.input.label if match and match.input.label not in places else label] = at
+    if own and "Date" not in places:  # It has a title or other labels, which only its reader can sort out.
+        own_list(sheet, "shop_calendar", own)
+        return
+    columns = {**CALENDAR, **{label: LEFT for label in places if label not in CALENDAR}}
+    cells = [
+        [row[places[label]] if places.get(label, len(row)) < len(row) else None for label in columns] for row in rows
+    ]
+    sample_list(sheet, "shop_calendar", columns, _as_typed([list(columns), *cells])[1:], advice)
 
 
 def own_list(sheet: Sheet, name: str, rows: Rows) -> None:
@@ -98,14 +123,18 @@ def own_list(sheet: Sheet, name: str, rows: Rows) -> None:
             f"The {sheet.name} have {len(rows):,} rows and {width:,} columns, but a sheet holds {LAST_ROW:,} and "
             f"{LAST_COLUMN:,}. Add the sales up by day with xlinv sales, or use the commands instead of a workbook."
         )
-    names = {at for row in rows[:_SAMPLE] for at, cell in enumerate(row) if _names_items(cell)}
-    values = _values_of({cell for row in rows for at, cell in enumerate(row) if at not in names and type(cell) is str})
-    typed = [[cell if at in names else values.get(cell, cell) for at, cell in enumerate(row)] for row in rows]
+    typed = _as_typed(rows)
     styles = []
     for at in range(width):
         kinds = [type(row[at]) for row in typed[-_SAMPLE:] if at < len(row) and row[at] not in (None, "")]
         styles.append(_OWN_STYLES.get(max(set(kinds), key=kinds.count, default=float), RIGHT))
     _write(sheet, name, typed, styles, has_header=bool(rows) and all(type(cell) is str and cell for cell in typed[0]))
+
+
+def _as_typed(rows: Rows) -> list[list[Cell]]:
+    names = {at for row in rows[:_SAMPLE] for at, cell in enumerate(row) if _names_items(cell)}
+    values = _values_of({cell for row in rows for at, cell in enumerate(row) if at not in names and type(cell) is str})
+    return [[cell if at in names else values.get(cell, cell) for at, cell in enumerate(row)] for row in rows]
 
 
 def _names_items(cell: Cell) -> bool:
@@ -156,8 +185,15 @@ def _write(sheet: Sheet, name: str, rows: Rows, styles: Sequence[Style], *, has_
     sheet.book.define_name(name, f"={sheet.name}!$1:${LAST_ROW}")
 
 
-def settings(sheet: Sheet, groups: Mapping[str, Sequence[Field]], spare: int, example: str) -> None:
-    """Labels with their values, which the name `settings` covers down to the end of the sheet."""
+def settings(sheet: Sheet, groups: Mapping[str, Sequence[Field]], spare: int, example: str, given: str = "") -> None:
+    """Labels with their values, which the name `settings` covers down to the end of the sheet.
+
+    `given` is the user's own, as text. Each goes into its field, or below if it has none or needs its own label.
+    """
+    own = parse_settings([[given]], ANY_SETTING)
+    groups = {heading: [_filled_in(field, own) for field in fields] for heading, fields in groups.items()}
+    others = [(setting.label, _typed(setting.value)) for setting in own.values()]
+    spare += len(others)
     sheet.title("Settings", "Change a yellow cell and the results follow. An empty one is no setting.")
     row, note = 4, LINE | LEFT | {"font_color": GREY, "font_size": 9}
     for heading, fields in {**groups, "Anything else": ()}.items():
@@ -173,6 +209,26 @@ def settings(sheet: Sheet, groups: Mapping[str, Sequence[Field]], spare: int, ex
         row += 2 * bool(fields)
     for nth in range(spare):
         advice = None if nth else f"Any other input and its value, such as {example}. Go on below if you need more."
-        sheet.row(f"C{row + 1 + nth}", [None, None, advice], [INPUT | LEFT, INPUT | RIGHT, note], {})
+        label, value = others[nth] if nth < len(others) else (None, None)
+        look = INPUT | (PERCENT if isinstance(value, Percentage) else RIGHT)
+        sheet.row(f"C{row + 1 + nth}", [label, value, advice], [INPUT | LEFT, look, note], {})
     sheet.book.define_name("settings", f"={sheet.name}!$C:$D")
     sheet.one_page(f"A1:{xl_col_to_name(4)}{row + spare}")
+
+
+def _filled_in(field: Field, own: dict[str, Setting]) -> Field:
+    """A setting that goes into the field is taken out of `own`."""
+    declared, unit, _ = ANY_SETTING.name(field.label)
+    if declared.name not in own:
+        return field
+    fits = own[declared.name].unit == unit and (
+        unit == NO_UNIT or not isinstance(_typed(own[declared.name].value), str)
+    )
+    return field._replace(value=_typed(own.pop(declared.name).value) if fits else None)
+
+
+def _typed(text: str) -> Any:
+    """A plain number or percentage as a spreadsheet takes it when it is typed. Text never becomes a formula."""
+    if re.fullmatch(r"-?\d+(\.\d+)?%", text):
+        return Percentage(float(text[:-1]) / 100)
+    return _values_of({text}).get(text, text.lstrip("=")) if not _ISO_DATE.fullmatch(text) else text

@@ -10,7 +10,7 @@ where the spread of the true departures is estimated from all of them together.
 import numpy as np
 
 from xlinv.demand.periods import Periods
-from xlinv.demand.rowwise import mean, ratio
+from xlinv.demand.rowwise import mean, moving_sum, ratio, sum_by
 from xlinv.model.arrays import Floats, Index
 
 _HALF_LIFE_DAYS = 140  # Of a day's weight in the weekday pattern.
@@ -23,6 +23,8 @@ _LEAST_FACTOR = 0.01  # Of a day on which the item has ever sold.
 _LEAST_BORROWED = 0.2  # The smallest factor that an item takes from the shop.
 _SEASON_DAYS = (61, 1, 15)  # Widths of the windows. Feasts are found before the weeks around them, which they raise.
 _MOST_YEARS = 4  # Older years are not used for the season.
+_YEAR_END = 0.12  # Of a year, about six weeks: the part at either end on which its growth is measured.
+_GROWTH_SPREAD = 0.15  # How far a year's growth is apt to be from that of the last half year.
 _FEWEST_ITEMS = 3  # For a shop to have a season of its own.
 _STRENGTH_SPREAD = 0.5  # Of the power to which an item raises the shop's season, around 1.
 _FEASTS_DIFFER = 1.25  # The factor by which a feast may outdo that of another year, or of the other items.
@@ -30,27 +32,26 @@ _FEAST = 4  # Standard errors, from which a single date is believed on its own.
 _GREAT_FEAST = 6  # Standard errors, beyond which a date says nothing about the ordinary dates' spread.
 
 
-def moving_sum(values: Floats, reach: int) -> Floats:
-    """Along the last axis, over `reach` places either way."""
-    totals = np.cumsum(np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach + 1, reach)]), axis=-1)
-    return totals[..., 2 * reach + 1 :] - totals[..., : -2 * reach - 1]
-
-
-def weekday_factors(sold: Floats, expected: Floats, dispersion: Floats, weekday: Index) -> tuple[Floats, Floats]:
+def weekday_factors(
+    sold: Floats, expected: Floats, dispersion: Floats, weekday: Index, groups: list[Index]
+) -> tuple[Floats, Floats]:
     """Items by seven factors, by empirical Bayes, and their variances as shares of their squares."""
     weights = np.eye(7)[weekday] * 0.5 ** (np.arange(weekday.size)[::-1, None] / _HALF_LIFE_DAYS)
     sales, total = sold @ weights, expected @ weights
     index = ratio(sales, total * ratio(sales.sum(axis=1), total.sum(axis=1), 1.0)[:, None], 1.0)
     noise = np.minimum(ratio(dispersion[:, None] * (expected @ weights**2), total**2, np.inf), 1e9)
 
-    # An item's prior is the mean of the others. Their spread limits the weight of even the best measured of them.
-    precision = 1 / (noise + _ITEM_SPREAD**2)
-    others = precision.sum(axis=0) - precision + 1e-9
-    shop = ((precision * (index - 1)).sum(axis=0) - precision * (index - 1)) / others
-    shop_noise = 1 / others + _shared_noise(sold, expected, index, dispersion, weekday, weights)
-    spread = _spread(shop, shop_noise, _SHOP_SPREAD**2)
-    kept = spread / (spread + shop_noise)
-    prior, doubt = np.maximum(1 + kept * shop, _LEAST_BORROWED), spread * (1 - kept)
+    # An item's prior is the mean of all the others, and in a chain their departures for its product and its store.
+    prior, doubt = np.ones_like(index), np.zeros_like(index)
+    for at, group in enumerate((np.zeros(len(sold), dtype=np.intp), *groups)):
+        # The items' spread limits the weight of even the best measured of them.
+        precision, departure = 1 / (noise + _ITEM_SPREAD**2), index / prior - 1
+        others = sum_by(group, precision)[group] - precision + 1e-9
+        shared = (sum_by(group, precision * departure)[group] - precision * departure) / others
+        error = 1 / others + (0 if at else _shared_noise(sold, expected, index, dispersion, weekday, weights))
+        spread = _spread(shared, error, (_ITEM_SPREAD if at else _SHOP_SPREAD) ** 2)
+        kept = spread / (spread + error)
+        prior, doubt = np.maximum(prior * (1 + kept * shared), _LEAST_BORROWED), np.maximum(doubt, spread * (1 - kept))
 
     own, noise = index / prior - 1, noise / prior
     usual = _spread(own.reshape(1, -1), noise.reshape(1, -1), _ITEM_SPREAD**2)
@@ -83,7 +84,7 @@ def _spread(values: Floats, noise: Floats, prior: Floats | float) -> Floats:
 
 
 def yearly_factors(
-    sold: Floats, with_outliers: Floats, exposure: Floats, dispersion: Floats, periods: Periods
+    sold: Floats, with_outliers: Floats, exposure: Floats, dispersion: Floats, periods: Periods, groups: list[Index]
 ) -> Floats | None:
     """The broad shape of the year, single days and the weeks between, each as far as the years agree on it."""
     (count, past), per_year = sold.shape, periods.per_year
@@ -94,7 +95,7 @@ def yearly_factors(
     sold, exposure, in_year = sold[:, span], exposure[:, span], periods.in_year[span]
     year = np.arange(in_year.size)[::-1] // per_year
     folded = np.zeros((3, count, years, per_year))
-    folded[:, :, year, in_year] = sold, with_outliers[:, span], exposure * _yearly_level(sold, exposure, year)
+    folded[:, :, year, in_year] = sold, with_outliers[:, span], exposure * _trend(sold, exposure, dispersion, per_year)
     sold, with_outliers, expected = folded / dispersion[:, None, None]
     # An outlier that another year repeats is a feast.
     repeated = np.sort(ratio(with_outliers, expected), axis=1)[:, -2, None] * expected
@@ -109,21 +110,39 @@ def yearly_factors(
             shop = _shop_season(sales, fitted, windows)
             season *= shop
             fitted *= shop[:, None]
+        for group in groups:
+            shared = _agreed(sum_by(group, sales), sum_by(group, fitted), windows)[group]
+            season *= shared
+            fitted *= shared[:, None]
         season *= _agreed(sales, fitted, windows)
     season /= season.mean(axis=1, keepdims=True)
     return season
 
 
-def _yearly_level(sold: Floats, exposure: Floats, year: Index) -> Floats:
-    """Each year's mean, tilted by the growth between the years, which would else pass for a season."""
-    is_in = np.eye(year.max() + 1)[year]
-    level = ratio(sold @ is_in, exposure @ is_in)
-    is_whole = (level > 0) & ((exposure > 0) @ is_in >= is_in.sum(axis=0) / 2)
-    growth = -np.gradient(np.log(np.where(is_whole, level, np.nan)), axis=1)
-    place = np.arange(year.size) / is_in[:, 0].sum()
-    place -= (place @ is_in / is_in.sum(axis=0))[year]
-    tilt: Floats = np.exp(np.nan_to_num(growth)[:, year] * place)
-    return ratio(sold @ is_in, (exposure * tilt) @ is_in)[:, year] * tilt
+def _trend(sold: Floats, exposure: Floats, dispersion: Floats, per_year: int) -> Floats:
+    """A centred moving average of a year, continued to each end by the growth over the same dates a year away.
+
+    The years are counted back from today, so any growth that is left at their ends would fold into a step between
+    today and tomorrow, and bias every forecast.
+    """
+    half, few = per_year // 2, max(round(_YEAR_END * per_year), 1)
+    trend = ratio(moving_sum(sold, half), moving_sum(exposure, half))
+    for order in (slice(None), slice(None, None, -1)):
+        sales, exposed, level = sold[:, order], exposure[:, order], trend[:, order]
+        growth = np.zeros(len(sold))
+        for periods in (half, few):  # The shorter span corrects the longer, as far as its sales can tell.
+            own, other = (
+                np.array([sales[:, at : at + periods].sum(axis=1), exposed[:, at : at + periods].sum(axis=1)])
+                for at in (0, per_year)
+            )
+            change = ratio(ratio(*own), ratio(*other))
+            noise = dispersion * (ratio(np.ones(1), own[0]) + ratio(np.ones(1), other[0]))
+            trust = (change > 0) * _GROWTH_SPREAD**2 / (_GROWTH_SPREAD**2 + noise)
+            growth += trust * (np.log(np.where(change > 0, change, 1)) - growth)
+        end = ratio(level[:, per_year + few // 2] * np.exp(growth), level[:, half]) * (growth != 0)
+        way = (half - np.arange(half)) / (half - few // 2)
+        level[:, :half] = np.where(end[:, None] > 0, level[:, half, None] * end[:, None] ** way, level[:, :half])
+    return trend
 
 
 def _around(values: Floats, reach: int) -> Floats:

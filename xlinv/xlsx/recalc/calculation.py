@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from xlinv.tables.text.values import CellError
 from xlinv.xlsx.file.areas import Area, AreaIndex
 from xlinv.xlsx.file.book import Book, NameKey
-from xlinv.xlsx.file.grid import Array, Scalar, alike, same
+from xlinv.xlsx.file.grid import Array, alike
 from xlinv.xlsx.file.sheet import FormulaCell, Kind
 from xlinv.xlsx.language.outcomes import Outcome, evaluate
 from xlinv.xlsx.language.references import References
@@ -42,7 +42,7 @@ class Calculation:
         self._again: set[FormulaCell] = set()
 
     def run(
-        self, assignments: Mapping[Area, Scalar], names: Mapping[NameKey, str], roots: Iterable[FormulaCell]
+        self, assignments: Mapping[Area, Array], names: Mapping[NameKey, str], roots: Iterable[FormulaCell]
     ) -> None:
         """Set the cells and names, then calculate. `roots` are formulas to bring up to date besides the calls."""
         self._new_names = {key[1] for key, text in names.items() if text != self.book.names[key]}
@@ -50,10 +50,10 @@ class Calculation:
             self.book.define(key, text)
         set_names = {name for _, name in names}
         roots = {*roots, *(formula for formula in self.book.formulas if self._is_root(formula, set_names))}
-        for cell, value in assignments.items():
-            if not same((grid := self.state.grid(cell.sheet)).value(cell.top, cell.left), value):
-                grid.write(cell, [[value]])
-                self._changed.add(cell, cell)
+        for area, rows in assignments.items():
+            if not all(map(alike, (grid := self.state.grid(area.sheet)).read(area), rows)):
+                grid.write(area, rows)
+                self._changed.add(area, area)
         if not roots and not assignments:
             return
         for formula in self.book.formulas:
