@@ -7,7 +7,15 @@ import numpy as np
 
 from xlinv.analyses.cache import fit_of
 from xlinv.analyses.dataset import Dataset
-from xlinv.analyses.join import JoinIndex, join, not_in_history, ready_to_plan, repeated_names, rows_in_history
+from xlinv.analyses.join import (
+    JoinIndex,
+    doubt_price_by_the_till,
+    join,
+    not_in_history,
+    ready_to_plan,
+    repeated_names,
+    rows_in_history,
+)
 from xlinv.analyses.joined_table import joined_table
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.elasticity.fit import fit as fit_history
@@ -39,9 +47,10 @@ class PreparedItems(NamedTuple):
     lots: Movements | None = None
 
 
-def history_alone(dataset: Dataset) -> History:
-    """The history, for a result that no input of an item changes."""
-    unused = [SETTING_LABELS.name(heading.label, "a setting").input.label for heading, _ in dataset.item_settings]
+def history_alone(dataset: Dataset, *used: str) -> History:
+    """The history, for a result that no input of an item changes but those that are `used`."""
+    inputs = (SETTING_LABELS.name(heading.label, "a setting").input for heading, _ in dataset.item_settings)
+    unused = [each.label for each in inputs if each.name not in used]
     if not unused:
         return dataset.sales
     notes = Messages()
@@ -81,7 +90,10 @@ def items_to_order(dataset: Dataset, *, in_the_past: bool = False) -> PreparedIt
             fit = fit_history(_before_the_test(history, panel, items)) if in_the_past else fit_history(history, panel)
             items = join(reading, fit, JoinIndex(np.arange(sold.size), sold), wanted).items
         items.notes.note(sold < 0, "not_in_history", not_in_history(bool((sold >= 0).any()), history.names))
-        panel = panel.take(sold)
+        panel = panel.take(sold, items.names)
+        if panel.calendar is not None:  # It may name an item that has no sales yet.
+            panel = replace(panel, calendar=dataset.calendar_of(items))
+        doubt_price_by_the_till(items, panel)
     elif in_the_past:
         raise InputError("A backtest needs a history.")
     if dataset.history is not None or dataset.stock is not None:
