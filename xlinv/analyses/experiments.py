@@ -11,6 +11,7 @@ from xlinv.analyses.join import JoinIndex, all_items, join, not_in_history, repe
 from xlinv.analyses.prepare import unlisted_items
 from xlinv.analyses.sales import period_numbers
 from xlinv.demand.cleaning.build_panel import build_panel
+from xlinv.demand.cleaning.planned_days import with_planned_prices
 from xlinv.demand.elasticity.fit import fit
 from xlinv.demand.history import History
 from xlinv.demand.panel import SalesPanel
@@ -72,7 +73,7 @@ def effect(dataset: Dataset) -> Findings:
     sold = rows_in_history(listed.names, listed.count - 1, history.names)
     own = all_items(sold, listed.names, history.count).listed[: history.count]
     items = listed.take(own % listed.count)
-    table = effects.effect(_with_listed_prices(panel, history, items), items)
+    table = effects.effect(with_planned_prices(panel, items.column("current_price")), items)
     item = table.pop("item")
     if panel.has_calendar:
         periods = Periods.of(panel, panel.past)
@@ -84,13 +85,6 @@ def effect(dataset: Dataset) -> Findings:
     return Findings.of(
         table if item.size else _nothing_to_judge(table), on_request=effects.ON_REQUEST, may_be_blank=table
     )
-
-
-def _with_listed_prices(panel: SalesPanel, history: History, items: Items) -> SalesPanel:
-    """Where the till has no prices, a calendar's are a change from the list's. Without that, they say nothing."""
-    has_own = np.bincount(history.item, history.price > 0, history.count)[:, None] > 0
-    usual = items.column("current_price")[:, None]
-    return replace(panel, price=np.where(has_own | ((usual > 0) & (panel.price > 0)), panel.price, usual))
 
 
 def _nothing_to_judge(table: Table) -> Table:

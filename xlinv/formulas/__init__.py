@@ -1,7 +1,7 @@
 """Each INV_ formula. Every host builds its functions and their help from `FORMULAS`.
 
 Most are an analysis of `analyses.registry`. Those that are declared here answer in the terms of cells: one value, how
-each cell was read, a two-way table, and a sheet of the orders workbook.
+each cell was read, a two-way table, and a sheet of a ready-made workbook.
 """
 
 from dataclasses import replace
@@ -50,7 +50,7 @@ _FORMULAS = (
     ),
     Formula(
         "INV_PAGE",
-        "A result laid out for one sheet of the orders workbook, such as a supplier's order form.",
+        "A result laid out for one sheet of a ready-made workbook, such as an order form or a price list.",
         (
             Argument("result", "The result of another formula, with its header: for most pages, that of INV_ORDER"),
             Argument("page", 'The page to show, such as "order", "form" or "expiring"'),

@@ -1,14 +1,15 @@
-"""INV_PAGE: a result laid out for one sheet of the orders workbook.
+"""INV_PAGE: a result laid out for one sheet of the orders or the planner's workbook.
 
-A spreadsheet hands a formula all of its sales on every call, which takes longer than most answers. So the workbook
-orders once, and its sheets are pages of that one result. They need no FILTER or SORT, which older spreadsheets lack.
+A spreadsheet hands a formula all of its sales on every call, which takes longer than most answers. So a workbook
+orders or plans once, and its sheets are pages of that one result. They need no FILTER or SORT, which older
+spreadsheets lack.
 """
 
 from collections.abc import Callable
 
 from xlinv.errors import InputError
 from xlinv.formulas.declaration import Answer
-from xlinv.formulas.pages import forms, hindsight, morning
+from xlinv.formulas.pages import experiments, forms, hindsight, morning, planner
 from xlinv.formulas.pages.lines import Line, Page, lines_of
 from xlinv.tables.text.values import CellError, Rows, as_text, quoted
 from xlinv.wording import one_of
@@ -27,6 +28,16 @@ PAGES: dict[str, Callable[[list[Line], Rows], Page]] = {
     "backtest": hindsight.backtest,
     "past": hindsight.past,
     "coming": hindsight.coming,
+    "plan": planner.plan,
+    "totals": planner.totals,
+    "notices": planner.notices,
+    "gains": planner.gains,
+    "assumed": planner.assumed,
+    "fitted_item": planner.fitted_item,
+    "price_curves": planner.price_curves,
+    "schedule": experiments.schedule,
+    "price_list": experiments.price_list,
+    "changes": experiments.changes,
 }
 
 

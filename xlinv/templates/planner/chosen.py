@@ -1,20 +1,18 @@
 """The figures behind the Summary's closer look at one item."""
 
+from xlinv.formulas.pages.planner import CURVE_PRICES, CURVES
 from xlinv.templates.book import (
     CHANGE,
     FINE,
     LEFT,
     MONEY,
     NOTE,
-    PERCENT,
     SECTION,
     WHOLE,
-    WRAP,
     Sheet,
     headers,
     literally,
 )
-from xlinv.templates.listing import FIRST, TOP
 from xlinv.templates.planner.results import PLAN
 
 WIDTHS = [16, 170, *[130] * 4, 30, 130, *[80] * 4, 130, 90, 90]
@@ -24,36 +22,30 @@ _SWUNG = {
     "deterioration_rate": "Deterioration", "ordering_cost": "Ordering cost", "holding_rate": "Holding rate",
 }  # fmt: skip
 _SWING = "10%"
-_RISK = {"chance_of_gain": PERCENT, "profit_p5": WHOLE, "profit_p95": WHOLE, "price_p5": MONEY, "price_p95": MONEY}
+_FIXED = "min_price=[Price tried]; max_price=[Price tried]; price_elasticity=[Elasticity tried]"
 _PRICE_RULES = "[Max price change], [Min margin], [Price step], [Price ending]"
-_TRIAL_PRICES = 21
-_RISK_TOP, _TORNADO_TOP, _CURVE_TOP, _CHECK_TOP = 8, 12, 27, 56
+_POINTS = CURVES * CURVE_PRICES
+_ITEM_TOP, _TORNADO_TOP, _CURVE_TOP, _CHECK_TOP = 8, 8, 23, 52
 _HEADING = SECTION | {"bottom": 0}
-# Out to the right, the item's row of the Fit sheet: once for each trial price, which stands before it.
-_TRIAL, _LEFT, _RIGHT = "R", "S", "DQ"
-_ITEM = f"${_LEFT}${_CURVE_TOP}:${_RIGHT}${_CURVE_TOP + 1}"
+# Out to the right: the item's row of the Fit sheet, and below it the same for each point of the curves.
+_ITEM = f"$R${_ITEM_TOP}:$DQ${_ITEM_TOP + 1}"
 
 
 def chosen_item(sheet: Sheet) -> None:
     sheet.title("Chosen item", "The figures behind the charts of the Summary sheet, for this item planned alone.")
-    sheet.row("B3", ["Item", f'=IF(chosen_item="",Plan!$B${FIRST},chosen_item)'], [LEFT, LEFT], {})
-    for row, name, column in ((4, "Fit", "INDEX(joined,0,1)"), (5, "Plan", PLAN.whole("item"))):
-        sheet.row(f"B{row}", [f"Its row on {name}", f"=MATCH({literally('$C$3')},{column},0)"], [LEFT, LEFT], {})
-    sheet.put(f"B{_RISK_TOP - 1}", "How sure its plan is", _HEADING)
-    sheet.table(f"B{_RISK_TOP}", f'=INV_RISK({_ITEM},"","{", ".join(_RISK)}")', list(_RISK.values()), 1, 24)
+    sheet.row("B3", ["Item", '=IF(chosen_item="",first_listed,chosen_item)'], [LEFT, LEFT], {})
+    sheet.row("B4", ["Its row on Plan", f"=MATCH({literally('$C$3')},{PLAN.whole('item')},0)"], [LEFT, LEFT], {})
+    sheet.put(f"R{_ITEM_TOP - 1}", "Its row of the Fit sheet", _HEADING)
+    sheet.spill(f"R{_ITEM_TOP}", f'=INV_PAGE(joined,"fitted_item",$C$3)', [[NOTE]])
     _tornado(sheet)
-    _curve(sheet)
+    _curves(sheet)
     sheet.put(f"B{_CHECK_TOP - 1}", "Every value that its plan rests on", _HEADING)
     sheet.table(f"B{_CHECK_TOP}", f"=INV_CHECK({_ITEM})", [*[LEFT] * 4, FINE, LEFT], 0, 24, spare=150)
-    sheet.native.print_area(0, 0, _CURVE_TOP + _TRIAL_PRICES + 3, len(WIDTHS) - 1)
+    sheet.native.print_area(0, 0, _CURVE_TOP + _POINTS + 3, len(WIDTHS) - 1)
 
 
-def of_risk(name: str) -> str:
-    return f"Chosen!${'BCDEF'[list(_RISK).index(name)]}${_RISK_TOP + 1}"
-
-
-def _planned(name: str) -> str:
-    return f"INDEX({PLAN.whole(name)},$C$5)"
+def planned(name: str) -> str:
+    return f"INDEX({PLAN.whole(name)},Chosen!$C$4)"
 
 
 def _tornado(sheet: Sheet) -> None:
@@ -65,7 +57,7 @@ def _tornado(sheet: Sheet) -> None:
     styles = [LEFT, WHOLE, WHOLE, WHOLE, WHOLE, LEFT, WHOLE, WHOLE]
     labels = ["Input", "Lower", "Higher", "Swing", "Place", "Largest first", f"{_SWING} lower", f"{_SWING} higher"]
     sheet.row(f"H{top}", labels, headers(styles))
-    sheet.row(f"H{top - 1}", ["As it is", f'=INV_VALUE("profit",{_row(0)},{_row(1)})'], [LEFT, WHOLE], {})
+    sheet.row(f"H{top - 1}", ["As it is", f'=INV_VALUE("profit",INDEX({_ITEM},1,0),INDEX({_ITEM},2,0))'], [LEFT, WHOLE], {})
     span = {column: f"{column}${top + 1}:{column}${top + count}" for column in "HIJKL"}
     for at, label in enumerate(_SWUNG.values(), 1):
         row = top + at
@@ -81,38 +73,30 @@ def tornado_range(column: str) -> str:
     return f"=Chosen!${column}${_TORNADO_TOP + 1}:${column}${_TORNADO_TOP + len(_SWUNG)}"
 
 
-def _row(below_header: int) -> str:
-    return f"{_LEFT}{_CURVE_TOP + below_header}:{_RIGHT}{_CURVE_TOP + below_header}"
-
-
-def _curve(sheet: Sheet) -> None:
-    top, last = _CURVE_TOP, _CURVE_TOP + _TRIAL_PRICES
-    sheet.put(f"B{top - 1}", "Profit at each price, with the best advertising and cycle for it", _HEADING)
-    fixed = f"min_price=[Trial price]; max_price=[Trial price]; ignore={_PRICE_RULES}"
-    formula = f'=INV_OPTIMIZE({_TRIAL}{top}:{_RIGHT}{last},"{fixed}","price, profit")'
-    sheet.table(f"B{top}", formula, [MONEY, WHOLE], _TRIAL_PRICES, 24)
-
-    sheet.put(f"{_TRIAL}{top - 1}", "The item's row of the Fit sheet, once for each trial price", _HEADING)
-    sheet.put(f"{_TRIAL}{top}", "Trial price", NOTE | WRAP)
-    for cells, row in ((_row(0), TOP), (f"{_LEFT}{top + 1}:{_RIGHT}{last}", "$C$4")):
-        copied = f"INDEX(joined,{row},0)"
-        sheet.native.write_array_formula(cells, f'=IF({copied}="","",{copied})', sheet.format(NOTE))
-    low, high = (f'HLOOKUP("{label}",{_ITEM},2,FALSE)' for label in ("Min price", "Max price"))
-    today = f'HLOOKUP("Current price",{_ITEM},2,FALSE)'
-    for row, label, bound in ((top, "From", low), (top + 1, "To", high)):
-        sheet.row(f"E{row}", [label, f"=IF(ISNUMBER({bound}),{bound},{today})"], [LEFT, MONEY], {})
-    for step in range(_TRIAL_PRICES):
-        sheet.put(f"{_TRIAL}{top + 1 + step}", f"=$F${top}+($F${top + 1}-$F${top})*{step}/{_TRIAL_PRICES - 1}", MONEY)
+def _curves(sheet: Sheet) -> None:
+    top, last = _CURVE_TOP, _CURVE_TOP + _POINTS
+    sheet.put(f"B{top - 1}", "Profit at each price, with the best advertising and orders for it", _HEADING)
+    sheet.put(f"R{top - 1}", "Its row again, for each price and elasticity", _HEADING)
+    sheet.spill(f"R{top}", f'=INV_PAGE({_ITEM},"price_curves",{planned("price")})', [[NOTE]])
+    formula = f'=INV_OPTIMIZE(R{top}:DQ{last},"{_FIXED}; ignore={_PRICE_RULES}","price, profit, price_elasticity")'
+    sheet.table(f"B{top}", formula, [MONEY, WHOLE, MONEY], _POINTS, 24)
+    for row in range(top + 1, last, CURVE_PRICES):
+        sheet.put(f"E{row}", f'="Elasticity "&FIXED(S{row},1)', LEFT)
 
     sheet.row(f"B{last + 2}", ["Price", "Profit", "Point"], headers([MONEY, WHOLE, LEFT]))
     points = (("current_price", "current_profit", "Today"), ("price", "profit", "Plan"))
     for row, (price, profit, name) in enumerate(points, last + 3):
-        sheet.row(f"B{row}", [f"={_planned(price)}", f"={_planned(profit)}", name], [MONEY, WHOLE, LEFT])
+        sheet.row(f"B{row}", [f"={planned(price)}", f"={planned(profit)}", name], [MONEY, WHOLE, LEFT])
 
 
-def curve_ranges(part: str) -> tuple[str, str]:
-    """The prices and profits of the "curve", or of the point "today" or "plan"."""
-    last = _CURVE_TOP + _TRIAL_PRICES
-    first, end = {"curve": (_CURVE_TOP + 1, last), "today": (last + 3, last + 3), "plan": (last + 4, last + 4)}[part]
-    prices = _TRIAL if part == "curve" else "B"
-    return f"=Chosen!${prices}${first}:${prices}${end}", f"=Chosen!$C${first}:$C${end}"
+def curve_ranges(nth: int) -> tuple[str, str, str]:
+    """The prices, profits and name of one of the curves."""
+    first = _CURVE_TOP + 1 + nth * CURVE_PRICES
+    prices, profits = (f"=Chosen!${column}${first}:${column}${first + CURVE_PRICES - 1}" for column in "RC")
+    return prices, profits, f"=Chosen!$E${first}"
+
+
+def point_ranges(name: str) -> tuple[str, str, str]:
+    """The same of the point "Today" or "Plan"."""
+    row = _CURVE_TOP + _POINTS + 3 + (name == "Plan")
+    return f"=Chosen!$B${row}:$B${row}", f"=Chosen!$C${row}:$C${row}", name

@@ -1,6 +1,6 @@
 """What the planner fills in."""
 
-from xlinv.demand.history import PERIOD_DAYS, POOLINGS
+from xlinv.demand.history import PERIOD_DAYS, POOLINGS, PROMOTION_RULES
 from xlinv.tables.text.values import Rows
 from xlinv.templates import entry
 from xlinv.templates.book import (
@@ -33,12 +33,14 @@ FACTS = {
 }  # fmt: skip
 
 _FOR_EVERY_ITEM = (
-    Field("interest_rate", "Interest rate", 0.08, PERCENT, "What money costs you, per year.", SHARE),
-    Field("holding_rate", "Holding rate", 0.25, PERCENT,
+    Field("model", "Model", "auto", RIGHT, "shelf counts chance and use-by dates, as an order does. steady is quicker "
+          "and leaves them out. auto chooses by item."),
+    Field("interest_rate", "Interest rate", None, PERCENT, "What money costs you, per year.", SHARE),
+    Field("holding_rate", "Holding rate", None, PERCENT,
           "Interest, space and cooling per year, as a share of unit cost.", SHARE),
-    Field("daily_deterioration", "Deterioration rate (per day)", 0.01, PERCENT,
-          "The share of the stock on hand that spoils in a day.", SHARE),
-    Field("ordering_cost", "Ordering cost", 20, MONEY, "The fixed cost of one order, whatever its size."),
+    Field("daily_deterioration", "Deterioration rate (per day)", None, PERCENT,
+          "The share of the stock on hand that spoils in a day, before its use-by date.", SHARE),
+    Field("ordering_cost", "Ordering cost", None, MONEY, "The fixed cost of one order of one item, whatever its size."),
     Field("max_price_change", "Max price change", 0.15, PERCENT,
           "Up or down from today's price. No plan goes beyond the prices in the history either.", SHARE),
     *entry.TAX,
@@ -65,12 +67,20 @@ _FITTING = (
           ANY_TEXT),
     Field("period", "Period", None, RIGHT, "What one row covers. Leave it empty to tell from the dates.",
           one_of(*PERIOD_DAYS)),
-    Field("pooling", "Pooling", "none", RIGHT, "partial lets items with little history borrow from the others.",
+    Field("pooling", "Pooling", None, RIGHT, "none keeps items with little history from borrowing from the others.",
           one_of(*POOLINGS)),
+    Field("promotions", "Promotions", None, RIGHT, "none takes every past price for a regular one.",
+          one_of(*PROMOTION_RULES)),
     Field("rivals", "Rivals", None, RIGHT,
           "The column of Sales or Items, such as Category, that groups items which take sales from each other.",
           ANY_TEXT),
 )  # fmt: skip
+_TRIAL = (
+    Field("trial_weeks", "Trial weeks", None, WHOLE, "12 if it is empty."),
+    Field("trial_change", "Trial change", None, PERCENT, "How far a price moves, up and down; 10% if it is empty."),
+    Field("trial_start", "Trial start", None, DATE | RIGHT, "The Monday after the last sale if it is empty.", ANY_TEXT),
+)
+_OF_THE_SAMPLE: dict[str, float | str] = {"interest_rate": 0.08, "holding_rate": 0.25, "controls": "Promotion"}
 
 
 def sales(sheet: Sheet, own: Rows | None, *, is_sample: bool) -> None:
@@ -85,11 +95,11 @@ def sales(sheet: Sheet, own: Rows | None, *, is_sample: bool) -> None:
     entry.sample_list(sheet, "sales_history", _SALES, list(sample.sales()) if is_sample else [], advice)
 
 
-def items(sheet: Sheet, own: Rows | None, history: Rows | None) -> None:
+def items(sheet: Sheet, own: Rows | None, history: Rows | None, settings: str) -> None:
     if own is not None:
         entry.own_list(sheet, "item_facts", own)
         return
-    rows = [(each.name, *each.facts) for each in sample.PRODUCTS] if history is None else names_in(history)
+    rows = [(each.name, *each.facts) for each in sample.PRODUCTS] if history is None else names_in(history, settings)
     advice = (
         "Your item facts\n\nGive each item a row, named as on the Sales sheet, with its unit cost. What is empty comes "
         "from the history or the Settings. Min price and Max price narrow the range of the history.\n\n"
@@ -98,11 +108,17 @@ def items(sheet: Sheet, own: Rows | None, history: Rows | None) -> None:
     entry.sample_list(sheet, "item_facts", {"Item": LEFT, **FACTS}, rows, advice)
 
 
-def settings(sheet: Sheet, *, is_sample: bool) -> None:
-    controls, *others = _FITTING
+def settings(sheet: Sheet, given: str, *, is_sample: bool) -> None:
     groups = {
         "For every item that has no value of its own": _FOR_EVERY_ITEM,
+        "Your shop": entry.PLACE,
         "Limits that all items share": SHARED_LIMITS,
-        "Fitting the sales history": (controls._replace(value="Promotion") if is_sample else controls, *others),
+        "Fitting the sales history": _FITTING,
+        "A price trial": _TRIAL,
     }
-    entry.settings(sheet, groups, 5, "Price ending and 0.99")
+    values = _OF_THE_SAMPLE if is_sample else {}
+    filled = {
+        heading: [field._replace(value=values.get(field.name, field.value)) for field in fields]
+        for heading, fields in groups.items()
+    }
+    entry.settings(sheet, filled, 5, "Price ending and 0.99", given)
