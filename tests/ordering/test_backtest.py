@@ -34,7 +34,7 @@ def test_a_later_days_sales_change_no_earlier_order():
     def orders(units):
         history, items = series_from(units), items_of(BREAD)
         with np.errstate(all="ignore"):
-            inputs = validated_inputs(items, demand_input(items, history, 1, dated=False), Verdicts(items))
+            inputs = validated_inputs(items, demand_input(items, history, 1), Verdicts(items))
             days = replay(inputs, history, np.array([90]))
             return np.array([(day.policy.ordered.item(), day.habit.ordered.item()) for day in days])
 

@@ -23,7 +23,7 @@ from xlinv.ordering.instance import WEEK, InventoryInstance
 from xlinv.ordering.instance_builder import OrderInputs
 from xlinv.ordering.outputs import BACKTEST_OUTPUTS
 from xlinv.ordering.policy.rollout import best_orders, proposed
-from xlinv.ordering.policy.safety_stock_search import Policy, best_policy
+from xlinv.ordering.policy.safety_stock_search import MANY_ITEMS, Policy, best_policy
 from xlinv.ordering.simulation.accounting import Day, Totals, totals_of
 from xlinv.ordering.simulation.demand_paths import as_recorded
 from xlinv.ordering.simulation.inventory import Stock, one_day
@@ -38,6 +38,8 @@ _FORECAST_DAYS = 9 * WEEK
 """The days that each morning's forecast covers."""
 _MORNINGS_AT_ONCE = 2 * WEEK
 """So many mornings' forecasts are made together, and share a fit of the forecast's patterns."""
+_BRIEF_TUNING_DAYS = 5 * WEEK
+"""A brief backtest tunes the safety factors so often, not weekly. In standard deviations, they change slowly."""
 _HABIT_WEEKS = 4
 """The weeks that the habit averages."""
 
@@ -132,14 +134,15 @@ def replay(inputs: OrderInputs, panel: SalesPanel, starts: Index) -> Iterator[Re
         instance.ordinary()._replace(weekday=first_weekday).deliveries(panel.past - starts.min() + instance.lead.max())
     )
     stock = habit_stock = Stock.none()
-    policy = Policy.blank(panel.count)
+    policy = Policy.blank(panel.count)._replace(is_brief=panel.count > MANY_ITEMS)
+    tuning_days = _BRIEF_TUNING_DAYS if policy.is_brief else WEEK
     for period, expected in _forecasts(panel, range(starts.min(), panel.past)):
         today = np.full(panel.count, panel.days[period])
         has_begun = period >= starts
         # Before an item's start, and on its first days, there may be nothing to forecast it from.
         expected = expected._replace(level=np.nan_to_num(expected.level))
         instance = replace(inputs, today=today, expected=expected).instance()
-        retuned = np.flatnonzero(has_begun & ((period - starts) % WEEK == 0))
+        retuned = np.flatnonzero(has_begun & ((period - starts) % tuning_days == 0))
         policy.put(retuned, best_policy(take(instance, retuned)))
 
         can_order = has_begun & deliveries[each, np.maximum(period - starts, 0) + instance.lead]

@@ -11,7 +11,7 @@ from xlinv.ordering.demand_input import demand_input
 from xlinv.ordering.explanations import check_policy, warn_of_shared_terms, why_it_loses
 from xlinv.ordering.outputs import SIMULATE_OUTPUTS
 from xlinv.ordering.policy.evaluation import evaluate_rollout
-from xlinv.ordering.policy.safety_stock_search import best_policy
+from xlinv.ordering.policy.safety_stock_search import MANY_ITEMS, best_policy
 from xlinv.ordering.price_search import best_offers
 from xlinv.ordering.simulation.accounting import Totals, share
 from xlinv.ordering.validation import validated_inputs
@@ -37,7 +37,7 @@ def simulate(items: Items, panel: SalesPanel | None) -> Table:
         rows = np.flatnonzero(verdicts.is_open)
         part = take(inputs, rows)
         instance = part.instance(take(offer, rows)).ordinary()
-        policy = best_policy(instance)
+        policy = best_policy(instance)._replace(is_brief=rows.size > MANY_ITEMS)
         check_policy(instance, policy, rows, verdicts)
 
         day, error = Totals.zeros(rows.size, 1), np.zeros(rows.size)

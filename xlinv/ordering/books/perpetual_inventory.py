@@ -17,11 +17,8 @@ from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.ordering.books.daily_sales import DailySales
 from xlinv.ordering.books.movements import ShelfTerms
 from xlinv.ordering.instance import NO_EXPIRY, WEEK
-from xlinv.ordering.simulation.inventory import AgedStock, Stock
+from xlinv.ordering.simulation.inventory import AgedStock, Stock, by_span
 from xlinv.ordering.stock import likely_lots
-
-_LIFE_CLASSES = (16, 128, 1024)
-"""Days. Items with lives up to each are run together, as a day's work grows with the longest life among them."""
 
 
 class Events(NamedTuple):
@@ -52,14 +49,8 @@ def run_books(terms: ShelfTerms, events: Events, sales: DailySales) -> tuple[Bal
     """Each day's balances, and the lots on the last morning."""
     count, days = events.counted.shape
     balances, lots = Balances._make(np.zeros((len(Balances._fields), count, days))), []
-    dated = Stock.joined(events[:3])
-    dated = dated.only(dated.expiry < NO_EXPIRY // 2)
-    span = np.where(terms.life < NO_EXPIRY, terms.life, 0)
-    np.maximum.at(span, dated.item, dated.expiry - dated.arrival + 1)
-    life_class = np.searchsorted(_LIFE_CLASSES, span)
-    for number in np.unique(life_class):
-        rows = np.flatnonzero(life_class == number)
-        shelf = AgedStock((rows.size, 1, 1), int(span[rows].max()), terms.survival[rows], np.float64)
+    for rows, span in by_span(Stock.joined(events[:3]), np.where(terms.life < NO_EXPIRY, terms.life, 0)):
+        shelf = AgedStock((rows.size, 1, 1), span, terms.survival[rows], np.float64)
         _run(shelf, take(terms, rows), take(events, rows), take(sales, rows), rows, balances)
         left = shelf.lots()
         lots.append(left._replace(item=rows[left.item]))

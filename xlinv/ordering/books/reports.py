@@ -29,6 +29,7 @@ class Report(NamedTuple):
     """The status and message of each item, once."""
 
 
+@np.errstate(all="ignore")
 def shelf(items: Items, panel: SalesPanel | None, movements: Movements) -> Report:
     """`SHELF_OUTPUTS` for each lot, the oldest first. An item with none has a row all the same."""
     books, verdicts = _checked_books(items, panel, movements)
@@ -69,6 +70,7 @@ def shelf(items: Items, panel: SalesPanel | None, movements: Movements) -> Repor
     return _report(SHELF_OUTPUTS, verdicts, item, columns)
 
 
+@np.errstate(all="ignore")
 def ledger(items: Items, panel: SalesPanel, movements: Movements) -> Report:
     """`LEDGER_OUTPUTS` for each item's days from its first movement on, or for the last `days` of the history."""
     asked = np.fmax.reduce(items.column(BACKTEST_DAYS.name), initial=0)
@@ -120,8 +122,7 @@ def _checked_books(
     check_shelf_terms(items, verdicts)
     if panel is not None:
         verdicts.refuse_all(panel.faults)
-    with np.errstate(all="ignore"):
-        books = keep_books(items, panel, movements, days)
+    books = keep_books(items, panel, movements, days)
     today = np.where(books.terms.today > 0, books.terms.today, np.nan)
     check_lots(books.lots, today, books.terms.life, verdicts)
     units = np.bincount(books.lots.item, books.lots.quantity, items.count).astype(np.float64)

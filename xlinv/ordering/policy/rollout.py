@@ -29,6 +29,10 @@ _PATHS = np.array([127, 251, 509, 1021, 2039])
 """Demand paths by level of effort; primes, as a lattice rule needs. The last is for goods of one day."""
 _JUDGING_PATHS = np.array([113, 241, 499, 1019, 2029])
 """Other primes, and so other paths, on which to judge an order that was chosen on the first."""
+_BRIEF_PATHS = np.array([61, 127, 127, 251, 251])
+"""Those of a brief rollout."""
+_ORDERS_IN_A_LIFE = 3
+"""Goods that outlast more orders than this gain under 0.05% by rollout, as later orders mend an error in time."""
 _MOST_ROUNDS = 20
 """Of hill climbing."""
 _SURE = 3
@@ -91,6 +95,8 @@ def uses_rollout(instance: InventoryInstance, policy: Policy) -> Mask:
         & is_free
         & (is_unusual | has_fixed_days | (_mismatch_cost(instance, policy) > _LOW_MISMATCH))
     )
+    if policy.is_brief:
+        pays &= is_unusual | (instance.life <= _ORDERS_IN_A_LIFE * days_between_orders(instance, policy.rule))
     return pays
 
 
@@ -189,7 +195,7 @@ def outcomes(
         has_cycle, np.minimum(np.maximum(4 * effect_days, 14), 2 * effect_days + 14), np.minimum(effect_days, 4)
     )
     taper_days = np.where(instance.review_period > 1, 3 * effect_days, taper_days) * (effect_days > 1)
-    counts = (_JUDGING_PATHS if afresh else _PATHS)[
+    counts = (_JUDGING_PATHS if afresh else _BRIEF_PATHS if policy.is_brief else _PATHS)[
         np.where(effect_days == 1, -1, _effort(instance, policy, has_cycle))
     ]
     found = Totals.zeros(*options.shape)

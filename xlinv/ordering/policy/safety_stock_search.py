@@ -33,6 +33,9 @@ from xlinv.ordering.simulation.inventory import Stock
 ASSUMED_HOLDING_RATE = 0.1
 """A year's, where none is given. Stock that cost nothing to hold would be ordered without end."""
 
+MANY_ITEMS = 50
+"""A backtest or a simulated year of more items than this is brief. Fewer take only seconds in full."""
+
 _TRIAL_DAYS = 896
 """Simulated days in the shortest trial of a rule: two weeks on each of 64 paths."""
 _FEWEST_PATHS = 32
@@ -80,6 +83,8 @@ class Policy(NamedTuple):
     rule: Rule
     long_run: Totals
     """An average day under the rule."""
+    is_brief: bool = False
+    """Whether effort is spared, as it must be where dozens of mornings are ordered for each of many items."""
 
     @staticmethod
     def blank(count: int) -> Policy:

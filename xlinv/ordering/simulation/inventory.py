@@ -6,19 +6,21 @@ min(stock, demand), throws away what is on its last day, and loses a share of th
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from xlinv.model.arrays import Column, Floats, Index, Mask, take
-from xlinv.ordering.instance import NO_EXPIRY, InventoryInstance, blocks
+from xlinv.model.arrays import Column, Floats, Index, Mask
+from xlinv.ordering.instance import NO_EXPIRY, InventoryInstance
 from xlinv.ordering.simulation.accounting import Day
 from xlinv.ordering.simulation.demand_paths import DemandPaths
 
 _RECOUNT_DAYS = 16
 """Positions in the queue are counted afresh so often, before they grow large enough to lose digits."""
+_SPAN_CLASSES = (16, 128, 1024)
+"""Days. Lots that last up to each are run together, as a day's work grows with the longest among them."""
 
 
 class Stock(NamedTuple):
@@ -174,6 +176,16 @@ class Shelf(AgedStock):
                 place += quantity
 
 
+def by_span(lots: Stock, least: Index) -> Iterator[tuple[Index, int]]:
+    """Items that can share an `AgedStock`, and its span: the longest that their lots last, and at `least` so long."""
+    dated, span = lots.only(lots.expiry < NO_EXPIRY // 2), least.copy()
+    np.maximum.at(span, dated.item, dated.expiry - dated.arrival + 1)
+    span_class = np.searchsorted(_SPAN_CLASSES, span)
+    for number in np.unique(span_class):
+        rows = np.flatnonzero(span_class == number)
+        yield rows, int(span[rows].max())
+
+
 def one_day(instance: InventoryInstance, stock: Stock, orders: Floats, demand_paths: DemandPaths) -> tuple[Stock, Day]:
     """Tomorrow's stock and today's figures, for any items, with one demand path and one order each."""
     today = Day._make(np.zeros((len(Day._fields), instance.size, 1, 1)))
@@ -183,9 +195,10 @@ def one_day(instance: InventoryInstance, stock: Stock, orders: Floats, demand_pa
     )
     coming = stock.only(stock.arrival > 0)
     tomorrow = [coming._replace(arrival=coming.arrival - 1, expiry=coming.expiry - 1)]
-    for rows in blocks(instance, 8):
-        shelf = Shelf(take(instance, rows), stock.take(rows), 1, 1, NO_EXPIRY // 2, np.float64)
-        shelf.receive()
+    here = stock.only(stock.arrival == 0)
+    for rows, span in by_span(here, np.zeros(instance.size, dtype=np.intp)):
+        shelf = AgedStock((rows.size, 1, 1), span, instance.survival[rows], np.float64)
+        shelf.shelve(here.take(rows))
         today.sold[rows], today.wasted[rows] = shelf.trade(
             demand_paths.demand[0, rows], demand_paths.oldest_first[0, rows]
         )
