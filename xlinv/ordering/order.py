@@ -209,7 +209,7 @@ def _decided(
         "expected_waste": projection.waste,
         "expiring_value": (projection.expiring * instance.unit_cost).round(4),
         "expiring_date": np.where(projection.expiring > 0, inputs.today + projection.expiring_from, np.nan),
-        "sellout_share": projection.sellout_share * (advised > 0),
+        "sellout_share": projection.sellout_share * (policy.long_run.bought[:, 0] > 0) * is_due,
     }
     return figures, said
 
