@@ -75,16 +75,9 @@ def any_history(rng):
 def any_stock(rng):
     if rng.random() < 0.6:
         kinds = ("ordered", "delivered", "counted", "wasted")
-        rows = [
-            [
-                date(2025, 3, rng.randint(5, 19)),
-                rng.choice([BUN, TART])[0],
-                rng.choice(kinds),
-                rng.randint(-1, 30) * 1.0,
-            ]
-            + [rng.choice([None, None, date(2025, 3, 20)]), rng.choice([None, None, date(2025, 3, 19)]), 9.0]
-            for _ in range(8)
-        ]
+        days = [date(2025, 3, day) for day in range(5, 21)]
+        choices = days, (BUN[0], TART[0]), kinds, (-1.0, 0.0, 7.0, 30.0), *[(None, None, days[-1])] * 2, (None, 9.0)
+        rows = [[rng.choice(each) for each in choices] for _ in range(8)]
         header = ["Date", "SKU", "Movement", "Quantity", "Expiry date", "Arrival date", "Advised quantity"]
         return damaged(rng, [header, *rows])
     return damaged(rng, [["SKU", "Quantity", "Expiry date"], [BUN[0], 12.0, date(2025, 3, 19)], [TART[0], 3.0, None]])
