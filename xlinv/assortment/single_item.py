@@ -10,7 +10,7 @@ import numpy as np
 from xlinv.model.arrays import Column, Floats, Mask
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
-from xlinv.model.limits import exceeds
+from xlinv.model.limits import exceeds, limit_names
 from xlinv.model.parameters import check_items
 from xlinv.model.problem import Problem
 from xlinv.planning import problem_builder
@@ -91,8 +91,9 @@ def outputs_of(alone: Alone, coupled: Mask, problem: Problem, solution: Solution
     def binding() -> Column:
         with np.errstate(all="ignore"):
             touched = limits_touched(instance.figures, problem, instance.grids, plans.numbers)
-            if coupled[plans.planned].all():
-                return touched
-            return np.where(coupled, touched, binding_limits(instance.figures, problem, instance.grids, plans.numbers))
+            if not coupled[plans.planned].all():
+                own = binding_limits(instance.figures, problem, instance.grids, plans.numbers)
+                touched = np.where(coupled, touched, own)
+            return limit_names(touched)
 
     return replace(plans, binding=[binding])

@@ -265,8 +265,13 @@ STANDARD_ERRORS = tuple(
 
 INCLUDE_INACTIVE = Input("include_inactive", Kind.FLAG, "Whether to plan the items that are no longer sold", default=0)
 
+MODEL = Input("model", Kind.CHOICE, "`steady` demand, as in the paper; the `shelf`, with chance and use-by dates; or "
+              "`auto`, the shelf where it matters", default=0, choices=("steady", "shelf", "auto"),
+              is_incidental=True)  # fmt: skip
+
 OPTIONS = (
     INCLUDE_INACTIVE,
+    MODEL,
     Input("method", Kind.CHOICE, "How to solve", default=0, choices=("auto", "gp", "ga")),
     Input("capital_basis", Kind.CHOICE, "Capital cost of one cycle, as in the paper, or of a year", default=0,
           choices=("paper", "annual")),

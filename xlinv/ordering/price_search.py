@@ -70,7 +70,7 @@ to which, as the estimate of what they add fails for an item that barely pays.""
 def best_offers(inputs: OrderInputs, chooses: Mask, verdicts: Verdicts, *, with_advertising: bool) -> Offer:
     """The best offer of each item that `chooses` one, and today's of the others."""
     figures, (price, advertising) = inputs.figures, map(np.copy, inputs.todays_offer)
-    limits, grid = limits_of(figures), _allowed_prices(inputs)
+    limits, grid = limits_of(figures), allowed_prices(inputs)
     if not with_advertising:
         limits = limits._replace(min_advertising=advertising.copy(), max_advertising=advertising.copy())
     limits = limits._replace(min_price=grid.at_or_above(limits.min_price), max_price=grid.at_or_below(limits.max_price))
@@ -99,7 +99,7 @@ def best_offers(inputs: OrderInputs, chooses: Mask, verdicts: Verdicts, *, with_
     return Offer(price, advertising)
 
 
-def _allowed_prices(inputs: OrderInputs) -> Grid:
+def allowed_prices(inputs: OrderInputs) -> Grid:
     """Without endings or steps, prices have three or four digits."""
     grid, today = price_grid(inputs.figures), inputs.figures["current_price"]
     limits = limits_of(inputs.figures)
@@ -162,10 +162,10 @@ class _Line:
         mismatch = _at_best(self._riskless(rows, points) / profit - 1, profit)
         is_rough = may_have_kinks & (_at_best(steps, profit) <= _FEW_STEPS) & (mismatch > _KINKS_MATTER)
         is_rough |= (profit <= 0).any(axis=0) & (profit != 0).any(axis=0)
-        is_direct = self.is_daily[rows] | np.isinf(profit).any(axis=0)
+        is_direct = self.is_daily[rows] | np.isinf(profit).any(axis=0) | (mismatch >= _RULE_MISLEADS[1])
         if (some := np.flatnonzero(is_rough & is_direct)).size:
             found[some] = self._by_comparison(rows[some], found[some])
-        misleads = (mismatch > _RULE_MISLEADS[0]) & (mismatch < _RULE_MISLEADS[1])
+        misleads = mismatch > _RULE_MISLEADS[0]
         for by_rollout in (False, True):
             if (some := np.flatnonzero(is_rough & ~is_direct & (misleads == by_rollout))).size:
                 # Points beyond a limit are no answer, but they tell the slope on it.

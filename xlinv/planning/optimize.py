@@ -10,7 +10,7 @@ from xlinv.model.costs import cost_table
 from xlinv.model.figures import Figures
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
-from xlinv.model.limits import limits_of, snap
+from xlinv.model.limits import limit_names, limits_of, snap
 from xlinv.model.messages import Code, Messages
 from xlinv.model.outputs import Status
 from xlinv.model.parameters import Checked, check
@@ -18,6 +18,7 @@ from xlinv.model.problem import Decisions, Problem
 from xlinv.planning import problem_builder
 from xlinv.planning.baseline import assumptions, broken_limits, order_at_a_loss, todays_plan
 from xlinv.planning.binding_limits import binding_limits, limits_touched
+from xlinv.planning.diagnostics.model_warnings import model_warnings
 from xlinv.planning.diagnostics.order_warnings import add_deliveries, order_warnings, uneven_packs
 from xlinv.planning.diagnostics.price_warnings import against_today, price_warnings, why_unprofitable
 from xlinv.planning.plans import Plans
@@ -61,6 +62,7 @@ def of_items(plans: Plans, items: Items) -> Plans:
     # A doubt about how an input was read comes before what is said of the plan, which it may explain.
     doubts, background = notes.without(*_BACKGROUND), notes.having(*_BACKGROUND)
     messages.extend(doubts)
+    messages.extend(model_warnings(items, plans))
     messages.extend(plans.messages)
     if items.held is not None:
         messages.note(
@@ -116,7 +118,7 @@ def plans_of(instance: problem_builder.Instance, solution: Solution, rounding_lo
     if "current_price" in figures:
         today = todays_plan(figures, problem)
         before = cost_table(problem.model, today)
-        _add_comparison(figures, numbers, np.where(planned, before["profit"], np.nan))
+        add_comparison(figures, numbers, np.where(planned, before["profit"], np.nan))
         asides["current_profit"] = assumptions(figures, today, planned)
         messages.extend(against_today(instance, numbers, before))
     if instance.is_limited or grids is not None or "current_price" in figures:
@@ -126,7 +128,7 @@ def plans_of(instance: problem_builder.Instance, solution: Solution, rounding_lo
 
     def binding() -> Column:
         with np.errstate(all="ignore"):
-            return binding_limits(figures, problem, grids, numbers)
+            return limit_names(binding_limits(figures, problem, grids, numbers))
 
     status = solution.status.copy()
     status[planned & figures.held] = int(Status.HELD)
@@ -170,7 +172,7 @@ def _evaluate_block(checked: Checked, unread: Mask) -> Plans:
     sound &= finite
 
     numbers = _numbers(problem, today, sound)
-    _add_comparison(figures, numbers, numbers["profit"].copy())
+    add_comparison(figures, numbers, numbers["profit"].copy())
     messages.extend(assumptions(figures, today, sound))
     messages.extend(broken_limits(figures, problem, today, sound))
     messages.extend(notes.only(sound))
@@ -178,13 +180,13 @@ def _evaluate_block(checked: Checked, unread: Mask) -> Plans:
 
     def binding() -> Column:
         with np.errstate(all="ignore"):
-            return limits_touched(figures, problem, None, numbers)
+            return limit_names(limits_touched(figures, problem, None, numbers))
 
     return Plans(status, numbers, messages, add_deliveries(figures, problem, numbers), [binding])
 
 
 def _no_limits(count: int) -> Callable[[], Column]:
-    return lambda: np.zeros(count, dtype=np.int32)
+    return lambda: np.full(count, "", dtype=object)
 
 
 def _numbers(problem: Problem, plan: Decisions, planned: Mask) -> dict[str, Floats]:
@@ -194,7 +196,7 @@ def _numbers(problem: Problem, plan: Decisions, planned: Mask) -> dict[str, Floa
     return cost_table(problem.model, plan)
 
 
-def _add_comparison(figures: Figures, numbers: dict[str, Floats], current_profit: Floats) -> None:
+def add_comparison(figures: Figures, numbers: dict[str, Floats], current_profit: Floats) -> None:
     numbers["current_profit"] = current_profit
     numbers["profit_gain"] = numbers["profit"] - current_profit
     numbers["price_change"] = numbers["price"] / figures["current_price"] - 1

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from operator import methodcaller
 
 import numpy as np
 from numpy.typing import NDArray
 
 from xlinv.model.arrays import Column, Floats, Index, Mask, Table
-from xlinv.model.limits import limit_names
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import Status
 
@@ -29,8 +29,12 @@ class Plans:
     asides: dict[str, Messages] = field(default_factory=dict)
     """Messages about one output, which are noise to whoever did not ask for it."""
     binding: list[Callable[[], Column]] = field(default_factory=list)
-    """Each block's binding limits, found on request: with rounding that takes further solving."""
+    """Each block's binding limits by name, found on request: with rounding that takes further solving."""
     names: Column | None = None
+    on_shelf: Mask | np.bool_ = np.False_
+    """The items whose figures come from the shelf model."""
+    details: str = "INV_CHECK"
+    """The formula that has the rest of a message that is cut short, if any has."""
 
     @property
     def count(self) -> int:
@@ -61,6 +65,37 @@ class Plans:
             start = rows.stop
         return whole
 
+    @staticmethod
+    def merged(count: int, parts: Sequence[tuple[Index, Plans]], names: Column | None) -> Plans:
+        """The plans of all items from those of some rows each. Where parts overlap, the last one counts."""
+        owner = np.zeros(count, dtype=np.intp)
+        for number, (rows, _) in enumerate(parts):
+            owner[rows] = number
+
+        def gathered(column_of: Callable[[Plans], Column]) -> Column:
+            columns = [column_of(part) for _, part in parts]
+            whole = np.empty(count, dtype=columns[0].dtype)
+            for (rows, _), column in zip(parts, columns, strict=True):
+                whole[rows] = column
+            return whole
+
+        outputs = dict.fromkeys(name for _, part in parts for name in part.numbers)
+        plans = Plans(
+            gathered(lambda part: part.status),
+            {name: gathered(methodcaller("column", name)) for name in outputs},
+            Messages(),
+            binding=[lambda: gathered(methodcaller("column", "binding_limits"))],
+            names=names,
+            on_shelf=gathered(lambda part: np.broadcast_to(part.on_shelf, part.count)),
+            details=min(part.details for _, part in parts),
+        )
+        for number, (rows, part) in enumerate(parts):
+            counts = owner[rows] == number
+            plans.messages.extend(part.messages.only(counts), rows)
+            for output, aside in part.asides.items():
+                plans.asides.setdefault(output, Messages()).extend(aside.only(counts), rows)
+        return plans
+
     def table(self, outputs: Sequence[str]) -> Table:
         """The columns asked for, but `item` only where the items have names."""
         return {name: self.column(name, outputs) for name in outputs if name != "item" or self.names is not None}
@@ -85,14 +120,18 @@ class Plans:
         if name == "status":
             return _STATUS_NAMES.take(self.status)
         if name in ("message", "severity"):
-            return self.messages_about(shown).columns(self.count, "INV_CHECK")[name]
+            return self.messages_about(shown).columns(self.count, self.details)[name]
         if name == "binding_limits":
-            return limit_names(np.concatenate([find() for find in self.binding]))
+            return np.concatenate([find() for find in self.binding])
+        if name == "model":
+            return np.where(np.broadcast_to(self.on_shelf, self.count), "shelf", "steady").astype(object)
         if name == "item":
             return np.full(self.count, "", dtype=object) if self.names is None else self.names
         profit = self.numbers["profit"]
         if name == "solver_objective":
             return profit.copy()
+        if name == "fill_rate":
+            return profit * 0 + 1
         return np.abs(profit * 0) if name in _ZERO_UNLESS_ASKED else profit * np.nan
 
     def messages_about(self, shown: Sequence[str]) -> Messages:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,24 +29,6 @@ from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR, Status
 from xlinv.model.problem import Problem
-
-
-@dataclass
-class _JointPlans(Plans):
-    shares_in: Mask | None = None
-    """For each item, the shared limits that have a price and that it takes from."""
-
-    def column(self, name: str, shown: Sequence[str] = ()) -> Column:
-        if name == "message":
-            # INV_CHECK knows nothing of the couplings, so a message that is cut short can't point to it.
-            return self.messages_about(shown).columns(self.count)[name]
-        column = super().column(name, shown)
-        if name == "binding_limits" and self.shares_in is not None:
-            for declared, binds in zip(SHARED_LIMITS, self.shares_in.T, strict=True):
-                column = np.where(
-                    binds, column + np.where(column == "", "", ", ").astype(object) + declared.name, column
-                )
-        return column
 
 
 def plans_together(items: Items) -> Plans:
@@ -107,7 +88,16 @@ def plans_of(together: Together) -> Plans:
 
     shares_in = np.zeros((items.count, len(SHARED_LIMITS)), dtype=np.bool_)
     shares_in[rows] = (joint.outcome.shadow_prices > 0) & (best.usage != 0)
-    return of_items(_JointPlans(**vars(plans), shares_in=shares_in), items)
+    binding = [lambda: with_shared_limits(plans.column("binding_limits"), shares_in)]
+    # INV_CHECK knows nothing of the couplings, so a message that is cut short can't point to it.
+    return of_items(replace(plans, binding=binding, details=""), items)
+
+
+def with_shared_limits(binding: Column, shares_in: Mask) -> Column:
+    """Each item's own binding limits, and then the shared ones that have a price and that it takes from."""
+    for declared, binds in zip(SHARED_LIMITS, shares_in.T, strict=True):
+        binding = np.where(binds, binding + np.where(binding == "", "", ", ").astype(object) + declared.name, binding)
+    return binding
 
 
 def _warnings(joint: Joint, table: dict[str, Floats]) -> Messages:

@@ -47,7 +47,7 @@ _SMALL_CHANGE = 0.02
 """A shadow price holds for a small change, so it is quoted for a round number near this share of the limit."""
 
 
-class _Row(NamedTuple):
+class Row(NamedTuple):
     measure: str
     value: float = np.nan
     limit: float = np.nan
@@ -62,7 +62,10 @@ def totals(items: Items) -> Table:
 
 
 def totals_of(together: Together) -> Table:
-    rows = _without_a_plan(together) if together.conflict is not None else _of_the_plan(together)
+    return as_table(_without_a_plan(together) if together.conflict is not None else _of_the_plan(together))
+
+
+def as_table(rows: list[Row]) -> Table:
     measure, value, limit, shadow_price, message = zip(*rows, strict=True)
     return {
         "measure": np.array(measure, dtype=object),
@@ -77,62 +80,76 @@ def _measure(limit: int) -> str:
     return SHARED_LIMITS[limit].name.partition("_")[2]
 
 
-def _without_a_plan(together: Together) -> list[_Row]:
+def _without_a_plan(together: Together) -> list[Row]:
     limits, conflict = together.couplings.limits, together.conflict
     assert conflict is not None
-    rows = [_Row("profit", message=f"The plan is infeasible. {conflict_in_brief(limits, conflict)}")]
-    rows += [_Row("profit_alone"), _Row("gap")]
+    rows = [Row("profit", message=f"The plan is infeasible. {conflict_in_brief(limits, conflict)}")]
+    rows += [Row("profit_alone"), Row("gap")]
     for limit, given in enumerate(limits):
         if limit in conflict.nearest:
             why = f"This limit is infeasible. {why_not_kept(limits, conflict, limit)}"
-            rows.append(_Row(_measure(limit), nearest_value(limit, conflict.nearest[limit]), given, message=why))
+            rows.append(Row(_measure(limit), nearest_value(limit, conflict.nearest[limit]), given, message=why))
         else:
-            rows.append(_Row(_measure(limit), limit=given))
+            rows.append(Row(_measure(limit), limit=given))
     return rows
 
 
-def _of_the_plan(together: Together) -> list[_Row]:
+class Sums(NamedTuple):
+    """By item; 0 for one that has no plan."""
+
+    planned: Mask
+    profit: Floats
+    usage: Floats
+    """Of each shared limit. That of the basket is NaN if today's is not known."""
+
+
+def sums_of(together: Together) -> Sums:
     _, couplings, alone, joint, _ = together
-    apart = alone.solution.status == Status.OPTIMAL
-    planned = apart.copy()
+    planned = alone.solution.status == Status.OPTIMAL
     if joint is not None:
-        planned[joint.rows], apart[joint.rows] = True, False
-    left_out = _left_out(together, planned)
-    if not planned.any():
-        rows = [_Row("profit", message=f"No item has a plan. {left_out}"), _Row("profit_alone"), _Row("gap")]
-        return rows + [_Row(_measure(limit), limit=given) for limit, given in enumerate(couplings.limits)]
+        planned[joint.rows] = True
+    sums, everyone = Sums(planned, np.zeros(planned.size), np.zeros((planned.size, len(SHARED_LIMITS)))), planned.nonzero()[0]
+    if everyone.size:
+        assortment = task_of(alone, couplings, rivals_of(alone.instance, couplings), everyone)[0].assortment
+        table = cost_table(assortment.problem.model, alone.solution.plan.take(everyone))
+        if joint is not None:
+            best = joint.outcome.best
+            for name, column in scheduled_table(best.assortment.shifted(best.market.log_factor), best.plan).items():
+                table[name][np.searchsorted(everyone, joint.rows)] = column
+        sums.profit[everyone], sums.usage[everyone] = table["profit"], usage_of(assortment, table)
+        if not assortment.basket_weight.any():
+            sums.usage[:, BASKET] = np.nan
+    return sums
 
-    everyone = planned.nonzero()[0]
-    assortment = task_of(alone, couplings, rivals_of(alone.instance, couplings), everyone)[0].assortment
-    table = cost_table(assortment.problem.model, alone.solution.plan.take(everyone))
-    uncoupled_profit = table["profit"][apart[everyone]].sum()
-    if joint is not None:
-        best = joint.outcome.best
-        for name, column in scheduled_table(best.assortment.shifted(best.market.log_factor), best.plan).items():
-            table[name][~apart[everyone]] = column
-    profit, usage = table["profit"].sum(), usage_of(assortment, table).sum(axis=0)
-    if not assortment.basket_weight.any():
-        usage[BASKET] = np.nan
 
+def _of_the_plan(together: Together) -> list[Row]:
+    couplings, joint, sums = together.couplings, together.joint, sums_of(together)
+    left_out = names_left_out(together, sums.planned)
+    if not sums.planned.any():
+        rows = [Row("profit", message=f"No item has a plan. {left_out}"), Row("profit_alone"), Row("gap")]
+        return rows + [Row(_measure(limit), limit=given) for limit, given in enumerate(couplings.limits)]
+
+    profit, usage = sums.profit.sum(), sums.usage.sum(axis=0)
     loss = "The items together lose money under these limits and fees. " if profit <= 0 else ""
-    rows = [_Row("profit", profit, message=loss + left_out)]
+    rows = [Row("profit", profit, message=loss + left_out)]
     if joint is None:
         rows += [
-            _Row("profit_alone", profit, message="Nothing ties the items, so these are the plans of INV_OPTIMIZE.")
+            Row("profit_alone", profit, message="Nothing ties the items, so these are the plans of INV_OPTIMIZE.")
         ]
-        rows += [_Row("gap", 0, message="No plan earns more.")]
+        rows += [Row("gap", 0, message="No plan earns more.")]
     else:
+        uncoupled_profit = np.delete(sums.profit, joint.rows).sum()
         rows += [_profit_alone(together, joint, uncoupled_profit, profit), _gap(joint, profit)]
     shadow_prices = np.zeros(usage.size) if joint is None else joint.outcome.shadow_prices
     shared = [
-        _limit_row(limit, couplings.limits[limit], usage[limit], shadow_prices[limit]) for limit in range(usage.size)
+        limit_row(limit, couplings.limits[limit], usage[limit], shadow_prices[limit]) for limit in range(usage.size)
     ]
     if joint is None:
         return rows + shared
-    return rows + (_checked_by_gp(shared, joint) if joint.asks_for_gp else shared) + _deliveries(together, joint)
+    return rows + (_checked_by_gp(shared, joint) if joint.asks_for_gp else shared) + delivery_rows(together, joint)
 
 
-def _checked_by_gp(shared: list[_Row], joint: Joint) -> list[_Row]:
+def _checked_by_gp(shared: list[Row], joint: Joint) -> list[Row]:
     unrounded = joint.outcome.unrounded
     checked = geometric_program.check(unrounded, joint.budget)
     for limit in joint.budget.active:
@@ -160,7 +177,7 @@ def _names(together: Together, rows: Index, room: int) -> str:
     return listed(names + [""] * (rows.size - len(names)), fitting)
 
 
-def _left_out(together: Together, planned: Mask) -> str:
+def names_left_out(together: Together, planned: Mask) -> str:
     status, inactive = together.alone.solution.status, together.items.inactive
     sold = ~planned if inactive is None else ~planned & ~inactive
     kinds = {kind: rows for kind in _LEFT_OUT if (rows := (sold & (status == kind)).nonzero()[0]).size}
@@ -171,12 +188,12 @@ def _left_out(together: Together, planned: Mask) -> str:
     return f"Left out of the totals: {'; '.join(parts)}." if parts else ""
 
 
-def _profit_alone(together: Together, joint: Joint, uncoupled_profit: float, profit: float) -> _Row:
+def _profit_alone(together: Together, joint: Joint, uncoupled_profit: float, profit: float) -> Row:
     rows, task, budget = joint[:3]
     plan, has_plan = _plans_alone(together, rows)
     if not has_plan.all():
         names = _names(together, rows[~has_plan], _NAMES_IN_A_MESSAGE)
-        return _Row(
+        return Row(
             "profit_alone", message=f"There is nothing to compare with, as INV_OPTIMIZE has no plan for {names}."
         )
 
@@ -184,7 +201,7 @@ def _profit_alone(together: Together, joint: Joint, uncoupled_profit: float, pro
     earned = uncoupled_profit + table["profit"].sum()
     promised = uncoupled_profit + cost_table(together.alone.instance.problem.model.take(rows), plan)["profit"].sum()
     said = [
-        f"Planned alone, the items earn {_amount(abs(earned - profit))} a year {'more' if earned > profit else 'less'}"
+        f"Planned alone, the items earn {amount(abs(earned - profit))} a year {'more' if earned > profit else 'less'}"
     ]
     if abs(earned - profit) <= _ON_LIMIT * abs(profit):
         said = ["Planned alone, the items earn as much"]
@@ -196,8 +213,8 @@ def _profit_alone(together: Together, joint: Joint, uncoupled_profit: float, pro
     if (together.alone.solution.status[rows] != Status.OPTIMAL).any():
         said.append(" Items without an Ordering cost were given their Delivery fee as one.")
     elif abs(promised - earned) > _ON_LIMIT * abs(earned):
-        said.append(f" INV_OPTIMIZE shows {_amount(promised)}, as it leaves out delivery fees and rivals.")
-    return _Row("profit_alone", earned, message="".join(said))
+        said.append(f" INV_OPTIMIZE shows {amount(promised)}, as it leaves out delivery fees and rivals.")
+    return Row("profit_alone", earned, message="".join(said))
 
 
 def _plans_alone(together: Together, rows: Index) -> tuple[Decisions, Mask]:
@@ -225,7 +242,7 @@ def _miss_a_minimum(together: Together, rows: Index, table: dict[str, Floats]) -
     return bool((value * (1 + _ON_LIMIT) < minimum).any())
 
 
-def _gap(joint: Joint, profit: float) -> _Row:
+def _gap(joint: Joint, profit: float) -> Row:
     best, bound = joint.outcome.best, joint.outcome.bound
     if np.isnan(bound):
         why = (
@@ -233,28 +250,28 @@ def _gap(joint: Joint, profit: float) -> _Row:
             if best.assortment.rivals.number.max() >= 0
             else ""
         )
-        return _Row("gap", message=why + "This is the best plan found.")
+        return Row("gap", message=why + "This is the best plan found.")
     more = max(bound - best.profit.sum(), 0)
     gap = more / abs(profit)
     if gap < _NEGLIGIBLE_GAP:
-        return _Row("gap", gap, message="No plan earns more.")
-    return _Row("gap", gap, message=f"No other plan could add more than {_amount(more)} a year ({100 * gap:.2g}%).")
+        return Row("gap", gap, message="No plan earns more.")
+    return Row("gap", gap, message=f"No other plan could add more than {amount(more)} a year ({100 * gap:.2g}%).")
 
 
-def _limit_row(limit: int, given: float, usage: float, shadow_price: float) -> _Row:
+def limit_row(limit: int, given: float, usage: float, shadow_price: float) -> Row:
     value = as_given(limit, usage)
     if np.isnan(given):
-        return _Row(_measure(limit), round(value, 14) if limit == BASKET else value)
+        return Row(_measure(limit), round(value, 14) if limit == BASKET else value)
     if abs(value - given) <= _ON_LIMIT * (1 if limit == BASKET else given):
         value = given
     if shadow_price <= 0:
-        return _Row(_measure(limit), value, given, 0, "This limit costs nothing: loosening it would earn no more.")
+        return Row(_measure(limit), value, given, 0, "This limit costs nothing: loosening it would earn no more.")
     per_unit = -shadow_price if limit == REVENUE else shadow_price
     uneven = "" if value == given else " That is on average, as the plans move in steps."
-    return _Row(_measure(limit), value, given, per_unit, _what_it_costs(limit, given, shadow_price) + uneven)
+    return Row(_measure(limit), value, given, per_unit, _what_it_costs(limit, given, shadow_price) + uneven)
 
 
-def _deliveries(together: Together, joint: Joint) -> list[_Row]:
+def delivery_rows(together: Together, joint: Joint) -> list[Row]:
     couplings, best = together.couplings, joint.outcome.best
     supplier, multiple = couplings.supplier[joint.rows], best.assortment.suppliers.multiple
     effective = best.assortment.shifted(best.market.log_factor)
@@ -267,17 +284,17 @@ def _deliveries(together: Together, joint: Joint) -> list[_Row]:
         name = couplings.supplier_name[row] or (
             "" if supplier.max() == 0 else f"supplier of {_names(together, joint.rows[[first]], 50)}"
         )
-        message = f"Its fees come to {_amount(couplings.fee[row] / interval)} a year." if couplings.fee[row] else ""
+        message = f"Its fees come to {amount(couplings.fee[row] / interval)} a year." if couplings.fee[row] else ""
         if couplings.minimum[row]:
-            message += f" Its smallest delivery costs {_amount(values[number])};"
-            message += f" the minimum is {_amount(couplings.minimum[row])}."
+            message += f" Its smallest delivery costs {amount(values[number])};"
+            message += f" the minimum is {amount(couplings.minimum[row])}."
         rows.append(
-            _Row(f"days_between_deliveries: {name}".removesuffix(": "), interval * DAYS_PER_YEAR, message=message)
+            Row(f"days_between_deliveries: {name}".removesuffix(": "), interval * DAYS_PER_YEAR, message=message)
         )
     return rows
 
 
-def _amount(value: float) -> str:
+def amount(value: float) -> str:
     """Whole from 100 up, and else to three digits."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
@@ -290,4 +307,4 @@ def _what_it_costs(limit: int, given: float, shadow_price: float) -> str:
         step = 10.0 ** math.floor(math.log10(given * _SMALL_CHANGE)) if given > 0 else 1
         gain = shadow_price * step
     loosened = _LOOSENED[limit].format(step=f"{step:,.12g}", units="unit" if step == 1 else "units", points="point")
-    return f"{loosened} would earn about {_amount(gain)} a year."
+    return f"{loosened} would earn about {amount(gain)} a year."

@@ -66,13 +66,13 @@ def best_review_period(
 
 def _daily_profit(instance: InventoryInstance, policy: Policy, suppliers: Deliveries) -> Floats:
     """For each item, that of its whole delivery. What an average delivery lacks of the minimum counts as lost."""
-    gap = _mean_gap(instance, suppliers.delivery)
+    gap = mean_gap(instance, suppliers.delivery)
     shortfall = np.maximum(suppliers.minimum - gap * group_total(suppliers.delivery, policy.long_run.spend[:, 0]), 0)
     earned = group_total(suppliers.delivery, penalized_profit(with_assumed_holding(instance), policy.long_run)[:, 0])
     return earned - (suppliers.fee + shortfall) / gap
 
 
-def _mean_gap(instance: InventoryInstance, delivery: Index) -> Floats:
+def mean_gap(instance: InventoryInstance, delivery: Index) -> Floats:
     """The days from one delivery to the next, by the item that comes most often."""
     gap = instance.usual_gap
     uneven = np.flatnonzero((instance.review_period > 1) & ~instance.delivery_days.all(axis=1))
@@ -106,7 +106,7 @@ def _can_wait(instance: InventoryInstance, policy: Policy, stock: Stock, supplie
 
     A day's delay is not enough to try: with full shelves it gains next to nothing, though a week's would.
     """
-    today, gap = profits(instance, policy, stock, orders[:, None])[:, 0], _mean_gap(instance, suppliers.delivery)
+    today, gap = profits(instance, policy, stock, orders[:, None])[:, 0], mean_gap(instance, suppliers.delivery)
     waits, rows, delay = np.zeros(instance.size, dtype=np.bool_), np.arange(instance.size), 1
     while rows.size:
         later, delivery = (

@@ -89,12 +89,12 @@ def uses_rollout(instance: InventoryInstance, policy: Policy) -> Mask:
     pays: Mask = (
         is_short_lived(instance)
         & is_free
-        & (is_unusual | has_fixed_days | (_mismatch_cost(instance, policy) > _LOW_MISMATCH))
+        & (is_unusual | has_fixed_days | (mismatch_cost(instance, policy) > _LOW_MISMATCH))
     )
     return pays
 
 
-def _mismatch_cost(instance: InventoryInstance, policy: Policy) -> Floats:
+def mismatch_cost(instance: InventoryInstance, policy: Policy) -> Floats:
     """The cost of waste, shortages and ordering under the rule, over its profit. Rollout saves about a tenth of it."""
     profit = policy.long_run.profit(instance)[:, 0]
     return share((instance.price - instance.lowest_cost) * instance.level - profit, profit, np.inf)
@@ -105,7 +105,7 @@ def _effort(instance: InventoryInstance, policy: Policy, has_cycle: Mask) -> Ind
     noise = share(
         instance.price * np.sqrt(instance.dispersion * instance.level), policy.long_run.profit(instance)[:, 0], 0.0
     )
-    effort = (_mismatch_cost(instance, policy) > _HIGH_MISMATCH) * (1 + (noise > 3) + 2 * (has_cycle & (noise > 1)))
+    effort = (mismatch_cost(instance, policy) > _HIGH_MISMATCH) * (1 + (noise > 3) + 2 * (has_cycle & (noise > 1)))
     return np.minimum(effort, 3).astype(np.intp)
 
 

@@ -15,6 +15,7 @@ from xlinv.model.messages import Code, Severity
 from xlinv.model.outputs import ECHOED_INPUTS, Status
 from xlinv.model.outputs import PLAN_OUTPUTS as PLAN_OUTPUTS
 from xlinv.planning.baseline import is_material
+from xlinv.planning.diagnostics.model_warnings import CHANCE_LEFT_OUT, NO_SHELF_LIFE
 from xlinv.planning.plans import Plans
 
 _PRICE_MOVES = 0.005
@@ -68,7 +69,7 @@ class Review:
         contribution = self._number("profit") + self._number("annual_ordering_cost")
         at_worst = gain + contribution * np.expm1(-_ONE_IN_TEN * error * np.abs(np.log1p(change)))
 
-        def told(code: Code) -> Mask:
+        def told(code: str) -> Mask:
             return has_plan & messages.having(code).mask(count)
 
         # An influential row bears on the elasticity, and so only on a price that moves.
@@ -87,7 +88,10 @@ class Review:
             "Elasticity unsure": moves & (alpha < 2 * error),
             "Could lose": moves & is_material(-at_worst, todays_profit),
             "How far to raise?": (change > _PRICE_MOVES) & (alpha <= 1),
-            "High waste": self._number("waste_share") > _HIGH_WASTE,
+            "Needs a shelf life": told(NO_SHELF_LIFE),
+            "Profit too high": told(CHANCE_LEFT_OUT),
+            # On the shelf, waste is the price of not selling out, and an order that forces more has a warning.
+            "High waste": (self._number("waste_share") > _HIGH_WASTE) & ~self.plans.on_shelf,
             "Read its warning": has_plan & is_warned,
         }
 

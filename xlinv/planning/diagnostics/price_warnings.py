@@ -128,7 +128,7 @@ def price_warnings(instance: Instance, numbers: dict[str, Floats]) -> Messages:
     if "min_order" in figures or "pack_size" in figures or "max_order" in figures:
         warnings.extend(_set_by_the_order(instance, numbers, unlimited & ~inelastic))
     if "current_price" in figures:
-        warnings.extend(_far_from_today(figures, numbers, unlimited))
+        warnings.extend(far_from_today(figures, numbers, unlimited))
     return warnings
 
 
@@ -154,7 +154,7 @@ def _set_by_the_order(instance: Instance, numbers: dict[str, Floats], where: Mas
     return warnings
 
 
-def _far_from_today(figures: Figures, numbers: dict[str, Floats], unlimited: Mask) -> Messages:
+def far_from_today(figures: Figures, numbers: dict[str, Floats], unlimited: Mask) -> Messages:
     warnings = Messages()
     ratio = numbers["price"] / figures["current_price"]
     far = unlimited & (np.abs(ratio - 1) > FAR_FROM_TODAY)

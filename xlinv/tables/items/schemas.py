@@ -7,7 +7,7 @@ from xlinv.assortment.inputs import ASSORTMENT_INPUTS, CATEGORY
 from xlinv.demand.calendar import CALENDAR_COLUMNS
 from xlinv.experiments.inputs import TRIAL_CHANGE, TRIAL_INPUTS, TRIAL_START, TRIAL_WEEKS
 from xlinv.model.inputs import INPUTS, Input
-from xlinv.ordering.inputs import BACKTEST_DAYS, LOT_COLUMNS, ORDER_INPUTS
+from xlinv.ordering.inputs import BACKTEST_DAYS, LOT_COLUMNS, ORDER_INPUTS, SHELF_TERMS
 from xlinv.tables.layout.labels import Vocabulary
 from xlinv.tables.layout.schema import DATE_ORDER, IGNORE, Schema
 from xlinv.tables.sales import labels as sales
@@ -15,9 +15,16 @@ from xlinv.tables.vocabulary import synonyms
 
 _ORDER_COLUMNS = [declared for declared in ORDER_INPUTS.values() if declared is not BACKTEST_DAYS]
 
-PLAN = Schema(INPUTS.values())
+_DAILY_SD = ORDER_INPUTS["daily_sd"]
+"""A steady plan reads it only to warn of what it leaves out."""
+
+PLAN = Schema([*INPUTS.values(), _DAILY_SD])
 """Items that are planned one by one. A column such as Supplier or Stock means nothing to them."""
-ASSORTMENT = Schema([*INPUTS.values(), *ASSORTMENT_INPUTS.values()])
+ASSORTMENT = Schema([*PLAN.inputs.values(), *ASSORTMENT_INPUTS.values()])
+ON_THE_SHELF = {
+    schema: Schema((schema.inputs | {term.name: term for term in SHELF_TERMS}).values()) for schema in (PLAN, ASSORTMENT)
+}
+"""What each of the two becomes where an item's `model` is not the steady one."""
 SHOP = Schema([*INPUTS.values(), *_ORDER_COLUMNS, CATEGORY], [BACKTEST_DAYS])
 TRIAL = Schema([*INPUTS.values(), CATEGORY, TRIAL_CHANGE], [TRIAL_WEEKS, TRIAL_START])
 ANY_ITEMS = Schema((INPUTS | ASSORTMENT_INPUTS | SHOP.labels.inputs | TRIAL.inputs).values(), [BACKTEST_DAYS])
@@ -54,7 +61,7 @@ FURTHER_LOT_LABELS = _further_labels(LOT_COLUMNS, "lots", {"item": sales.ITEM})
 
 def is_passed_on(schema: Schema, name: str) -> bool:
     """Whether an input is read only to be handed to a formula that may have no use for it."""
-    return schema is ANY_ITEMS and name not in PLAN.inputs
+    return name not in INPUTS and (schema is ANY_ITEMS or (schema in ON_THE_SHELF and name == _DAILY_SD.name))
 
 
 def user_of(name: str) -> str:

@@ -1,0 +1,85 @@
+"""The cost table of a year on the shelf, in the rows of the steady model's, so that they add up to the profit.
+
+Demand is the units sold. Expiry, decay and disposal, less salvage, are the deterioration cost. A shortage cost stands
+with the holding cost, as the two do in the textbook's one-period cost.
+"""
+
+import numpy as np
+
+from xlinv.model.arrays import Floats, Index, take
+from xlinv.model.grouping import group_total, most_by
+from xlinv.model.outputs import DAYS_PER_YEAR
+from xlinv.ordering.instance import InventoryInstance
+from xlinv.ordering.instance_builder import Offer, OrderInputs
+from xlinv.ordering.policy.evaluation import evaluate_rollout, evaluate_rule
+from xlinv.ordering.policy.rollout import mismatch_cost
+from xlinv.ordering.policy.safety_stock_search import Policy
+from xlinv.ordering.simulation.accounting import Totals, share
+
+CostTable = dict[str, Floats]
+
+_EFFORTS = (
+    (0.0, 7000, evaluate_rule),
+    (0.04, 28_000, evaluate_rule),
+    (0.15, 28_000, evaluate_rollout),
+    (0.6, 112_000, evaluate_rollout),
+)
+"""From a mismatch cost of such a share of the profit: the days to simulate, and under which orders. Each keeps the
+error near a third of a percent, and what is left out of the gain from rollout to about one percent."""
+
+
+def average_day(instance: InventoryInstance, policy: Policy, seed: Floats, alike: Index) -> Totals:
+    """Rows with the same number in `alike` get the same effort and the same days, so that they can be compared."""
+    is_ordered = policy.long_run.orders[:, 0] > 0
+    mismatch = most_by(alike, np.where(is_ordered, mismatch_cost(instance, policy), 0))[alike]
+    effort = np.searchsorted([least for least, _, _ in _EFFORTS[1:]], mismatch)
+    day = Totals._make(column.copy() for column in policy.long_run)
+    for number, own_seed in np.unique(np.column_stack([effort, seed])[is_ordered], axis=0):
+        rows = np.flatnonzero(is_ordered & (effort == number) & (seed == own_seed))
+        _, days, evaluate = _EFFORTS[int(number)]
+        day.put(rows, evaluate(take(instance, rows), take(policy, rows), days, int(own_seed))[0])
+    return day
+
+
+def cost_table(inputs: OrderInputs, offer: Offer, instance: InventoryInstance, day: Totals) -> CostTable:
+    """By output name; and `average_stock` overnight, in units."""
+    year = Totals._make(column[:, 0] * DAYS_PER_YEAR for column in day)
+    unit_cost, bought = share(year.spend, year.bought, instance.unit_cost), year.sold + year.wasted
+    costs = {
+        "purchasing_cost": unit_cost * year.sold,
+        "advertising_cost": offer.advertising * year.sold,
+        "annual_ordering_cost": instance.ordering_cost * year.orders,
+        "holding_cost": instance.holding_rate * unit_cost * year.held
+        + instance.shortage_cost * np.maximum(year.demand - year.sold, 0),
+        "deterioration_cost": (unit_cost + instance.waste_cost) * year.wasted,
+        "capital_cost": instance.prepaid_interest * unit_cost * bought + inputs.capital_cost(day)[:, 0],
+    }
+    revenue, cycle = inputs.model.net_share * offer.price * year.sold, share(np.ones(1), year.orders, np.nan)
+    return costs | {
+        "price": offer.price,
+        "advertising": offer.advertising,
+        "cycle_time": cycle,
+        "cycle_days": cycle * DAYS_PER_YEAR,
+        "order_quantity": bought * cycle,
+        "packs": bought * cycle / inputs.figures["pack_size"],
+        "demand": year.sold,
+        "unit_cost": unit_cost,
+        "revenue": revenue,
+        "profit": revenue - sum(costs.values()),
+        "waste_units": year.wasted,
+        "waste_share": year.waste_share,
+        "fill_rate": year.fill_rate,
+        "average_stock": day.held[:, 0],
+    }
+
+
+def deliveries_a_year(cycle: Floats, delivery: Index, gap: Floats) -> Floats:
+    """Of each item's shared delivery: one after every `gap` days, unless its items are ordered less often than that."""
+    return np.minimum(DAYS_PER_YEAR / gap, group_total(delivery, np.nan_to_num(1 / cycle)))
+
+
+def with_fees(table: CostTable, delivery: Index, yearly_fees: Floats) -> CostTable:
+    """The items of a shared delivery bear its fees in proportion to their purchases, as in the steady model."""
+    purchases = np.nan_to_num(table["purchasing_cost"])
+    part = yearly_fees * share(purchases, group_total(delivery, purchases), 0.0)
+    return table | {"annual_ordering_cost": table["annual_ordering_cost"] + part, "profit": table["profit"] - part}
