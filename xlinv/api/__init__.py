@@ -7,6 +7,7 @@ may come first; a keyword then replaces the column for the same input.
 `leave_out=wait`, which are keywords too; the result is then flat, whatever the shape of the inputs.
 """
 
+from xlinv.api.experiments import effect, trial
 from xlinv.api.history import fit, forecast, sales
 from xlinv.api.plans import (
     check,
@@ -22,7 +23,7 @@ from xlinv.api.plans import (
     stock,
     totals,
 )
-from xlinv.api.shop import backtest, order, simulate
+from xlinv.api.shop import backtest, ledger, order, shelf, simulate
 from xlinv.result import Result
 
 __all__ = [
@@ -31,10 +32,12 @@ __all__ = [
     "check",
     "compare",
     "drivers",
+    "effect",
     "evaluate",
     "fit",
     "forecast",
     "grid",
+    "ledger",
     "optimize",
     "order",
     "payments",
@@ -42,7 +45,9 @@ __all__ = [
     "risk",
     "sales",
     "sensitivity",
+    "shelf",
     "simulate",
     "stock",
     "totals",
+    "trial",
 ]
