@@ -1,7 +1,6 @@
 """The analyses that give an item many rows, each about its best plan."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -15,6 +14,7 @@ from xlinv.planning.studies import compare_methods, cycle_profile
 from xlinv.planning.studies import drivers as ranking
 from xlinv.planning.studies import sensitivity as varying
 from xlinv.planning.studies.scenarios import by_auto
+from xlinv.shelf_model import choice
 from xlinv.tables.items.schemas import PLAN
 
 
@@ -24,31 +24,35 @@ def sensitivity(
     changes: ArrayLike | None = None,
     outputs: Sequence[str] | None = None,
 ) -> Findings:
-    items = dataset.read_items(PLAN).items
-    table = varying.sensitivity(items, parameters, changes, DEFAULT_OUTPUTS if outputs is None else outputs)
-    return _findings(table, items, on_request=())
+    items, shown = _items(dataset), DEFAULT_OUTPUTS if outputs is None else outputs
+    table = varying.sensitivity(choice.best_plans, items, parameters, changes, shown)
+    return Findings.of(table, verdicts=lambda: choice.best_plans(by_auto(items)).table(VERDICT), on_request=())
 
 
 def compare(dataset: Dataset) -> Findings:
-    items = dataset.read_items(PLAN).items
+    items = _items(dataset)
     return _findings(compare_methods.compare(items), items)
 
 
 def stock(dataset: Dataset, points: float | None = None) -> Findings:
-    items = dataset.read_items(PLAN).items
+    items = _items(dataset)
     return _findings(cycle_profile.stock(items, cycle_profile.DEFAULT_POINTS if points is None else points), items)
 
 
 def payments(dataset: Dataset) -> Findings:
-    items = dataset.read_items(PLAN).items
+    items = _items(dataset)
     return _findings(cycle_profile.payments(items), items)
 
 
 def drivers(dataset: Dataset, output: str | None = None) -> Findings:
-    items = dataset.read_items(PLAN).items
+    items = _items(dataset)
     return _findings(ranking.drivers(items, output or "profit"), items)
 
 
-def _findings(table: Table, items: Items, **others: Any) -> Findings:
+def _items(dataset: Dataset) -> Items:
+    return choice.with_optional_inputs(dataset.read_items(PLAN).items)
+
+
+def _findings(table: Table, items: Items) -> Findings:
     """An item's verdict is that of its plan as it stands, however many rows it has here."""
-    return Findings.of(table, verdicts=lambda: best_plans(by_auto(items)).table(VERDICT), **others)
+    return Findings.of(table, verdicts=lambda: best_plans(by_auto(items)).table(VERDICT))

@@ -12,8 +12,9 @@ from xlinv.formulas.declaration import Answer
 from xlinv.model.arrays import Index
 from xlinv.model.inputs import ITEM, Kind, as_words
 from xlinv.model.outputs import Status
+from xlinv.planning import optimize as steady
 from xlinv.planning.diagnostics.check import findings
-from xlinv.planning.optimize import best_plans
+from xlinv.shelf_model.choice import best_plans, with_optional_inputs
 from xlinv.planning.studies.scenarios import by_auto
 from xlinv.tables.items.reader import Range, Read, read_range
 from xlinv.tables.items.settings import read_settings
@@ -42,12 +43,14 @@ def check(data: Rows | None = None, settings: Rows | None = None) -> Answer:
     items = read.items
     if not items.count:
         return Answer([[as_words(name) for name in _Line._fields[1:]], *(list(line[1:]) for line in _labels(read))])
-    invalid = best_plans(by_auto(items)).status == int(Status.INVALID)
+    items = with_optional_inputs(by_auto(items))
+    invalid = steady.best_plans(items).status == int(Status.INVALID)
     shown = np.sort(np.argsort(~invalid, kind="stable")[:_MOST_ITEMS])
 
     # Numbered instead of named, as two items may share a name.
     found: dict[object, list[_Line]] = defaultdict(list)
-    table = findings(replace(items.take(shown), names=shown.astype(object)))
+    numbered = replace(items.take(shown), names=shown.astype(object))
+    table = findings(numbered, best_plans(numbered))
     for row, subject, value, finding in zip(
         *(table[name] for name in ("item", "subject", "value", "finding")), strict=True
     ):

@@ -8,6 +8,7 @@ from xlinv.formulas.declaration import Answer
 from xlinv.model.arrays import Floats
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.planning.studies import sensitivity as varying
+from xlinv.shelf_model.choice import best_plans, with_optional_inputs
 from xlinv.tables.items.reader import Range, read_range
 from xlinv.tables.items.settings import read_settings
 from xlinv.tables.layout.labels import Match
@@ -29,11 +30,11 @@ def grid(
 ) -> Answer:
     """The row values down the left, the column values across the top, and the two inputs' names in the corner."""
     read = read_range(data, read_settings(settings))
-    items = read.items
+    items = with_optional_inputs(read.items)
     down, across = read_parameter(row_parameter, "row_parameter"), read_parameter(column_parameter, "column_parameter")
     row_numbers, row_heads = _axis(read, row_values, down, "row_values")
     column_numbers, column_heads = _axis(read, column_values, across, "column_values")
-    cells = varying.grid(items, one_output(output), down.input.name, row_numbers, across.input.name, column_numbers)
+    cells = varying.grid(best_plans, items, one_output(output), down.input.name, row_numbers, across.input.name, column_numbers)
     corner = " \\ ".join(as_text(parse_list(parameter)[0]) for parameter in (row_parameter, column_parameter))
     body = ([head, *column_cells(row)] for head, row in zip(row_heads, cells, strict=True))
     return Answer([[corner, *column_heads], *body], invalid_items=int(items.faults.mask(1)[0]))

@@ -13,7 +13,7 @@ from xlinv.errors import InputError, XlinvError
 from xlinv.formulas.declaration import Answer, Call
 from xlinv.model.outputs import Status
 from xlinv.planning.diagnostics.exceptions import PLAN_OUTPUTS, Review
-from xlinv.planning.optimize import best_plans
+from xlinv.shelf_model.choice import best_plans
 from xlinv.tables.items.reader import Reader
 from xlinv.tables.items.settings import read_settings
 from xlinv.tables.layout.header import Heading

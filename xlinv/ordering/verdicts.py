@@ -38,15 +38,23 @@ class Verdicts:
             columns[name][rows] = np.where(self.is_open[rows], values.ravel(), np.nan)
         return columns
 
-    def table(self, outputs: dict[str, Output], status: Column | Status, columns: Table) -> Table:
-        """The result, in which the items that are still open have `status`."""
+    def statuses(self, status: Column | Status) -> Column:
+        """Each item's, where those that are still open have `status`."""
+        return np.where(self.is_open, status, self._refusal).astype(np.int8)
+
+    def shown(self) -> Messages:
         shown = self.messages.only(self.is_open)
         shown.extend(
             Messages([entry for entry in self.messages if entry.severity is Severity.ERROR]).only(~self.is_open)
         )
+        return shown
+
+    def table(self, outputs: dict[str, Output], status: Column | Status, columns: Table) -> Table:
+        """The result, in which the items that are still open have `status`."""
+        shown = self.shown()
         shown.extend(self._items.notes)
         columns = columns | shown.columns(self._items.count)
-        columns["status"] = _STATUS_NAMES[np.where(self.is_open, status, self._refusal)]
+        columns["status"] = _STATUS_NAMES[self.statuses(status)]
         if self._items.names is not None:
             columns["item"] = self._items.names
         return {name: columns[name] for name in outputs if name in columns}

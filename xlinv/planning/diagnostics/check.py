@@ -7,8 +7,8 @@ from xlinv.model.inputs import INPUTS, LEAD_TIME, PARAMETERS
 from xlinv.model.items import Items
 from xlinv.model.outputs import Status
 from xlinv.model.parameters import Checked, check_items
-from xlinv.planning.optimize import best_plans
-from xlinv.planning.studies.scenarios import by_auto, value_in_use
+from xlinv.planning.plans import Plans
+from xlinv.planning.studies.scenarios import value_in_use
 from xlinv.solvers.unbounded import KNIFE_EDGE
 
 _WITH_DEFAULTS = (
@@ -26,10 +26,10 @@ _COLUMNS = ("item", "subject", "value", "finding")
 _Row = tuple[object, str, object, str]
 
 
-def findings(items: Items) -> Table:
+def findings(items: Items, plans: Plans) -> Table:
     """The defaults that were used, and then each item's own findings. A value is a number, text, or empty."""
     inputs = check_items(items)
-    rows = [*_defaults(inputs), *_of_each_item(items, inputs)]
+    rows = [*_defaults(inputs), *_of_each_item(items, inputs, plans)]
     table = {name: _objects([row[position] for row in rows]) for position, name in enumerate(_COLUMNS)}
     if items.names is None and items.count == 1:
         del table["item"]
@@ -53,8 +53,7 @@ def _defaults(inputs: Checked) -> list[_Row]:
     return rows
 
 
-def _of_each_item(items: Items, inputs: Checked) -> list[_Row]:
-    plans = best_plans(by_auto(items))
+def _of_each_item(items: Items, inputs: Checked, plans: Plans) -> list[_Row]:
     statuses, messages = plans.column("status"), plans.messages_about(()).render(items.count)
     derived = {name: np.where(inputs.figures.has(name), np.nan, value_in_use(inputs, name)) for name in _DERIVED}
     model, has_elasticity = inputs.model, inputs.figures.has("price_elasticity")

@@ -3,7 +3,7 @@
 Where the scales k and u come from today's point they are derived again each time, so the curves turn about that point.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import prod
 
@@ -17,7 +17,7 @@ from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DEFAULT_OUTPUTS, Status
 from xlinv.model.parameters import check_items
-from xlinv.planning.optimize import best_plans
+from xlinv.planning.plans import Plans
 from xlinv.planning.studies.scenarios import refuse_if_too_long, value_in_use
 
 # The paper's Tables 3 to 5.
@@ -28,6 +28,7 @@ _OVERRULED_BY = {"current_demand": "demand_scale", "current_unit_cost": "cost_sc
 
 
 def sensitivity(
+    best_plans: Callable[[Items], Plans],
     items: Items,
     parameters: Sequence[str] | None = None,
     changes: ArrayLike | None = None,
@@ -67,6 +68,7 @@ def sensitivity(
 
 
 def grid(
+    best_plans: Callable[[Items], Plans],
     items: Items,
     output: str,
     row_parameter: str,
