@@ -1,5 +1,6 @@
 """The history that the formulas read last, with its fit. An edit elsewhere in a workbook then need not fit it again."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -35,17 +36,21 @@ def remembering(dataset: Dataset) -> Dataset:
     return replace(dataset, tables=dataset.tables | {"history": _Remembered(dataset.history.rows)})
 
 
-_last: list[tuple[History, Table]] = []
-
-
-def fit_of(history: History) -> Table:
+def remembers_the_last(work: Callable[[History], Table]) -> Callable[[History], Table]:
     """Nothing may write to the table, nor to a history that was read."""
-    for fitted, table in _last:
-        if _are_alike(fitted, history):
-            return table
-    table = fit_history(history)
-    _last[:] = [(history, table)]
-    return table
+    last: list[tuple[History, Table]] = []
+
+    def remembered(history: History) -> Table:
+        if not (last and _are_alike(last[0][0], history)):
+            last[:] = [(history, work(history))]
+        return last[0][1]
+
+    return remembered
+
+
+@remembers_the_last
+def fit_of(history: History) -> Table:
+    return fit_history(history)
 
 
 def _are_alike(first: History, second: History) -> bool:

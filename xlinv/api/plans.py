@@ -14,7 +14,9 @@ from xlinv.errors import InputError
 from xlinv.planning.diagnostics.check import findings
 from xlinv.planning.studies import sensitivity as varying
 from xlinv.planning.studies.cycle_profile import DEFAULT_POINTS
+from xlinv.planning.studies.scenarios import by_auto
 from xlinv.result import Result
+from xlinv.shelf_model.choice import best_plans, with_optional_inputs
 from xlinv.tables.layout.labels import grid_input, input_name, output_name
 from xlinv.tables.text.units import NO_UNIT
 
@@ -141,7 +143,8 @@ def grid(
     if not (row_parameter and column_parameter):
         raise InputError("A grid needs a row_parameter and a column_parameter, each with its values.")
     rows, columns = map(_in_model_units, (row_parameter, column_parameter))
-    return varying.grid(read_items(data, inputs), output_name(output), rows, row_values, columns, column_values)
+    items = with_optional_inputs(read_items(data, inputs))
+    return varying.grid(best_plans, items, output_name(output), rows, row_values, columns, column_values)
 
 
 def drivers(data: Columns | None = None, output: str = "profit", **inputs: Any) -> Result:
@@ -210,7 +213,8 @@ def check(data: Columns | None = None, **inputs: Any) -> Result:
     >>> "Status" in check(bun).subject
     True
     """
-    return Result(findings(read_items(data, inputs)))
+    items = with_optional_inputs(by_auto(read_items(data, inputs)))
+    return Result(findings(items, best_plans(items)))
 
 
 def _in_model_units(parameter: str) -> str:

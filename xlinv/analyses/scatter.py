@@ -1,0 +1,63 @@
+"""What the shelf model takes from a history beside its fit: how a day's demand scatters, and its weekdays."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xlinv.analyses.cache import remembers_the_last
+from xlinv.demand.cleaning.build_panel import build_panel
+from xlinv.demand.forecasting.forecast import forecast
+from xlinv.demand.history import History
+from xlinv.model.arrays import Column, Floats, Index, Table
+from xlinv.model.inputs import Kind
+from xlinv.model.items import Items
+from xlinv.model.outputs import DAYS_PER_YEAR
+from xlinv.ordering.instance import WEEK
+from xlinv.tables.text.terms import list_text
+
+SCATTER = ("daily_sd", "weekday_pattern", "sold_by_weight")
+
+_DIGITS = 3
+"""The decimals of a weekday's weight in a cell."""
+
+
+@remembers_the_last
+def _of_the_forecast(history: History) -> Table:
+    """By item, and then a blank row for one that the history lacks. An order's forecast has the same figures."""
+    dispersion, by_weight = np.full((2, history.count + 1), np.nan)
+    pattern = np.full((history.count + 1, WEEK), np.nan)
+    if history.day is not None and history.has_calendar:
+        found = forecast(build_panel(history.for_quantities()), 1)
+        rows = np.flatnonzero(found.level > 0)
+        dispersion[rows] = (found.dispersion + found.level_error**2 * found.level)[rows]
+        pattern[rows], by_weight[rows] = found.weekday_pattern[rows], found.by_weight[rows]
+    return dict(zip(SCATTER, (dispersion, pattern, by_weight), strict=True))
+
+
+def _scatter(history: History, sold: Index, yearly_demand: Floats) -> Table:
+    """Of the history's items at `sold`. The variance is in proportion to the demand that a plan starts from."""
+    found = {name: column[sold] for name, column in _of_the_forecast(history).items()}
+    return found | {"daily_sd": np.sqrt(found["daily_sd"] * np.abs(yearly_demand) / DAYS_PER_YEAR)}
+
+
+def with_scatter(items: Items, history: History, sold: Index) -> Items:
+    """The items with their history's figures, where they have none of their own."""
+    found = _scatter(history, sold, items.column("current_demand"))
+    pattern = found.pop("weekday_pattern")
+    own = items.lists.get("weekday_pattern", pattern)
+    values = {name: np.where(np.isnan(items.column(name)), found[name], items.column(name)) for name in found}
+    return replace(
+        items.with_values(**values), lists=items.lists | {"weekday_pattern": np.where(np.isnan(own), pattern, own)}
+    )
+
+
+def scatter_column(name: str, fit: Table, history: History, sold: Index) -> Column:
+    """One of `SCATTER` for the rows of a fit, as it would be typed. What the list of items gave stays."""
+    column = _scatter(history, sold, fit["current_demand"])[name]
+    if name == "weekday_pattern":
+        weights = column.round(_DIGITS).tolist()
+        column = np.array([list_text(row, Kind.WEEK_WEIGHTS) if sum(row) > 0 else "" for row in weights], dtype=object)
+    elif name == "sold_by_weight":
+        column = np.select([column == 1, column == 0], ["yes", "no"], "").astype(object)
+    own = fit.get(name, column)
+    return np.where((own == own) & (own != ""), own, column)  # NaN is unequal to itself.
