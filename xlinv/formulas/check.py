@@ -14,8 +14,8 @@ from xlinv.model.inputs import ITEM, Kind, as_words
 from xlinv.model.outputs import Status
 from xlinv.planning import optimize as steady
 from xlinv.planning.diagnostics.check import findings
-from xlinv.shelf_model.choice import best_plans, with_optional_inputs
 from xlinv.planning.studies.scenarios import by_auto
+from xlinv.shelf_model.choice import best_plans, with_optional_inputs
 from xlinv.tables.items.reader import Range, Read, read_range
 from xlinv.tables.items.settings import read_settings
 from xlinv.tables.layout.schema import Source

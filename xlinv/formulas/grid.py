@@ -34,7 +34,9 @@ def grid(
     down, across = read_parameter(row_parameter, "row_parameter"), read_parameter(column_parameter, "column_parameter")
     row_numbers, row_heads = _axis(read, row_values, down, "row_values")
     column_numbers, column_heads = _axis(read, column_values, across, "column_values")
-    cells = varying.grid(best_plans, items, one_output(output), down.input.name, row_numbers, across.input.name, column_numbers)
+    cells = varying.grid(
+        best_plans, items, one_output(output), down.input.name, row_numbers, across.input.name, column_numbers
+    )
     corner = " \\ ".join(as_text(parse_list(parameter)[0]) for parameter in (row_parameter, column_parameter))
     body = ([head, *column_cells(row)] for head, row in zip(row_heads, cells, strict=True))
     return Answer([[corner, *column_heads], *body], invalid_items=int(items.faults.mask(1)[0]))

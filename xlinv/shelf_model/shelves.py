@@ -69,8 +69,12 @@ class Shelves:
         # The simulator measures demand from today's offer. A curve that is given by its scale has none, so any will do.
         usual = np.clip(2 * model.cost_scale / model.net_share, limits.min_price, limits.max_price)
         price = figures.otherwise("current_price", usual)
-        advertising = np.where(np.isnan(self.today.advertising), model.advertising_elasticity * price / 2, self.today[1])
-        items = items.with_values(current_price=price, current_advertising=advertising, choose_price=figures.constant(1))
+        advertising = np.where(
+            np.isnan(self.today.advertising), model.advertising_elasticity * price / 2, self.today[1]
+        )
+        items = items.with_values(
+            current_price=price, current_advertising=advertising, choose_price=figures.constant(1)
+        )
         self.inputs = replace(validated_inputs(items, demand_input(items, None), self.verdicts, True), model=model)
         self.verdicts.messages = self.verdicts.messages.without("scale_overrules", "rising_price_break")
         self._share_deliveries()
@@ -154,7 +158,9 @@ class Shelves:
         plans.asides["current_profit"] = assumptions(figures, Decisions(*self.today, today["cycle_time"]), planned)
         plans.messages.extend(against_today(self.pricing, numbers, today).only(planned))
         limits = self.pricing.problem.limits
-        is_free = exceeds(limits.max_price, limits.min_price) & ~plans.messages.having("price_on_limit").mask(planned.size)
+        is_free = exceeds(limits.max_price, limits.min_price) & ~plans.messages.having("price_on_limit").mask(
+            planned.size
+        )
         plans.messages.extend(far_from_today(figures, numbers, is_free))
         text = "Even these orders lose {loss:,.2f} a year. Loosen a limit, lower a cost, or drop the item."
         plans.messages.warn(numbers["profit"] < 0, "loses_money", text, loss=-numbers["profit"])

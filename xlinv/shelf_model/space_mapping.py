@@ -17,17 +17,14 @@ import numpy as np
 
 from xlinv.assortment.couplings import couplings_of
 from xlinv.assortment.inputs import SHARED_LIMITS
+from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR
 from xlinv.assortment.optimize import Together, plan_together
 from xlinv.assortment.problem import BASKET, REVENUE
+from xlinv.assortment.problem_builder import Today
 from xlinv.assortment.report import items as steady_items
 from xlinv.assortment.report import totals as steady_totals
 from xlinv.assortment.report.totals import Row, Sums, amount, sums_of
 from xlinv.model.arrays import Floats, Index, Mask, Table
-from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR
-from xlinv.assortment.problem_builder import Today
-from xlinv.shelf_model.cost_table import CostTable
-from xlinv.shelf_model.stand_ins import with_stand_ins
-from xlinv.wording import listed
 from xlinv.model.grouping import group_total
 from xlinv.model.items import Items
 from xlinv.model.messages import Messages, Severity
@@ -36,7 +33,10 @@ from xlinv.ordering.instance_builder import Offer
 from xlinv.planning import optimize as steady
 from xlinv.planning.plans import Plans
 from xlinv.shelf_model.choice import asks_for_the_shelf, choice_of
+from xlinv.shelf_model.cost_table import CostTable
 from xlinv.shelf_model.shelves import Comparison, Shelves, with_figures
+from xlinv.shelf_model.stand_ins import with_stand_ins
+from xlinv.wording import listed
 
 _MOST_ROUNDS = 8
 """Corrections of the limits, after which the best plan that keeps them is taken."""
@@ -141,7 +141,10 @@ class _Mapping:
         assert together.conflict is not None
         nearest = {limit: usage / last.ratio[limit] for limit, usage in together.conflict.nearest.items()}
         # A limit that only the simulation's jumps put out of reach needs loosening too.
-        nearest = {limit: max(usage, self.caps[limit]) + _NEAR_ENOUGH * abs(usage) * (limit != BASKET) for limit, usage in nearest.items()}
+        nearest = {
+            limit: max(usage, self.caps[limit]) + _NEAR_ENOUGH * abs(usage) * (limit != BASKET)
+            for limit, usage in nearest.items()
+        }
         together = together._replace(conflict=together.conflict._replace(nearest=nearest))
         return last._replace(together=together, joint=steady_items.plans_of(together))
 
@@ -166,7 +169,7 @@ class _Mapping:
         return _Round(together, joint, shelf, is_capped, sums, np.where((ratio > 0) & (ratio < np.inf), ratio, 1))
 
     def _sums(self, together: Together, joint: Plans, table: CostTable, by_stand_ins: Sums) -> Sums:
-        planned, profit, usage = (column.copy() for column in by_stand_ins)
+        planned, profit, usage = by_stand_ins.planned.copy(), by_stand_ins.profit.copy(), by_stand_ins.usage.copy()
         counts = self.alone_plans.planned & ~np.isin(joint.status[self.rows], _REFUSALS) & (table["demand"] > 0)
         # Stock is counted at noon. Its peak, just after a delivery, is half an order above that.
         stock, order = table["average_stock"] + table["demand"] / DAYS_PER_YEAR / 2, table["order_quantity"]
@@ -223,9 +226,17 @@ class _Mapping:
         if together.conflict is not None or not found.sums.planned.any():
             return steady_totals.totals_of(together)
         profit, free = found.sums.profit.sum(), self.free.sums.profit.sum()
-        more = "as much" if found is self.free else f"{amount(abs(free - profit))} a year {'more' if free > profit else 'less'}"
+        more = (
+            "as much"
+            if found is self.free
+            else f"{amount(abs(free - profit))} a year {'more' if free > profit else 'less'}"
+        )
         rows = [
-            Row("profit", profit, message=f"{self._missed()} {steady_totals.names_left_out(together, found.sums.planned)}"),
+            Row(
+                "profit",
+                profit,
+                message=f"{self._missed()} {steady_totals.names_left_out(together, found.sums.planned)}",
+            ),
             Row("profit_alone", free, message=f"Without the shared limits, the items earn {more}."),
             Row("gap", message="On the shelf model no bound is known. This is the best plan found."),
         ]

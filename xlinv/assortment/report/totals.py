@@ -108,7 +108,10 @@ def sums_of(together: Together) -> Sums:
     planned = alone.solution.status == Status.OPTIMAL
     if joint is not None:
         planned[joint.rows] = True
-    sums, everyone = Sums(planned, np.zeros(planned.size), np.zeros((planned.size, len(SHARED_LIMITS)))), planned.nonzero()[0]
+    sums, everyone = (
+        Sums(planned, np.zeros(planned.size), np.zeros((planned.size, len(SHARED_LIMITS)))),
+        planned.nonzero()[0],
+    )
     if everyone.size:
         assortment = task_of(alone, couplings, rivals_of(alone.instance, couplings), everyone)[0].assortment
         table = cost_table(assortment.problem.model, alone.solution.plan.take(everyone))
@@ -133,9 +136,7 @@ def _of_the_plan(together: Together) -> list[Row]:
     loss = "The items together lose money under these limits and fees. " if profit <= 0 else ""
     rows = [Row("profit", profit, message=loss + left_out)]
     if joint is None:
-        rows += [
-            Row("profit_alone", profit, message="Nothing ties the items, so these are the plans of INV_OPTIMIZE.")
-        ]
+        rows += [Row("profit_alone", profit, message="Nothing ties the items, so these are the plans of INV_OPTIMIZE.")]
         rows += [Row("gap", 0, message="No plan earns more.")]
     else:
         uncoupled_profit = np.delete(sums.profit, joint.rows).sum()

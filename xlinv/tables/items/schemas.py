@@ -22,7 +22,8 @@ PLAN = Schema([*INPUTS.values(), _DAILY_SD])
 """Items that are planned one by one. A column such as Supplier or Stock means nothing to them."""
 ASSORTMENT = Schema([*PLAN.inputs.values(), *ASSORTMENT_INPUTS.values()])
 ON_THE_SHELF = {
-    schema: Schema((schema.inputs | {term.name: term for term in SHELF_TERMS}).values()) for schema in (PLAN, ASSORTMENT)
+    schema: Schema((schema.inputs | {term.name: term for term in SHELF_TERMS}).values())
+    for schema in (PLAN, ASSORTMENT)
 }
 """What each of the two becomes where an item's `model` is not the steady one."""
 SHOP = Schema([*INPUTS.values(), *_ORDER_COLUMNS, CATEGORY], [BACKTEST_DAYS])
