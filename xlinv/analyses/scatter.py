@@ -1,15 +1,17 @@
 """What the shelf model takes from a history beside its fit: how a day's demand scatters, and its weekdays."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from xlinv.analyses.cache import remembers_the_last
+from xlinv.analyses.findings import Findings
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.forecasting.forecast import forecast
 from xlinv.demand.history import History
 from xlinv.model.arrays import Column, Floats, Index, Table
-from xlinv.model.inputs import Kind
+from xlinv.model.inputs import MODEL, Kind
 from xlinv.model.items import Items
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.instance import WEEK
@@ -51,7 +53,28 @@ def with_scatter(items: Items, history: History, sold: Index) -> Items:
     )
 
 
-def scatter_column(name: str, fit: Table, history: History, sold: Index) -> Column:
+def with_scatter_columns(findings: Findings, fit: Table, history: History) -> Findings:
+    """Those of a fit. The columns are given on request, or before the message if an item's model may be the shelf."""
+    is_asked = bool(np.isin(fit.get(MODEL.name, ""), MODEL.choices[1:]).any())
+    added, names = [name for name in SCATTER if name not in fit], list(findings.names)
+    at = names.index("message")
+
+    def column(name: str, shown: Sequence[str]) -> Column:
+        if name not in (SCATTER if is_asked else added):
+            return findings.column(name, shown)
+        row = np.arange(fit["status"].size)  # The history's items come first, and then those that are only listed.
+        return _column(name, fit, history, np.minimum(row, history.count))
+
+    return replace(
+        findings,
+        names=[*names[:at], *added, *names[at:]],
+        column=column,
+        on_request=[*findings.on_request, *([] if is_asked else added)],
+        may_be_blank=[*findings.may_be_blank, *added],
+    )
+
+
+def _column(name: str, fit: Table, history: History, sold: Index) -> Column:
     """One of `SCATTER` for the rows of a fit, as it would be typed. What the list of items gave stays."""
     column = _scatter(history, sold, fit["current_demand"])[name]
     if name == "weekday_pattern":

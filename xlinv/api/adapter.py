@@ -14,8 +14,9 @@ from xlinv.analyses.registry import ANALYSES
 from xlinv.analyses.views import VIEW_SETTINGS
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column
-from xlinv.model.inputs import LIST_KINDS
+from xlinv.model.inputs import LIST_KINDS, MODEL
 from xlinv.model.items import Items
+from xlinv.ordering.inputs import SHELF_TERMS
 from xlinv.result import Result
 from xlinv.tables.items.schemas import PLAN, SETTING_LABELS
 from xlinv.tables.items.settings import as_typed
@@ -41,6 +42,8 @@ def analyse(name: str, keywords: Mapping[str, Any], **arguments: Any) -> Result:
     """Run an analysis. `arguments` are its tables, options and `outputs` by their names; `keywords` its settings."""
     analysis = ANALYSES[name]
     given = {each.table: arguments.get(each.name) for each in analysis.tables}
+    if "history" not in given and "items" in given:
+        given["items"] = _with_scatter(given["items"], keywords)
     if "history" in given:
         given = {table: with_index(columns) for table, columns in given.items()}
     tables = {each.table: _source(given[each.table], each.name) for each in analysis.tables}
@@ -63,8 +66,15 @@ def analyse(name: str, keywords: Mapping[str, Any], **arguments: Any) -> Result:
 
 def read_items(data: Columns | None, inputs: Mapping[str, Any]) -> Items:
     """The items of a plan, in the order of `numpy.ravel`."""
-    items, inputs, _ = _broadcast(_source(data, "data"), inputs)
+    items, inputs, _ = _broadcast(_source(_with_scatter(data, inputs), "data"), inputs)
     return _dataset(inputs, {"items": items}).read_items(PLAN).items
+
+
+def _with_scatter(data: Any, keywords: Mapping[str, Any]) -> Any:
+    """A fit as the data of a plan with a `model`: with the outputs that the shelf needs, though they are on request."""
+    if not isinstance(data, Result) or MODEL.name not in map(_input_named, keywords):
+        return data
+    return data | {term.name: data[term.name] for term in SHELF_TERMS if term.name in dir(data)}
 
 
 def _dataset(keywords: Mapping[str, Any], tables: Mapping[str, TableSource | None]) -> Dataset:

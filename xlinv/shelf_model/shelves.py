@@ -188,7 +188,7 @@ class Shelves:
         numbers = {name: np.where(is_open, column, np.nan) for name, column in year.table.items()}
         numbers |= {name: np.full(count, np.nan) for name in ("reorder_point", "rounding_loss")}
         text = "On the shelf, when to order depends on the weekday and on the stock's dates: INV_ORDER says when."
-        asides.note(is_open, "no_reorder_point", text)
+        asides.note(is_open & self.pricing.figures.has("lead_time"), "no_reorder_point", text)
 
         def binding() -> Column:
             bits, grid = np.zeros(count, dtype=np.int32), allowed_prices(self.inputs)
