@@ -36,7 +36,7 @@ def doubtful_shop():
     """A list and its sales. The bun is sound, the tart has one absurd day, and the list prices the pie by the dozen."""
     random, rows = np.random.default_rng(3), []
     for at in range(168):
-        day, price = str(date(2025, 1, 6) + timedelta(at)), (2.0, 2.4)[at // 28 % 2]
+        day, price = str(date(2025, 1, 6) + timedelta(at)), (2.0, 2.8, 2.4)[at // 56]
         for name in ("Bun", "Tart", "Pie"):
             units = 9000 if (name, at) == ("Tart", 150) else random.poisson(900 / price**2.5)
             rows.append([day, name, float(units), price])

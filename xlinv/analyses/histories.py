@@ -5,6 +5,7 @@ from xlinv.analyses.findings import Findings, first_rows
 from xlinv.analyses.forecast import forecast_table
 from xlinv.analyses.prepare import fit_table, history_alone
 from xlinv.analyses.sales import as_read, sales_table
+from xlinv.analyses.scatter import with_scatter_columns
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.elasticity.fit import ON_REQUEST
 from xlinv.tables.layout.settings import settings_from
@@ -23,7 +24,8 @@ def fit(dataset: Dataset) -> Findings:
     settings = settings_from(dataset.history_settings if dataset.has_cells else (), HISTORY_SETTINGS)
     size = least_size(settings, "min_rows"), least_size(settings, "min_columns")
     # What the history can't tell is blank, so that the formula that reads this takes its default or setting.
-    return Findings.of(table, on_request=ON_REQUEST, may_be_blank=table, least_size=size)
+    findings = Findings.of(table, on_request=ON_REQUEST, may_be_blank=table, least_size=size)
+    return with_scatter_columns(findings, table, dataset.sales)
 
 
 def forecast(dataset: Dataset, days: int) -> Findings:

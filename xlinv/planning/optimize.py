@@ -62,8 +62,8 @@ def of_items(plans: Plans, items: Items) -> Plans:
     # A doubt about how an input was read comes before what is said of the plan, which it may explain.
     doubts, background = notes.without(*_BACKGROUND), notes.having(*_BACKGROUND)
     messages.extend(doubts)
-    messages.extend(model_warnings(items, plans))
     messages.extend(plans.messages)
+    messages.extend(model_warnings(items, plans))
     if items.held is not None:
         messages.note(
             (status == int(Status.HELD)) & ~notes.having(Code.FROM_FIT).mask(items.count),

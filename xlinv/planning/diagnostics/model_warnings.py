@@ -31,8 +31,8 @@ _FAST_DECAY = 0.02 * DAYS_PER_YEAR
 """The deterioration rate below which goods without a shelf life need no estimate: 2% a day."""
 _PERISHABLE = 0.01 * DAYS_PER_YEAR * 0.99
 """That from which goods must have a use-by date: 1% a day."""
-_WEEKS = 14
-"""The cycle, in days, from which that date would probably cut an order short."""
+_WEEKS = 13.5
+"""The cycle, in days, that rounds to two weeks. From there that date would probably cut an order short."""
 
 
 def model_warnings(items: Items, plans: Plans) -> Messages:
@@ -52,11 +52,13 @@ def model_warnings(items: Items, plans: Plans) -> Messages:
         warnings.warn(
             block[(profit > 0) & (mismatch_estimate(items, numbers, block) > _TOO_MUCH * profit)],
             CHANCE_LEFT_OUT,
-            "Chance and use-by dates would take over a tenth of this profit. To count them, set model=auto.",
+            "Chance and expiry would take over a tenth of this profit: set model=auto.",
         )
     rows = np.flatnonzero(~has_life & (decay >= _PERISHABLE) & (numbers["cycle_days"] >= _WEEKS))
+    # A longest cycle, or one of weeks today, shows how long it keeps. Heavy waste has asked for the life already.
+    keeps = (_of(items, "max_cycle", rows, 0) > 0) | (_of(items, "current_cycle", rows, 0) * DAYS_PER_YEAR >= _WEEKS)
     warnings.warn(
-        rows[np.isnan(_of(items, "max_cycle", rows, np.nan))],
+        rows[~keeps & ~plans.messages.having("heavy_waste").mask(items.count)[rows]],
         NO_SHELF_LIFE,
         "It spoils, yet an order is to last for weeks. Give its Shelf life.",
     )

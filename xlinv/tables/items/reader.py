@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -10,13 +11,13 @@ import numpy as np
 
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column, Floats, Index, Mask
-from xlinv.model.inputs import ITEM, LIMITS, LIST_KINDS, Input, Kind
+from xlinv.model.inputs import ITEM, LIMITS, LIST_KINDS, MODEL, Input, Kind
 from xlinv.model.items import UNIT, Items
 from xlinv.model.messages import Code, Messages, Severity
 from xlinv.tables.items.columns import match_columns
 from xlinv.tables.items.duplicate_columns import Twin, agreed, without_units
 from xlinv.tables.items.fit_columns import Fit, apply_fit, read_fit
-from xlinv.tables.items.schemas import ANY_ITEMS, LOTS, PLAN, SHOP, is_passed_on, user_of
+from xlinv.tables.items.schemas import ANY_ITEMS, LOTS, ON_THE_SHELF, PLAN, SHOP, is_passed_on, user_of
 from xlinv.tables.items.tax import RATE, settle_tax
 from xlinv.tables.items.unit_consistency import Stated, doubt_thousands, may_disagree, reconcile, untimed_errors
 from xlinv.tables.layout.columns import Numbers, read_column
@@ -148,6 +149,7 @@ class Reader:
         """Given each `column`'s cells, a column of units can be told from one of quantities."""
         self.schema = schema
         self.settings = settings
+        self._layout = headings, is_block, column
         self.matching = match_columns(schema, headings, settings, is_block, column)
         self._date_order = choice(settings, DATE_ORDER)
         self._left_aside = _left_aside(schema, settings)
@@ -204,6 +206,8 @@ class Reader:
         for name, columns in twins.items():
             values[name] = agreed(columns, fit, aside.get(name, faults))
         reads = [*own, *(_share(one, first.get(one.source.input.name), count, fit, values) for one in self.shared)]
+        if self.schema in ON_THE_SHELF and MODEL.name in values and (values[MODEL.name] > 0).any():
+            return self._for_the_shelf.read(column, count)
         for read in reads:
             is_own = read.source.column is not None
             (aside.get(read.source.input.name, faults) if is_own else faults).extend(read.numbers.faults)
@@ -236,6 +240,14 @@ class Reader:
             items = apply_fit(items, fit.status, fit.message)
         return Reading(items, reads, self, aside)
 
+    @cached_property
+    def _for_the_shelf(self) -> "Reader":
+        """Only the shelf model reads the terms of a shop's day, so that a steady plan is not invalid for one."""
+        headings, is_block, column = self._layout
+        reader = Reader(headings, self.settings, ON_THE_SHELF[self.schema], is_block, column)
+        reader.refuse_unreadable_settings()
+        return reader
+
     def _own_columns(
         self, column: Callable[[int], Cells], count: int, fit: Fit | None, notes: Messages
     ) -> tuple[list[Read], dict[str, list[Twin]]]:
@@ -249,6 +261,8 @@ class Reader:
         twins: dict[str, list[Twin]] = defaultdict(list)
         for source, cells in pairs:
             name = source.input.name
+            if name == MODEL.name and not any(as_text(cell).casefold() in MODEL.choices for cell in cells):
+                continue  # Lists have such a column for the maker's name of a product.
             cells = fit.without_unknowns(name, cells) if fit else cells
             has_twin = len(self.matching.sources[name]) > 1
             cells, stated = without_units(source, cells) if has_twin else (cells, [])
