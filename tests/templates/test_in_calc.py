@@ -24,8 +24,8 @@ def opened(calc, tmp_path):  # noqa: F811
     ("name", "sheet", "cells"),
     [
         ("bakery.xlsx", "Plan", "B4:L25"),
-        ("planner.xlsx", "Summary", "B2:L21"),
-        ("planner.xlsx", "Chosen", "B3:O52"),
+        ("planner.xlsx", "Summary", "B2:L27"),
+        ("planner.xlsx", "Chosen", "B3:O48"),
         ("orders.xlsx", "Order", "B2:G14"),
         ("orders.xlsx", "Review", "B4:I21"),
     ],
@@ -45,11 +45,12 @@ def weeks_of(names, scale=lambda at: 1600):
 
 def test_the_planner_grows_with_what_is_pasted(opened):
     planner, names = opened("planner.xlsx"), [f"No. {n}" for n in range(1, 251)]
+    planner.put("model", [["steady"]])
     planner.put("Items!A2:J251", [[name, 1.1, 1e-6, 0, *[""] * 6] for name in names])
     planner.put("Sales!A2:F3751", weeks_of(names, lambda at: 1600 * at))
-    assert planner.read("Plan!B5:D255") == [
-        *([name, 2, pytest.approx(2 * 1.1, rel=1e-3)] for name in reversed(names)),
-        ["", "", ""],
+    assert planner.read("Plan!B5:E255") == [
+        *([name, "Can't be ordered so", 2, pytest.approx(2 * 1.1, rel=1e-3)] for name in reversed(names)),
+        [""] * 4,
     ]
     assert planner.value("Summary!B3") == ""
     assert planner.value("Summary!K5").endswith(" of 250")
@@ -60,15 +61,27 @@ def test_the_planner_takes_a_history_with_fewer_columns(opened):
     planner.put("Sales!E1:E625", [[""]] * 625)
     assert planner.value("Summary!B3") == ""
     assert planner.value("Summary!K5").endswith("of 12")
-    assert all(profit > 0 for (profit,) in planner.read("Plan!L5:L16") + planner.read("Chosen!C28:C48"))
+    assert all(profit > 0 for (profit,) in planner.read("Plan!L5:L16") + planner.read("Chosen!C24:C44"))
+
+
+def test_a_trial_that_is_pasted_into_the_calendar_stays_as_it_is_and_prints_by_week(opened):
+    planner = opened("planner.xlsx")
+    rows = [row for row in planner.read("Trial!B5:H150") if row[0]]
+    planner.put(f"Calendar!A2:G{1 + len(rows)}", rows)
+    planner.put("trial_change", [[0.05]])
+    planner.put("trial_week", [[1]])
+    assert planner.value("Trial!B5") == ""
+    heading, *listed = planner.read("Prices!B5:C18")
+    assert heading == ["Week 1: Mon 5 Jan to Sun 11 Jan", ""]
+    assert listed == [*([row[3], row[6]] for row in rows if row[0] == rows[0][0]), ["", ""]]
 
 
 def test_the_planner_looks_up_a_name_as_it_reads(opened):
     planner, names = opened("planner.xlsx"), ["Brie 2", "Brie*"]
     planner.put("Sales!A2:F625", weeks_of(names, lambda at: 1600 * at) + [[""] * 6] * 594)
     planner.put("Items!A2:J13", [[name, 1.1, 1e-6, 0, *[""] * 6] for name in names] + [[""] * 10] * 10)
-    planner.put("Summary!K20", [["Brie*"]])
-    assert planner.value("Chosen!S28") == "Brie*"
+    planner.put("chosen_item", [["Brie*"]])
+    assert planner.value("Chosen!R9") == "Brie*"
 
 
 def test_one_formula_takes_a_real_tills_lines_to_plans(calc, corpus, tmp_path):  # noqa: F811

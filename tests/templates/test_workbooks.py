@@ -78,7 +78,7 @@ def test_its_formulas_are_within_excels_limits(name):
 def test_no_program_hides_in_its_cells(name):
     formulas = formulas_of(name)
     assert len(formulas) <= 300
-    assert max(map(len, formulas)) <= 450
+    assert max(map(len, formulas)) <= (250 if name == "planner" else 450)
 
 
 def test_it_uses_no_function_that_older_spreadsheets_lack(name):
