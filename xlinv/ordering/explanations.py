@@ -224,7 +224,7 @@ def expected_waste(instance: InventoryInstance, orders: Floats, projection: Proj
     """What will be thrown away of an order."""
     found, least = Messages(), _least_worth_saying(instance)
     cost = projection.waste * instance.cost_at(orders)
-    text = "Expect to throw away about {units} of them, worth {cost:,.2f}."
+    text = "Expected waste: {units}, worth {cost:,.2f}."
     found.note(projection.waste >= least, "expected_waste", text, units=in_units(projection.waste), cost=cost)
     found.note(
         (projection.waste < least) & (orders > 0) & (instance.life <= SHORT_LIFE),
@@ -239,7 +239,7 @@ def expiring_stock(inputs: OrderInputs, instance: InventoryInstance, projection:
     found.note(
         projection.expiring >= _least_worth_saying(instance),
         "stock_expires",
-        "About {units} in stock, worth {cost:,.2f}, will expire unsold, the first on {day}.",
+        "About {units} in stock, worth {cost:,.2f}, will expire from {day}.",
         units=in_units(projection.expiring),
         cost=projection.expiring * instance.unit_cost,
         day=spoken(inputs.today, projection.expiring_from),
@@ -256,7 +256,7 @@ def warn_of_shrinking(is_blind: Mask, sellout_share: Floats, messages: Messages)
     messages.warn(
         is_blind & (sellout_share > _OFTEN),
         "orders_will_shrink",
-        "Its orders will shrink: it should sell out on {share:.0%} of days, and a till can't tell. Give past orders as "
-        "the stock, or a Sold out column.",
+        "Its orders will shrink, as it should sell out unseen on {share:.0%} of days. Give past orders as the stock, "
+        "or a Sold out column.",
         share=sellout_share,
     )

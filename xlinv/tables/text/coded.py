@@ -143,10 +143,9 @@ def rows_where(rows: Rows, at: int, test: Callable[[Any], object]) -> Mask:
     """The rows whose cell in a column passes a test that no number passes."""
     if isinstance(rows, Grid):
         return column_of(rows, at).where(test)
-    found = np.zeros(len(rows), dtype=np.bool_)
-    cells = enumerate(map(itemgetter(at), rows))
-    found[[row for row, cell in cells if (type(cell) is not float or cell != cell) and test(cell)]] = True
-    return found
+    cells = list(map(itemgetter(at), rows))
+    passing = {cell for cell in set(cells) if (type(cell) is not float or cell != cell) and test(cell)}
+    return np.fromiter(map(passing.__contains__, cells), np.bool_) if passing else np.zeros(len(cells), np.bool_)
 
 
 def maybe_filled(rows: Rows) -> Sequence[int]:
