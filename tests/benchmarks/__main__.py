@@ -3,7 +3,18 @@
 import argparse
 import sys
 
-from tests.benchmarks import filling, forecast, formulas, history, ordering, planner, portfolio, solving, workbooks
+from tests.benchmarks import (
+    filling,
+    forecast,
+    formulas,
+    history,
+    mornings,
+    ordering,
+    planner,
+    portfolio,
+    solving,
+    workbooks,
+)
 
 BENCHMARKS = {
     "free": solving.free,
@@ -25,6 +36,8 @@ BENCHMARKS = {
     "forecast-error": forecast.accuracy,
     "order": ordering.speed,
     "order-loss": ordering.losses,
+    "order-ratios": mornings.speed,
+    "closed-loop": mornings.closed_loop,
     "formulas": formulas.growth,
 }
 

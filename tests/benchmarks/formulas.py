@@ -22,12 +22,15 @@ def calls(count):
     ]
     items = [["Item", "Unit cost"], *([name, 0.45 * price] for _, name, _, price in history[-count:])]
     fitted = udfs.INV_FIT(history, "", items)
+    stock = [["Date", "Item", "Movement", "Quantity"], *([*row[:2], "delivered", row[2] + 1] for row in history[1:])]
     together = f"{_PLANS}; max_total_space={40 * count}"
     return {
         "INV_SALES": ((history,), count * len(DAYS)),
         "INV_FIT": ((history, "", items), count),
         "INV_FORECAST": ((history, "", 14), count * 14),
         "INV_ORDER": ((items, history, None, _ORDERS), count),
+        "INV_SHELF": ((items, history, stock, _ORDERS), None),
+        "INV_LEDGER": ((items, history, stock, _ORDERS), count * len(DAYS)),
         "INV_SIMULATE": ((items, history, _ORDERS), count),
         "INV_BACKTEST": ((items, history, f"{_ORDERS}; days=7"), count),
         "INV_TRIAL": ((items, history), None),

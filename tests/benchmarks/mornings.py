@@ -1,8 +1,18 @@
 """The morning's work beside INV_ORDER alone, and what shops earn that follow it."""
 
+import csv
+import tempfile
+from dataclasses import replace
 from datetime import date, timedelta
+from pathlib import Path
+from time import process_time
 
 import numpy as np
+
+from tests.benchmarks.history import _run
+from tests.benchmarks.measure import Row, fastest, relative
+from tests.ordering.closed_loop import Shop, follow
+from xlinv import udfs
 
 DAYS = [date(2025, 1, 1) + timedelta(day) for day in range(365)]
 
@@ -29,3 +39,75 @@ def shop(count):
         [["Date", "Item", "Units"], *sales],
         [["Date", "Item", "Movement", "Quantity"], *moves],
     )
+
+
+def cpu_seconds(works, turns=3):
+    """The least of each, in turns, so that a slow minute of the machine falls on all."""
+
+    def timed(work):
+        started = process_time()
+        work()
+        return process_time() - started
+
+    return np.min([[timed(work) for work in works] for _ in range(turns)], axis=0)
+
+
+def speed():
+    items, history, movements = tables = shop(200)
+
+    def formula(name, *more):
+        def call():
+            udfs.INV_ORDER([["Price", 2], ["Unit cost", 1]], history[:2])  # or the last call could be remembered
+            header, *rows = getattr(udfs, name)(items, history, *more)
+            assert {row[header.index("Status")] for row in rows} <= {"order", "wait", "evaluated"}
+
+        return call
+
+    order, with_books, simulate, backtest = cpu_seconds([
+        formula("INV_ORDER"), formula("INV_ORDER", movements, "country=DE"), formula("INV_SIMULATE"),
+        formula("INV_BACKTEST"),
+    ])  # fmt: skip
+    yield relative(
+        "`INV_BACKTEST`, 56 days of 200 items with lives of 1 to 14 days", backtest, "`INV_ORDER`", order, 12
+    )
+    yield relative("`INV_SIMULATE` of the same", simulate, "`INV_ORDER`", order, 5)
+    yield relative("`INV_ORDER` with a country and a year of movements", with_books, "without them", order, 1.5)
+
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [str(Path(folder, f"{name}.csv")) for name in ("items", "sales", "movements", "orders")]
+        for path, rows in zip(paths, tables, strict=False):
+            with Path(path).open("w", newline="") as file:
+                csv.writer(file).writerows(rows)
+        plain = ["order", paths[0], "--history", paths[1], "-o", paths[3]]
+        commands = plain, [*plain, "--stock", paths[2], "--set", "country=DE"]
+        order, with_books = (fastest(lambda words=words: _run("-m", "xlinv", *words))[0] for words in commands)
+    yield relative("`xlinv order` with them, from files", with_books, "without them", order, 1.5)
+
+
+SHOPS = {
+    "1 day, 0.60": Shop(1, 0.6),
+    "1 day, 0.35": Shop(1, 0.35),
+    "3 days, 0.60, 1% a day lost": Shop(3, 0.6, lost_a_day=0.01),
+    "1 day, 0.60, 1% a day lost": Shop(1, 0.6, lost_a_day=0.01),
+}
+
+
+def closed_loop():
+    """A year of following the orders, told only sales, orders and a weekly count, beside being told the truth."""
+    for name, each in SHOPS.items():
+        (profit, demand, _, orders), (best, _, _, right) = (follow(each, 364, told) for told in ("books", "truth"))
+        perfect = demand.sum() * (1 - each.unit_cost)
+        first, last = (orders[days].sum() / right[days].sum() for days in (slice(91), slice(-91, None)))
+        yield Row(
+            f"A year by the books: {name}",
+            f"{profit.sum() / perfect:.3f} of perfect profit",
+            f"told the truth, {best.sum() / perfect:.3f}",
+            f"{profit.sum() / best.sum():.1%}; orders {first:.1%} in the first quarter, {last:.1%} in the last",
+            "99%, no drift",
+            profit.sum() >= 0.99 * best.sum() and last >= 0.99,
+        )
+    for name, each in list(SHOPS.items())[:3]:
+        orders, right = follow(replace(each, cap=0.8), 56, "books")[3], follow(each, 56, "truth")[3]
+        first, last = (orders[days].sum() / right[days].sum() for days in (slice(7), slice(-7, None)))
+        found = f"orders {first:.1%} in week 1, {last:.1%} in week 8"
+        yield Row(f"After sales capped at 80%: {name}", "", "never capped", found, "within 3%", abs(last - 1) <= 0.03)
