@@ -15,7 +15,7 @@ from xlinv.templates.planner.inputs import FACTS
 
 SOURCE = WORKBOOKS / "planner.xlsx"
 SETTINGS = {"interest_rate": 0.08, "holding_rate": 0.25, "max_price_change": 0.15, "capital_basis": "annual"}
-STEADY = (*STEADY, "model=steady")
+STEADY = ("controls=none", "model=steady")
 PRICES = [2.0, 2.5, 4.0, 1.25, 2.0]
 SALES = ["Week ending", "SKU", "Shelf price", "Qty"]
 ITEMS = ["SKU", "Unit cost", "Ordering cost", "Deterioration rate"]
@@ -101,7 +101,9 @@ def bakery(grocer, sales):
 
 
 def assert_agrees_with_the_simulation(book, tables):
-    items, sales = ({label: cells for label, *cells in zip(*tables[name], strict=True)} for name in ("items", "history"))
+    items, sales = (
+        {label: cells for label, *cells in zip(*tables[name], strict=True)} for name in ("items", "history")
+    )
     assert book["Summary"]["B5"].value == pytest.approx(xlinv.simulate(items, sales).profit.sum(), rel=0.02)
     assert book["Summary"]["K5"].value == "0 of 3"
 
@@ -111,7 +113,10 @@ def test_where_no_price_can_be_set_it_says_why_assumes_no_costs_and_offers_the_t
     tables = bakery(grocer, shops.history(grocer.sold))
     book = values(filled(tmp_path, "planner", **tables))
     assert_agrees_with_the_simulation(book, tables)
-    assert (decisions(book), book["Summary"]["F5"].value) == ([("3 of 3 items", "No price can be set")], "Needs a trial")
+    assert (decisions(book), book["Summary"]["F5"].value) == (
+        [("3 of 3 items", "No price can be set")],
+        "Needs a trial",
+    )
     assert assumed(book)["Ordering cost"] == "None: an order costs nothing"
     for row in records(book["Summary"], 13, 10):
         assert [row["Lower price"], row["Higher price"]] == pytest.approx(np.array([0.9, 1.1]) * row["Today's price"])
@@ -132,7 +137,10 @@ def test_after_the_trial_it_says_what_each_price_did_and_sets_the_prices(tmp_pat
 def test_a_real_bakerys_profit_agrees_with_the_simulation_and_nothing_is_marked(tmp_path, corpus):
     with (corpus / "sales" / "bakery_chain.csv").open(newline="") as file:
         header, *rows = csv.reader(file)
-    items = [["Item", "Price", "Unit cost", "Shelf life (days)"], *([name, 1, 0.35, 1] for name in ("P101", "P109", "P110"))]
+    items = [
+        ["Item", "Price", "Unit cost", "Shelf life (days)"],
+        *([name, 1, 0.35, 1] for name in ("P101", "P109", "P110")),
+    ]
     tables = {"history": [header, *(row for row in rows if row[1] == rows[0][1])], "items": items}
     assert_agrees_with_the_simulation(values(filled(tmp_path, "planner", **tables)), tables)
 
@@ -174,7 +182,7 @@ def test_the_charts_follow_the_chosen_item(tmp_path):
 def test_a_shared_limit_is_kept_and_the_summary_says_what_it_costs(tmp_path):
     book = recalculated(SOURCE, tmp_path, "max_total_space=4000", "model=steady")
     assert 3900 < sum(row["Order quantity"] for row in records(book["Plan"], 4)) <= 4000
-    assert "more units of space would earn" in book["Summary"]["E11"].value
+    assert any("more units of space would earn" in (cell.value or "") for (cell,) in book["Summary"]["E8:E11"])
 
 
 @pytest.mark.parametrize("count", [1, 300])

@@ -1,9 +1,10 @@
 """The history that the formulas read last, with its fit. An edit elsewhere in a workbook then need not fit it again."""
 
-import pickle
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+
+import numpy as np
 
 from xlinv.analyses.dataset import Dataset
 from xlinv.demand.elasticity.fit import fit as fit_history
@@ -13,8 +14,6 @@ from xlinv.tables.items.settings import Pairs
 from xlinv.tables.layout.header import Layout
 from xlinv.tables.source import RowSource
 from xlinv.tables.text.values import Cell
-
-_READ_ANEW = ("category", "peer_group", "calendar", "region", "notes")
 
 
 @dataclass
@@ -55,8 +54,9 @@ def fit_of(history: History) -> Table:
 
 
 def _are_alike(first: History, second: History) -> bool:
-    """Whether they are one reading. What comes from the list, the calendar or the settings is read anew each time."""
+    """Whether they are one reading. Categories may come from the list of items, which is read anew each time."""
     return all(
-        value is vars(second)[name] or (name in _READ_ANEW and pickle.dumps(value) == pickle.dumps(vars(second)[name]))
+        value is vars(second)[name]
+        or (name in ("category", "peer_group") and np.array_equal(value, vars(second)[name]))
         for name, value in vars(first).items()
     )

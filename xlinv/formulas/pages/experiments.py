@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from xlinv.demand.cleaning.regular_price import is_trial
+from xlinv.experiments.inputs import TRIAL_WEEKS
 from xlinv.formulas.pages.lines import Line, Page, in_words
 from xlinv.model.marked_text import read_marked
 from xlinv.model.messages import Severity
@@ -16,8 +17,8 @@ SCHEDULE = ("Date", "Until", "Event", "Item", "Category", "Store", "Price")
 """As the Calendar sheet begins, so that the rows can be pasted there."""
 CHANGES = {
     "item": "Item", "kind": "What", "date": "From", "until": "Until", "old_price": "Old price", "price": "Price",
-    "units_change": "Change in units", "units_change_p10": "At worst", "units_change_p90": "At best", "profit_change": "Change in profit",
-    "message": "Verdict",
+    "units_change": "Change in units", "units_change_p10": "At worst", "units_change_p90": "At best",
+    "profit_change": "Change in profit", "message": "Verdict",
 }  # fmt: skip
 LOOK = "Look"
 
@@ -42,7 +43,7 @@ def price_list(lines: list[Line], week: Rows) -> Page:
     rows: Page = [["Item", "Price", "Change"]]
     weeks: dict[date, dict[Cell, float]] = defaultdict(dict)
     for spell in spells:
-        for nth in range((spell["until"] - spell["date"]) // _WEEK + 1):
+        for nth in range(min((spell["until"] - spell["date"]) // _WEEK + 1, int(TRIAL_WEEKS.allowed.high))):
             weeks[spell["date"] + nth * _WEEK][spell.name] = spell["price"]
     days = sorted(weeks)
     start = max((later for earlier, later in pairwise(days) if later - earlier > _WEEK), default=date.min)
@@ -51,7 +52,13 @@ def price_list(lines: list[Line], week: Rows) -> Page:
             rows.append([f"Week {number}: {in_words(day)} to {in_words(day + timedelta(6))}", None, None])
             for name, price in weeks[day].items():
                 before = weeks.get(day - _WEEK, {}).get(name)
-                rows.append([name, price, None if price == before else "New" if before is None else ("Down", "Up")[price > before]])
+                rows.append(
+                    [
+                        name,
+                        price,
+                        None if price == before else "New" if before is None else ("Down", "Up")[price > before],
+                    ]
+                )
     return rows
 
 

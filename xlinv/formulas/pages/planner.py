@@ -99,7 +99,9 @@ def gains(lines: list[Line], trial: Rows) -> Page:
     for line in sorted(planned, key=lambda line: -line["profit"])[:LISTED]:
         prices = tried.get(name_key(line.name), [])
         both = min(prices, default=None), max(prices, default=None)
-        rows.append([line.name, line["current_price"], *both, line["cycle_days"], line["order_quantity"], line["profit"]])
+        rows.append(
+            [line.name, line["current_price"], *both, line["cycle_days"], line["order_quantity"], line["profit"]]
+        )
     return _filled(rows, 1 + LISTED)
 
 
@@ -136,12 +138,14 @@ def fitted_item(fit: list[Line], name: Rows) -> Page:
 
 
 def price_curves(fit: list[Line], plans_price: Rows) -> Page:
-    """An item's row for each of some prices and elasticities: the range of its estimate, or usual ones if it has none."""
-    (line,), price = fit, plans_price[0][0]
+    """An item's row for each of some prices and elasticities: the range of its estimate, or else usual ones."""
+    line, price = fit[0] if fit else Line(), plans_price[0][0]
     today, alpha = line.get("current_price") or 1, line.get("price_elasticity")
     reach = max(_CURVE_REACH, abs(price / today - 1) if isinstance(price, float | int) else 0)
     margin = _ONE_IN_TEN * (line.get("price_elasticity_se") or 0)
-    elasticities = _UNKNOWN_ELASTICITIES if alpha is None else (max(abs(alpha) - margin, 0), abs(alpha), abs(alpha) + margin)
+    elasticities = (
+        _UNKNOWN_ELASTICITIES if alpha is None else (max(abs(alpha) - margin, 0), abs(alpha), abs(alpha) + margin)
+    )
     prices = (today * np.linspace(max(1 - reach, _CURVE_REACH), 1 + reach, CURVE_PRICES)).tolist()
     rows = ([each, elasticity, *line.values()] for elasticity in elasticities for each in prices)
     return [["Price tried", "Elasticity tried", *map(as_words, line)], *rows]
@@ -149,4 +153,5 @@ def price_curves(fit: list[Line], plans_price: Rows) -> Page:
 
 def _filled(rows: Page, count: int) -> Page:
     """Exactly so many rows, as a block of the Summary has."""
-    return [*rows, *[[None] * len(rows[0]) if rows else [None, None]] * count][:count]
+    blank: list[Cell] = [None] * (len(rows[0]) if rows else 2)
+    return [*rows, *[blank] * count][:count]

@@ -13,6 +13,7 @@ from xlinv.templates.book import (
     headers,
     literally,
 )
+from xlinv.templates.listing import FIRST
 from xlinv.templates.planner.results import PLAN
 
 WIDTHS = [16, 170, *[130] * 4, 30, 130, *[80] * 4, 130, 90, 90]
@@ -33,10 +34,11 @@ _ITEM = f"$R${_ITEM_TOP}:$DQ${_ITEM_TOP + 1}"
 
 def chosen_item(sheet: Sheet) -> None:
     sheet.title("Chosen item", "The figures behind the charts of the Summary sheet, for this item planned alone.")
-    sheet.row("B3", ["Item", '=IF(chosen_item="",first_listed,chosen_item)'], [LEFT, LEFT], {})
+    first = f'IF(first_listed="",Plan!$B${FIRST},first_listed)'
+    sheet.row("B3", ["Item", f'=IF(chosen_item="",{first},chosen_item)'], [LEFT, LEFT], {})
     sheet.row("B4", ["Its row on Plan", f"=MATCH({literally('$C$3')},{PLAN.whole('item')},0)"], [LEFT, LEFT], {})
     sheet.put(f"R{_ITEM_TOP - 1}", "Its row of the Fit sheet", _HEADING)
-    sheet.spill(f"R{_ITEM_TOP}", f'=INV_PAGE(joined,"fitted_item",$C$3)', [[NOTE]])
+    sheet.spill(f"R{_ITEM_TOP}", '=INV_PAGE(joined,"fitted_item",$C$3)', [[NOTE]])
     _tornado(sheet)
     _curves(sheet)
     sheet.put(f"B{_CHECK_TOP - 1}", "Every value that its plan rests on", _HEADING)
@@ -57,7 +59,9 @@ def _tornado(sheet: Sheet) -> None:
     styles = [LEFT, WHOLE, WHOLE, WHOLE, WHOLE, LEFT, WHOLE, WHOLE]
     labels = ["Input", "Lower", "Higher", "Swing", "Place", "Largest first", f"{_SWING} lower", f"{_SWING} higher"]
     sheet.row(f"H{top}", labels, headers(styles))
-    sheet.row(f"H{top - 1}", ["As it is", f'=INV_VALUE("profit",INDEX({_ITEM},1,0),INDEX({_ITEM},2,0))'], [LEFT, WHOLE], {})
+    sheet.row(
+        f"H{top - 1}", ["As it is", f'=INV_VALUE("profit",INDEX({_ITEM},1,0),INDEX({_ITEM},2,0))'], [LEFT, WHOLE], {}
+    )
     span = {column: f"{column}${top + 1}:{column}${top + count}" for column in "HIJKL"}
     for at, label in enumerate(_SWUNG.values(), 1):
         row = top + at

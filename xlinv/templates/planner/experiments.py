@@ -62,8 +62,10 @@ def trial(sheet: Sheet) -> None:
     sheet.put("L3", "To run it, copy Date to Price of these rows, and paste their values into the Calendar sheet. "
               "Until then they change with every edit. The Prices sheet prints each week.", _UNSEEN)  # fmt: skip
     sheet.put("M3", "The Calendar has a trial. The Prices sheet prints its weeks, and the Changes sheet says how it is "
-              f"going. To plan another, set Calculate to yes.", _UNSEEN)  # fmt: skip
-    sheet.put("B3:I3", f'=IF(plan_trial_now,L3,IF(trial_is_fixed,M3,"Not calculated, as it takes a while. {_ASK}"))', _ADVICE)
+              "going. To plan another, set Calculate to yes.", _UNSEEN)  # fmt: skip
+    sheet.put(
+        "B3:I3", f'=IF(plan_trial_now,L3,IF(trial_is_fixed,M3,"Not calculated, as it takes a while. {_ASK}"))', _ADVICE
+    )
     _write(sheet, TRIAL, '=INV_PAGE(IF(plan_trial_now,INV_TRIAL(item_facts,sales_history,settings),""),"schedule")')
     sheet.native.set_default_row(25)
 
@@ -74,7 +76,11 @@ def price_list(sheet: Sheet) -> None:
     sheet.put("D1", None, INPUT | LEFT | {"font_size": 14})
     sheet.define("trial_week", "D1")
     draft = "A draft: paste the Trial sheet's rows into the Calendar to fix it."
-    sheet.put("B3", f'=IF(trial_is_fixed,"From the Calendar.",IF(plan_trial_now,"{draft}","See the Trial sheet."))', _ADVICE | {"text_wrap": False})
+    sheet.put(
+        "B3",
+        f'=IF(trial_is_fixed,"From the Calendar.",IF(plan_trial_now,"{draft}","See the Trial sheet."))',
+        _ADVICE | {"text_wrap": False},
+    )
     fixed, drafted = (f'INV_PAGE({source},"price_list",trial_week)' for source in ("shop_calendar", TRIAL.result))
     _PRICES.write(sheet, f"=IF(trial_is_fixed,{fixed},{drafted})", header_height=26)
     sheet.highlight(_PRICES.body, f'=AND($B{FIRST}<>"",$C{FIRST}="")', BOLD | {"bg_color": TINT, "font_color": NAVY})
@@ -83,9 +89,13 @@ def price_list(sheet: Sheet) -> None:
 
 
 def changes(sheet: Sheet) -> None:
-    sheet.title("Did it work?", "What each past price change, promotion, event, flyer and trial did. The latest come first.")
+    sheet.title(
+        "Did it work?", "What each past price change, promotion, event, flyer and trial did. The latest come first."
+    )
     _switch(sheet, "J", "K", "judge_changes", _IS_SHORT)
-    ranges = "Eight times in ten, the true change in units is between At worst and At best. Profit is for the whole spell."
+    ranges = (
+        "Eight times in ten, the true change in units is between At worst and At best. Profit is for the whole spell."
+    )
     sheet.put("B3:L3", f'=IF(judge_changes_now,"{ranges}","Not calculated, as it takes a while. {_ASK}")', _ADVICE)
     effect = "INV_EFFECT(sales_history,settings,item_facts,shop_calendar)"
     _write(sheet, _CHANGES, f'=INV_PAGE(IF(judge_changes_now,{effect},""),"changes")')

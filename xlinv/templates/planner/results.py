@@ -65,7 +65,9 @@ _BY_HEADER: dict[str, Style] = {
 
 
 def plan(sheet: Sheet) -> None:
-    sheet.title("Plan for every item", "What needs a decision comes first, then the largest gain. Profits are per year.")
+    sheet.title(
+        "Plan for every item", "What needs a decision comes first, then the largest gain. Profits are per year."
+    )
     sheet.book.define_name("plan_outputs", f'="{PLAN.outputs}"')
     PLAN.write(sheet, f'=INV_PAGE(INV_PORTFOLIO(joined,{_STORES},plan_outputs),"plan")')
     marked = f'=${PLAN.letter("attention")}{FIRST}<>""'

@@ -13,6 +13,7 @@ from xlinv.templates.book import (
     LINE,
     MONEY,
     NAVY,
+    NO_ADD_IN,
     NOTE,
     RIGHT,
     SECTION,
@@ -22,9 +23,10 @@ from xlinv.templates.book import (
     WRAP,
     Sheet,
     Style,
+    lacks_add_in,
     number,
 )  # fmt: skip
-from xlinv.templates.listing import FIRST, MESSAGE, TOP, failure
+from xlinv.templates.listing import FIRST, MESSAGE, TOP
 from xlinv.templates.planner import sample
 from xlinv.templates.planner.chosen import curve_ranges, planned, point_ranges, tornado_range
 from xlinv.templates.planner.experiments import TRIAL
@@ -53,12 +55,15 @@ def summary(sheet: Sheet) -> None:
     unread = f'COUNTIF({CHECK.whole("subject")},"Ignored")'
     columns = f'=IF({unread}>0,"Columns of Items that are not read: "&{unread}&". The Check sheet names them.","")'
     sheet.put("N2", columns, _UNSEEN)
-    sheet.put("N3", f'=IF(ISERROR(Plan!$B${TOP}),"Nothing could be planned. "&Plan!$C${TOP},N2)', _UNSEEN)
+    reasons = "N2"
+    for name, verb in (("Plan", "planned"), ("Fit", "fitted")):
+        reasons = f'IF(ISERROR({name}!$B${TOP}),"Nothing could be {verb}. "&{name}!$C${TOP},{reasons})'
+    sheet.put("N3", f"={reasons}", _UNSEEN)
     sheet.heights(30, 3)
-    sheet.put("B3:L3", f"={failure('Fit', 'Nothing could be fitted.', 'N3')}", WARNING | WRAP)
+    sheet.put("B3:L3", f'=IF({lacks_add_in(f"Fit!B{TOP}", f"Fit!C{TOP}")},"{NO_ADD_IN}",N3)', WARNING | WRAP)
 
     held = f'COUNTIF({PLAN.whole("status")},"held")'
-    sheet.put("N4", f'=AND({held}>0,{held}>=COUNT({PLAN.whole("profit")}))', _UNSEEN)
+    sheet.put("N4", f"=AND({held}>0,{held}>=COUNT({PLAN.whole('profit')}))", _UNSEEN)
     counts = f'=COUNT({PLAN.whole("attention_rank")})&" of "&{PLAN.count("item")}'
     no_gain = f"AND({_NO_PRICE},ABS(N5)<0.5)"
     sheet.put("N5", f"={PLAN.total('profit_gain')}", _UNSEEN)
@@ -85,7 +90,7 @@ def summary(sheet: Sheet) -> None:
 
 
 def _from_page(sheet: Sheet, top: int, page: str, rows: int, cells: dict[str, Style]) -> None:
-    """A page whose columns are wider than the sheet's. It stands unseen to the right, as nothing spills into merged cells."""
+    """A page in merged cells. Nothing spills into those, so it stands unseen to the right."""
     sheet.spill(f"N{top}", f"={page}", [[_UNSEEN] * len(cells)] * rows)
     for row in range(top, top + rows):
         for source, (columns, style) in zip("NOP", cells.items(), strict=False):
@@ -115,7 +120,7 @@ def _gains(sheet: Sheet) -> None:
 def _assumed(sheet: Sheet) -> None:
     sheet.put(f"J{_TOP}:L{_TOP}", "What is assumed: change it in Settings or Items", HEADER | LEFT)
     cells = {"J": LEFT, "K:L": LEFT | {"shrink": True}}
-    _from_page(sheet, _TOP + 1, f'INV_PAGE(joined,"assumed",settings)', LISTED, cells)
+    _from_page(sheet, _TOP + 1, 'INV_PAGE(joined,"assumed",settings)', LISTED, cells)
 
 
 def _closer_look(sheet: Sheet) -> None:
