@@ -100,12 +100,12 @@ def order(
     until = results["covers_until"].copy()
     for delivery in further:
         np.fmax.at(until, rows[delivery.rows], delivery.figures["covers_until"])
-    explained, verdict = Messages(), ("order", "enough_stock")
+    explained, verdict = Messages(), ("order", "overruled", "enough_stock")
     explained.extend(first.messages.having(*verdict), rows)
-    explained.extend(covered_days(inputs, instance, until, calendar, region))
-    explained.extend(first.messages.without(*verdict), rows)
     for delivery in further:
         explained.extend(_mentions(delivery), rows[delivery.rows])
+    explained.extend(covered_days(inputs, instance, until, calendar, region))
+    explained.extend(first.messages.without(*verdict), rows)
     verdicts.messages.lead_with(explained)
     verdicts.messages.extend(demand.messages)
     is_blind = ~np.isnan(demand.forecast.level) & ~_records_deliveries(stock, books, items.count)
@@ -209,7 +209,7 @@ def _decided(
         "expected_waste": projection.waste,
         "expiring_value": (projection.expiring * instance.unit_cost).round(4),
         "expiring_date": np.where(projection.expiring > 0, inputs.today + projection.expiring_from, np.nan),
-        "sellout_share": projection.sellout_share * (policy.long_run.bought[:, 0] > 0) * is_due,
+        "sellout_share": projection.sellout_share * (advised > 0),
     }
     return figures, said
 

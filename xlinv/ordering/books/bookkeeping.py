@@ -81,7 +81,8 @@ class Books:
         # Only books with deliveries go on to tell what lies above a ceiling. A history with its own marks needs none.
         is_judged = self.has_receipts & ~rowwise.ever(panel.recorded.sold_out)
         start = self.days[:, -1] + 1 - np.maximum(rowwise.count(self.is_kept), 1)
-        capped = at_a_ceiling(np.where(is_judged[:, None] & (panel.days < start[:, None]), panel.units, np.nan))
+        earlier = np.where(is_judged[:, None] & (panel.days < start[:, None]), panel.units, np.nan)
+        capped = at_a_ceiling(earlier, store_index(panel.names, panel.count))
         text = "Before its first movement, sales stop at a ceiling on {days:,} days, which were taken as sold out."
         notes = Messages()
         notes.extend(panel.notes)
