@@ -4,6 +4,7 @@ import argparse
 import sys
 
 from tests.benchmarks import (
+    chains,
     filling,
     forecast,
     formulas,
@@ -35,6 +36,7 @@ BENCHMARKS = {
     "forecast": forecast.speed,
     "forecast-error": forecast.accuracy,
     "order": ordering.speed,
+    "chain": chains.speed,
     "order-loss": ordering.losses,
     "order-ratios": mornings.speed,
     "closed-loop": mornings.closed_loop,

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from xlinv.analyses.chains import Workers
 from xlinv.analyses.join import rows_in_history
 from xlinv.analyses.routing import ANY_SETTING, VIEW_LABELS, item_input, named_by, route
 from xlinv.assortment.inputs import CATEGORY
@@ -51,6 +52,8 @@ class Dataset:
     settings: Pairs
     tables: dict[str, TableSource]
     """Those that were given, by the `table` of their `Argument`."""
+    workers: Workers = map
+    """Who works on the groups of a large chain's stores."""
     listed: Reading | None = field(default=None, init=False)
     """The items as they are listed, once they have been read."""
     planned: Items | None = field(default=None, init=False)

@@ -1,8 +1,10 @@
 """The analyses that order day by day."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import cast
 
+from xlinv.analyses.chains import Stores, in_groups
 from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.entries import with_entries
 from xlinv.analyses.findings import VERDICT, Findings
@@ -23,7 +25,8 @@ def order(dataset: Dataset) -> Findings:
         shop = with_entries(shop, dataset.tables["entries"])
     sees_sellouts = dataset.history is not None and dataset.sales.sold_out is not None
     calendar = shop.panel.calendar if shop.panel else dataset.calendar_of(shop.items)
-    table = ordering.order(shop.items, shop.panel, shop.lots, sees_sellouts, calendar, dataset.region)
+    job = partial(ordering.order, sees_sellouts=sees_sellouts, region=dataset.region)
+    table = in_groups(job, Stores(shop.items, shop.panel, shop.lots, calendar), dataset.workers)
     verdicts = {name: table[name][: shop.items.count] for name in VERDICT if name in table}
     return Findings.of(
         table,

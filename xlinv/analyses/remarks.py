@@ -1,13 +1,15 @@
 """What to tell the user beside a result: how the tables were read, and the items' messages that could be missed."""
 
-from collections import Counter
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from xlinv.analyses.dataset import Dataset
-from xlinv.model.arrays import Table
+from xlinv.model.arrays import Column, Table
 from xlinv.model.messages import SEVERITY_NAMES, Severity
 from xlinv.tables.items.reader import Reading
 from xlinv.tables.text.values import as_text, quoted
@@ -15,6 +17,8 @@ from xlinv.wording import LONGEST_MESSAGE, brief, counted, listed
 
 # How many different messages of each severity are given in full. More would scroll the gravest off the screen.
 _MOST_SHOWN = {Severity.ERROR: 5, Severity.WARNING: 20, Severity.NOTE: 5}
+_MOST_ALIKE = 5
+"""More messages of one kind are summed up, so that they don't crowd out those of other kinds."""
 _MOST_COLUMNS = 20
 _MOST_STRAYS = 3
 
@@ -97,13 +101,28 @@ def on_items(verdicts: Table, rows: Sequence[int], *, are_shown: bool) -> Iterat
         places = np.flatnonzero(np.where(is_invalid, severity is Severity.ERROR, named == SEVERITY_NAMES[severity]))
         # An invalid item needs mending before one that has no plan for another reason.
         places = places[np.argsort(~is_invalid[places], kind="stable")].tolist()
-        counts, first = Counter(messages[places].tolist()), {messages[at]: at for at in reversed(places)}
-        for message, count in list(counts.items())[:most]:
-            at = first[message]
+        kinds = _by_kind(places, messages)
+        for kind in kinds[:most]:
+            at, *others = kind
+            same = sum(messages[other] == messages[at] for other in others)
             name = as_text(verdicts["item"][at]) if "item" in verdicts else ""
             place = f"Row {rows[at] + 1}" if rows and (is_invalid[at] or not name) else name
-            place += f" and {count - 1:,} more" if count > 1 and place else ""
-            yield Remark(severity, f"{place}: {message}" if place else message)
-        if len(counts) > most:
-            others = counted(len(counts) - most, f"other {SEVERITY_NAMES[severity]}")
-            yield Remark(severity, f"The output named message has {others}.")
+            place += f" and {same:,} more" if same and place else ""
+            yield Remark(severity, f"{place}: {messages[at]}" if place else messages[at])
+            if alike := [other for other in others if messages[other] != messages[at]]:
+                names = [as_text(verdicts["item"][other]) for other in alike] if "item" in verdicts else []
+                yield Remark(severity, f"The like holds for {listed(names) or counted(len(alike), 'other item')}.")
+        if len(kinds) > most:
+            left = counted(len(kinds) - most, f"other {SEVERITY_NAMES[severity]}")
+            yield Remark(severity, f"The output named message has {left}.")
+
+
+def _by_kind(places: list[int], messages: Column) -> list[list[int]]:
+    """Those with the same message. Where many differ only in their first sentence's figures, those are one kind too."""
+    same: dict[str, list[int]] = defaultdict(list)
+    for at in places:
+        same[messages[at]].append(at)
+    alike: dict[str, list[list[int]]] = defaultdict(list)
+    for message, found in same.items():
+        alike[re.sub(r"\d[\d.,]*", "0", message.partition(". ")[0])].append(found)
+    return [kind for found in alike.values() for kind in ([[*chain(*found)]] if len(found) > _MOST_ALIKE else found)]

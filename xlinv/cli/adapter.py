@@ -1,9 +1,11 @@
 """An analysis as a command: one set of files to a `Dataset`, and the `Outcome` to a table. It may run in a worker."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from xlinv.analyses.chains import Workers
 from xlinv.analyses.outcome import run
 from xlinv.analyses.registry import ANALYSES
 from xlinv.analyses.remarks import Remark
@@ -38,11 +40,11 @@ class Reply(NamedTuple):
     """All of an order's rows, whatever the view shows, with the outputs that its forms need."""
 
 
-def answer(request: Request) -> Reply:
+def answer(request: Request, workers: Workers = map) -> Reply:
     analysis = ANALYSES[request.analysis]
     options = {each.name: each.read([[request.options[each.name]]]) for each in analysis.arguments if each.read}
     dataset, on_files = read_dataset(request.settings, request.files, request.sheets)
-    outcome = run(analysis, dataset, [[request.outputs]], options)
+    outcome = run(analysis, replace(dataset, workers=workers), [[request.outputs]], options)
     warnings = [*(Remark(Severity.NOTE, text) for text in on_files), *outcome.warnings]
     dates = outcome.findings.column("order_date", ()).tolist() if analysis.name == "order" else ()
     latest = max(filter(None, dates), default="")

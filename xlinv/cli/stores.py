@@ -1,8 +1,10 @@
 """Running a command that prints a table: for one set of files, or for each of a chain's stores."""
 
 import argparse
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -22,13 +24,25 @@ from xlinv.model.messages import Severity
 def run(analysis: Analysis, options: argparse.Namespace) -> int:
     requests = _requests(analysis, options)
     check_target(options.output, [path for request in requests for path in request.files.values()])
-    if len(requests) > 1 or getattr(options, "scheduler", None):
+    # One order stays here, and hands its groups of stores to the workers.
+    if len(requests) > 1 or (getattr(options, "scheduler", None) and analysis.name != "order"):
         return _run_many(requests, options)
     with working("Calculating"):
-        reply = answer(requests[0])
+        reply = answer(requests[0], partial(_share_out, options))
     _show(reply.table, reply.warnings, options)
     _write_forms({"": reply}, options)
     return int(reply.has_invalid_items)
+
+
+def _share_out(options: argparse.Namespace, job: Callable[[Any], Table], groups: Sequence[Any]) -> Iterator[Table]:
+    """A chain's order is of no use with some stores missing, so a group that fails stops it."""
+    if not options.scheduler and min(options.jobs, len(groups)) == 1:
+        yield from map(job, groups)
+        return
+    for result in batch.run(job, groups, jobs=options.jobs, scheduler=options.scheduler, unit="group of stores"):
+        if isinstance(result, batch.Failure):
+            raise XlinvError(result.reason)
+        yield result
 
 
 def _requests(analysis: Analysis, options: argparse.Namespace) -> list[Request]:
