@@ -136,6 +136,11 @@ def test_every_analysis_has_the_store_first(analysis):
         "history": history(),
         "stock": {"Store": ["North", "South"], "Item": ["Bun", "Tart"], "Quantity": [3, 4], "Date": DAYS[-2:]},
     }
+    tables["stock"]["Movement"] = ["counted"] * 2
+    sales = tables["history"]
+    sales["Price"] = [
+        2.2 if item == "Bun" and day > DAYS[34] else 2.0 for day, item in zip(sales["Date"], sales["Item"], strict=True)
+    ]
     settings = "by_store=yes"
     if any(each.table == "items" for each in analysis.tables):
         settings += "; ordering_cost=1; interest_rate=8%; deterioration_rate=5% per day; shelf_life=5 days"
