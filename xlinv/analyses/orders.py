@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import cast
 
 from xlinv.analyses.chains import Stores, in_groups
 from xlinv.analyses.dataset import Dataset
@@ -51,7 +50,8 @@ def _from_the_books(dataset: Dataset, report: Callable[[Items, SalesPanel, Movem
         raise InputError(f"The books are kept from the stock's movements and the sales, but no {lacking} is given.")
     shop = items_to_order(dataset)
     assert shop.panel is not None
-    table, verdicts = report(shop.items, shop.panel, cast("Movements", shop.lots))
+    assert shop.lots is not None
+    table, verdicts = report(shop.items, shop.panel, shop.lots)
     return Findings.of(table, verdicts=lambda: verdicts, may_be_blank=table, unlisted=shop.unlisted)
 
 

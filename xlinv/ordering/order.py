@@ -205,7 +205,6 @@ def _decided(
         "stock_at_delivery": proposal.stock_at_delivery.round(4),
         "advised_quantity": advised,
         "override_gain": gains,
-        "expected_sales": projection.sales.round(3),
         "expected_waste": projection.waste,
         "expiring_value": (projection.expiring * instance.unit_cost).round(4),
         "expiring_date": np.where(projection.expiring > 0, inputs.today + projection.expiring_from, np.nan),

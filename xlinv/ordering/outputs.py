@@ -13,7 +13,6 @@ def _declared(
 _WASTE_SHARE = Output("waste_share", "Share of the units that are thrown away or spoil")
 _FILL_RATE = Output("fill_rate", "Share of the units demanded that are sold")
 _COUNT_RANK = Output("count_rank", "1 for the item that most needs a count this morning; blank if it needs none")
-_LAST_COUNTED = Output("last_counted", "The date of the item's last count")
 
 ORDER_OUTPUTS, DEFAULT_ORDER_OUTPUTS = _declared(
     "`order` or `wait`, or why there is no advice",
@@ -36,12 +35,11 @@ ORDER_OUTPUTS, DEFAULT_ORDER_OUTPUTS = _declared(
         Output("stock_at_delivery", "Units left when the order arrives, if demand is as forecast"),
         Output("advised_quantity", "The advice, also where Final quantity overrules it"),
         Output("override_gain", "What Final quantity is expected to earn more than the advice; negative if less"),
-        Output("expected_sales", "Units expected to sell from the delivery until Covers until"),
         Output("expected_waste", "Units of this order that are expected to expire or spoil"),
         Output("expiring_value", "What the Expiring units cost"),
         Output("expiring_date", "The first day at whose close some of them are expected to be thrown away"),
         _COUNT_RANK,
-        _LAST_COUNTED,
+        Output("last_counted", "The date of the item's last count"),
         Output("delivery_number", "1, or more in the further rows of an item that is ordered for several deliveries"),
         Output("supplier_code", "The supplier's name or number for the item, as given", is_text=True),
         Output("pack_size", "Units in a pack, as given"),
@@ -57,12 +55,7 @@ SHELF_OUTPUTS, _ = _declared(
         Output("arrival_date", "The day on which it comes, if it is still on its way"),
         _COUNT_RANK,
     ),
-    (
-        Output("value", "What the lot cost"),
-        Output("on_hand", "The item's units in stock this morning"),
-        _LAST_COUNTED,
-        Output("order_date", "The morning that is meant"),
-    ),
+    (),
 )
 DEFAULT_SHELF_OUTPUTS = ("item", "quantity", "expiry_date", "arrival_date", "count_rank", "message")
 
@@ -80,10 +73,7 @@ LEDGER_OUTPUTS, _ = _declared(
         Output("price", "The day's price in the history, or else the item's"),
         Output("revenue", "Units sold times that price"),
         Output("waste_value", "What the wasted units cost"),
-        Output("counted", "That morning's count"),
-        Output("adjustment", "The count less the books"),
-        Output("advised_quantity", "What had been advised for that day's delivery, if the order says"),
-        Output("override_gain", "What the quantity ordered instead earned more, in hindsight; blank until it is known"),
+        Output("override_gain", "What that day's order earned more than its Advised quantity would have, once known"),
     ),
 )
 DEFAULT_LEDGER_OUTPUTS = ("item", "date", "delivered", "units", "wasted", "closing_stock", "sold_out")

@@ -57,7 +57,6 @@ class Books:
     is_kept: Mask
     """The days from the item's first delivery or count on. Nothing is known of earlier ones."""
     delivered: Floats
-    counted: Floats
     sales: DailySales
     balances: Balances
     sold_out: Mask
@@ -142,7 +141,7 @@ def keep_books(items: Items, panel: SalesPanel | None, movements: Movements, lea
 
     expired = take(dated, (dated.day == terms.today[dated.item]) & (dated.expiry_day < dated.day))
     return Books(
-        terms, days, rows, is_kept, np.nan_to_num(delivered), counted, sales, balances,
+        terms, days, rows, is_kept, np.nan_to_num(delivered), sales, balances,
         sold_out_days(terms, balances, sales, is_counted, ~np.isnan(delivered), store),
         _morning_lots(shelf, is_kept[:, -1], terms.today, [listed, expired, coming], faults, messages),
         count_ranks(terms, sales.usual, error, is_wrong, items.column("current_price"), store),

@@ -20,8 +20,8 @@ _TURNED_AWAY = 1.1
 """The mean demand beyond a sell-out, over the root of a day's sales: 0.8 standard deviations at a dispersion of 2."""
 
 
-def hindsight_gains(books: Books, price: Floats, cost: Floats) -> tuple[Floats, Floats]:
-    """By item and day of delivery: the quantity advised, and the gain; NaN where there is none, or none yet."""
+def hindsight_gains(books: Books, price: Floats, cost: Floats) -> Floats:
+    """By item and day of delivery; NaN where the advice was followed, or the outcome is not yet known."""
     orders = take(books.rows, (books.rows.kind == Movement.ORDERED) & ~np.isnan(books.rows.advised))
     ordered = by_day(orders, orders.arrival_day, books.days)
     advised = by_day(orders._replace(quantity=orders.advised), orders.arrival_day, books.days)
@@ -47,4 +47,4 @@ def hindsight_gains(books: Books, price: Floats, cost: Floats) -> tuple[Floats, 
     wasted_more = np.where(extra > 0, np.minimum(unsold, expired), unsold * ((expired > 0) | (end > expiry)))
     is_known = np.where(is_short, expiry < today, end <= today)
     gains[item, day] = np.where(is_known, (price - cost)[item] * sold_more - cost[item] * wasted_more, np.nan)
-    return advised, gains
+    return gains

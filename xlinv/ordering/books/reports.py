@@ -6,9 +6,8 @@ import numpy as np
 
 from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Floats, Index, Table
-from xlinv.model.dates import as_dates, spoken
+from xlinv.model.dates import as_dates
 from xlinv.model.items import Items
-from xlinv.model.messages import Messages
 from xlinv.model.outputs import Output, Status
 from xlinv.ordering.books.bookkeeping import Books, keep_books
 from xlinv.ordering.books.hindsight import hindsight_gains
@@ -42,15 +41,13 @@ def shelf(items: Items, panel: SalesPanel | None, movements: Movements) -> Repor
     expiry = np.where(expiry > LONGEST_WAIT, np.nan, expiry)[is_kept] + today[item]
 
     stated = np.maximum(items.column("on_hand"), 0)
-    has_lots = np.bincount(lots.item, minlength=count) > 0
-    is_shelved = np.bincount(item, np.isnan(arrival), count) > 0
-    on_hand = np.where(is_shelved, np.bincount(item, quantity * np.isnan(arrival), count), np.nan_to_num(stated))
-    on_hand[~verdicts.is_open] = np.nan
     text = "Nothing is known of its stock yet, so the shelf was taken to be empty."
-    verdicts.messages.note(~has_lots & np.isnan(stated), "no_stock_given", text)
-    _ask_for_counts(books, verdicts.messages)
+    verdicts.messages.note((np.bincount(lots.item, minlength=count) == 0) & np.isnan(stated), "no_stock_given", text)
+    text = "Count it: of the books that may have drifted, a wrong figure here would cost most."
+    verdicts.messages.note(~np.isnan(books.count_rank) & ~books.is_wrong, "count_due", text)
 
-    bare = np.flatnonzero(~is_shelved)
+    bare = np.flatnonzero(np.bincount(item, np.isnan(arrival), count) == 0)
+    on_hand = np.where(verdicts.is_open, np.nan_to_num(stated), np.nan)
     item, quantity = np.append(item, bare), np.append(quantity, on_hand[bare])
     expiry, arrival = (np.append(days, np.full(bare.size, np.nan)) for days in (expiry, arrival))
     rows = np.lexsort([expiry, np.nan_to_num(arrival), item])
@@ -62,10 +59,6 @@ def shelf(items: Items, panel: SalesPanel | None, movements: Movements) -> Repor
         "count_rank": np.where(
             (np.diff(item, prepend=-1) > 0) & verdicts.is_open[item], books.count_rank[item], np.nan
         ),
-        "value": (quantity * items.column("current_unit_cost")[item]).round(9),
-        "on_hand": on_hand[item].round(9),
-        "last_counted": as_dates(books.last_counted[item]),
-        "order_date": as_dates(today[item]),
     }
     return _report(SHELF_OUTPUTS, verdicts, item, columns)
 
@@ -91,11 +84,10 @@ def ledger(items: Items, panel: SalesPanel, movements: Movements) -> Report:
         return np.where(books.is_kept[at] & is_open, by_day[at].round(9), np.nan)
 
     period = np.clip(np.searchsorted(panel.days, days[at] + 0.5) - 1, 0, None)
-    price = np.where(
-        np.isnan(panel.price[item, period]), items.column("current_price")[item], panel.price[item, period]
-    )
+    # The item's own price on days between those of a till would look like a change of price to a fit.
+    has_prices, cost = (panel.price > 0).any(axis=1), items.column("current_unit_cost")
+    price = np.where(has_prices[item], panel.price[item, period], items.column("current_price")[item])
     units = np.where(sales.is_known[at] & is_open, sales.units[at], np.nan)
-    advised, gains = hindsight_gains(books, items.column("current_price"), items.column("current_unit_cost"))
     columns = {
         "date": as_dates(np.where(is_open, days[item, column], np.nan)),
         "delivered": kept(books.delivered),
@@ -104,12 +96,9 @@ def ledger(items: Items, panel: SalesPanel, movements: Movements) -> Report:
         "closing_stock": kept(balances.closing),
         "sold_out": np.array(["no", "yes", ""], dtype=object)[np.where(is_open, books.sold_out[at], 2)],
         "price": price,
-        "revenue": (units * price).round(9),
-        "waste_value": (kept(balances.wasted) * items.column("current_unit_cost")[item]).round(9),
-        "counted": kept(books.counted),
-        "adjustment": kept(balances.adjustment + books.counted * 0),
-        "advised_quantity": kept(advised),
-        "override_gain": kept(gains).round(4),
+        "revenue": np.where(units == 0, 0, units * price).round(9),
+        "waste_value": (kept(balances.wasted) * cost[item]).round(9),
+        "override_gain": kept(hindsight_gains(books, items.column("current_price"), cost)).round(4),
     }
     return _report(LEDGER_OUTPUTS, verdicts, item, columns)
 
@@ -129,14 +118,6 @@ def _checked_books(
     pack = np.nan_to_num(np.fmax(items.column("pack_size"), items.column("min_order")))
     check_size(units, books.sales.usual, books.terms.life, pack, books.lots, verdicts.messages)
     return books, verdicts
-
-
-def _ask_for_counts(books: Books, messages: Messages) -> None:
-    is_asked = ~np.isnan(books.count_rank) & ~books.is_wrong
-    since = spoken(books.last_counted, np.zeros(is_asked.size, dtype=np.intp))
-    text = "Count it: of the books that may have drifted{}, a wrong figure here would cost most."
-    messages.note(is_asked & (books.last_counted > 0), "count_due", text.format(" since {since}"), since=since)
-    messages.note(is_asked & np.isnan(books.last_counted), "count_due", text.format(""))
 
 
 def _report(outputs: dict[str, Output], verdicts: Verdicts, item: Index, columns: Table) -> Report:
