@@ -7,7 +7,7 @@ import numpy as np
 from xlinv.demand import rowwise
 from xlinv.demand.calendar import Calendar
 from xlinv.demand.cleaning.frequency import FURTHEST_PLAN, Timeline
-from xlinv.demand.cleaning.regular_price import is_trial, prices_of
+from xlinv.demand.cleaning.regular_price import is_trial, midway, prices_of, trial_prices
 from xlinv.demand.panel import Recorded, SalesPanel
 from xlinv.demand.periods import Periods
 from xlinv.demand.special_days import PEAKS, SpecialDays
@@ -59,6 +59,8 @@ def with_planned_prices(panel: SalesPanel, list_price: Floats | None = None) -> 
     share = _by_period(1.0 * (daily > 0), edges) / np.diff(edges)
     is_unpriced = ~rowwise.ever(panel.price[:, : panel.past] > 0)
     regular = np.where(is_unpriced, np.nan if list_price is None else list_price, prices_of(panel).today)[:, None]
+    if (tried := trial_prices(panel)) is not None:
+        regular = np.where(np.isnan(regular), midway(tried)[:, None], regular)
     planned = _by_period(np.nan_to_num(daily), edges) / np.diff(edges) + (1 - share) * regular
     is_past = np.arange(panel.days.size) < panel.past
     is_set = np.where(is_past, (is_unpriced & rowwise.ever(share > 0))[:, None], share > 0) & (regular > 0)

@@ -25,6 +25,7 @@ TRIAL_EVENT = "Price trial"
 LONGEST_PROMOTION = 0.25
 """Years. A flag that stays on for longer marks a lasting change."""
 
+_UNDERCUT = 0.9  # Of the price that a trial planned. A lower one was no part of it.
 _OFF = ("", "0", "no", "n", "false", "none", "off", "regular", "normal", "-")  # A text control that is not on.
 
 # Prices that are averages over customers. These thresholds, like those below, are set by judgement.
@@ -76,7 +77,7 @@ def is_trial(events: Column) -> Mask:
 
 
 def prices_of(panel: SalesPanel) -> Prices:
-    past, on_trial = max(panel.past, 1), _trial_periods(panel)
+    past = max(panel.past, 1)
     listed = panel.price if panel.shelf_price is None else panel.shelf_price
     seen = np.where(np.isnan(panel.units[:, :past]), np.nan, listed[:, :past])
     usual, top = (column[:, None] for column in rowwise.quantiles(seen, 0.5, 1))
@@ -95,6 +96,7 @@ def prices_of(panel: SalesPanel) -> Prices:
 
     flags = {label: is_on(column[:, :past]) for label, column in panel.controls.items()}
     promotions = {label: marks_promotions(panel.controls[label][:, :past], on, seen) for label, on in flags.items()}
+    on_trial, undercut = _trial_periods(panel, listed)
     untried = _without_trials(seen, on_trial[:, :past])
     latest, end = _latest(untried, is_averaged), rowwise.last_true(~np.isnan(untried))
     regular = _regular(panel, untried, is_averaged)
@@ -112,21 +114,29 @@ def prices_of(panel: SalesPanel) -> Prices:
     log_ratio = np.log(rowwise.ratio(every, today[:, None], 1.0))
     log_ratio[np.isnan(log_ratio)] = 0
     regular = np.concatenate([regular, _planned_regular(panel, planned, today)], axis=1)
-    is_cut = ~np.isnan(regular) & ~on_trial
+    regular = np.where(on_trial, undercut, regular)
+    is_cut = ~np.isnan(regular)
     return Prices(
         seen, log_ratio, np.where(is_cut, regular, every), is_cut, on_trial, today, latest, oddest, is_averaged,
         is_fleeting & is_averaged, promotions, running,
     )  # fmt: skip
 
 
-def _trial_periods(panel: SalesPanel) -> Mask:
-    """A longer period is on trial if its middle day is."""
-    found = np.zeros(panel.units.shape, dtype=np.bool_)
-    if panel.calendar is not None and panel.has_calendar:
-        trials = panel.calendar.only(is_trial(panel.calendar.event))
-        entry, period = trials.cells(panel.days + panel.period_days // 2)
-        found[trials.item[entry], period] = True
-    return found
+def trial_prices(panel: SalesPanel) -> Floats | None:
+    """By item and period, what the calendar's price trials planned, or NaN. A longer period has that of its middle day."""
+    if panel.calendar is None or not panel.has_calendar or not (is_tried := is_trial(panel.calendar.event)).any():
+        return None
+    trials = panel.calendar.only(is_tried)
+    return trials.daily(trials.price, panel.count, panel.days + panel.period_days // 2)
+
+
+def _trial_periods(panel: SalesPanel, price: Floats) -> tuple[Mask, Floats]:
+    """Those on trial; and where a promotion undercut the trial's price, that price, or else NaN."""
+    if (planned := trial_prices(panel)) is None:
+        return np.zeros(price.shape, dtype=np.bool_), np.full((panel.count, 1), np.nan)
+    # The calendar's prices and the till's may differ throughout, as by a tax.
+    expected = planned * rowwise.quantiles(price / planned, 0.5)[0][:, None]
+    return planned > 0, np.where(price < _UNDERCUT * expected, expected, np.nan)
 
 
 def _without_trials(seen: Floats, on_trial: Mask) -> Floats:
@@ -134,8 +144,12 @@ def _without_trials(seen: Floats, on_trial: Mask) -> Floats:
     if not on_trial.any():
         return seen
     untried = np.where(on_trial, np.nan, seen)
-    middle = (np.fmin.reduce(seen, axis=1) + np.fmax.reduce(seen, axis=1)) / 2
-    return np.where(rowwise.ever(untried > 0)[:, None], untried, middle[:, None])
+    return np.where(rowwise.ever(untried > 0)[:, None], untried, midway(seen)[:, None])
+
+
+def midway(price: Floats) -> Floats:
+    middle: Floats = (np.fmin.reduce(price, axis=1) + np.fmax.reduce(price, axis=1)) / 2
+    return middle
 
 
 def _regular(panel: SalesPanel, seen: Floats, is_averaged: Mask) -> Floats:
@@ -167,8 +181,8 @@ def unusual_latest(values: Floats, latest: Floats, period_days: float) -> tuple[
     is_unusual: Mask = (gap >= _SMALL_GAP) & ~has_lasted
     earlier = np.where(np.arange(values.shape[1]) <= last_other[:, None], recent, np.nan)
     was_seen = (np.fmin.reduce(earlier, axis=1) <= latest) & (latest <= np.fmax.reduce(earlier, axis=1))
-    for at in np.flatnonzero(is_unusual & ((gap <= _LARGE_GAP) | was_seen)):
-        is_unusual[at] = gap[at] > _DEVIATIONS * robust_deviation(np.log(recent[at][recent[at] > 0]))
+    rows = np.flatnonzero(is_unusual & ((gap <= _LARGE_GAP) | was_seen))
+    is_unusual[rows] = gap[rows] > _DEVIATIONS * robust_deviation(np.log(recent[rows]))
     return is_unusual, usual
 
 
@@ -224,9 +238,14 @@ def between_sales(log_price: Floats, is_seen: Mask, buyers: Floats, slope: Float
     return expected
 
 
-def robust_deviation(values: Floats) -> float:
-    """Of one item: the median absolute deviation, scaled to equal the standard deviation of normal values."""
-    return 1.4826 * float(np.median(np.abs(values - np.median(values))))
+def robust_deviation(values: Floats) -> Floats:
+    """By row: the median absolute deviation, scaled to equal the standard deviation of normal values."""
+
+    def median(values: Floats) -> Floats:
+        # Of an even number, one of the two quantiles is the upper middle value and the other the lower.
+        return (rowwise.quantiles(values, 0.5)[0] - rowwise.quantiles(-values, 0.5)[0]) / 2
+
+    return 1.4826 * median(np.abs(values - median(values)[:, None]))
 
 
 def is_on(control: Column) -> Mask:

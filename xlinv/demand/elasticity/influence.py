@@ -71,7 +71,8 @@ def _outliers(sales: Sales) -> dict[int, float]:
         curve = Controls(*(column[kept] for column in columns))
         residuals = curve.remove_from(log_quantity[kept])
         # The scatter of the rest, widened for what their own fit took up and for how far out this row stands.
-        scatter = robust_deviation(residuals) * np.sqrt(kept.size / (kept.size - curve.rank) / (1 - leverage[worst]))
+        widening = np.sqrt(kept.size / (kept.size - curve.rank) / (1 - leverage[worst]))
+        scatter = robust_deviation(residuals[None])[0] * widening
         if abs(deleted[worst]) < _DEVIATIONS * scatter:
             break
         found[at] = exp(min(log_quantity[at] - deleted[worst], log(np.finfo(np.float64).max) - 1))

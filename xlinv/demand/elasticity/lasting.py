@@ -100,7 +100,9 @@ class Revision:
             if responses.only_cuts[at]:
                 _allow_no_cut(result, is_borrowed=self.apart[at])
                 continue
-            result.evidence = Evidence.TRIAL if self.on_trial[at] else Evidence.REGULAR_PRICES
+            result.evidence = (
+                Evidence.TRIAL if self.on_trial[at] and responses.is_lasting[at] else Evidence.REGULAR_PRICES
+            )
             if self.apart[at]:
                 result.figures["min_price"] = min(lowest[at], result.figures["current_price"])
                 result.messages.note(
