@@ -121,7 +121,8 @@ def test_a_restaurant_without_prices_has_todays_demand(corpus):
 
 
 def test_tuna_brands_take_sales_from_each_other(corpus):
-    fits = {row["Item"]: row for row in records(FIT(sales(corpus, "tuna.csv"), [["rivals=all; controls=[Display]"]]))}
+    plain = "rivals=all; controls=[Display]; pooling=none; promotions=none"
+    fits = {row["Item"]: row for row in records(FIT(sales(corpus, "tuna.csv"), [[plain]]))}
     labels = ("Price elasticity", "Price elasticity se", "Cross elasticity", "Cross elasticity se")
     for item, *expected in (
         ("Star Kist 6 oz", 4.24, 0.26, 3.52, 0.47),

@@ -6,6 +6,7 @@ from xlinv.demand import rowwise
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.cleaning.frequency import days_to_the_date
 from xlinv.demand.cleaning.outliers import are_doubtful
+from xlinv.demand.cleaning.regular_price import prices_of
 from xlinv.demand.elasticity.fit import fit_in_full
 from xlinv.demand.history import PERIOD_DAYS, History
 from xlinv.demand.panel import PeriodStatus, SalesPanel
@@ -44,8 +45,13 @@ def sales_table(history: History, panel: SalesPanel | None = None) -> Table:
     assert panel.recorded is not None
     for row in np.flatnonzero(panel.reading[item, period] == PeriodStatus.OUTLIER):
         notes[row] = notes[row].format(sold=panel.recorded.sold[item[row], period[row]])
+    prices = prices_of(panel)
     for where, note in _remarks(history, panel):
         _append(notes, np.flatnonzero(where[item, period]), note)
+    cuts = np.flatnonzero(prices.is_cut[item, period])
+    regular, nth = np.unique(prices.regular[item[cuts], period[cuts]], return_inverse=True)
+    _append(notes, cuts, np.array([f"Temporary cut from {price:,.6g}." for price in regular], dtype=object)[nth])
+    _append(notes, np.flatnonzero(prices.is_trial[item, period]), "Price trial.")
     severity = np.where(are_doubtful(panel)[item, period], Severity.WARNING, Severity.NOTE * (notes != ""))
     _add_messages(history, panel, item, notes, severity)
 
@@ -106,8 +112,8 @@ def _remarks(history: History, panel: SalesPanel) -> list[tuple[Mask, str]]:
     return remarks
 
 
-def _append(notes: Column, rows: Index, text: str) -> None:
-    notes[rows] = np.where(notes[rows] == "", text, notes[rows] + f" {text}")
+def _append(notes: Column, rows: Index, text: str | Column) -> None:
+    notes[rows] = np.where(notes[rows] == "", text, notes[rows] + " " + text)
 
 
 def _add_messages(history: History, panel: SalesPanel, item: Index, notes: Column, severity: Column) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import xlinv
+from tests.benchmarks.elasticities import real_shops, scores
 from tests.demand.grocer import START, Grocer, grocer
 
 RELEASED = {"pooling": "none", "promotions": "none"}
@@ -30,6 +31,12 @@ def random_prices(items, weeks=26, spread=0.1, seed=1):
     return (2 * np.random.default_rng(seed).lognormal(0, spread, (items, weeks))).round(2)
 
 
+@pytest.mark.slow
+def test_a_supermarkets_later_price_changes_are_foretold(corpus):
+    count, error, ratio = scores(real_shops(corpus / "sales")["grocery_weeks"])
+    assert (count, error <= 0.78, 0.85 <= ratio <= 1.2) == (242, True, True)
+
+
 class TestPromotions:
     @pytest.mark.parametrize(("seed", "days_a_row"), [(0, 1), (1, 7), (2, 7)])
     def test_the_grocer_gains_what_it_is_promised(self, seed, days_a_row):
@@ -51,6 +58,14 @@ class TestPromotions:
         depth = -np.log([0.7, 0.8]).mean()
         assert fit.promotion_elasticity.mean() == pytest.approx(1.5 + np.log(2) / depth, rel=0.03)
         assert set(fit.price_evidence) == {"lasting"}
+
+    def test_the_sales_show_the_cuts_that_the_fit_found(self):
+        simulated = grocer(1, items=2)
+        regular, price = simulated.regular[:, ::7].ravel(), simulated.price[:, ::7].ravel()
+        notes = xlinv.sales(simulated.sales(7)).note
+        assert ["Temporary cut" in note for note in notes] == (price < regular).tolist()
+        first = np.argmax(price < regular)
+        assert notes[first].startswith(f"Temporary cut from {regular[first]:g}.")
 
     def test_where_the_two_are_alike_all_prices_tell_the_elasticity(self):
         sales = grocer(3, boost=1, elasticity=2.5).sales(7)
@@ -79,6 +94,7 @@ class TestPromotions:
         assert fit.price_elasticity[-1] == pytest.approx(1.5, rel=0.15)
         assert (fit.price_evidence[-1], fit.min_price[-1]) == ("other items", 2)
 
+    @pytest.mark.slow
     def test_a_forecast_takes_each_response_where_it_holds(self):
         simulated = grocer(7, items=8, rate=100)
         today = simulated.regular[:, -1]
@@ -107,6 +123,7 @@ class TestSteps:
     def test_a_lone_items_one_rise_tells_nothing(self):
         assert xlinv.fit(shop(risen([26])).sales()).status.tolist() == ["held"]
 
+    @pytest.mark.slow
     def test_the_errors_hold_where_demand_wanders(self):
         simulated = grocer(8, items=150, cuts=0, swings=0.1, wander=0.3, rate=60)
         fit = xlinv.fit(simulated.sales(), pooling="none")
@@ -141,11 +158,18 @@ class TestPooling:
         error, without = (np.sqrt(np.nanmean((each.price_elasticity - truth) ** 2)) for each in fits)
         assert error < 0.6 * without
 
+    @pytest.mark.slow
     def test_the_promise_allows_for_the_error(self):
-        simulated = shop(random_prices(150, spread=0.04), np.random.default_rng(2).normal(2, 0.4, 150), rate=5)
-        (_, pooled, gain), (_, alone, lucky_gain) = simulated.advice(7), simulated.advice(7, **RELEASED)
-        assert np.nansum(pooled.profit_gain) == pytest.approx(gain, rel=0.2)
-        assert np.nansum(alone.profit_gain) > 1.5 * lucky_gain
+        totals = np.zeros((2, 2))
+        for seed in range(4):
+            truth = np.random.default_rng(10 + seed).normal(2, 0.6, 100)
+            simulated = shop(random_prices(100, spread=0.05, seed=20 + seed), truth, rate=5, seed=seed)
+            for total, settings in zip(totals, ({}, RELEASED), strict=True):
+                _, plan, gain = simulated.advice(7, **settings)
+                total += np.nansum(plan.profit_gain), gain
+        pooled, alone = totals[:, 0] / totals[:, 1]
+        assert pooled == pytest.approx(1, abs=0.25)
+        assert alone > 1.5
 
 
 class TestCalendar:

@@ -123,7 +123,7 @@ def prices_of(panel: SalesPanel) -> Prices:
 
 
 def trial_prices(panel: SalesPanel) -> Floats | None:
-    """By item and period, what the calendar's price trials planned, or NaN. A longer period has that of its middle day."""
+    """By item and period, what the calendar's price trials planned for its middle day, or NaN."""
     if panel.calendar is None or not panel.has_calendar or not (is_tried := is_trial(panel.calendar.event)).any():
         return None
     trials = panel.calendar.only(is_tried)

@@ -6,6 +6,7 @@ from itertools import compress
 import numpy as np
 
 from xlinv.demand import rowwise
+from xlinv.demand.cleaning.regular_price import Prices
 from xlinv.demand.elasticity import diagnostics
 from xlinv.demand.elasticity.result import Estimate, ItemFit, is_too_noisy
 from xlinv.demand.forecasting.current_level import current_level
@@ -29,6 +30,7 @@ _ODD_AVERAGES = 0.02  # The share of average prices, at each end, that is outsid
 
 def fit_counts(
     panel: SalesPanel,
+    prices: Prices,
     wanted: Mask,
     follow_drift: bool,
     held: Mapping[int, ItemFit] = {},
@@ -41,7 +43,7 @@ def fit_counts(
     elasticities to use in the place of the items' own. The cuts of the items that are `apart` get their own response.
     """
     found: dict[int, ItemFit] = {}
-    for rows, effects in effects_by_block(panel, wanted, apart):
+    for rows, effects in effects_by_block(panel, prices, wanted, apart):
         items = rows.tolist()
         fits = [held.get(item) or ItemFit() for item in items]
         effects = _judge(effects, fits, [revised.get(item) for item in items])

@@ -15,6 +15,7 @@ import numpy as np
 from xlinv.demand import rowwise
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.cleaning.frequency import periods_per_year
+from xlinv.demand.cleaning.regular_price import prices_of
 from xlinv.demand.elasticity import log_log
 from xlinv.demand.elasticity.counts import fit_counts
 from xlinv.demand.elasticity.lasting import Revision
@@ -108,7 +109,8 @@ def _fit_items(history: History, panel: SalesPanel) -> list[ItemFit]:
     fits = _validated(panel)
     is_valid = np.array([not each.is_invalid for each in fits])
     undated = Undated(panel) if history.day is None else None
-    by_counts = partial(fit_counts, panel, follow_drift=history.level == "today" and not undated)
+    prices = prices_of(panel)
+    by_counts = partial(fit_counts, panel, prices, follow_drift=history.level == "today" and not undated)
 
     # Each item on its own. Of daily sales, only the Poisson regression can show whether logarithms will do.
     by_logs = is_valid & _suits_logarithms(panel)
@@ -122,11 +124,11 @@ def _fit_items(history: History, panel: SalesPanel) -> list[ItemFit]:
     fits = [own if by_logs[at] else counts.get(at, own) for at, own in enumerate(fits)]
 
     # Then with what the other items and the regular prices tell.
-    revision = Revision.of(history, panel, fits)
+    revision = Revision.of(history, panel, prices, fits)
     revised, is_held = revision.estimates, np.array([each.is_held for each in fits])
     is_revised = np.isin(np.arange(panel.count), list(revised))
     stays_in_logs = by_logs & ~is_held & ~revision.apart & ~revision.on_trial
-    logs = {at: replace(each, is_cut=revision.cuts_of(at)) for at, each in logs.items() if stays_in_logs[at]}
+    logs = {at: replace(each, is_cut=prices.is_cut[at]) for at, each in logs.items() if stays_in_logs[at]}
     for at in revised.keys() & logs.keys():
         logs[at].curve = replace(logs[at].curve, price_elasticity=revised[at])
         fits[at].hold_if_unusable(revised[at])
@@ -138,7 +140,7 @@ def _fit_items(history: History, panel: SalesPanel) -> list[ItemFit]:
     held = {at: fits[at].restarted() for at in np.flatnonzero(again & ~is_revised).tolist() if fits[at].is_held}
     for at, result in by_counts(again, held=held, revised=revised, apart=revision.apart).items():
         result.unpooled, fits[at] = fits[at].unpooled, result
-    revision.qualify(panel, fits)
+    revision.qualify(panel, prices, fits)
 
     about_periods = _period_messages(history, panel)
     for result in compress(fits, is_valid & (again | ~by_logs)):

@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from xlinv.demand.cleaning.regular_price import Prices, prices_of
+from xlinv.demand.cleaning.regular_price import Prices
 from xlinv.demand.elasticity.result import Estimate, Evidence, ItemFit, is_too_noisy, is_usable
 from xlinv.demand.history import History
 from xlinv.demand.panel import SalesPanel
@@ -28,15 +28,14 @@ class Revision:
     apart: Mask
     """The items whose cuts have a response of their own."""
     on_trial: Mask
-    prices: Prices | None = None
     responses: Responses | None = None
 
     @classmethod
-    def of(cls, history: History, panel: SalesPanel, fits: list[ItemFit]) -> "Revision":
+    def of(cls, history: History, panel: SalesPanel, prices: Prices, fits: list[ItemFit]) -> "Revision":
         """This holds the items whose prices all moved together, and sets the others' `unpooled`."""
         revision = cls({}, *np.zeros((2, panel.count), dtype=np.bool_))
         if panel.is_dated and (panel.tells_cuts or panel.calendar or history.pooling == "auto"):
-            revision._compare(panel, fits)
+            revision._compare(panel, prices, fits)
         if history.pooling == "partial":
             revision._pool_partially(fits)
         elif history.pooling == "auto" and revision.responses:
@@ -44,16 +43,15 @@ class Revision:
         revision.apart &= np.isin(np.arange(panel.count), list(revision.estimates))
         return revision
 
-    def _compare(self, panel: SalesPanel, fits: list[ItemFit]) -> None:
+    def _compare(self, panel: SalesPanel, prices: Prices, fits: list[ItemFit]) -> None:
         own = [each.unpooled or Estimate() for each in fits]
         scale = np.array([each.spend_scale for each in fits])
-        self.prices = prices_of(panel)
         self.responses = responses = responses_of(
-            panel, self.prices, np.array([each.value for each in own]), np.array([each.error for each in own]), scale
+            panel, prices, np.array([each.value for each in own]), np.array([each.error for each in own]), scale
         )
         is_valid = np.array([not each.is_invalid for each in fits])
         self.apart = responses.is_apart & is_valid
-        self.on_trial = self.prices.is_trial[:, : panel.past].any(axis=1) & is_valid
+        self.on_trial = prices.is_trial[:, : panel.past].any(axis=1) & is_valid
         for at in np.flatnonzero(responses.is_lasting & is_valid).tolist():
             fits[at].unpooled = self.estimates[at] = Estimate(responses.elasticity[at], responses.error[at])
             fits[at].unsay("confounded", "drift_controlled", "without_outliers")
@@ -80,14 +78,11 @@ class Revision:
             if (own and is_usable(own) and not is_too_noisy(own)) or (has_peers and pooled.error < pooled.value):
                 self.estimates[at] = pooled
 
-    def cuts_of(self, at: int) -> Mask | None:
-        return None if self.prices is None else self.prices.is_cut[at]
-
-    def qualify(self, panel: SalesPanel, fits: list[ItemFit]) -> None:
+    def qualify(self, panel: SalesPanel, prices: Prices, fits: list[ItemFit]) -> None:
         """Say what each final elasticity rests on, and keep a plan to the prices that this can speak for."""
-        if self.responses is None or self.prices is None:
+        if self.responses is None:
             return
-        responses, lowest = self.responses, self.prices.regular[:, : panel.past].min(axis=1)
+        responses, lowest = self.responses, prices.regular[:, : panel.past].min(axis=1)
         has_peers = responses.has_peers
         for at, result in enumerate(fits):
             if (alpha := result.price_elasticity) is None:
@@ -100,9 +95,8 @@ class Revision:
             if responses.only_cuts[at]:
                 _allow_no_cut(result, is_borrowed=self.apart[at])
                 continue
-            result.evidence = (
-                Evidence.TRIAL if self.on_trial[at] and responses.is_lasting[at] else Evidence.REGULAR_PRICES
-            )
+            if self.on_trial[at] and responses.is_lasting[at]:
+                result.evidence = Evidence.TRIAL
             if self.apart[at]:
                 result.figures["min_price"] = min(lowest[at], result.figures["current_price"])
                 result.messages.note(

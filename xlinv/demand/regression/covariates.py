@@ -25,7 +25,7 @@ from xlinv.demand.cleaning.regular_price import (
 from xlinv.demand.panel import SalesPanel
 from xlinv.demand.regression.ols import SPARE_ROWS, SPEND_FOLLOWS_SALES
 from xlinv.demand.regression.poisson import LEVEL_DAYS, LEVEL_PERIODS, Fitted, TimeFixedEffects, regress_counts
-from xlinv.model.arrays import Floats, Index, Mask
+from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.messages import Messages
 
 MOST_TEXTS = 40
@@ -147,7 +147,9 @@ class Effects:
         return replace(self, regressors=regressors, fitted=Fitted(**merged))
 
 
-def effects_by_block(panel: SalesPanel, wanted: Mask, apart: Mask | None = None) -> Iterator[tuple[Index, Effects]]:
+def effects_by_block(
+    panel: SalesPanel, prices: Prices, wanted: Mask, apart: Mask | None = None
+) -> Iterator[tuple[Index, Effects]]:
     """The wanted items that have a sale, a block at a time. The cuts of those that are `apart` get their own slopes."""
     apart = np.zeros_like(wanted) if apart is None else apart
     rows = np.flatnonzero(wanted & (panel.units[:, : panel.past] > 0).any(axis=1))
@@ -155,9 +157,10 @@ def effects_by_block(panel: SalesPanel, wanted: Mask, apart: Mask | None = None)
     bare = replace(panel, faults=Messages(), notes=Messages(), recorded=None)
     for start in range(0, rows.size, size):
         block = rows[start : start + size]
-        effects = _effects(bare.take(block), apart[block])
+        effects = _effects(bare.take(block), take(prices, block), apart[block])
         if (follows := _price_follows_sales(effects) & ~apart[block]).any():
-            effects = replace(_effects(with_weekly_prices(effects.panel, follows), apart[block]), is_smoothed=follows)
+            smoothed = with_weekly_prices(effects.panel, follows)
+            effects = replace(_effects(smoothed, prices_of(smoothed), apart[block]), is_smoothed=follows)
         yield block, effects
 
 
@@ -166,8 +169,8 @@ def is_mostly_sold_out(panel: SalesPanel) -> Mask:
     return rowwise.mean(panel.sold_out, ~np.isnan(panel.units)) > _MOSTLY_SOLD_OUT
 
 
-def _effects(panel: SalesPanel, apart: Mask) -> Effects:
-    prices, past = prices_of(panel), panel.past
+def _effects(panel: SalesPanel, prices: Prices, apart: Mask) -> Effects:
+    past = panel.past
     units = panel.units[:, :past]
     known = ~np.isnan(units)
     columns = [(PRICE, prices.log_ratio)]

@@ -77,7 +77,7 @@ def lasting_response(panel: SalesPanel, prices: Prices) -> Lasting:
 
 def _ordinary_weeks(panel: SalesPanel, prices: Prices) -> _Weeks:
     past = panel.past
-    demand, lift = _demand_and_lift(panel)
+    demand, lift = _demand_and_lift(panel, prices)
     ordinary = ~np.isnan(demand) & ~prices.is_cut[:, :past] & ~(prices.is_fleeting | is_mostly_sold_out(panel))[:, None]
     demand, exposure, starts = np.where(ordinary, demand, 0.0), ordinary * lift, np.arange(past)
     if panel.has_weekdays:
@@ -100,11 +100,11 @@ def _ordinary_weeks(panel: SalesPanel, prices: Prices) -> _Weeks:
     return _Weeks(log_sales, rowwise.ratio(log_price, exposure), weight, variance)
 
 
-def _demand_and_lift(panel: SalesPanel) -> tuple[Floats, Floats]:
+def _demand_and_lift(panel: SalesPanel, prices: Prices) -> tuple[Floats, Floats]:
     """The past demand, with what sell-outs hid, and how all but the item's own price moved it."""
     demand, lift = panel.units[:, : panel.past].copy(), np.ones((panel.count, panel.past))
     has_covariates = bool(panel.controls) or panel.advertising_spend is not None or panel.rival_price is not None
-    for rows, effects in effects_by_block(panel, rowwise.ever(panel.sold_out) | has_covariates):
+    for rows, effects in effects_by_block(panel, prices, rowwise.ever(panel.sold_out) | has_covariates):
         demand[rows] = np.where(np.isnan(effects.units), np.nan, effects.fitted.demand)
         lift[rows] = effects.with_slope(PRICE, np.zeros(rows.size)).trusted().lift()[:, : panel.past]
     return demand, lift

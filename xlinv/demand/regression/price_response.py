@@ -14,7 +14,7 @@ import numpy as np
 from xlinv.demand import rowwise
 from xlinv.demand.cleaning.regular_price import Prices, is_on, prices_of
 from xlinv.demand.panel import SalesPanel
-from xlinv.demand.regression.covariates import PRICE, Effects, effects_by_block
+from xlinv.demand.regression.covariates import PRICE, effects_by_block
 from xlinv.demand.regression.empirical_bayes import FEWEST_ITEMS, shrink_nested
 from xlinv.demand.regression.lasting_response import LEAST_MOVE, Lasting, lasting_response
 from xlinv.model.arrays import Floats, Index, Mask
@@ -136,26 +136,19 @@ def lift(panel: SalesPanel, elasticity: Floats | None = None) -> Lift:
     """How price and controls move each period's demand. `elasticity` serves for items whose own sales tell none."""
     factors, (overall, error) = np.ones(panel.units.shape), np.full((2, panel.count), np.nan)
     given = np.full(panel.count, np.nan) if elasticity is None else elasticity
-    responds, ends_in_cut, has_cuts = np.zeros((3, panel.count), dtype=np.bool_)
-    for rows, effects in effects_by_block(panel, np.ones(panel.count, dtype=np.bool_)):
+    responds, prices = np.zeros(panel.count, dtype=np.bool_), prices_of(panel)
+    for rows, effects in effects_by_block(panel, prices, np.ones(panel.count, dtype=np.bool_)):
         slope, error[rows] = effects.slope(PRICE)
         overall[rows], is_clear = -slope, -slope >= error[rows]
         kept = effects.without(PRICE, -slope < error[rows]).at_elasticity(np.where(is_clear, np.nan, given[rows]))
         factors[rows], responds[rows] = kept.trusted().lift(), is_clear | ~np.isnan(given[rows])
-        ends_in_cut[rows], has_cuts[rows] = _ends_in_cut(effects), rowwise.ever(effects.prices.is_cut[:, : panel.past])
 
-    if (has_cuts & responds).any():
-        responses = responses_of(panel, prices_of(panel), overall, error)
+    if prices.is_cut[responds, : panel.past].any():
+        responses = responses_of(panel, prices, overall, error)
         if (apart := responses.is_apart & (overall >= error)).any():
             lasting = np.maximum(responses.pooled([product_index(panel.names, panel.count)])[0], 0)
             lasting = np.where(np.isnan(lasting), overall, lasting)
-            for rows, effects in effects_by_block(panel, apart, apart):
+            for rows, effects in effects_by_block(panel, prices, apart, apart):
                 factors[rows] = effects.at_elasticity(lasting[rows]).trusted().lift()
-    return Lift(factors, responds, ends_in_cut)
-
-
-def _ends_in_cut(effects: Effects) -> Mask:
-    prices = effects.prices
-    is_flagged = np.any([np.zeros(prices.today.size, dtype=np.bool_), *prices.running.values()], axis=0)
-    found: Mask = (prices.today > prices.latest) & ~is_flagged
-    return found
+    is_flagged = np.any([np.zeros_like(responds), *prices.running.values()], axis=0)
+    return Lift(factors, responds, (prices.today > prices.latest) & ~is_flagged)
