@@ -61,7 +61,7 @@ def steps(rows):
 
 
 def scores(rows, **settings):
-    """The changes that were foretold, the error as a share of no response's, and the real over the foretold response."""
+    """The number of changes, the error as a share of no response's, and the real over the foretold response."""
     changes, first, last = list(steps(rows)), rows.Week.min(), rows.Week.max()
     origins, pairs = [first + round(share * (last - first)) for share in (0.4, 0.52, 0.64, 0.76)], []
     for origin, end in zip(origins, [*origins[1:], last], strict=True):

@@ -2,7 +2,9 @@ import csv
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 import pytest
+import statsmodels.api as sm
 
 from xlinv.formulas import FORMULAS
 from xlinv.tables.text.values import CellError
@@ -124,10 +126,16 @@ def test_tuna_brands_take_sales_from_each_other(corpus):
     plain = "rivals=all; controls=[Display]; pooling=none; promotions=none"
     fits = {row["Item"]: row for row in records(FIT(sales(corpus, "tuna.csv"), [[plain]]))}
     labels = ("Price elasticity", "Price elasticity se", "Cross elasticity", "Cross elasticity se")
-    for item, *expected in (
-        ("Star Kist 6 oz", 4.24, 0.26, 3.52, 0.47),
-        ("Chicken of the Sea 6 oz", 4.64, 0.26, 3.59, 0.40),
-        ("Bumble Bee Chunk 6.12 oz", 4.92, 0.22, 3.90, 0.47),
-        ("HH Chunk Lite 6.5 oz", 2.13, 0.39, 1.72, 0.45),
-    ):
-        assert [round(fits[item][label], 2) for label in labels] == expected
+    weeks = pd.read_csv(corpus / "sales" / "tuna.csv")
+    weeks.loc[weeks.Units == 338_586, "Units"] = np.nan  # An outlier, which the fit leaves out.
+    units, price, display = (
+        weeks.pivot(index="Week", columns="Item", values=name) for name in ("Units", "Price", "Display")
+    )
+    revenue = (units * price).sum()
+    for item in ("Star Kist 6 oz", "Chicken of the Sea 6 oz", "Bumble Bee Chunk 6.12 oz", "HH Chunk Lite 6.5 oz"):
+        weights = revenue.drop(item)
+        rivals = np.log(price.where(units > 0).ffill()[weights.index]) @ weights / weights.sum()
+        columns = sm.add_constant(np.column_stack([np.log(price[item]), rivals, display[item]]))
+        found = sm.OLS(np.log(units[item]).to_numpy(), columns, missing="drop").fit()
+        expected = [-found.params[1], found.bse[1], found.params[2], found.bse[2]]
+        assert [fits[item][label] for label in labels] == pytest.approx(expected)

@@ -33,6 +33,7 @@ def fit_counts(
     prices: Prices,
     wanted: Mask,
     follow_drift: bool,
+    pools_level: bool,
     held: Mapping[int, ItemFit] = {},
     revised: Mapping[int, Estimate] = {},
     apart: Mask | None = None,
@@ -47,7 +48,7 @@ def fit_counts(
         items = rows.tolist()
         fits = [held.get(item) or ItemFit() for item in items]
         effects = _judge(effects, fits, [revised.get(item) for item in items])
-        _report_demand(effects, fits, follow_drift)
+        _report_demand(effects, fits, follow_drift, pools_level)
         _report_prices(effects, fits)
         if panel.advertising_spend is not None:
             _report_advertising(effects, fits)
@@ -81,13 +82,13 @@ def _judge(effects: Effects, fits: list[ItemFit], revised: list[Estimate | None]
     return effects.at_elasticity(used).without(PRICE, np.isnan(used) & ~np.isnan(slope))
 
 
-def _report_demand(effects: Effects, fits: list[ItemFit], follow_drift: bool) -> None:
+def _report_demand(effects: Effects, fits: list[ItemFit], follow_drift: bool, pools_level: bool) -> None:
     """Demand in an ordinary week, at today's price."""
     panel, fitted, known = effects.panel, effects.fitted, ~np.isnan(effects.units)
     weekdays = np.exp(fitted.weekday_effects) if fitted.weekday_effects.size else np.ones((panel.count, 7))
     by_weekday = weekdays[:, panel.weekday[: panel.past]]
     exposure = effects.lift()[:, : panel.past] * by_weekday * known
-    level = current_level(fitted.demand, exposure, panel.period_days)
+    level = current_level(fitted.demand, exposure, panel.period_days, pools_level)
     today = level.today if follow_drift else level.average
     yearly = today * effects.usual_lift() * _ordinary_day(panel, weekdays) * DAYS_PER_YEAR / panel.period_days
 

@@ -110,7 +110,8 @@ def _fit_items(history: History, panel: SalesPanel) -> list[ItemFit]:
     is_valid = np.array([not each.is_invalid for each in fits])
     undated = Undated(panel) if history.day is None else None
     prices = prices_of(panel)
-    by_counts = partial(fit_counts, panel, prices, follow_drift=history.level == "today" and not undated)
+    follow_drift, pools_level = history.level == "today" and not undated, history.pooling == "auto"
+    by_counts = partial(fit_counts, panel, prices, follow_drift=follow_drift, pools_level=pools_level)
 
     # Each item on its own. Of daily sales, only the Poisson regression can show whether logarithms will do.
     by_logs = is_valid & _suits_logarithms(panel)

@@ -85,8 +85,6 @@ def sales_by_item(history: History, panel: SalesPanel, wanted: Mask) -> Iterator
     reading = panel.reading[history.item[rows], source.period[rows]]
     is_shut = (reading == PeriodStatus.CLOSED) & (history.quantity[rows] > 0)
     rows = rows[~is_shut & ~np.isin(reading, _LEFT_OUT)]
-    if panel.special is not None:
-        rows = rows[~panel.special[history.item[rows], source.period[rows]]]
     rows = rows[np.lexsort((source.period[rows], history.item[rows]))]
     starts = np.searchsorted(history.item[rows], np.arange(history.count + 1))
     for at in np.flatnonzero(wanted).tolist():
@@ -96,11 +94,8 @@ def sales_by_item(history: History, panel: SalesPanel, wanted: Mask) -> Iterator
         sales = replace(sales, period=periods)
         if panel.rival_price is not None and not np.isnan(panel.rival_price[at, 0]):
             sales = replace(sales, rival_price=panel.rival_price[at, periods])
-        yield (
-            at,
-            _usable(sales, history.day is not None, None if source.are_lines else history.period, messages),
-            messages,
-        )
+        sales = _usable(sales, history.day is not None, None if source.are_lines else history.period, messages)
+        yield at, sales if panel.special is None else take(sales, ~panel.special[at, sales.period]), messages
 
 
 def _periods(history: History, source: Source, rows: Index) -> Sales:
