@@ -78,7 +78,8 @@ def outcome(shop, **settings):
     for seed in range(SEEDS):
         simulated = grocer(seed, **shop)
         fit, plan, gain = simulated.advice(**settings)
-        found.append((np.nanmean(fit.price_elasticity / simulated.elasticity), np.nansum(plan.profit_gain), gain))
+        ratio = np.ma.masked_invalid(fit.price_elasticity).mean() / simulated.elasticity.mean()
+        found.append((ratio, np.nansum(plan.profit_gain), gain))
     return np.array(found)
 
 

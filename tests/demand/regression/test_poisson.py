@@ -83,8 +83,9 @@ def test_the_unit_of_weight_does_not_matter():
     assert kilos["current_demand"] / 0.31 == pytest.approx(pounds["current_demand"] / 0.683, rel=0.01)
 
 
-def test_an_items_figures_do_not_depend_on_its_neighbours():
+def test_without_pooling_an_items_figures_do_not_depend_on_its_neighbours():
     shop = simulated(np.geomspace(5, 50, 6), items=6, wander=0.3, sold_out=0.2)
-    together, alone = fit(shop.history()), fit(history_of(shop.units[3], shop.price[3], sold_out=shop.sold_out[3]))
+    together = fit(shop.history(pooling="none"))
+    alone = fit(history_of(shop.units[3], shop.price[3], sold_out=shop.sold_out[3], pooling="none"))
     for name in ("price_elasticity", "price_elasticity_se", "current_demand"):
         assert together[name][3] == pytest.approx(alone[name][0])

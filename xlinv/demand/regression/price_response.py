@@ -30,6 +30,7 @@ _MATERIAL = 0.1  # and the share of the temporary one.
 _ALIKE = 0.2  # The standard error of their ratio, up to which the lack of a difference shows that they are alike.
 _MOST_DOUBT = 0.3  # Of an estimate from cuts: its further error as a lasting elasticity, if nothing bears it out.
 _ITEM_SCATTER = 0.3  # Of the gap between an item's two responses, beyond their errors. No one item decides for all.
+_SLOPE_SPREAD = 0.5  # The prior standard deviation of the slope of lasting on temporary elasticities, over the items.
 _STEP = 0.005  # In logarithms. A smaller change of price is rounding.
 _STEP_LASTS = 8  # Periods, on average. A price that rises more often follows a trend, which the regressions judge.
 
@@ -51,6 +52,9 @@ class Responses(NamedTuple):
     """Whether nothing but temporary cuts tells of its own response."""
     moved_together: Mask
     """Whether its price only ever went one way, and the other items' with it."""
+    offset: Floats
+    """How far its lasting elasticity is expected to exceed its peers', given its response to cuts."""
+    offset_error: Floats
 
     @property
     def is_evidence(self) -> Mask:
@@ -65,9 +69,9 @@ class Responses(NamedTuple):
     def pooled(self, groupings: Sequence[Index]) -> tuple[Floats, Floats]:
         """The posterior means, or NaN, and their errors without the shared one."""
         is_evidence = self.is_evidence
-        value, error = shrink_nested(self.elasticity, np.where(is_evidence, self.error, np.inf), groupings)
+        value, error = shrink_nested(self.elasticity - self.offset, np.where(is_evidence, self.error, np.inf), groupings)
         borrows = self.is_apart & ~self.is_lasting & self.has_peers
-        return np.where(is_evidence | borrows, value, np.nan), error
+        return np.where(is_evidence | borrows, value + self.offset, np.nan), np.hypot(error, self.offset_error)
 
 
 def responses_of(
@@ -109,6 +113,7 @@ def responses_of(
         is_apart,
         only_cuts,
         in_steps & ~has_cuts & (in_steps.sum() > 1),
+        *_offset(lasting, overall, error, is_apart, is_lasting),
     )
 
 
@@ -121,6 +126,20 @@ def _ratio(lasting: Lasting, overall: Floats, error: Floats, among: Mask) -> tup
     excess = weight @ (lasting.elasticity[among] - ratio * overall[among]) ** 2 / max(weight.size - 1, 1)
     shared = np.average(lasting.shared_error[among], weights=weight)
     return float(ratio), float(np.sqrt(max(excess, 1) / weight.sum() + shared**2) / mean)
+
+
+def _offset(
+    lasting: Lasting, overall: Floats, error: Floats, is_apart: Mask, is_lasting: Mask
+) -> tuple[Floats, Floats]:
+    """With its error, by regressing the items' one elasticity on the other, as in Fay and Herriot's (1979) model."""
+    known = is_apart & ~np.isnan(overall)
+    if (both := known & is_lasting).sum() < FEWEST_ITEMS:
+        return np.zeros(overall.size), np.zeros(overall.size)
+    steadied = shrink_nested(overall, np.where(known, error, np.inf), [])[0]
+    weight = 1 / (lasting.error[both] ** 2 + _ITEM_SCATTER**2)
+    excess = np.where(known, steadied - np.average(steadied[both], weights=weight), 0.0)
+    precision = weight @ excess[both] ** 2 + _SLOPE_SPREAD**-2
+    return excess * (weight * excess[both] @ lasting.elasticity[both]) / precision, excess / np.sqrt(precision)
 
 
 class Lift(NamedTuple):
