@@ -78,7 +78,7 @@ def outcome(shop, **settings):
     for seed in range(SEEDS):
         simulated = grocer(seed, **shop)
         fit, plan, gain = simulated.advice(**settings)
-        ratio = np.ma.masked_invalid(fit.price_elasticity).mean() / simulated.elasticity.mean()
+        ratio = pd.Series(fit.price_elasticity).mean() / simulated.elasticity.mean()
         found.append((ratio, np.nansum(plan.profit_gain), gain))
     return np.array(found)
 

@@ -69,7 +69,9 @@ class Responses(NamedTuple):
     def pooled(self, groupings: Sequence[Index]) -> tuple[Floats, Floats]:
         """The posterior means, or NaN, and their errors without the shared one."""
         is_evidence = self.is_evidence
-        value, error = shrink_nested(self.elasticity - self.offset, np.where(is_evidence, self.error, np.inf), groupings)
+        value, error = shrink_nested(
+            self.elasticity - self.offset, np.where(is_evidence, self.error, np.inf), groupings
+        )
         borrows = self.is_apart & ~self.is_lasting & self.has_peers
         return np.where(is_evidence | borrows, value + self.offset, np.nan), np.hypot(error, self.offset_error)
 
