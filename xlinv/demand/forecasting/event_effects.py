@@ -39,8 +39,8 @@ class _Prior(NamedTuple):
 
 
 _PRIORS = {
-    DayKind.HOLIDAY: (0.8, 0.3, 0.2, 0.15, 0.1),
-    DayKind.EVE: (0.6, 0.3, 0.15, 0.15, 0.08),
+    DayKind.HOLIDAY: (0.75, 0.3, 0.12, 0.2, 0.12),
+    DayKind.EVE: (0.55, 0.3, 0.1, 0.18, 0.1),
     DayKind.DAY_AFTER: (0.3, 0.2, 0.08, 0.06, 0.06),
     DayKind.RUN_UP: (0, 0, 0.06, 0.06, 0.06),
     DayKind.SCHOOL_HOLIDAY: (0, 0, 0.06, 0.04, 0.06),
