@@ -110,6 +110,11 @@ class TestCalendar:
         assert result.forecast == pytest.approx(by_row.forecast)
         assert result.forecast == pytest.approx([100, 100 * 0.8**-2, 100], rel=0.06)
 
+    def test_a_planned_price_takes_a_stated_elasticity_where_the_history_has_none(self):
+        result = coming(STEADY, {"Date": "2026-03-31", "Price": 2}, price_elasticity=2.5)
+        assert result.forecast == pytest.approx([100, 100 * 1.5**2.5, 100], rel=0.05)
+        assert set(result.message) == {""}
+
     def test_weekly_sales_take_the_calendar_day_by_day(self):
         plans = {"Date": "2026-03-31", "Uplift": "50%"}, {"Date": "2026-04-01", "Closed": "yes"}
         assert coming(history(SPRING[::7], 700), *plans).forecast == pytest.approx([100, 150, 0], rel=0.05)

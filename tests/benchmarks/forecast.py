@@ -4,6 +4,8 @@ At each origin both see only the rows before it, so neither knows the coming pri
 """
 
 import os
+import tracemalloc
+from dataclasses import replace
 from pathlib import Path
 from time import process_time
 
@@ -14,6 +16,8 @@ from tests.demand.forecast_shops import drawn, history_with, weekly
 from xlinv.analyses.forecast import forecast_table
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.forecasting.forecast import forecast
+from xlinv.demand.public_holidays import Region
+from xlinv.model.names import in_stores
 
 DAYS = 14
 ORIGINS = 16
@@ -73,6 +77,32 @@ def accuracy():
         held = ((low <= sales) & (sales <= high))[is_open].mean()
         yield Row(
             f"Days of {read.__name__}.csv in p10 to p90", f"{held:.1%}", "", "", "75% to 90%", 0.75 <= held <= 0.9
+        )
+
+
+def chain(stores, items=200, days=364):
+    """A chain's daily sales."""
+    random = np.random.default_rng(0)
+    units = drawn(weekly(random.lognormal(2, 1, (stores * items, 1)) * np.ones(days), stores * items))
+    names = in_stores(np.repeat(np.arange(stores), items), np.tile(np.arange(items), stores))
+    return replace(history_with(units), names=names, region=Region("DE", "BW"))
+
+
+def many_stores():
+    """Ten times the stores take at most twelve times the CPU time and memory."""
+    costs = []
+    for history in chain(5), chain(50):
+        started = process_time()
+        forecast_table(history)
+        seconds = process_time() - started
+        tracemalloc.start()
+        forecast_table(history)
+        costs.append((seconds, tracemalloc.get_traced_memory()[1] / 1e6))
+        tracemalloc.stop()
+    for name, unit, few, many in zip(("CPU time", "memory"), ("s", "MB"), *costs, strict=True):
+        work, ratio = f"Forecasting 50 stores × 200 items × 364 days with holidays, {name}", many / few
+        yield Row(
+            work, f"{many:,.1f} {unit}", f"5 stores, {few:,.1f} {unit}", f"{ratio:.1f}×", "at most 12×", ratio <= 12
         )
 
 

@@ -8,6 +8,7 @@ from xlinv.analyses.sales import as_read, sales_table
 from xlinv.analyses.scatter import with_scatter_columns
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.elasticity.fit import ON_REQUEST
+from xlinv.tables.items.schemas import ANY_ITEMS
 from xlinv.tables.layout.settings import settings_from
 from xlinv.tables.sales.labels import HISTORY_SETTINGS, least_size
 
@@ -29,5 +30,8 @@ def fit(dataset: Dataset) -> Findings:
 
 
 def forecast(dataset: Dataset, days: int) -> Findings:
-    table = forecast_table(history_alone(dataset).for_quantities(), days)
+    # A planned price may need the price that it is a change from, and the elasticity.
+    used = ("current_price", "price_elasticity") if dataset.item_settings else ()
+    stated = dataset.read_items(ANY_ITEMS, spare=True).items.without("current_demand") if used else None
+    table = forecast_table(history_alone(dataset, *used).for_quantities(), days, stated)
     return Findings.of(table, verdicts=lambda: first_rows(table))
