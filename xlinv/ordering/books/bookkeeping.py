@@ -57,7 +57,6 @@ class Books:
     is_kept: Mask
     """The days from the item's first delivery or count on. Nothing is known of earlier ones."""
     delivered: Floats
-    counted: Floats
     sales: DailySales
     balances: Balances
     sold_out: Mask
@@ -81,7 +80,8 @@ class Books:
         # Only books with deliveries go on to tell what lies above a ceiling. A history with its own marks needs none.
         is_judged = self.has_receipts & ~rowwise.ever(panel.recorded.sold_out)
         start = self.days[:, -1] + 1 - np.maximum(rowwise.count(self.is_kept), 1)
-        capped = at_a_ceiling(np.where(is_judged[:, None] & (panel.days < start[:, None]), panel.units, np.nan))
+        earlier = np.where(is_judged[:, None] & (panel.days < start[:, None]), panel.units, np.nan)
+        capped = at_a_ceiling(earlier, store_index(panel.names, panel.count))
         text = "Before its first movement, sales stop at a ceiling on {days:,} days, which were taken as sold out."
         notes = Messages()
         notes.extend(panel.notes)
@@ -141,7 +141,7 @@ def keep_books(items: Items, panel: SalesPanel | None, movements: Movements, lea
 
     expired = take(dated, (dated.day == terms.today[dated.item]) & (dated.expiry_day < dated.day))
     return Books(
-        terms, days, rows, is_kept, np.nan_to_num(delivered), counted, sales, balances,
+        terms, days, rows, is_kept, np.nan_to_num(delivered), sales, balances,
         sold_out_days(terms, balances, sales, is_counted, ~np.isnan(delivered), store),
         _morning_lots(shelf, is_kept[:, -1], terms.today, [listed, expired, coming], faults, messages),
         count_ranks(terms, sales.usual, error, is_wrong, items.column("current_price"), store),
