@@ -1,8 +1,9 @@
 """The analyses that order day by day."""
 
 from collections.abc import Callable
-from typing import cast
+from functools import partial
 
+from xlinv.analyses.chains import Stores, in_groups
 from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.entries import with_entries
 from xlinv.analyses.findings import VERDICT, Findings
@@ -23,7 +24,8 @@ def order(dataset: Dataset) -> Findings:
         shop = with_entries(shop, dataset.tables["entries"])
     sees_sellouts = dataset.history is not None and dataset.sales.sold_out is not None
     calendar = shop.panel.calendar if shop.panel else dataset.calendar_of(shop.items)
-    table = ordering.order(shop.items, shop.panel, shop.lots, sees_sellouts, calendar, dataset.region)
+    job = partial(ordering.order, sees_sellouts=sees_sellouts, region=dataset.region)
+    table = in_groups(job, Stores(shop.items, shop.panel, shop.lots, calendar), dataset.workers)
     verdicts = {name: table[name][: shop.items.count] for name in VERDICT if name in table}
     return Findings.of(
         table,
@@ -48,7 +50,8 @@ def _from_the_books(dataset: Dataset, report: Callable[[Items, SalesPanel, Movem
         raise InputError(f"The books are kept from the stock's movements and the sales, but no {lacking} is given.")
     shop = items_to_order(dataset)
     assert shop.panel is not None
-    table, verdicts = report(shop.items, shop.panel, cast("Movements", shop.lots))
+    assert shop.lots is not None
+    table, verdicts = report(shop.items, shop.panel, shop.lots)
     return Findings.of(table, verdicts=lambda: verdicts, may_be_blank=table, unlisted=shop.unlisted)
 
 
