@@ -50,7 +50,7 @@ class Baseline(NamedTuple):
 
     def of_others(self, values: Floats) -> Floats:
         """By item and period, the sum over the rest of its group."""
-        return _group_sums(self.group, values)[self.group] - values
+        return rowwise.sum_by(self.group, values)[self.group] - values
 
 
 def baselines_of(timeline: Timeline, contrasts: Contrasts) -> Iterator[Baseline]:
@@ -80,9 +80,9 @@ def baselines_of(timeline: Timeline, contrasts: Contrasts) -> Iterator[Baseline]
         if group.max() + 1 == panel.count:
             continue
         level, seen, exposure = levels(own), sold * share[:, None], own * is_fitted * share[:, None]
-        together = _group_sums(group, seen)
+        together = rowwise.sum_by(group, seen)
         for _ in range(_MOST_ROUNDS):
-            swing = rowwise.ratio(together, _group_sums(group, level[cell] * exposure), 1.0)
+            swing = rowwise.ratio(together, rowwise.sum_by(group, level[cell] * exposure), 1.0)
             before, level = level, levels(own * swing[group])
             if np.allclose(level, before, rtol=_SETTLED, atol=0):
                 break
@@ -119,10 +119,3 @@ def _price_response(timeline: Timeline, cell: Index, expected: Floats) -> Floats
     is_known = rowwise.ratio(unexplained, spread * (rowwise.count(used) - 2), np.inf) < _LOOSEST_SLOPE**2
     response: Floats = np.exp(np.where(is_known & (slope < 0), slope, 0)[:, None] * log_price)
     return response
-
-
-def _group_sums(group: Index, values: Floats) -> Floats:
-    if not group.any():
-        return np.asarray(values.sum(axis=0, keepdims=True))
-    order = np.argsort(group, kind="stable")
-    return np.asarray(np.add.reduceat(values[order], np.flatnonzero(np.diff(group[order], prepend=-1))))
