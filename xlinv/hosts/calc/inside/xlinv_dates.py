@@ -65,8 +65,9 @@ def format_dates(document: Any, result: Result, runs: Sequence[tuple[int, int, i
         if is_ours:
             stale = alike.queryIntersection(covered.RangeAddress)
             for address in dates.RangeAddresses:
-                if stale.queryIntersection(address).Count:
-                    stale.removeRangeAddress(address)
+                # Calc refuses to remove a range of which only a part is there.
+                for part in stale.queryIntersection(address).RangeAddresses:
+                    stale.removeRangeAddress(part)
             if stale.Count:
                 change(stale, "NumberFormat", 0)
         for address in dates.RangeAddresses if is_general else ():
