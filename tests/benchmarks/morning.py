@@ -34,7 +34,9 @@ def tables():
     units = random.poisson(np.outer(week, means) * random.gamma(25, 1 / 25, (len(days), ITEMS))).tolist()
     items = [["Item", "Supplier", "Price", "Unit cost", "Shelf life (days)", "Lead time (days)"]]
     items += [[name, f"Supplier {at % 8}", 2.0, 1.0, int(lives[at]), 1] for at, name in enumerate(names)]
-    by_day = [[[day, *row, 2.0] for row in zip(names, sold, strict=True)] for day, sold in zip(days, units, strict=True)]
+    by_day = [
+        [[day, *row, 2.0] for row in zip(names, sold, strict=True)] for day, sold in zip(days, units, strict=True)
+    ]
     stock = [
         [day - timedelta(1), name, "ordered", sold + 1, day]
         for rows in by_day[DAYS - BOOKED_DAYS : DAYS + 1]
@@ -66,7 +68,9 @@ def commands():
         book, export = folder / "copy.xlsx", write_csv(folder / "export.csv", [SALES, *coming[0]])
         alone = seconds("order", items, "--history", sales, "--stock", stock)
         recalc = seconds("recalc", book, "--in-place", "--set", "Today!C5=7")
-        yield relative(f"`xlinv recalc` of the orders workbook, {ITEMS} items × {DAYS} days", recalc, "`xlinv order`", alone, 3)
+        yield relative(
+            f"`xlinv recalc` of the orders workbook, {ITEMS} items × {DAYS} days", recalc, "`xlinv order`", alone, 3
+        )
         yield relative("`xlinv morning`", seconds("morning", book, export), "`xlinv order`", alone, 4)
         yield relative("`xlinv confirm`", seconds("confirm", book), "`xlinv order`", alone)
 

@@ -9,6 +9,7 @@ from xlinv.analyses.declaration import Analysis
 from xlinv.analyses.outcome import Outcome, run
 from xlinv.formulas.declaration import Answer
 from xlinv.model.arrays import Table
+from xlinv.model.memo import memoizing
 from xlinv.tables.text.values import Cell, Rows
 from xlinv.tables.text.writing import aligned_rows, block_rows, table_rows
 
@@ -22,7 +23,8 @@ def answer(analysis: Analysis, *arguments: Rows | None) -> Answer:
     tables = {each.table: given_table(cells.get(each.name), each.name) for each in others}
     dataset = dataset_of(cells.get("settings"), **tables, **{first.table: cells.get(first.name) or ()})
     options = {each.name: each.read(cells.pop(each.name, None)) for each in analysis.arguments if each.read}
-    outcome = run(analysis, remembering(dataset) if analysis.name == "fit" else dataset, cells.get("outputs"), options)
+    with memoizing():
+        outcome = run(analysis, remembering(dataset), cells.get("outputs"), options)
     return Answer(_rows(outcome, len(cells.get(first.name) or ())), invalid_items=outcome.invalid_items)
 
 

@@ -21,6 +21,7 @@ from xlinv.demand.panel import Guesses, PeriodStatus, SalesPanel
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.dates import EPOCH, as_dates, in_full
 from xlinv.model.items import Items
+from xlinv.model.memo import memoized
 from xlinv.model.messages import Messages, Severity
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.instance import WEEK
@@ -39,6 +40,8 @@ _RECENT_PRICE_DAYS = 28
 """The history's prices of so many last days are those that the forecast is for."""
 _PRICE_DISAGREEMENT = 1.1
 """The factor by which an item's price may lie outside them without a warning."""
+
+_forecast = memoized(forecast)
 
 
 class OrderForecast(NamedTuple):
@@ -236,7 +239,7 @@ def _forecast_from(
     for origin in np.unique(periods_known[wanted & (periods_known > 0)]).tolist():
         chosen = wanted & (periods_known == origin)
         if origin == panel.past:
-            found = forecast(panel, days + int(ahead[chosen].max()), notice + int(ahead[chosen].max()))
+            found = _forecast(panel, days + int(ahead[chosen].max()), notice + int(ahead[chosen].max()))
         else:
             found = past_forecasts(panel, [origin], days + 31)[0]
         skipped = np.clip(np.nan_to_num(today - found.first_day), 0, found.mean.shape[1] - days).astype(np.intp)

@@ -16,6 +16,7 @@ from xlinv.demand.history import History
 from xlinv.demand.panel import PeriodStatus, Readings, Recorded, SalesPanel, Source, StoreTotals
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.grouping import numbered
+from xlinv.model.memo import memoized
 from xlinv.model.messages import Messages
 
 _INACTIVE_DAYS = 28  # Without a sale, after which an item that is absent counts as no longer sold.
@@ -27,6 +28,7 @@ _FEWEST_ITEMS = 4  # Sold in a period, for the shop's total to be steady enough 
 _PART = 0.5  # An incomplete period sells less than this share of the poorest that it is compared with.
 
 
+@memoized
 def build_panel(history: History) -> SalesPanel:
     notes, faults = Messages(), Messages()
     faults.extend(history.faults)
