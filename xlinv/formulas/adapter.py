@@ -15,6 +15,8 @@ from xlinv.tables.text.writing import aligned_rows, block_rows, table_rows
 
 # A range may leave room for items to come, but a whole column must not spill a million empty rows.
 _MOST_SPARE_ROWS = 10_000
+# The analyses that a workbook calls again and again with the same sales.
+_OFTEN_EDITED = ("fit", "order", "ledger")
 
 
 def answer(analysis: Analysis, *arguments: Rows | None) -> Answer:
@@ -23,8 +25,8 @@ def answer(analysis: Analysis, *arguments: Rows | None) -> Answer:
     tables = {each.table: given_table(cells.get(each.name), each.name) for each in others}
     dataset = dataset_of(cells.get("settings"), **tables, **{first.table: cells.get(first.name) or ()})
     options = {each.name: each.read(cells.pop(each.name, None)) for each in analysis.arguments if each.read}
-    with memoizing():
-        outcome = run(analysis, remembering(dataset), cells.get("outputs"), options)
+    with memoizing(is_edited := analysis.name in _OFTEN_EDITED):
+        outcome = run(analysis, remembering(dataset) if is_edited else dataset, cells.get("outputs"), options)
     return Answer(_rows(outcome, len(cells.get(first.name) or ())), invalid_items=outcome.invalid_items)
 
 

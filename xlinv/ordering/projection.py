@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.model.arrays import Floats, Index, take
+from xlinv.model.memo import memoized_by_item
 from xlinv.ordering.instance import SHORT_LIFE, WEEK, InventoryInstance, blocks, next_day
 from xlinv.ordering.policy.order_up_to import Rule, Schedule, simulate_rule
 from xlinv.ordering.policy.safety_stock_search import days_between_orders
@@ -42,6 +43,7 @@ class Projection(NamedTuple):
     """The first day on which some of them do."""
 
 
+@memoized_by_item
 def project(
     instance: InventoryInstance, rule: Rule, stock: Stock, orders: Floats, stock_at_delivery: Floats
 ) -> Projection:

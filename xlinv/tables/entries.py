@@ -25,6 +25,7 @@ def read_entries(table: TableSource) -> Items:
     entries = reading.items
     if entries.names is None or FIGURES.keys().isdisjoint(reading.reader.matching.sources):
         raise InputError("The entries need a column Item, and one named Count or Own quantity.")
+    entries.faults.error((entries.column("on_hand") < 0), "negative_count", "Its count is negative.")
     for name, label, unit, rows in all_stated(reading.reads):
         if name in FIGURES and unit.measure:
             entries.faults.error(

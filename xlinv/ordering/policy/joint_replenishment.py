@@ -15,6 +15,7 @@ import numpy as np
 
 from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.grouping import group_total, least_by
+from xlinv.model.memo import memoized
 from xlinv.ordering.instance import SHORT_LIFE, WEEK, Deliveries, InventoryInstance, next_day
 from xlinv.ordering.policy.rollout import Proposal, profits
 from xlinv.ordering.policy.safety_stock_search import Policy, best_policy, penalized_profit, with_assumed_holding
@@ -38,6 +39,7 @@ class JointOrder(NamedTuple):
     """Of its delivery, before any topping up."""
 
 
+@memoized
 def best_review_period(
     instance: InventoryInstance, policy: Policy, suppliers: Deliveries
 ) -> tuple[InventoryInstance, Policy]:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.model.arrays import Floats, Index, Mask, take
+from xlinv.model.memo import memoized_by_item
 from xlinv.ordering.instance import SHORT_LIFE, WEEK, InventoryInstance, blocks
 from xlinv.ordering.policy.order_up_to import Controller, Rule, Schedule, simulate_rule
 from xlinv.ordering.policy.safety_stock_search import Policy, days_between_orders, is_short_lived, with_assumed_holding
@@ -115,6 +116,7 @@ def _effort(instance: InventoryInstance, policy: Policy, has_cycle: Mask) -> Ind
     return np.minimum(effort, 3).astype(np.intp)
 
 
+@memoized_by_item
 def best_orders(
     instance: InventoryInstance, policy: Policy, stock: Stock, allowed: Mask | bool = True
 ) -> tuple[Floats, Proposal]:

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlinv.model.arrays import Floats, Index, Mask, take
+from xlinv.model.memo import memoized
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.instance import NO_EXPIRY, SHORT_LIFE, WEEK, InventoryInstance, blocks
 from xlinv.ordering.policy.initial_guess import (
@@ -129,6 +130,7 @@ def with_assumed_holding(instance: InventoryInstance) -> InventoryInstance:
     return instance._replace(holding_rate=np.where(instance.holding_rate > 0, instance.holding_rate, assumed))
 
 
+@memoized
 def best_policy(instance: InventoryInstance) -> Policy:
     instance = with_assumed_holding(instance.ordinary())
     cycle, least = np.ones(instance.size), instance.min_order.copy()
