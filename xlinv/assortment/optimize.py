@@ -17,7 +17,7 @@ from xlinv.assortment.problem_builder import Today, budget_of, on_horizon, rival
 from xlinv.assortment.report.infeasibility import Conflict, explain
 from xlinv.assortment.single_item import Alone, Instance, build_problem, plan_alone
 from xlinv.errors import InputError
-from xlinv.model.arrays import Index, Mask
+from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.grouping import sum_by
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
@@ -48,9 +48,13 @@ class Together(NamedTuple):
     conflict: Conflict | None
 
 
-def plan_together(items: Items) -> Together:
-    """Search until every item that takes part has a plan, leaving out those that can't. Turn NumPy's warnings off."""
+def plan_together(items: Items, charges: Floats | None = None) -> Together:
+    """Search until every item that takes part has a plan, leaving out those that can't. Turn NumPy's warnings off.
+
+    `charges` are shadow prices for totals that have no limit here, as the caller sees to those.
+    """
     couplings = couplings_of(items)
+    is_limited = couplings.is_limited or (charges is not None and bool(charges.any()))
     if np.count_nonzero(couplings.coupled) > MOST_ITEMS:
         raise InputError(
             f"At most {MOST_ITEMS:,} items can be planned together, and there are {items.count:,}. "
@@ -64,7 +68,7 @@ def plan_together(items: Items) -> Together:
         "Cross elasticity was left aside, as no other valid item is in the category {name}. Check its spelling.",
         name=couplings.category_name,
     )
-    coupled = (couplings.supplier >= 0) | (rivals.number >= 0) | couplings.is_limited
+    coupled = (couplings.supplier >= 0) | (rivals.number >= 0) | is_limited
     alone = plan_alone(instance, by_auto=coupled)
     status, method = alone.solution.status, instance.figures["method"]
     items.notes.note(
@@ -73,14 +77,14 @@ def plan_together(items: Items) -> Together:
         "Method ga plans one item at a time, so this plan is by auto.",
     )
     # What has no best plan alone may have one under a shared limit, or with a fee to pay.
-    may_be_bounded = (status == Status.UNBOUNDED) & ((couplings.supplier >= 0) | couplings.is_limited)
+    may_be_bounded = (status == Status.UNBOUNDED) & ((couplings.supplier >= 0) | is_limited)
     taking_part = coupled & ((status == Status.OPTIMAL) | may_be_bounded) & ~_without_a_cap(alone, rivals)
 
     while taking_part.any():
         rows = taking_part.nonzero()[0]
         task, horizons = task_of(alone, couplings, rivals, rows)
         budget = budget_of(couplings, task)
-        outcome = search(task, budget)
+        outcome = search(task, budget, charges)
         infeasible = outcome.infeasible
         if infeasible.any() and budget.active.size:
             # An item is left out only for a fault of its own or its supplier's, never to make room for others.

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from xlinv.ordering.explanations import check_policy, why_it_loses
 from xlinv.ordering.instance import InventoryInstance
 from xlinv.ordering.instance_builder import Offer, OrderInputs
 from xlinv.ordering.policy.joint_replenishment import best_review_period, mean_gap
-from xlinv.ordering.policy.safety_stock_search import Policy, best_policy
+from xlinv.ordering.policy.safety_stock_search import MANY_ITEMS, Policy, best_policy, with_assumed_holding
 from xlinv.ordering.price_search import allowed_prices, best_offers
 from xlinv.ordering.validation import validated_inputs
 from xlinv.ordering.verdicts import Verdicts, within_limit
@@ -38,6 +39,7 @@ _ON_ORDERS = ("min_cycle", "max_cycle", "shelf_life", "min_order", "max_order", 
 """The limits that each order keeps on the shelf. They say nothing there of the price, or of the average order."""
 _ON_LIMIT = 1e-5
 """An average within this share of a limit is on it. The simulator sums in single precision."""
+_Columns = TypeVar("_Columns", Offer, InventoryInstance)
 
 
 class Year(NamedTuple):
@@ -45,6 +47,7 @@ class Year(NamedTuple):
 
     table: CostTable
     instance: InventoryInstance
+    """With the costs that the orders were chosen by."""
     policy: Policy
 
 
@@ -52,6 +55,24 @@ class Comparison(NamedTuple):
     new: Year
     today: CostTable
     """NaN where today's price or advertising is not known."""
+
+
+class Case(NamedTuple):
+    """An offer for each item, and what else differs where the items are planned together."""
+
+    offer: Offer
+    inputs: OrderInputs
+    extra_holding_rate: Floats | float = 0
+    """A day's. Like `extra_waste_cost`, it is a shadow price that steers the orders, and is not paid."""
+    extra_waste_cost: Floats | float = 0
+
+    def instances(self) -> tuple[InventoryInstance, InventoryInstance]:
+        """With the costs that are paid, and with those that the orders are chosen by."""
+        paid = self.inputs.instance(self.offer).ordinary()
+        extra = np.where(self.extra_holding_rate, with_assumed_holding(paid).holding_rate + self.extra_holding_rate, 0)
+        return paid, paid._replace(
+            holding_rate=np.maximum(paid.holding_rate, extra), waste_cost=paid.waste_cost + self.extra_waste_cost
+        )
 
 
 class Shelves:
@@ -88,22 +109,21 @@ class Shelves:
             shortest = self.inputs.figures["min_cycle"].copy()
             shortest[rows] = best_review_period(instance, best_policy(instance), part.suppliers)[0].review_period
             shortest[rows] /= DAYS_PER_YEAR
-            self.inputs = with_figures(self.inputs, min_cycle=shortest)
+            self.inputs = _with_figures(self.inputs, min_cycle=shortest)
 
     def best(self) -> Comparison:
         """The best offers. Today's is kept where it is allowed and the search's does not beat it in the longer run."""
         self.verdicts.refuse_all(self.pricing.reasons.only(self.pricing.invalid))
         self.verdicts.refuse_all(self.pricing.reasons, Status.INFEASIBLE)
         offer = best_offers(self.inputs, self.verdicts.is_open.copy(), self.verdicts, with_advertising=True)
-        return self.compared(self.inputs, offer, may_stay=~self.pricing.figures.has("current_cycle"))
+        return self.compared(Case(offer, self.inputs), may_stay=~self.pricing.figures.has("current_cycle"))
 
-    def compared(self, inputs: OrderInputs, offer: Offer, may_stay: Mask | bool = False) -> Comparison:
-        """`inputs` may differ from the items' own, where they are planned together."""
+    def compared(self, case: Case, may_stay: Mask | bool = False) -> Comparison:
         figures, grids, count = self.pricing.figures, self.pricing.grids, self.items.count
         has_today = ~np.isnan(self.today.price + self.today.advertising)
-        differs = (offer.price != self.today.price) | (offer.advertising != self.today.advertising)
-        again = np.flatnonzero(has_today & (differs | figures.has("current_cycle") | (inputs is not self.inputs)))
-        both = self._simulated([(inputs, offer, np.arange(count)), (self._as_ordered_today(), self.today, again)])
+        differs = (case.offer.price != self.today.price) | (case.offer.advertising != self.today.advertising)
+        again = np.flatnonzero(has_today & (differs | figures.has("current_cycle") | (case.inputs is not self.inputs)))
+        both = self._simulated([(case, np.arange(count)), (self._todays_case(), again)])
         new, old = np.arange(count), np.arange(count)
         old[again] = count + np.arange(again.size)
 
@@ -115,25 +135,26 @@ class Shelves:
         year = take(both, np.where(stays, old, new))
         return Comparison(self._with_fees(year), self._with_fees(take(both, old)._replace(table=today)).table)
 
-    def _as_ordered_today(self) -> OrderInputs:
+    def _todays_case(self) -> Case:
         """With a Current cycle, in whole days, in the place of any limits on the cycle."""
         figures = self.inputs.figures
         cycle = np.maximum(np.rint(figures["current_cycle"] * DAYS_PER_YEAR), 1) / DAYS_PER_YEAR
         fixed = {"min_cycle": cycle, "max_cycle": cycle, "cycle_step": figures.constant(np.nan)}
-        return with_figures(
-            self.inputs, **{name: np.where(cycle > 0, value, figures[name]) for name, value in fixed.items()}
-        )
+        limits = {name: np.where(cycle > 0, value, figures[name]) for name, value in fixed.items()}
+        return Case(self.today, _with_figures(self.inputs, **limits))
 
-    def _simulated(self, cases: list[tuple[OrderInputs, Offer, Index]]) -> Year:
+    def _simulated(self, cases: list[tuple[Case, Index]]) -> Year:
         """Some rows of each case, one after another. They go together, as small batches are slow."""
-        item = np.concatenate([rows for _, _, rows in cases])
-        instances = [take(inputs.instance(offer).ordinary(), rows) for inputs, offer, rows in cases]
-        instance = InventoryInstance._make(map(np.concatenate, zip(*instances, strict=True)))
-        offer = Offer._make(map(np.concatenate, zip(*(take(offer, rows) for _, offer, rows in cases), strict=True)))
+        item = np.concatenate([rows for _, rows in cases])
+        offer = _joined([take(case.offer, rows) for case, rows in cases])
+        paid, steering = map(
+            _joined, zip(*([take(each, rows) for each in case.instances()] for case, rows in cases), strict=True)
+        )
         policy, rows = Policy.blank(item.size), np.flatnonzero(self.verdicts.is_open[item])
-        policy.put(rows, best_policy(take(instance, rows)))
-        day = average_day(instance, policy, self.inputs.figures["seed"][item], item)
-        return Year(cost_table(take(self.inputs, item), offer, instance, day), instance, policy)
+        policy.put(rows, best_policy(take(steering, rows)))
+        policy = policy._replace(is_brief=self.items.count > MANY_ITEMS)
+        day = average_day(steering, policy, self.inputs.figures["seed"][item], item)
+        return Year(cost_table(take(self.inputs, item), offer, paid, day), steering, policy)
 
     def _with_fees(self, year: Year) -> Year:
         fees = self.inputs.suppliers.fee * self.deliveries(year)
@@ -169,7 +190,7 @@ class Shelves:
     def todays_plans(self) -> Plans:
         for name, figure in zip(("Current price", "Current advertising"), self.today, strict=True):
             self.verdicts.refuse(np.isnan(figure), "missing_input", f"{name} is missing; it is part of the plan.")
-        year = self._with_fees(self._simulated([(self._as_ordered_today(), self.today, np.arange(self.items.count))]))
+        year = self._with_fees(self._simulated([(self._todays_case(), np.arange(self.items.count))]))
         plans = self._plans(year, self._verdicts_on(year), np.full(self.items.count, Status.EVALUATED))
         add_comparison(self.pricing.figures, plans.numbers, plans.numbers["profit"].copy())
         plans.messages.extend(why_it_loses(year.instance, self.verdicts.is_open & np.isnan(year.table["cycle_time"])))
@@ -225,5 +246,9 @@ class Shelves:
         return remarks
 
 
-def with_figures(inputs: OrderInputs, **values: Floats) -> OrderInputs:
+def _joined(parts: Sequence[_Columns]) -> _Columns:
+    return type(parts[0])(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _with_figures(inputs: OrderInputs, **values: Floats) -> OrderInputs:
     return replace(inputs, figures=inputs.figures.with_values(**values))

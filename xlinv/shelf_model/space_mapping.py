@@ -1,11 +1,13 @@
-"""Items on the shelf model that share limits or rivals, planned by output space mapping.
+"""Items on the shelf model that share limits or rivals, planned by space mapping and Lagrangian relaxation.
 
-The joint search needs a smooth, cheap model. So the items' `stand_ins` are planned together with the steady items,
-and their offers are simulated. Each limit is then corrected by how far the stand-ins misjudged its total,
+The joint search needs a smooth, cheap model. So the items' `stand_ins` are planned together with the steady items, and
+their offers are simulated, in rounds, until the shelf keeps every limit. Every figure that is given is the shelf's.
 
-    next limit = limit × (the stand-ins' total ÷ the shelf's total),
+- Advertising, the basket and revenue follow from the offers. Such a limit is corrected by how far the stand-ins
+  misjudged its total: next limit = limit × (the stand-ins' total ÷ the shelf's total).
+- Space, stock and waste follow from the orders. Such a limit gets a shadow price, found by bisection, which the
+  stand-ins pay and which steers the orders as a further holding rate or disposal cost.
 
-until the shelf keeps them all. Every figure that is given is the shelf's.
 Reference: Bandler and others (2004), Space mapping: the state of the art, IEEE Transactions on Microwave Theory and
 Techniques 52(1).
 """
@@ -19,10 +21,11 @@ from xlinv.assortment.couplings import couplings_of
 from xlinv.assortment.inputs import SHARED_LIMITS
 from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR
 from xlinv.assortment.optimize import Together, plan_together
-from xlinv.assortment.problem import BASKET, REVENUE
+from xlinv.assortment.problem import BASKET, REVENUE, SPACE, STOCK_VALUE, WASTE
 from xlinv.assortment.problem_builder import Today
 from xlinv.assortment.report import items as steady_items
 from xlinv.assortment.report import totals as steady_totals
+from xlinv.assortment.report.infeasibility import Conflict
 from xlinv.assortment.report.totals import Row, Sums, amount, sums_of
 from xlinv.model.arrays import Floats, Index, Mask, Table
 from xlinv.model.grouping import group_total
@@ -34,19 +37,25 @@ from xlinv.planning import optimize as steady
 from xlinv.planning.plans import Plans
 from xlinv.shelf_model.choice import asks_for_the_shelf, choice_of
 from xlinv.shelf_model.cost_table import CostTable
-from xlinv.shelf_model.shelves import Comparison, Shelves, with_figures
+from xlinv.shelf_model.shelves import Case, Comparison, Shelves
 from xlinv.shelf_model.stand_ins import with_stand_ins
-from xlinv.wording import listed
 
-_MOST_ROUNDS = 8
-"""Corrections of the limits, after which the best plan that keeps them is taken."""
-_INSIDE = 0.002
+_MOST_ROUNDS = 12
+"""After so many, the best plan that keeps the limits is taken."""
+_INSIDE = 0.001
 """The share by which a correction aims inside a limit, as the simulated totals move in small jumps."""
 _NEAR_ENOUGH = 0.01
 """A limit that has a price is used up if no more than this share of it is left."""
-_LARGEST_AIM = 0.1
-"""The most that a correction aims further inside a limit than the one before."""
+_FIRST_CHARGE = 0.01
+"""The first shadow price makes its total cost this share of the revenue."""
+_WIDENING = 4
+"""The factor by which a shadow price moves until it is bracketed."""
+_NARROW = 1.2
+"""A bracket of this ratio is closed, as the simulated totals are not smooth enough for more."""
+_MOST_CHARGED = 0.8
+"""The share of an item's profit that the shadow prices may take, so that it stays worth ordering."""
 _IS_BASKET = np.arange(len(SHARED_LIMITS)) == BASKET
+_IS_CHARGED = np.isin(np.arange(len(SHARED_LIMITS)), (SPACE, STOCK_VALUE, WASTE))
 _SIGN = np.where(np.arange(len(SHARED_LIMITS)) == REVENUE, -1, 1)
 _REFUSALS = (Status.INVALID, Status.INFEASIBLE, Status.UNBOUNDED)
 """A stand-in has these statuses only for its couplings, so they are its item's too."""
@@ -88,8 +97,8 @@ class _Round(NamedTuple):
     joint: Plans
     """The plans of the steady items and the stand-ins."""
     shelf: Comparison
-    is_capped: Mask
-    """The shelf's items that are to be ordered more often than they would be alone."""
+    charges: Floats
+    """The shadow prices of the limits that are `_IS_CHARGED`."""
     sums: Sums
     """With the shelf's figures for its items."""
     ratio: Floats
@@ -103,70 +112,103 @@ class _Mapping:
         self.caps = np.where(np.isnan(self.limits), np.inf, self.limits * _SIGN + _IS_BASKET)
         """The limits in the terms of a table of usage."""
         self.alone_plans = shelves.plans(self.alone)
-        self.stand_ins = with_stand_ins(items, rows, shelves, self.alone.new, self.alone_plans)
-        self.free = self.found = self._simulated(self._together(np.full(self.caps.size, np.inf)))
-        if not (self._excess(self.free) <= 0).all():
+        self.free = self.found = self._round(np.full(self.caps.size, np.inf), np.zeros(self.caps.size), None)
+        if (self._excess(self.free) > 0).any():
             self.found = self._within_limits()
 
     def _within_limits(self) -> _Round:
-        last, best, aim = self.free, None, np.full(self.caps.size, _INSIDE)
+        last, kept, least = self.free, [], self.free.sums.usage.sum(axis=0)
+        first = _FIRST_CHARGE * -least[REVENUE] / least
+        too_low, enough = np.zeros(least.size), np.full(least.size, np.inf)
         for number in range(_MOST_ROUNDS):
-            # The shelf may answer less than its stand-ins, so an excess that outlasts a correction counts twice.
-            aim += np.clip(self._excess(last), 0, _LARGEST_AIM) * (number > 1)
-            together = self._together(self.caps * last.ratio * np.where(_IS_BASKET, 1, 1 - aim * _SIGN))
-            if together.conflict is not None:
-                return best or self._in_conflict(together, last)
-            last = self._simulated(together)
-            if ((excess := self._excess(last)) <= 0).all():
-                best = last if best is None or last.sums.profit.sum() > best.sums.profit.sum() else best
-                if (excess[_shadow_prices(last) > 0] > -_NEAR_ENOUGH).all():
-                    break
-                aim = np.full(self.caps.size, _INSIDE)
-        return best or last
+            excess, charges = self._excess(last), last.charges
+            is_over = excess > 0
+            too_low, enough = np.where(is_over, charges, too_low), np.where(is_over, enough, charges)
+            is_closed = enough <= _NARROW * too_low
+            is_settled = ~is_over & ((excess > -_NEAR_ENOUGH) | (_shadow_prices(last) == 0) | (_IS_CHARGED & is_closed))
+            if is_settled.all():
+                break
+            # The other limits move a bracket, so one that has closed on the wrong side opens again.
+            enough[is_over & (is_closed | (enough == 0))] = np.inf
+            between = np.where(too_low > 0, np.sqrt(too_low * enough), enough / _WIDENING)
+            higher = np.where(too_low > 0, too_low * (_NARROW if kept else _WIDENING), first)
+            charges = np.where(is_settled, charges, np.where(np.isinf(enough), higher, between)) * _IS_CHARGED
+            caps = self.caps * last.ratio * np.where(_IS_BASKET, 1, 1 - _INSIDE * _SIGN * (number + 1))
+            last = self._round(np.where(_IS_CHARGED, np.inf, caps), np.nan_to_num(charges), last)
+            if last.together.conflict is not None:
+                break
+            least = np.fmin(least, last.sums.usage.sum(axis=0))
+            if (self._excess(last) <= 0).all():
+                kept.append(last)
+        if kept or last.together.conflict is not None:
+            return max(kept, key=lambda found: found.sums.profit.sum(), default=last)
+        # With room for the simulation's jumps, so that the value that is named can be kept.
+        nearest = least + _NEAR_ENOUGH * np.abs(least) * ~_IS_BASKET
+        conflict = Conflict({at: nearest[at] for at in np.flatnonzero(least > self.caps).tolist()}, is_joint=False)
+        return self._refused(last, conflict._replace(is_joint=not conflict.nearest))
 
     def _excess(self, found: _Round) -> Floats:
-        """Over each limit, as a share of it."""
+        """Over each limit, as a share of it. A basket that is not known counts as over, to get its fault."""
         over = (found.sums.usage.sum(axis=0) - self.caps) / np.maximum(np.abs(self.caps), ROUNDING_ERROR)
-        return np.where(np.isinf(self.caps), -1, np.nan_to_num(over, nan=_LARGEST_AIM) - ROUNDING_ERROR)
+        return np.where(
+            np.isinf(self.caps) | ~found.sums.planned.any(), -1, np.nan_to_num(over, nan=1) - ROUNDING_ERROR
+        )
 
-    def _together(self, caps: Floats) -> Together:
-        """The search within some caps. Its result has the limits as they were given, and the shelf's statuses."""
-        limits = np.where(np.isinf(caps), np.nan, (caps - _IS_BASKET) * _SIGN)
-        given = {each.name: np.full(self.items.count, at) for each, at in zip(SHARED_LIMITS, limits, strict=True)}
-        together, has_none = plan_together(self.stand_ins.with_values(**given)), ~self.alone_plans.planned
-        together.alone.solution.status[self.rows[has_none]] = self.alone_plans.status[has_none]
-        return together._replace(couplings=together.couplings._replace(limits=self.limits))
-
-    def _in_conflict(self, together: Together, last: _Round) -> _Round:
-        assert together.conflict is not None
-        nearest = {limit: usage / last.ratio[limit] for limit, usage in together.conflict.nearest.items()}
-        # A limit that only the simulation's jumps put out of reach needs loosening too.
-        nearest = {
-            limit: max(usage, self.caps[limit]) + _NEAR_ENOUGH * abs(usage) * (limit != BASKET)
-            for limit, usage in nearest.items()
-        }
-        together = together._replace(conflict=together.conflict._replace(nearest=nearest))
+    def _refused(self, last: _Round, conflict: Conflict) -> _Round:
+        """With no plan for any item that had one."""
+        together = last.together._replace(joint=None, conflict=conflict)
+        solution = together.alone.solution
+        solution.status[last.sums.planned] = Status.INFEASIBLE
+        solution.messages = solution.messages.only(~last.sums.planned)
         return last._replace(together=together, joint=steady_items.plans_of(together))
 
-    def _simulated(self, together: Together) -> _Round:
-        joint, rows, inputs, shelf = steady_items.plans_of(together), self.rows, self.shelves.inputs, self.alone
-        alone, numbers = shelf.new.table, {name: column[rows] for name, column in joint.numbers.items()}
+    def _round(self, caps: Floats, charges: Floats, last: _Round | None) -> _Round:
+        """The joint plan within some caps, simulated. It has the limits as given, and the shelf's statuses."""
+        rows, shelf = self.rows, self.alone if last is None else last.shelf
+        items = with_stand_ins(
+            self.items, rows, self.shelves, self.alone.new, self.alone_plans, shelf.new.table["waste_share"]
+        )
+        limits = np.where(np.isinf(caps), np.nan, (caps - _IS_BASKET) * _SIGN)
+        given = {each.name: np.full(items.count, at) for each, at in zip(SHARED_LIMITS, limits, strict=True)}
+        together, has_none = plan_together(items.with_values(**given), charges), ~self.alone_plans.planned
+        together.alone.solution.status[rows[has_none]] = self.alone_plans.status[has_none]
+        together = together._replace(couplings=together.couplings._replace(limits=self.limits))
+        if together.conflict is not None and last is not None:
+            nearest = {
+                at: max(usage / last.ratio[at], self.caps[at]) for at, usage in together.conflict.nearest.items()
+            }
+            nearest = {at: usage + _NEAR_ENOUGH * abs(usage) * (at != BASKET) for at, usage in nearest.items()}
+            return self._refused(last._replace(together=together), together.conflict._replace(nearest=nearest))
+
+        joint = steady_items.plans_of(together)
         moves = np.isin(rows, together.joint.rows if together.joint else ())
-        is_capped = moves & (numbers["cycle_days"] < np.rint(alone["cycle_days"]) - 0.5)
-        if moves.any():
-            offer = Offer._make(np.where(moves, numbers[name], alone[name]) for name in Offer._fields)
-            on_own_curve = together.alone.instance.problem.model.take(rows).demand(*offer)
-            by_rivals = np.where(moves, numbers["demand"] / on_own_curve, 1)
-            inputs = replace(
-                with_figures(inputs, max_cycle=np.where(is_capped, numbers["cycle_time"], inputs.figures["max_cycle"])),
-                model=inputs.model._replace(log_demand_scale=inputs.model.log_demand_scale + np.log(by_rivals)),
-                stated=inputs.stated | {"daily_sd": inputs.stated["daily_sd"] * np.sqrt(by_rivals)},
-            )
-            shelf = self.shelves.compared(inputs, offer)
+        if last is not None or moves.any():
+            case = self._case(together, joint, moves)
+            shelf = self.shelves.compared(case if last is None else self._charged(case, charges, last))
         by_stand_ins = sums_of(together)
         sums = self._sums(together, joint, shelf.new.table, by_stand_ins)
         ratio = by_stand_ins.usage.sum(axis=0) / sums.usage.sum(axis=0)
-        return _Round(together, joint, shelf, is_capped, sums, np.where((ratio > 0) & (ratio < np.inf), ratio, 1))
+        return _Round(together, joint, shelf, charges, sums, np.where((ratio > 0) & (ratio < np.inf), ratio, 1))
+
+    def _case(self, together: Together, joint: Plans, moves: Mask) -> Case:
+        """The stand-ins' offers, with the demand that their rivals' prices bring."""
+        rows, inputs, alone = self.rows, self.shelves.inputs, self.alone.new.table
+        offer = Offer._make(np.where(moves, joint.numbers[name][rows], alone[name]) for name in Offer._fields)
+        on_own_curve = together.alone.instance.problem.model.take(rows).demand(*offer)
+        by_rivals = np.where(moves, joint.numbers["demand"][rows] / on_own_curve, 1)
+        model = inputs.model._replace(log_demand_scale=inputs.model.log_demand_scale + np.log(by_rivals))
+        stated = inputs.stated | {"daily_sd": inputs.stated["daily_sd"] * np.sqrt(by_rivals)}
+        return Case(offer, replace(inputs, model=model, stated=stated))
+
+    def _charged(self, case: Case, charges: Floats, last: _Round) -> Case:
+        table, space = last.shelf.new.table, last.together.couplings.space_per_unit[self.rows]
+        burden = np.nan_to_num(last.sums.usage[self.rows]) @ charges
+        part = np.clip(np.nan_to_num(_MOST_CHARGED * table["profit"] / burden, nan=1), 0, 1)
+        # The peak of an item's stock is about twice its average.
+        rate = charges[STOCK_VALUE] + 2 * charges[SPACE] * space / table["unit_cost"]
+        return case._replace(
+            extra_holding_rate=part * rate / DAYS_PER_YEAR, extra_waste_cost=part * charges[WASTE] * table["unit_cost"]
+        )
 
     def _sums(self, together: Together, joint: Plans, table: CostTable, by_stand_ins: Sums) -> Sums:
         planned, profit, usage = by_stand_ins.planned.copy(), by_stand_ins.profit.copy(), by_stand_ins.usage.copy()
@@ -195,11 +237,18 @@ class _Mapping:
         if found.shelf is not self.alone:
             shelf.messages = shelf.messages.without("price_on_limit")
         shelf.messages.extend(said.having(*_OF_THE_COUPLINGS).only(shelf.planned))
-        shelf.messages.warn(
-            found.is_capped & shelf.planned,
-            "cycle_capped",
-            "For the shared limits it is ordered more often: give INV_ORDER a Max cycle of {days:.0f} days for it.",
-            days=joint.numbers["cycle_days"][rows],
+        steering, text = found.shelf.new.instance, "To keep the shared limits, give INV_ORDER "
+        shelf.messages.note(
+            shelf.planned & (steering.life > 1) & found.charges[[SPACE, STOCK_VALUE]].any(),
+            "steered_by_holding_rate",
+            text + "a Holding rate of {rate:,.0%} for it.",
+            rate=steering.holding_rate * DAYS_PER_YEAR,
+        )
+        shelf.messages.note(
+            shelf.planned & (found.charges[WASTE] > 0),
+            "steered_by_disposal_cost",
+            text + "a Disposal cost of {cost:,.3g} for it.",
+            cost=steering.waste_cost + self.shelves.inputs.value("salvage_value"),
         )
         gain = shelf.numbers["profit_gain"]
         shelf.messages.note(
@@ -211,36 +260,21 @@ class _Mapping:
         [own_limits], shares_in = shelf.binding, (_shadow_prices(found) > 0) & (found.sums.usage[rows] != 0)
         shelf.binding = [lambda: steady_items.with_shared_limits(own_limits(), shares_in)]
         count = self.items.count
-        plans = Plans.merged(count, [(np.arange(count), replace(joint, details="")), (rows, shelf)], self.items.names)
-        if found.together.conflict is None:
-            plans.messages.warn(plans.planned, "limit_missed", self._missed())
-        return plans
-
-    def _missed(self) -> str:
-        over = zip(SHARED_LIMITS, self._excess(self.found), strict=True)
-        missed = listed([f"{declared.label} by {excess:.1%}" for declared, excess in over if excess > 0] or [""])
-        return missed and f"No plan was found that keeps every shared limit on the shelf: this one misses {missed}."
+        return Plans.merged(count, [(np.arange(count), replace(joint, details="")), (rows, shelf)], self.items.names)
 
     def totals(self) -> Table:
         found, together = self.found, self.found.together
         if together.conflict is not None or not found.sums.planned.any():
             return steady_totals.totals_of(together)
         profit, free = found.sums.profit.sum(), self.free.sums.profit.sum()
-        more = (
-            "as much"
-            if found is self.free
-            else f"{amount(abs(free - profit))} a year {'more' if free > profit else 'less'}"
-        )
+        more = f"{amount(abs(free - profit))} a year {'more' if free > profit else 'less'}"
+        without = "" if found is self.free else f"Without the shared limits, the items earn {more}."
         rows = [
-            Row(
-                "profit",
-                profit,
-                message=f"{self._missed()} {steady_totals.names_left_out(together, found.sums.planned)}",
-            ),
-            Row("profit_alone", free, message=f"Without the shared limits, the items earn {more}."),
+            Row("profit", profit, message=steady_totals.names_left_out(together, found.sums.planned)),
+            Row("profit_alone", free, message=without),
             Row("gap", message="On the shelf model no bound is known. This is the best plan found."),
         ]
-        usage, prices = found.sums.usage.sum(axis=0), _shadow_prices(found) * found.ratio
+        usage, prices = found.sums.usage.sum(axis=0), _shadow_prices(found)
         rows += [steady_totals.limit_row(at, self.limits[at], usage[at], prices[at]) for at in range(usage.size)]
         if together.joint is not None:
             rows += steady_totals.delivery_rows(together, together.joint)
@@ -262,4 +296,6 @@ class _Mapping:
 
 def _shadow_prices(found: _Round) -> Floats:
     joint = found.together.joint
-    return np.zeros(len(SHARED_LIMITS)) if joint is None else joint.outcome.shadow_prices
+    return np.where(
+        _IS_CHARGED | (joint is None), found.charges, joint.outcome.shadow_prices * found.ratio if joint else 0
+    )

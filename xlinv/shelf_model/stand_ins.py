@@ -1,6 +1,7 @@
 """Surrogates for the joint search: steady items that behave as the shelf's do near their own best offers.
 
-A stand-in has its item's sales, marginal cost, waste and cycle. It may be ordered more often, but not less.
+A stand-in has its item's sales, marginal cost and cycle, and the waste that a further sale brings. It may be ordered
+more often, but not less.
 """
 
 from dataclasses import replace
@@ -18,17 +19,16 @@ from xlinv.shelf_model.shelves import Shelves, Year
 
 _TAKEN_IN = (
     "cost_elasticity", "current_unit_cost", "prepaid_fraction", "shelf_life", "min_order", "max_order", "pack_size",
-    "min_margin", "max_price_change", "current_cycle", "delivery_fee", "min_delivery_value", "method",
+    "min_margin", "max_price_change", "current_cycle", "cycle_step", "delivery_fee", "min_delivery_value",
+    "method",
 )  # fmt: skip
 """The inputs that a stand-in lacks, as its other figures have taken them in."""
-_MOST_WASTE = 0.9
-"""The largest share of its purchases that a stand-in wastes, which keeps its rate of decay finite."""
 
 
-def with_stand_ins(items: Items, rows: Index, shelves: Shelves, year: Year, plans: Plans) -> Items:
+def with_stand_ins(items: Items, rows: Index, shelves: Shelves, year: Year, plans: Plans, waste_share: Floats) -> Items:
     """All items, with stand-ins at `rows`. An item that has no plan on the shelf is left out by a fault."""
     values, lists, faults = dict(items.values), dict(items.lists), Messages()
-    for name, column in (dict.fromkeys(_TAKEN_IN, np.nan) | _figures(shelves, year, plans)).items():
+    for name, column in (dict.fromkeys(_TAKEN_IN, np.nan) | _figures(shelves, year, plans, waste_share)).items():
         values[name] = items.column(name).copy()
         values[name][rows] = column
     if "price_breaks" in lists:
@@ -39,7 +39,7 @@ def with_stand_ins(items: Items, rows: Index, shelves: Shelves, year: Year, plan
     return replace(items, values=values, lists=lists, faults=faults)
 
 
-def _figures(shelves: Shelves, year: Year, plans: Plans) -> dict[str, Floats]:
+def _figures(shelves: Shelves, year: Year, plans: Plans, waste_share: Floats) -> dict[str, Floats]:
     (table, instance, _), (model, limits) = year, shelves.pricing.problem
     price, advertising, sold = table["price"], table["advertising"], table["demand"]
     days = np.maximum(np.rint(table["cycle_days"]), 1)
@@ -50,7 +50,8 @@ def _figures(shelves: Shelves, year: Year, plans: Plans) -> dict[str, Floats]:
     most = least + np.maximum(takings - table["unit_cost"] - table["profit"] / sold, 0) / 2
     shown = np.clip(takings - model.net_share * price / model.price_elasticity, least, most)
     marginal_cost = np.where(plans.messages.having("price_on_limit").mask(price.size), most, shown)
-    decay = -2 * np.log1p(-np.minimum(table["waste_share"], _MOST_WASTE)) / cycle
+    # Steady decay wastes θT/2 of an order. By the same root, a further sale brings half the average waste.
+    decay = waste_share / cycle
     overhead, slope, _ = Overhead(np.ones(1), model.holding_rate + decay, np.zeros(1), decay).at(cycle)
     unit_cost = marginal_cost / overhead
 
@@ -71,5 +72,4 @@ def _figures(shelves: Shelves, year: Year, plans: Plans) -> dict[str, Floats]:
         "price_step": np.where(is_fixed, np.nan, allowed_prices(shelves.inputs).step),
         "min_cycle": shortest / DAYS_PER_YEAR,
         "max_cycle": cycle,
-        "cycle_step": np.full(price.size, 1 / DAYS_PER_YEAR),
     }

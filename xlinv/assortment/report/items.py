@@ -120,7 +120,7 @@ def _warnings(joint: Joint, table: dict[str, Floats]) -> Messages:
         loss=-best.profit,
     )
     elsewhere = np.delete(best.usage * prices, BASKET, axis=1).sum(axis=1)
-    warnings.note(
+    warnings.warn(
         ~is_least & ~losing & (elsewhere > best.profit),
         "displaces_profit",
         "What it takes of the shared limits would earn about {elsewhere:,.0f} a year in other items, which is more "
