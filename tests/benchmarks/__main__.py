@@ -3,7 +3,19 @@
 import argparse
 import sys
 
-from tests.benchmarks import filling, forecast, formulas, history, ordering, planner, portfolio, solving, workbooks
+from tests.benchmarks import (
+    chains,
+    filling,
+    forecast,
+    formulas,
+    history,
+    mornings,
+    ordering,
+    planner,
+    portfolio,
+    solving,
+    workbooks,
+)
 
 BENCHMARKS = {
     "free": solving.free,
@@ -24,7 +36,10 @@ BENCHMARKS = {
     "forecast": forecast.speed,
     "forecast-error": forecast.accuracy,
     "order": ordering.speed,
+    "chain": chains.speed,
     "order-loss": ordering.losses,
+    "order-ratios": mornings.speed,
+    "closed-loop": mornings.closed_loop,
     "formulas": formulas.growth,
 }
 
