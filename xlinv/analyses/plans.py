@@ -6,7 +6,6 @@ import numpy as np
 
 from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.findings import VERDICT, Findings
-from xlinv.analyses.join import rows_in_history
 from xlinv.analyses.prepare import PreparedItems, items_to_plan
 from xlinv.model.arrays import Column, Index, Table
 from xlinv.model.items import Items
@@ -16,31 +15,30 @@ from xlinv.planning.diagnostics.exceptions import Review
 from xlinv.planning.plans import Plans
 from xlinv.shelf_model.choice import asks_for_the_shelf, best_plans, todays_plans, with_optional_inputs
 from xlinv.tables.items.schemas import ASSORTMENT, PLAN
-from xlinv.tables.layout.schema import Schema
 
 _NOT_ON_THE_SHELF = ("reorder_point", "rounding_loss")
 """The outputs that only the steady model has."""
 
 
 def optimize(dataset: Dataset) -> Findings:
-    prepared = _prepared(dataset, PLAN)
+    prepared = items_to_plan(dataset, PLAN)
     return _reviewed(prepared, best_plans(prepared.items))
 
 
 def evaluate(dataset: Dataset) -> Findings:
-    prepared = _prepared(dataset, PLAN)
+    prepared = items_to_plan(dataset, PLAN)
     return _findings(prepared, OUTPUTS, todays_plans(prepared.items).column)
 
 
 def risk(dataset: Dataset) -> Findings:
     from xlinv.planning.studies.risk import plans_at_risk
 
-    prepared = _prepared(dataset, PLAN)
+    prepared = items_to_plan(dataset, PLAN)
     return _findings(prepared, RISK_OUTPUTS, plans_at_risk(with_optional_inputs(prepared.items)).column)
 
 
 def portfolio(dataset: Dataset) -> Findings:
-    prepared = _prepared(dataset, ASSORTMENT)
+    prepared = items_to_plan(dataset, ASSORTMENT)
     items, together = prepared.items, _planners(prepared.items)[0]
     if not has_stores(items.names):
         return _reviewed(prepared, together(items))
@@ -49,7 +47,7 @@ def portfolio(dataset: Dataset) -> Findings:
 
 
 def totals(dataset: Dataset) -> Findings:
-    prepared = _prepared(dataset, ASSORTMENT)
+    prepared = items_to_plan(dataset, ASSORTMENT)
     items, totals_of = prepared.items, _planners(prepared.items)[1]
     if items.names is None or not has_stores(items.names):
         table = totals_of(items)
@@ -65,18 +63,6 @@ def totals(dataset: Dataset) -> Findings:
         may_be_blank=("limit", "shadow_price", *["value"] * asks_for_the_shelf(items)),
         unlisted=prepared.unlisted,
     )
-
-
-def _prepared(dataset: Dataset, schema: Schema) -> PreparedItems:
-    """With the history's scatter for the shelf model, or for the warning that the steady one leaves it out."""
-    prepared = items_to_plan(dataset, schema)
-    items = prepared.items
-    if dataset.history is None or not (asks_for_the_shelf(items) or "shelf_life" in items.values):
-        return prepared
-    from xlinv.analyses.scatter import with_scatter
-
-    sold = rows_in_history(items.names, items.count, dataset.sales.names)
-    return prepared._replace(items=with_scatter(items, dataset.sales, sold))
 
 
 def _planners(items: Items) -> tuple[Callable[[Items], Plans], Callable[[Items], Table]]:

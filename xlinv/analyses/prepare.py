@@ -17,6 +17,7 @@ from xlinv.analyses.join import (
     rows_in_history,
 )
 from xlinv.analyses.joined_table import joined_table
+from xlinv.analyses.scatter import at_the_forecasts_level, with_scatter
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.elasticity.fit import fit as fit_history
 from xlinv.demand.history import History
@@ -28,6 +29,7 @@ from xlinv.model.items import Items
 from xlinv.model.messages import Code, Messages, Severity
 from xlinv.ordering.books.movements import Movements
 from xlinv.ordering.inputs import BACKTEST_DAYS
+from xlinv.shelf_model.choice import asks_for_the_shelf
 from xlinv.tables.items.schemas import ANY_ITEMS, SETTING_LABELS, SHOP
 from xlinv.tables.layout.schema import Schema
 from xlinv.wording import listed
@@ -63,7 +65,12 @@ def fit_table(dataset: Dataset) -> Table:
     if dataset.items is None and not dataset.item_settings:
         return fit_of(dataset.sales)
     reading = dataset.read_items(ANY_ITEMS, spare=True)
-    return joined_table(reading, fit_of(dataset.with_categories(reading)))
+    history = dataset.with_categories(reading)
+    return joined_table(reading, _for_the_model(fit_of(history), history, reading.items))
+
+
+def _for_the_model(fit: Table, history: History, items: Items) -> Table:
+    return at_the_forecasts_level(fit, history) if asks_for_the_shelf(items) else fit
 
 
 def items_to_plan(dataset: Dataset, schema: Schema) -> PreparedItems:
@@ -71,9 +78,14 @@ def items_to_plan(dataset: Dataset, schema: Schema) -> PreparedItems:
     if dataset.history is None:
         return PreparedItems(reading.items)
     history, sold = dataset.with_categories(reading), _rows_in_history(dataset, reading.items)
-    joined = join(reading, fit_history(history), JoinIndex(np.arange(sold.size), sold))
+    fit = _for_the_model(fit_history(history), history, reading.items)
+    joined = join(reading, fit, JoinIndex(np.arange(sold.size), sold))
     joined.items.notes.extend(repeated_names(joined.items.names, "It is listed twice, and each row has all its sales."))
-    return PreparedItems(ready_to_plan(joined, history.names), unlisted_items(history, sold))
+    items = ready_to_plan(joined, history.names)
+    # A steady plan needs the scatter only to warn of what use-by dates would cost.
+    if asks_for_the_shelf(items) or "shelf_life" in items.values:
+        items = with_scatter(items, history, sold)
+    return PreparedItems(items, unlisted_items(history, sold))
 
 
 def items_to_order(dataset: Dataset, *, in_the_past: bool = False) -> PreparedItems:

@@ -1,4 +1,4 @@
-"""What the shelf model takes from a history beside its fit: how a day's demand scatters, and its weekdays."""
+"""What the shelf model takes from a history beside its fit: the forecast's level, scatter and weekdays."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -26,20 +26,31 @@ _DIGITS = 3
 @remembers_the_last
 def _of_the_forecast(history: History) -> Table:
     """By item, and then a blank row for one that the history lacks. An order's forecast has the same figures."""
-    dispersion, by_weight = np.full((2, history.count + 1), np.nan)
+    level, dispersion, by_weight = np.full((3, history.count + 1), np.nan)
     pattern = np.full((history.count + 1, WEEK), np.nan)
     if history.day is not None and history.has_calendar:
         found = forecast(build_panel(history.for_quantities()), 1)
         rows = np.flatnonzero(found.level > 0)
         dispersion[rows] = (found.dispersion + found.level_error**2 * found.level)[rows]
-        pattern[rows], by_weight[rows] = found.weekday_pattern[rows], found.by_weight[rows]
-    return dict(zip(SCATTER, (dispersion, pattern, by_weight), strict=True))
+        level[rows], pattern[rows], by_weight[rows] = (
+            found.level[rows],
+            found.weekday_pattern[rows],
+            found.by_weight[rows],
+        )
+    return {"level": level, "dispersion": dispersion, "weekday_pattern": pattern, "sold_by_weight": by_weight}
+
+
+def at_the_forecasts_level(fit: Table, history: History) -> Table:
+    """The fit with the demand that INV_ORDER expects today, so that a plan and a simulation give one answer."""
+    yearly, own = _of_the_forecast(history)["level"][:-1] * DAYS_PER_YEAR, fit["current_demand"]
+    return fit | {"current_demand": np.where(np.isnan(yearly + own), own, yearly)}
 
 
 def _scatter(history: History, sold: Index, yearly_demand: Floats) -> Table:
     """Of the history's items at `sold`. The variance is in proportion to the demand that a plan starts from."""
     found = {name: column[sold] for name, column in _of_the_forecast(history).items()}
-    return found | {"daily_sd": np.sqrt(found["daily_sd"] * np.abs(yearly_demand) / DAYS_PER_YEAR)}
+    found["daily_sd"] = np.sqrt(found["dispersion"] * np.abs(yearly_demand) / DAYS_PER_YEAR)
+    return {name: found[name] for name in SCATTER}
 
 
 def with_scatter(items: Items, history: History, sold: Index) -> Items:

@@ -90,6 +90,7 @@ class Schedule:
         if self.life > SHORT_LIFE:
             return cycle[:, None]
         arrival, batch = self._arrival, (cycle * self.instance.level * (cycle > 1))[:, None]
+        batch = batch * (1 + _ROUNDING)  # A cycle of 1.5 days is a tie, which rounding would settle anew each day.
         days = np.ones(arrival.shape)
         for last in range(1, self.life):
             days += self.demand_between(arrival, arrival + last) + _at(self.means, arrival + last) / 2 < batch
