@@ -39,10 +39,8 @@ SHOP_DEMO = {
         "--set", "price_step=0.05; cycle_step=1 day",
         "--outputs", "item, status, current_price, price_elasticity, price, profit_gain, attention, message",
     ],
-    "This morning's order:": [
-        "order", *SHOP, "--stock", "build/stock.csv",
-        "--outputs", "supplier, item, status, order_quantity, delivery_date, expiring_units, message, sort_by=supplier",
-    ],
+    "The same shop's orders workbook sends Thursday's order:": ["confirm", "build/orders.xlsx", "--yes"],
+    "On Friday, the till's export is all that it needs:": ["morning", "build/orders.xlsx", "build/thursday.csv"],
 }  # fmt: skip
 LINT_IMPORTS = "from importlinter.cli import lint_imports_command; lint_imports_command()"
 
@@ -78,6 +76,7 @@ def demo(*options: str) -> int:
     status = python("-m", "xlinv", "recalc", "workbook/bakery.xlsx", "-o", "build/bakery.xlsx", *options)
     if status > 1 or python("-c", SHOW_PLAN, "build/bakery.xlsx") or python("-c", WRITE_SHOP):
         return 2
+    shutil.copyfile(ROOT / "workbook/orders.xlsx", ROOT / "build/orders.xlsx")
     for heading, command in SHOP_DEMO.items():
         print(f"\n{heading}\n$ xlinv {shlex.join(command)}", flush=True)
         status = max(status, python("-m", "xlinv", *command))

@@ -18,7 +18,8 @@ import numpy as np
 
 from xlinv.model.arrays import Index, Mask, take
 
-_P, _T = ParamSpec("_P"), TypeVar("_T")
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
 _IS_ON = ContextVar("memoizing", default=False)
 _CALLS_KEPT = 4  # A Friday that orders for the weekend takes each step once for every delivery.
 
