@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlinv.demand import rowwise
 from xlinv.demand.panel import SalesPanel
 from xlinv.model.arrays import Floats, Index, Table
 from xlinv.model.dates import as_dates
@@ -85,7 +86,7 @@ def ledger(items: Items, panel: SalesPanel, movements: Movements) -> Report:
 
     period = np.clip(np.searchsorted(panel.days, days[at] + 0.5) - 1, 0, None)
     # The item's own price on days between those of a till would look like a change of price to a fit.
-    has_prices, cost = (panel.price > 0).any(axis=1), items.column("current_unit_cost")
+    has_prices, cost = rowwise.ever(panel.price > 0), items.column("current_unit_cost")
     price = np.where(has_prices[item], panel.price[item, period], items.column("current_price")[item])
     units = np.where(sales.is_known[at] & is_open, sales.units[at], np.nan)
     columns = {
