@@ -57,6 +57,12 @@ def test_steady_demand_gives_the_order_that_sums_do(change, lots, units):
     assert ordered(lots=lots_of(*lots), **STEADY | change).order_quantity == pytest.approx(units, rel=0.011)
 
 
+def test_max_cycle_bounds_an_order_when_demand_varies_too():
+    found = ordered(demand="50 per day", shelf_life="12 days", ordering_cost=1.5, max_cycle="5 days", on_hand=50)
+    assert found.order_quantity == 250
+    assert "Max cycle allows no more" in found.message
+
+
 def test_goods_that_keep_get_the_economic_order_quantity():
     found = ordered(shelf_life=None, ordering_cost=2, holding_rate="25%", on_hand=20, **STEADY)
     assert found.order_quantity == pytest.approx(np.sqrt(2 * 2 * 7300 / (0.25 * 0.5)), rel=0.05)

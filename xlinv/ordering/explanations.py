@@ -180,7 +180,10 @@ def reasons(
     found.note(has_reserve & (instance.dispersion > 0), "safety_stock", "The rest is a reserve.")
     is_full = is_placed & (orders >= proposal.room * (1 - 1e-9))
     found.note(is_full & (orders >= instance.max_order), "at_max_order", "Max order allows no more.")
-    found.note(is_full & (orders < instance.max_order), "at_max_stock", "Max stock leaves room for no more.")
+    is_full &= orders < instance.max_order
+    has_room = orders + left + instance.order_step <= instance.max_stock
+    found.note(is_full & ~has_room, "at_max_stock", "Max stock leaves room for no more.")
+    found.note(is_full & has_room & np.isfinite(instance.longest_cycle), "at_max_cycle", "Max cycle allows no more.")
     found.note(
         is_placed & (instance.cost_at(orders) < instance.unit_cost), "price_break_reached", "It reaches a price break."
     )

@@ -24,6 +24,8 @@ from xlinv.ordering.simulation.inventory import Shelf, Stock
 
 _ROUNDING = 1e-5
 """A relative tolerance, so that single-precision error does not round an order up by a whole step."""
+_AMPLE = 4
+"""Standard deviations of safety stock, beyond which no order for a single interval needs to go."""
 
 
 class Rule(NamedTuple):
@@ -119,6 +121,18 @@ class Schedule:
         )
         return ProtectionInterval(end, demand, np.where(self.demand_between(arrival, end) > 0, demand_sd, 0))
 
+    def largest_orders(self) -> Floats:
+        """By item and day. Under a longest cycle, an order is for no more days, unless the next delivery is later."""
+        instance, cover = self.instance, self.until_next
+        if np.isinf(instance.longest_cycle).all():
+            return np.broadcast_to(instance.max_order[:, None], cover.end.shape)
+        days = np.minimum(instance.longest_cycle, self.horizon - self.lead - self.days).astype(np.intp)
+        # Beyond the horizon, days are ordinary.
+        demand = self.demand_between(self._arrival, self._arrival + days[:, None])
+        demand += ((instance.longest_cycle - days) * instance.level)[:, None]
+        most = instance.in_steps(np.maximum(demand, cover.demand + _AMPLE * cover.demand_sd))
+        return np.clip(most, instance.min_order[:, None], instance.max_order[:, None])
+
     def demand_between(self, start: Index, end: Index) -> Floats:
         return _at(self._demand_before, end) - _at(self._demand_before, start)
 
@@ -153,13 +167,13 @@ class Controller:
         self._reorder_point = target(schedule.until_next, rule.reorder_safety) * each(schedule.is_planned.T)
         self._level = target(schedule.whole_cycle, rule.level_safety)
         self._none = np.zeros_like(shelf.on_hand)
-        self._step, self._most = each(instance.order_step), each(instance.max_order)
+        self._step, self._most = each(instance.order_step), each(schedule.largest_orders().T)
         self._least = each(rule.least_order) + self._none  # whole arrays are twice as fast as broadcast ones
         self._in_units = bool((instance.order_step == 1).all())
         self._smallest = each(instance.min_order * (1 - _ROUNDING))
         self._room = each(instance.max_stock) if np.isfinite(instance.max_stock).any() else None
         self._may_skip = instance.ordering_cost > 0 if instance.ordering_cost.any() else None
-        self._is_capped = bool(np.isfinite(instance.max_order).any())
+        self._is_capped = bool(np.isfinite(self._most).any())
         self._means, self._net_due = each(schedule.means.T), each((schedule.due - schedule.means).T)
         self._decays = bool(instance.survival[0] < 1)
         self._survival, self._survival_to_delivery = each(instance.survival), each(instance.survival**lead)
@@ -199,13 +213,14 @@ class Controller:
 
     def room(self) -> Column:
         """The largest order that the limits allow today, in whole steps."""
+        most: Column = self._most[self._shelf.day]
         if self._room is None:
-            return self._most
+            return most
         arrival = self._shelf.day + self._schedule.lead
         free = self._room - self.stock_at_delivery(np.full(len(self._room), arrival))
         if self._schedule.lead:
             free -= self._net_due[arrival] + self._means[arrival]
-        most: Column = np.minimum(np.floor(free / self._step + _ROUNDING) * self._step, self._most)
+        most = np.minimum(np.floor(free / self._step + _ROUNDING) * self._step, most)
         return most * (most >= self._smallest)
 
     def proposal(self) -> tuple[Column, Mask]:
