@@ -48,14 +48,14 @@ class Grocer:
         self.sold = random.poisson(self.usual[:, : self.before])
 
     def plan_trial(self, **settings):
-        return xlinv.trial(self.items, history(self.sold, self.price[:, None]), **settings)
+        return xlinv.trial(self.items, history(self.sold, self.price[:, None], self.names), **settings)
 
     def run(self, schedule, weeks):
         """The history after so many weeks of the trial."""
         days = self.before + 7 * weeks
         prices = prices_under(schedule, self.names, self.price, days)
         demand = self.usual[:, :days] * (prices / self.price[:, None]) ** -self.elasticity[:, None]
-        return history(np.hstack([self.sold, self.random.poisson(demand[:, self.before :])]), prices)
+        return history(np.hstack([self.sold, self.random.poisson(demand[:, self.before :])]), prices, self.names)
 
     def margin(self, price):
         """A day's, in truth."""

@@ -216,3 +216,13 @@ def test_a_trial_is_judged_by_its_calendar_where_the_till_has_no_prices():
     priced = xlinv.effect(sales, grocer.items, schedule)
     del sales["Price"]
     assert xlinv.effect(sales, grocer.items, schedule).profit_change == pytest.approx(priced.profit_change)
+
+
+def test_of_a_price_that_moves_every_week_only_a_large_and_lasting_step_is_a_change():
+    random = np.random.default_rng(8)
+    price = 2 * random.lognormal(0, 0.02, (5, 52))
+    price[0, 30:] *= 1.25
+    price[1, 20:22] *= 1.25
+    weeks = history(4000 * price**-2, price) | {"Date": np.tile(MONDAY + 7 * np.arange(52), 5)}
+    row = only_row(xlinv.effect(weeks, promotions="none"))
+    assert (row["item"], row["units_change"]) == ("Item 0", pytest.approx(1.25**-2 - 1, abs=0.02))

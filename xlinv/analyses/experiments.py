@@ -91,7 +91,8 @@ def _nothing_to_judge(table: Table) -> Table:
     """One row of blanks, as a result in cells has no other place to say so."""
     said = {
         "message": "The history shows no single price change, promotion or flyer to judge. Name a column of promotions "
-        "in Controls, give past events in a calendar, or plan a price trial with INV_TRIAL.",
+        "in Controls, give past events in a calendar, or plan a price trial with INV_TRIAL. A price that moves in most "
+        "weeks is left to INV_FIT.",
         "severity": "note",
     }
     return {

@@ -15,6 +15,7 @@ from xlinv.model.grouping import runs
 _ROUNDING = 0.01  # In logarithms. A smaller move of the regular price is no move.
 _LEAST_STEP = 0.02  # In logarithms, within a week. No shop's sales could show what a smaller one did.
 _STEP_IN_JITTERS = 4.5  # Median weekly moves: three standard deviations, for a price that never stands still.
+_LASTING_WEEKS = 7  # On either side of such a price's step. Their medians must differ by as much.
 _LONGEST_BLIP = 3  # Days, or one week in weekly rows. A price that is gone so soon was no new regular one.
 _MOST_ADVERTISED = 0.8  # The share of the periods with a spend, beyond which it is not on and off.
 
@@ -87,8 +88,13 @@ def _regimes(log_price: Floats, period_days: float) -> tuple[Index, Mask]:
     so_far = np.cumsum(moves, axis=1)
     is_last = moves & (so_far.take(period + stages, axis=1, mode="clip") == so_far)
     step = np.abs(steady - steady.take(period - stages - 1, axis=1, mode="clip"))
+    # A restless price makes a large move now and then by chance, so its step must also last.
+    is_restless, reach = jitter > _ROUNDING, np.arange(_LASTING_WEEKS) * week
+    for at in np.flatnonzero(is_restless):
+        before, after = (log_price[at].take(period[:, None] + side, mode="clip") for side in (-reach - week, reach))
+        step[at] = np.minimum(step[at], np.abs(np.median(after, axis=1) - np.median(before, axis=1)))
     is_step = is_last & (step > np.maximum(_LEAST_STEP, _STEP_IN_JITTERS * jitter)[:, None])
-    return np.cumsum(is_step, axis=1), jitter > _ROUNDING
+    return np.cumsum(is_step, axis=1), is_restless
 
 
 def _causes(panel: SalesPanel, prices: Prices) -> tuple[Index, list[tuple[Kind, str]], Floats]:
