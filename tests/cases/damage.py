@@ -80,12 +80,12 @@ def clean_orders():
 
 
 def could_be_seen(damage):
-    """No other table shows a slip that empties a lot, or that leaves it under twice what sells in a shelf life."""
+    """No other table shows a slip that empties a lot, or leaves one that could nearly sell by its date."""
     if (damage.table, damage.column) != ("stock", "Quantity"):
         return True
-    name, units, _ = clean_tables()["stock"][damage.line]
+    name, units, expiry = clean_tables()["stock"][damage.line]
     (product,) = (each for each in sample.PRODUCTS if each.name == name)
-    return units * damage.change > 2 * (product.daily_units * product.shelf_life_days + product.pack_size)
+    return units * damage.change > 1.5 * product.daily_units * ((expiry - sample.TODAY).days + 2) + product.pack_size
 
 
 def unexplained(damage):

@@ -44,7 +44,7 @@ from xlinv.ordering.policy.rollout import best_orders
 from xlinv.ordering.policy.safety_stock_search import Policy, best_policy
 from xlinv.ordering.projection import project
 from xlinv.ordering.simulation.inventory import Stock
-from xlinv.ordering.stock import morning_stock
+from xlinv.ordering.stock import check_surplus, morning_stock
 from xlinv.ordering.validation import validated_inputs
 from xlinv.ordering.verdicts import Verdicts, within_limit
 
@@ -107,6 +107,7 @@ def order(
     for delivery in further:
         explained.extend(_mentions(delivery), rows[delivery.rows])
     verdicts.messages.lead_with(explained)
+    check_surplus(results["expiring_units"], instance, books.lots if books else None, verdicts.messages)
     verdicts.messages.extend(demand.messages)
     is_blind = ~np.isnan(demand.forecast.level) & ~_records_deliveries(stock, books, items.count)
     warn_of_shrinking(is_blind & (not sees_sellouts), results["sellout_share"], verdicts.messages)

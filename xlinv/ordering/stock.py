@@ -19,10 +19,10 @@ _OLDEST_ESTIMATE = 8 * WEEK
 """Stock without a date is taken to be at most so many days old."""
 LONGEST_WAIT = 3650
 """Days. A lot that arrives later is left out, and one that expires later is taken to keep."""
-_FAR_MORE = 1.5
-"""Stock of so many times what sells in a shelf life and one pack, with the reserve below, is probably miscounted."""
-_RESERVE = 4
-"""Standard deviations of a Poisson demand in that time."""
+_FAR_MORE = 20
+"""Stock of so many times what sells in a shelf life, and as large as a product code, is probably such a code."""
+_FEW_UNITS = 4
+"""So many of an item that seldom sells may expire by chance."""
 
 
 @dataclass(frozen=True)
@@ -81,24 +81,30 @@ def morning_stock(inputs: OrderInputs, instance: InventoryInstance, lots: Lots |
         on_order > 0, "arrival_estimated", "The arrival of the {units:,.6g} on order was estimated.", units=on_order
     )
     stock = Stock.joined([dated, _aged(instance, undated), _on_their_way(instance, on_order)])
-    check_size(
-        stock.only(stock.arrival == 0).totals(count), instance.level, instance.life, instance.min_order, lots, messages
-    )
+    check_size(stock.totals(count), instance.level, instance.life, lots, messages)
     return stock.only(verdicts.is_open[stock.item] & (stock.quantity > 0))
 
 
-def check_size(units: Floats, level: Floats, life: Index, pack: Floats, lots: Lots | None, messages: Messages) -> None:
-    """A cross-check of the stock against the sales. Whoever orders with care never has this much."""
-    sells = level * np.minimum(life, DAYS_PER_YEAR)
-    most = _FAR_MORE * sells + _RESERVE * np.sqrt(sells) + _FAR_MORE * pack
-    # Goods that keep may be bought for years ahead.
-    is_large = units > np.where(life < DAYS_PER_YEAR, most, np.maximum(most, SMALLEST_CODE))
-    if is_large.any():
-        row = np.full(units.size, "", dtype=object)
-        if lots is not None:
-            row = lots.rows_of(lots.quantity == most_by(lots.item, lots.quantity)[lots.item], units.size)
+def check_size(units: Floats, level: Floats, life: Index, lots: Lots | None, messages: Messages) -> None:
+    is_code = units > np.maximum(SMALLEST_CODE, _FAR_MORE * level * np.minimum(life, DAYS_PER_YEAR))
+    if is_code.any():
         text = "Check the stock: {units:,.0f} is far more than could sell{row}."
-        messages.warn(is_large, "stock_far_too_large", text, units=units, row=row)
+        messages.warn(is_code, "stock_far_too_large", text, units=units, row=_largest_lots(lots, units.size))
+
+
+def check_surplus(expiring: Floats, instance: InventoryInstance, lots: Lots | None, messages: Messages) -> None:
+    """A cross-check of a count against the sales. Whoever orders with care seldom has a day's sales to throw away."""
+    row = _largest_lots(lots, instance.size)
+    is_surplus = (expiring > instance.level + instance.min_order + _FEW_UNITS) & (row != "")
+    is_surplus &= ~messages.having("stock_far_too_large").mask(instance.size)
+    text = "Check the stock: much of it can't sell by its date{row}."
+    messages.warn(is_surplus, "stock_surplus", text, row=row)
+
+
+def _largest_lots(lots: Lots | None, count: int) -> Column:
+    if lots is None:
+        return np.full(count, "", dtype=object)
+    return lots.rows_of(lots.quantity == most_by(lots.item, lots.quantity)[lots.item], count)
 
 
 def check_lots(lots: Lots, today: Floats, life: Index, verdicts: Verdicts) -> None:

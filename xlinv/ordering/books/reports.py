@@ -126,8 +126,7 @@ def _checked_books(
     today = np.where(books.terms.today > 0, books.terms.today, np.nan)
     check_lots(books.lots, today, books.terms.life, verdicts)
     units = np.bincount(books.lots.item, books.lots.quantity, items.count).astype(np.float64)
-    pack = np.nan_to_num(np.fmax(items.column("pack_size"), items.column("min_order")))
-    check_size(units, books.sales.usual, books.terms.life, pack, books.lots, verdicts.messages)
+    check_size(units, books.sales.usual, books.terms.life, books.lots, verdicts.messages)
     return books, verdicts
 
 
