@@ -3,16 +3,19 @@
 import pytest
 
 from tests.cases.damage import Damage, clean_orders, could_be_seen, draw, unexplained
+from xlinv.cli.reading import read_dataset
+from xlinv.demand.cleaning.build_panel import build_panel
+from xlinv.model.messages import Severity
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("damage", filter(could_be_seen, map(draw, range(40))), ids=lambda d: "-".join(map(str, d)))
+@pytest.mark.parametrize("damage", [*filter(could_be_seen, map(draw, range(40)))], ids=lambda d: "-".join(map(str, d)))
 def test_a_damaged_line_moves_no_order_unnamed(damage):
     assert unexplained(damage) == []
 
 
 def test_an_order_that_moves_unnamed_is_found():
-    assert [name for name, *_ in unexplained(Damage("stock", 6, "Quantity", 0))] == ["Whole milk 1 L"]
+    assert [name for name, *_ in unexplained(Damage("stock", 12, "Quantity", 0))] == ["Baby spinach 200 g"]
 
 
 def test_the_clean_shop_is_not_told_to_check_anything():

@@ -168,7 +168,8 @@ class Dataset:
             self._follow_codes(table, reading)
             _suggest_names(reading.items, None if self._sold is None else products_of(self._sold))
         if self.stock is not None:
-            reading = replace(reading, items=replace(reading.items, notes=reading.items.notes.without(UNREAD_STOCK)))
+            faults, notes = (said.without(UNREAD_STOCK) for said in (reading.items.faults, reading.items.notes))
+            reading = replace(reading, items=replace(reading.items, faults=faults, notes=notes))
         self.listed = reading
         if self.by_store:
             reading = for_each_store(reading, self._stores_in(table), self._stores(), self._sold, spare)

@@ -45,8 +45,10 @@ _OF_AN_ORDER = frozenset({"order", "orders", "ordering", "moq", "lot", "storage"
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _MUST_BE_READ = {"on_hand": pattern("stock"), "current_price": pattern("price")}
 _OTHER_FIGURE = pattern("other_figure")
+BESIDE_A_LOT = {"cases": pattern("cases"), "reserved": pattern("reserved")}
+"""The further figures of a lot, which only their whole label names: "Units per case" are no cases."""
 UNREAD_STOCK = "unread_stock"
-"""The code of a warning that a table of stock makes needless."""
+"""The code of a doubt that a table of stock makes needless."""
 _RESULT = [normalise(name) for name in DEFAULT_OUTPUTS if name != ITEM.name]
 
 
@@ -207,6 +209,9 @@ def _explain(
         text = f"A label is the error {label}, so its value can't be read. Mend the label."
         matching.suspects.append(Suspect(column, Severity.ERROR, "unreadable_label", text))
         return
+    if schema is LOTS and any(form.fullmatch(plain_words(label)) for form in BESIDE_A_LOT.values()):
+        matching.ignored[column] = "It changes the lot's Quantity."
+        return
     doubt = schema.labels.doubt(*heading) if label else None
     doubt = None if doubt and (doubt.input.is_incidental or is_passed_on(schema, doubt.input.name)) else doubt
     matching.ignored[column] = doubt.reason if doubt else "It names no input." if label else "It has no label."
@@ -294,4 +299,6 @@ def _suspect(
     )
     holds_words = is_misspelt and declared.kind in (Kind.CHOICE, Kind.TEXT)
     severity = Severity.ERROR if is_fault else Severity.NOTE if in_data else Severity.WARNING
-    return Suspect(column, severity, "doubtful_label", text, is_misspelt, holds_words)
+    return Suspect(
+        column, severity, UNREAD_STOCK if name == "on_hand" else "doubtful_label", text, is_misspelt, holds_words
+    )

@@ -123,7 +123,8 @@ class Vocabulary:
         for spelled in _readings(label):
             found = self._find(spelled, beside)
             if found and not found[0].is_lookalike and not misfit(found[1].unit, found[1].input):
-                return found[1]
+                is_question = label.endswith("?") and found[1].input.kind is Kind.QUANTITY  # "In stock?" is yes or no.
+                return None if is_question else found[1]
         return None
 
     def _find(self, spelled: list[str], beside: Unit) -> tuple[_Phrase, Match] | None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from xlinv.model.arrays import Column, Floats, Mask
+from xlinv.tables.items.columns import BESIDE_A_LOT
 from xlinv.tables.items.reader import Reading, all_stated
 from xlinv.tables.layout.columns import read_numbers
 from xlinv.tables.source import TableSource
@@ -13,19 +14,18 @@ from xlinv.tables.text.numbers import decimal_marks
 from xlinv.tables.text.units import PACKS
 from xlinv.tables.vocabulary import pattern, plain_words
 
-_BESIDE = {"cases": pattern("cases"), "reserved": pattern("reserved")}
 _AVAILABLE = pattern("available")
 _UNLIKELY = 'So the price was read as per {measure}. If it is not, label it as in "Price per kg".'
 
 
 def with_cases_and_reserved(table: TableSource, reading: Reading) -> Reading:
-    """The reading with these two columns among its values. Only their whole label names them."""
+    """The reading with these two columns among its values."""
     stock, (source, *_) = reading.items, reading.reader.matching.sources.get("quantity", [None])
     if source is None:
         return reading
     is_net = any(map(_AVAILABLE.fullmatch, plain_words(source.label).split()))
     for at, label in enumerate(table.labels):
-        name = next((name for name, form in _BESIDE.items() if form.fullmatch(plain_words(label))), "")
+        name = next((name for name, form in BESIDE_A_LOT.items() if form.fullmatch(plain_words(label))), "")
         is_needless = is_net if name == "reserved" else source.unit.measure in PACKS
         if name and at in reading.reader.matching.unknown and not is_needless:
             cells = table.cells(at).tolist()
