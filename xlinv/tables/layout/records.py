@@ -105,6 +105,8 @@ class Records:
 
     def _gaps(self, at: int) -> Mask:
         label = self.header[at]
+        if isinstance(self._body, Grid) and label not in self._column(at).distinct:
+            return self._column(at).where(is_blank)
         return rows_where(self._body, at, lambda cell: cell == label or is_blank(cell))
 
     def _has_figures(self, row: Row) -> bool:

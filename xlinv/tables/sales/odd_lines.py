@@ -30,21 +30,23 @@ def mend_odd_lines(table: HistoryTable, figures: Figures, kept: Mask, item: Inde
     off = logs - (np.bincount(item, logs) / np.maximum(lines, 1))[item]
     suspects = sells & (lines >= _FEWEST_LINES)[item] & (~is_priced | (abs(off) > np.log(_FAR) / 2))
     rows = np.flatnonzero((np.bincount(item, suspects) > 0)[item] & sells)
-    rows = rows[np.lexsort((day[rows], item[rows]))]
+    rows = rows[np.argsort(item[rows].astype(np.min_scalar_type(lines.size)), kind="stable")]
     last = np.fmax.reduce(day, initial=np.nan)
     for own in np.split(rows, np.flatnonzero(np.diff(item[rows])) + 1) if rows.size else ():
-        usual = float(np.median(price[own][is_priced[own]]))
-        far = own[(price[own] > _FAR * usual) | (_FAR * price[own] < usual)]
+        prices = price[own]
+        usual = _quantile(prices[prices > 0], 0.5)
+        is_far = (prices > _FAR * usual) | (_FAR * prices < usual)
+        far = own[is_far][np.argsort(day[own[is_far]], kind="stable")]
         near = np.searchsorted(day[far], day[far] + _NEAR_DAYS, "right") - np.searchsorted(
             day[far], day[far] - _NEAR_DAYS
         )
         lone = far[near <= _MOST_ALIKE]
         if not lone.size or _FEWEST_LINES * far.size > own.size:
             continue
-        most = np.quantile(quantity[np.setdiff1d(own, far)], 0.99)
+        most = _quantile(quantity[own[~is_far]], 0.99)
         is_mistyped = is_priced[lone] & (price[lone] < usual) & (quantity[lone] > _LARGE * most)
         sold = quantity[lone] * price[lone] / usual
-        sold = np.maximum(sold.round(), 1) if (quantity[own] % 1 == 0).all() else sold
+        sold = np.maximum(sold.round(), 1) if most % 1 == 0 else sold
         figures.quantity[records[lone[is_mistyped]]], figures.price[records[lone]] = sold[is_mistyped], np.nan
 
         is_slip = is_mistyped | (price[lone] > usual)
@@ -60,3 +62,9 @@ def mend_odd_lines(table: HistoryTable, figures: Figures, kept: Mask, item: Inde
         elif is_slip[at] or is_recent:
             notes.note(item[row : row + 1], "odd_line", f"R{text[1:]}")
     return notes
+
+
+def _quantile(values: Floats, share: float) -> float:
+    """Rounded down to one of the values. It is many times quicker than `np.quantile`."""
+    place = int(share * (values.size - 1))
+    return float(np.partition(values, place)[place])

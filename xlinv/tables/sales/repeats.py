@@ -8,6 +8,7 @@ Two customers may buy alike in one minute, so equal rows alone prove nothing. Th
 """
 
 from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +46,8 @@ class Sales(NamedTuple):
     price: Floats
 
     def take(self, rows: Mask) -> "Sales":
+        if rows.all():
+            return self
         return Sales(*(None if column is None else column[rows] for column in self))  # type: ignore[arg-type]
 
 
@@ -55,7 +58,7 @@ def find_repeats(table: HistoryTable, sales: Sales, are_lines: bool) -> Index:
     is_repeat = np.zeros(sales.records.size, dtype=np.bool_)
     if table.files is not None:
         is_repeat = _in_other_files(table, sales, table.files.of_record[sales.records])
-    rest = sales.take(~is_repeat) if is_repeat.any() else sales
+    rest = sales.take(~is_repeat)
     # An export has dozens of columns, which are compared only once the few that were read have shown a repeat.
     if _within_a_table(rest, (), are_lines).any():
         others = (table.cells(at).map(str).codes[rest.records] for at in range(len(table.headings)))
@@ -69,11 +72,13 @@ def find_repeats(table: HistoryTable, sales: Sales, are_lines: bool) -> Index:
 
 def _hashed(columns: Iterable[Column]) -> NDArray[np.uint64]:
     """A number for each row, equal for equal rows and all but certainly different for others."""
-    found = np.zeros(1, dtype=np.uint64)
-    for column in columns:
-        found = (found ^ (column + 0.0).view(np.uint64)) * _MIXER
-        found ^= found >> np.uint64(32)
-    return found * _MIXER
+    others = ((column + 0.0).view(np.uint64) for column in columns)
+    first: NDArray[np.uint64] = next(others)
+    for column in chain(others, [np.zeros(1, dtype=np.uint64)]):
+        first ^= first >> np.uint64(32)
+        first *= _MIXER
+        first ^= column
+    return first
 
 
 def _keys(sales: Sales, others: Iterable[Column]) -> tuple[_Keys, int]:
@@ -81,10 +86,12 @@ def _keys(sales: Sales, others: Iterable[Column]) -> tuple[_Keys, int]:
     moment = sales.day - sales.day.min()
     if sales.time is not None:
         moment = (moment + np.nan_to_num(sales.time)) * _SECONDS
-    moment = np.rint(moment + sales.outlet * (moment.max() + 1)).astype(np.int64)
+    moment = np.rint(moment + sales.outlet * (moment.max() + 1) if sales.outlet.any() else moment).astype(np.int64)
     bits = 62 - int(moment.max()).bit_length()
     line = _hashed([sales.item, sales.quantity, sales.price, *others]) >> np.uint64(64 - bits)
-    return moment << bits | line.astype(np.int64), bits
+    moment <<= bits
+    moment |= line.view(np.int64)
+    return moment, bits
 
 
 def _starts(ordered: Column) -> Index:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, count
 from operator import itemgetter
@@ -54,10 +54,26 @@ class Coded:
         return Coded(changed.distinct, changed.codes[self.codes])
 
     def where(self, test: Callable[[Any], object]) -> Mask:
-        return np.fromiter(map(bool, map(test, self.distinct)), np.bool_, len(self.distinct))[self.codes]
+        return (self._are_blank if test is is_blank else self._which(test))[self.codes]
+
+    def _which(self, test: Callable[[Any], object]) -> Mask:
+        return np.fromiter(map(bool, map(test, self.distinct)), np.bool_, len(self.distinct))
+
+    @cached_property
+    def _are_blank(self) -> Mask:
+        """Many steps ask this of a till's times and receipts, which nearly all differ."""
+        if set(map(type, self.distinct)) == {str} and "!" <= min(self.distinct) <= max(self.distinct) < "\x7f":
+            return np.zeros(len(self.distinct), dtype=np.bool_)
+        return self._which(is_blank)
 
 
 def coded(cells: Sequence[Any] | Column) -> Coded:
+    if isinstance(cells, np.ndarray) and cells.dtype.kind == "i" and cells.size and _are_dense(cells):
+        is_used = np.zeros(cells.max() + 1, dtype=np.bool_)
+        is_used[cells] = True
+        values, numbered = np.flatnonzero(is_used), np.empty(is_used.size, dtype=np.intp)
+        numbered[values] = np.arange(values.size)
+        return Coded(values.tolist(), numbered[cells]).tidied()
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiuM":
         values, codes = np.unique(cells, return_inverse=True)
         listed = (values.astype("datetime64[us]") if values.dtype.kind == "M" else values).tolist()
@@ -68,6 +84,11 @@ def coded(cells: Sequence[Any] | Column) -> Coded:
     keys = zip(map(type, cells), cells, strict=True) if by_type else cells
     codes = np.fromiter(map(numbers.__getitem__, keys), np.intp, len(cells))
     return Coded([cell for _, cell in numbers] if by_type else list(numbers), codes)
+
+
+def _are_dense(numbers: Column) -> bool:
+    """Whether a table with a place for each number is quicker than sorting them, as it is for pairs of codes."""
+    return bool(numbers.min() >= 0 and numbers.max() <= 8 * numbers.size)
 
 
 def paired(first: Coded, second: Coded, join: Callable[[Any, Any], Any]) -> Coded:
@@ -93,6 +114,8 @@ class Grid(Sequence[Sequence[Cell]]):
     """Those of another length, such as titles."""
     places: Index
     """Where each row is in the columns. The odd rows count on from their end."""
+    known: dict[int, Coded] = field(default_factory=dict, init=False)
+    """The columns that `column_of` has given."""
 
     def __len__(self) -> int:
         return self.places.size
@@ -117,7 +140,8 @@ class Grid(Sequence[Sequence[Cell]]):
         """Which rows are blank throughout. A spreadsheet may save a million of them."""
         empty = np.arange(len(self.columns[0]))
         for column in self.columns:
-            empty = empty[column.take(empty).where(is_blank)] if empty.size else empty
+            cells = column if empty.size == len(column) else column.take(empty)
+            empty = empty[cells.where(is_blank)]
         found = np.zeros(len(self.columns[0]), dtype=np.bool_)
         found[empty] = True
         odd = np.array([all(map(is_blank, row)) for row in self.odd_rows], dtype=np.bool_)
@@ -136,7 +160,14 @@ def column_of(rows: Rows, at: int) -> Coded:
     """A column of rows that are all long enough to have it."""
     if not isinstance(rows, Grid):
         return coded(list(map(itemgetter(at), rows)))
-    return stacked([rows.columns[at], coded([row[at] for row in rows.odd_rows])]).take(rows.places)
+    if at not in rows.known:
+        column = (
+            stacked([rows.columns[at], coded([row[at] for row in rows.odd_rows])])
+            if rows.odd_rows
+            else rows.columns[at]
+        )
+        rows.known[at] = column.take(rows.places)
+    return rows.known[at]
 
 
 def rows_where(rows: Rows, at: int, test: Callable[[Any], object]) -> Mask:
@@ -154,9 +185,11 @@ def maybe_filled(rows: Rows) -> Sequence[int]:
 
 
 def rows_at(rows: Rows, places: Index) -> Rows:
+    if places.size == len(rows):
+        return rows
     if isinstance(rows, Grid):
         return Grid(rows.columns, rows.odd_rows, rows.places[places])
-    return rows if places.size == len(rows) else list(map(rows.__getitem__, places.tolist()))
+    return list(map(rows.__getitem__, places.tolist()))
 
 
 def lengths(rows: Rows) -> Index:
