@@ -27,6 +27,11 @@ def test_saturday_orders_for_monday_and_monday_for_tuesday(delivery_days, ends, 
     assert (from_monday(found.order_date), deliveries(found)) == ([today], [(arrival, 10)])
 
 
+def test_the_day_before_a_holiday_orders_for_the_day_after_it():
+    found = run(xlinv.order, sold(), None, calendar={"Date": [day(1)], "Closed": ["yes"]}, **STEADY)
+    assert (found.status.tolist(), deliveries(found)) == (["order"], [(2, 10)])
+
+
 def test_no_order_is_due_on_a_closed_day_unless_it_is_an_order_day():
     found = run(xlinv.order, closed_on_sundays(-2), None, order_date=day(-1), **STEADY)
     assert found.status == "wait"

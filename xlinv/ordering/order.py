@@ -36,7 +36,7 @@ from xlinv.ordering.explanations import (
 )
 from xlinv.ordering.instance import WEEK, InventoryInstance, next_day
 from xlinv.ordering.instance_builder import OrderInputs
-from xlinv.ordering.order_days import OrderDays
+from xlinv.ordering.order_days import OrderDays, useful
 from xlinv.ordering.outputs import ORDER_OUTPUTS
 from xlinv.ordering.override import override_gains, override_reasons
 from xlinv.ordering.policy.joint_replenishment import best_review_period, coordinate_orders
@@ -134,8 +134,9 @@ def _deliveries(
     instance, policy = best_review_period(instance, policy, inputs.suppliers)
     today, final, each = np.nan_to_num(inputs.today), inputs.stated["final_quantity"], np.arange(instance.size)
     end = (days.first_from(today + 1) - today).astype(np.intp) + instance.lead
-    useful = instance._replace(delivery_days=days.useful(instance.delivery_days), review_period=np.ones_like(end))
-    following = next_day(useful.deliveries(int(end.max(initial=0)) + 3 * WEEK + instance.longest_break))
+    ahead = np.arange(end.max(initial=0) + 3 * WEEK + instance.longest_break)
+    possible = instance._replace(review_period=np.ones_like(end)).deliveries(ahead.size)
+    following = next_day(useful(possible, days.is_open(today.astype(np.intp)[:, None] + ahead)))
     soonest, later = following[each, instance.lead], following[each, end]
     is_order_day = days.first_from(today) == today
     lead = np.where((is_order_day & (soonest < end)) | (final > 0), soonest, instance.lead)

@@ -12,7 +12,7 @@ from xlinv.demand.rowwise import all_by
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.items import Items
 from xlinv.model.names import store_index
-from xlinv.ordering.instance import WEEK
+from xlinv.ordering.instance import WEEK, next_day
 
 _LONGEST_BREAK = 9 * WEEK
 """Days. No further is looked for an order day."""
@@ -86,12 +86,12 @@ class OrderDays(NamedTuple):
         nearest: Floats = day + step * self.allows(days).argmax(axis=1)
         return nearest
 
-    def useful(self, delivery_days: Mask) -> Mask:
-        """The delivery weekdays, less those on which the store rests if goods can come fresher on its next open day."""
-        ahead = (np.arange(WEEK)[:, None] + np.arange(WEEK)) % WEEK
-        next_open = (np.arange(WEEK) + self.open_weekdays[:, ahead].argmax(axis=2)) % WEEK
-        useful: Mask = delivery_days & (self.open_weekdays | ~np.take_along_axis(delivery_days, next_open, axis=1))
-        return useful
+
+def useful(deliveries: Mask, is_open: Mask) -> Mask:
+    """By item and day: the deliveries, less those on closed days if goods can come fresher on the next open one."""
+    next_open = np.minimum(next_day(is_open), is_open.shape[1] - 1)
+    found: Mask = deliveries & (is_open | ~np.take_along_axis(deliveries, next_open, axis=1))
+    return found
 
 
 def _weekday(days: Index) -> Index:

@@ -190,6 +190,8 @@ def test_the_shelf_is_a_table_of_lots_that_gives_the_same_order():
         (sold(), moved((-36500, "counted", 9)), "warning", "were left out"),
         (sold(), moved((-1, "delivered", 19)) | {"Item": ["Loaff"]}, "warning", 'A movement under "Loaff"'),
         (sold(), moved((-1, "delivered", 19)) | {"Item": ["Kiwi"]}, "warning", 'not listed were left out: "Kiwi"'),
+        (sold(), moved((-3, "ordered", 30), (-1, "delivered", 30)), "warning", "If it is that order, record 0"),
+        (sold(), {"Item": ["Loaf"] * 2, "Type": ["Count", "Waste"], "Quantity": [9, 4]}, "warning", "movement=[Type]"),
         (sold(), moved((-1, "ordered", 20), (0, "counted", 3)), "warning", "less than the 20 due this morning"),
         (sold(), moved((-1, "counted", 4006381333931, 1)), "warning", "far more than could sell"),
     ],

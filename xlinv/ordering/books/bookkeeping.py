@@ -24,6 +24,7 @@ from xlinv.ordering.books.movements import (
     Rows,
     ShelfTerms,
     earliest,
+    item_days,
     latest,
     netted,
     receipts,
@@ -136,6 +137,7 @@ def keep_books(items: Items, panel: SalesPanel | None, movements: Movements, lea
     _check_count(came, counted[:, -1], terms.today, messages)
 
     last_counted = latest(rows, rows.kind == Movement.COUNTED, count)
+    _check_late(came, booked, last_counted, terms, messages)
     error *= (last_counted != terms.today) & np.isnan(items.column("on_hand"))
     store = store_index(items.names, count)
 
@@ -196,6 +198,21 @@ def _check_receipts(came: Rows, terms: ShelfTerms, faults: Messages, messages: M
         day = earliest(came.item[is_far], came.arrival_day[is_far], count)
         text = "A delivery is dated {day}, long after the lead time. Check its date."
         messages.warn(~np.isnan(day), "movement_of_the_future", text, day=in_full(day))
+
+
+def _check_late(came: Rows, rows: Rows, last_counted: Floats, terms: ShelfTerms, messages: Messages) -> None:
+    """A delivery for which no order was due, and that equals the order of the day before, is likely that one."""
+    since = np.fmax(last_counted + 1, terms.today - terms.life)
+    recent = take(came, came.arrival_day >= since[came.item])
+    due, orders = take(rows, rows.kind == Movement.ORDERED), take(recent, recent.kind == Movement.ORDERED)
+    key = item_days(recent.item, recent.arrival_day)
+    is_unasked = (recent.kind == Movement.DELIVERED) & ~np.isin(key, item_days(due.item, due.arrival_day))
+    before = dict(zip(item_days(orders.item, orders.arrival_day + 1).tolist(), orders.quantity.tolist(), strict=True))
+    is_late = is_unasked & (recent.quantity > 0) & (recent.quantity == [before.get(each, 0) for each in key.tolist()])
+    if is_late.any():
+        day = latest(recent, is_late, terms.today.size)
+        text = "The delivery of {day} was added to the order due a day earlier. If it is that order, record 0 as "
+        messages.warn(~np.isnan(day), "delivery_may_be_late", text + "delivered on that day.", day=in_full(day))
 
 
 def _check_count(came: Rows, counted: Floats, today: Floats, messages: Messages) -> None:

@@ -15,7 +15,7 @@ from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.ordering.instance import WEEK
 from xlinv.ordering.instance_builder import delivery_weekdays, lead_days, life_days, survival_of
-from xlinv.ordering.order_days import OrderDays
+from xlinv.ordering.order_days import OrderDays, useful
 
 _LONGEST_DELAY = 9 * WEEK
 """Days after the lead time, within which a delivery day is looked for."""
@@ -72,7 +72,10 @@ class ShelfTerms(NamedTuple):
     def of(items: Items, today: Floats, order_days: OrderDays, freshest_first: Floats) -> ShelfTerms:
         life, lead = life_days(items.column("shelf_life")), lead_days(items.column("lead_time"))
         survival = survival_of(np.nan_to_num(items.column("deterioration_rate")))
-        delivery_days = order_days.useful(delivery_weekdays(items.lists, items.count))
+        two_weeks = (
+            np.tile(days, 2) for days in (delivery_weekdays(items.lists, items.count), order_days.open_weekdays)
+        )
+        delivery_days = useful(*two_weeks)[:, :WEEK]
         return ShelfTerms(today, life, lead, survival, freshest_first, delivery_days, order_days)
 
 
@@ -141,7 +144,7 @@ def receipts(rows: Rows, terms: ShelfTerms) -> Rows:
     is_count = rows.kind == Movement.COUNTED
     is_announced = is_count & (rows.arrival_day > rows.day)
     is_announced &= rows.day == latest(rows, is_count, terms.today.size)[rows.item]
-    key, chosen = _item_days(rows.item, rows.arrival_day), rows.kind == Movement.DELIVERED
+    key, chosen = item_days(rows.item, rows.arrival_day), rows.kind == Movement.DELIVERED
     for source in (is_announced, rows.kind == Movement.ORDERED):
         chosen = chosen | (source & ~np.isin(key, key[chosen]))
     return with_expiry(take(rows, chosen), terms)
@@ -187,6 +190,6 @@ def _for_items(by_group: Floats, count: int) -> Floats:
     return np.where(np.isfinite(found), found, np.nan)
 
 
-def _item_days(item: Index, day: Floats) -> Floats:
+def item_days(item: Index, day: Floats) -> Floats:
     """One number for each pair. No date has more than seven digits."""
     return item * 1e7 + day

@@ -44,7 +44,7 @@ def shelf(items: Items, panel: SalesPanel | None, movements: Movements) -> Repor
     stated = np.maximum(items.column("on_hand"), 0)
     text = "Nothing is known of its stock yet, so the shelf was taken to be empty."
     verdicts.messages.note((np.bincount(lots.item, minlength=count) == 0) & np.isnan(stated), "no_stock_given", text)
-    text = "Count it: of the books that may have drifted, a wrong figure here would cost most."
+    text = "Count it: it is among the items for which wrong books would cost most."
     verdicts.messages.note(~np.isnan(books.count_rank) & ~books.is_wrong, "count_due", text)
 
     bare = np.flatnonzero(np.bincount(item, np.isnan(arrival), count) == 0)

@@ -16,7 +16,7 @@ from xlinv.tables.items.settings import Pairs
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.labels import Vocabulary, normalise
 from xlinv.tables.source import TableSource
-from xlinv.tables.text.values import is_blank, quoted
+from xlinv.tables.text.values import as_text, is_blank, quoted
 from xlinv.tables.vocabulary import synonyms
 from xlinv.wording import one_of
 
@@ -76,6 +76,12 @@ def kinds_of(reading: Reading) -> Index:
     text = "A movement has no Date. Give one, or name its column with movement_date=[Your column]."
     stock.faults.error(is_undated & ~is_empty & ~stock.faults.mask(stock.count), "no_date", text)
     return np.where(is_undated, -1, kind)
+
+
+def holds_movements(cells: Column) -> bool:
+    """Whether a column's words are those of movements, and of more than one kind."""
+    kinds = {_KINDS.get(normalise(as_text(cell))) for cell in set(cells.tolist()) if not is_blank(cell)}
+    return None not in kinds and len(kinds) > 1
 
 
 def is_log(reading: Reading) -> bool:

@@ -20,7 +20,14 @@ from xlinv.tables.layout.labels import normalise
 from xlinv.tables.layout.schema import DATE_ORDER
 from xlinv.tables.sales.labels import names_outlets
 from xlinv.tables.source import TableSource, with_further_labels
-from xlinv.tables.stock.movements import DATE_LABELS, is_log, kinds_of, with_movement_columns, without_idle_rows
+from xlinv.tables.stock.movements import (
+    DATE_LABELS,
+    holds_movements,
+    is_log,
+    kinds_of,
+    with_movement_columns,
+    without_idle_rows,
+)
 from xlinv.tables.stock.quantities import lot_quantities, with_cases_and_reserved
 from xlinv.tables.stock.repeats import repeated_rows
 from xlinv.tables.text.dates import DayOrMonthError, holds_dates
@@ -92,21 +99,17 @@ def _has_likely_dates(stock: Items, items: Items, last_sale: float) -> bool:
 
 
 def _note_unread(table: TableSource, reading: Reading) -> None:
-    stock = reading.items
+    stock, is_lots = reading.items, not is_log(reading)
     for at in reading.reader.matching.unknown:
         label, match = table.labels[at], SHOP.labels.match(table.labels[at])
         if match and match.input.name == "on_order":
             remedy = "Give it among the items, or as lots with an Arrival date."
-        elif (
-            normalise(label) in DATE_LABELS and len(set(table.cells(at).tolist())) > 1 and "expiry_date" in stock.values
-        ):
+        elif is_lots and holds_movements(table.cells(at)):
+            remedy = f"All rows were added up as lots. If it tells their movements, set movement=[{label}]."
+        elif is_lots and "expiry_date" not in stock.values and holds_dates(table.cells(at).tolist(), numbers_too=False):
+            remedy = f"If it holds use-by dates, set expiry_date=[{label}]; if those of counts, count_date=[{label}]."
+        elif is_lots and normalise(label) in DATE_LABELS and len(set(table.cells(at).tolist())) > 1:
             remedy = f"If it holds the days of counts, of which the latest stands, set count_date=[{label}]."
-        elif (
-            "expiry_date" not in stock.values
-            and not is_log(reading)
-            and holds_dates(table.cells(at).tolist(), numbers_too=False)
-        ):
-            remedy = f"If it holds use-by dates, set expiry_date=[{label}]."
         elif names_outlets(label) and "location" not in label.casefold() and len(set(table.cells(at).tolist())) > 1:
             remedy = "The lots of all stores were added up; for each alone, set by_store=yes."
         else:
