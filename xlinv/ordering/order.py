@@ -36,7 +36,7 @@ from xlinv.ordering.explanations import (
 )
 from xlinv.ordering.instance import WEEK, InventoryInstance, next_day
 from xlinv.ordering.instance_builder import OrderInputs
-from xlinv.ordering.order_days import OrderDays
+from xlinv.ordering.order_days import OrderDays, useful
 from xlinv.ordering.outputs import ORDER_OUTPUTS
 from xlinv.ordering.override import override_gains, override_reasons
 from xlinv.ordering.policy.joint_replenishment import best_review_period, coordinate_orders
@@ -44,7 +44,7 @@ from xlinv.ordering.policy.rollout import best_orders
 from xlinv.ordering.policy.safety_stock_search import Policy, best_policy
 from xlinv.ordering.projection import project
 from xlinv.ordering.simulation.inventory import Stock
-from xlinv.ordering.stock import morning_stock
+from xlinv.ordering.stock import check_surplus, morning_stock
 from xlinv.ordering.validation import validated_inputs
 from xlinv.ordering.verdicts import Verdicts, within_limit
 
@@ -107,6 +107,7 @@ def order(
     explained.extend(covered_days(inputs, instance, until, calendar, region))
     explained.extend(first.messages.without(*verdict), rows)
     verdicts.messages.lead_with(explained)
+    check_surplus(results["expiring_units"], instance, books.lots if books else None, verdicts.messages)
     verdicts.messages.extend(demand.messages)
     is_blind = ~np.isnan(demand.forecast.level) & ~_records_deliveries(stock, books, items.count)
     warn_of_shrinking(is_blind & (not sees_sellouts), results["sellout_share"], verdicts.messages)
@@ -134,8 +135,9 @@ def _deliveries(
     instance, policy = best_review_period(instance, policy, inputs.suppliers)
     today, final, each = np.nan_to_num(inputs.today), inputs.stated["final_quantity"], np.arange(instance.size)
     end = (days.first_from(today + 1) - today).astype(np.intp) + instance.lead
-    useful = instance._replace(delivery_days=days.useful(instance.delivery_days), review_period=np.ones_like(end))
-    following = next_day(useful.deliveries(int(end.max(initial=0)) + 3 * WEEK + instance.longest_break))
+    ahead = np.arange(end.max(initial=0) + 3 * WEEK + instance.longest_break)
+    possible = instance._replace(review_period=np.ones_like(end)).deliveries(ahead.size)
+    following = next_day(useful(possible, days.is_open(today.astype(np.intp)[:, None] + ahead)))
     soonest, later = following[each, instance.lead], following[each, end]
     is_order_day = days.first_from(today) == today
     lead = np.where((is_order_day & (soonest < end)) | (final > 0), soonest, instance.lead)
