@@ -1,18 +1,21 @@
 """The morning's work beside INV_ORDER alone, and what shops earn that follow it."""
 
 import csv
+import os
 import tempfile
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
-from time import process_time
 
 import numpy as np
 
 from tests.benchmarks.history import _run
-from tests.benchmarks.measure import Row, fastest, relative
+from tests.benchmarks.measure import Row, relative
 from tests.ordering.closed_loop import Shop, follow
-from xlinv import udfs
+from xlinv.analyses.dataset import dataset_of
+from xlinv.analyses.outcome import run
+from xlinv.analyses.registry import ANALYSES
 
 DAYS = [date(2025, 1, 1) + timedelta(day) for day in range(365)]
 
@@ -45,9 +48,9 @@ def cpu_seconds(works, turns=3):
     """The least of each, in turns, so that a slow minute of the machine falls on all."""
 
     def timed(work):
-        started = process_time()
+        started = sum(os.times()[:4])  # with that of child processes
         work()
-        return process_time() - started
+        return sum(os.times()[:4]) - started
 
     return np.min([[timed(work) for work in works] for _ in range(turns)], axis=0)
 
@@ -55,17 +58,14 @@ def cpu_seconds(works, turns=3):
 def speed():
     items, history, movements = tables = shop(200)
 
-    def formula(name, *more):
-        def call():
-            udfs.INV_ORDER([["Price", 2], ["Unit cost", 1]], history[:2])  # or the last call could be remembered
-            header, *rows = getattr(udfs, name)(items, history, *more)
-            assert {row[header.index("Status")] for row in rows} <= {"order", "wait", "evaluated"}
-
-        return call
+    def from_cells(name, settings="", **more):
+        """As its formula does, but without the memory of the last call."""
+        status = run(ANALYSES[name], dataset_of([[settings]], items, history, **more)).table["status"]
+        assert set(status) <= {"order", "wait", "evaluated"}
 
     order, with_books, simulate, backtest = cpu_seconds([
-        formula("INV_ORDER"), formula("INV_ORDER", movements, "country=DE"), formula("INV_SIMULATE"),
-        formula("INV_BACKTEST"),
+        partial(from_cells, "order"), partial(from_cells, "order", "country=DE", stock=movements),
+        partial(from_cells, "simulate"), partial(from_cells, "backtest"),
     ])  # fmt: skip
     yield relative(
         "`INV_BACKTEST`, 56 days of 200 items with lives of 1 to 14 days", backtest, "`INV_ORDER`", order, 12
@@ -80,7 +80,7 @@ def speed():
                 csv.writer(file).writerows(rows)
         plain = ["order", paths[0], "--history", paths[1], "-o", paths[3]]
         commands = plain, [*plain, "--stock", paths[2], "--set", "country=DE"]
-        order, with_books = (fastest(lambda words=words: _run("-m", "xlinv", *words))[0] for words in commands)
+        order, with_books = cpu_seconds([partial(_run, "-m", "xlinv", *words) for words in commands])
     yield relative("`xlinv order` with them, from files", with_books, "without them", order, 1.5)
 
 
