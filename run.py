@@ -1,6 +1,6 @@
 """Try or test xlinv from a fresh clone. Each command first sets up its own virtual environment.
 
-    python run.py demo [--set NAME=VALUE]...    the paper's plan, then plans and orders from a generated till file
+    python run.py demo [--set NAME=VALUE]...    the paper's plan, then a generated shop's prices and its morning
     python run.py test [PYTEST OPTIONS]         run the quick tests
     python run.py test --all [PYTEST OPTIONS]   run the slow ones too, such as those in LibreOffice, Wine and Pyodide
     python run.py lint                          run ruff, mypy and import-linter

@@ -31,9 +31,9 @@ def test_a_form_has_the_suppliers_lines_and_total_whatever_the_view_shows(tmp_pa
 
 
 def test_a_users_text_stays_text(tmp_path):
-    folder = forms(tmp_path, ["=1+1", "@SUM(A1)", "+4", 2, 1, 5, ""], options=["--shop", "=HYPERLINK(1)"])
+    folder = forms(tmp_path, ["=1+1", "@cmd", "+4", 2, 1, 5, ""], options=["--shop", "=HYPERLINK(1)"])
     (line,) = read_csv(next(folder.glob("*.csv")))
-    assert [line[label] for label in ("Item", "To", "Code", "From")] == ["'=1+1", "'@SUM(A1)", "'+4", "'=HYPERLINK(1)"]
+    assert [line[label] for label in ("Item", "To", "Code", "From")] == ["'=1+1", "'@cmd", "'+4", "'=HYPERLINK(1)"]
     sheet = load_workbook(next(folder.glob("*.xlsx"))).active
     assert (sheet["C10"].value, sheet["C2"].value) == ("=1+1", "=HYPERLINK(1)")
     assert all(cell.data_type != "f" for row in sheet for cell in row)

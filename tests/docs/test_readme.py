@@ -25,12 +25,13 @@ def test_the_example_gives_the_table_shown():
 
 def test_the_demo_prints_the_recalculated_plan_and_then_a_shops(monkeypatch, tmp_path, capfd):
     (tmp_path / "workbook").mkdir()
-    (tmp_path / "workbook/bakery.xlsx").write_bytes((ROOT / "workbook/bakery.xlsx").read_bytes())
+    for name in ("workbook/bakery.xlsx", "workbook/orders.xlsx"):
+        (tmp_path / name).write_bytes((ROOT / name).read_bytes())
     monkeypatch.setattr(run, "ROOT", tmp_path)
     monkeypatch.setattr(run, "PYTHON", sys.executable)
     monkeypatch.setattr(run, "set_up", lambda: None)
     assert run.demo("--set", "max_price=80") == 0
     printed = capfd.readouterr().out
-    assert re.search(r"^Butter croissant +held .*^Dairy +Whole milk 1 L +order +\d", printed, re.MULTILINE | re.DOTALL)
+    assert re.search(r"^Butter croissant +held .*^Dairy +Whole milk 1 L +\d.*^Fri 3 Oct: ", printed, re.MULTILINE | re.DOTALL)
     profit = re.search(r"Profit +([\d,.]+)", printed)[1]
     assert float(profit.replace(",", "")) == pytest.approx(PLANS["price ceiling"]["outputs"]["profit"], abs=1e-3)

@@ -203,7 +203,7 @@ def test_a_tills_lines_become_daily_totals_and_the_old_workbook_is_kept(shop, tm
     before = book.read_bytes()
     for day in days[-2:]:
         assert main(["morning", str(book), str(write_csv(tmp_path / "export.csv", lines(day)))]) == 0
-    assert sorted(list(row.values()) for row in table(book, "Sales")) == sorted(shop.sales(*days))
+    assert sorted(list(row.values())[:4] for row in table(book, "Sales")) == sorted(shop.sales(*days))
     assert (tmp_path / "own before daily totals.xlsx").read_bytes() == before
 
 

@@ -104,6 +104,8 @@ def _warnings(book: OrdersWorkbook, lines: list[Line]) -> list[str]:
     for line in pages.alerts(lines):
         names.setdefault(line["message"], []).append(as_text(line.name))
     found = [f"{listed(items, 3)}: {message}" for message, items in names.items()]
+    if (day := morning_of(lines)) and day < date.today():
+        found.append(f"The order is for {day}, which is past. If you mean today's, add the sales from that day on.")
     return found + [str(problem) for problem in book.editor.problems if problem.kind != "invalid_items"]
 
 
@@ -121,8 +123,6 @@ def _show(book: OrdersWorkbook, lines: list[Line]) -> None:
         write_table(table, None, None)
     for sentence in filter(None, (summary["Count"], summary["Entries"])):
         print(sentence)
-    if today and today < date.today():
-        print(f"That date is past. If it is not the morning you mean, add the sales from {today} on.")
 
 
 def _status(lines: list[Line]) -> int:

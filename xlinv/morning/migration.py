@@ -27,22 +27,20 @@ _OLD_SHEETS = frozenset(
 def contents_of(path: Path) -> tuple[dict[str, Any], list[str]]:
     """The arguments of `templates.orders.write`, and what to tell the user. The old file is only read."""
     old = Editor(path)
-    areas = {name: old.area(name) for name in ("sales_history", "item_facts", "stock_lots", "settings")}
-    if None in areas.values():
+    *lists, settings = areas = [old.area(name) for name in ("sales_history", "item_facts", "stock_lots", "settings")]
+    if settings is None or None in lists:
         raise XlinvError(f"{path.name} is not an orders workbook of xlinv 0.2.0. Give --history and --items instead.")
-    sheets = {name: old.book.sheets[area.sheet].name for name, area in areas.items() if area}
-    history, items, lots, cells = (list(read_file(path, sheet).rows) for sheet in sheets.values())
-    left = areas["settings"].left - 1 if areas["settings"] else 0
-    pairs = [
-        (as_text(row[left]), row[left + 1]) for row in cells if len(row) > left + 1 and not is_blank(row[left + 1])
-    ]
+    sheets = [old.book.sheets[area.sheet].name for area in areas if area]
+    # Read as a file is, so that dates and percentages keep their kind.
+    history, items, lots = (list(read_file(path, sheet).rows) for sheet in sheets[:-1])
+    pairs: list[tuple[str, Cell]] = [(as_text(row[0]), row[-1]) for row in old.read(settings) if not is_blank(row[-1])]
 
-    notes = [f"Its settings are kept: {listed([f'{label} {_text(value)}' for label, value in pairs], len(pairs))}."]
+    notes = [f"Its settings are kept: {_as_settings(pairs)}."]
     movements = _as_movements(history, items, lots, _as_settings(pairs))
     lasting = [(label, value) for label, value in pairs if item_input((Heading(label), value)) != "order_date"]
     if len(lasting) < len(pairs):
         notes.append("Only Order date is left out, as it now follows the sales.")
-    if own := [sheet.name for sheet in old.book.sheets if sheet.name not in {*_OLD_SHEETS, *sheets.values()}]:
+    if own := [sheet.name for sheet in old.book.sheets if sheet.name not in {*_OLD_SHEETS, *sheets}]:
         notes.append(f"Your own sheets stay in {path.name}, which is unchanged: {listed(own)}.")
     tables = {"history": history, "items": items, "settings": _as_settings(lasting), "movements": movements}
     return tables, notes[not pairs :]
@@ -72,8 +70,4 @@ def _day(ordinal: float) -> date | None:
 
 
 def _as_settings(pairs: list[tuple[str, Cell]]) -> str:
-    return "; ".join(f"{label}={_text(value)}" for label, value in pairs)
-
-
-def _text(value: Cell) -> str:
-    return f"{value:%Y-%m-%d}" if isinstance(value, date) else as_text(value)
+    return "; ".join(f"{label}={as_text(value).replace(';', ',')}" for label, value in pairs)
