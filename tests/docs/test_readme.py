@@ -32,6 +32,8 @@ def test_the_demo_prints_the_recalculated_plan_and_then_a_shops(monkeypatch, tmp
     monkeypatch.setattr(run, "set_up", lambda: None)
     assert run.demo("--set", "max_price=80") == 0
     printed = capfd.readouterr().out
-    assert re.search(r"^Butter croissant +held .*^Dairy +Whole milk 1 L +\d.*^Fri 3 Oct: ", printed, re.MULTILINE | re.DOTALL)
+    assert re.search(
+        r"^Butter croissant +held .*^Dairy +Whole milk 1 L +\d.*^Fri 3 Oct: ", printed, re.MULTILINE | re.DOTALL
+    )
     profit = re.search(r"Profit +([\d,.]+)", printed)[1]
     assert float(profit.replace(",", "")) == pytest.approx(PLANS["price ceiling"]["outputs"]["profit"], abs=1e-3)
