@@ -1,13 +1,15 @@
 """The commands and formulas that the manual runs on the generated shop."""
 
 import csv
+import shutil
 from pathlib import Path
 
 import pytest
 import xlsxwriter
 
 from tests.docs.pages import assert_prints_what_it_shows, blocks, page
-from tests.templates.books import recalculated
+from tests.templates.books import WORKBOOKS, recalculated
+from xlinv.cli import main
 from xlinv.templates.orders import sample
 
 TEXT = page("set-prices", "From the till's export") + page("order-each-morning")
@@ -21,6 +23,9 @@ def _in_the_shop(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("block", blocks(TEXT, "console"), ids=lambda block: block.split()[2])
 def test_a_command_prints_what_the_page_shows(block, capsys):
+    if "orders.xlsx" in block:  # As in the demo, Thursday's order has been sent.
+        assert main(["confirm", shutil.copy(WORKBOOKS / "orders.xlsx", "orders.xlsx")]) == 0
+        capsys.readouterr()
     assert_prints_what_it_shows(block, capsys)
 
 

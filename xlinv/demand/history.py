@@ -85,6 +85,8 @@ class History:
     """An item's name by its code, where the history has both."""
     name_label: str = ""
     """That of the column of names, if it has."""
+    marked_down_by: Floats | None = None
+    """What daily totals keep of their lines' prices: the share by which the row's price lies below the highest."""
 
     def for_quantities(self) -> "History":
         """The history for a result that rests on the units sold, which a price that can't be read doesn't block."""

@@ -21,10 +21,11 @@ from xlinv.tables.text.values import Cell
 from xlinv.wording import counted
 
 DATE, STORE, ITEM, UNITS = "Date", "Store", "Item", "Units sold"
-LABELS = (DATE, STORE, ITEM, UNITS, "Price", "Full price", "Unit cost", "Advertising spend", "Sold out", "Closed")
+LABELS = (DATE, STORE, ITEM, UNITS, "Price", "Marked down by", "Unit cost", "Advertising spend", "Sold out", "Closed")
 
 _WEEK = 7
 _DIGITS = 6
+_LEAST_MARKDOWN = 0.002  # Less is the rounding of the lines' totals.
 _MOST_WARNINGS = 10
 
 
@@ -56,11 +57,13 @@ def daily_totals(dataset: Dataset) -> DailyTotals:
     if has_stores(history.names):
         columns[STORE] = stores_of(history.names)[item]
     columns[ITEM] = products_of(history.names)[item]
-    full, _, _ = totals.full_prices(panel.source.price, panel.price) if panel.source.are_lines else (np.nan, 0, 0)
+    has_lines = panel.source.are_lines or history.marked_down_by is not None
+    full = totals.full_prices(panel.source.price, panel.price)[0] if has_lines else panel.price
+    markdown = (1 - panel.price / full).round(_DIGITS)
     by_day = {
         UNITS: panel.recorded.sold,
         "Price": panel.price,
-        "Full price": np.where(full > panel.price + 10**-_DIGITS, full, np.nan),
+        "Marked down by": np.where(markdown > _LEAST_MARKDOWN, markdown, np.nan),
         "Unit cost": panel.unit_cost,
         "Advertising spend": panel.advertising_spend,
         "Sold out": np.where(panel.recorded.sold_out, "yes", ""),

@@ -81,8 +81,12 @@ class Totals:
     def full_prices(self, price: Floats, average: Floats) -> tuple[Floats, Mask, Mask]:
         price, time = price[self._rows], self._history.time
         sales = (self._quantity > 0) & (price > 0) & np.isfinite(price)
-        when = None if time is None else time[self._rows][sales]
-        return transactions.full_prices(self._cell[sales], price[sales].round(_PRICE_DIGITS), when, average)
+        cell, price, when = self._cell[sales], price[sales], None if time is None else time[self._rows][sales]
+        if self._history.marked_down_by is not None:  # Each total stands for a reduced sale and one at the full price.
+            share = self._history.marked_down_by[self._rows][sales]
+            full = price / (1 - np.where((share > 0) & (share < 1), share, 0))
+            cell, price, when = np.tile(cell, 2), np.append(price, full), None
+        return transactions.full_prices(cell, price.round(_PRICE_DIGITS), when, average)
 
     def spend(self, amounts: Floats) -> Floats:
         return self._sum(np.where(np.isfinite(amounts) & (amounts > 0), amounts, 0.0)[self._rows])

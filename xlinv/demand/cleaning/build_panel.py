@@ -60,9 +60,9 @@ def build_panel(history: History) -> SalesPanel:
     recorded, average = totals.recorded(are_lines), totals.per_unit(price)
 
     shelf_price, is_averaged = None, np.zeros(history.count, dtype=np.bool_)
-    if totals.row_count.max() > 1:
+    if totals.row_count.max() > 1 or history.marked_down_by is not None:
         full, is_averaged, is_marked_down = totals.full_prices(price, average)
-        if are_lines and is_marked_down.any():
+        if (are_lines or history.marked_down_by is not None) and is_marked_down.any():
             shelf_price = np.where(is_marked_down[:, None] & (full > 0), full, average)
             is_averaged &= ~is_marked_down
     notes.extend(history.notes)

@@ -68,6 +68,7 @@ SPEND = replace(
     caution="A history needs the total spend of each period, not the spend per unit",
 )
 UNIT_COST = _column("unit_cost", Kind.MONEY, "Purchase cost of a unit")
+MARKDOWN = _column("marked_down_by", Kind.NUMBER, "The share by which a day's average price lay below its highest")
 SOLD_OUT = _column("sold_out", Kind.FLAG, "Whether the item ran out")
 CLOSING_STOCK = _column("closing_stock", Kind.QUANTITY, "Units left at closing time; 0 is sold out")
 CLOSED = _column("closed", Kind.FLAG, "Whether the shop was closed")
@@ -89,7 +90,7 @@ _SIZE = Allowed(0, 10_000, whole=True)
 
 COLUMNS = (
     PRICE, DEMAND, ITEM, DATE, REVENUE, GROSS, DISCOUNT, VARIANT, TIME, SPEND, UNIT_COST, SOLD_OUT, CLOSING_STOCK,
-    CLOSED, STATUS, VOIDED, RECEIPT,
+    CLOSED, STATUS, VOIDED, RECEIPT, MARKDOWN,
 )  # fmt: skip
 OPTIONS = (
     Input("rows", Kind.CHOICE, "What the rows are; by default as they look", choices=ROW_KINDS),

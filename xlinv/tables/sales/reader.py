@@ -112,6 +112,7 @@ def history_in(table: HistoryTable) -> History:
         category=read_categories(table, kept, named, count), prices_include_tax=figures.include_tax,
         outlet=None if stores else read_outlets(table, columns, kept), dates_are_ends=days.are_ends,
         unit=figures.units.of_items(named.item, kept) if figures.units else None, former_names=former, codes=codes,
+        marked_down_by=amount(table, columns, "marked_down_by")[kept] if "marked_down_by" in columns else None,
         name_label=table.label(columns.item[0]) if codes else "",
         in_packs=figures.units.in_packs[kept] if figures.units else None,
         promotions=table.choice("promotions") or "auto", peer_group=read_peer_groups(table, columns, kept, named),
@@ -295,7 +296,7 @@ def _closed_for_all(history: History, days: Floats, rows: Index, stores: Column)
         blank = {"f": np.nan, "b": False, "i": 0}.get(column.dtype.kind, "")
         return np.append(column, np.full(item.size, blank, dtype=column.dtype))
 
-    optional = ("advertising_spend", "unit_cost", "time", "revenue", "sold_out", "outlet")
+    optional = ("advertising_spend", "unit_cost", "time", "revenue", "sold_out", "outlet", "marked_down_by")
     return replace(
         history,
         item=np.append(history.item, item),
