@@ -19,7 +19,7 @@ def evening_markdowns(days):
     """Of twenty cakes, those that are left at five o'clock go at half price."""
     draw, lines = Random(2).randint, [["Date", "Item", "Qty", "Net sales"]]
     for day in range(days):
-        opening, sold = datetime(2025, 1, 6, 8) + timedelta(day), draw(8, 20)
+        opening, sold = datetime(2025, 1, 6, 8) + timedelta(day), draw(8, 19)
         lines += [[opening + timedelta(minutes=25 * at), "Cake", 1.0, 4.0] for at in range(sold)]
         lines += [[opening + timedelta(hours=9, minutes=at), "Cake", 1.0, 2.0] for at in range(20 - sold)]
     return lines

@@ -49,7 +49,9 @@ def daily_totals(dataset: Dataset) -> DailyTotals:
     if (is_cut := panel.recorded.shop.is_cut[panel.recorded.store, panel.past - 1]).any():
         is_kept[is_cut, panel.past - 1] = False
         last = date.fromordinal(int(panel.days[panel.past - 1]))
-        warnings.append(f"The sales end in the middle of {last}, so that day was left out. Export it again when over.")
+        warnings.append(
+            f"The sales end in the middle of {last}, so that day was left out. If it is whole, give it alone."
+        )
     period, item = np.nonzero(is_kept.T)
 
     assert history.names is not None
