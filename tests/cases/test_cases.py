@@ -1,4 +1,7 @@
-"""Small files with everyday slips, through the commands. Each is made up, and stands for its whole kind."""
+"""Small files with everyday slips, through the commands. Each is made up, and stands for its whole kind.
+
+Two such cases need a workbook: SUBTOTAL's is in xlsx/recalc/test_trust.py, and "#N/A x" in templates/test_orders.py.
+"""
 
 import csv
 import io
@@ -10,7 +13,9 @@ from pathlib import Path
 import pytest
 
 from tests.formulas.ranges import BUN, HEADER, SETTINGS, call, records
+from tests.tables.histories import read
 from xlinv.cli import main
+from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.tables.text.values import CellError
 from xlinv.templates.orders import sample
 
@@ -280,3 +285,27 @@ def test_the_textbooks_label_for_demand_and_a_column_of_arrivals():
     header = [*HEADER[:3], "Annual Demand (D)", HEADER[4], "ETA"]
     (found,) = records(call("OPTIMIZE", [header, [*BUN, 46_000]], SETTINGS))
     assert found == expected | {"Message": f'{expected["Message"]} Columns not read: "ETA".'.strip()}
+
+
+def test_a_shelf_life_in_german_is_named_by_a_plan():
+    (row,) = records(call("OPTIMIZE", [[*HEADER, "Haltbarkeit"], [*BUN, "3 Tage"]], SETTINGS))
+    assert row["Message"].startswith('"Haltbarkeit" was not read.')
+
+
+def test_one_bulk_day():
+    def history(bulk):
+        days = [[date.fromordinal(739_000 + day), bulk if day == 81 else 12, 2] for day in range(84)]
+        return [["Date", "Units", "Price"], *days]
+
+    (fit,), forecast = records(call("FIT", history(90))), records(call("FORECAST", history(90), None, 7))
+    assert fit["Current demand"] / 365 == pytest.approx(12, rel=0.1)
+    assert sum(row["Forecast"] for row in forecast) / 7 == pytest.approx(12, rel=0.1)
+    assert all(str(history(90)[82][0]) in row["Message"] for row in (fit, forecast[0]))
+
+
+@pytest.mark.slow
+def test_mistyped_years_do_not_stretch_a_long_history():
+    lines = [[date(2025, 9, 1 + day), item, 20] for day in range(28) for item in range(1000)]
+    for row in (5000, 20_000):
+        lines[row][0] = lines[row][0].replace(year=2052)
+    assert build_panel(read([["Date", "Item", "Units"], *lines])).days.size == 28

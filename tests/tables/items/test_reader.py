@@ -5,7 +5,7 @@ import pytest
 from tests.tables.reading import read_columns
 from xlinv.errors import InputError
 from xlinv.tables.items.reader import read_range
-from xlinv.tables.items.schemas import SHOP
+from xlinv.tables.items.schemas import LOTS, SHOP
 from xlinv.tables.items.settings import read_settings
 from xlinv.tables.source import RowSource
 from xlinv.tables.text.values import CellError
@@ -341,3 +341,8 @@ def test_keywords_that_cannot_be_read_say_why(keywords, reason):
 def test_a_list_of_names_alone_keeps_an_odd_name_and_those_after_it(name):
     rows = [["Item", "Unit cost"], ["Roll", None], [name, None], ["Pie", None]]
     assert RowSource(rows).items((), SHOP).items.names.tolist() == ["Roll", name, "Pie"]
+
+
+def test_one_column_of_dates_settles_the_order_of_another():
+    lots = read_columns({"Quantity": 1, "Arrival date": "28/09/2025", "Expiry date": "04/10/2025"}, schema=LOTS)
+    assert lots.values["expiry_date"] - lots.values["arrival_date"] == 6

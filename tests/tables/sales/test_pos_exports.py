@@ -167,3 +167,19 @@ def test_the_till_file_has_the_known_totals(corpus):
     assert notes(history) == "Demand is that of all stores together; for each alone, set by_store=yes."
     assert (history.quantity[milk].sum(), history.revenue[milk].sum()) == pytest.approx((13_043, 15_602.59))
     assert np.isfinite(history.day).all()
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Datum,Tid,Kvittonummer,Namn,Variant,Antal,Pris (SEK),Slutpris (SEK)",
+        "Datum,Zeit,Belegnummer,Name,Variante,Menge,Preis (EUR),Endpreis (EUR)",
+        "Datum,Zeit,Transaktionsnummer,Beschreibung,Typ,Menge,Preis (brutto),Preis (netto)",
+        "date_order,Time,name,lines/full_product_name,state,lines/qty,lines/price_unit,lines/price_subtotal",
+        "Datum,Tijd,Bon,Omschrijving,Kassa,Aantal,Btw,Omzet",
+        "Data,Ora,Scontrino,Prodotto,Cassa,Quantità,Iva,Importo",
+    ],
+)
+def test_tills_in_their_own_languages(header):
+    history = read(f"{header}\n2025-01-13,09:05,1,Loaf,,2,9,8\n2025-01-14,10:15,2,Loaf,,1,4,3")
+    assert lines(history) == [("Loaf", "01-13", 2, 4), ("Loaf", "01-14", 1, 3)]

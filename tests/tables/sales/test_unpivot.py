@@ -132,3 +132,14 @@ def test_the_corpus_is_read_with_no_setting(corpus, name, items, rows):
     with (corpus / "sales" / f"{name}.csv").open() as file:
         history = read(list(csv.reader(file)))
     assert (history.count, history.item.size, notes(history), bool(history.faults)) == (items, rows, "", False)
+
+
+@pytest.mark.parametrize("header", ["Date,Ilosc,Cena,Wartosc", "Date,Vch No.,Debit Amount,Credit Amount"])
+def test_the_figures_of_an_account_are_not_items(header):
+    with pytest.raises(InputError, match="layout is not known"):
+        read(f"{header}\n2025-01-13,4,2.5,10\n2025-01-14,3,2.5,7.5\n2025-01-15,6,2,12")
+
+
+def test_a_header_of_figures_over_months():
+    history = read(",Quantity,,Revenue,\nItem,Jun 2025,Jul 2025,Jun 2025,Jul 2025\nLoaf,10,12,50,48")
+    assert lines(history) == [("Loaf", "06-01", 10, 5), ("Loaf", "07-01", 12, 4)]

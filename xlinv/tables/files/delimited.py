@@ -25,9 +25,9 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
 _SEPARATORS = "\t;,|"
-_LONGEST_LINE = 1_000_000
-_WORTH_PYARROW = 2_000_000
-_SAMPLE = 200
+_LONGEST_LINE = 1_000_000  # Characters.
+_WORTH_PYARROW = 2_000_000  # Characters, from which its speed repays the time to import it.
+_SAMPLE = 200  # Lines, by which the separator and the width are judged.
 _UNCLOSED = "Look for a quotation mark that is not closed."
 
 

@@ -14,10 +14,10 @@ from xlinv.model.arrays import Index, Mask
 from xlinv.tables.text.coded import Coded, Grid, coded, stacked
 from xlinv.tables.text.writing import collector_paused
 
-MOST_COLUMNS = 16_384
+MOST_COLUMNS = 16_384  # As in Excel.
 MOST_CELLS = 50_000_000
-_BATCH_CELLS = 100_000
-_FIRST_ROWS = 200
+_BATCH_CELLS = 100_000  # Turned into columns at a time, which bounds the memory.
+_FIRST_ROWS = 200  # By which the usual width is judged.
 
 
 class UnreadableFileError(Exception):

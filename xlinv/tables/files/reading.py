@@ -16,8 +16,8 @@ _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _ALWAYS_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".ods")
 _TABLES = (".csv", ".tsv", ".txt", ".xls", *_ALWAYS_WORKBOOKS)
 _MOST_BYTES = 400_000_000
-_LONG_FILE = 2_000_000
-_FEW_ROWS = 2000
+_LONG_FILE = 2_000_000  # Bytes, from which a progress bar is shown.
+_FEW_ROWS = 2000  # Up to so many, a list of rows is quicker than columns.
 
 
 @dataclass

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -27,6 +27,7 @@ from xlinv.tables.layout.settings import Setting, choice
 from xlinv.tables.text.arrays import as_cells, common_length, repeated
 from xlinv.tables.text.bulk import Cells, compact
 from xlinv.tables.text.coded import coded
+from xlinv.tables.text.dates import DayOrMonthError, shown_order
 from xlinv.tables.text.measures import measure_of
 from xlinv.tables.text.numbers import EITHER_MARK, Marks, decimal_marks, is_dotted_thousands
 from xlinv.tables.text.values import Rows, as_text, is_blank, quoted
@@ -179,8 +180,13 @@ class Reader:
             own_marks = EITHER_MARK if is_doubtful and not marks else marks
             self.shared.append(self._column(source, cells, own_marks))
 
-    def _column(self, source: Source, cells: Cells, marks: Marks) -> Read:
-        return Read(source, read_column(cells, source.input, source.label, source.unit, marks, self._date_order))
+    def _column(self, source: Source, cells: Cells, marks: Marks, shown: str | None = None) -> Read:
+        """`shown` is the order of day and month in the table's other dates, which serves where these show none."""
+        read = partial(read_column, cells, source.input, source.label, source.unit, marks)
+        try:
+            return Read(source, read(self._date_order))
+        except DayOrMonthError:
+            return Read(source, read(shown))
 
     def refuse_unreadable_settings(self) -> None:
         for read in self.shared:
@@ -257,6 +263,8 @@ class Reader:
         money = [cells for source, cells in pairs if source.input.kind is Kind.MONEY and not source.unit.currency]
         if not marks and any(is_dotted_thousands(cells[0]) for cells in money if len(cells)):
             doubt_thousands(chain.from_iterable(money), notes, count)
+        dates = [cells for source, cells in pairs if source.input.kind is Kind.DATE]
+        order = shown_order(chain.from_iterable(dates)) if len(dates) > 1 else None
         reads: list[Read] = []
         twins: dict[str, list[Twin]] = defaultdict(list)
         for source, cells in pairs:
@@ -266,7 +274,7 @@ class Reader:
             cells = fit.without_unknowns(name, cells) if fit else cells
             has_twin = len(self.matching.sources[name]) > 1
             cells, stated = without_units(source, cells) if has_twin else (cells, [])
-            reads.append(self._column(source, cells, marks))
+            reads.append(self._column(source, cells, marks, order))
             if has_twin:
                 twins[name].append(Twin(source, reads[-1].numbers, stated))
         return reads, twins

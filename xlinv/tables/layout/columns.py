@@ -27,8 +27,8 @@ from xlinv.wording import one_of
 _PLACEHOLDERS = frozenset({"-", "--", "–", "—", "n/a", "n.a.", "na", "none", "no limit", "unlimited"})
 _EMPTY_DATE = re.compile(r"[-–—_./\s]+")  # the separators of a form that was not filled in
 _DAYS = Unit(days=1)
-_WORTH_BULK = 50
-_LARGEST = 1e300
+_WORTH_BULK = 50  # Cells, from which reading them by shape is quicker than one by one.
+_LARGEST = 1e300  # A number up to this can't overflow when its unit is converted.
 
 _Found = TypeVar("_Found", float, Floats)
 

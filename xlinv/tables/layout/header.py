@@ -21,8 +21,8 @@ from xlinv.tables.text.numbers import looks_numeric
 from xlinv.tables.text.units import NO_UNIT, Unit, parse_unit, split_unit, words
 from xlinv.tables.text.values import Cell, CellError, Rows, as_text, is_blank, quoted
 
-_HEADER_WITHIN = 50
-_BLOCK_WITHIN = 200
+_HEADER_WITHIN = 50  # Filled rows from the top, among which a header is looked for.
+_BLOCK_WITHIN = 200  # The same for the labels of a block.
 _WORDS = re.compile(r"[^\W\d_](?!.*\d\d?\W+\d\d).*", re.DOTALL)  # not "Jan 6, 2025"
 
 

@@ -47,7 +47,7 @@ _DEVIATION = re.compile(r"(?<![a-z])(?:(?:standard|std?)[\W_]*dev(?:iation)?|sd|
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 TIER = 8
 """What a tier adds to a rank."""
-_LONGEST_LABEL = 120
+_LONGEST_LABEL = 120  # Characters. Longer text is prose.
 _TIMED = frozenset({Kind.FLOW, Kind.RATE, Kind.DURATION, Kind.YEARLY_MONEY})
 _RULES = (*LIMITS, *ROUNDING)
 _OF_A_RULE = frozenset({"max", "min", "cap", "capacity", "ceiling", "limit"})

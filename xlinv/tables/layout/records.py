@@ -23,7 +23,7 @@ _TOTAL_ALONE = re.compile(rf"\W*(?:{_TOTAL})\W*(?:\(.*\)\W*)?", re.IGNORECASE)
 _TOTAL_AMONG = re.compile(rf"\W*(?:{_TOTAL})\b|.*\b(?:sub)?total\W*$", re.IGNORECASE)
 _PROSE = re.compile(r"#[#\s]|[*`(]\D|(?:notes?|source|exported|printed|generated)\b|.*(?:: |[:.]$)|(?:\S+\s+){6}", re.I)
 _PLAIN_NUMBER = re.compile(r"[-$£€]{0,2}\d+(?:[.,]\d+)?")
-_SAMPLE = 1000
+_SAMPLE = 1000  # Rows, by which a table's decimal mark and width are judged.
 
 Row = Sequence[Cell]
 

@@ -27,11 +27,11 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
 _SERIALS = (10_000, 100_000)  # 1927 to 2173. A smaller number counts weeks, months or days.
 _NEVER = (date.max.toordinal() - _SERIAL_ZERO, 99991231)
-_SAMPLE = 50
-_LONGEST = 100
+_SAMPLE = 50  # Cells, by which a column is judged.
+_LONGEST = 100  # Characters. No date has more.
 _CLOCK = re.compile(r"\d[:h]\d\d")
 _NO_DATE = re.compile(r"00\W00\W0000|0000\W?00\W?00")  # as SAP and MySQL write a blank
-_QUARTER = 92
+_QUARTER = 92  # Days, at most.
 _MOST_YEARS = 25  # The days of the month, taken for years, span up to 30.
 _SPELLINGS = {
     (name[:length], month)
@@ -100,6 +100,13 @@ def read_dates(cells: Sequence[object] | Coded, label: str, period: str | None, 
     days[_without_year(days, distinct)] = nan
     unreadable = (given & np.isnan(days))[cell_of_row]
     return Dates(days[cell_of_row], unreadable, times=stamps.times, are_utc=stamps.are_utc)
+
+
+def shown_order(cells: Iterable[object]) -> str | None:
+    """The order of day and month that the dates of a table show, so that one column can settle another's."""
+    found = [m for cell in set(cells) if isinstance(cell, str) and (m := re.match(r"(\d\d?)[/-](\d\d?)[/-]\d", cell))]
+    orders = [order for at, order in enumerate(("dmy", "mdy"), 1) if any(12 < int(m[at]) <= 31 for m in found)]
+    return orders[0] if len(orders) == 1 else None
 
 
 def expiry_dates(cells: Iterable[object]) -> list[object]:

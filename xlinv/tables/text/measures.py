@@ -12,6 +12,7 @@ from math import nan
 import numpy as np
 
 from xlinv.model.arrays import Column, Floats
+from xlinv.model.names import name_key
 from xlinv.tables.text.coded import coded, paired
 from xlinv.tables.text.units import NO_UNIT, PACKS, parse_unit
 from xlinv.tables.text.values import as_text, is_blank
@@ -37,12 +38,12 @@ SMALL = frozenset({"g", "oz", "ml"})
 
 _SPELLINGS = {word: measure for measure in LANGUAGES["en"]["measures"] for word in entries("measures", measure)}
 _LABEL, _SIZE_LABEL = pattern("unit"), pattern("size")
-_SAMPLE = 50
+_SAMPLE = 50  # Cells, by which a column is judged.
 
 
 def measure_of(cell: object) -> str:
     """What a cell in a column of units says. A size, such as "500 g", is no unit."""
-    text = as_text(cell).casefold().rstrip(".")
+    text = name_key(as_text(cell)).rstrip(".")
     if not re.fullmatch(r"[^\W\d][^\d]{0,19}", text):
         return ""
     known = (parse_unit(text) or NO_UNIT).measure or _SPELLINGS.get(without_accents(text))

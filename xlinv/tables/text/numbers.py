@@ -37,7 +37,7 @@ _MARKED = re.compile(r"(?<![\d.,])\d+[.,][\d.,]*\d")
 _DOTS_FOR_THOUSANDS = re.compile(r"\.\d{3}\.")
 _ONES = bytes.maketrans(b"23456789", b"11111111")
 _TWO_READINGS = re.compile(r"[.,]\d{3}(?!\d)")
-_LONGEST_NUMBER = 100
+_LONGEST_NUMBER = 100  # Characters.
 
 
 def shapes(texts: Sequence[str]) -> list[str]:

@@ -11,8 +11,8 @@ from xlinv.model.arrays import Floats
 from xlinv.tables.text.coded import Coded, coded, paired
 from xlinv.tables.text.values import as_text
 
-_SECONDS = 86_400
-_LONGEST = 100
+_SECONDS = 86_400  # In a day.
+_LONGEST = 100  # Characters in a time stamp, and cells by which a column's style is judged.
 _UP_TO_THE_HOUR = re.compile(r"(?:(.*?)(?:(?<=\d)t|[\s,]+(?:(?:at|à|um|a las?|-)\s+)?))?(\d\d?)", re.IGNORECASE)
 _FROM_THE_MINUTE = re.compile(
     r"(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)?\s*(?:(?P<half>[ap])\.?\s?m\b\.?)?\s*"

@@ -39,13 +39,6 @@ def column_cells(column: Column) -> list[Cell]:
     return numbers
 
 
-def blank_where_missing(table: Table, *names: str) -> Table:
-    """For columns in which no number is no fault, such as a limit that is not set."""
-    return table | {
-        name: np.where(np.isfinite(table[name]), table[name].astype(object), "") for name in names if name in table
-    }
-
-
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """Rows hold no cycles, but making 100,000 sets off the garbage collector so often that it doubles the time."""
@@ -77,7 +70,3 @@ def aligned_rows(table: Table, header_row: int, rows: Sequence[int], height: int
         return written
     placed = dict(zip([header_row, *rows], written, strict=True))
     return [placed.get(at) or [""] * len(table) for at in range(height)]
-
-
-def count_invalid(table: Table) -> int:
-    return int(np.count_nonzero(table["status"] == "invalid")) if "status" in table else 0

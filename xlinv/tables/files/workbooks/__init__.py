@@ -19,7 +19,7 @@ from xlinv.tables.text.coded import Grid
 from xlinv.tables.text.values import Rows, quoted
 from xlinv.wording import listed
 
-_ENOUGH_TO_SCORE = 200
+_ENOUGH_TO_SCORE = 200  # Rows, by which a sheet is judged.
 
 
 def read_workbook(

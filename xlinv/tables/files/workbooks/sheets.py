@@ -31,9 +31,10 @@ BUILT_IN_LOOKS = {9: PERCENT, 10: PERCENT} | dict.fromkeys([*range(14, 23), 45, 
 BINARY_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 _TAG = "\U0010fffd"  # for private use, so no user's text begins with it
-_MOST_UNPACKED = 2**30
-_SMALL_AREA = 100_000
-_ROW_GAP, _COLUMN_GAP = 1000, 10
+_MOST_UNPACKED = 2**30  # Bytes.
+_SMALL_AREA = 100_000  # Cells. So many cost little to read, even if they are blank.
+_ROW_GAP = 1000  # Empty rows, beyond which a cell is not part of the table.
+_COLUMN_GAP = 10  # The same for columns.
 
 
 class Book(Protocol):

@@ -9,7 +9,7 @@ from xlinv.tables.files.gathering import check_size
 from xlinv.tables.files.workbooks import sheets
 from xlinv.tables.files.workbooks.sheets import Archive, Sheet, tagged
 
-_TOP_BYTES = 1_000_000
+_TOP_BYTES = 1_000_000  # Of a sheet's XML, which hold enough rows to judge it by.
 _CELL_BYTES = 40  # about
 _ROW_NUMBER = re.compile(rb"""\sr=["'](\d+)""")
 _ROWS_START = re.compile(rb"<(\w+:|)sheetData[^>/]*>")
