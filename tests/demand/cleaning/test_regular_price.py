@@ -30,8 +30,10 @@ def test_filling_is_scipys_closing(longest):
     ("weekly", "regular"),
     [
         pytest.param([1.5, 1.6, *STEADY], [2, 2, *STEADY], id="a cut"),
-        pytest.param([1.5] * 6 + STEADY, [2] * 6 + STEADY, id="six weeks"),
-        pytest.param([1.5] * 7 + STEADY, [1.5] * 7 + STEADY, id="seven weeks are lasting"),
+        pytest.param([1.8] * 6 + STEADY, [2] * 6 + STEADY, id="six weeks"),
+        pytest.param([1.8] * 7 + STEADY, [1.8] * 7 + STEADY, id="seven weeks are lasting"),
+        pytest.param([1.5] * 13 + STEADY, [2] * 13 + STEADY, id="unless the cut is deep"),
+        pytest.param([1.5] * 14 + STEADY, [1.5] * 14 + STEADY, id="over a quarter is lasting"),
         pytest.param([1.95, *STEADY], [1.95, *STEADY], id="too small"),
         pytest.param([1.5] + [2.2] * 9, [2] + [2.2] * 9, id="a cut and then a rise"),
         pytest.param([1.5], [1.5], id="a first fall may last"),

@@ -48,6 +48,11 @@ class TestPromotions:
         assert 0 < plan.profit_gain.sum() < 1.5 * gain
         assert not fit.warnings
 
+    def test_a_shop_that_is_often_on_promotion_still_has_regular_prices(self):
+        fit, plan, gain = grocer(2, cuts=0.45).advice(7)
+        assert fit.price_elasticity == pytest.approx(1.5, rel=0.15)
+        assert 0 < plan.profit_gain.sum() < 1.5 * gain
+
     def test_taking_every_price_for_a_regular_one_loses_money(self):
         fit, plan, gain = grocer(1).advice(7, **RELEASED)
         assert fit.price_elasticity.mean() > 3

@@ -1,6 +1,7 @@
 """The sales filter: which prices are temporary cuts from a regular price.
 
-A cut is a dip of over 5% that is over within six weeks. Filling such dips is a morphological closing,
+A cut is a dip of over 5% that is over within six weeks, or a deep one within a quarter. Filling dips is a
+morphological closing,
 
     regular(t) = the least, over all windows of just over six weeks that hold t, of the window's highest price,
 
@@ -16,12 +17,17 @@ from xlinv.model.arrays import Floats, Index, Mask
 PROMOTIONAL = 0.95
 """Of the regular price. A price below this counts as a cut."""
 LONGEST_CUT = 42
-"""Days. A lower price that lasts longer is the new regular one."""
+"""Days. A price that is a little lower for longer is the new regular one."""
 
+_DEEP = 0.15  # Of the regular price. So deep a cut is temporary if it is over within a quarter.
 _MOSTLY = 0.5  # An item has a regular price if it sells for this share of the time at the highest price
 _QUARTER = 91  # of so many days around.
 _SAME_PRICE = 0.015  # A cent or so, as a share. Prices this near to that highest one count as equal to it,
 _SAME_BESIDE_CUTS = 0.2  # as do those within this share of the usual cut, since averages of takings are not exact.
+# A shop that lives on promotions sells less at its regular prices. It shows in items whose cuts are nearly all deep.
+_FEWEST_ITEMS = 3
+_OFTEN = 0.4  # The share of the time at the highest price, for the median of those items,
+_SOMETIMES = 0.15  # and for any one.
 _LONGEST_SPIKE = 2  # Days. A higher price that is gone so soon is no regular one.
 # A fall at either end of the history may be a cut or a step. It is taken for a cut if it is like the item's other cuts.
 _NEARLY_AS_DEEP = 0.6  # Of its shallow ones.
@@ -37,11 +43,14 @@ def regular_prices(price: Floats, known: Mask, period_days: float) -> Floats:
     price, known = price[rows], known[rows]
     steady = -filled(-price, int(_LONGEST_SPIKE / period_days))
     upper = filled(steady, longest := int(LONGEST_CUT / period_days))
+    top = filled(upper, int(_QUARTER / period_days))
+    upper = np.where(upper < (1 - _DEEP) * top, top, upper)
     is_cut = price < PROMOTIONAL * upper
-    if not is_cut.any():
-        return regular
     shallow, usual = rowwise.quantiles(np.where(is_cut & known, 1 - price / upper, np.nan), 0.1, 0.5)
-    has_regular = _share_at_the_top(price, steady, known, usual, period_days) >= _MOSTLY
+    share, is_deep = _share_at_the_top(price, top, known, usual, period_days), shallow >= _DEEP
+    has_regular = share >= _MOSTLY
+    if is_deep.sum() >= _FEWEST_ITEMS and np.median(share[is_deep]) >= _OFTEN:
+        has_regular |= is_deep & (share >= _SOMETIMES)
 
     rows, price, upper, is_cut = rows[has_regular], price[has_regular], upper[has_regular], is_cut[has_regular]
     spell = np.arange(price.shape[1]) - rowwise.known_before(~is_cut)
@@ -53,13 +62,13 @@ def regular_prices(price: Floats, known: Mask, period_days: float) -> Floats:
     return regular
 
 
-def _share_at_the_top(price: Floats, steady: Floats, known: Mask, usual_cut: Floats, period_days: float) -> Floats:
+def _share_at_the_top(price: Floats, top: Floats, known: Mask, usual_cut: Floats, period_days: float) -> Floats:
     """Of the periods, those that sold at the quarter's highest price, where that was the same a week before and after.
 
     Prices that wander freely have dips too, but no price to which they keep coming back.
     """
     same = np.clip(_SAME_BESIDE_CUTS * usual_cut, _SAME_PRICE, 1 - PROMOTIONAL)[:, None]
-    top, week = filled(steady, int(_QUARTER / period_days)), max(round(7 / period_days), 1)
+    week = max(round(7 / period_days), 1)
     around = np.pad(top, ((0, 0), (week, week)), mode="edge")
     is_top = np.abs(price / top - 1) < same
     for other in (around[:, : -2 * week], around[:, 2 * week :]):
