@@ -1,6 +1,5 @@
 """Each formula as a function that xlwings can serve."""
 
-import math
 from collections.abc import Callable
 from datetime import date
 from inspect import Parameter, Signature
@@ -13,7 +12,7 @@ from xlinv.formulas import FORMULAS
 from xlinv.formulas.declaration import Formula
 from xlinv.hosts.calls import call
 from xlinv.hosts.xlwings_cells import Result, to_rows
-from xlinv.model.time_limit import TimeLimit
+from xlinv.model.time_limit import time_limit
 from xlinv.tables.text.values import Cell
 from xlinv.tables.text.writing import collector_paused
 
@@ -21,21 +20,22 @@ EXCEL_SECONDS = 90
 """After about this long, Excel on Windows stops waiting for a call (xlwings' issues 120 and 1757)."""
 
 
-def functions(day_zero: date, seconds: float = math.inf) -> dict[str, Callable[..., Any]]:
+def functions(day_zero: date, seconds: float | None = None) -> dict[str, Callable[..., Any]]:
     """By their names, for workbooks that count their dates from `day_zero`, in a host that waits `seconds`."""
     return {name: _function(formula, day_zero, seconds) for name, formula in FORMULAS.items()}
 
 
-def _instead(formula: Formula, seconds: float) -> str:
-    own = [
-        f'"xlinv {each.command.name}"' for each in ANALYSES.values() if each.formula == formula.name and each.command
-    ]
-    commands = " or ".join([*own, '"xlinv recalc --values-only"'])
-    return f"Excel gives up after {seconds:g} seconds. Ask for less, or run {commands} in a terminal."
+def _too_slow(formula: Formula) -> str:
+    own = [each.command.name for each in ANALYSES.values() if each.formula == formula.name and each.command]
+    commands = " or ".join(f'"xlinv {command}"' for command in (*own, "recalc --values-only"))
+    return (
+        f"This would take longer than the {EXCEL_SECONDS} seconds that Excel waits. Ask for less, or run {commands} "
+        "in a terminal."
+    )
 
 
-def _function(formula: Formula, day_zero: date, seconds: float) -> Callable[..., Any]:
-    limit = TimeLimit(seconds, _instead(formula, seconds))
+def _function(formula: Formula, day_zero: date, seconds: float | None) -> Callable[..., Any]:
+    refusal = _too_slow(formula)
     signature = Signature(
         [
             Parameter(
@@ -53,7 +53,7 @@ def _function(formula: Formula, day_zero: date, seconds: float) -> Callable[...,
             given.apply_defaults()
             positional = given.args
         omitted = [None] * (len(formula.arguments) - len(positional))
-        with collector_paused(), limit.applied():
+        with collector_paused(), time_limit(seconds, refusal):
             rows = call(formula, [*map(to_rows, positional), *omitted], day_zero).rows
         return rows if formula.spills else rows[0][0]
 

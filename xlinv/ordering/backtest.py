@@ -17,6 +17,7 @@ from xlinv.model.arrays import Floats, Index, Mask, Table, take
 from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR, Status
+from xlinv.model.time_limit import paced
 from xlinv.ordering.demand_input import END_OF_HISTORY, OrderForecast, demand_input, with_guesses
 from xlinv.ordering.explanations import check_policy, warn_of_shared_terms
 from xlinv.ordering.instance import WEEK, InventoryInstance
@@ -161,7 +162,7 @@ def replay(inputs: OrderInputs, panel: SalesPanel, starts: Index) -> Iterator[Re
 
 def _forecasts(panel: SalesPanel, periods: range) -> Iterator[tuple[int, OrderForecast]]:
     """Each morning's forecast. Batches begin on fixed periods, so that no item's start changes another's forecast."""
-    for start in range(periods.start - periods.start % _MORNINGS_AT_ONCE, periods.stop, _MORNINGS_AT_ONCE):
+    for start in paced(range(periods.start - periods.start % _MORNINGS_AT_ONCE, periods.stop, _MORNINGS_AT_ONCE)):
         some = range(start, min(start + _MORNINGS_AT_ONCE, periods.stop))
         for period, found in zip(some, past_forecasts(panel, some, _FORECAST_DAYS), strict=True):
             if period in periods:

@@ -7,11 +7,13 @@ Reference: Nahmias (1982), Perishable inventory theory: a review, Operations Res
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from xlinv.model.arrays import Column, Floats, Index, Mask
+from xlinv.model.time_limit import paced
 
 WEEK = 7
 NO_EXPIRY = 10**6
@@ -205,5 +207,8 @@ def blocks(instance: InventoryInstance, paths: Index | int, *alike: Column) -> I
         np.broadcast_arrays(paths, instance.life, instance.lead, instance.survival < 1, *alike), dtype=np.int64
     )
     in_order = np.lexsort(keys)
-    for rows in np.split(in_order, np.flatnonzero(np.diff(keys[:, in_order]).any(axis=0)) + 1):
-        yield from np.array_split(rows, min(rows.size, -(-rows.size * keys[0, rows[0]] // _PATHS_AT_ONCE)))
+    groups = np.split(in_order, np.flatnonzero(np.diff(keys[:, in_order]).any(axis=0)) + 1)
+    parts = (
+        np.array_split(rows, min(rows.size, -(-rows.size * keys[0, rows[0]] // _PATHS_AT_ONCE))) for rows in groups
+    )
+    yield from paced(chain.from_iterable(parts), are_alike=False)

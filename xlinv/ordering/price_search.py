@@ -22,6 +22,7 @@ from xlinv.model.limits import exceeds, limits_of, touches
 from xlinv.model.outputs import DAYS_PER_YEAR, Status
 from xlinv.model.problem import Problem
 from xlinv.model.tax import least_markup
+from xlinv.model.time_limit import paced
 from xlinv.ordering.instance_builder import Offer, OrderInputs
 from xlinv.ordering.policy.evaluation import evaluate_rollout, evaluate_rule
 from xlinv.ordering.policy.safety_stock_search import best_policy
@@ -86,7 +87,7 @@ def best_offers(inputs: OrderInputs, chooses: Mask, verdicts: Verdicts, *, with_
     verdicts.refuse_all(by_theorem(Problem(inputs.model, limits_of(figures)))[1].only(chooses), Status.UNBOUNDED)
 
     every = np.flatnonzero(chooses & verdicts.is_open)
-    for rows in np.array_split(every, every.size // _ITEMS_AT_ONCE + 1) if every.size else ():
+    for rows in paced(np.array_split(every, every.size // _ITEMS_AT_ONCE + 1)) if every.size else ():
         price[rows], advertising[rows] = _search(take(inputs, rows), problem.take(rows), grid.take(rows))
     text = "At no allowed price are the Min margin and Min fill rate met. Loosen one of them."
     verdicts.refuse(chooses & np.isnan(price), "no_feasible_price", text, Status.INFEASIBLE)

@@ -15,6 +15,7 @@ from xlinv.model.messages import Code, Messages
 from xlinv.model.outputs import Status
 from xlinv.model.parameters import Checked, check
 from xlinv.model.problem import Decisions, Problem
+from xlinv.model.time_limit import paced
 from xlinv.planning import problem_builder
 from xlinv.planning.baseline import assumptions, broken_limits, order_at_a_loss, todays_plan
 from xlinv.planning.binding_limits import binding_limits, limits_touched
@@ -41,7 +42,7 @@ def todays_plans(items: Items) -> Plans:
 def checked_blocks(items: Items) -> Iterator[tuple[Checked, Mask]]:
     """The items a block at a time, with those of each block that are skipped."""
     skipped = items.skipped()
-    for start in range(0, max(items.count, 1), BLOCK):
+    for start in paced(range(0, max(items.count, 1), BLOCK)):
         rows = slice(start, start + BLOCK)
         values = {name: column[rows] for name, column in items.values.items() if name in INPUTS}
         lists = {name: entries[rows] for name, entries in items.lists.items()}

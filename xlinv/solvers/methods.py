@@ -12,6 +12,7 @@ from xlinv.model.inputs import INPUTS
 from xlinv.model.limits import exceeds
 from xlinv.model.outputs import Status
 from xlinv.model.problem import Problem
+from xlinv.model.time_limit import paced
 from xlinv.solvers import exact, ga, gp, rounding
 from xlinv.solvers.solution import Solution
 
@@ -34,7 +35,7 @@ def solve(problem: Problem, figures: Figures, grids: Grids | None) -> tuple[Solu
         left = tier if grids is None else rounding.pinned(tier, grids, solution.plan)
         for name, method in _METHODS.items():
             asked = (figures["method"] == INPUTS["method"].choices.index(name)) & (solution.status == Status.OPTIMAL)
-            for row in asked.nonzero()[0].reshape(-1, 1):
+            for row in paced(asked.nonzero()[0].reshape(-1, 1)):
                 best = Solution(solution.status[row], solution.plan.take(row), solution.objective[row])
                 solution.put(
                     row, _keeping_limits(name, left.take(row), method(left.take(row), figures.take(row), best), best)

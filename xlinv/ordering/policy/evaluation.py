@@ -8,6 +8,7 @@ Reference: Law (2015), Simulation Modeling and Analysis, 5th edition, chapters 9
 import numpy as np
 
 from xlinv.model.arrays import Floats, take
+from xlinv.model.time_limit import paced
 from xlinv.ordering.instance import WEEK, InventoryInstance
 from xlinv.ordering.policy.rollout import best_orders, outcomes, proposed, uses_rollout
 from xlinv.ordering.policy.safety_stock_search import Policy, long_runs
@@ -44,7 +45,7 @@ def evaluate_rollout(instance: InventoryInstance, policy: Policy, days: int, see
     """The same under rollout."""
     average, error = evaluate_rule(instance, policy, days, seed)
     tried = np.flatnonzero(uses_rollout(instance, policy))
-    for start in range(0, tried.size, _MORNINGS_AT_ONCE // _CHAINS):
+    for start in paced(range(0, tried.size, _MORNINGS_AT_ONCE // _CHAINS), are_alike=False):
         rows = tried[start : start + _MORNINGS_AT_ONCE // _CHAINS]
         gains = _advantages(take(instance, rows), take(policy, rows), seed)
         chains = Totals._make(base + gain for base, gain in zip(take(average, rows), gains, strict=True))

@@ -9,6 +9,7 @@ from xlinv.model.arrays import Table
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
 from xlinv.model.outputs import DEFAULT_OUTPUTS
+from xlinv.model.time_limit import paced
 from xlinv.planning.optimize import best_plans
 from xlinv.planning.plans import Plans
 from xlinv.solvers.convex import SolverMissingError, load_cvxpy
@@ -24,7 +25,7 @@ def compare(items: Items) -> Table:
     item, method = np.indices((items.count, len(_METHODS))).reshape(2, -1)
     runs = items.take(item).with_values(method=method.astype(np.float64))
     solved, seconds = [], np.empty(runs.count)
-    for row in range(runs.count):
+    for row in paced(range(runs.count)):
         run = runs.take(np.array([row]))
         started = perf_counter()
         solved.append(best_plans(run))

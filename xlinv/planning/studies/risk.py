@@ -22,6 +22,7 @@ from xlinv.model.messages import Messages
 from xlinv.model.outputs import OUTPUTS, RISK_OUTPUTS, Status
 from xlinv.model.parameters import Checked, check_items, todays_advertising
 from xlinv.model.problem import Decisions, Problem
+from xlinv.model.time_limit import paced
 from xlinv.planning import problem_builder
 from xlinv.planning.baseline import todays_plan
 from xlinv.planning.optimize import best_plans, checked_blocks
@@ -71,7 +72,7 @@ def plans_at_risk(items: Items) -> Plans:
         todays_order = order_quantity(inputs.model, today)
         used = [name for name in figures.given if name in _OF_A_PLAN]
         centres = {declared: value_in_use(inputs, declared.name) for declared in spreads}
-        for rows, seed, draws in _batches(figures, planned):
+        for rows, seed, draws in paced(_batches(figures, planned)):
             copies = np.repeat(rows, draws)
             values = {name: figures.given[name][copies] for name in used}
             for declared, spread in spreads.items():
