@@ -44,7 +44,7 @@ def shelf(items: Items, panel: SalesPanel | None, movements: Movements) -> Repor
     stated = np.maximum(items.column("on_hand"), 0)
     text = "Nothing is known of its stock yet, so the shelf was taken to be empty."
     verdicts.messages.note((np.bincount(lots.item, minlength=count) == 0) & np.isnan(stated), "no_stock_given", text)
-    text = "Count it: of the books that may have drifted, a wrong figure here would cost most."
+    text = "Count it: it is among the items for which wrong books would cost most."
     verdicts.messages.note(~np.isnan(books.count_rank) & ~books.is_wrong, "count_due", text)
 
     bare = np.flatnonzero(np.bincount(item, np.isnan(arrival), count) == 0)
@@ -116,8 +116,7 @@ def _checked_books(
     today = np.where(books.terms.today > 0, books.terms.today, np.nan)
     check_lots(books.lots, today, books.terms.life, verdicts)
     units = np.bincount(books.lots.item, books.lots.quantity, items.count).astype(np.float64)
-    pack = np.nan_to_num(np.fmax(items.column("pack_size"), items.column("min_order")))
-    check_size(units, books.sales.usual, books.terms.life, pack, books.lots, verdicts.messages)
+    check_size(units, books.sales.usual, books.terms.life, books.lots, verdicts.messages)
     return books, verdicts
 
 
