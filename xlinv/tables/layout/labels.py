@@ -47,7 +47,7 @@ _DEVIATION = re.compile(r"(?<![a-z])(?:(?:standard|std?)[\W_]*dev(?:iation)?|sd|
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 TIER = 8
 """What a tier adds to a rank."""
-_LONGEST_LABEL = 120
+_LONGEST_LABEL = 120  # Characters. Longer text is prose.
 _TIMED = frozenset({Kind.FLOW, Kind.RATE, Kind.DURATION, Kind.YEARLY_MONEY})
 _RULES = (*LIMITS, *ROUNDING)
 _OF_A_RULE = frozenset({"max", "min", "cap", "capacity", "ceiling", "limit"})
@@ -123,7 +123,8 @@ class Vocabulary:
         for spelled in _readings(label):
             found = self._find(spelled, beside)
             if found and not found[0].is_lookalike and not misfit(found[1].unit, found[1].input):
-                return found[1]
+                is_question = label.endswith("?") and found[1].input.kind is Kind.QUANTITY  # "In stock?" is yes or no.
+                return None if is_question else found[1]
         return None
 
     def _find(self, spelled: list[str], beside: Unit) -> tuple[_Phrase, Match] | None:
