@@ -76,6 +76,12 @@ class TestCalendar:
         assert width[1] > 3 * width[0]
         assert 'no day of "Fair"' in result.warnings[0]
 
+    @pytest.mark.parametrize("says", [{"Extra units": 50}, {"Closed": "yes"}, {"No delivery": "yes"}])
+    def test_a_new_name_on_a_row_that_says_more_is_only_a_label(self, says):
+        named, plain = (coming(STEADY, {"Date": "2026-03-31"} | says | more) for more in ({"Event": "Wedding"}, {}))
+        assert named.forecast_p90.tolist() == plain.forecast_p90.tolist()
+        assert not named.warnings
+
     def test_an_uplift_replaces_what_was_learned(self):
         is_fair = np.arange(84) % 20 == 5
         past = [{"Date": str(day), "Event": "Fair"} for day in SPRING[is_fair]]

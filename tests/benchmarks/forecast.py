@@ -6,17 +6,21 @@ At each origin both see only the rows before it, so neither knows the coming pri
 import os
 import tracemalloc
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from time import process_time
+from timeit import repeat
 
 import numpy as np
 
-from tests.benchmarks.measure import Row, faster
+import xlinv
+from tests.benchmarks.measure import Row, faster, relative
 from tests.demand.forecast_shops import drawn, history_with, weekly
 from xlinv.analyses.forecast import forecast_table
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.forecasting.forecast import forecast
 from xlinv.demand.public_holidays import Region
+from xlinv.model.dates import as_dates
 from xlinv.model.names import in_stores
 
 DAYS = 14
@@ -88,13 +92,15 @@ def chain(stores, items=200, days=364):
     return replace(history_with(units), names=names, region=Region("DE", "BW"))
 
 
+def cpu_seconds(work):
+    return min(repeat(work, timer=process_time, repeat=3, number=1))
+
+
 def many_stores():
     """Ten times the stores take at most twelve times the CPU time and memory."""
     costs = []
     for history in chain(5), chain(50):
-        started = process_time()
-        forecast_table(history)
-        seconds = process_time() - started
+        seconds = cpu_seconds(partial(forecast_table, history))
         tracemalloc.start()
         forecast_table(history)
         costs.append((seconds, tracemalloc.get_traced_memory()[1] / 1e6))
@@ -104,6 +110,15 @@ def many_stores():
         yield Row(
             work, f"{many:,.1f} {unit}", f"5 stores, {few:,.1f} {unit}", f"{ratio:.1f}×", "at most 12×", ratio <= 12
         )
+
+
+def orders_with_holidays(items=200):
+    sales = chain(1, items)
+    history = {"Item": sales.item, "Date": as_dates(sales.day), "Units": sales.quantity}
+    listed = {"Item": np.arange(items), "Shelf life (days)": 1 + np.arange(items) % 14}
+    order = partial(xlinv.order, listed, history, price=3, unit_cost=1)
+    seconds = cpu_seconds(order), cpu_seconds(partial(order, country="DE", region="BW"))
+    yield relative(f"Orders of {items} items with a country, CPU time", seconds[1], "without", seconds[0], 1.5)
 
 
 def speed(items=4000, days=364, sample=8):

@@ -107,6 +107,8 @@ def _remarks(history: History, panel: SalesPanel) -> list[tuple[Mask, str]]:
     remarks = [(returns, "Returns were netted.")]
     if panel.recorded is not None:
         remarks.append((panel.recorded.sold < 0, "They exceed the sales."))
+        if panel.recorded.extra is not None:
+            remarks.append((panel.recorded.extra > 0, "The calendar's Extra units are not counted."))
     if panel.shelf_price is not None:
         remarks.append((panel.shelf_price > panel.price, "Some were marked down."))
     return remarks

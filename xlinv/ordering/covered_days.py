@@ -37,6 +37,7 @@ def covered_days(
     # Without sales nothing was learned, and only an uplift, a price or a closure moves the demand.
     is_unknown = (names != "") & np.isnan(expected.level)[:, None] & (times == 1) & (ordinary > 0) & (certain == 0)
     no_delivery = np.pad(instance.no_delivery, [(0, 0), (0, size)])[:, :size] & (ordinary > 0)
+    is_unknown &= ~no_delivery
     is_covered = (np.arange(size) >= instance.lead[:, None]) & (np.arange(size) <= (until - today)[:, None])
     is_special = is_covered & ((names != "") | (certain > 0) | (times == 0) | no_delivery)
     # An event that lasts is named on its first day.

@@ -26,8 +26,12 @@ def through_planned_prices(timeline: Timeline, calendar: Calendar | None) -> Tim
 
 
 def special_days(panel: SalesPanel, edges: Index, closed_weekdays: Mask) -> SpecialDays:
-    """A price trial is no event: all of its effect is the price's."""
-    calendar = panel.calendar and panel.calendar.only(~is_trial(panel.calendar.event))
+    """A price trial is no event, and nor is a new name on a row that gives a price, a pre-order or a closure."""
+    if (calendar := panel.calendar) is not None:
+        past = set(calendar.event[calendar.first_day < panel.days[panel.past - 1] + panel.period_days])
+        says_more = np.nansum([calendar.price, calendar.extra_units, calendar.closed, calendar.no_delivery], axis=0) > 0
+        is_label = says_more & np.isnan(calendar.uplift) & np.array([name not in past for name in calendar.event], bool)
+        calendar = calendar.only(~is_trial(calendar.event) & ~is_label)
     return SpecialDays.of(panel.region, calendar, edges, closed_weekdays)
 
 

@@ -13,7 +13,8 @@ prior's variance widens the range.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,18 +27,8 @@ from xlinv.demand.rowwise import ratio
 from xlinv.demand.special_days import DayKind, SpecialDays
 from xlinv.model.arrays import Floats, Index, Mask
 
-
-class _Prior(NamedTuple):
-    """For each entry, of the whole shop's coefficients. All but the first are standard deviations."""
-
-    likeness: Floats
-    """The mean of a."""
-    a: Floats
-    b: Floats
-    c: Floats
-    shock: Floats
-
-
+# Each kind's priors, for the whole shop: the mean of a, and the standard deviations of a, b, c and a day's shock.
+# They are set by judgement, and were checked on a bakery chain, a restaurant and an online grocer.
 _PRIORS = {
     DayKind.HOLIDAY: (0.75, 0.3, 0.12, 0.2, 0.12),
     DayKind.EVE: (0.55, 0.3, 0.1, 0.18, 0.1),
@@ -45,14 +36,14 @@ _PRIORS = {
     DayKind.RUN_UP: (0, 0, 0.06, 0.06, 0.06),
     DayKind.SCHOOL_HOLIDAY: (0, 0, 0.06, 0.04, 0.06),
     DayKind.EVENT: (0, 0, 0, 0.5, 0.1),
-    DayKind.PRICED_EVENT: (0, 0, 0, 0.25, 0.08),
 }
-_BY_KIND = np.array([_PRIORS[kind] for kind in DayKind])
+_MEAN_A, _SPREAD_A, _SPREAD_B, _SPREAD_C, _SHOCK = np.array(list(_PRIORS.values())).T
 _ITEM_SPREAD = 0.7  # Of an item's departures from its shop, as a multiple of the priors above.
 _CHAIN_SPREADS = (0.6, 0.4, 0.3)  # The same in a chain: of a product's, a store's, and a product's in one store.
 _NEW_SHOCK = 0.5  # The share of a shock's variance that an ordinary day's scatter does not already have.
 _MOST_LIKENESS = 1.5  # In logarithms. A weekday that differs by more is hardly open.
-_ROUNDS = 4  # Of backfitting in each layer. A step changes a factor at most e² times.
+_TOP_ROUNDS = 4  # Of backfitting in the top layer, whose effects are large. A step changes a factor at most e² times.
+_ROUNDS = 2  # In the layers below it.
 
 
 class Effects(NamedTuple):
@@ -74,11 +65,17 @@ class Effects(NamedTuple):
 
 
 class _Term(NamedTuple):
-    """For each entry of the special days."""
-
     code: Index
+    """By entry of the special days: which of the term's coefficients it has."""
     x: Floats
-    spread: Floats
+    """By entry: what that multiplies."""
+    variance: Floats
+    """By coefficient: that of its prior."""
+
+    @staticmethod
+    def of(label: Index, x: Floats, spread: Floats) -> _Term:
+        _, first, code = np.unique(label, return_index=True, return_inverse=True)
+        return _Term(code, x, spread[first] ** 2)
 
 
 def event_effects(
@@ -94,83 +91,85 @@ def event_effects(
     was_open = (usual.exposure > 0) @ (periods.weekday[: shape[1], None] == np.arange(7))
     likeness = _likeness(special, patterns.weekday * was_open, periods, rest_day)
     is_weekend = (rest_day - periods.weekday[special.period]) % 7 < 2 * periods.is_daily
-    prior = _Prior(*_BY_KIND[special.kind].T)
+    kind = np.minimum(special.kind, DayKind.EVENT)
     terms = (
-        _Term(special.kind, likeness, prior.a),
-        _Term(2 * special.kind + is_weekend, special.share, prior.b),
-        _Term(special.name * len(DayKind) + np.minimum(special.kind, DayKind.EVENT), special.share, prior.c),
+        _Term.of(kind, likeness, _SPREAD_A[kind]),
+        _Term.of(2 * kind + is_weekend, special.share, _SPREAD_B[kind]),
+        _Term.of(special.name * len(DayKind) + kind, special.share, _SPREAD_C[kind]),
     )
-    ordinary = observed._replace(exposure=expected)
-    found = _regressed(special, terms, prior, ordinary, patterns.dispersion, ~by_weight, groups, periods.start.size)
-    return found._replace(size=patterns.mean / patterns.dispersion)
-
-
-def _regressed(
-    special: SpecialDays, terms: tuple[_Term, ...], prior: _Prior, ordinary: Observed, dispersion: Floats,
-    is_counted: Mask, groups: list[Index], size: int,
-) -> Effects:  # fmt: skip
-    """`ordinary` has the past sales, and as its exposure those that an ordinary day would have had."""
-    count, past = ordinary.sold.shape
-    cells, cell = np.unique(special.item * size + special.period, return_inverse=True)
-    item, period = np.divmod(cells, size)
-    at = item, np.minimum(period, past - 1)
-    expected = ordinary.exposure[at] * (period < past) / dispersion[item]
-    sold, out = ordinary.sold[at] * (expected > 0) / dispersion[item], ordinary.sold_out[at] & (expected > 0)
-
-    # The logarithms that are forecast, and the shocks of past days, which are not.
-    logs, shocks = np.bincount(cell, prior.likeness * terms[0].x, cells.size), np.zeros(cells.size)
-    variance, shock_variance = np.zeros(cells.size), np.zeros(cells.size)
-    np.maximum.at(shock_variance, cell, np.square(prior.shock * special.share))
-    overlaps = np.bincount(cell)[cell]
-    for group, spread, below in _layers(count, groups):
-        day = np.unique(group[item] * size + period, return_inverse=True)[1]
-        keys = [
-            np.unique(group[special.item] * (term.code.max() + 1) + term.code, return_inverse=True)[1] for term in terms
-        ]
-        coefficients = [np.zeros(key.size) for key in keys]
-        for _ in range(_ROUNDS):
-            for term, key, coefficient in zip(terms, keys, coefficients, strict=True):
-                mean = expected * np.exp(logs + shocks)
-                demand = _demand(sold, mean, out, is_counted[item] / dispersion[item])
-                own = 1 / (1 + below * shock_variance * mean)
-                # However many items a day has, it is one observation of the shock that they share.
-                weight = own / (1 + spread**2 * shock_variance * np.bincount(day, own * mean)[day])
-                score = np.bincount(key, term.x * (weight * (demand - mean))[cell])[key]
-                curvature = np.bincount(key, term.x**2 * overlaps * (weight * (demand + mean) / 2)[cell])[key]
-                prior_variance = (spread * term.spread) ** 2
-                step = (score * prior_variance - coefficient) / (curvature * prior_variance + 1)
-                coefficient += step
-                logs += np.bincount(cell, term.x * step)
-        for term, key in zip(terms, keys, strict=True):
-            prior_variance, information = (
-                (spread * term.spread) ** 2,
-                np.bincount(key, term.x**2 * (weight * mean)[cell]),
-            )
-            variance += np.bincount(cell, term.x**2 * prior_variance / (1 + prior_variance * information[key]))
-        variance += spread**2 * shock_variance * _NEW_SHOCK
-        total, fitted = (spread**2 * shock_variance * np.bincount(day, own * each)[day] for each in (demand, mean))
-        shocks += np.log((1 + total) / (1 + fitted))
-
-    factor, errors = np.ones((count, size)), np.zeros((count, size))
-    factor[item, period], errors[item, period] = np.exp(logs), variance
-    is_seen = np.bincount(terms[-1].code, expected[cell]) > 0
-    return Effects(factor, errors, special.only(~is_seen[terms[-1].code]))
-
-
-def _layers(count: int, groups: list[Index]) -> Iterator[tuple[Index, float, float]]:
-    """Each layer's group for each item, its spread, and the summed squares of the spreads below it."""
+    size = periods.start.size
+    fit = _Backfitting(special, observed._replace(exposure=expected), patterns.dispersion, by_weight, size)
+    fit.add(_MEAN_A[kind] * likeness)
     spreads = (1.0, *_CHAIN_SPREADS) if groups else (1.0, _ITEM_SPREAD)
-    for at, group in enumerate((np.zeros(count, dtype=np.intp), *groups, np.arange(count))):
-        yield group, spreads[at], sum(spread**2 for spread in spreads[at + 1 :])
+    for at, group in enumerate((np.zeros(shape[0], dtype=np.intp), *groups, np.arange(shape[0]))):
+        fit.layer(terms, group, spreads[at], math.hypot(*spreads[at + 1 :]), _ROUNDS if at else _TOP_ROUNDS)
+
+    factor, variance = np.ones((shape[0], size)), np.zeros((shape[0], size))
+    factor[fit.item, fit.period], variance[fit.item, fit.period] = np.exp(fit.logs), fit.variance
+    is_seen = np.bincount(terms[-1].code, fit.mean[fit.cell]) > 0
+    return Effects(factor, variance, special.only(~is_seen[terms[-1].code]), patterns.mean / patterns.dispersion)
 
 
-def _demand(sold: Floats, mean: Floats, sold_out: Mask, unit: Floats) -> Floats:
-    """The sales, and on a day that sold out the demand to be expected above them."""
-    if not sold_out.any():
-        return sold
-    demand, expected = sold.copy(), mean[sold_out]
-    demand[sold_out] = expected + upper_tail(sold[sold_out], expected, np.ones(expected.size), unit[sold_out]).excess
-    return demand
+class _Backfitting:
+    """Arrays are by cell, which is an item and period with any entry. Sales are in units of the item's dispersion."""
+
+    def __init__(
+        self, special: SpecialDays, ordinary: Observed, dispersion: Floats, by_weight: Mask, size: int
+    ) -> None:
+        """`ordinary` has the past sales, and as its exposure those that an ordinary day would have had."""
+        cells, self.cell = np.unique(special.item * size + special.period, return_inverse=True)
+        self.item, self.period = np.divmod(cells, size)
+        past = ordinary.sold.shape[1]
+        at = self.item, np.minimum(self.period, past - 1)
+        self.mean = ordinary.exposure[at] * (self.period < past) / dispersion[self.item]
+        self.sold = ordinary.sold[at] * (self.mean > 0) / dispersion[self.item]
+        self.sold_out = np.flatnonzero(ordinary.sold_out[at] & (self.mean > 0))
+        self.unit = (~by_weight / dispersion)[self.item[self.sold_out]]
+        self.logs, self.variance, self.shock = np.zeros((3, cells.size))
+        np.maximum.at(self.shock, self.cell, (_SHOCK[np.minimum(special.kind, DayKind.EVENT)] * special.share) ** 2)
+
+    def add(self, logs: Floats) -> None:
+        """`logs` are by entry."""
+        change = np.bincount(self.cell, logs)
+        self.logs += change
+        self.mean *= np.exp(change)
+
+    def layer(self, terms: Sequence[_Term], group: Index, spread: float, below: float, rounds: int) -> None:
+        """Fit each group's departures. `spread` scales their priors, and `below` is that of all lower layers."""
+        cell, shock = self.cell, spread**2 * self.shock
+        day = group[self.item] * (self.period.max() + 1) + self.period
+        keys = [group[self.item[cell]] * term.variance.size + term.code for term in terms]
+        priors = [np.tile(spread**2 * term.variance, group.max() + 1) for term in terms]
+        coefficients = [np.zeros(prior.size) for prior in priors]
+        # Two events of one day each take half a step, or they would overshoot together.
+        overlaps = np.bincount(cell)[cell]
+        for _ in range(rounds):
+            demand, own = self._demand(), 1 / (1 + below**2 * self.shock * self.mean)
+            # However many items a day has, it is one observation of the shock that they share.
+            weight = own / (1 + shock * np.bincount(day, own * self.mean)[day])
+            for term, key, prior, coefficient in zip(terms, keys, priors, coefficients, strict=True):
+                # Newton's method, with a curvature midway between the sales and their mean, which bounds the step.
+                score = np.bincount(key, term.x * (weight * (demand - self.mean))[cell], prior.size)
+                curvature = (
+                    np.bincount(key, term.x**2 * overlaps * (weight * (demand + self.mean))[cell], prior.size) / 2
+                )
+                step = (score * prior - coefficient) / (curvature * prior + 1)
+                coefficient += step
+                self.add(term.x * step[key])
+        for term, key, prior in zip(terms, keys, priors, strict=True):
+            information = np.bincount(key, term.x**2 * (weight * self.mean)[cell], prior.size)
+            self.variance += np.bincount(cell, term.x**2 * (prior / (1 + prior * information))[key])
+        self.variance += _NEW_SHOCK * shock
+        # Each day's shared shock is taken out before the next layer, but is not forecast.
+        sales, fitted = (shock * np.bincount(day, own * each)[day] for each in (demand, self.mean))
+        self.mean *= (1 + sales) / (1 + fitted)
+
+    def _demand(self) -> Floats:
+        """The sales, and on a day that sold out the demand to be expected above them."""
+        demand: Floats = self.sold.copy()
+        mean = self.mean[self.sold_out]
+        demand[self.sold_out] = mean + upper_tail(demand[self.sold_out], mean, np.ones(mean.size), self.unit).excess
+        return demand
 
 
 def _likeness(special: SpecialDays, weekday_factors: Floats, periods: Periods, rest_day: int) -> Floats:

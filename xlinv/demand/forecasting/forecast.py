@@ -80,9 +80,8 @@ class Forecast:
             for share, mean in ((0.1, total * np.exp(-down)), (0.9, total * np.exp(up)))
         )
         # A gamma is never 0, but goods that are weighed have days without a buyer too.
-        return np.where(
-            self.by_weight[:, None] & (total < _FEW_BUYERS * dispersion), 0, low
-        ) + self.extra, high + self.extra
+        low = np.where(self.by_weight[:, None] & (total < _FEW_BUYERS * dispersion), 0, low)
+        return low + self.extra, high + self.extra
 
 
 def forecast(panel: SalesPanel, days: int, notice: int = 7) -> Forecast:
@@ -132,16 +131,14 @@ class _Model:
         lift = price_lift(panel, periods.start.size)
         observed = _observed(panel, slice(past), lift.factors, periods)
         by_weight = rowwise.are_weighed(observed.sold)
-        groups = [product_index(panel.names, panel.count), panel.store] if panel.store.any() else []
+        groups = [product_index(panel.names, panel.count), store] if (store := panel.store).any() else []
         special = special_days(panel, periods.edges, panel.weekdays_closed)
         events = Effects(np.broadcast_to(1.0, lift.factors.shape), np.broadcast_to(0.0, lift.factors.shape), special)
         if special.item.size:
             rest_day = panel.region.rest_day if panel.region else _SUNDAY
             events = event_effects(special, observed, periods, by_weight, groups, rest_day)
-            observed, named = (
-                events.applied_to(observed, slice(past)),
-                special.of_kinds(DayKind.EVENT, DayKind.PRICED_EVENT),
-            )
+            observed = events.applied_to(observed, slice(past))
+            named = special.of_kinds(DayKind.EVENT, DayKind.PRICED_EVENT)
             events.factor[named.item, named.period] *= usual_event_lift(panel, lift.factors, named)
         patterns = patterns_of(observed, periods, by_weight, groups)
         levels = Levels.of(
