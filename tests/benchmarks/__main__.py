@@ -4,6 +4,7 @@ import argparse
 import sys
 
 from tests.benchmarks import (
+    bakery_chain,
     chains,
     filling,
     forecast,
@@ -35,6 +36,9 @@ BENCHMARKS = {
     "start": solving.start_up,
     "forecast": forecast.speed,
     "forecast-error": forecast.accuracy,
+    "forecast-stores": forecast.many_stores,
+    "holidays": bakery_chain.accuracy,
+    "order-holidays": forecast.orders_with_holidays,
     "order": ordering.speed,
     "chain": chains.speed,
     "order-loss": ordering.losses,
