@@ -94,7 +94,8 @@ def _find_header(rows: Rows, recognise: Recogniser) -> tuple[int | None, list[in
     is_named = any(name and name.startswith("[") for name in names)
     top = list(filled_rows(rows))
     for at, row in top:
-        if count > 1 and at > best:
+        is_lower_half = at == best + 1 and "item" not in names and "item" in map(recognise, row)  # of a header
+        if count > 1 and at > best and not is_lower_half:
             break
         if count > 1 and at < best and ("demand" in names or is_named):
             continue  # a title with the first and last date
