@@ -51,10 +51,16 @@ def test_the_dates_are_read():
 
 
 def test_the_known_exports_are_as_declared():
+    def first(translations):
+        return translations.split("|")[0].strip()
+
     listed = {
-        system: (signs, re.findall(r"(\w+)=\[?([^];`]+)", settings)) for system, signs, settings in rows("| System")
+        name: (signs, re.findall(r"(\w+)=\[?([^];`]+)", settings)) for name, signs, settings, _ in rows("| System")
     }
-    assert listed == {each.system: (", ".join(each.signs), list(each.columns.items())) for each in EXPORTS}
+    assert listed == {
+        each.system: (", ".join(map(first, each.signs)), [(name, first(label)) for name, label in each.columns.items()])
+        for each in EXPORTS
+    }
 
 
 def test_the_bakers_days():
