@@ -2,6 +2,7 @@
 
 import csv
 import shlex
+from pathlib import Path
 
 import numpy as np
 
@@ -20,7 +21,7 @@ def bakery():
 
 
 def write(name, table):
-    with open(name, "w", newline="", encoding="utf-8") as file:
+    with Path(name).open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([list(table), *zip(*table.values(), strict=True)])
 
 
@@ -32,7 +33,7 @@ def test_from_held_prices_through_a_trial_to_new_ones(tmp_path, monkeypatch, cap
     assert_prints_what_it_shows(shown, capsys)
     assert main(shlex.split(saved)[1:]) == 0
 
-    with open("trial.csv", newline="", encoding="utf-8") as file:
+    with Path("trial.csv").open(newline="", encoding="utf-8") as file:
         item, first, last, price, *_ = zip(*list(csv.reader(file))[1:], strict=True)
     days = {"date": np.array(first, "datetime64[D]"), "until": np.array(last, "datetime64[D]")}
     write("sales.csv", shop.run(Result({"item": item, "price": np.array(price, float)} | days), 12))
