@@ -144,10 +144,9 @@ def test_a_trial_that_the_till_did_not_follow_is_named():
     assert warning.startswith("Item 1: Warning: The trial was not followed: 100% of its days")
 
 
-def test_a_history_without_a_change_says_so_and_one_without_dates_is_refused():
+def test_a_history_without_a_change_or_without_dates_says_so():
     assert "INV_TRIAL" in only_row(xlinv.effect(history(*shop())))["message"]
-    with pytest.raises(xlinv.InputError, match="only in a history with dates"):
-        xlinv.effect({"Price": [2, 2, 3, 3], "Units": [9, 9, 5, 5]})
+    assert "only in a history with dates" in xlinv.effect({"Price": [2, 2, 3, 3], "Units": [9, 9, 5, 5]}).warnings[0]
 
 
 def test_numbered_weeks_keep_their_numbers():

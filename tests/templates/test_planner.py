@@ -252,3 +252,10 @@ def test_new_reads_a_german_file_as_the_commands_do_whatever_else_it_holds(tmp_p
     ]
     path = filled(tmp_path, "planner", history=[[*SALES, "Size"], *sold], items=[ITEMS, [name, 1.1, 0.000001, 0]])
     assert records(values(path)["Fit"], 4)[0]["Current demand"] == pytest.approx(1600 * 365 / 7)
+
+
+def test_a_history_of_numbered_weeks_keeps_its_numbers_and_is_asked_when_a_trial_starts(tmp_path):
+    sales = [["Week", "Item", "Price", "Units"], *([week, "Bun", 2 + (week > 20), 500] for week in range(1, 31))]
+    book = values(filled(tmp_path, "planner", history=sales, items=[ITEMS, ["Bun", 1.1, 5, 0]]))
+    assert records(book["Changes"], 4)[0]["From"] == "No. 21"
+    assert "Set Trial start" in book["Trial"]["I5"].value

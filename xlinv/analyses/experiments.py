@@ -32,6 +32,12 @@ from xlinv.tables.items.schemas import ANY_ITEMS, TRIAL
 # Not the history's range of prices: a trial is there to go beyond it.
 _FOR_A_TRIAL = frozenset({"current_price", "current_unit_cost", "current_demand", "price_elasticity"})
 _BY_ITEM = ("names", "category")  # The columns of a `History` that don't run over its rows.
+_NO_DATES = "Changes can be judged only in a history with dates. Add a date column, or name it with date=."
+_NO_CHANGE = (
+    "The history shows no single price change, promotion or flyer to judge. Name a column of promotions in Controls, "
+    "give past events in a calendar, or plan a price trial with INV_TRIAL. A price that moves in most weeks is left to "
+    "INV_FIT."
+)
 
 
 def trial(dataset: Dataset) -> Findings:
@@ -48,7 +54,7 @@ def trial(dataset: Dataset) -> Findings:
     items.faults.error(lacks_demand & (sold >= 0) & ~inactive, "not_fitted", "{reason}", reason=said)
     items.faults.extend(repeated_names(items.names, "It is listed twice. Keep one row.", Severity.ERROR))
     items.notes.extend(read_marked(said, "").having(Code.DOUBTFUL_PRICE))
-    first_day = _monday_after(panel) if np.isnan(start) else int(start)
+    first_day = _monday_after(panel) if np.isnan(start) else start
     if first_day + 7 * weeks > date.max.toordinal():
         raise InputError("The trial would end after the year 9999. Check Trial start.")
     table, verdicts = trials.trial(replace(items, inactive=inactive), panel, sold, first_day, weeks)
@@ -64,10 +70,6 @@ def trial(dataset: Dataset) -> Findings:
 def effect(dataset: Dataset) -> Findings:
     listed = dataset.read_items(ANY_ITEMS, spare=True).items
     history = dataset.sales
-    if history.day is None:
-        raise InputError(
-            "Changes can be judged only in a history with dates. Add a date column, or name it with date=."
-        )
     panel = build_panel(history)
     effects.refuse_too_large(panel)
     sold = rows_in_history(listed.names, listed.count - 1, history.names)
@@ -82,19 +84,16 @@ def effect(dataset: Dataset) -> Findings:
     else:
         table |= {name: period_numbers(history, panel, item, table[name]) for name in ("date", "until")}
     table = ({} if history.names is None else {"item": history.names[item]}) | table
-    return Findings.of(
-        table if item.size else _nothing_to_judge(table), on_request=effects.ON_REQUEST, may_be_blank=table
-    )
+    if history.day is None:
+        table = _only_a_message(table, _NO_DATES, "error")
+    elif not item.size:
+        table = _only_a_message(table, _NO_CHANGE, "note")
+    return Findings.of(table, on_request=effects.ON_REQUEST, may_be_blank=table)
 
 
-def _nothing_to_judge(table: Table) -> Table:
-    """One row of blanks, as a result in cells has no other place to say so."""
-    said = {
-        "message": "The history shows no single price change, promotion or flyer to judge. Name a column of promotions "
-        "in Controls, give past events in a calendar, or plan a price trial with INV_TRIAL. A price that moves in most "
-        "weeks is left to INV_FIT.",
-        "severity": "note",
-    }
+def _only_a_message(table: Table, message: str, severity: str) -> Table:
+    """One row of blanks, as a result in cells has no other place for it."""
+    said = {"message": message, "severity": severity}
     return {
         name: np.array([said.get(name, "")], dtype=object) if column.dtype == object else np.array([None], column.dtype)
         for name, column in table.items()
@@ -123,8 +122,8 @@ def _before(history: History, start: float) -> History:
     return replace(history, **rows, controls={label: column[kept] for label, column in history.controls.items()})  # type: ignore[arg-type]
 
 
-def _monday_after(panel: SalesPanel) -> int:
+def _monday_after(panel: SalesPanel) -> float:
     if not panel.has_calendar or not panel.past:
-        raise InputError("The history has no dates to start from. Set trial_start, such as trial_start=2026-03-02.")
+        return np.nan
     next_day = int(Periods.of(panel, panel.past + 1).start[-1])
     return next_day + -(next_day - 1) % 7

@@ -59,8 +59,8 @@ def refuse_too_large(count: int, weeks: int) -> None:
         )
 
 
-def trial(items: Items, panel: SalesPanel, sold: Index, start: int, weeks: int) -> Schedule:
-    """`sold` is each item's row in `panel`, or -1, and `start` the first day."""
+def trial(items: Items, panel: SalesPanel, sold: Index, start: float, weeks: int) -> Schedule:
+    """`sold` is each item's row in `panel`, or -1, and `start` the first day, or NaN."""
     figures, messages = Figures(items.count, items.values, lists=items.lists), Messages()
     _check(items, figures, messages)
     is_invalid = messages.mask(items.count)
@@ -68,6 +68,9 @@ def trial(items: Items, panel: SalesPanel, sold: Index, start: int, weeks: int) 
     takes_part = ~is_invalid & ~items.skipped() & (change > 0)
     messages.note(~is_invalid & items.skipped(), "inactive", "Left out, as it is no longer sold.")
     messages.note(~is_invalid & (change == 0), "not_on_trial", "Left out, as its Trial change is 0.")
+    no_start = "The history has no dates to start from. Set Trial start to a date, such as 2026-03-02."
+    messages.error(takes_part & np.isnan(start), "no_dates", no_start)
+    takes_part &= ~np.isnan(start)
     with np.errstate(all="ignore"):
         low, high = _two_prices(figures, change, takes_part, messages)
         takes_part &= ~np.isnan(low)

@@ -48,5 +48,8 @@ def page(result: Rows | None, name: Rows | None, choice: Rows | None = None) -> 
     first, reason, *_ = [*(result[0] if result else ()), None, None]
     if isinstance(first, CellError):
         raise InputError(reason if isinstance(reason, str) else f"The result is {first.value}.")
-    rows = PAGES[wanted](lines_of(result or ()), choice or [[None]])
+    try:
+        rows = PAGES[wanted](lines_of(result or ()), choice or [[None]])
+    except (TypeError, AttributeError):
+        raise InputError("The result has text where a number belongs, or the reverse. Give it as it came.") from None
     return Answer([["" if cell is None else cell for cell in row] for row in rows])

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlinv.demand.cleaning.regular_price import is_trial
 from xlinv.experiments.inputs import TRIAL_WEEKS
-from xlinv.formulas.pages.lines import Line, Page, in_words
+from xlinv.formulas.pages.lines import DAY_ZERO, Line, Page, in_words
 from xlinv.model.marked_text import read_marked
 from xlinv.model.messages import Severity
 from xlinv.tables.text.values import Cell, Rows, as_text
@@ -23,13 +23,14 @@ CHANGES = {
 LOOK = "Look"
 
 _WEEK = timedelta(weeks=1)
+_LAST_NUMBERED_YEAR = 1910
 
 
 def schedule(lines: list[Line], _: Rows) -> Page:
-    """The items with a warning, those on trial, and those left out. An item's message stands in its first row."""
+    """The items with a warning, those left out, and those on trial. An item's message stands in its first row."""
     rows: Page = [[*SCHEDULE, "Message", None]]
     said = set()
-    for line, mark in sorted(_marked(lines), key=lambda each: (not each[1], each[0]["price"] is None)):
+    for line, mark in sorted(_marked(lines), key=lambda each: (not each[1], each[0]["price"] is not None)):
         message = None if line.name in said else line["message"]
         rows.append([*(line.get(label.lower()) for label in SCHEDULE), message, mark])
         said.add(line.name)
@@ -71,8 +72,14 @@ def changes(lines: list[Line], _: Rows) -> Page:
     rows: Page = [[*CHANGES.values(), None]]
     latest_first = sorted(_marked(lines), key=lambda each: (bool(each[1]), each[0]["date"] or date.min), reverse=True)
     for line, mark in latest_first:
-        rows.append([line.name, as_text(line["kind"]).capitalize(), *map(line.get, list(CHANGES)[2:]), mark])
+        days = (_day_or_number(line[name]) for name in ("date", "until"))
+        rows.append([line.name, as_text(line["kind"]).capitalize(), *days, *map(line.get, list(CHANGES)[4:]), mark])
     return rows
+
+
+def _day_or_number(day: date | None) -> Cell:
+    """To a spreadsheet, week 21 of a numbered history is a day in 1900."""
+    return day if day is None or day.year > _LAST_NUMBERED_YEAR else f"No. {(day - DAY_ZERO).days}"
 
 
 def _marked(lines: list[Line]) -> list[tuple[Line, str]]:

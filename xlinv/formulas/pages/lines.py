@@ -12,7 +12,7 @@ from xlinv.tables.text.values import Cell, CellError, Rows, as_text, is_blank
 
 Page = list[list[Cell]]
 
-_DAY_ZERO = date(1899, 12, 30)
+DAY_ZERO = date(1899, 12, 30)
 
 
 class Line(dict[str, Any]):
@@ -45,8 +45,8 @@ def as_day(cell: Cell) -> date | None:
     """Of a date, or of the number that a workbook holds for it."""
     if isinstance(cell, date):
         return date(cell.year, cell.month, cell.day)
-    is_serial = isinstance(cell, float | int) and not is_blank(cell) and 1 <= cell <= (date.max - _DAY_ZERO).days
-    return _DAY_ZERO + timedelta(int(cell)) if is_serial else None  # type: ignore[arg-type]
+    is_serial = isinstance(cell, float | int) and not is_blank(cell) and 1 <= cell <= (date.max - DAY_ZERO).days
+    return DAY_ZERO + timedelta(int(cell)) if is_serial else None  # type: ignore[arg-type]
 
 
 def in_words(day: date) -> str:

@@ -15,10 +15,11 @@ from xlinv.templates.book import (
     RIGHT,
     TINT,
     WRAP,
+    Field,
     Sheet,
     one_of,
 )  # fmt: skip
-from xlinv.templates.listing import FIRST, MARKED, MESSAGE, Column, Listing
+from xlinv.templates.listing import FIRST, MARKED, MESSAGE, TOP, Column, Listing
 from xlinv.templates.planner.results import PLAN
 
 SHORT_HISTORY = 5000
@@ -50,23 +51,27 @@ _CHANGES = Listing("Changes", {
 
 _IS_SHORT = f"COUNTA(INDEX(sales_history,0,1))<={SHORT_HISTORY}"
 _UNSEEN = {"num_format": ";;;"}
-_ASK = "Set Calculate to yes, and clear it afterwards."
+_NOT_CALCULATED = "Not calculated, as it takes a while. Set Calculate to yes, and clear it afterwards."
+_TO_RUN = (
+    "To run it, copy Date to Price of these rows, and paste their values into the Calendar sheet. Until then they "
+    "change with every edit. The Prices sheet prints each week."
+)
+_RUNNING = (
+    "The Calendar has a trial. The Prices sheet prints its weeks, and the Changes sheet says how it is going. To plan "
+    "another, set Calculate to yes."
+)
+_RANGES = "Eight times in ten, the true change in units is between At worst and At best. Profit is for the whole spell."
 
 
 def trial(sheet: Sheet) -> None:
     sheet.title("Price trial", "Each item takes turns at a higher and a lower price. Your average price stays level.")
-    sheet.put("L1", f'=COUNTIF(INDEX(shop_calendar,0,{1 + SCHEDULE.index("Event")}),"{TRIAL_EVENT}*")>0', _UNSEEN)
-    sheet.define("trial_is_fixed", "L1")
+    sheet.put("P1", f'=COUNTIF(INDEX(shop_calendar,0,{1 + SCHEDULE.index("Event")}),"{TRIAL_EVENT}*")>0', _UNSEEN)
+    sheet.define("trial_is_fixed", "P1")
     no_price = f'COUNTIF({PLAN.whole("status")},"held")=COUNT({PLAN.whole("profit")})'
-    _switch(sheet, "G", "H", "plan_trial", f"AND(NOT(trial_is_fixed),OR({_IS_SHORT},{no_price}))")
-    sheet.put("L3", "To run it, copy Date to Price of these rows, and paste their values into the Calendar sheet. "
-              "Until then they change with every edit. The Prices sheet prints each week.", _UNSEEN)  # fmt: skip
-    sheet.put("M3", "The Calendar has a trial. The Prices sheet prints its weeks, and the Changes sheet says how it is "
-              "going. To plan another, set Calculate to yes.", _UNSEEN)  # fmt: skip
-    sheet.put(
-        "B3:I3", f'=IF(plan_trial_now,L3,IF(trial_is_fixed,M3,"Not calculated, as it takes a while. {_ASK}"))', _ADVICE
-    )
-    _write(sheet, TRIAL, '=INV_PAGE(IF(plan_trial_now,INV_TRIAL(item_facts,sales_history,settings),""),"schedule")')
+    _switch(sheet, "G2", "H2", "plan_trial", f"AND(NOT(trial_is_fixed),OR({_IS_SHORT},{no_price}))")
+    sheet.put("P2", _RUNNING, _UNSEEN)
+    _write(sheet, TRIAL, "plan_trial", "INV_TRIAL(item_facts,sales_history,settings)", "schedule", _TO_RUN)
+    sheet.put("O3", f'=IF(trial_is_fixed,P2,"{_NOT_CALCULATED}")', _UNSEEN)
     sheet.native.set_default_row(25)
 
 
@@ -92,26 +97,24 @@ def changes(sheet: Sheet) -> None:
     sheet.title(
         "Did it work?", "What each past price change, promotion, event, flyer and trial did. The latest come first."
     )
-    _switch(sheet, "J", "K", "judge_changes", _IS_SHORT)
-    ranges = (
-        "Eight times in ten, the true change in units is between At worst and At best. Profit is for the whole spell."
-    )
-    sheet.put("B3:L3", f'=IF(judge_changes_now,"{ranges}","Not calculated, as it takes a while. {_ASK}")', _ADVICE)
+    _switch(sheet, "J2", "K2", "judge_changes", _IS_SHORT)
     effect = "INV_EFFECT(sales_history,settings,item_facts,shop_calendar)"
-    _write(sheet, _CHANGES, f'=INV_PAGE(IF(judge_changes_now,{effect},""),"changes")')
+    _write(sheet, _CHANGES, "judge_changes", effect, "changes", _RANGES)
 
 
-def _switch(sheet: Sheet, label: str, column: str, name: str, unasked: str) -> None:
+def _switch(sheet: Sheet, label: str, cell: str, name: str, unasked: str) -> None:
     """A cell that turns a costly sheet on or off, and `name`_now, which holds if it is on or empty and `unasked`."""
-    sheet.put(f"{label}2", "Calculate", RIGHT | {"font_color": GREY})
-    sheet.put(f"{column}2", None, INPUT | LEFT)
-    sheet.define(name, f"{column}2")
-    sheet.native.data_validation(f"{column}2:{column}2", one_of("yes", "no"))
+    sheet.put(label, "Calculate", RIGHT | {"font_color": GREY})
+    sheet.field(cell, Field(name, "Calculate", None, LEFT, "", one_of("yes", "no")))
     sheet.put("O1", f'=IF({name}="",{unasked},{name}="yes")', _UNSEEN)
     sheet.define(f"{name}_now", "O1")
 
 
-def _write(sheet: Sheet, listing: Listing, formula: str) -> None:
-    listing.write(sheet, formula)
+def _write(sheet: Sheet, listing: Listing, switch: str, call: str, page: str, advice: str) -> None:
+    """The page of a call, under a line that says how to use it, why the call failed, or that it was not made."""
+    sheet.put("O2", advice, _UNSEEN)
+    sheet.put("O3", _NOT_CALCULATED, _UNSEEN)
+    sheet.put(f"B3:{listing.letter('mark')}3", f"=IF(ISERROR(B{TOP}),C{TOP},IF({switch}_now,O2,O3))", _ADVICE)
+    listing.write(sheet, f'=INV_PAGE(IF({switch}_now,{call},""),"{page}")')
     sheet.highlight(listing.body, f'=${listing.letter("mark")}{FIRST}="{LOOK}"', MARKED)
     listing.rule_rows(sheet)
