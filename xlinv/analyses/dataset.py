@@ -14,7 +14,7 @@ from xlinv.assortment.inputs import CATEGORY
 from xlinv.demand.calendar import Calendar
 from xlinv.demand.history import History
 from xlinv.demand.public_holidays import Region
-from xlinv.model.arrays import Column
+from xlinv.model.arrays import Column, Floats
 from xlinv.model.inputs import ITEM
 from xlinv.model.items import Items
 from xlinv.model.messages import Severity
@@ -111,7 +111,7 @@ class Dataset:
             return history
         calendar, notes = self.calendar.for_items(history.names, self._categories(history.names), history.count)
         notes.extend(history.notes)
-        return replace(history, calendar=calendar, notes=notes)
+        return replace(history, calendar=calendar, notes=notes, list_price=self._list_prices(history.names))
 
     @cached_property
     def calendar(self) -> CalendarRows | None:
@@ -227,6 +227,11 @@ class Dataset:
         if self.history is None or self._history.day is None or not self._history.has_calendar:
             return np.nan
         return float(np.fmax.reduce(self._history.day[self._history.quantity > 0], initial=np.nan))
+
+    def _list_prices(self, names: Column | None) -> Floats | None:
+        if names is None or self.planned is None or self.planned.names is None:
+            return None
+        return np.append(self.planned.column("current_price"), np.nan)[positions(names, self.planned.names)]
 
     def _categories(self, names: Column | None) -> Column | None:
         """Those that the list gives to some items, or else the history."""

@@ -73,6 +73,8 @@ class History:
     """Whose holidays apply."""
     promotions: str = "auto"
     """Whether temporary cuts are told from regular prices: one of `PROMOTION_RULES`."""
+    list_price: Floats | None = None
+    """By item, where there is a calendar: its price on the other days, if the history has none."""
     peer_group: Column | None = None
     """By item: its category for pooling and the calendar, whether or not rivals are asked for. Empty for none."""
     unit: Column | None = None

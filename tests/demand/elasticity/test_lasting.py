@@ -201,6 +201,14 @@ class TestCalendar:
         assert (fit.current_price, fit.min_price) == (pytest.approx(2), pytest.approx(1.8))
         assert set(fit.price_evidence) == {"trial"}
 
+    def test_a_till_without_prices_sold_at_the_lists_price_before_the_trial(self):
+        simulated, calendar = self.on_trial()
+        sales = {name: column for name, column in simulated.sales().items() if name != "Price"}
+        rises = {name: np.array(column)[calendar["Price"] > 2] for name, column in calendar.items()}
+        sales["Units"] = shop(np.maximum(simulated.price[:, ::7], 2), 2.5, rate=100).units.ravel()
+        fit = xlinv.fit(sales, {"Item": sorted(set(sales["Item"])), "Price": [2] * 10}, rises)
+        assert fit.price_elasticity == pytest.approx(2.5, abs=0.35)
+
     def test_a_promotion_during_a_trial_is_no_part_of_it(self):
         simulated, calendar = self.on_trial()
         week = slice(7 * 24, 7 * 25)

@@ -84,7 +84,7 @@ def build_panel(history: History) -> SalesPanel:
         unit_cost=None if history.unit_cost is None else totals.per_unit(history.unit_cost),
         source=Source(timeline.period, are_lines, price),
     )  # fmt: skip
-    panel = with_planned_prices(_judged(*with_known_days(unjudged, recorded), timeline.past))
+    panel = with_planned_prices(_judged(*with_known_days(unjudged, recorded), timeline.past), history.list_price)
     notes.lead_with(data_errors(history, panel, totals.row_count))
     if history.category is None or history.day is None or not history.shares_calendar:
         return panel
