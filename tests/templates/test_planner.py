@@ -13,6 +13,8 @@ from xlinv.cli import main
 from xlinv.templates.planner import sample
 from xlinv.templates.planner.inputs import FACTS
 
+pytestmark = pytest.mark.slow
+
 SOURCE = WORKBOOKS / "planner.xlsx"
 SETTINGS = {"interest_rate": 0.08, "holding_rate": 0.25, "max_price_change": 0.15, "capital_basis": "annual"}
 STEADY = ("controls=none", "model=steady")
@@ -169,7 +171,7 @@ def test_new_puts_settings_into_their_fields_or_below_them(tmp_path):
 
 
 def test_the_charts_follow_the_chosen_item(tmp_path):
-    book = recalculated(SOURCE, tmp_path, "chosen_item=Mature cheddar 350 g")
+    book = recalculated(SOURCE, tmp_path, "chosen_item=Mature cheddar 350 g", "model=steady")
     (plan,) = (row for row in records(book["Plan"], 4) if row["Item"] == "Mature cheddar 350 g")
     assert book["Summary"]["B26"].value.endswith(plan["Item"])
     price, profit = max(book["Chosen"].iter_rows(31, 37, 2, 3, values_only=True), key=lambda point: point[1])
