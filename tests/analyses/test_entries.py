@@ -56,7 +56,7 @@ def test_a_formula_that_remembers_gives_what_a_fresh_call_gives(settings, monkey
     monkeypatch.setattr(rollout, "_hill_climb", lambda *given: (searched.append(given[0].size), search(*given))[1])
     for turn in range(4):
         name, figures = draw.choice(sample.PRODUCTS).name, [draw.randrange(90), draw.choice([None, 24])]
-        entries = [["Date", "Item", "Count", "Own quantity"], [sample.TODAY, name, *figures]]
+        entries = [["Date", "Item", "Count", "Final quantity"], [sample.TODAY, name, *figures]]
         searched.clear()
         rows = FORMULAS["INV_ORDER"](*tables, list(settings.items()), [[outputs]], None, entries).rows
         assert not turn or settings or sum(searched) <= 2  # This item, and the one whose entry was taken back.

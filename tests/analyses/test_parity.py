@@ -41,7 +41,7 @@ TABLES = {
         ["2025-03-29", "Bun", "ordered", 60.0],
         ["2025-03-31", "Tart", "delivered", 4.0],
     ],
-    "entries": [["Date", "Item", "Count", "Own quantity"], ["2025-03-01", "Bun", 3.0, 50.0]],
+    "entries": [["Date", "Item", "Count", "Final quantity"], ["2025-03-01", "Bun", 3.0, 50.0]],
     "calendar": [
         ["Date", "Until", "Event", "Item", "Uplift"],
         ["2025-02-03", "2025-02-05", "Fair", "", ""],

@@ -71,7 +71,7 @@ def test_yesterdays_count_is_recorded_and_an_unconfirmed_quantity_is_named(shop,
     assert shop.run("morning", shop.export(FRIDAY)) == 0
     assert "never recorded, and are cleared: Bun 77" in capsys.readouterr().err
     assert [list(row.values())[:4] for row in table(shop.book, "Stock")] == [[FRIDAY, "Milk", "counted", 30]]
-    assert all(row["Count"] is row["Own quantity"] is None for row in table(shop.book, "Today", 4))
+    assert all(row["Count"] is row["Final quantity"] is None for row in table(shop.book, "Today", 4))
 
 
 def test_confirming_again_replaces_the_days_record_and_names_a_form_that_is_void(shop, capsys):

@@ -25,7 +25,7 @@ def fortnight(shop, item):
             assert shop.run("morning", *exports) == 0
             today = {row["Item"]: row for row in table(shop.book, "Today", 4)}
             assert {name: row["In stock"] for name, row in today.items()} == shop.on_hand()
-            assert all(row["Count"] is None and row["Own quantity"] is None for row in today.values())
+            assert all(row["Count"] is None and row["Final quantity"] is None for row in today.values())
             wanted = {name: row["Advised"] for name, row in today.items() if row["Advised"]}
             if number == OVERRULED:
                 wanted[item] = today[item]["Advised"] + 100

@@ -37,7 +37,7 @@ _CALENDAR = Argument(
     "calendar",
 )
 _ENTRIES = Argument(
-    "entries", "The manager's figures, used only on their date: item, count, own quantity and date", True, "entries"
+    "entries", "The manager's figures, used only on their date: item, count, final quantity and date", True, "entries"
 )
 
 

@@ -13,7 +13,7 @@ from xlinv.tables.text.values import quoted
 
 FIGURES = {
     "on_hand": Input("on_hand", Kind.QUANTITY, "This morning's count", synonyms=("Count", "Counted")),
-    "final_quantity": Input("final_quantity", Kind.QUANTITY, "The manager's own order", synonyms=("Own quantity",)),
+    "final_quantity": Input("final_quantity", Kind.QUANTITY, "The manager's own order"),
 }
 _DATE = Input("date", Kind.DATE, "The morning that the figures are for", synonyms=("Order date",))
 _ENTRIES = Schema((ITEM, *FIGURES.values(), _DATE))
@@ -24,7 +24,7 @@ def read_entries(table: TableSource) -> Items:
     reading = table.items((), _ENTRIES, spare=True)
     entries = reading.items
     if entries.names is None or FIGURES.keys().isdisjoint(reading.reader.matching.sources):
-        raise InputError("The entries need a column Item, and one named Count or Own quantity.")
+        raise InputError("The entries need a column Item, and one named Count or Final quantity.")
     entries.faults.error((entries.column("on_hand") < 0), "negative_count", "Its count is negative.")
     for name, label, unit, rows in all_stated(reading.reads):
         if name in FIGURES and unit.measure:

@@ -25,7 +25,7 @@ WIDTHS = [16, 100, 210, 92, 56, 56, 74, 50, 74, 86]
 SHOP, HEAD, BODY = "C2", "B3", "B9"
 """The cell that names the shop, and the first cells of the two parts of a form."""
 
-_DAY, _ANY = LEFT | {"num_format": "ddd d mmm"}, number("General")
+_DAY, _ANY = LEFT | {"num_format": "ddd d mmm"}, number("General") | {"shrink": True}
 _COLUMNS = [LEFT, LEFT | {"shrink": True}, _DAY, _ANY, _ANY, _ANY | BOLD, LEFT, number("#,##0.00##"), MONEY]
 _LABEL: Style = LEFT | {"font_color": GREY}
 HEAD_STYLES = [[_LABEL, LEFT | BOLD | {"num_format": "ddd d mmm yyyy"}]] * 5

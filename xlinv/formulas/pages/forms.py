@@ -40,7 +40,7 @@ class Form(NamedTuple):
     def body(self) -> Page:
         rows: Page = [list(LABELS)]
         for line in self.lines:
-            packs = (line["packs"], line["pack_size"]) if line["pack_size"] else (None, None)
+            packs = (line["packs"], line["pack_size"]) if line["pack_size"] and line["packs"] % 1 == 0 else (None, None)
             figures = (line[name] for name in ("order_quantity", "unit", "unit_cost"))
             code = as_text(line["supplier_code"])
             rows.append([code, as_text(line["item"]), line["delivery_date"], *packs, *figures, line["order_value"]])
@@ -58,7 +58,8 @@ def forms_of(lines: list[Line]) -> list[Form]:
             number = f"{day:%Y%m%d}-{place}" if day else str(place)
             forms[place] = Form(number, as_text(line["supplier"]), as_text(line.get("store")), day, [])
         # Each value is in whole cents, so that the total is the sum of what is printed.
-        forms[place].lines.append(Line(line, order_value=round(line["order_value"] or 0.0, 2)))
+        rounded = {name: line[name] and round(line[name], 2) for name in ("order_value", "packs")}
+        forms[place].lines.append(Line(line | rounded))
     return list(forms.values())
 
 

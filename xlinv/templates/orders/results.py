@@ -37,7 +37,7 @@ WHY = LEFT | WRAP | {"font_size": 9, "font_color": "#333B44"}
 ITEM = Column(170, LEFT | BOLD | WRAP)
 THREE_LINES = 37  # Points. No spreadsheet fits a row to a result that changes, so each has room for a long message.
 
-_ANY = number("General")
+_ANY = number("General") | {"shrink": True}
 _QUANTITY = _ANY | BOLD | {"font_size": 12}
 _FLAG = {"align": "center", "bold": True, "font_color": AMBER}
 _RULED = {"bottom": 1, "bottom_color": RULE}
@@ -134,14 +134,14 @@ def today(sheet: Sheet, names: Sequence[Cell], day: Cell) -> None:
         native.set_column_pixels(at, at, TODAY_WIDTHS[at], sheet.format(style))
     native.set_default_row(THREE_LINES)
     sheet.title(
-        "Today", "Count what is on the shelf after the deliveries. Your own quantity, in units, overrules ours."
+        "Today", "Count what is on the shelf after the deliveries. A Final quantity of your own, in units, wins."
     )
     sheet.heights(26, 2)
     sheet.heights(34, 3, TOP)
     sheet.put("B3", "These figures are for", RIGHT | BOLD)
     sheet.put("C3", day, INPUT | DAY | BOLD)
     sheet.put("E3:I3", '=IF(order_failure="",entries_alert,order_failure)', WARNING | WRAP)
-    sheet.row(f"B{TOP}", ["Item", "Count", "Own quantity"], headers(typed), {})
+    sheet.row(f"B{TOP}", ["Item", "Count", "Final quantity"], headers(typed), {})
     sheet.define("entries", f"B3:D{LAST_ROW}")
     sheet.spill(f"E{TOP}", '=INV_PAGE(advice,"entries",entries)', [headers(shown)])
     for row, name in enumerate([*names, *[None] * _SPARE_ENTRIES], TOP):
