@@ -115,6 +115,7 @@ def test_it_fits_a_laptop_and_shows_no_workings():
     assert [sheet.title for sheet in book if sheet.sheet_state != "visible"] == ["Advice", "Workings"]
     for name in ("Order", "Today", "Form", "Record", "Expiring", "Review", "Backtest"):
         widths = (7 * each.width * (each.max - each.min + 1) for each in book[name].column_dimensions.values())
-        assert sum(widths) <= 1280
+        assert sum(widths) <= 1140  # LibreOffice shows them an eighth wider, on a screen of 1,366.
+    assert book["Order"].row_dimensions[6].height == book["Order"].sheet_format.defaultRowHeight
     texts = (getattr(value, "text", value) for sheet in book for row in sheet.values for value in row)
     assert max(len(text) for text in texts if str(text).startswith("=")) <= 250

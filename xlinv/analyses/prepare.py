@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.analyses.cache import fit_of
 from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.join import (
     JoinIndex,
@@ -26,6 +25,7 @@ from xlinv.errors import InputError
 from xlinv.model.arrays import Index, Table
 from xlinv.model.inputs import INPUTS
 from xlinv.model.items import Items
+from xlinv.model.memo import memoized
 from xlinv.model.messages import Code, Messages, Severity
 from xlinv.ordering.books.movements import Movements
 from xlinv.ordering.inputs import BACKTEST_DAYS
@@ -37,6 +37,8 @@ from xlinv.wording import listed
 # An order takes its demand from the forecast, and needs the rest of the fit only to choose a price.
 _FOR_AN_ORDER = frozenset({"current_price", "current_unit_cost"})
 _FOR_A_PRICE = _FOR_AN_ORDER | {"price_elasticity", "min_price", "max_price"}
+
+_fit = memoized(fit_history)
 
 
 class PreparedItems(NamedTuple):
@@ -63,10 +65,10 @@ def history_alone(dataset: Dataset, *used: str) -> History:
 
 def fit_table(dataset: Dataset) -> Table:
     if dataset.items is None and not dataset.item_settings:
-        return fit_of(dataset.sales)
+        return _fit(dataset.sales)
     reading = dataset.read_items(ANY_ITEMS, spare=True)
     history = dataset.with_categories(reading)
-    return joined_table(reading, _for_the_model(fit_of(history), history, reading.items))
+    return joined_table(reading, _for_the_model(_fit(history), history, reading.items))
 
 
 def _for_the_model(fit: Table, history: History, items: Items) -> Table:
@@ -99,7 +101,7 @@ def items_to_order(dataset: Dataset, *, in_the_past: bool = False) -> PreparedIt
         chooses_price = bool((items.column("choose_price") == 1).any())
         wanted = _FOR_A_PRICE if chooses_price else _FOR_AN_ORDER
         if chooses_price or _lacks(items, wanted):
-            fit = fit_history(_before_the_test(history, panel, items)) if in_the_past else fit_history(history, panel)
+            fit = fit_history(_before_the_test(history, panel, items)) if in_the_past else _fit(history, panel)
             items = join(reading, fit, JoinIndex(np.arange(sold.size), sold), wanted).items
         items.notes.note(sold < 0, "not_in_history", not_in_history(bool((sold >= 0).any()), history.names))
         panel = panel.take(sold, items.names)

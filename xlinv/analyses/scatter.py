@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlinv.analyses.cache import remembers_the_last
 from xlinv.analyses.findings import Findings
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.forecasting.forecast import forecast
@@ -13,6 +12,7 @@ from xlinv.demand.history import History
 from xlinv.model.arrays import Column, Floats, Index, Table
 from xlinv.model.inputs import MODEL, Kind
 from xlinv.model.items import Items
+from xlinv.model.memo import memoized
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.instance import WEEK
 from xlinv.tables.text.terms import list_text
@@ -23,7 +23,7 @@ _DIGITS = 3
 """The decimals of a weekday's weight in a cell."""
 
 
-@remembers_the_last
+@memoized
 def _of_the_forecast(history: History) -> Table:
     """By item, and then a blank row for one that the history lacks. An order's forecast has the same figures."""
     level, dispersion, by_weight = np.full((3, history.count + 1), np.nan)

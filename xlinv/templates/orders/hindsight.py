@@ -4,7 +4,6 @@ from xlinv.formulas.pages.hindsight import BACKTEST_OUTPUTS, COMING_DAYS, LEDGER
 from xlinv.templates import charts
 from xlinv.templates.book import (
     BOLD,
-    GAIN,
     GREY,
     INPUT,
     LEFT,
@@ -17,6 +16,7 @@ from xlinv.templates.book import (
     WHITE,
     WHOLE,
     Sheet,
+    number,
     one_of,
 )  # fmt: skip
 from xlinv.templates.listing import FIRST, Column, Listing
@@ -27,25 +27,31 @@ ITEM_WIDTHS = [16, 560, 200, 280]
 _FAINT = "#9CCBCA"
 _OURS = {"font_color": TEAL}
 
+
+def _figure(form: str) -> Column:
+    """Its text is padded as its numbers are, for the second header further down."""
+    return Column(104, number(f"{form};-{form};{form};@"))
+
+
 REVIEW = Listing("Review", {
     "period": Column(240, LEFT | {"shrink": True}),
-    "sales": Column(100, WHOLE),
-    "waste_value": Column(100, WHOLE | BOLD),
-    "waste_share": Column(100, PERCENT),
-    "sold_out": Column(100, WHOLE),
-    "better": Column(100, WHOLE),
-    "worse": Column(100, WHOLE),
-    "gain": Column(100, GAIN),
+    "sales": _figure("#,##0"),
+    "waste_value": _figure("#,##0"),
+    "waste_share": _figure("0.0%"),
+    "sold_out": _figure("#,##0"),
+    "better": _figure("#,##0"),
+    "worse": _figure("#,##0"),
+    "gain": Column(104, number("+#,##0;[Red]-#,##0;0;@")),
 })  # fmt: skip
 BACKTEST = Listing("Backtest", dict(zip(("item", *BACKTEST_OUTPUTS), (
     ITEM, Column(76, WHOLE | BOLD | _OURS), Column(76, WHOLE), Column(76, WHOLE), Column(70, PERCENT | _OURS),
-    Column(70, PERCENT), Column(76, PERCENT | _OURS), Column(70, PERCENT), Column(500, WHY),
+    Column(70, PERCENT), Column(76, PERCENT | _OURS), Column(70, PERCENT), Column(440, WHY),
 ), strict=True)))  # fmt: skip
 
 
 def review(sheet: Sheet) -> None:
     sheet.title(
-        "The last weeks", "As they really went, by the sales and the Stock sheet. Sold-out days add up the items'."
+        "The last weeks", "As they really went, by the Sales and the Stock. Each item's sold-out days are added up."
     )
     said = "Yours: how often your own quantity did better or worse than ours would have, and what that gained."
     sheet.put("B3", said, {"font_color": GREY, "valign": "top"})

@@ -34,7 +34,7 @@ from xlinv.xlsx.file.areas import LAST_ROW
 
 DAY = LEFT | {"num_format": "ddd d mmm"}
 WHY = LEFT | WRAP | {"font_size": 9, "font_color": "#333B44"}
-ITEM = Column(170, LEFT | BOLD | WRAP)
+ITEM = Column(156, LEFT | BOLD | WRAP)
 THREE_LINES = 37  # Points. No spreadsheet fits a row to a result that changes, so each has room for a long message.
 
 _ANY = number("General") | {"shrink": True}
@@ -44,19 +44,20 @@ _RULED = {"bottom": 1, "bottom_color": RULE}
 _SUMMARY = ("order_day", "order_totals", "order_units", "counts_wanted", "order_alert", "entries_alert")
 """The names of the values on the page "summary"."""
 _STEPS: Style = WHY | {"font_color": GREY, "valign": "bottom"}
+_FOUR_LINES = 48
 _SPARE_ENTRIES = 5
 
 ORDER = Listing("Order", {
     "item": ITEM,
-    "supplier": Column(96, LEFT | WRAP),
-    "order": Column(66, _QUANTITY),
+    "supplier": Column(88, LEFT | WRAP),
+    "order": Column(62, _QUANTITY),
     "unit": Column(36, NOTE),
-    "packs": Column(54, _ANY),
-    "value": Column(74, MONEY),
-    "delivery": Column(88, DAY),
-    "in_stock": Column(58, _ANY),
-    "flag": Column(46, _FLAG),
-    "why": Column(560, WHY),
+    "packs": Column(52, _ANY),
+    "value": Column(72, MONEY | {"shrink": True}),
+    "delivery": Column(86, DAY),
+    "in_stock": Column(54, _ANY),
+    "flag": Column(44, _FLAG),
+    "why": Column(460, WHY),
 })  # fmt: skip
 EXPIRING = Listing("Expiring", {
     "item": Column(260, LEFT | BOLD),
@@ -70,7 +71,7 @@ RECORD = Listing("Record", dict(zip(morning.MOVEMENTS, (
     Column(100, DATE), Column(220, LEFT), Column(100, LEFT), Column(90, _ANY), Column(100, DATE), Column(100, DATE),
     Column(90, _ANY), Column(110, LEFT),
 ), strict=True)))  # fmt: skip
-TODAY_WIDTHS = [16, 200, 110, 110, 60, 72, 76, 72, 560]
+TODAY_WIDTHS = [16, 166, 90, 80, 52, 60, 68, 62, 530]
 
 
 def advice(sheet: Sheet) -> None:
@@ -118,7 +119,8 @@ def order(sheet: Sheet) -> None:
     alert = '=IF(order_failure="",TRIM(order_alert&" "&entries_alert),order_failure)'
     sheet.put("B3:K3", alert, WARNING | WRAP | {"font_size": 11})
     _page(ORDER, sheet, "order")
-    sheet.native.set_default_row(THREE_LINES)
+    sheet.native.set_default_row(_FOUR_LINES)
+    sheet.native.freeze_panes(TOP, 0)  # A frozen column would cut the alert short.
     sheet.heights(34, 2, 3)
     sheet.highlight(ORDER.body, f'=$J{FIRST}<>""', MARKED)
     is_last = f'=AND($B{FIRST}<>"",OR($C{FIRST}<>$C{FIRST + 1},$B{FIRST + 1}=""))'
@@ -160,7 +162,7 @@ def today(sheet: Sheet, names: Sequence[Cell], day: Cell) -> None:
     sheet.fade_errors(results)
     sheet.highlight(results, f'=$E{FIRST}<>""', MARKED)
     sheet.highlight(results, f'=$B{FIRST}<>""', _RULED)
-    native.freeze_panes(TOP, 2)
+    native.freeze_panes(TOP, 0)
     native.repeat_rows(TOP - 1)
     # On paper it is a list to count from, which has no need of the reasons.
     _print_columns(sheet, "H")

@@ -13,6 +13,7 @@ from xlinv.xlsx.file.package import reading
 from xlinv.xlsx.file.sheet import CELL, FORMULA, RowSpan, Sheet
 
 _COLUMN, _DIMENSION, _EXTENSIONS = markup.element("col"), markup.element("dimension"), markup.element("extLst")
+_FORMAT = markup.element("sheetFormatPr")
 _SPANS = re.compile(r"""(\sspans\s*=\s*["'])([0-9: ]+)""")
 
 
@@ -47,6 +48,10 @@ class _Patcher:
             attributes = markup.attributes(match["attributes"])
             first, last = int(attributes["min"]), min(int(attributes["max"]), LAST_COLUMN)
             self._column_styles[first : last + 1] = [_style(attributes.get("style"))] * (last - first + 1)
+        # LibreOffice fits a row that states no height to its content, whatever the sheet's default.
+        default = markup.attributes(found["attributes"]) if (found := _FORMAT.search(sheet.head)) else {}
+        is_fixed = markup.is_true(default.get("customHeight")) and "defaultRowHeight" in default
+        self._height = f' ht="{float(default["defaultRowHeight"]):g}" customHeight="1"' if is_fixed else ""
         self._is_changed = False
 
     def patched(self) -> bytes | None:
@@ -91,7 +96,7 @@ class _Patcher:
         if number in self._values.strays:
             cells = self._merged("", number, self._values.filled(number), {}, self._column_styles)
         self._is_changed |= bool(cells)
-        return f'<{self._prefix}row r="{number}">{cells}</{self._prefix}row>' if cells else ""
+        return f'<{self._prefix}row r="{number}"{self._height}>{cells}</{self._prefix}row>' if cells else ""
 
     def _changed_row(self, row: RowSpan) -> str:
         old, new = self._sheet.saved.rows.get(row.number, []), self._values.rows.get(row.number, [])
