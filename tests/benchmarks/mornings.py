@@ -106,6 +106,11 @@ def closed_loop():
             "99%, no drift",
             profit.sum() >= 0.99 * best.sum() and last >= 0.99,
         )
+    yield from recovery()
+
+
+def recovery():
+    """The orders after a history of capped sales that nothing marks, beside those of a shop that never was."""
     for name, each in list(SHOPS.items())[:3]:
         orders, right = follow(replace(each, cap=0.8), 56, "books")[3], follow(each, 56, "truth")[3]
         first, last = (orders[days].sum() / right[days].sum() for days in (slice(7), slice(-7, None)))

@@ -233,8 +233,9 @@ def test_the_few_items_to_count_are_those_whose_error_would_cost_most():
     items = {"Item": names, "Price": price, "Shelf life (days)": [None] * 7 + [1, None]}
     rows = {"Date": [day(-ago) for ago in range(1, 21)], "Item": [names[7]] * 20, "Movement": ["delivered"] * 20}
     stock = {label: stock[label] + rows[label] for label in stock} | {"Quantity": [900] * 8 + [799, 100] + [45] * 20}
+    # The last one's books are wrong, and this morning's count of Item 6 is one of the day's five.
     ranks = xlinv.shelf(items, history, stock, lead_time="1 day").count_rank
-    np.testing.assert_array_equal(ranks, [np.nan, 2, 6, 3, 5, 4, np.nan, np.nan, 1])
+    np.testing.assert_array_equal(ranks, [np.nan, 2, np.nan, 3, 5, 4, np.nan, np.nan, 1])
 
 
 def test_the_ledger_says_what_an_overruled_order_earned_in_hindsight():

@@ -138,7 +138,7 @@ def keep_books(items: Items, panel: SalesPanel | None, movements: Movements, lea
 
     last_counted = latest(rows, rows.kind == Movement.COUNTED, count)
     _check_late(came, booked, last_counted, terms, messages)
-    error *= (last_counted != terms.today) & np.isnan(items.column("on_hand"))
+    is_done = (last_counted == terms.today) | (items.column("on_hand") >= 0)
     store = store_index(items.names, count)
 
     expired = take(dated, (dated.day == terms.today[dated.item]) & (dated.expiry_day < dated.day))
@@ -146,7 +146,7 @@ def keep_books(items: Items, panel: SalesPanel | None, movements: Movements, lea
         terms, days, rows, is_kept, np.nan_to_num(delivered), sales, balances,
         sold_out_days(terms, balances, sales, is_counted, ~np.isnan(delivered), store),
         _morning_lots(shelf, is_kept[:, -1], terms.today, [listed, expired, coming], faults, messages),
-        count_ranks(terms, sales.usual, error, is_wrong, items.column("current_price"), store),
+        count_ranks(terms, sales.usual, error, is_wrong, is_done, items.column("current_price"), store),
         np.where(last_counted > 0, last_counted, np.nan), is_wrong,
     )  # fmt: skip
 

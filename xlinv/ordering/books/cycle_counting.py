@@ -14,7 +14,7 @@ import numpy as np
 
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.dates import spoken
-from xlinv.model.grouping import ranks
+from xlinv.model.grouping import group_total, ranks
 from xlinv.model.messages import Messages
 from xlinv.ordering.books.daily_sales import DailySales
 from xlinv.ordering.books.movements import ShelfTerms
@@ -91,12 +91,17 @@ def doubts(
     return error, is_wrong
 
 
-def count_ranks(terms: ShelfTerms, usual: Floats, error: Floats, is_wrong: Mask, price: Floats, store: Index) -> Floats:
-    """1 for the item that a store should count first, and so on; NaN where no count is needed."""
+def count_ranks(
+    terms: ShelfTerms, usual: Floats, error: Floats, is_wrong: Mask, is_done: Mask, price: Floats, store: Index
+) -> Floats:
+    """1 for the item that a store should count first, and so on; NaN where no count is needed.
+
+    Those whose count `is_done` this morning are among the day's few, so that no others take their place.
+    """
     sd = np.sqrt(_DISPERSION * usual * (terms.lead + 1))
     # What is gone before an order can come has no bearing on it.
     gain = (np.hypot(sd, error) - sd) * (terms.life > np.maximum(terms.lead, 1))
-    worth = np.where(gain > _LEAST_GAIN * sd, gain * np.nan_to_num(price, nan=1), 0)
+    worth = np.where((gain > _LEAST_GAIN * sd) & ~is_done, gain * np.nan_to_num(price, nan=1), 0)
     others = ranks(store, np.where(is_wrong, -1, worth))
-    is_asked = is_wrong | ((others < _FEW) & (worth > 0))
+    is_asked = is_wrong | ((others < _FEW - group_total(store, is_done)) & (worth > 0))
     return np.where(is_asked, 1.0 + ranks(store, worth + is_wrong * (1 + worth.max(initial=0))), np.nan)
