@@ -66,14 +66,14 @@ def test_the_planner_takes_a_history_with_fewer_columns(opened):
 
 def test_a_trial_that_is_pasted_into_the_calendar_stays_as_it_is_and_prints_by_week(opened):
     planner = opened("planner.xlsx")
-    rows = [row for row in planner.read("Trial!B5:H150") if row[0]]
-    planner.put(f"Calendar!A2:G{1 + len(rows)}", rows)
+    rows = [row for row in planner.read("Trial!B5:G150") if row[0]]
+    planner.put(f"Calendar!A2:F{1 + len(rows)}", rows)
     planner.put("trial_change", [[0.05]])
     planner.put("trial_week", [[1]])
     assert planner.value("Trial!B5") == ""
     heading, *listed = planner.read("Prices!B5:C18")
     assert heading == ["Week 1: Mon 5 Jan to Sun 11 Jan", ""]
-    assert listed == [*([row[3], row[6]] for row in rows if row[0] == rows[0][0]), ["", ""]]
+    assert listed == [*([row[3], row[4]] for row in rows if row[0] == rows[0][0]), ["", ""]]
 
 
 def test_the_planner_looks_up_a_name_as_it_reads(opened):

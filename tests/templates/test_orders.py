@@ -106,7 +106,7 @@ def test_an_item_whose_name_looks_like_an_error_is_on_the_order_with_those_after
 def test_the_calendar_changes_the_order(tmp_path):
     sales = [["Date", "Item", "Units"], *([day, "Loaf", 20] for day in DAYS)]
     book = filled(tmp_path, "orders", history=sales, items=LOAF)
-    (order,) = table(changed(tmp_path, "Calendar!A2=2025-03-13", "Calendar!G2=15", source=book), "Order", 4)
+    (order,) = table(changed(tmp_path, "Calendar!A2=2025-03-13", "Calendar!H2=15", source=book), "Order", 4)
     assert order["Order"] == 35
 
 

@@ -90,6 +90,10 @@ def test_the_samples_promotions_are_listed_with_their_true_effect_the_latest_fir
     assert np.median(lifts) == pytest.approx(0.25, abs=0.06)
 
 
+def test_the_trials_columns_are_the_calendars_first_so_that_its_rows_can_be_pasted(book):
+    assert [cell.value for cell in book["Trial"][4][1:7]] == [cell.value for cell in book["Calendar"][1][:6]]
+
+
 def test_a_costly_sheet_says_when_it_is_not_calculated_and_then_shows_nothing(tmp_path):
     book = recalculated(SOURCE, tmp_path, "model=steady", "plan_trial=no", "judge_changes=no")
     assert all(book[name]["B3"].value.startswith("Not calculated") for name in ("Trial", "Changes"))
@@ -260,4 +264,4 @@ def test_a_history_of_numbered_weeks_keeps_its_numbers_and_is_asked_when_a_trial
     sales = [["Week", "Item", "Price", "Units"], *([week, "Bun", 2 + (week > 20), 500] for week in range(1, 31))]
     book = values(filled(tmp_path, "planner", history=sales, items=[ITEMS, ["Bun", 1.1, 5, 0]]))
     assert records(book["Changes"], 4)[0]["From"] == "No. 21"
-    assert "Set Trial start" in book["Trial"]["I5"].value
+    assert "Set Trial start" in book["Trial"]["H5"].value

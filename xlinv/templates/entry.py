@@ -57,9 +57,10 @@ TAX = (
     Field("prices_include_tax", "Prices include tax", None, RIGHT, "Costs and profit never do.", one_of("yes", "no")),
 )
 CALENDAR: Columns = {
-    "Date": DATE, "Until": DATE, "Event": LEFT, "Item": LEFT, "Price": MONEY, "Uplift": PERCENT, "Extra units": RIGHT,
-    "Closed": LEFT, "No delivery": LEFT, "Category": LEFT, "Store": LEFT,
+    "Date": DATE, "Until": DATE, "Event": LEFT, "Item": LEFT, "Price": MONEY, "Store": LEFT, "Uplift": PERCENT,
+    "Extra units": RIGHT, "Closed": LEFT, "No delivery": LEFT, "Category": LEFT,
 }  # fmt: skip
+"""The first six are those of the planner's Trial sheet, whose rows are pasted here."""
 PLACE = (
     Field("country", "Country", None, RIGHT, "Whose holidays apply: a name, or a code such as DE.", ANY_TEXT),
     Field("region", "Region", None, RIGHT, "Its state, such as BW, for local and school holidays.", ANY_TEXT),

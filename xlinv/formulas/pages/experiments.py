@@ -13,7 +13,7 @@ from xlinv.model.marked_text import read_marked
 from xlinv.model.messages import Severity
 from xlinv.tables.text.values import Cell, Rows, as_text
 
-SCHEDULE = ("Date", "Until", "Event", "Item", "Category", "Store", "Price")
+SCHEDULE = ("Date", "Until", "Event", "Item", "Price", "Store")
 """As the Calendar sheet begins, so that the rows can be pasted there."""
 CHANGES = {
     "item": "Item", "kind": "What", "date": "From", "until": "Until", "old_price": "Old price", "price": "Price",

@@ -1,5 +1,7 @@
 """The pages of the planner's workbook, from the results of INV_FIT, INV_PORTFOLIO and INV_TOTALS."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from xlinv.analyses.routing import ANY_SETTING
@@ -68,7 +70,10 @@ def totals(lines: list[Line], _: Rows) -> Page:
 
 def notices(lines: list[Line], sums: Rows) -> Page:
     """What to read before the figures: who needs a decision, who gets no price, and what the shared limits cost."""
-    marked: Page = [[line.name, line["attention"], line["message"]] for line in lines if line["attention"]]
+    alike: dict[tuple[Cell, Cell], list[str]] = defaultdict(list)
+    for line in (line for line in lines if line["attention"]):
+        alike[line["attention"], line["message"]].append(as_text(line.name))
+    marked: Page = [[listed(names, 1), *said] for said, names in alike.items()]
     others: Page = []
     if held := [as_text(line.name) for line in lines if line["status"] == "held"]:
         words = ("this one has", "price stands") if len(held) == 1 else ("these have", "prices stand")
@@ -77,7 +82,7 @@ def notices(lines: list[Line], sums: Rows) -> Page:
     if costs := [line["message"] for line in lines_of(sums) if line.get("limit") is not None and line["message"]]:
         others.append(["All items", "Shared limits", " ".join(costs)])
     if len(marked) > (room := NOTICES - len(others)):
-        rest = [as_text(name) for name, *_ in marked[room - 1 :]]
+        rest = [name for names in list(alike.values())[room - 1 :] for name in names]
         marked[room - 1 :] = [[f"{len(rest):,} more", "See the Plan sheet", f"{listed(rest, 6)}."]]
     return _filled([*marked, *others] or [["Nothing needs a decision", None, None]], NOTICES)
 

@@ -30,8 +30,8 @@ _ADVICE = BOLD | WRAP | {"font_color": NAVY}
 _MARK = {"mark": Column(0, LEFT)}
 TRIAL = Listing("Trial", {
     **dict(zip(SCHEDULE, (
-        Column(120, _DAY), Column(120, _DAY), Column(84, LEFT), Column(190, LEFT | BOLD | WRAP), Column(76, LEFT),
-        Column(90, LEFT), Column(70, MONEY | BOLD),
+        Column(120, _DAY), Column(120, _DAY), Column(84, LEFT), Column(190, LEFT | BOLD | WRAP),
+        Column(76, MONEY | BOLD), Column(90, LEFT),
     ), strict=True)),
     "message": Column(760, MESSAGE), **_MARK,
 })  # fmt: skip
@@ -53,7 +53,7 @@ _IS_SHORT = f"COUNTA(INDEX(sales_history,0,1))<={SHORT_HISTORY}"
 _UNSEEN = {"num_format": ";;;"}
 _NOT_CALCULATED = "Not calculated, as it takes a while. Set Calculate to yes, and clear it afterwards."
 _TO_RUN = (
-    "To run it, copy Date to Price of these rows, and paste their values into the Calendar sheet. Until then they "
+    "To run it, copy Date to Store of these rows, and paste their values into the Calendar sheet. Until then they "
     "change with every edit. The Prices sheet prints each week."
 )
 _RUNNING = (
@@ -68,7 +68,7 @@ def trial(sheet: Sheet) -> None:
     sheet.put("P1", f'=COUNTIF(INDEX(shop_calendar,0,{1 + SCHEDULE.index("Event")}),"{TRIAL_EVENT}*")>0', _UNSEEN)
     sheet.define("trial_is_fixed", "P1")
     no_price = f'COUNTIF({PLAN.whole("status")},"held")=COUNT({PLAN.whole("profit")})'
-    _switch(sheet, "G2", "H2", "plan_trial", f"AND(NOT(trial_is_fixed),OR({_IS_SHORT},{no_price}))")
+    _switch(sheet, "F2", "G2", "plan_trial", f"AND(NOT(trial_is_fixed),OR({_IS_SHORT},{no_price}))")
     sheet.put("P2", _RUNNING, _UNSEEN)
     _write(sheet, TRIAL, "plan_trial", "INV_TRIAL(item_facts,sales_history,settings)", "schedule", _TO_RUN)
     sheet.put("O3", f'=IF(trial_is_fixed,P2,"{_NOT_CALCULATED}")', _UNSEEN)
