@@ -88,7 +88,7 @@ def test_an_event_of_the_whole_shop_is_judged_by_the_weeks_around_it():
     units[:, 100:102] *= 8
     calendar = {"Date": [MONDAY + 100], "Until": [MONDAY + 101], "Event": ["Fair"]}
     found = xlinv.effect(history(units, price), COSTS, calendar)
-    assert (set(found.kind), set(found.event)) == ({"event"}, {"Fair"})
+    assert (set(found.kind), found.message[0][:5]) == ({"event"}, "Fair.")
     assert found.units_change == pytest.approx(7, rel=0.005)
     assert found.profit_change[0] == pytest.approx(7 * (90 + 100), rel=0.005)
 

@@ -18,7 +18,7 @@ from xlinv.experiments.timeline import Kind, Timeline
 from xlinv.model.arrays import Column, Floats, Mask
 from xlinv.model.grouping import group_total
 
-OWN_HANDICAP = 2.0
+_OWN_HANDICAP = 2.0
 """An item's own past can't show this year's season, so its variance must be this many times lower to be preferred."""
 
 _P90 = 1.2816  # Of the standard normal distribution.
@@ -41,7 +41,7 @@ class Effects(NamedTuple):
 
 def effects_of(timeline: Timeline, contrasts: Contrasts) -> Effects:
     best, *others = (_against(baseline, timeline, contrasts) for baseline in baselines_of(timeline, contrasts))
-    bar, moved = OWN_HANDICAP * best.margin**2, others[0].others_moved if others else best.others_moved
+    bar, moved = _OWN_HANDICAP * best.margin**2, others[0].others_moved if others else best.others_moved
     for other in others:
         is_better = other.margin**2 < bar
         bar = np.where(is_better, other.margin**2, bar)

@@ -22,7 +22,7 @@ from xlinv.model.tax import net_share
 
 MOST_PERIODS = 10_000_000
 """Of all items together."""
-ON_REQUEST = ("event", "profit_change_p10", "profit_change_p90", "status", "severity")
+ON_REQUEST = ("status", "severity")
 
 _FEWEST_DAYS = 14  # At a price, before it is judged: customers take a visit or two to notice.
 _LEAST_OPEN = 0.55  # Of those days, as a shop may be closed on three a week.
@@ -87,7 +87,6 @@ def effect(panel: SalesPanel, items: Items) -> Table:
     table: Table = {
         "item": contrasts.item,
         "kind": _KINDS[contrasts.kind],
-        "event": names,
         "date": contrasts.first,
         "until": contrasts.last,
         "old_price": money.old_price,
@@ -96,8 +95,6 @@ def effect(panel: SalesPanel, items: Items) -> Table:
         "units_change_p10": np.expm1(low),
         "units_change_p90": np.expm1(high),
         "profit_change": money.gain(middle),
-        "profit_change_p10": np.minimum(money.gain(low), money.gain(high)),
-        "profit_change_p90": np.maximum(money.gain(low), money.gain(high)),
         "status": np.where(is_judged, "evaluated", "wait").astype(object),
     } | marked_columns(messages, contrasts.item.size)
     return {name: column[order] for name, column in table.items()}
@@ -159,7 +156,7 @@ def _can_be_judged(timeline: Timeline, contrasts: Contrasts, found: Effects, mes
     is_alone = is_open & ((treated.total() == 0) | (reference.total() == 0))
     messages.note(is_alone, "no_reference", "It has no ordinary days beside it to compare with.")
     compared = reference.total(timeline.sold[contrasts.item[reference.change], reference.period])
-    is_slow = is_open & ~is_alone & ((compared < _FEWEST_UNITS) | np.isnan(found.margin))
+    is_slow = is_open & ~is_alone & ((compared < _FEWEST_UNITS) | np.isnan(found.error))
     messages.note(is_slow, "too_few_sales", "Too little sold around it to judge it by.")
     is_judged: Mask = is_open & ~is_alone & ~is_slow
     return is_judged

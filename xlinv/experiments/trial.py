@@ -14,7 +14,7 @@ from xlinv.experiments.inputs import TRIAL_CHANGE, TRIAL_WEEKS
 from xlinv.experiments.placebo import noise_of
 from xlinv.experiments.schedule import FEWEST_SPELLS, schedules
 from xlinv.experiments.timeline import timeline_of
-from xlinv.model.arrays import Floats, Index, Mask, Table
+from xlinv.model.arrays import Column, Floats, Index, Mask, Table
 from xlinv.model.dates import as_dates
 from xlinv.model.figures import Figures
 from xlinv.model.grouping import group_total
@@ -29,7 +29,7 @@ from xlinv.model.outputs import DAYS_PER_YEAR, MOST_ROWS
 from xlinv.model.parameters import out_of_range
 from xlinv.model.tax import net_share
 
-ON_REQUEST = ("current_price", "price_elasticity_se", "trial_cost", "status", "severity")
+ON_REQUEST = ("price_elasticity_se", "trial_cost", "status", "severity")
 
 _SPELL_UP_TO = (7, 30)  # Days that goods may keep for spells of one week, and of two. The others get three.
 _UNKNOWN_LIFE = 30  # Days, for an item that says nothing of how it keeps.
@@ -101,7 +101,7 @@ def trial(items: Items, panel: SalesPanel, sold: Index, start: float, weeks: int
     said = marked_columns(messages, items.count)
     verdicts = named | {"status": np.select([is_invalid, takes_part], ["invalid", "trial"], "held").astype(object)}
 
-    def if_tried(values: Floats | Index) -> Floats:
+    def if_tried(values: Column) -> Floats:
         return np.where(takes_part[item], values, np.nan)
 
     table = {name: column[item] for name, column in named.items()} | {
@@ -109,7 +109,6 @@ def trial(items: Items, panel: SalesPanel, sold: Index, start: float, weeks: int
         "until": as_dates(if_tried(start + 7 * end - 1)),
         "price": if_tried(np.where(signs[item, week] > 0, high[item], low[item])),
         "event": np.where(takes_part[item], TRIAL_EVENT, "").astype(object),
-        "current_price": figures["current_price"][item],
         "price_elasticity_se": if_tried(error[item]),
         "trial_cost": if_tried(cost[item]),
         # An item that is left out has blanks and no #N/A, so that the result still reads back as a calendar.
