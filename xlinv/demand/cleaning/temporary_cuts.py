@@ -19,6 +19,7 @@ PROMOTIONAL = 0.95
 LONGEST_CUT = 42
 """Days. A price that is a little lower for longer is the new regular one."""
 
+_BLOCK = 20_000  # Items × periods that stay in the processor's cache through the many passes.
 _DEEP = 0.15  # Of the regular price. So deep a cut is temporary if it is over within a quarter.
 _MOSTLY = 0.5  # An item has a regular price if it sells for this share of the time at the highest price
 _QUARTER = 91  # of so many days around.
@@ -78,8 +79,11 @@ def _share_at_the_top(price: Floats, top: Floats, known: Mask, usual_cut: Floats
 
 def filled(price: Floats, longest: int) -> Floats:
     """With each dip of up to `longest` periods filled to the lower of its sides. One at either end stays."""
-    padded = np.pad(price, ((0, 0), (longest, longest)), mode="edge")
-    return _running(np.minimum, _running(np.maximum, padded, longest + 1), longest + 1)
+    closed, size = np.empty_like(price), max(_BLOCK // price.shape[1], 1)
+    for first in range(0, len(price), size):
+        padded = np.pad(price[first : first + size], ((0, 0), (longest, longest)), mode="edge")
+        closed[first : first + size] = _running(np.minimum, _running(np.maximum, padded, longest + 1), longest + 1)
+    return closed
 
 
 def _running(extreme: np.ufunc, values: Floats, window: int) -> Floats:
