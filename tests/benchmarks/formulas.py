@@ -1,6 +1,7 @@
 """The formulas of a shop, from cells to cells, at a usual size and at ten times that."""
 
 import tracemalloc
+from unittest.mock import patch
 
 import numpy as np
 
@@ -44,8 +45,8 @@ def measured(name, arguments, count):
     """Seconds, and the most bytes that the call holds at once."""
 
     def call():
-        udfs.INV_FIT([HEADER, ("2025-01-06", "Another", 1, 1)])  # or the last history would be remembered
-        return getattr(udfs, name)(*arguments)
+        with patch("xlinv.formulas.adapter._OFTEN_EDITED", ()):  # or a repeat would be answered from memory
+            return getattr(udfs, name)(*arguments)
 
     seconds, (header, *rows) = fastest(call, repeats=2)
     assert len(rows) == count if count else rows

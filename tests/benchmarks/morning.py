@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import contextmanager
 from datetime import date, timedelta
 from pathlib import Path
@@ -95,13 +96,14 @@ def in_calc():
 
 
 def _edits(computer, book, coming, *, types):
-    """The least time of a paste, and of typing in each column of the Today sheet."""
+    """The median time of a paste, and of typing in each column of the Today sheet."""
     with computer.calc() as calc:
 
         def seconds(work, *arguments):
             processes = [office := psutil.Process(calc._office.pid), *office.children(recursive=True)]
             before = [sum(each.cpu_times()[:2]) for each in processes]
             work(*arguments)
+            time.sleep(0.5)  # Results are fitted to their size once Calc has been idle for a moment.
             calc.settle()
             return sum(sum(each.cpu_times()[:2]) - start for each, start in zip(processes, before, strict=True))
 
@@ -118,4 +120,4 @@ def _edits(computer, book, coming, *, types):
                     typing[column].append(seconds(calc.enter, f"Today!{column}{5 + turn}", "77"))
                     assert calc.value(f"Today!{beside}{5 + turn}") == 77
                 calc.put(f"Today!C{5 + turn}:D{5 + turn}", [["", ""]])
-    return min(pasting), {column: min(times, default=0) for column, times in typing.items()}
+    return np.median(pasting), {column: np.median(times) for column, times in typing.items() if times}
