@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from copy import deepcopy
+from dataclasses import is_dataclass
 from functools import wraps
 from io import BytesIO
 from typing import Any, NamedTuple, ParamSpec, TypeVar, cast
@@ -17,6 +18,7 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar, cast
 import numpy as np
 
 from xlinv.model.arrays import Index, Mask, take
+from xlinv.model.figures import Figures
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
@@ -85,7 +87,11 @@ class _Call(NamedTuple):
 
 def _differences(old: Any, new: Any, count: int) -> Mask:
     """By item, whether anything of it differs."""
+    if is_dataclass(new) or isinstance(new, Figures):
+        old, new = vars(old), vars(new)
     if isinstance(new, dict):
+        if old.keys() != new.keys():
+            return np.ones(count, dtype=np.bool_)
         old, new = tuple(old.values()), tuple(new.values())
     found = np.zeros(count, dtype=np.bool_)
     if "item" in getattr(new, "_fields", ()):  # Lots, of which an item has any number.

@@ -19,12 +19,14 @@ import numpy as np
 from xlinv.model.arrays import Floats, Index, Mask, take
 from xlinv.model.increments import Grid, ending_faults, price_grid
 from xlinv.model.limits import exceeds, limits_of, touches
+from xlinv.model.memo import memoized_by_item
 from xlinv.model.outputs import DAYS_PER_YEAR, Status
 from xlinv.model.problem import Problem
 from xlinv.model.tax import least_markup
+from xlinv.ordering.instance import InventoryInstance
 from xlinv.ordering.instance_builder import Offer, OrderInputs
 from xlinv.ordering.policy.evaluation import evaluate_rollout, evaluate_rule
-from xlinv.ordering.policy.safety_stock_search import best_policy
+from xlinv.ordering.policy.safety_stock_search import MANY_ITEMS, best_policy
 from xlinv.ordering.verdicts import Verdicts
 from xlinv.solvers.unbounded import by_theorem, without_a_price_cap
 
@@ -87,7 +89,8 @@ def best_offers(inputs: OrderInputs, chooses: Mask, verdicts: Verdicts, *, with_
 
     every = np.flatnonzero(chooses & verdicts.is_open)
     for rows in np.array_split(every, every.size // _ITEMS_AT_ONCE + 1) if every.size else ():
-        price[rows], advertising[rows] = _search(take(inputs, rows), problem.take(rows), grid.take(rows))
+        part, is_brief = take(inputs, rows), every.size > MANY_ITEMS
+        price[rows], advertising[rows] = _search(part.instance(), part, problem.take(rows), grid.take(rows), is_brief)
     text = "At no allowed price are the Min margin and Min fill rate met. Loosen one of them."
     verdicts.refuse(chooses & np.isnan(price), "no_feasible_price", text, Status.INFEASIBLE)
 
@@ -108,10 +111,10 @@ def allowed_prices(inputs: OrderInputs) -> Grid:
     return Grid(grid.offsets, np.where(grid.applies | ~has_room, grid.step, fine))
 
 
-def _search(inputs: OrderInputs, problem: Problem, grid: Grid) -> Offer:
+@memoized_by_item
+def _search(today: InventoryInstance, inputs: OrderInputs, problem: Problem, grid: Grid, is_brief: bool) -> Offer:
     model, limits = problem
     alpha, gamma = model.price_elasticity, model.advertising_elasticity
-    today = inputs.instance()
     marginal_cost, is_daily = today.lowest_cost * (1 - model.cost_elasticity), today.life == 1
 
     def riskless_advertising(item: Index, price: Floats) -> Offer:
@@ -125,13 +128,15 @@ def _search(inputs: OrderInputs, problem: Problem, grid: Grid) -> Offer:
     monopoly_price = np.where(alpha > 1, cost * alpha / (alpha - 1), np.inf)
     start = np.minimum(_LOWEST_MULTIPLE * monopoly_price, limits.max_price / 2)
     end = np.maximum(_HIGHEST_MULTIPLE * monopoly_price, 2 * limits.min_price)
-    line = _Line(inputs, riskless_advertising, grid, limits.min_price, limits.max_price, is_daily)
+    line = _Line(inputs, riskless_advertising, grid, limits.min_price, limits.max_price, is_daily, is_brief)
     each = np.arange(alpha.size)
     price, advertising = riskless_advertising(each, line.best(each, start, end, may_have_kinks=True))
 
     low, high = limits.min_advertising, limits.max_advertising
     rows = np.flatnonzero((gamma > 0) & (high > low) & (price > 0))
-    line = _Line(inputs, lambda item, spend: Offer(price[item], spend), grid.only(gamma < 0), low, high, is_daily)
+    line = _Line(
+        inputs, lambda item, spend: Offer(price[item], spend), grid.only(gamma < 0), low, high, is_daily, is_brief
+    )
     advertising[rows] = line.best(rows, *np.outer(_ADVERTISING_RANGE, advertising[rows]), may_have_kinks=False)
     return Offer(np.where(np.isnan(advertising), np.nan, price), advertising)
 
@@ -147,6 +152,7 @@ class _Line:
     high: Floats
     is_daily: Mask
     """The items that last a day. Nothing evens out their kinks, and their rule is all but the best policy."""
+    is_brief: bool
     _known: dict[tuple[int, int, float], tuple[float, float]] = field(default_factory=dict)
 
     def best(self, rows: Index, start: Floats, end: Floats, *, may_have_kinks: bool) -> Floats:
@@ -236,7 +242,7 @@ class _Line:
         keys = [(days, item, value) for row in points.tolist() for item, value in zip(rows.tolist(), row, strict=True)]
         if new := sorted(set(keys) - set(self._known)):
             _, item, value = map(np.array, zip(*new, strict=True))
-            found = _trial(take(self.inputs, item), self.offer(item, value), days, by_rollout)
+            found = _trial(take(self.inputs, item), self.offer(item, value), days, by_rollout, self.is_brief)
             self._known.update(zip(new, zip(*found, strict=True), strict=True))
         known: Floats = np.array([self._known[key] for key in keys]).T.reshape(2, *points.shape)
         return known
@@ -247,10 +253,10 @@ def _at_best(values: Floats, profit: Floats) -> Floats:
     return best
 
 
-def _trial(inputs: OrderInputs, offer: Offer, days: int, by_rollout: bool) -> tuple[Floats, Floats]:
+def _trial(inputs: OrderInputs, offer: Offer, days: int, by_rollout: bool, is_brief: bool) -> tuple[Floats, Floats]:
     """A day's profit, which is -∞ where the margin or the fill rate is not met; and the steps in an order."""
     instance = inputs.instance(offer).ordinary()
-    policy = best_policy(instance)
+    policy = best_policy(instance)._replace(is_brief=is_brief)
     day, _ = (evaluate_rollout if by_rollout else evaluate_rule)(instance, policy, days, 0)
     paid = np.where(day.bought > 0, day.spend / day.bought, instance.unit_cost[:, None])[:, 0]
     too_thin = ~inputs.figures.held & (least_markup(inputs.figures) * paid > offer.price * (1 + 1e-6))

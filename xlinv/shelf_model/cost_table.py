@@ -6,14 +6,16 @@ with the holding cost, as the two do in the textbook's one-period cost.
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Index, take
-from xlinv.model.grouping import group_total, most_by
+from xlinv.model.arrays import Floats, Mask, take
+from xlinv.model.grouping import most_by
+from xlinv.model.memo import memoized_by_item
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.instance import InventoryInstance
 from xlinv.ordering.instance_builder import Offer, OrderInputs
 from xlinv.ordering.policy.evaluation import evaluate_rollout, evaluate_rule
+from xlinv.ordering.policy.order_up_to import Rule
 from xlinv.ordering.policy.rollout import mismatch_cost
-from xlinv.ordering.policy.safety_stock_search import Policy
+from xlinv.ordering.policy.safety_stock_search import Policy, best_policy
 from xlinv.ordering.simulation.accounting import Totals, share
 
 CostTable = dict[str, Floats]
@@ -28,17 +30,31 @@ _EFFORTS = (
 error near a third of a percent, and what is left out of the gain from rollout to about one percent."""
 
 
-def average_day(instance: InventoryInstance, policy: Policy, seed: Floats, alike: Index) -> Totals:
-    """Rows with the same number in `alike` get the same effort and the same days, so that they can be compared."""
+@memoized_by_item
+def average_days(
+    new: InventoryInstance, old: InventoryInstance, wanted: Mask, seed: Floats, is_brief: bool
+) -> tuple[Rule, Totals, Totals, Totals]:
+    """The `new` items' best policy, in its two parts, and an average day of each instance.
+
+    `wanted` has a column for each instance. An item's two get the same effort and the same days, so that they can be
+    compared, and all go together, as small batches are slow.
+    """
+    rows = np.flatnonzero(wanted.T)
+    item, both = rows % new.size, InventoryInstance._make(map(np.concatenate, zip(new, old, strict=True)))
+    instance, policies, days = take(both, rows), Policy.blank(both.size), Totals.zeros(both.size, 1)
+    policy = best_policy(instance)._replace(is_brief=is_brief)
+    policies.put(rows, policy)
+    days.put(rows, policy.long_run)
+
     is_ordered = policy.long_run.orders[:, 0] > 0
-    mismatch = most_by(alike, np.where(is_ordered, mismatch_cost(instance, policy), 0))[alike]
+    mismatch = most_by(item, np.where(is_ordered, mismatch_cost(instance, policy), 0))[item]
     effort = np.searchsorted([least for least, _, _ in _EFFORTS[1:]], mismatch)
-    day = Totals._make(column.copy() for column in policy.long_run)
-    for number, own_seed in np.unique(np.column_stack([effort, seed])[is_ordered], axis=0):
-        rows = np.flatnonzero(is_ordered & (effort == number) & (seed == own_seed))
-        _, days, evaluate = _EFFORTS[int(number)]
-        day.put(rows, evaluate(take(instance, rows), take(policy, rows), days, int(own_seed))[0])
-    return day
+    for number, own_seed in np.unique(np.column_stack([effort, seed[item]])[is_ordered], axis=0):
+        some = np.flatnonzero(is_ordered & (effort == number) & (seed[item] == own_seed))
+        _, count, evaluate = _EFFORTS[int(number)]
+        days.put(rows[some], evaluate(take(instance, some), take(policy, some), count, int(own_seed))[0])
+    first, second = slice(new.size), slice(new.size, None)
+    return take(policies.rule, first), take(policies.long_run, first), take(days, first), take(days, second)
 
 
 def cost_table(inputs: OrderInputs, offer: Offer, instance: InventoryInstance, day: Totals) -> CostTable:
@@ -71,15 +87,3 @@ def cost_table(inputs: OrderInputs, offer: Offer, instance: InventoryInstance, d
         "fill_rate": year.fill_rate,
         "average_stock": day.held[:, 0],
     }
-
-
-def deliveries_a_year(cycle: Floats, delivery: Index, gap: Floats) -> Floats:
-    """Of each item's shared delivery: one after every `gap` days, unless its items are ordered less often than that."""
-    return np.minimum(DAYS_PER_YEAR / gap, group_total(delivery, np.nan_to_num(1 / cycle)))
-
-
-def with_fees(table: CostTable, delivery: Index, yearly_fees: Floats) -> CostTable:
-    """The items of a shared delivery bear its fees in proportion to their purchases, as in the steady model."""
-    purchases = np.nan_to_num(table["purchasing_cost"])
-    part = yearly_fees * share(purchases, group_total(delivery, purchases), 0.0)
-    return table | {"annual_ordering_cost": table["annual_ordering_cost"] + part, "profit": table["profit"] - part}

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.model.arrays import Column, Floats, Index, Mask, take
+from xlinv.model.arrays import Column, Floats, Mask, take
 from xlinv.model.grouping import group_total
 from xlinv.model.items import Items
 from xlinv.model.limits import bounds, exceeds, limit_names, touches
@@ -24,6 +23,7 @@ from xlinv.ordering.instance_builder import Offer, OrderInputs
 from xlinv.ordering.policy.joint_replenishment import best_review_period, mean_gap
 from xlinv.ordering.policy.safety_stock_search import MANY_ITEMS, Policy, best_policy, with_assumed_holding
 from xlinv.ordering.price_search import allowed_prices, best_offers
+from xlinv.ordering.simulation.accounting import share
 from xlinv.ordering.validation import validated_inputs
 from xlinv.ordering.verdicts import Verdicts, within_limit
 from xlinv.planning.baseline import assumptions, bounds_passed, steps_missed
@@ -31,7 +31,7 @@ from xlinv.planning.diagnostics.price_warnings import against_today, far_from_to
 from xlinv.planning.optimize import add_comparison, of_items
 from xlinv.planning.plans import Plans
 from xlinv.planning.problem_builder import build_problem
-from xlinv.shelf_model.cost_table import CostTable, average_day, cost_table, deliveries_a_year, with_fees
+from xlinv.shelf_model.cost_table import CostTable, average_days, cost_table
 
 MOST_ITEMS = 10_000
 
@@ -39,7 +39,6 @@ _ON_ORDERS = ("min_cycle", "max_cycle", "shelf_life", "min_order", "max_order", 
 """The limits that each order keeps on the shelf. They say nothing there of the price, or of the average order."""
 _ON_LIMIT = 1e-5
 """An average within this share of a limit is on it. The simulator sums in single precision."""
-_Columns = TypeVar("_Columns", Offer, InventoryInstance)
 
 
 class Year(NamedTuple):
@@ -119,21 +118,19 @@ class Shelves:
         return self.compared(Case(offer, self.inputs), may_stay=~self.pricing.figures.has("current_cycle"))
 
     def compared(self, case: Case, may_stay: Mask | bool = False) -> Comparison:
-        figures, grids, count = self.pricing.figures, self.pricing.grids, self.items.count
+        figures, grids, todays = self.pricing.figures, self.pricing.grids, self._todays_case()
         has_today = ~np.isnan(self.today.price + self.today.advertising)
         differs = (case.offer.price != self.today.price) | (case.offer.advertising != self.today.advertising)
-        again = np.flatnonzero(has_today & (differs | figures.has("current_cycle") | (case.inputs is not self.inputs)))
-        both = self._simulated([(case, np.arange(count)), (self._todays_case(), again)])
-        new, old = np.arange(count), np.arange(count)
-        old[again] = count + np.arange(again.size)
+        differs |= figures.has("current_cycle") | (case.inputs is not self.inputs)
+        new, old = self._simulated(case, todays, has_today & differs)
+        today = {name: np.where(differs, column, new.table[name]) for name, column in old.table.items()}
+        today = {name: np.where(has_today, column, np.nan) for name, column in today.items()}
 
-        table = both.table
-        today = {name: np.where(has_today, column[old], np.nan) for name, column in table.items()}
         broken = bounds_passed(figures, today) | (0 if grids is None else steps_missed(figures, grids, today))
-        stays = may_stay & (broken == 0) & (today["profit"] > table["profit"][new])
-        stays &= today["fill_rate"] >= both.instance.min_fill_rate[old]
-        year = take(both, np.where(stays, old, new))
-        return Comparison(self._with_fees(year), self._with_fees(take(both, old)._replace(table=today)).table)
+        stays = may_stay & (broken == 0) & (today["profit"] > new.table["profit"])
+        stays &= today["fill_rate"] >= old.instance.min_fill_rate
+        table = {name: np.where(stays, today[name], column) for name, column in new.table.items()}
+        return Comparison(self._with_fees(new._replace(table=table)), self._with_fees(old._replace(table=today)).table)
 
     def _todays_case(self) -> Case:
         """With a Current cycle, in whole days, in the place of any limits on the cycle."""
@@ -143,30 +140,33 @@ class Shelves:
         limits = {name: np.where(cycle > 0, value, figures[name]) for name, value in fixed.items()}
         return Case(self.today, _with_figures(self.inputs, **limits))
 
-    def _simulated(self, cases: list[tuple[Case, Index]]) -> Year:
-        """Some rows of each case, one after another. They go together, as small batches are slow."""
-        item = np.concatenate([rows for _, rows in cases])
-        offer = _joined([take(case.offer, rows) for case, rows in cases])
-        paid, steering = map(
-            _joined, zip(*([take(each, rows) for each in case.instances()] for case, rows in cases), strict=True)
+    def _simulated(self, new: Case, old: Case, old_is_wanted: Mask) -> tuple[Year, Year]:
+        (paid, steering), (paid_before, before) = new.instances(), old.instances()
+        wanted = np.column_stack([self.verdicts.is_open, self.verdicts.is_open & old_is_wanted])
+        rule, long_run, day, day_before = average_days(
+            steering, before, wanted, self.inputs.figures["seed"], self.items.count > MANY_ITEMS
         )
-        policy, rows = Policy.blank(item.size), np.flatnonzero(self.verdicts.is_open[item])
-        policy.put(rows, best_policy(take(steering, rows)))
-        policy = policy._replace(is_brief=self.items.count > MANY_ITEMS)
-        day = average_day(steering, policy, self.inputs.figures["seed"][item], item)
-        return Year(cost_table(take(self.inputs, item), offer, paid, day), steering, policy)
+        policy = Policy(rule, long_run)
+        return (
+            Year(cost_table(self.inputs, new.offer, paid, day), steering, policy),
+            Year(cost_table(self.inputs, old.offer, paid_before, day_before), before, policy),
+        )
 
     def _with_fees(self, year: Year) -> Year:
-        fees = self.inputs.suppliers.fee * self.deliveries(year)
-        return year._replace(table=with_fees(year.table, self.inputs.suppliers.delivery, fees))
+        """The items of a shared delivery bear its fees in proportion to their purchases, as in the steady model."""
+        table, (_, delivery, fee, _) = year.table, self.inputs.suppliers
+        purchases = np.nan_to_num(table["purchasing_cost"])
+        part = fee * self.deliveries(year) * share(purchases, group_total(delivery, purchases), 0.0)
+        charged = {"annual_ordering_cost": table["annual_ordering_cost"] + part, "profit": table["profit"] - part}
+        return year._replace(table=table | charged)
 
     def deliveries(self, year: Year) -> Floats:
-        """How many a year each item's shared delivery has; 0 for an item that shares none."""
+        """How many a year each item's shared delivery has: one at each chance, unless its items need fewer."""
         found, delivery = np.zeros(self.items.count), self.inputs.suppliers.delivery
         rows = np.flatnonzero((delivery >= 0) & self.verdicts.is_open)
         if rows.size:
-            gap = mean_gap(take(year.instance, rows), delivery[rows])
-            found[rows] = deliveries_a_year(year.table["cycle_time"][rows], delivery[rows], gap)
+            orders = group_total(delivery[rows], np.nan_to_num(1 / year.table["cycle_time"][rows]))
+            found[rows] = np.minimum(DAYS_PER_YEAR / mean_gap(take(year.instance, rows), delivery[rows]), orders)
         return found
 
     def plans(self, comparison: Comparison) -> Plans:
@@ -190,7 +190,8 @@ class Shelves:
     def todays_plans(self) -> Plans:
         for name, figure in zip(("Current price", "Current advertising"), self.today, strict=True):
             self.verdicts.refuse(np.isnan(figure), "missing_input", f"{name} is missing; it is part of the plan.")
-        year = self._with_fees(self._simulated([(self._todays_case(), np.arange(self.items.count))]))
+        case = self._todays_case()
+        year = self._with_fees(self._simulated(case, case, np.zeros(self.items.count, dtype=np.bool_))[0])
         plans = self._plans(year, self._verdicts_on(year), np.full(self.items.count, Status.EVALUATED))
         add_comparison(self.pricing.figures, plans.numbers, plans.numbers["profit"].copy())
         plans.messages.extend(why_it_loses(year.instance, self.verdicts.is_open & np.isnan(year.table["cycle_time"])))
@@ -244,10 +245,6 @@ class Shelves:
             name=name, value=value, minimum=minimum,
         )  # fmt: skip
         return remarks
-
-
-def _joined(parts: Sequence[_Columns]) -> _Columns:
-    return type(parts[0])(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _with_figures(inputs: OrderInputs, **values: Floats) -> OrderInputs:

@@ -117,7 +117,8 @@ class _Mapping:
             self.found = self._within_limits()
 
     def _within_limits(self) -> _Round:
-        last, kept, least = self.free, [], self.free.sums.usage.sum(axis=0)
+        kept: list[_Round] = []
+        last, least = self.free, self.free.sums.usage.sum(axis=0)
         first = _FIRST_CHARGE * -least[REVENUE] / least
         too_low, enough = np.zeros(least.size), np.full(least.size, np.inf)
         for number in range(_MOST_ROUNDS):

@@ -19,9 +19,11 @@ NO_SHELF_LIFE = "no_shelf_life"
 
 _NEWSVENDOR_LOSS = 1.6
 """4·φ(0). With it, r·(1 − r) stands for the normal density at the newsvendor's safety factor."""
-_FADING = 1.0
+_FADING = 0.55
 """The rate at which the loss falls with each standard deviation of spare life; fitted to simulated items."""
-_RESERVE = 1.5
+_SHORTER = 0.6
+"""The share of its cycle to which a shop may go, paying for more orders to gain spare life."""
+_RESERVE = 1.0
 """The reserve stock, in standard deviations of demand until the next delivery; likewise."""
 _USUAL_SWING = 0.2
 """What real days vary by beyond Poisson's noise, as a share of demand. It is assumed of a fit that gave no scatter."""
@@ -75,10 +77,13 @@ def mismatch_estimate(items: Items, numbers: dict[str, Floats], rows: Index) -> 
         variation = _of(items, "daily_sd", rows, usual) / np.sqrt(todays * daily)
 
         life = np.maximum(_of(items, "shelf_life", rows, np.inf) * DAYS_PER_YEAR, 1)
-        spare_life = np.maximum(life - np.maximum(numbers["cycle_days"][rows], 1), 0) / np.sqrt(life) / variation
         margin = np.maximum(takings - purchases, 0)
         newsvendor = _NEWSVENDOR_LOSS * margin * purchases / takings * variation
-        expiry = np.nan_to_num(newsvendor / np.sqrt(life) * np.exp(-_FADING * spare_life))
+        cycle, expiry = np.maximum(numbers["cycle_days"][rows], 1), np.full(rows.size, np.inf)
+        for days in (cycle, np.maximum(_SHORTER * cycle, 1)):
+            spare_life = np.maximum(life - days, 0) / np.sqrt(life) / variation
+            loss = np.nan_to_num(newsvendor / np.sqrt(life) * np.exp(-_FADING * spare_life))
+            expiry = np.minimum(expiry, loss + numbers["annual_ordering_cost"][rows] * (cycle / days - 1))
 
         rate = _of(items, "deterioration_rate", rows, 0) + _of(items, "holding_rate", rows, 0)
         reserve = _RESERVE * variation * np.sqrt(1 + _of(items, "lead_time", rows, 0) * DAYS_PER_YEAR)
