@@ -13,6 +13,7 @@ from tests.benchmarks import (
     ordering,
     planner,
     portfolio,
+    shelf_model,
     solving,
     workbooks,
 )
@@ -39,6 +40,8 @@ BENCHMARKS = {
     "chain": chains.speed,
     "order-loss": ordering.losses,
     "order-ratios": mornings.speed,
+    "shelf": shelf_model.speed,
+    "shelf-loss": shelf_model.accuracy,
     "closed-loop": mornings.closed_loop,
     "formulas": formulas.growth,
 }

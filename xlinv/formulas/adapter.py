@@ -16,7 +16,7 @@ from xlinv.tables.text.writing import aligned_rows, block_rows, table_rows
 # A range may leave room for items to come, but a whole column must not spill a million empty rows.
 _MOST_SPARE_ROWS = 10_000
 # The analyses that a workbook calls again and again with the same sales.
-_OFTEN_EDITED = ("fit", "order", "ledger")
+_OFTEN_EDITED = ("optimize", "portfolio", "totals", "fit", "order", "ledger")
 
 
 def answer(analysis: Analysis, *arguments: Rows | None) -> Answer:
