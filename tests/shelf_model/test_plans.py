@@ -121,7 +121,7 @@ def test_todays_plan_has_todays_cycle():
         ({"min_price": 3, "max_price": 2}, "infeasible", "Min price"),
         ({"min_order": 50, "max_stock": 40}, "infeasible", "Max stock"),
         ({"unit_cost": 3, "max_price_change": 0.1}, "unprofitable", "Not worth ordering"),
-        ({"delivery_days": "whenever"}, "invalid", "Delivery days"),
+        ({"delivery_days": "whenever"}, "invalid", "days of the week"),
     ],
 )
 def test_an_item_without_a_plan_says_why_and_leaves_the_others_alone(change, status, words):

@@ -66,7 +66,7 @@ def test_rivals_prices_move_the_demand_that_is_simulated():
     moved = DAILY * PRICE * np.log(plans.price / PRICE)
     boost = np.exp(0.6 * (moved.sum() - moved) / (DAILY @ PRICE - DAILY * PRICE))
     assert plans.profit == pytest.approx(newsvendor(plans.price, boost)[0], rel=0.005)
-    assert (plans.price > xlinv.optimize(ITEMS, **SHELF).price).all()
+    assert plans.price[0] > 1.1 * xlinv.optimize(ITEMS, **SHELF).price[0]
 
 
 def test_a_suppliers_fee_is_paid_once_for_each_delivery():

@@ -112,13 +112,14 @@ class _Mapping:
         self.caps = np.where(np.isnan(self.limits), np.inf, self.limits * _SIGN + _IS_BASKET)
         """The limits in the terms of a table of usage."""
         self.alone_plans = shelves.plans(self.alone)
-        self.free = self.found = self._round(np.full(self.caps.size, np.inf), np.zeros(self.caps.size), None)
+        free = self._together(np.full(self.caps.size, np.inf), np.zeros(self.caps.size), self.alone)
+        self.free = self.found = self._simulated(free, np.zeros(self.caps.size), None)
         if (self._excess(self.free) > 0).any():
             self.found = self._within_limits()
 
     def _within_limits(self) -> _Round:
         kept: list[_Round] = []
-        last, least = self.free, self.free.sums.usage.sum(axis=0)
+        last, least, is_joint = self.free, self.free.sums.usage.sum(axis=0), False
         first = _FIRST_CHARGE * -least[REVENUE] / least
         too_low, enough = np.zeros(least.size), np.full(least.size, np.inf)
         for number in range(_MOST_ROUNDS):
@@ -133,20 +134,34 @@ class _Mapping:
             enough[is_over & (is_closed | (enough == 0))] = np.inf
             between = np.where(too_low > 0, np.sqrt(too_low * enough), enough / _WIDENING)
             higher = np.where(too_low > 0, too_low * (_NARROW if kept else _WIDENING), first)
-            charges = np.where(is_settled, charges, np.where(np.isinf(enough), higher, between)) * _IS_CHARGED
-            caps = self.caps * last.ratio * np.where(_IS_BASKET, 1, 1 - _INSIDE * _SIGN * (number + 1))
-            last = self._round(np.where(_IS_CHARGED, np.inf, caps), np.nan_to_num(charges), last)
-            if last.together.conflict is not None:
+            charges = np.where(is_settled, charges, np.where(np.isinf(enough), higher, between))
+            charges = np.where(_IS_CHARGED, np.nan_to_num(charges), 0)
+            inside = np.where(_IS_BASKET, 1, 1 - _INSIDE * _SIGN * (number + 1))
+            caps = np.where(_IS_CHARGED, np.inf, self.caps * last.ratio * inside)
+            together = self._together(caps, charges, last.shelf)
+            # What the stand-ins can't keep, the shelf still may. So their nearest plan is simulated.
+            out_of_reach = list(together.conflict.nearest) if together.conflict else []
+            if together.conflict:
+                caps[out_of_reach] = [usage + _INSIDE * abs(usage) for usage in together.conflict.nearest.values()]
+                is_joint, together = together.conflict.is_joint, self._together(caps, charges, last.shelf)
+            if together.conflict:
                 break
+            last = self._simulated(together, charges, last)
             least = np.fmin(least, last.sums.usage.sum(axis=0))
             if (self._excess(last) <= 0).all():
                 kept.append(last)
-        if kept or last.together.conflict is not None:
-            return max(kept, key=lambda found: found.sums.profit.sum(), default=last)
+            elif (self._excess(last)[out_of_reach] > 0).any():
+                break
+        if kept:
+            return max(kept, key=lambda found: found.sums.profit.sum())
         # With room for the simulation's jumps, so that the value that is named can be kept.
-        nearest = least + _NEAR_ENOUGH * np.abs(least) * ~_IS_BASKET
-        conflict = Conflict({at: nearest[at] for at in np.flatnonzero(least > self.caps).tolist()}, is_joint=False)
-        return self._refused(last, conflict._replace(is_joint=not conflict.nearest))
+        nearest = least + np.abs(least) * np.where(_IS_BASKET, _INSIDE, _NEAR_ENOUGH)
+        blamed = {at: nearest[at] for at in np.flatnonzero(least > self.caps).tolist()}
+        together = last.together._replace(joint=None, conflict=Conflict(blamed, is_joint or not blamed))
+        solution = together.alone.solution
+        solution.status[last.sums.planned] = Status.INFEASIBLE
+        solution.messages = solution.messages.only(~last.sums.planned)
+        return last._replace(together=together, joint=steady_items.plans_of(together))
 
     def _excess(self, found: _Round) -> Floats:
         """Over each limit, as a share of it. A basket that is not known counts as over, to get its fault."""
@@ -155,33 +170,18 @@ class _Mapping:
             np.isinf(self.caps) | ~found.sums.planned.any(), -1, np.nan_to_num(over, nan=1) - ROUNDING_ERROR
         )
 
-    def _refused(self, last: _Round, conflict: Conflict) -> _Round:
-        """With no plan for any item that had one."""
-        together = last.together._replace(joint=None, conflict=conflict)
-        solution = together.alone.solution
-        solution.status[last.sums.planned] = Status.INFEASIBLE
-        solution.messages = solution.messages.only(~last.sums.planned)
-        return last._replace(together=together, joint=steady_items.plans_of(together))
-
-    def _round(self, caps: Floats, charges: Floats, last: _Round | None) -> _Round:
-        """The joint plan within some caps, simulated. It has the limits as given, and the shelf's statuses."""
-        rows, shelf = self.rows, self.alone if last is None else last.shelf
-        items = with_stand_ins(
-            self.items, rows, self.shelves, self.alone.new, self.alone_plans, shelf.new.table["waste_share"]
-        )
+    def _together(self, caps: Floats, charges: Floats, last: Comparison) -> Together:
+        """The joint search within some caps. Its result has the limits as given, and the shelf's statuses."""
+        waste_share, has_none = last.new.table["waste_share"], ~self.alone_plans.planned
+        items = with_stand_ins(self.items, self.rows, self.shelves, self.alone.new, self.alone_plans, waste_share)
         limits = np.where(np.isinf(caps), np.nan, (caps - _IS_BASKET) * _SIGN)
         given = {each.name: np.full(items.count, at) for each, at in zip(SHARED_LIMITS, limits, strict=True)}
-        together, has_none = plan_together(items.with_values(**given), charges), ~self.alone_plans.planned
-        together.alone.solution.status[rows[has_none]] = self.alone_plans.status[has_none]
-        together = together._replace(couplings=together.couplings._replace(limits=self.limits))
-        if together.conflict is not None and last is not None:
-            nearest = {
-                at: max(usage / last.ratio[at], self.caps[at]) for at, usage in together.conflict.nearest.items()
-            }
-            nearest = {at: usage + _NEAR_ENOUGH * abs(usage) * (at != BASKET) for at, usage in nearest.items()}
-            return self._refused(last._replace(together=together), together.conflict._replace(nearest=nearest))
+        together = plan_together(items.with_values(**given), charges)
+        together.alone.solution.status[self.rows[has_none]] = self.alone_plans.status[has_none]
+        return together._replace(couplings=together.couplings._replace(limits=self.limits))
 
-        joint = steady_items.plans_of(together)
+    def _simulated(self, together: Together, charges: Floats, last: _Round | None) -> _Round:
+        rows, shelf, joint = self.rows, self.alone, steady_items.plans_of(together)
         moves = np.isin(rows, together.joint.rows if together.joint else ())
         if last is not None or moves.any():
             case = self._case(together, joint, moves)
