@@ -31,7 +31,9 @@ _MORNINGS_AT_ONCE = 4096
 def evaluate_rule(instance: InventoryInstance, policy: Policy, days: int, seed: int) -> tuple[Totals, Floats]:
     """An average day out of about so many, and the standard error of its profit."""
     samples = Totals.zeros(instance.size, _SAMPLES)
-    for run in long_runs(instance, policy.rule, days // _SAMPLES, _SAMPLES, is_lengthy=policy.is_brief):
+    for run in long_runs(
+        instance, policy.rule, days // _SAMPLES, _SAMPLES, is_lengthy=policy.is_brief, in_whole_periods=True
+    ):
         samples.put(run.rows, run.average_day(take(policy.rule, run.rows), run.demand_paths(_SAMPLES, seed + 1)))
     # The mean demand is known, so the effect of having drawn more or less of it can be regressed out.
     control = samples.demand - instance.level[:, None]

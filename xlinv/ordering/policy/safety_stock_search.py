@@ -216,11 +216,18 @@ def days_between_orders(instance: InventoryInstance, rule: Rule) -> Floats:
 
 
 def long_runs(
-    instance: InventoryInstance, rule: Rule, days: Index | int, options: int, *alike: Mask, is_lengthy: bool = False
+    instance: InventoryInstance,
+    rule: Rule,
+    days: Index | int,
+    options: int,
+    *alike: Mask,
+    is_lengthy: bool = False,
+    in_whole_periods: bool = False,
 ) -> Iterator[LongRun]:
     """Blocks whose paths have about so many `days` in all, after a warm-up that is left out.
 
-    With `is_lengthy` they are fewer and longer, so that less of the work is warm-up.
+    With `is_lengthy` they are fewer and longer, so that less of the work is warm-up. All paths share their delivery
+    days, so an average is true only `in_whole_periods` of review; a comparison of rules can do without.
     """
     between = days_between_orders(instance, rule)
     # Where even the customers who take the oldest unit clear the shelf in good time, nothing ever expires.
@@ -241,6 +248,9 @@ def long_runs(
     weeks = in_weeks(np.maximum(np.minimum(2 * between, 360), np.minimum(instance.lead, 56)), 2)
     if is_lengthy:
         weeks = np.maximum(weeks, np.clip(days // (_ENOUGH_PATHS * WEEK), 2, 16))
+    if in_whole_periods:
+        repeats = instance.review_period // np.gcd(instance.review_period, WEEK)
+        weeks = np.where(repeats <= SHORT_LIFE, repeats * -(-weeks // repeats), weeks)
     paths = np.maximum(days // (weeks * WEEK), _FEWEST_PATHS)
     load = paths * options * (1 + (warm_up_weeks + weeks) // 40)  # all their days' demand is in memory at once
     for rows in blocks(instance, load, warm_up_weeks, weeks, paths, *alike):
