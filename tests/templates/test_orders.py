@@ -106,7 +106,7 @@ def test_an_item_whose_name_looks_like_an_error_is_on_the_order_with_those_after
 def test_the_calendar_changes_the_order(tmp_path):
     sales = [["Date", "Item", "Units"], *([day, "Loaf", 20] for day in DAYS)]
     book = filled(tmp_path, "orders", history=sales, items=LOAF)
-    (order,) = table(changed(tmp_path, "Calendar!A2=2025-03-13", "Calendar!G2=15", source=book), "Order", 4)
+    (order,) = table(changed(tmp_path, "Calendar!A2=2025-03-13", "Calendar!H2=15", source=book), "Order", 4)
     assert order["Order"] == 35
 
 
@@ -115,6 +115,7 @@ def test_it_fits_a_laptop_and_shows_no_workings():
     assert [sheet.title for sheet in book if sheet.sheet_state != "visible"] == ["Advice", "Workings"]
     for name in ("Order", "Today", "Form", "Record", "Expiring", "Review", "Backtest"):
         widths = (7 * each.width * (each.max - each.min + 1) for each in book[name].column_dimensions.values())
-        assert sum(widths) <= 1280
+        assert sum(widths) <= 1140  # LibreOffice shows them an eighth wider, on a screen of 1,366.
+    assert book["Order"].row_dimensions[6].height == book["Order"].sheet_format.defaultRowHeight
     texts = (getattr(value, "text", value) for sheet in book for row in sheet.values for value in row)
     assert max(len(text) for text in texts if str(text).startswith("=")) <= 250
