@@ -13,6 +13,8 @@ from xlinv.cli import main
 from xlinv.templates.planner import sample
 from xlinv.templates.planner.inputs import FACTS
 
+pytestmark = pytest.mark.slow
+
 SOURCE = WORKBOOKS / "planner.xlsx"
 SETTINGS = {"interest_rate": 0.08, "holding_rate": 0.25, "max_price_change": 0.15, "capital_basis": "annual"}
 STEADY = ("controls=none", "model=steady")
@@ -86,6 +88,10 @@ def test_the_samples_promotions_are_listed_with_their_true_effect_the_latest_fir
     assert [row["From"] for row in changes] == sorted((row["From"] for row in changes), reverse=True)
     lifts = [row["Change in units"] for row in changes if row["What"] == "Promotion" and row["Change in units"]]
     assert np.median(lifts) == pytest.approx(0.25, abs=0.06)
+
+
+def test_the_trials_columns_are_the_calendars_first_so_that_its_rows_can_be_pasted(book):
+    assert [cell.value for cell in book["Trial"][4][1:7]] == [cell.value for cell in book["Calendar"][1][:6]]
 
 
 def test_a_costly_sheet_says_when_it_is_not_calculated_and_then_shows_nothing(tmp_path):
@@ -169,7 +175,7 @@ def test_new_puts_settings_into_their_fields_or_below_them(tmp_path):
 
 
 def test_the_charts_follow_the_chosen_item(tmp_path):
-    book = recalculated(SOURCE, tmp_path, "chosen_item=Mature cheddar 350 g")
+    book = recalculated(SOURCE, tmp_path, "chosen_item=Mature cheddar 350 g", "model=steady")
     (plan,) = (row for row in records(book["Plan"], 4) if row["Item"] == "Mature cheddar 350 g")
     assert book["Summary"]["B26"].value.endswith(plan["Item"])
     price, profit = max(book["Chosen"].iter_rows(31, 37, 2, 3, values_only=True), key=lambda point: point[1])
@@ -252,3 +258,10 @@ def test_new_reads_a_german_file_as_the_commands_do_whatever_else_it_holds(tmp_p
     ]
     path = filled(tmp_path, "planner", history=[[*SALES, "Size"], *sold], items=[ITEMS, [name, 1.1, 0.000001, 0]])
     assert records(values(path)["Fit"], 4)[0]["Current demand"] == pytest.approx(1600 * 365 / 7)
+
+
+def test_a_history_of_numbered_weeks_keeps_its_numbers_and_is_asked_when_a_trial_starts(tmp_path):
+    sales = [["Week", "Item", "Price", "Units"], *([week, "Bun", 2 + (week > 20), 500] for week in range(1, 31))]
+    book = values(filled(tmp_path, "planner", history=sales, items=[ITEMS, ["Bun", 1.1, 5, 0]]))
+    assert records(book["Changes"], 4)[0]["From"] == "No. 21"
+    assert "Set Trial start" in book["Trial"]["H5"].value
