@@ -15,6 +15,7 @@ from tests.benchmarks import (
     ordering,
     planner,
     portfolio,
+    shelf_model,
     solving,
     workbooks,
 )
@@ -46,6 +47,8 @@ BENCHMARKS = {
     "chain": chains.speed,
     "order-loss": ordering.losses,
     "order-ratios": mornings.speed,
+    "shelf": shelf_model.speed,
+    "shelf-loss": shelf_model.accuracy,
     "closed-loop": mornings.closed_loop,
     "formulas": formulas.growth,
 }
