@@ -37,6 +37,13 @@ def test_both_follow_a_rise_by_half_within_two_weeks(seed, rate):
     assert fitted == pytest.approx(1.5 * rate, rel=0.2)
 
 
+def test_in_a_whole_shop_nearly_every_item_agrees_after_the_rise():
+    units = np.random.default_rng(0).poisson(np.repeat([12, 18], [DATES.size - 14, 14]), (40, DATES.size))
+    history = {"Date": np.tile(DATES, 40), "Item": np.repeat(np.arange(40), DATES.size), "Units": units.ravel()}
+    forecast = xlinv.forecast(history, 7).forecast.reshape(40, 7).mean(axis=1)
+    assert xlinv.fit(history).current_demand / 365 == pytest.approx(forecast, rel=0.1)
+
+
 def test_every_analysis_names_the_same_day():
     history = shop(np.where(np.datetime64("2026-05-22") == DATES, 90, 12))
     items = {"Item": ["Bun"], "Unit cost": [1], "Shelf life (days)": [1]}

@@ -62,8 +62,7 @@ class SpecialDays:
         return SpecialDays(item, period, kind, name, share, tuple(names))
 
     def only(self, kept: Mask) -> SpecialDays:
-        item, period, kind, name = (column[kept] for column in (self.item, self.period, self.kind, self.name))
-        return SpecialDays(item, period, kind, name, self.share[kept], self.names)
+        return take(self, kept)
 
     def of_kinds(self, *kinds: DayKind) -> SpecialDays:
         return self.only(np.isin(self.kind, kinds))
