@@ -40,6 +40,7 @@ def chosen_item(sheet: Sheet) -> None:
     sheet.put(f"R{_ITEM_TOP - 1}", "Its row of the Fit sheet", _HEADING)
     sheet.spill(f"R{_ITEM_TOP}", '=INV_PAGE(joined,"fitted_item",$C$3)', [[NOTE]])
     _tornado(sheet)
+    sheet.fade_errors(f"B{_TORNADO_TOP}:F{_CHECK_TOP}")
     _curves(sheet)
     sheet.put(f"B{_CHECK_TOP - 1}", "Every value that its plan rests on", _HEADING)
     sheet.table(f"B{_CHECK_TOP}", f"=INV_CHECK({_ITEM})", [*[LEFT] * 4, FINE, LEFT], 0, 24, spare=150)

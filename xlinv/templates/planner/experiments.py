@@ -64,7 +64,7 @@ _RANGES = "Eight times in ten, the true change in units is between At worst and 
 
 
 def trial(sheet: Sheet) -> None:
-    sheet.title("Price trial", "Each item takes turns at a higher and a lower price. Your average price stays level.")
+    sheet.title("Price trial", "Each item is dearer and cheaper by turns, in an order that keeps your average level.")
     sheet.put("P1", f'=COUNTIF(INDEX(shop_calendar,0,{1 + SCHEDULE.index("Event")}),"{TRIAL_EVENT}*")>0', _UNSEEN)
     sheet.define("trial_is_fixed", "P1")
     no_price = f'COUNTIF({PLAN.whole("status")},"held")=COUNT({PLAN.whole("profit")})'
