@@ -93,7 +93,7 @@ def test_a_gap_of_days_is_refused_until_it_is_explained(shop, capsys):
     export = shop.export(SUNDAY)
     assert "no sales for 2025-03-14, 2025-03-15" in refused(shop, capsys, "morning", export)
     assert "no sales for 2025-03-15" in refused(shop, capsys, "morning", shop.export(FRIDAY), export)
-    shop.type(Calendar_A2=FRIDAY, Calendar_B2=SATURDAY, Calendar_H2="yes")
+    shop.type(Calendar_A2=FRIDAY, Calendar_B2=SATURDAY, Calendar_I2="yes")
     assert shop.run("morning", export) == 0
     assert shop.run("morning", shop.export(SUNDAY + timedelta(2)), "--allow-gap") == 0
 

@@ -16,7 +16,6 @@ from xlinv.model.arrays import Column
 from xlinv.model.messages import Messages, Severity
 from xlinv.model.names import has_stores, products_of, short, stores_of
 from xlinv.tables.items.schemas import SHOP
-from xlinv.tables.layout.header import Heading
 from xlinv.tables.text.values import Cell
 from xlinv.wording import counted
 
@@ -83,8 +82,6 @@ def daily_totals(dataset: Dataset) -> DailyTotals:
 def _history(dataset: Dataset) -> History:
     dataset.read_items(SHOP)
     history = dataset.sales.for_quantities()
-    if history.outlet is not None and not dataset.by_store:  # They stay apart, for the day when by_store is set.
-        return _history(Dataset([*dataset.settings, (Heading("by_store"), "yes")], dataset.tables))
     if history.day is None or not history.has_calendar or not np.isfinite(history.day).any():
         raise InputError("It has no dates. Export the sales with a date on each row.")
     gaps = np.diff(np.unique(history.day[np.isfinite(history.day)]))

@@ -1,6 +1,6 @@
 """Adding a till's exports to the Sales sheet, which holds daily totals. A day that is there already is replaced."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date, timedelta
 
@@ -25,7 +25,8 @@ from xlinv.xlsx.file.areas import Area
 Day = tuple[str, date]
 """A store's key, which is empty where there are no stores, and a date."""
 
-_USUAL_WEEKS = 4  # A weekday with sales in most of so many last weeks is one on which the shop is open.
+_RECENT_WEEKS = 4
+_MOST_WEEKS = 0.75  # A weekday with sales in this share of the recent weeks is one on which the shop is open.
 _NEAR = 14  # Days. Swapping the day and the month moves a date by four weeks or more.
 _FRAGMENT = 0.5  # A day with less than this share of the items that it had before is only part of that day.
 _HOW_TO_READ = frozenset({*HISTORY_LABELS.inputs, "store", "rows"})
@@ -37,7 +38,8 @@ def add_sales(book: OrdersWorkbook, exports: TableSource, *, allow_gap: bool) ->
     is_sale = [units is not None for units in sales.column(UNITS)]
     days = _days_of_rows(sales)
     held = Counter(day for day, sold in zip(days, is_sale, strict=True) if day and sold)
-    new = _read(book, exports, max((day for _, day in held), default=None))
+    settings = book.text("export_settings") + "; by_store=yes" * any(store for store, _ in held)
+    new = _read(book, exports, settings, max((day for _, day in held), default=None))
     _check_same_shop(sales, new)
     given, warnings = Counter(map(_day, new.rows)), list(new.warnings)
     if not allow_gap:
@@ -121,9 +123,8 @@ def _dataset(book: OrdersWorkbook, history: TableSource, more: str = "") -> Data
     return Dataset([*settings, *own], dataset.tables | {"history": history})
 
 
-def _read(book: OrdersWorkbook, exports: TableSource, last: date | None) -> DailyTotals:
+def _read(book: OrdersWorkbook, exports: TableSource, settings: str, last: date | None) -> DailyTotals:
     """One day's export can't show whether 03/04 is in March or April, but the sales before it can."""
-    settings = book.text("export_settings")
     try:
         return daily_totals(_dataset(book, exports, settings))
     except DayOrMonthError:
@@ -145,27 +146,20 @@ def _check_same_shop(sales: SheetList, new: DailyTotals) -> None:
             "still holds the sample, start with xlinv new NEW.xlsx --template orders --history YOUR_SALES. If the "
             "wrong column was read, give item=[Its label] under Exports on the Settings sheet."
         )
-    if known and any(sales.column(STORE)) != (STORE in new.labels):
-        lacking = "Sales sheet" if STORE in new.labels else "export"
-        if lacking == "export" or len({row[STORE] for row in new.rows}) > 1:
-            raise XlinvError(f"The {lacking} names no stores, but the other does. Give it a Store column.")
+    if known and STORE in new.labels and not any(sales.column(STORE)):
+        raise XlinvError("By store is set, but the Sales sheet names no stores. Give it a Store column, or clear that.")
 
 
 def _refuse_gap(book: OrdersWorkbook, held: set[Day], given: set[Day]) -> None:
     """A day without sales passes for one on which the shop was closed, and its goods would stay in the books."""
-    closed = _closed_days(book)
-    by_store: dict[str, set[date]] = defaultdict(set)
-    for store, day in held:
-        by_store[store].add(day)
-    for store, days in by_store.items():
-        last, new = max(days), {day for own, day in given if own == store}
-        recent = Counter(day.weekday() for day in days if (last - day).days < 7 * _USUAL_WEEKS)
-        usual = {weekday for weekday, count in recent.items() if 2 * count > max(recent.values())}
-        # A store that is missing from an export altogether has a gap up to the end of the others' sales.
-        end = max((day for _, day in given), default=last)
-        between = (last + timedelta(ahead) for ahead in range(1, (end - last).days + 1))
-        missing = [day for day in between if day.weekday() in usual and day not in new and day not in closed]
-        if missing:
+    if not (held and given):
+        return
+    last, end = (max(day for _, day in days) for days in (held, given))
+    recent = Counter((store, day.weekday()) for store, day in held if (last - day).days < 7 * _RECENT_WEEKS)
+    usual = {key for key, weeks in recent.items() if weeks >= _MOST_WEEKS * max(recent.values())}
+    between = sorted({last + timedelta(ahead + 1) for ahead in range((end - last).days)} - _closed_days(book))
+    for store in sorted({store for store, _ in usual}):
+        if missing := [day for day in between if (store, day.weekday()) in usual and (store, day) not in given]:
             where = f" of {quoted(store)}" if store else ""
             raise XlinvError(
                 f"There are no sales{where} for {listed([str(day) for day in missing], 3)}, and nothing was changed. "
