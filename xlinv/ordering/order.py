@@ -104,7 +104,10 @@ def order(
     explained.extend(first.messages.having(*verdict), rows)
     for delivery in further:
         explained.extend(_mentions(delivery), rows[delivery.rows])
-    explained.extend(covered_days(inputs, instance, until, calendar, region))
+    covered = covered_days(inputs, instance, until, calendar, region)
+    # Where nothing is to sell or to come, the reason to wait already names the day.
+    explained.extend(covered.having("special_days").only(explained.mask(items.count)))
+    explained.extend(covered.without("special_days"))
     explained.extend(first.messages.without(*verdict), rows)
     verdicts.messages.lead_with(explained)
     check_surplus(results["expiring_units"], instance, books.lots if books else None, verdicts.messages)
