@@ -56,7 +56,8 @@ def model_warnings(items: Items, plans: Plans) -> Messages:
             CHANCE_LEFT_OUT,
             "Chance and expiry would take over a tenth of this profit: set model=auto.",
         )
-    rows = np.flatnonzero(~has_life & (decay >= _PERISHABLE) & (numbers["cycle_days"] >= _WEEKS))
+    rows = np.flatnonzero((decay >= _PERISHABLE) & ~has_life)
+    rows = rows[numbers["cycle_days"][rows] >= _WEEKS]
     # A longest cycle, or one of weeks today, shows how long it keeps. Heavy waste has asked for the life already.
     keeps = (_of(items, "max_cycle", rows, 0) > 0) | (_of(items, "current_cycle", rows, 0) * DAYS_PER_YEAR >= _WEEKS)
     warnings.warn(
