@@ -10,6 +10,7 @@ import numpy as np
 from xlinv.demand.calendar import Calendar
 from xlinv.demand.public_holidays import Region
 from xlinv.model.arrays import Column, Floats, Index, Mask, take
+from xlinv.model.dates import in_full
 from xlinv.model.grouping import runs
 
 _LONGEST_PERIOD = 14  # Days. In longer periods, holidays are part of the yearly season.
@@ -111,7 +112,8 @@ def _events(calendar: Calendar, edges: Index, names: dict[str, int]) -> tuple[Co
     is_event = (calendar.event != "") | ~np.isnan(calendar.uplift)
     events = take(calendar, is_event & (calendar.last_day >= edges[0]) & (calendar.first_day < edges[-1]))
     _, first, of_row = np.unique(events.row, return_index=True, return_inverse=True)
-    labels = (events.event[at] or f"the uplift in row {events.row[at] + 1} of the calendar" for at in first)
+    begins = in_full(events.first_day[first].astype(np.float64))
+    labels = (events.event[at] or f"the calendar's uplift from {day}" for at, day in zip(first, begins, strict=True))
     name = np.array([names.setdefault(label, len(names)) for label in labels], dtype=np.intp)[of_row]
     entry, period = runs(
         np.maximum(np.searchsorted(edges, events.first_day, side="right") - 1, 0),
