@@ -106,11 +106,11 @@ def _holidays(region: Region, edges: Index, closed_weekdays: Mask, names: dict[s
 
 
 def _events(calendar: Calendar, edges: Index, names: dict[str, int]) -> tuple[Column, ...]:
-    """A row with an uplift and no name is an event of its own, so that its days don't move the level."""
+    """A row with an uplift and no name is an event too, so that its days don't move the level."""
     is_event = (calendar.event != "") | ~np.isnan(calendar.uplift)
     events = take(calendar, is_event & (calendar.last_day >= edges[0]) & (calendar.first_day < edges[-1]))
     _, first, of_row = np.unique(events.row, return_index=True, return_inverse=True)
-    labels = (events.event[at] or f"the uplift in row {events.row[at] + 1} of the calendar" for at in first)
+    labels = (events.event[at] or f"a planned change of {events.uplift[at]:+.0%}" for at in first)
     name = np.array([names.setdefault(label, len(names)) for label in labels], dtype=np.intp)[of_row]
     entry, period = runs(
         np.maximum(np.searchsorted(edges, events.first_day, side="right") - 1, 0),
