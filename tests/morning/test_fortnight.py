@@ -42,6 +42,7 @@ def fortnight(shop, item):
     assert kept == shop.sales(*shop.sold)
     days = {row["Date"] for row in table(shop.book, "Stock") if row["Movement"] == "ordered"}
     assert days == {start + timedelta(number) for number in range(14) if number != MISSED}
+    assert table(shop.book, "Review", 4)[0]["Waste at cost"] is None  # That week was before the books began.
     (review,) = (row for row in table(shop.book, "Review", 4) if row["Week"] == "In all")
     waste = sum(units * shop.facts[name]["Unit cost"] for name, units in shop.wasted.items())
     assert review["Waste at cost"] == pytest.approx(waste)

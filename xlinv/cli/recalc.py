@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from xlinv import __version__
 from xlinv.cli import parallel
+from xlinv.cli.progress import working
 from xlinv.errors import XlinvError
 from xlinv.wording import counted
 
@@ -72,14 +73,18 @@ def _run(options: argparse.Namespace) -> int:
     if options.report:
         _check_report_path(options.report, planned)
     reports = []
-    for report in batch.reports(
+    coming = batch.reports(
         planned,
         jobs=options.jobs,
         scheduler=options.scheduler,
         assignments=options.assignments,
         values_only=options.values_only,
         everything=options.all,
-    ):
+    )
+    if len(planned) == 1:  # Several workbooks have a bar that counts them.
+        with working("Calculating"):
+            coming = iter(list(coming))
+    for report in coming:
         _warn(report)
         reports.append(report)
 

@@ -47,11 +47,14 @@ def review(ledger: list[Line], _: Rows) -> Page:
 
 
 def _figures(lines: list[Line]) -> list[Cell]:
+    """Of the days before the books began, only the sales are known."""
+    if not (booked := [line for line in lines if line["wasted"] is not None]):
+        return [total(lines, "revenue"), *[None] * (len(_REVIEWED) - 1)]
     wasted, gains = total(lines, "wasted"), [line["override_gain"] for line in lines if line["override_gain"]]
     return [
         total(lines, "revenue"),
         total(lines, "waste_value"),
-        wasted and wasted / (wasted + total(lines, "units")),
+        wasted and wasted / (wasted + total(booked, "units")),
         float(sum(line["sold_out"] == "yes" for line in lines)),
         float(sum(gain > 0 for gain in gains)),
         float(sum(gain < 0 for gain in gains)),
