@@ -10,7 +10,6 @@ import numpy as np
 from xlinv.demand.calendar import Calendar
 from xlinv.demand.public_holidays import Region
 from xlinv.model.arrays import Column, Floats, Index, Mask, take
-from xlinv.model.dates import in_full
 from xlinv.model.grouping import runs
 
 _LONGEST_PERIOD = 14  # Days. In longer periods, holidays are part of the yearly season.
@@ -63,8 +62,7 @@ class SpecialDays:
         return SpecialDays(item, period, kind, name, share, tuple(names))
 
     def only(self, kept: Mask) -> SpecialDays:
-        item, period, kind, name = (column[kept] for column in (self.item, self.period, self.kind, self.name))
-        return SpecialDays(item, period, kind, name, self.share[kept], self.names)
+        return take(self, kept)
 
     def of_kinds(self, *kinds: DayKind) -> SpecialDays:
         return self.only(np.isin(self.kind, kinds))
@@ -108,12 +106,11 @@ def _holidays(region: Region, edges: Index, closed_weekdays: Mask, names: dict[s
 
 
 def _events(calendar: Calendar, edges: Index, names: dict[str, int]) -> tuple[Column, ...]:
-    """A row with an uplift and no name is an event of its own, so that its days don't move the level."""
+    """A row with an uplift and no name is an event too, so that its days don't move the level."""
     is_event = (calendar.event != "") | ~np.isnan(calendar.uplift)
     events = take(calendar, is_event & (calendar.last_day >= edges[0]) & (calendar.first_day < edges[-1]))
     _, first, of_row = np.unique(events.row, return_index=True, return_inverse=True)
-    begins = in_full(events.first_day[first].astype(np.float64))
-    labels = (events.event[at] or f"the calendar's uplift from {day}" for at, day in zip(first, begins, strict=True))
+    labels = (events.event[at] or f"a planned change of {events.uplift[at]:+.0%}" for at in first)
     name = np.array([names.setdefault(label, len(names)) for label in labels], dtype=np.intp)[of_row]
     entry, period = runs(
         np.maximum(np.searchsorted(edges, events.first_day, side="right") - 1, 0),
