@@ -20,6 +20,7 @@ LISTED = 10
 """The rows of the Summary's blocks."""
 CURVES, CURVE_PRICES = 3, 7
 
+_WIDEST = 104  # Columns: more than a fit with every input has.
 _CURVE_REACH = 0.15  # Of today's price, on either side.
 _ONE_IN_TEN = 1.2816  # Standard errors.
 _UNKNOWN_ELASTICITIES = (1.0, 2.0, 3.0)
@@ -137,9 +138,9 @@ def fitted_item(fit: list[Line], name: Rows) -> Page:
     """One item's row of the fit, under its header."""
     line = next((line for line in fit if name_key(line.name) == name_key(name[0][0])), None)
     if line is None:
-        return [["Item"], [name[0][0]]]
+        return _widened([["Item"], [name[0][0]]])
     given = {label: cell for label, cell in line.items() if cell is not None and label != "store"}
-    return [[*map(as_words, given)], [*given.values()]]
+    return _widened([[*map(as_words, given)], [*given.values()]])
 
 
 def price_curves(fit: list[Line], plans_price: Rows) -> Page:
@@ -152,8 +153,14 @@ def price_curves(fit: list[Line], plans_price: Rows) -> Page:
         _UNKNOWN_ELASTICITIES if alpha is None else (max(abs(alpha) - margin, 0), abs(alpha), abs(alpha) + margin)
     )
     prices = (today * np.linspace(max(1 - reach, _CURVE_REACH), 1 + reach, CURVE_PRICES)).tolist()
-    rows = ([each, elasticity, *line.values()] for elasticity in elasticities for each in prices)
-    return [["Price tried", "Elasticity tried", *map(as_words, line)], *rows]
+    given = {label: cell for label, cell in line.items() if label}
+    rows = ([each, elasticity, *given.values()] for elasticity in elasticities for each in prices)
+    return _widened([["Price tried", "Elasticity tried", *map(as_words, given)], *rows])
+
+
+def _widened(rows: Page) -> Page:
+    """Always as wide. When a result changes its size, Calc may leave stale the formulas that read it."""
+    return [[*row, *[None] * (_WIDEST - len(row))] for row in rows]
 
 
 def _filled(rows: Page, count: int) -> Page:
