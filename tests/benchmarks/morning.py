@@ -99,12 +99,16 @@ def _edits(computer, book, coming, *, types):
     """The median time of a paste, and of typing in each column of the Today sheet."""
     with computer.calc() as calc:
 
+        def finish():
+            time.sleep(1)  # Results are fitted to their size once Calc has been idle for a moment.
+            calc.settle()
+
         def seconds(work, *arguments):
+            finish()
             processes = [office := psutil.Process(calc._office.pid), *office.children(recursive=True)]
             before = [sum(each.cpu_times()[:2]) for each in processes]
             work(*arguments)
-            time.sleep(0.5)  # Results are fitted to their size once Calc has been idle for a moment.
-            calc.settle()
+            finish()
             return sum(sum(each.cpu_times()[:2]) - start for each, start in zip(processes, before, strict=True))
 
         calc.open(book)
