@@ -44,28 +44,36 @@ def _of_the_self_test():
 
 
 @cache
-def _of_a_shop():
-    """The self-test's sales are steady. These have chance, weekdays and price changes."""
+def small_shop():
+    """Four items of the sample shop, as tables of text. The self-test's sales are steady, and these are not."""
     with tempfile.TemporaryDirectory() as folder:
         write_files(folder)
         items, till, stock = (
             list(csv.reader(Path(folder, name).read_text(encoding="utf-8").splitlines()))
             for name in ("items.csv", "till.csv", "stock.csv")
         )
-    items = items[:5]
-    names = {row[0] for row in items}
-    till, stock = [row for row in till if row[1] in names], [row for row in stock if row[0] in names]
+    names = {row[0] for row in items[:5]}  # with the header's "Item"
+    history, stock = ([row for row in rows if names & {*row}] for rows in (till, stock))
+    return {"items": items[:5], "history": history, "stock": stock}
+
+
+def _of_a_shop():
+    items, history, stock = small_shop().values()
+    holidays = [["country=DE; region=BW"]]
     return [
-        ("INV_FIT", [till, None, items]),
-        ("INV_FORECAST", [till]),
-        ("INV_ORDER", [items, till, stock]),
-        ("INV_BACKTEST", [items, till, [["days=7"]]]),
+        ("INV_FIT", [history, None, items]),
+        ("INV_EFFECT", [history]),
+        ("INV_FORECAST", [history, holidays]),
+        ("INV_ORDER", [items, history, stock, holidays]),
+        ("INV_BACKTEST", [items, history, [["days=7"]]]),
     ]
 
 
 def assert_as_here(found, name, arguments, **options):
     """`found` is what the formula gives here, written for the host that `options` describe."""
-    expected = Result.write_value(getattr(udfs, name)(*arguments), options)
+    here = getattr(udfs, name)(*arguments)
+    assert not (isinstance(here, list) and here[0][0] is udfs.CellError.VALUE), here
+    expected = Result.write_value(here, options)
     assert [len(row) for row in found] == [len(row) for row in expected]
     if "Seconds" in expected[0]:
         at = expected[0].index("Seconds")

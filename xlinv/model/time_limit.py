@@ -17,7 +17,7 @@ Step = TypeVar("Step")
 
 _LEAST_TIMED = 3.0
 """Seconds that a loop runs before its pace is believed."""
-_SURE_SHARE = 0.5
+_SURE_SHARE = 0.75
 """Of the time that the remaining steps would take at that pace, the share that is taken as certain."""
 
 

@@ -154,6 +154,6 @@ def test_xlwings_own_import_finds_every_formula(computer):
         "import sys, types, xlwings.udfs, xlinv.udfs;"
         "xlwings.udfs.generate_vba_wrapper('xlinv.udfs', xlinv.udfs, sys.stdout, types.SimpleNamespace(Name='a.xlsm'))"
     )
-    _, wrappers = computer.run("wine", computer.scripts / "python.exe", "-c", script)
+    wrappers = computer.python("-c", script)
     assert all(f"Function {name}(" in wrappers for name in FORMULAS)
     assert "Function INV_OPTIMIZE(data, Optional settings, Optional outputs)" in wrappers

@@ -1,13 +1,18 @@
 """The commands in Windows' own Python, with its registry, its locks on open files, and no shell to fill in a `*`."""
 
+import csv
 import json
+import shutil
 from contextlib import contextmanager
+from pathlib import Path
 
 import openpyxl
 import pytest
 
 from tests.hosts.excel.wine import OVERRIDES, windows_path
-from tests.hosts.sample_calls import nearly
+from tests.hosts.other_pythons import ROOT
+from tests.hosts.sample_calls import nearly, small_shop
+from xlinv.analyses.registry import ANALYSES
 from xlinv.cli import main
 from xlinv.templates.orders.sample import write_files
 
@@ -74,32 +79,55 @@ def test_an_add_in_that_excel_has_open_stays_whole_and_uninstall_removes_it_alon
         computer.addin.write_bytes(before)
 
 
-def test_the_self_test_passes_and_a_workbook_that_is_open_stays_whole(computer, shop):
-    book = shop / "selftest.xlsx"
-    assert computer.xlinv("new", book.name, "--template", "selftest")[0] == 0
-    before, files = book.read_bytes(), set(shop.iterdir())
+def test_a_morning_leaves_a_workbook_that_is_open_whole_and_is_then_as_here(computer, shop):
+    book = shop / "orders.xlsx"
+    before = shutil.copy(ROOT / "workbook" / "orders.xlsx", book).read_bytes()
+    files = set(shop.iterdir())
     with open_in_excel(computer, book):
-        status, said = computer.xlinv("recalc", "*.xlsx", "--in-place")
+        status, said = computer.xlinv("morning", book.name, "thurs*.csv")
     assert (status, book.read_bytes(), set(shop.iterdir())) == (2, before, files)
     assert "open in Excel" in said
-    status, said = computer.xlinv("recalc", "*.xlsx", "--in-place")
+
+    shutil.copy(book, "here.xlsx")
+    for run, name in (
+        (lambda *arguments: computer.xlinv(*arguments)[0], "orders"),
+        (lambda *given: main(given), "here"),
+    ):
+        assert run("morning", f"{name}.xlsx", "thurs*.csv") == 0
+        assert run("confirm", f"{name}.xlsx", "--to", name) == 0
+    there, here = ({form.name: form.read_bytes() for form in shop.glob(f"{name}/*.csv")} for name in ("orders", "here"))
+    assert there == here != {}
+
+
+def test_stores_side_by_side_from_a_wildcard(computer, shop):
+    shutil.copy("till.csv", "till 2.csv")
+    status, said = computer.xlinv("fit", "till*.csv", "--jobs", "2", "-o", "fitted.json")
     assert status == 0, said
-    assert openpyxl.load_workbook(book, data_only=True).active["B4"].value == "PASS"
+    assert {row["file"] for row in json.loads(Path("fitted.json").read_bytes())} == {"till.csv", "till 2.csv"}
 
 
-@pytest.mark.parametrize(
-    "command",
-    [
-        "fit t*.csv --items items.csv --jobs 2",
-        "solve items.csv --history till.csv --set ordering_cost=2;interest_rate=8%;deterioration_rate=700%;"
-        "max_price_change=15%",
-        "order items.csv --history till.csv --stock stock.csv",
-    ],
-    ids=lambda command: command.split()[0],
-)
-def test_a_command_gives_what_it_gives_here(computer, shop, command):
-    (shop / "two.csv").write_bytes((shop / "till.csv").read_bytes())
-    status, said = computer.xlinv(*command.split(), "-o", "there.json")
-    assert status == main([*command.split(), "-o", "here.json"]) == 0, said
-    there, here = (json.loads((shop / name).read_bytes()) for name in ("there.json", "here.json"))
-    assert [list(row.values()) for row in there] == [nearly(row.values()) for row in here]
+def test_every_other_command_gives_what_it_gives_here(computer, shop):
+    """In one process, as each start costs seconds under Wine. Four items, and those files that a command needs."""
+    for name, rows in small_shop().items():
+        with Path(f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows(rows)
+    commands = {}
+    for analysis in (each for each in ANALYSES.values() if each.command):
+        first, *others = analysis.tables
+        needed = {"history", *(each.table for each in others if not each.optional)} - {first.table}
+        commands[analysis.command.name] = [
+            f"{first.table}.csv",
+            *(f"--{table}={table}.csv" for table in sorted(needed)),
+        ]
+    commands["solve"].append("--set=ordering_cost=2; interest_rate=8%; deterioration_rate=700%; max_price_change=15%")
+    commands["backtest"].append("--set=days=7")
+
+    there = [[name, *arguments, "-o", f"{name} there.json"] for name, arguments in commands.items()]
+    there += [["new", "selftest.xlsx", "--template", "selftest"], ["recalc", "self*.xlsx", "--in-place"]]
+    script = f"from xlinv.cli import main; raise SystemExit(max(map(main, {there})))"
+    computer.python("-c", script)
+    assert openpyxl.load_workbook("selftest.xlsx", data_only=True).active["B4"].value == "PASS"
+    for name, arguments in commands.items():
+        assert main([name, *arguments, "-o", f"{name} here.json"]) == 0
+        found, expected = (json.loads(Path(f"{name} {side}.json").read_bytes()) for side in ("there", "here"))
+        assert [list(row.values()) for row in found] == [nearly(row.values()) for row in expected], name

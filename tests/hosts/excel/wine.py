@@ -63,6 +63,9 @@ class Computer:
             "wine", self.scripts / "xlinv.exe", *arguments, check=False, PYTHONWARNINGS=_STRICT, **variables
         )
 
+    def python(self, *arguments):
+        return self.run("wine", self.scripts / "python.exe", *arguments, PYTHONWARNINGS=_STRICT)[1]
+
     @property
     def addin(self):
         (roaming,) = self.prefix.glob("drive_c/users/*/AppData/Roaming/Microsoft/Excel")
