@@ -213,8 +213,8 @@ def check(data: Columns | None = None, **inputs: Any) -> Result:
     >>> "Status" in check(bun).subject
     True
     """
-    items = with_optional_inputs(by_auto(read_items(data, inputs)))
-    return Result(findings(items, best_plans(items)))
+    items = with_optional_inputs(read_items(data, inputs))
+    return Result(findings(items, best_plans(by_auto(items))))
 
 
 def _in_model_units(parameter: str) -> str:

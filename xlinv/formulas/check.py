@@ -43,14 +43,14 @@ def check(data: Rows | None = None, settings: Rows | None = None) -> Answer:
     items = read.items
     if not items.count:
         return Answer([[as_words(name) for name in _Line._fields[1:]], *(list(line[1:]) for line in _labels(read))])
-    items = with_optional_inputs(by_auto(items))
-    invalid = steady.best_plans(items).status == int(Status.INVALID)
+    items = with_optional_inputs(items)
+    invalid = steady.best_plans(by_auto(items)).status == int(Status.INVALID)
     shown = np.sort(np.argsort(~invalid, kind="stable")[:_MOST_ITEMS])
 
     # Numbered instead of named, as two items may share a name.
     found: dict[object, list[_Line]] = defaultdict(list)
     numbered = replace(items.take(shown), names=shown.astype(object))
-    table = findings(numbered, best_plans(numbered))
+    table = findings(numbered, best_plans(by_auto(numbered)))
     for row, subject, value, finding in zip(
         *(table[name] for name in ("item", "subject", "value", "finding")), strict=True
     ):
