@@ -10,6 +10,8 @@ import xlinv
 from tests.formulas.ranges import call
 from xlinv.cli import main
 
+pytestmark = pytest.mark.slow
+
 DAYS = [str(date(2025, 1, 6) + timedelta(day)) for day in range(182)]
 _MEANS = np.tile([60, 60, 70, 80, 100, 150, 0], 26)
 _RANDOM = np.random.default_rng(0)

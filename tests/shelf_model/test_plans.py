@@ -59,6 +59,7 @@ def test_the_papers_model_is_the_shelfs_limit():
         assert plan[name] == pytest.approx(paper[name], rel=0.01)
 
 
+@pytest.mark.slow
 def test_every_term_of_a_price_is_honoured():
     cases = [
         ({}, 1.5),
@@ -137,6 +138,7 @@ def test_a_minimum_that_cannot_sell_in_time_is_bought_and_partly_thrown_away():
     assert xlinv.optimize(bulky, model="auto").profit == pytest.approx(365 * (30 * 1.6 - 35), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_auto_keeps_the_steady_plan_where_the_shelf_agrees():
     items = table_of(KEEPS | {"max_price_change": 0}, {}, {"shelf_life": "1 day", "ordering_cost": 1})
     steady, auto, shelf = (xlinv.optimize(items, model=model) for model in ("steady", "auto", "shelf"))
@@ -161,6 +163,7 @@ def test_a_column_of_the_makers_models_is_not_the_input():
     assert xlinv.optimize(SURE | {"model": ["shelf", "shlef"]}).status.tolist() == ["optimal", "invalid"]
 
 
+@pytest.mark.slow
 def test_the_studies_follow_the_model_or_say_that_they_do_not():
     varied = xlinv.sensitivity(SURE, parameters="current_unit_cost", changes=[0, 0.2])
     assert varied.price == pytest.approx([1.5, 1.8], abs=0.011)

@@ -6,6 +6,8 @@ from scipy import stats
 
 import xlinv
 
+pytestmark = pytest.mark.slow
+
 DAILY, PRICE, COST, ALPHA = np.array([[40, 25, 60], [2, 3, 1.5], [0.9, 1.5, 0.8], [2, 2.5, 1.8]])
 ITEMS = {"Item": ["Bun", "Tart", "Roll"], "Price": PRICE, "Unit cost": COST, "Demand": 365 * DAILY, "Elasticity": ALPHA}
 SHELF = {"shelf_life": "1 day", "max_price_change": 0.2, "model": "shelf"}
@@ -29,7 +31,6 @@ def test_limits_that_are_slack_leave_each_item_its_own_plan():
     assert totals["profit"] == pytest.approx(plans.profit.sum())
 
 
-@pytest.mark.slow
 def test_the_basket_is_kept_at_nearly_the_least_cost():
     plans, totals = together(max_average_price_change=-0.1)
     assert (DAILY @ plans.price) / (DAILY @ PRICE) - 1 == pytest.approx(totals["average_price_change"])
@@ -41,7 +42,6 @@ def test_the_basket_is_kept_at_nearly_the_least_cost():
     assert plans.profit.sum() > 0.997 * total[basket <= 0.9 * DAILY @ PRICE].max()
 
 
-@pytest.mark.slow
 def test_waste_is_cut_by_a_disposal_cost_that_the_orders_are_to_be_given():
     plans, totals = together(max_total_waste=1000)
     assert 850 < totals["total_waste"] <= 1000 < newsvendor(PRICE)[1].sum() / 2
@@ -52,7 +52,6 @@ def test_waste_is_cut_by_a_disposal_cost_that_the_orders_are_to_be_given():
     assert all("max_total_waste" in limits for limits in plans.binding_limits)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("limit", "given"), [("max_total_space", 20), ("min_total_revenue", 200_000)])
 def test_a_limit_out_of_reach_names_a_value_that_can_be_kept(limit, given):
     plans, totals = together(**{limit: given})

@@ -61,7 +61,6 @@ _ON_REQUEST = (
     Output("profit_gain", "Profit less current profit"),
     Output("price_change", "Move from today's price, as a share of it"),
     Output("model", "`steady` or `shelf`: the model that the row's figures come from", is_text=True),
-    Output("fill_rate", "Share of the demand that is met; 1 in the steady model"),
 )
 
 OUTPUTS = {output.name: output for output in (*_BY_DEFAULT, *_ON_REQUEST)}

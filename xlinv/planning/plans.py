@@ -130,8 +130,6 @@ class Plans:
         profit = self.numbers["profit"]
         if name == "solver_objective":
             return profit.copy()
-        if name == "fill_rate":
-            return profit * 0 + 1
         return np.abs(profit * 0) if name in _ZERO_UNLESS_ASKED else profit * np.nan
 
     def messages_about(self, shown: Sequence[str]) -> Messages:

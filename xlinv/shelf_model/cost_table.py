@@ -58,7 +58,7 @@ def average_days(
 
 
 def cost_table(inputs: OrderInputs, offer: Offer, instance: InventoryInstance, day: Totals) -> CostTable:
-    """By output name; and `average_stock` overnight, in units."""
+    """By output name; and the `fill_rate`, and the `average_stock` overnight in units."""
     year = Totals._make(column[:, 0] * DAYS_PER_YEAR for column in day)
     unit_cost, bought = share(year.spend, year.bought, instance.unit_cost), year.sold + year.wasted
     costs = {

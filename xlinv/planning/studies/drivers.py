@@ -16,7 +16,7 @@ from xlinv.planning.studies.comparative_statics import elasticities
 from xlinv.planning.studies.implicit_differentiation import HELD_OUTPUTS
 from xlinv.planning.studies.scenarios import VARIABLE, by_auto, refuse_if_too_long, value_in_use
 
-_NOT_SMOOTH = ("solver_objective", "rounding_loss", "fill_rate")
+_NOT_SMOOTH = ("solver_objective", "rounding_loss")
 """The numeric outputs that have no derivative."""
 _NEGLIGIBLE = 1e-11
 """An elasticity below this is rounding error, and is shown as 0."""
