@@ -88,7 +88,7 @@ def test_an_event_of_the_whole_shop_is_judged_by_the_weeks_around_it():
     units[:, 100:102] *= 8
     calendar = {"Date": [MONDAY + 100], "Until": [MONDAY + 101], "Event": ["Fair"]}
     found = xlinv.effect(history(units, price), COSTS, calendar)
-    assert (set(found.kind), set(found.event)) == ({"event"}, {"Fair"})
+    assert (set(found.kind), found.message[0][:5]) == ({"event"}, "Fair.")
     assert found.units_change == pytest.approx(7, rel=0.005)
     assert found.profit_change[0] == pytest.approx(7 * (90 + 100), rel=0.005)
 
@@ -144,10 +144,9 @@ def test_a_trial_that_the_till_did_not_follow_is_named():
     assert warning.startswith("Item 1: Warning: The trial was not followed: 100% of its days")
 
 
-def test_a_history_without_a_change_says_so_and_one_without_dates_is_refused():
+def test_a_history_without_a_change_or_without_dates_says_so():
     assert "INV_TRIAL" in only_row(xlinv.effect(history(*shop())))["message"]
-    with pytest.raises(xlinv.InputError, match="only in a history with dates"):
-        xlinv.effect({"Price": [2, 2, 3, 3], "Units": [9, 9, 5, 5]})
+    assert "only in a history with dates" in xlinv.effect({"Price": [2, 2, 3, 3], "Units": [9, 9, 5, 5]}).warnings[0]
 
 
 def test_numbered_weeks_keep_their_numbers():
@@ -216,3 +215,13 @@ def test_a_trial_is_judged_by_its_calendar_where_the_till_has_no_prices():
     priced = xlinv.effect(sales, grocer.items, schedule)
     del sales["Price"]
     assert xlinv.effect(sales, grocer.items, schedule).profit_change == pytest.approx(priced.profit_change)
+
+
+def test_of_a_price_that_moves_every_week_only_a_large_and_lasting_step_is_a_change():
+    random = np.random.default_rng(8)
+    price = 2 * random.lognormal(0, 0.02, (5, 52))
+    price[0, 30:] *= 1.25
+    price[1, 20:22] *= 1.25
+    weeks = history(4000 * price**-2, price) | {"Date": np.tile(MONDAY + 7 * np.arange(52), 5)}
+    row = only_row(xlinv.effect(weeks, promotions="none"))
+    assert (row["item"], row["units_change"]) == ("Item 0", pytest.approx(1.25**-2 - 1, abs=0.02))

@@ -71,7 +71,7 @@ def test_yesterdays_count_is_recorded_and_an_unconfirmed_quantity_is_named(shop,
     assert shop.run("morning", shop.export(FRIDAY)) == 0
     assert "never recorded, and are cleared: Bun 77" in capsys.readouterr().err
     assert [list(row.values())[:4] for row in table(shop.book, "Stock")] == [[FRIDAY, "Milk", "counted", 30]]
-    assert all(row["Count"] is row["Own quantity"] is None for row in table(shop.book, "Today", 4))
+    assert all(row["Count"] is row["Final quantity"] is None for row in table(shop.book, "Today", 4))
 
 
 def test_confirming_again_replaces_the_days_record_and_names_a_form_that_is_void(shop, capsys):
@@ -93,7 +93,7 @@ def test_a_gap_of_days_is_refused_until_it_is_explained(shop, capsys):
     export = shop.export(SUNDAY)
     assert "no sales for 2025-03-14, 2025-03-15" in refused(shop, capsys, "morning", export)
     assert "no sales for 2025-03-15" in refused(shop, capsys, "morning", shop.export(FRIDAY), export)
-    shop.type(Calendar_A2=FRIDAY, Calendar_B2=SATURDAY, Calendar_H2="yes")
+    shop.type(Calendar_A2=FRIDAY, Calendar_B2=SATURDAY, Calendar_I2="yes")
     assert shop.run("morning", export) == 0
     assert shop.run("morning", shop.export(SUNDAY + timedelta(2)), "--allow-gap") == 0
 
@@ -203,7 +203,7 @@ def test_a_tills_lines_become_daily_totals_and_the_old_workbook_is_kept(shop, tm
     before = book.read_bytes()
     for day in days[-2:]:
         assert main(["morning", str(book), str(write_csv(tmp_path / "export.csv", lines(day)))]) == 0
-    assert sorted(list(row.values()) for row in table(book, "Sales")) == sorted(shop.sales(*days))
+    assert sorted(list(row.values())[:4] for row in table(book, "Sales")) == sorted(shop.sales(*days))
     assert (tmp_path / "own before daily totals.xlsx").read_bytes() == before
 
 

@@ -25,7 +25,7 @@ def fortnight(shop, item):
             assert shop.run("morning", *exports) == 0
             today = {row["Item"]: row for row in table(shop.book, "Today", 4)}
             assert {name: row["In stock"] for name, row in today.items()} == shop.on_hand()
-            assert all(row["Count"] is None and row["Own quantity"] is None for row in today.values())
+            assert all(row["Count"] is None and row["Final quantity"] is None for row in today.values())
             wanted = {name: row["Advised"] for name, row in today.items() if row["Advised"]}
             if number == OVERRULED:
                 wanted[item] = today[item]["Advised"] + 100
@@ -42,6 +42,7 @@ def fortnight(shop, item):
     assert kept == shop.sales(*shop.sold)
     days = {row["Date"] for row in table(shop.book, "Stock") if row["Movement"] == "ordered"}
     assert days == {start + timedelta(number) for number in range(14) if number != MISSED}
+    assert table(shop.book, "Review", 4)[0]["Waste at cost"] is None  # That week was before the books began.
     (review,) = (row for row in table(shop.book, "Review", 4) if row["Week"] == "In all")
     waste = sum(units * shop.facts[name]["Unit cost"] for name, units in shop.wasted.items())
     assert review["Waste at cost"] == pytest.approx(waste)

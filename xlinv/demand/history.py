@@ -73,6 +73,8 @@ class History:
     """Whose holidays apply."""
     promotions: str = "auto"
     """Whether temporary cuts are told from regular prices: one of `PROMOTION_RULES`."""
+    list_price: Floats | None = None
+    """By item, where there is a calendar: its price on the other days, if the history has none."""
     peer_group: Column | None = None
     """By item: its category for pooling and the calendar, whether or not rivals are asked for. Empty for none."""
     unit: Column | None = None
@@ -85,6 +87,8 @@ class History:
     """An item's name by its code, where the history has both."""
     name_label: str = ""
     """That of the column of names, if it has."""
+    marked_down_by: Floats | None = None
+    """What daily totals keep of their lines' prices: the share by which the row's price lies below the highest."""
 
     def for_quantities(self) -> "History":
         """The history for a result that rests on the units sold, which a price that can't be read doesn't block."""

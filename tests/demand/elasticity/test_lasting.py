@@ -48,6 +48,11 @@ class TestPromotions:
         assert 0 < plan.profit_gain.sum() < 1.5 * gain
         assert not fit.warnings
 
+    def test_a_shop_that_is_often_on_promotion_still_has_regular_prices(self):
+        fit, plan, gain = grocer(2, cuts=0.45).advice(7)
+        assert fit.price_elasticity == pytest.approx(1.5, rel=0.15)
+        assert 0 < plan.profit_gain.sum() < 1.5 * gain
+
     def test_taking_every_price_for_a_regular_one_loses_money(self):
         fit, plan, gain = grocer(1).advice(7, **RELEASED)
         assert fit.price_elasticity.mean() > 3
@@ -195,6 +200,14 @@ class TestCalendar:
         assert fit.price_elasticity == pytest.approx(2.5, abs=0.35)
         assert (fit.current_price, fit.min_price) == (pytest.approx(2), pytest.approx(1.8))
         assert set(fit.price_evidence) == {"trial"}
+
+    def test_a_till_without_prices_sold_at_the_lists_price_before_the_trial(self):
+        simulated, calendar = self.on_trial()
+        sales = {name: column for name, column in simulated.sales().items() if name != "Price"}
+        rises = {name: np.array(column)[calendar["Price"] > 2] for name, column in calendar.items()}
+        sales["Units"] = shop(np.maximum(simulated.price[:, ::7], 2), 2.5, rate=100).units.ravel()
+        fit = xlinv.fit(sales, {"Item": sorted(set(sales["Item"])), "Price": [2] * 10}, rises)
+        assert fit.price_elasticity == pytest.approx(2.5, abs=0.35)
 
     def test_a_promotion_during_a_trial_is_no_part_of_it(self):
         simulated, calendar = self.on_trial()
