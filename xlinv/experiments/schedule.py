@@ -31,6 +31,8 @@ def schedules(
 
     The stores that sell a product are paired, and the second of a pair gets the mirror image of the first's schedule.
     """
+    # Many schedules tie. Sums of short numbers are exact, so rounding, which differs between computers, decides none.
+    weight = weight.astype(np.float32).astype(np.float64)
     random = np.random.default_rng(seed)
     pools = {length: _pool(weeks, length, random) for length in np.unique(spell).tolist()}
     signs, basket = np.zeros((spell.size, weeks)), np.zeros((store.max(initial=0) + 1, weeks))
