@@ -143,7 +143,7 @@ def read_calendar(table: TableSource, settings: Pairs, names: Names) -> Calendar
 
 
 def _says_something(rows: Items) -> Mask:
-    has_figure: Mask = ~np.isnan([rows.column(name) for name in _FIGURES]).all(axis=0)
+    has_figure: Mask = np.logical_or.reduce([~np.isnan(rows.column(name)) for name in _FIGURES])
     return has_figure | _is_given(rows.texts.get("event", np.full(rows.count, "")))
 
 
