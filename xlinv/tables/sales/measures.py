@@ -8,7 +8,7 @@ from xlinv.demand.history import PACKS_AND_UNITS
 from xlinv.model.arrays import Column, Floats, Index, Mask
 from xlinv.tables.sales.raw_table import HistoryTable
 from xlinv.tables.text.coded import Coded, coded, paired
-from xlinv.tables.text.measures import SMALL, USUAL, factor
+from xlinv.tables.text.measures import EACH, SMALL, USUAL, coded_factors, factor
 from xlinv.tables.text.units import PACKS
 
 
@@ -43,15 +43,12 @@ def item_units(table: HistoryTable, item: Index, counted: Coded, priced: Coded) 
     chosen = coded([of_price.get(number) or _most_usual(list(own)) for number, own in enumerate(found)])
     of_row = Coded(chosen.distinct, chosen.codes[item])
 
-    pairs = paired(counted, of_row, lambda *pair: pair)
-    sizes = np.array([factor(*pair) for pair in pairs.distinct])[pairs.codes]
-    in_packs = pairs.where(lambda pair: pair[0] in PACKS and pair[1] not in PACKS)
-    for code, (own, usual) in enumerate(pairs.distinct):
-        if np.isnan(factor(own, usual)):
-            remedy = "Give the item's Pack size in the list" if own in PACKS else "Give all its sales in one unit"
-            text = f"It is counted by the {own}, but other rows by the {usual or 'unit'}. {remedy}."
-            is_pack = own in PACKS and usual not in PACKS
-            table.faults.error(pairs.codes == code, PACKS_AND_UNITS if is_pack else "conflicting_units", text)
+    sizes, in_packs = coded_factors(counted, of_row)
+    if (is_other := np.isnan(sizes)).any():
+        own, usual = (np.array(each.map(lambda unit: unit or EACH).tolist()) for each in (counted, of_row))
+        text = "It is counted by the {own}, but other rows by the {usual}. Give "
+        table.faults.error(in_packs, PACKS_AND_UNITS, text + "the item's Pack size in the list.", own=own, usual=usual)
+        table.faults.error(is_other & ~in_packs, "conflicting_units", text + "them in one unit.", own=own, usual=usual)
     return ItemUnits(of_row, np.nan_to_num(sizes, nan=1.0), in_packs)
 
 
@@ -68,6 +65,4 @@ def per_item_unit(units: ItemUnits, counted: Coded, priced: Coded) -> Floats:
     An amount that names no unit is for what its row counts, except that nobody prices one gram.
     """
     basis = paired(priced, counted, lambda own, row: own or ("" if row in SMALL else row))
-    pairs = paired(basis, units.of_row, lambda *pair: pair)
-    sizes: Floats = np.array([factor(*pair) for pair in pairs.distinct])[pairs.codes]
-    return 1 / np.nan_to_num(sizes, nan=1.0)
+    return 1 / np.nan_to_num(coded_factors(basis, units.of_row)[0], nan=1.0)

@@ -11,9 +11,9 @@ from math import nan
 
 import numpy as np
 
-from xlinv.model.arrays import Column, Floats
+from xlinv.model.arrays import Column, Floats, Mask
 from xlinv.model.names import name_key
-from xlinv.tables.text.coded import coded, paired
+from xlinv.tables.text.coded import Coded, coded, paired
 from xlinv.tables.text.units import NO_UNIT, PACKS, parse_unit
 from xlinv.tables.text.values import as_text, is_blank
 from xlinv.tables.vocabulary import LANGUAGES, entries, pattern, plain_words, without_accents
@@ -77,8 +77,14 @@ def factor(source: str, target: str) -> float:
     return size / other_size if kind == other_kind else nan
 
 
-def factors(sources: Column, targets: Column, pack_sizes: Floats | float = nan) -> Floats:
+def coded_factors(sources: Coded, targets: Coded) -> tuple[Floats, Mask]:
+    """`factor` for each row, and the rows that need the size of a pack."""
+    pairs = paired(sources, targets, lambda *pair: pair)
+    sizes = np.array([factor(*pair) for pair in pairs.distinct])[pairs.codes]
+    return sizes, pairs.where(lambda pair: pair[0] in PACKS and pair[1] not in PACKS)
+
+
+def factors(sources: Column, targets: Column, pack_sizes: Floats | float) -> Floats:
     """`factor` for each row, where a pack holds `pack_sizes` of the target."""
-    pairs = paired(coded(sources.tolist()), coded(targets.tolist()), lambda *pair: pair)
-    plain = np.array([factor(*pair) for pair in pairs.distinct])[pairs.codes]
-    return np.where(pairs.where(lambda pair: pair[0] in PACKS and pair[1] not in PACKS), pack_sizes, plain)
+    sizes, in_packs = coded_factors(coded(sources.tolist()), coded(targets.tolist()))
+    return np.where(in_packs, pack_sizes, sizes)
