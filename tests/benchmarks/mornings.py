@@ -88,7 +88,6 @@ SHOPS = {
     "1 day, 0.60": Shop(1, 0.6),
     "1 day, 0.35": Shop(1, 0.35),
     "3 days, 0.60, 1% a day lost": Shop(3, 0.6, lost_a_day=0.01),
-    "1 day, 0.60, 1% a day lost": Shop(1, 0.6, lost_a_day=0.01),
 }
 
 
@@ -111,7 +110,7 @@ def closed_loop():
 
 def recovery():
     """The orders after a history of capped sales that nothing marks, beside those of a shop that never was."""
-    for name, each in list(SHOPS.items())[:3]:
+    for name, each in SHOPS.items():
         orders, right = follow(replace(each, cap=0.8), 56, "books")[3], follow(each, 56, "truth")[3]
         first, last = (orders[days].sum() / right[days].sum() for days in (slice(7), slice(-7, None)))
         found = f"orders {first:.1%} in week 1, {last:.1%} in week 8"

@@ -23,6 +23,8 @@ _MOST_LEFT = 0.15
 """The share of a usual day's sales that is no longer about nothing, however long ago the last count was."""
 _PILE_UP = 2.0
 """With so many times as many days that end with a few as with a few more, most of the former sold out."""
+_FIRM_DAYS = 2
+"""So many days beyond that are firm evidence."""
 FAR_BEYOND = 0.5
 """Sales that exceed the books by this share of them show an unrecorded delivery, of which anything may be left."""
 SLACK = 1e-6
@@ -46,17 +48,14 @@ def sold_out_days(
     correction = np.take_along_axis(balances.adjustment, following, axis=1) * share * (following < day.size - 1)
     remaining = balances.wasted + np.maximum(balances.closing + correction, 0)
 
-    tolerance = np.minimum(
-        UNRECORDED_LOSS * unchecked(sales.units, is_counted, life), _MOST_LEFT * sales.usual[:, None]
-    )
     is_clear = is_tracked & sales.is_known & ~sales.is_closed
-    # Both bands hold as many whole numbers, so by chance alone they would have about as many days.
-    width = np.where(are_weighed(sales.units)[:, None], tolerance, np.floor(tolerance))
-    few, more = (
-        count(is_clear & (remaining > at * width + SLACK) & (remaining <= (at + 1) * width + SLACK)) for at in (0, 1)
-    )
-    excess = few - _PILE_UP * more
-    tolerance *= (excess + group_total(store, excess) / group_total(store, np.ones(store.size)) > 0)[:, None]
+    lost, most = UNRECORDED_LOSS * unchecked(sales.units, is_counted, life), _MOST_LEFT * sales.usual[:, None]
+    tolerance = np.zeros_like(lost)
+    # Loss comes by chance, so a day's may well be a standard deviation more. That takes firmer evidence.
+    for few, least_days in ((np.minimum(lost, most), 0), (np.minimum(lost + np.sqrt(lost), most), _FIRM_DAYS)):
+        few = np.where(are_weighed(sales.units)[:, None], few, np.floor(few))
+        piles_up = _excess_days(np.where(is_clear, remaining, np.nan), few, store) > least_days
+        tolerance = np.where(piles_up[:, None], few, tolerance)
     # Decay leaves the books with parts of a unit.
     least = np.minimum(0.5, _MOST_LEFT * sales.usual) * (terms.survival < 1)
     tolerance = np.maximum(tolerance, least[:, None])
@@ -64,6 +63,14 @@ def sold_out_days(
     is_credible = (left >= -tolerance - SLACK) | has_receipt.any(axis=1, keepdims=True)
     sold_out: Mask = (is_clear & is_credible & (remaining <= tolerance + SLACK)) | sales.sold_out
     return sold_out
+
+
+def _excess_days(remaining: Floats, few: Floats, store: Index) -> Floats:
+    """By item: how far the days that end with a few outnumber those with a few more, in it and in its store's mean."""
+    near, far = (count((remaining > at * few + SLACK) & (remaining <= (at + 1) * few + SLACK)) for at in (0, 1))
+    excess = near - _PILE_UP * far
+    found: Floats = excess + group_total(store, excess) / group_total(store, np.ones(store.size))
+    return found
 
 
 def unchecked(daily: Floats, is_counted: Mask, life: Index) -> Floats:
