@@ -7,7 +7,7 @@ from tests.benchmarks.mornings import cpu_seconds, shop
 from tests.shelf_model.exact_prices import random_shop, verdict
 from xlinv import udfs
 
-SHOPS = 48
+SHOPS = 84
 
 
 def speed():
@@ -36,7 +36,7 @@ def speed():
 
 
 def accuracy():
-    loss, error, mismatch = np.array([verdict(*random_shop(seed)) for seed in range(100, 100 + SHOPS)]).T
+    loss, error, mismatch = np.array([verdict(*random_shop(seed)) for seed in range(SHOPS)]).T
     for chosen, words, is_held in ((mismatch < 0.5, "under", True), (mismatch >= 0.5, "over", False)):
         shops = f"{chosen.sum()} small shops that lose {words} half their margin to chance and ordering"
         for work, found, most in (("Profit lost by the price", loss, 0.005), ("Error of the profit", error, 0.02)):
