@@ -222,7 +222,8 @@ class Controller:
         if self._schedule.lead:
             free -= self._net_due[arrival] + self._means[arrival]
         most = np.minimum(np.floor(free / self._step + _ROUNDING) * self._step, most)
-        return most * (most >= self._smallest)
+        allowed: Column = most * (most >= self._smallest)
+        return allowed
 
     def proposal(self) -> tuple[Column, Mask]:
         """The order that reaches the level, and whether the stock is low enough to place it."""
