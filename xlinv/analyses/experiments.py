@@ -11,7 +11,6 @@ from xlinv.analyses.join import JoinIndex, all_items, join, not_in_history, repe
 from xlinv.analyses.prepare import unlisted_items
 from xlinv.analyses.sales import period_numbers
 from xlinv.demand.cleaning.build_panel import build_panel
-from xlinv.demand.cleaning.planned_days import with_planned_prices
 from xlinv.demand.elasticity.fit import fit
 from xlinv.demand.history import History
 from xlinv.demand.panel import SalesPanel
@@ -74,8 +73,7 @@ def effect(dataset: Dataset) -> Findings:
     effects.refuse_too_large(panel)
     sold = rows_in_history(listed.names, listed.count - 1, history.names)
     own = all_items(sold, listed.names, history.count).listed[: history.count]
-    items = listed.take(own % listed.count)
-    table = effects.effect(with_planned_prices(panel, items.column("current_price")), items)
+    table = effects.effect(panel, listed.take(own % listed.count))
     item = table.pop("item")
     if panel.has_calendar:
         periods = Periods.of(panel, panel.past)
