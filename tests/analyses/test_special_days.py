@@ -289,3 +289,10 @@ class TestWeekdays:
 
     def test_three_weeks_away_close_no_weekday(self):
         assert (self.week((np.arange(84) < 60) | (np.arange(84) >= 82), 5).forecast > 0).all()
+
+
+def test_a_warning_does_not_crowd_out_the_special_day():
+    wedding = rows({"Date": "2026-03-30", "Event": "The wedding at the town hall", "Extra units": 200})
+    result = xlinv.order(ITEM, STEADY, calendar=wedding)
+    assert result.message[0].startswith("Its orders will shrink")
+    assert "The wedding at the town hall on Mon 30 Mar (200 ordered ahead)" in result.message[0]

@@ -43,6 +43,18 @@ def test_a_figure_changes_no_other_order_but_a_minimum_that_it_breaks_is_named()
     assert "below its minimum of 20" in after["message"][1]
 
 
+@pytest.mark.parametrize("final", [0, 12])
+@pytest.mark.parametrize("terms", [{}, {"pack_size": 6, "on_hand": 4, "order_days": "Mon, Thu"}, {"delivery_fee": 5}])
+def test_a_new_item_needs_only_the_managers_figure(final, terms):
+    old = BREAD | {"order_date": day(0), "supplier": "Mill"} | terms
+    new = old | {"demand": None, "final_quantity": final}
+    alone, found = (order(items_of(*rows), None, None) for rows in ([old, old], [old, old, new]))
+    assert np.delete(found["order_quantity"], 2).tolist() == alone["order_quantity"].tolist()
+    assert (found["order_quantity"][2], found["order_value"][2], found["severity"][2]) == (final, final / 2, "note")
+    assert found["message"][2].startswith(f"Your {final} stands unchecked")
+    assert np.isnan([found[name][2] for name in ("expected_demand", "expected_waste", "override_gain")]).all()
+
+
 def test_a_message_never_promises_more_sales_than_the_shelf_will_hold():
     random = np.random.default_rng(0)
     columns = {"demand": 365 * random.uniform(1, 60, 60), "unit_cost": random.uniform(0.5, 0.9, 60)}

@@ -20,7 +20,7 @@ from xlinv.model.arrays import Floats, Index, Mask, Table, take
 from xlinv.model.dates import as_dates, spoken
 from xlinv.model.grouping import numbered
 from xlinv.model.items import Items
-from xlinv.model.messages import Messages
+from xlinv.model.messages import Messages, Severity
 from xlinv.model.outputs import Status
 from xlinv.ordering.books.bookkeeping import Books, keep_books
 from xlinv.ordering.books.movements import Movements
@@ -38,7 +38,7 @@ from xlinv.ordering.instance import WEEK, InventoryInstance, next_day
 from xlinv.ordering.instance_builder import OrderInputs
 from xlinv.ordering.order_days import OrderDays, useful
 from xlinv.ordering.outputs import ORDER_OUTPUTS
-from xlinv.ordering.override import override_gains, override_reasons
+from xlinv.ordering.override import on_figure_alone, override_gains, override_reasons, with_new_items
 from xlinv.ordering.policy.joint_replenishment import best_review_period, coordinate_orders
 from xlinv.ordering.policy.rollout import best_orders
 from xlinv.ordering.policy.safety_stock_search import Policy, best_policy
@@ -85,6 +85,7 @@ def order(
         books = keep_books(items, panel, stock) if stock else None
         censored = books.censoring(panel) if books and panel else panel
         demand = demand_input(items, censored, order_days=order_days, calendar=calendar)
+        items, is_new = with_new_items(items, demand.forecast.level)
         inputs = validated_inputs(items, demand, verdicts)
         instance = inputs.instance()
         _require_date(inputs, instance, order_days, verdicts)
@@ -110,10 +111,12 @@ def order(
     explained.extend(covered.without("special_days"))
     explained.extend(first.messages.without(*verdict), rows)
     verdicts.messages.lead_with(explained)
+    results, verdicts.messages = on_figure_alone(is_new & verdicts.is_open, results, verdicts.messages)
     check_surplus(results["expiring_units"], instance, books.lots if books else None, verdicts.messages)
     verdicts.messages.extend(demand.messages)
     is_blind = ~np.isnan(demand.forecast.level) & ~_records_deliveries(stock, books, items.count)
     warn_of_shrinking(is_blind & (not sees_sellouts), results["sellout_share"], verdicts.messages)
+    verdicts.messages = _special_days_first(verdicts.messages, items.count)
     table = verdicts.table(ORDER_OUTPUTS, np.where(results["order_quantity"] > 0, Status.ORDER, Status.WAIT), results)
     tables = [table, *(_further_rows(table, rows, delivery) for delivery in further)]
     table = {name: np.concatenate([part[name] for part in tables]) for name in table}
@@ -241,6 +244,15 @@ def _mentions(delivery: _Delivery) -> Messages:
     found, orders = Messages(), delivery.figures["order_quantity"]
     day = spoken(delivery.figures["delivery_date"], np.zeros(orders.size, dtype=np.intp))
     found.note(orders > 0, "further_delivery", "Also order {units:,.10g} for {day}.", units=orders, day=day)
+    return found
+
+
+def _special_days_first(messages: Messages, count: int) -> Messages:
+    """A warning leaves little room in a cell. The order's figures have columns too, and its special days have none."""
+    is_warned = messages.severity(count) >= Severity.WARNING
+    found = messages.having("special_days").only(is_warned)
+    found.extend(messages.without("special_days").only(is_warned))
+    found.extend(messages.only(~is_warned))
     return found
 
 

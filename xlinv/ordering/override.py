@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from xlinv.model.arrays import Floats, Mask, take
+from xlinv.model.arrays import Floats, Mask, Table, take
 from xlinv.model.dates import spoken
 from xlinv.model.grouping import group_total
+from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.ordering.instance import InventoryInstance
 from xlinv.ordering.instance_builder import OrderInputs
@@ -19,6 +20,32 @@ _MOSTLY_WASTED = 0.5
 """An order of which this share is expected to be thrown away, and that is twice the advice, may be a typing error."""
 _A_YEAR = 365
 """Days of demand. So may a larger one of goods that keep."""
+_NO_DEMAND = 1e-3
+"""Units a year. With so little, nothing is advised, and the supplier's other items are ordered as before."""
+_FROM_DEMAND = (
+    "covers_until", "expected_demand", "sellout_chance", "stock_at_delivery", "override_gain", "expected_waste",
+    "expiring_units", "expiring_value", "expiring_date",
+)  # fmt: skip
+_ABOUT_DEMAND = (
+    "overruled", "final_quantity_too_large", "expected_waste", "stock_expires", "demand_needs_period", "no_demand",
+    "stated_demand_used", "smallest_order_expires", "not_worth_ordering", "enough_stock", "special_days",
+)  # fmt: skip
+
+
+def with_new_items(items: Items, level: Floats) -> tuple[Items, Mask]:
+    """An item with no sales and no demand can still be ordered by the manager's figure. Also gives which those are."""
+    demand = items.column("current_demand")
+    is_new = (items.column("final_quantity") >= 0) & np.isnan([level, demand, items.column("demand_scale")]).all(axis=0)
+    return items.with_values(current_demand=np.where(is_new, _NO_DEMAND, demand)), is_new
+
+
+def on_figure_alone(is_new: Mask, results: Table, messages: Messages) -> tuple[Table, Messages]:
+    """Without the outputs and sentences that would need the demand of the new items."""
+    found, text = Messages(), "Your {units:,.10g} stands unchecked, as it has no sales yet. For advice, give a Demand."
+    found.note(is_new, "overruled", text, units=results["order_quantity"])
+    found.extend(messages.without(*_ABOUT_DEMAND).only(is_new))
+    found.extend(messages.only(~is_new))
+    return results | {name: np.where(is_new, np.nan, results[name]) for name in _FROM_DEMAND}, found
 
 
 def override_gains(
