@@ -59,6 +59,14 @@ def test_a_fridays_deliveries_are_further_rows_that_are_read_back():
     assert run(xlinv.order, sold(), dict(friday), order_days="Mon-Fri", **STEADY).on_hand == 10
 
 
+def test_an_item_that_is_ordered_on_another_weekday_waits_while_the_others_are_ordered():
+    history = {label: column * 2 for label, column in sold().items()} | {"Item": np.repeat(["Loaf", "Bun"], 56)}
+    items = {"Item": ["Loaf", "Bun"], "Price": [2, 2], "Unit cost": [1, 1], "Order days": ["", "Thu"]}
+    found = xlinv.order(items, history, lead_time="1 day", **STEADY)
+    assert (from_monday(found.order_date), found.status.tolist()) == ([0, 0], ["order", "wait"])
+    assert "Order on Thu 4 Mar for Fri 5 Mar" in found.message[1]
+
+
 def test_a_later_delivery_counts_what_the_earlier_ones_leave():
     terms = {"order_days": "Mon-Fri", "pack_size": 25, "daily_sd": 0}
     found = run(xlinv.order, sold(ends=-4), moved((-3, "counted", 10)), **terms)

@@ -30,7 +30,7 @@ def send_forms(lines: list[Line], folder: Path, shop: str) -> str:
     if void := sorted({path.stem for path in earlier if path.name not in written}):
         warn(f"No longer part of the order: {listed(void)} in {folder}. Delete it, and cancel it if it was sent.")
     if later := [as_text(line.name) for line in lines if line["order_quantity"] and line["order_date"] != day]:
-        warn(f"On no form, as their order date is after {day}: {listed(later)}.")
+        warn(f"On no form, as their order date is after {day}: {listed(list(dict.fromkeys(later)))}.")
     if not forms:
         return "There is no form to send."
     return f"Wrote {counted(len(forms), 'order form')} to {folder}, each as .xlsx and .csv."

@@ -20,9 +20,11 @@ from xlinv.demand.forecasting.promotions import stated_lift
 from xlinv.demand.panel import Guesses, PeriodStatus, SalesPanel
 from xlinv.model.arrays import Floats, Mask
 from xlinv.model.dates import EPOCH, as_dates, in_full
+from xlinv.model.grouping import least_by
 from xlinv.model.items import Items
 from xlinv.model.memo import memoized
 from xlinv.model.messages import Messages, Severity
+from xlinv.model.names import store_index
 from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.ordering.instance import WEEK
 from xlinv.ordering.order_days import OrderDays
@@ -93,10 +95,13 @@ class DemandInput(NamedTuple):
 
 
 def order_dates(items: Items, panel: SalesPanel | None, order_days: OrderDays | None) -> Floats:
-    """Each item's own, or else the first of its order days after the history; NaN where neither gives one."""
+    """Each item's own, or else the first day after the history on which its store orders anything; or else NaN."""
     after = np.full(items.count, np.nan if panel is None else day_after(panel))
+    if order_days is not None and not np.isnan(after).all():
+        store = store_index(items.names, items.count)
+        after = least_by(store, order_days.first_from(after))[store]
     stated = np.floor(items.column("order_date"))
-    return np.where(np.isnan(stated), after if order_days is None else order_days.first_from(after), stated)
+    return np.where(np.isnan(stated), after, stated)
 
 
 def demand_input(

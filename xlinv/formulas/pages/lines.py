@@ -58,7 +58,7 @@ def total(lines: list[Line], name: str) -> float:
 
 
 def morning_of(lines: list[Line]) -> date | None:
-    """The first order date. An item that is ordered only on other weekdays has a later one."""
+    """The first order date. A store that is closed on that day has a later one."""
     return min((line["order_date"] for line in lines if line["order_date"]), default=None)
 
 
