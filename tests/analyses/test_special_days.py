@@ -296,3 +296,18 @@ def test_a_warning_does_not_crowd_out_the_special_day():
     result = xlinv.order(ITEM, STEADY, calendar=wedding)
     assert result.message[0].startswith("Its orders will shrink")
     assert "The wedding at the town hall on Mon 30 Mar (200 ordered ahead)" in result.message[0]
+
+
+@pytest.mark.parametrize(("says", "is_lost"), [({}, True), ({"Closed": "no"}, False)])
+def test_a_pre_order_for_a_closed_weekday_is_not_lost_in_silence(says, is_lost):
+    sales = history(SPRING[:-2], 100 * (weekday(SPRING[:-2]) < 6))
+    result = ordered({"Date": "2026-03-29", "Extra units": 80} | says, sales=sales, lead_time="1 day")
+    assert ("Extra units of 2026-03-29 were left out" in result.message[0]) == is_lost
+
+
+@pytest.mark.parametrize(("final", "is_short"), [(12, True), (80, False)])
+def test_a_new_items_figure_is_held_against_its_pre_orders(final, is_short):
+    plan = rows({"Date": "2026-03-30", "Extra units": 80})
+    result = xlinv.order(ITEM, calendar=plan, order_date="2026-03-30", final_quantity=final)
+    assert result.order_quantity == final
+    assert ("Extra units alone need 80" in result.message[0]) == is_short

@@ -102,7 +102,7 @@ def test_an_earlier_order_date_sees_no_later_sales():
 
 def test_nothing_is_ordered_for_a_day_on_which_the_shop_will_be_closed():
     history = series_from([*SALES, NAN, NAN], ends=1, closed=np.arange(142) == 141)
-    assert ordered(history, demand=None).status == "wait"
+    assert ordered(history, demand=None).delivery_date == np.datetime64(day(2))
 
 
 def test_weighed_goods_are_ordered_in_fractions():

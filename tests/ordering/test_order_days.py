@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 import xlinv
+from tests.morning.shop import write_csv
 from tests.ordering.mornings import LOAF, from_monday, moved, run, sold
 from tests.ordering.shops import day
+from xlinv.cli import main
 from xlinv.udfs import INV_ORDER
 
 STEADY = {"shelf_life": "1 day", "daily_sd": 0}
@@ -83,3 +85,16 @@ def test_a_supplier_delivers_to_each_store_alone():
     history = {label: column * 2 for label, column in sold().items()} | {"Store": np.repeat(["N", "S"], 56)}
     terms = {"supplier": "Mill", "min_delivery_value": 15, "shelf_life": "1 day", "daily_sd": 0}
     assert xlinv.order(LOAF, history, by_store="yes", **terms).order_quantity.tolist() == [15, 15]
+
+
+def test_what_every_saved_order_gives_cause_for_is_said_once(tmp_path, capsys):
+    (tmp_path / "orders").mkdir()
+    for ago in (-1, -2):
+        rows = [
+            ["Date", "Item", "Movement", "Quantity"],
+            *([day(ago), name, "ordered", 9] for name in ("Loaf", "Kiwi")),
+        ]
+        write_csv(tmp_path / "orders" / f"{day(ago)}.csv", rows)
+    items = write_csv(tmp_path / "items.csv", [["Item", "Price", "Unit cost", "Demand"], ["Loaf", 2, 1, "9 per day"]])
+    main(["order", str(items), "--stock", str(tmp_path / "orders"), "--set", f"order_date={day(0)}", "--format", "csv"])
+    assert capsys.readouterr().out.count("Kiwi") == 1

@@ -28,7 +28,7 @@ _FROM_DEMAND = (
 )  # fmt: skip
 _ABOUT_DEMAND = (
     "overruled", "final_quantity_too_large", "expected_waste", "stock_expires", "demand_needs_period", "no_demand",
-    "stated_demand_used", "smallest_order_expires", "not_worth_ordering", "enough_stock", "special_days",
+    "stated_demand_used", "smallest_order_expires", "not_worth_ordering", "enough_stock",
 )  # fmt: skip
 
 
@@ -43,6 +43,8 @@ def on_figure_alone(is_new: Mask, results: Table, messages: Messages) -> tuple[T
     """Without the outputs and sentences that would need the demand of the new items."""
     found, text = Messages(), "Your {units:,.10g} stands unchecked, as it has no sales yet. For advice, give a Demand."
     found.note(is_new, "overruled", text, units=results["order_quantity"])
+    needed, text = results["advised_quantity"], "Its Extra units alone need {units:,.10g}."
+    found.warn(is_new & (results["order_quantity"] < needed), "final_quantity_too_small", text, units=needed)
     found.extend(messages.without(*_ABOUT_DEMAND).only(is_new))
     found.extend(messages.only(~is_new))
     return results | {name: np.where(is_new, np.nan, results[name]) for name in _FROM_DEMAND}, found

@@ -86,6 +86,15 @@ def doubts_about_days(
     notes = Messages()
     if panel.has_weekdays and panel.has_calendar:
         _warn_of_closures(panel, periods, special.of_kinds(DayKind.HOLIDAY), soon, plans, notes)
+        rests = panel.weekdays_closed[:, periods.weekday[soon]] & np.isnan(plans.closed[:, : soon.size])
+        is_lost = rests & (plans.extra[:, : soon.size] > 0)
+        notes.warn(
+            rowwise.ever(is_lost),
+            "extra_units_on_closed_day",
+            "The Extra units of {day} were left out, as that weekday is closed. Move them to an open day, or give "
+            "Closed as no.",
+            day=as_dates(periods.start[soon])[is_lost.argmax(axis=1)],
+        )
     unseen = unseen.only((unseen.kind == DayKind.EVENT) & np.isin(unseen.period, soon))
     unseen = unseen.only(~plans.has_uplift[unseen.item, np.searchsorted(soon, unseen.period)])
     for name in np.unique(unseen.name):

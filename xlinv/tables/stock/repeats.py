@@ -42,6 +42,9 @@ def as_one_table(files: Sequence[Movements], adds_up: bool) -> Movements:
     for movements in files:
         faults.extend(movements.faults)
         notes.extend(movements.notes)
+    # Each morning's saved order may give cause for the same sentence.
+    said = {(entry.rows.tobytes(), *entry.sentences()): entry for entry in notes}
+    notes = Messages(list(said.values()))
     rows = Rows._make(map(np.concatenate, zip(*(movements.rows for movements in files), strict=True)))
     file = np.repeat(np.arange(len(files)), [movements.rows.item.size for movements in files])
     if len(files) > 1 and file.size and not adds_up:
