@@ -36,6 +36,9 @@ def test_filling_is_scipys_closing(longest):
         pytest.param([1.5] * 14 + STEADY, [1.5] * 14 + STEADY, id="over a quarter is lasting"),
         pytest.param([1.95, *STEADY], [1.95, *STEADY], id="too small"),
         pytest.param([1.5] + [2.2] * 9, [2] + [2.2] * 9, id="a cut and then a rise"),
+        pytest.param(
+            [1.8, 2, 2, 1.94] + [2.15] * 9, [2, 2, 2] + [2.15] * 10, id="a cut from a price that has just risen"
+        ),
         pytest.param([1.5], [1.5], id="a first fall may last"),
         pytest.param([1.5, *STEADY, 1.6], [2, *STEADY, 2], id="the history ends in another"),
         pytest.param([1.5, *STEADY, 1.85], [2, *STEADY, 1.85], id="a fall unlike its cuts"),
@@ -48,8 +51,9 @@ def test_the_regular_price(weekly, regular, days_a_row):
     assert found.today[0] == regular[-1]
 
 
-def test_prices_that_wander_have_no_cuts():
-    price = np.random.default_rng(0).uniform(1.6, 2.4, (200, 52))
+@pytest.mark.parametrize("spread", [0.2, 0.3, 0.4])
+def test_prices_that_wander_have_no_cuts(spread):
+    price = np.random.default_rng(0).uniform(2 - spread, 2 + spread, (200, 52))
     assert not prices_of(build_panel(history_of(np.full(price.shape, 50), price, spacing=7))).is_cut.any()
 
 

@@ -48,10 +48,18 @@ class TestPromotions:
         assert 0 < plan.profit_gain.sum() < 1.5 * gain
         assert not fit.warnings
 
-    def test_a_shop_that_is_often_on_promotion_still_has_regular_prices(self):
-        fit, plan, gain = grocer(2, cuts=0.45).advice(7)
+    @pytest.mark.parametrize(("cuts", "items"), [(0.45, 12), (0.5, 12), (0.6, 12), (0.7, 12), (0.55, 2)])
+    def test_a_shop_that_is_often_on_promotion_still_has_regular_prices(self, cuts, items):
+        simulated = grocer(2, items, cuts=cuts, rate=30 * 12 / items)
+        fit, plan, gain = simulated.advice(7)
         assert fit.price_elasticity == pytest.approx(1.5, rel=0.15)
+        assert fit.current_price.tolist() == simulated.regular[:, -1].tolist()
         assert 0 < plan.profit_gain.sum() < 1.5 * gain
+
+    def test_cuts_too_small_to_be_told_get_a_warning_if_they_sell_too_much(self):
+        is_cut = np.random.default_rng(0).random((3, 104)) < 0.2
+        fit = xlinv.fit(shop(np.where(is_cut, 1.92, 2), lift=np.where(is_cut, 1.4, 1)).sales(7))
+        assert all("Warning: So high an elasticity is rare" in message for message in fit.message)
 
     def test_taking_every_price_for_a_regular_one_loses_money(self):
         fit, plan, gain = grocer(1).advice(7, **RELEASED)
@@ -112,6 +120,19 @@ class TestPromotions:
 
 
 class TestSteps:
+    @pytest.mark.parametrize("days_a_row", [1, 7])
+    def test_a_shop_with_steps_alone_gets_no_warning(self, days_a_row):
+        fit = xlinv.fit(grocer(4, cuts=0).sales(days_a_row))
+        assert fit.price_elasticity.mean() == pytest.approx(1.5, rel=0.1)
+        assert not fit.warnings
+
+    def test_steps_that_the_other_items_contradict_keep_their_warning(self):
+        price = risen(range(16, 40, 2))
+        fit = xlinv.fit(shop(price, lift=np.linspace(1, 1.2, 52), rate=100).sales(7))
+        is_wrong = np.abs(fit.price_elasticity - 1.5) > 3 * fit.price_elasticity_se
+        assert is_wrong.any()
+        assert all("Warning" in message for message in fit.message[is_wrong])
+
     def test_a_price_that_only_rose_is_judged_against_those_that_stayed(self):
         boom = np.where(np.arange(52) < 26, 1, 1.3)  # The whole shop sells more from the same week on.
         fit = xlinv.fit(shop(risen([26] * 4 + [99] * 8), rate=60, lift=boom).sales(), outputs=FIGURES)

@@ -9,6 +9,8 @@ which leaves every lasting step where it was. It is a V-shaped filter in the man
 Five facts about prices, Quarterly Journal of Economics 123, but the price need not return to where it stood.
 """
 
+from functools import reduce
+
 import numpy as np
 
 from xlinv.demand import rowwise
@@ -25,10 +27,14 @@ _MOSTLY = 0.5  # An item has a regular price if it sells for this share of the t
 _QUARTER = 91  # of so many days around.
 _SAME_PRICE = 0.015  # A cent or so, as a share. Prices this near to that highest one count as equal to it,
 _SAME_BESIDE_CUTS = 0.2  # as do those within this share of the usual cut, since averages of takings are not exact.
-# A shop that lives on promotions sells less at its regular prices. It shows in items whose cuts are nearly all deep.
-_FEWEST_ITEMS = 3
-_OFTEN = 0.4  # The share of the time at the highest price, for the median of those items,
-_SOMETIMES = 0.15  # and for any one.
+_EXACT = 0.9  # The share of those that must be equal to the cent, for the rules of high-low pricing.
+# With high-low pricing an item sells less at its regular price. It shows in cuts that are nearly all deep, or in a shop
+_FEWEST_ITEMS = 3  # where the median of at least so many items
+_OFTEN = 0.4  # sells for this share of the time at the highest price,
+_AT_TIMES = 0.3  # or for this share,
+_OFFER = 0.19  # with offers of a fifth off or more.
+_BUSY = 0.65  # The same share, below which even a long spell at a lower price is a cut,
+_RUN_DEPTH = 0.85  # if it is deep, or this share as deep as the item's shallow cuts.
 _LONGEST_SPIKE = 2  # Days. A higher price that is gone so soon is no regular one.
 # A fall at either end of the history may be a cut or a step. It is taken for a cut if it is like the item's other cuts.
 _NEARLY_AS_DEEP = 0.6  # Of its shallow ones.
@@ -44,14 +50,27 @@ def regular_prices(price: Floats, known: Mask, period_days: float) -> Floats:
     price, known = price[rows], known[rows]
     steady = -filled(-price, int(_LONGEST_SPIKE / period_days))
     upper = filled(steady, longest := int(LONGEST_CUT / period_days))
-    top = filled(upper, int(_QUARTER / period_days))
+    top = filled(upper, quarter := int(_QUARTER / period_days))
     upper = np.where(upper < (1 - _DEEP) * top, top, upper)
     is_cut = price < PROMOTIONAL * upper
-    shallow, usual = rowwise.quantiles(np.where(is_cut & known, 1 - price / upper, np.nan), 0.1, 0.5)
-    share, is_deep = _share_at_the_top(price, top, known, usual, period_days), shallow >= _DEEP
-    has_regular = share >= _MOSTLY
-    if is_deep.sum() >= _FEWEST_ITEMS and np.median(share[is_deep]) >= _OFTEN:
-        has_regular |= is_deep & (share >= _SOMETIMES)
+    shallow, usual, deep = rowwise.quantiles(np.where(is_cut & known, 1 - price / upper, np.nan), 0.1, 0.5, 0.9)
+    gap, same = (
+        _gap_to_the_top(price, top, period_days),
+        np.clip(_SAME_BESIDE_CUTS * usual, _SAME_PRICE, 1 - PROMOTIONAL),
+    )
+    share = rowwise.mean(gap < same[:, None], known)
+    # Prices that wander come near the top by chance, but only a regular price comes back to the cent.
+    returns = rowwise.mean(gap < _SAME_PRICE, known) >= _EXACT * share
+    returns &= (share * rowwise.count(known) > longest) & (usual > 0)
+    is_high_low = (shallow >= _DEEP) & (share >= np.where(returns, _AT_TIMES, _OFTEN))
+    is_high_low |= _as_a_rule(shallow, returns, _DEEP) | _as_a_rule(share, returns, _OFTEN)
+    is_high_low |= _as_a_rule(share, returns & (deep > _OFFER), _AT_TIMES)
+    has_regular = (share >= _MOSTLY) | is_high_low
+    # Where cuts are that common, they run into each other for months, and the run is no lasting change.
+    busy = has_regular & returns & (share < _BUSY)
+    highest = _running(np.maximum, np.pad(upper[busy], ((0, 0), (quarter, quarter)), mode="edge"), 2 * quarter + 1)
+    is_run = upper[busy] < (1 - np.minimum(_DEEP, _RUN_DEPTH * shallow[busy, None])) * highest
+    upper[busy] = rowwise.from_nearest(upper[busy], ~is_run)
 
     rows, price, upper, is_cut = rows[has_regular], price[has_regular], upper[has_regular], is_cut[has_regular]
     spell = np.arange(price.shape[1]) - rowwise.known_before(~is_cut)
@@ -59,22 +78,28 @@ def regular_prices(price: Floats, known: Mask, period_days: float) -> Floats:
     ceiling = np.minimum(1 - _NEARLY_AS_DEEP * shallow[has_regular], PROMOTIONAL)
     for ends in (slice(None, None, -1), slice(None)):
         _fill_open_cut(price[:, ends], upper[:, ends], longest, ceiling, most)
+    # A cut that began with a rise looks shallow beside the old price, so it is measured from the new one.
+    after = rowwise.carried_forward(np.where(price < upper, np.nan, upper)[:, ::-1])[:, ::-1]
+    is_shallow = (price < (1 - _SAME_PRICE) * upper) & (price >= PROMOTIONAL * upper) & rowwise.ever(is_cut)[:, None]
+    np.fmax(upper, after, out=upper, where=is_shallow)
     regular[rows] = np.where(price < PROMOTIONAL * upper, upper, price)
     return regular
 
 
-def _share_at_the_top(price: Floats, top: Floats, known: Mask, usual_cut: Floats, period_days: float) -> Floats:
-    """Of the periods, those that sold at the quarter's highest price, where that was the same a week before and after.
+def _gap_to_the_top(price: Floats, top: Floats, period_days: float) -> Floats:
+    """How far the quarter's highest price is from each period's, or from what it was a week before or after.
 
     Prices that wander freely have dips too, but no price to which they keep coming back.
     """
-    same = np.clip(_SAME_BESIDE_CUTS * usual_cut, _SAME_PRICE, 1 - PROMOTIONAL)[:, None]
     week = max(round(7 / period_days), 1)
     around = np.pad(top, ((0, 0), (week, week)), mode="edge")
-    is_top = np.abs(price / top - 1) < same
-    for other in (around[:, : -2 * week], around[:, 2 * week :]):
-        is_top &= np.abs(other / top - 1) < same
-    return rowwise.mean(is_top, known)
+    gap: Floats = reduce(np.maximum, (np.abs(p - top) for p in (price, around[:, : -2 * week], around[:, 2 * week :])))
+    return gap / top
+
+
+def _as_a_rule(values: Floats, among: Mask, least: float) -> Mask:
+    """The items `among`, if there are enough of them and their median is at least that."""
+    return among & bool(among.sum() >= _FEWEST_ITEMS and np.median(values[among]) >= least)
 
 
 def filled(price: Floats, longest: int) -> Floats:

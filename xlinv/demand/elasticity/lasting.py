@@ -16,6 +16,8 @@ from xlinv.model.messages import Code
 from xlinv.model.names import groups, product_index
 
 _ROOM_TO_RISE = 1.05  # Times today's price. An item that may not be cut needs some room, or no price step would fit.
+_SELDOM_ABOVE = 6  # Few published elasticities are higher (Bijmolt, van Heerde and Pieters, 2005).
+_STEEP = "So high an elasticity is rare. If its low prices came with a sign or a flyer, mark those with a control."
 _MOVED_TOGETHER = "All prices moved together and only one way, so their effect can't be told from the calendar's."
 
 
@@ -55,6 +57,8 @@ class Revision:
         for at in np.flatnonzero(responses.is_lasting & is_valid).tolist():
             fits[at].unpooled = self.estimates[at] = Estimate(responses.elasticity[at], responses.error[at])
             fits[at].unsay("confounded", "drift_controlled", "without_outliers")
+        for result in compress(fits, responses.is_borne_out):
+            result.unsay("confounded")
         for result in compress(fits, responses.moved_together & is_valid):
             result.withdraw(_MOVED_TOGETHER)
 
@@ -97,6 +101,8 @@ class Revision:
                 continue
             if self.on_trial[at] and responses.is_lasting[at]:
                 result.evidence = Evidence.TRIAL
+            elif alpha.value - alpha.error > _SELDOM_ABOVE:
+                result.messages.warn("steep", _STEEP)
             if self.apart[at]:
                 result.figures["min_price"] = min(lowest[at], result.figures["current_price"])
                 result.messages.note(

@@ -89,7 +89,7 @@ def _ordinary_weeks(panel: SalesPanel, prices: Prices) -> _Weeks:
         np.add.reduceat(each, starts[-_MOST_WEEKS:], axis=1)
         for each in (demand, exposure, exposure * prices.log_ratio[:, :past])
     )
-    local = rowwise.ratio(_window_sums(demand), _window_sums(exposure))
+    local = rowwise.ratio(rowwise.moving_sum(demand, _LOCAL_WEEKS), rowwise.moving_sum(exposure, _LOCAL_WEEKS))
     known = (exposure * local > 0) & enough[:, None]
     known &= (rowwise.count(known) >= _FEWEST_WEEKS)[:, None]
     share = rowwise.ratio(demand, exposure * local, 1.0)
@@ -110,12 +110,6 @@ def _demand_and_lift(panel: SalesPanel, prices: Prices) -> tuple[Floats, Floats]
     return demand, lift
 
 
-def _window_sums(values: Floats) -> Floats:
-    running = np.cumsum(np.pad(values, ((0, 0), (_LOCAL_WEEKS + 1, _LOCAL_WEEKS))), axis=1)
-    sums: Floats = running[:, 2 * _LOCAL_WEEKS + 1 :] - running[:, : -2 * _LOCAL_WEEKS - 1]
-    return sums
-
-
 def _of_the_others(values: Floats, store: Index) -> Floats:
     """For each item and week, the sum over the other items of its store."""
     others: Floats = rowwise.sum_by(store, values)[store] - values
@@ -128,7 +122,7 @@ def _share_that_stayed(weeks: _Weeks, store: Index) -> Floats:
     price = rowwise.from_nearest(weeks.log_price, known)
     steps = np.diff(price, axis=1, prepend=price[:, :1])
     around = np.pad(price, ((0, 0), (2, 1)), mode="edge")
-    move, near = around[:, 3:] - around[:, :-3], np.sign(_window_sums(weeks.weight))
+    move, near = around[:, 3:] - around[:, :-3], np.sign(rowwise.moving_sum(weeks.weight, _LOCAL_WEEKS))
     not_up, not_down = (_of_the_others(near * (way * move < LEAST_MOVE / 2), store) for way in (1, -1))
     stayed = rowwise.ratio(np.where(steps > 0, not_up, not_down), _of_the_others(near, store))
     return rowwise.ratio(rowwise.dot(stayed, steps**2), rowwise.dot(steps, steps))

@@ -28,6 +28,7 @@ WIDEST_ERROR = 1.5
 _CLEAR = 2  # Standard errors by which the two responses must differ,
 _MATERIAL = 0.1  # and the share of the temporary one.
 _ALIKE = 0.2  # The standard error of their ratio, up to which the lack of a difference shows that they are alike.
+_NEARLY_AS_SURE = 2  # Times the error from all prices. Within it, the regular prices alone tell enough.
 _MOST_DOUBT = 0.3  # Of an estimate from cuts: its further error as a lasting elasticity, if nothing bears it out.
 _ITEM_SCATTER = 0.3  # Of the gap between an item's two responses, beyond their errors. No one item decides for all.
 _SLOPE_SPREAD = 0.5  # The prior standard deviation of the slope of lasting on temporary elasticities, over the items.
@@ -52,6 +53,8 @@ class Responses(NamedTuple):
     """Whether nothing but temporary cuts tells of its own response."""
     moved_together: Mask
     """Whether its price only ever went one way, and the other items' with it."""
+    is_borne_out: Mask
+    """Whether its steps, judged against the other items, give much the same as all its prices do."""
     offset: Floats
     """How far its lasting elasticity is expected to exceed its peers', given its response to cuts."""
     offset_error: Floats
@@ -100,8 +103,11 @@ def responses_of(
     is_told = wanted & ~is_alone & (lasting.shared_error < WIDEST_ERROR)
 
     ratio, ratio_error = _ratio(lasting, overall, error, has_cuts & is_told & ~np.isnan(overall))
-    is_apart = has_cuts & ~stands & (on_trial | (abs(ratio - 1) > max(_CLEAR * ratio_error, _MATERIAL)))
-    is_better = ~has_cuts & ~stands & ~(error <= np.hypot(lasting.error, lasting.shared_error))
+    lasting_error = np.hypot(lasting.error, lasting.shared_error)
+    is_enough = lasting_error <= _NEARLY_AS_SURE * error
+    differ = abs(ratio - 1) > max(_CLEAR * ratio_error, _MATERIAL)
+    is_apart = has_cuts & ~stands & (on_trial | differ | (is_told & is_enough & (ratio_error > _ALIKE)))
+    is_better = ~has_cuts & ~stands & ~(error <= lasting_error)
     is_lasting = is_told & (on_trial | is_apart | is_better)
     only_cuts = has_cuts & ~(is_told & (is_lasting | (ratio_error <= _ALIKE)))
     doubt = np.where(has_cuts & ~stands & ~is_apart, np.abs(overall) * min(ratio_error, _MOST_DOUBT), 0.0)
@@ -115,6 +121,7 @@ def responses_of(
         is_apart,
         only_cuts,
         in_steps & ~has_cuts & (in_steps.sum() > 1),
+        lasting.is_compared & is_enough & (np.abs(lasting.elasticity - overall) < _CLEAR * error),
         *_offset(lasting, overall, error, is_apart, is_lasting),
     )
 
