@@ -56,6 +56,15 @@ class TestPromotions:
         assert fit.current_price.tolist() == simulated.regular[:, -1].tolist()
         assert 0 < plan.profit_gain.sum() < 1.5 * gain
 
+    def test_offers_among_uneven_prices_are_no_ground_for_a_lower_price(self):
+        simulated = grocer(6)
+        averages = simulated.price * np.random.default_rng(0).lognormal(0, 0.03, (12, 104)).repeat(7, axis=1)
+        fit, plan, _ = simulated._replace(price=averages.round(2)).advice(7)
+        is_wrong = fit.price_elasticity > 2.5
+        assert is_wrong.any()
+        assert (plan.price >= fit.current_price)[is_wrong].all()
+        assert all("Only temporary cuts" in message for message in fit.message[is_wrong])
+
     def test_cuts_too_small_to_be_told_get_a_warning_if_they_sell_too_much(self):
         is_cut = np.random.default_rng(0).random((3, 104)) < 0.2
         fit = xlinv.fit(shop(np.where(is_cut, 1.92, 2), lift=np.where(is_cut, 1.4, 1)).sales(7))

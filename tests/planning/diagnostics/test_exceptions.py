@@ -65,3 +65,10 @@ def test_doubts_about_the_sales_and_todays_price_are_marked_also_through_the_cel
     fit = call("FIT", history, None, items).rows
     marks = call("OPTIMIZE", fit, settings, "attention").rows[1:]
     assert marks == [[""], ["Check its sales"], ["Check today's price"]]
+
+
+@pytest.mark.parametrize("error", [0.1, 0.2, 0.3, 0.5])
+def test_a_gain_that_is_within_the_elasticitys_error_says_so(error):
+    plan = xlinv.optimize(**SOUND | {"price_elasticity_se": error})
+    flatter = SOUND | {"price_elasticity": 2.5 - 1.28 * error, "min_price": plan.price, "max_price": plan.price}
+    assert ("takes the elasticity as exact" in plan.message) == (xlinv.optimize(**flatter).profit_gain < 0)

@@ -55,6 +55,8 @@ class Prices:
     """In every period: its own price, or in a temporary cut the price that was cut. A trial's prices are regular."""
     is_cut: Mask
     """In every period, past or planned, whether or not a control flags it."""
+    is_blurred: Mask
+    """By item: whether it is often on offer, but its prices are too uneven to show which is the regular one."""
     is_trial: Mask
     today: Floats
     latest: Floats
@@ -99,7 +101,7 @@ def prices_of(panel: SalesPanel) -> Prices:
     on_trial, undercut = _trial_periods(panel, listed)
     untried = _without_trials(seen, on_trial[:, :past])
     latest, end = _latest(untried, is_averaged), rowwise.last_true(~np.isnan(untried))
-    regular = _regular(panel, untried, is_averaged)
+    regular, is_blurred = _regular(panel, untried, is_averaged)
     is_cut = ~np.isnan(regular) & ~on_trial[:, :past]
     ordinary, running = np.where(is_cut & rowwise.at(is_cut, end)[:, None], np.nan, untried), {}
     for label, on in flags.items():
@@ -117,8 +119,8 @@ def prices_of(panel: SalesPanel) -> Prices:
     regular = np.where(on_trial, undercut, regular)
     is_cut = ~np.isnan(regular)
     return Prices(
-        seen, log_ratio, np.where(is_cut, regular, every), is_cut, on_trial, today, latest, oddest, is_averaged,
-        is_fleeting & is_averaged, promotions, running,
+        seen, log_ratio, np.where(is_cut, regular, every), is_cut, is_blurred, on_trial, today, latest, oddest,
+        is_averaged, is_fleeting & is_averaged, promotions, running,
     )  # fmt: skip
 
 
@@ -152,16 +154,16 @@ def midway(price: Floats) -> Floats:
     return middle
 
 
-def _regular(panel: SalesPanel, seen: Floats, is_averaged: Mask) -> Floats:
-    """The regular price of each past period that is a temporary cut, and NaN for the others."""
+def _regular(panel: SalesPanel, seen: Floats, is_averaged: Mask) -> tuple[Floats, Mask]:
+    """The regular price of each past period that is a temporary cut, and NaN for the others; and `is_blurred`."""
     if not panel.tells_cuts:
-        return np.full(seen.shape, np.nan)
+        return np.full(seen.shape, np.nan), np.zeros_like(is_averaged)
     known = ~np.isnan(seen)
     price = rowwise.from_nearest(seen, known)
     if panel.has_weekdays and is_averaged.any():
         price[is_averaged] = weekly_median(price[is_averaged])
-    regular = regular_prices(price, known, panel.period_days)
-    return np.where(regular > price, regular, np.nan)
+    regular, is_blurred = regular_prices(price, known, panel.period_days)
+    return np.where(regular > price, regular, np.nan), is_blurred
 
 
 def _planned_regular(panel: SalesPanel, planned: Floats, today: Floats) -> Floats:

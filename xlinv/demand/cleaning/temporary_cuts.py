@@ -41,10 +41,10 @@ _NEARLY_AS_DEEP = 0.6  # Of its shallow ones.
 _USUAL_CUT = 21  # Days. It may have lasted so long, or twice as long as the longest other.
 
 
-def regular_prices(price: Floats, known: Mask, period_days: float) -> Floats:
+def regular_prices(price: Floats, known: Mask, period_days: float) -> tuple[Floats, Mask]:
     """The prices with each temporary cut filled. Those of an item that has no regular price stay as they are.
 
-    `price` has no gaps, and `known` says where it was seen.
+    Also which of those items plainly has offers too. `price` has no gaps, and `known` says where it was seen.
     """
     regular, rows = price.copy(), np.flatnonzero(price.min(axis=1) < PROMOTIONAL * price.max(axis=1))
     price, known = price[rows], known[rows]
@@ -60,12 +60,13 @@ def regular_prices(price: Floats, known: Mask, period_days: float) -> Floats:
     )
     share = rowwise.mean(gap < same[:, None], known)
     # Prices that wander come near the top by chance, but only a regular price comes back to the cent.
-    returns = rowwise.mean(gap < _SAME_PRICE, known) >= _EXACT * share
-    returns &= (share * rowwise.count(known) > longest) & (usual > 0)
+    returns = (rowwise.mean(gap < _SAME_PRICE, known) >= _EXACT * share) & (usual > 0)
     is_high_low = (shallow >= _DEEP) & (share >= np.where(returns, _AT_TIMES, _OFTEN))
     is_high_low |= _as_a_rule(shallow, returns, _DEEP) | _as_a_rule(share, returns, _OFTEN)
-    is_high_low |= _as_a_rule(share, returns & (deep > _OFFER), _AT_TIMES)
-    has_regular = (share >= _MOSTLY) | is_high_low
+    has_offers = _as_a_rule(share, deep > _OFFER, _AT_TIMES)
+    is_high_low |= has_offers & returns
+    has_regular = (share >= _MOSTLY) | (is_high_low & (share * rowwise.count(known) > longest))
+    is_blurred = np.isin(np.arange(len(regular)), rows[has_offers & ~has_regular])
     # Where cuts are that common, they run into each other for months, and the run is no lasting change.
     busy = has_regular & returns & (share < _BUSY)
     highest = _running(np.maximum, np.pad(upper[busy], ((0, 0), (quarter, quarter)), mode="edge"), 2 * quarter + 1)
@@ -83,7 +84,7 @@ def regular_prices(price: Floats, known: Mask, period_days: float) -> Floats:
     is_shallow = (price < (1 - _SAME_PRICE) * upper) & (price >= PROMOTIONAL * upper) & rowwise.ever(is_cut)[:, None]
     np.fmax(upper, after, out=upper, where=is_shallow)
     regular[rows] = np.where(price < PROMOTIONAL * upper, upper, price)
-    return regular
+    return regular, is_blurred
 
 
 def _gap_to_the_top(price: Floats, top: Floats, period_days: float) -> Floats:

@@ -110,6 +110,7 @@ def responses_of(
     is_better = ~has_cuts & ~stands & ~(error <= lasting_error)
     is_lasting = is_told & (on_trial | is_apart | is_better)
     only_cuts = has_cuts & ~(is_told & (is_lasting | (ratio_error <= _ALIKE)))
+    only_cuts |= prices.is_blurred & ~np.any([on_trial, *prices.promotions.values()], axis=0)
     doubt = np.where(has_cuts & ~stands & ~is_apart, np.abs(overall) * min(ratio_error, _MOST_DOUBT), 0.0)
     in_steps = is_alone & (_STEP_LASTS * rowwise.count(np.abs(steps) > _STEP) < rowwise.count(known))
     return Responses(

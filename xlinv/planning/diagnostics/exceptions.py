@@ -16,12 +16,9 @@ from xlinv.model.outputs import ECHOED_INPUTS, Status
 from xlinv.model.outputs import PLAN_OUTPUTS as PLAN_OUTPUTS
 from xlinv.planning.baseline import is_material
 from xlinv.planning.diagnostics.model_warnings import CHANCE_LEFT_OUT, NO_SHELF_LIFE
+from xlinv.planning.diagnostics.price_warnings import PRICE_MOVES, gain_at_worst
 from xlinv.planning.plans import Plans
 
-_PRICE_MOVES = 0.005
-"""The relative change from which a price counts as moved: from here it rounds to 1%."""
-_ONE_IN_TEN = 1.2816
-"""The standard errors by which an estimate is out, in one direction, one time in ten: the normal's 90th percentile."""
 _HIGH_WASTE = 0.1
 """The share of what is bought whose spoiling is worth a look at the minimum order and the pack size."""
 _SHORTEST_CYCLE_DAYS = 0.5
@@ -64,10 +61,8 @@ class Review:
         gain, cycle, change = map(self._number, ("profit_gain", "cycle_days", "price_change"))
         alpha, error = np.abs(self.items.column("price_elasticity")), self.items.column("price_elasticity_se")
         todays_profit = self._number("current_profit")
-        moves, has_plan = np.abs(change) > _PRICE_MOVES, ~np.isnan(cycle)
-        # What the gain would be if demand answered the new price as badly as it does one time in ten.
-        contribution = self._number("profit") + self._number("annual_ordering_cost")
-        at_worst = gain + contribution * np.expm1(-_ONE_IN_TEN * error * np.abs(np.log1p(change)))
+        moves, has_plan = np.abs(change) > PRICE_MOVES, ~np.isnan(cycle)
+        at_worst = gain_at_worst(self._number, error)
 
         def told(code: str) -> Mask:
             return has_plan & messages.having(code).mask(count)
@@ -88,7 +83,7 @@ class Review:
             "Only promotions tell": told(Code.ONLY_CUTS),
             "Elasticity unsure": moves & (alpha < 2 * error),
             "Could lose": moves & is_material(-at_worst, todays_profit),
-            "How far to raise?": (change > _PRICE_MOVES) & (alpha <= 1),
+            "How far to raise?": (change > PRICE_MOVES) & (alpha <= 1),
             "Needs a shelf life": told(NO_SHELF_LIFE),
             "Profit too high": told(CHANCE_LEFT_OUT),
             # On the shelf, waste is the price of not selling out, and an order that forces more has a warning.

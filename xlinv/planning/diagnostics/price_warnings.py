@@ -1,6 +1,6 @@
 """What a planner should know before acting on a plan, or on the lack of one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -19,6 +19,10 @@ from xlinv.solvers.unbounded import KNIFE_EDGE, elasticity_at_high_prices
 
 FAR_FROM_TODAY = 0.5
 """The relative change in price beyond which a plan extrapolates: a shop's history seldom spans more."""
+PRICE_MOVES = 0.005
+"""The relative change from which a price counts as moved: from here it rounds to 1%."""
+_ONE_IN_TEN = 1.2816
+"""The standard errors by which an estimate is out, in one direction, one time in ten: the normal's 90th percentile."""
 _FAR_IN_DEMAND = 3
 """The same for demand, as a factor either way."""
 _FAR_IN_ADVERTISING = 5
@@ -57,6 +61,13 @@ def why_unprofitable(figures: Figures, problem: Problem, losing: Mask) -> Messag
     return messages
 
 
+def gain_at_worst(number: Callable[[str], Floats], error: Floats) -> Floats:
+    """What the gain would be if demand answered the new price as badly as it does one time in ten."""
+    shortfall = np.expm1(-_ONE_IN_TEN * error * np.abs(np.log1p(number("price_change"))))
+    gain: Floats = number("profit_gain") + (number("profit") + number("annual_ordering_cost")) * shortfall
+    return gain
+
+
 def against_today(instance: Instance, numbers: dict[str, Floats], today: dict[str, Floats]) -> Messages:
     """Say what is amiss with today's figures, and where the plan does worse than today's, why."""
     figures, grids, warnings = instance.figures, instance.grids, Messages()
@@ -76,6 +87,13 @@ def against_today(instance: Instance, numbers: dict[str, Floats], today: dict[st
             limits=limit_labels(broken),
         )
     loss = -numbers["profit_gain"]
+    if "price_elasticity_se" in figures and "price_change" in numbers:
+        at_worst = gain_at_worst(numbers.__getitem__, figures["price_elasticity_se"])
+        warnings.note(
+            (np.abs(numbers["price_change"]) > PRICE_MOVES) & (loss < 0) & (at_worst < 0),
+            "gain_within_error",
+            "The gain takes the elasticity as exact. Within its error, the new price may earn less than today's.",
+        )
     if np.count_nonzero(worse := exceeds(numbers["revenue"] + loss, numbers["revenue"])):
         broken = bounds_passed(figures, today) | (0 if grids is None else steps_missed(figures, grids, today))
         warnings.warn_or_note(
