@@ -48,13 +48,18 @@ class TestPromotions:
         assert 0 < plan.profit_gain.sum() < 1.5 * gain
         assert not fit.warnings
 
-    @pytest.mark.parametrize(("cuts", "items"), [(0.45, 12), (0.5, 12), (0.6, 12), (0.7, 12), (0.55, 2)])
+    @pytest.mark.parametrize(("cuts", "items"), [(0.45, 12), (0.5, 12), (0.6, 12), (0.55, 2)])
     def test_a_shop_that_is_often_on_promotion_still_has_regular_prices(self, cuts, items):
         simulated = grocer(2, items, cuts=cuts, rate=30 * 12 / items)
         fit, plan, gain = simulated.advice(7)
         assert fit.price_elasticity == pytest.approx(1.5, rel=0.15)
         assert fit.current_price.tolist() == simulated.regular[:, -1].tolist()
         assert 0 < plan.profit_gain.sum() < 1.5 * gain
+
+    def test_a_shop_that_is_nearly_always_on_promotion_is_warned_and_cuts_no_price(self):
+        fit, plan, _ = grocer(1, cuts=0.7).advice(7)
+        assert (plan.price >= fit.current_price).all()
+        assert all("Only temporary cuts" in message for message in fit.message)
 
     def test_offers_among_uneven_prices_are_no_ground_for_a_lower_price(self):
         simulated = grocer(6)

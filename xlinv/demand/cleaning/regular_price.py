@@ -56,7 +56,7 @@ class Prices:
     is_cut: Mask
     """In every period, past or planned, whether or not a control flags it."""
     is_blurred: Mask
-    """By item: whether it is often on offer, but its prices are too uneven to show which is the regular one."""
+    """By item: whether it is often on offer, but too often, or at prices too uneven, to show a regular one."""
     is_trial: Mask
     today: Floats
     latest: Floats

@@ -28,11 +28,11 @@ _QUARTER = 91  # of so many days around.
 _SAME_PRICE = 0.015  # A cent or so, as a share. Prices this near to that highest one count as equal to it,
 _SAME_BESIDE_CUTS = 0.2  # as do those within this share of the usual cut, since averages of takings are not exact.
 _EXACT = 0.9  # The share of those that must be equal to the cent, for the rules of high-low pricing.
-# With high-low pricing an item sells less at its regular price. It shows in cuts that are nearly all deep, or in a shop
+# With high-low pricing an item sells less at its regular price. It shows in a shop
 _FEWEST_ITEMS = 3  # where the median of at least so many items
 _OFTEN = 0.4  # sells for this share of the time at the highest price,
-_AT_TIMES = 0.3  # or for this share,
-_OFFER = 0.19  # with offers of a fifth off or more.
+_AT_TIMES = 0.34  # or for this share, which is more than one of three prices has by chance,
+_OFFER = 0.19  # with offers of a fifth off or more. In a smaller shop, an item's cuts must nearly all be deep.
 _BUSY = 0.65  # The same share, below which even a long spell at a lower price is a cut,
 _RUN_DEPTH = 0.85  # if it is deep, or this share as deep as the item's shallow cuts.
 _LONGEST_SPIKE = 2  # Days. A higher price that is gone so soon is no regular one.
@@ -54,18 +54,15 @@ def regular_prices(price: Floats, known: Mask, period_days: float) -> tuple[Floa
     upper = np.where(upper < (1 - _DEEP) * top, top, upper)
     is_cut = price < PROMOTIONAL * upper
     shallow, usual, deep = rowwise.quantiles(np.where(is_cut & known, 1 - price / upper, np.nan), 0.1, 0.5, 0.9)
-    gap, same = (
-        _gap_to_the_top(price, top, period_days),
-        np.clip(_SAME_BESIDE_CUTS * usual, _SAME_PRICE, 1 - PROMOTIONAL),
-    )
-    share = rowwise.mean(gap < same[:, None], known)
+    gap = _gap_to_the_top(price, top, period_days)
+    share = rowwise.mean(gap < np.clip(_SAME_BESIDE_CUTS * usual, _SAME_PRICE, 1 - PROMOTIONAL)[:, None], known)
     # Prices that wander come near the top by chance, but only a regular price comes back to the cent.
     returns = (rowwise.mean(gap < _SAME_PRICE, known) >= _EXACT * share) & (usual > 0)
-    is_high_low = (shallow >= _DEEP) & (share >= np.where(returns, _AT_TIMES, _OFTEN))
-    is_high_low |= _as_a_rule(shallow, returns, _DEEP) | _as_a_rule(share, returns, _OFTEN)
     has_offers = _as_a_rule(share, deep > _OFFER, _AT_TIMES)
-    is_high_low |= has_offers & returns
+    is_high_low = _as_a_rule(share, shallow >= _DEEP, _OFTEN) | _as_a_rule(share, returns, _OFTEN)
+    is_high_low |= returns & (has_offers if rows.size >= _FEWEST_ITEMS else (shallow >= _DEEP) & (share >= _AT_TIMES))
     has_regular = (share >= _MOSTLY) | (is_high_low & (share * rowwise.count(known) > longest))
+    has_offers |= _as_a_rule(shallow, returns & (share > 0), _DEEP)
     is_blurred = np.isin(np.arange(len(regular)), rows[has_offers & ~has_regular])
     # Where cuts are that common, they run into each other for months, and the run is no lasting change.
     busy = has_regular & returns & (share < _BUSY)

@@ -38,7 +38,7 @@ from xlinv.tables.sales.pos_exports import (
     with_known_columns,
 )
 from xlinv.tables.sales.raw_table import HistoryTable
-from xlinv.tables.sales.repeats import Sales, find_repeats
+from xlinv.tables.sales.repeats import Sales, are_distinct, find_repeats
 from xlinv.tables.sales.unpivot import by_date_columns, by_item_columns, by_period_and_figure
 from xlinv.tables.text.coded import Coded, coded, paired
 from xlinv.tables.text.values import CellError, Percentage, as_text, is_blank, quoted
@@ -154,6 +154,8 @@ def _repeats(table: HistoryTable, names: Coded | None, days: Days, figures: Figu
     store, one = table.store_column(), np.zeros(kept.size, dtype=np.intp)
     outlet = one if store is None else table.cells(store).map(name_key).codes
     item = one if names is None else names.map(name_key).codes
+    if not lines and are_distinct(days.day, item, *([] if store is None else [outlet])):
+        return np.zeros(0, dtype=np.intp)
     sales = Sales(np.arange(kept.size), outlet, item, days.day, days.time, figures.quantity, figures.price)
     return find_repeats(table, sales.take(is_past & (figures.quantity != 0)), lines)
 

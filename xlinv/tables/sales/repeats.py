@@ -51,6 +51,12 @@ class Sales(NamedTuple):
         return Sales(*(None if column is None else column[rows] for column in self))  # type: ignore[arg-type]
 
 
+def are_distinct(*columns: Column) -> bool:
+    """Whether no two rows agree in all these columns. It is far quicker than the search for repeats."""
+    ordered = np.sort(_hashed(columns))
+    return not (ordered[1:] == ordered[:-1]).any()
+
+
 def find_repeats(table: HistoryTable, sales: Sales, are_lines: bool) -> Index:
     """The records that repeat others, with a note that they count once."""
     if sales.records.size < 2:
