@@ -17,5 +17,7 @@ def corpus():
 def pytest_collection_modifyitems(items):
     """A file's tests go to one worker, so that what they share is set up once. A test may name a wider group."""
     for item in items:
+        if "new_computer" in item.fixturenames:  # It installs the add-in into LibreOffice.
+            item.add_marker(pytest.mark.slow)
         if not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group(item.nodeid.split("::")[0].replace("/", ".")))

@@ -106,6 +106,7 @@ def test_a_fit_is_the_data_of_a_plan():
     assert plan.price == pytest.approx(1.5 * 2.5 / 1.5, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_default_method_imports_neither_cvxpy_nor_scipy():
     code = f"import sys, xlinv; xlinv.optimize(**{BAKERY}, max_price=80, pack_size=6); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()

@@ -46,6 +46,7 @@ def git_url(source):
     return f"git+{source.as_uri()}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("requirement", [built_wheel, git_url])
 def test_new_and_recalc_work_outside_the_checkout(requirement, source, tmp_path):
     home = tmp_path / "environment"

@@ -83,6 +83,7 @@ def test_undated_rows_that_are_not_one_series_have_no_forecast():
     assert "Add a date column" in table["message"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("read", [restaurant, till])
 def test_real_sales_are_forecast_better_than_by_habit_and_the_range_holds(corpus, read):
     def habit(sales):

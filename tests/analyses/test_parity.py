@@ -118,6 +118,7 @@ def assert_same(rows, others):
         assert [getattr(cell, "expected", cell) for cell in map(plain, found[label])] == cells, label
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("analysis", ANALYSES.values(), ids=ANALYSES)
 def test_every_way_in_gives_the_same_table_and_the_same_warnings(analysis, tmp_path, capsys):
     # Unless outputs are named, Python offers them all, and its messages cover them all.
@@ -132,6 +133,7 @@ def test_every_way_in_gives_the_same_table_and_the_same_warnings(analysis, tmp_p
         assert [text.replace("Row 4: ", "Pie: ") for text in warnings] == result.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, each in ANALYSES.items() if each.tables[0].table == "items"])
 def test_a_column_that_was_not_read_is_named_by_every_way_in(name):
     remark, result = 'Columns not read: "Hue".', in_python(ANALYSES[name])

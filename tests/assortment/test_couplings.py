@@ -119,6 +119,7 @@ def test_held_items_share_the_limits_and_inactive_ones_do_not():
     assert totals(items)["message"][0] == "Left out of the totals: 1 item no longer sold."
 
 
+@pytest.mark.slow
 def test_the_default_method_needs_only_numpy():
     code = (
         "import sys; from tests.assortment.shops import *; totalled(DAIRY + JUICES, max_total_space=2000);"

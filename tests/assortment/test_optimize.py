@@ -81,6 +81,7 @@ def test_price_endings_with_rivals_and_a_limit():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_rivals(seed):
     random = np.random.default_rng(seed)
@@ -91,6 +92,7 @@ def test_rivals(seed):
     assert_best(rows, limits, Shop(rows, **limits).by_slsqp(starts=3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("inputs", "limits"),
     [

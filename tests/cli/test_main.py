@@ -55,6 +55,7 @@ def start(tmp_path):
     return start
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_ctrl_c_leaves_files_whole_and_no_worker_behind(start, tmp_path, jobs):
@@ -72,17 +73,20 @@ def test_ctrl_c_leaves_files_whole_and_no_worker_behind(start, tmp_path, jobs):
     assert [each for each in psutil.wait_procs(workers, timeout=0.5)[1] if each.status() != psutil.STATUS_ZOMBIE] == []
 
 
+@pytest.mark.slow
 def test_redirected_output_holds_any_name_whatever_the_code_page(start):
     command = start("print", "1", env=os.environ | {"PYTHONIOENCODING": "cp1252"})
     assert [text.decode().strip() for text in command.communicate()] == ["Łódź.xlsx"] * 2
 
 
+@pytest.mark.slow
 def test_a_reader_that_leaves_stops_no_work(start, tmp_path):
     with start("print", "100000", stderr=subprocess.STDOUT) as command:
         command.stdout.close()
     assert (command.returncode, (tmp_path / "finished").exists()) == (1, True)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
 def test_output_that_a_full_disk_loses(start):
     with Path("/dev/full").open("w") as full:

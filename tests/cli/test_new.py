@@ -10,6 +10,7 @@ def test_the_bakery_is_the_default_and_shows_values(tmp_path):
     assert load_workbook(path, data_only=True)["Plan"]["L5"].value == pytest.approx(6051.580817)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("template", "formula"), [("planner", "INV_FIT"), ("selftest", "INV_OPTIMIZE")])
 def test_the_other_templates(tmp_path, template, formula):
     assert main(["new", str(tmp_path / "book.xlsx"), "--template", template]) == 0

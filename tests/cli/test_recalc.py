@@ -107,6 +107,7 @@ def check_stores(capsys, *options):
     ]  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("stores")
 def test_a_folder_twice_and_one_bad_file_does_not_stop_the_rest(capsys):
     check_stores(capsys)
@@ -120,6 +121,7 @@ def test_a_progress_bar_in_a_terminal(capsys, monkeypatch):
     assert "0/3" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("stores")
 def test_on_a_dask_cluster(capsys):
     distributed = pytest.importorskip("distributed")

@@ -90,6 +90,7 @@ def test_forecast_gives_iso_dates_from_the_day_after_the_history(xlinv, capsys):
     assert Counter(row["date"] for row in rows) == {str(sample.TODAY + timedelta(day)): len(NAMES) for day in range(3)}
 
 
+@pytest.mark.slow
 def test_order_is_that_of_the_formula_and_of_one_workbook_with_all_three_tables(xlinv, tmp_path):
     tables = {
         name: list(csv.reader((tmp_path / f"{name}.csv").read_text().splitlines()))
@@ -117,6 +118,7 @@ def test_a_lot_under_a_misspelt_name_is_named_where_it_is_missed(xlinv, tmp_path
     assert [row["item"] for row in rows if '"Vine tomatos"' in row["message"]] == ["Vine tomatoes"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("command", "column"), [("simulate", "profit_se"), ("backtest", "habit_profit")])
 def test_simulate_and_backtest(xlinv, command, column):
     rows = xlinv(f"{command} items.csv --history till.csv --set days=14")
@@ -132,6 +134,7 @@ def scheduler():
         yield cluster.scheduler_address
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["in turn", "--jobs", "--scheduler"])
 @pytest.mark.parametrize("command", ["fit", "order items.csv --history"])
 def test_a_chains_stores_are_worked_on_one_by_one_and_a_bad_file_stops_no_other(xlinv, tmp_path, request, command, how):

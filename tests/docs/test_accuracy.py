@@ -1,6 +1,7 @@
 """The simulations of docs/accuracy.md."""
 
 import numpy as np
+import pytest
 
 from tests.demand.curves import simulated_weeks
 from tests.demand.shops import outcome
@@ -9,6 +10,7 @@ from tests.docs.pages import assert_shows, page, table
 TEXT = page("accuracy")
 
 
+@pytest.mark.slow
 def test_the_simulated_shops():
     for name, *row in table(TEXT, "| Shop |")[1:]:
         assert_shows(row, outcome(name))

@@ -23,6 +23,7 @@ def test_the_example_gives_the_table_shown():
             assert text == (value if isinstance(value, str) else f"{value:,.{len(text.partition('.')[2])}f}")
 
 
+@pytest.mark.slow
 def test_the_demo_prints_the_recalculated_plan_and_then_a_shops(monkeypatch, tmp_path, capfd):
     (tmp_path / "workbook").mkdir()
     for name in ("workbook/bakery.xlsx", "workbook/orders.xlsx"):

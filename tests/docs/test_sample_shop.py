@@ -21,6 +21,7 @@ def _in_the_shop(tmp_path, monkeypatch):
     sample.write_files(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", blocks(TEXT, "console"), ids=lambda block: block.split()[2])
 def test_a_command_prints_what_the_page_shows(block, capsys):
     if "orders.xlsx" in block:  # As in the demo, Thursday's order has been sent.
@@ -29,6 +30,7 @@ def test_a_command_prints_what_the_page_shows(block, capsys):
     assert_prints_what_it_shows(block, capsys)
 
 
+@pytest.mark.slow
 def test_the_formulas_give_each_item_a_plan_and_an_order(tmp_path):
     with xlsxwriter.Workbook("shop.xlsx") as book:
         for name in ("till", "items", "stock"):

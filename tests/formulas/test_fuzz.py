@@ -129,6 +129,7 @@ def assert_can_be_shown(answer):
         assert not isinstance(cell, float) or isfinite(cell)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(FORMULAS.keys() - {"INV_COMPARE"}))
 def test_no_formula_raises(name):
     answered = 0

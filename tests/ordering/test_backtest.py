@@ -18,6 +18,7 @@ def sales(days=112, seed=0):
     return np.random.default_rng(seed).negative_binomial(np.resize(WEEK, days), 0.5).astype(float)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("life", "cost", "least"), [("1 day", 0.35, 0.80), ("3 days", 0.6, 0.91)])
 def test_a_restaurants_share_of_perfect_profit(corpus, life, cost, least):
     rows = list(csv.reader((corpus / "sales" / "restaurant.csv").read_text(encoding="utf-8").splitlines()))[1:]
@@ -69,6 +70,7 @@ def test_a_short_history_counts_the_days_that_it_can():
     assert "Only 13 of the 56 days" in found.message
 
 
+@pytest.mark.slow
 def test_a_new_item_changes_nothing_for_an_old_one():
     units = np.array([sales(), np.where(np.arange(112) < 85, np.nan, sales(seed=1))])
     together = backtest(items_of(BREAD, BREAD, days=21), series_from(units))

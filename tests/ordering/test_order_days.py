@@ -41,6 +41,7 @@ def test_no_order_is_due_on_a_closed_day_unless_it_is_an_order_day():
     assert deliveries(run(xlinv.order, closed_on_sundays(-2), None, order_days="Mon-Sun", **STEADY)) == [(0, 10)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lead", [0, 1, 2, 4])
 @pytest.mark.parametrize(("order_days", "delivery_days"), [("Mon-Fri", None), ("Tue", "Mon, Wed, Sat")])
 def test_every_delivery_of_a_week_is_ordered_once(lead, order_days, delivery_days):

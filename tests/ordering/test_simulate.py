@@ -14,6 +14,7 @@ STEADY = {"daily_sd": 0}
 CHOOSING = STEADY | {"choose_price": "yes", "elasticity": 3, "price": 1.6, "unit_cost": 1, "shelf_life": "1 day"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "small",
     [

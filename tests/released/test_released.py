@@ -22,6 +22,7 @@ def released(request):
     return json.loads(request.param.read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(_HERE.glob("*/*.xlsx")), ids=_named)
 def test_a_released_workbook_recalculates_to_its_released_numbers(path, tmp_path):
     book, compared = recalculated(path, tmp_path), 0

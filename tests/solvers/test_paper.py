@@ -52,6 +52,7 @@ def test_the_taylor_cut_off_goes_unmentioned_where_it_does_not_matter():
     assert xlinv.optimize(**BAKERY, method="gp").message == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("parameter", "change"), CASES)
 def test_ga_reaches_the_optimum_from_ten_seeds(parameter, change):
     item = changed(parameter, change)

@@ -36,6 +36,7 @@ def test_no_nearby_plan_is_better(seed):
     assert oracle.cost_table(item, *nearby)["profit"].max() <= plan.profit + 1e-12 * plan.revenue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(150))
 def test_a_limited_plan_keeps_its_limits_and_a_search_finds_none_better(seed):
     item = limited_item(np.random.default_rng(seed))
@@ -65,6 +66,7 @@ def test_an_unprofitable_item_has_no_plan_that_pays(seed):
     assert (np.diff(plans.profit[:first_loss]) < 0).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_the_methods_agree_where_little_spoils(seed):
     random = np.random.default_rng(seed)

@@ -14,6 +14,7 @@ TOLERANCES = {"auto": (1e-8, 1e-5), "gp": (1e-6, 2e-3), "ga": (1e-5, 5e-3)}
 BEYOND_TAYLOR = {"fast decay", "barely profitable"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", TOLERANCES)
 @pytest.mark.parametrize("case", PLANS)
 def test_reference_plan(case, method):

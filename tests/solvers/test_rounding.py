@@ -35,6 +35,7 @@ def stepped_item(random, advertised):
     return item, free, prices, item["pack_size"] * np.arange(1, 100)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(120))
 def test_rounded_plans_equal_brute_force(seed):
     random = np.random.default_rng(seed)

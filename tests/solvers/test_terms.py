@@ -18,6 +18,7 @@ def evens_out(item, plan):
     return "pack_size" in item and "cycle_step" in item and is_uneven
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100))
 def test_a_plan_keeps_its_terms_and_brute_force_finds_none_better(seed):
     item, free = shelf.random_case(seed)
@@ -34,6 +35,7 @@ def test_a_plan_keeps_its_terms_and_brute_force_finds_none_better(seed):
     assert shelf.best_profit(item, plan, uneven) <= plan.profit + 1e-9 * plan.revenue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_a_margin_on_a_cost_that_moves_with_price_and_advertising(seed):
     random = np.random.default_rng(seed)

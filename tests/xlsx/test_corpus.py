@@ -35,6 +35,7 @@ def _without_the_call(xml):
     return re.sub(rb'<c r="[DE]500[12]".*?</c>|<dimension [^>]*>', b"", xml)
 
 
+@pytest.mark.slow
 def test_a_call_is_added_and_nothing_else_changes(corpus, tmp_path):
     results = {}
     for original in sorted((corpus / "workbooks").glob("*.xlsx")):
@@ -64,6 +65,7 @@ def test_a_call_is_added_and_nothing_else_changes(corpus, tmp_path):
             assert plan["E5001"].value == pytest.approx(BEST["price"], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_engine_gets_what_excel_saved(corpus, tmp_path):
     """Each file is told to trust no saved value, so that every formula is calculated from the constants."""
     right = reported = 0

@@ -18,6 +18,7 @@ def alone(rows):
     return best_plans(read_columns(columns)).table(DEFAULT_OUTPUTS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rows", "limits"), LIMITED + TIED)
 def test_shadow_prices_agree_with_finite_differences(rows, limits):
     totals = totalled(rows, **limits)
@@ -100,6 +101,7 @@ def test_a_minimum_delivery_that_needs_more_space_than_there_is():
     assert totals["total_space"].value == pytest.approx(1400 / 0.7, rel=0.01)
 
 
+@pytest.mark.slow
 def test_limits_that_contradict_each_other_are_named():
     rows, limits = changed(FRIDGE, min_cycle="3 days"), {"max_total_space": 400, "min_total_revenue": 290_000}
     plans, totals = planned_and_totalled(rows, **limits, max_total_waste=9000)

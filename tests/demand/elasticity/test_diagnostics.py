@@ -119,6 +119,7 @@ def test_an_item_that_is_no_longer_sold_is_pointed_out_but_one_wrong_date_ages_n
     assert ["No recent sales" in message for message in table["message"]] == [False, True, False, False, True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scatter", [0.1, 0.3])
 def test_sound_history_is_seldom_warned_of(scatter):
     messages = simulated_weeks(scatter)["message"]

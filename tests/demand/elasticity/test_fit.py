@@ -67,6 +67,7 @@ def test_the_test_against_chance_is_students(spare):
     assert not Regression(np.array([0.99 * critical]), np.eye(1), 0, spare).is_significant(0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scatter", [0.1, 0.3])
 @pytest.mark.parametrize(
     ("name", "truth"), [("price_elasticity", 2.1), ("advertising_elasticity", 0.15), ("cost_elasticity", 0.08)]

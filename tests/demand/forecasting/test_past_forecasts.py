@@ -23,6 +23,7 @@ def shop(units):
     return build_panel(history_with(units, price=PRICE, sold_out=(sales() > 200) & (units > 0)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("origin", "later"), [(100, 7.5), (109, 1000), (113, 0), (113, 7.5), (114, 1000), (120, 0)])
 def test_later_sales_change_nothing(origin, later):
     changed = np.where(np.arange(150) < origin, sales(), later)

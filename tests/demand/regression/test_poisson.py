@@ -60,6 +60,7 @@ def test_demand_beyond_a_sell_out_is_the_distributions_own(sold, mean, dispersio
     assert np.ravel(found) == pytest.approx(expected, rel=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHOPS)
 def test_simulated_shops_are_recovered(name):
     demand, elasticity, coverage = outcome(name)
@@ -68,6 +69,7 @@ def test_simulated_shops_are_recovered(name):
     assert coverage >= 0.92
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("elasticity", "sold_out"), [(1, 0), (2, 0), (2, 1 / 3), (3.5, 0)])
 def test_one_unit_a_day_with_no_price_on_the_empty_days(elasticity, sold_out):
     shop = simulated(1, items=300, elasticity=elasticity, sold_out=sold_out)

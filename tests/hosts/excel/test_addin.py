@@ -59,6 +59,7 @@ def test_olevba_reads_back_every_module(xlam):
     assert '"xlwings32-0.37.8.dll"' in read["Native"]
 
 
+@pytest.mark.slow
 def test_the_linter_and_the_file_check_find_nothing(xlam):
     assert {name: found for name, found in analyze_office_file(xlam).items() if found} == {}
     assert not check_file(xlam).issues
@@ -91,6 +92,7 @@ def test_a_failed_call_has_its_reason_beside_it(excel):
     assert "prophet" in reason
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FORMULAS)
 def test_every_formula_hands_over_its_arguments_in_order(excel, windows, name):
     windows.answer = lambda module, called, arguments: f"{module} {called} {arguments}"

@@ -57,6 +57,7 @@ def xlinv(capsys):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "diagnosis"),
     [
@@ -82,6 +83,7 @@ LOCALLY = BY_POLICY[0].replace("\\Policies", ""), RULE
 BY_INTUNE = r"HKLM\Software\Policies\Microsoft\Windows Defender\Policy Manager", "ASRRules"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("registry", "blocks"),
     [
@@ -99,6 +101,7 @@ def test_defender_may_stop_excel_from_starting_python(windows, xlinv, monkeypatc
         assert (status, "child processes" in said) == (blocks, blocks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["xlwings64", "pywin32", "Microsoft Store"])
 def test_an_add_in_that_could_not_work_is_not_installed(windows, xlinv, monkeypatch, fault):
     if fault == "xlwings64":
@@ -118,6 +121,7 @@ def test_another_process_finds_the_same_formulas(awkward_python):
     assert Build.of(str(awkward_python)).formulas == Build.current().formulas
 
 
+@pytest.mark.slow
 def test_elsewhere_it_names_the_routes_that_work(xlinv, monkeypatch):
     monkeypatch.setattr(install, "_on_windows", lambda: False)
     for command, expected in ((("install", "excel"), 2), (("doctor",), 0)):
@@ -126,6 +130,7 @@ def test_elsewhere_it_names_the_routes_that_work(xlinv, monkeypatch):
         assert all(route in said for route in ("only on Windows", "xlwings Lite", "xlinv install calc", "xlinv recalc"))
 
 
+@pytest.mark.slow
 def test_dir_writes_the_add_in_for_the_python_that_runs_it(awkward_python, tmp_path):
     subprocess.run([awkward_python, "-m", "xlinv", "install", "excel", "--dir", tmp_path / "out"], check=True)
     assert build_of(tmp_path / "out" / "xlinv.xlam").python == str(awkward_python)

@@ -174,6 +174,7 @@ def test_the_shelf_is_a_table_of_lots_that_gives_the_same_order():
     assert by_lots.order_quantity == by_books.order_quantity
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", [xlinv.order, xlinv.shelf])
 @pytest.mark.parametrize(
     ("history", "stock", "severity", "words"),

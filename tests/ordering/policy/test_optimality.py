@@ -47,6 +47,7 @@ def test_with_the_freshest_taken_first_a_steady_order_beats_the_reference():
     assert reference_shop(row).profit_per_day() == pytest.approx(steady, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_orders_lose_little_against_the_exact_optimum():
     losses = np.array([loss_of(shop) for shop in (*map(reference_shop, REFERENCE), *OTHERS)])
     assert losses.min() > -1e-5

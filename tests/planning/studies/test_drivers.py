@@ -28,11 +28,13 @@ def assert_finite_differences(item, outputs):
             assert [found[name] for name in names] == pytest.approx(list(expected), rel=1e-4, abs=2e-6), output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", [c for c in PLANS if PLANS[c]["status"] == "optimal" and c not in FIXED_PRICE])
 def test_drivers_agree_with_finite_differences(case):
     assert_finite_differences(PLANS[case]["inputs"], OUTPUTS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_and_under_random_limits(seed):
     random = np.random.default_rng(seed)

@@ -47,6 +47,7 @@ def test_every_study_starts_from_the_same_plan():
     assert (risk.profit_p50, risk.price_p5, risk.price_p95) == pytest.approx((best.profit, 2.99, 2.99), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_drivers_agree_with_finite_differences_on_any_terms(seed):
     case, _ = shelf.random_case(seed)

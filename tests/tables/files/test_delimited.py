@@ -27,6 +27,7 @@ def read(content, with_pyarrow):
 FIELDS = st.text(' ab1é",;\t\n', max_size=6).filter(lambda text: text.count("\n") == 0 or "," not in text)
 
 
+@pytest.mark.slow
 @settings(FUZZ)
 @given(st.lists(st.lists(FIELDS, max_size=4), max_size=8), st.sampled_from(["\n", "\r\n"]), st.booleans())
 def test_what_a_writer_wrote_is_read_back(rows, line_end, with_pyarrow):

@@ -94,6 +94,7 @@ def converted(path, suffix):
     return path.with_suffix(f".{suffix}")
 
 
+@pytest.mark.slow
 @NEEDS_CALC
 @pytest.mark.parametrize("suffix", ["ods", "xls"])
 def test_other_formats_as_libreoffice_saves_them(every_kind, suffix):
@@ -103,6 +104,7 @@ def test_other_formats_as_libreoffice_saves_them(every_kind, suffix):
 TABLE = {(row, column): row + column for row in range(300) for column in range(3)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("strays", "warning"),
     [
@@ -120,6 +122,7 @@ def test_stray_cells_are_left_out_and_named(tmp_path, strays, warning, size):
     assert (file.rows, file.warnings) == ([[row, row + 1, row + 2] for row in range(300)], [f"Left out {warning}."])
 
 
+@pytest.mark.slow
 @NEEDS_CALC
 def test_stray_cells_in_an_ods_file(every_kind):
     path = write(every_kind.with_name("stray.xlsx"), TABLE | {(1_048_575, 16_383): "x", (4, 16_383): 1})

@@ -254,6 +254,7 @@ def test_a_point_groups_thousands_among_decimal_commas():
     assert read_columns({"Price": ["4,50"], "Demand": ["1.250"]}).values["current_demand"] == [1250]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("marks", ["", ".", ","])
 def test_a_long_column_is_read_as_its_cells_are_one_by_one(marks):
     rng = random.Random(marks)

@@ -59,6 +59,7 @@ def test_a_whole_export_twice_counts_once(rows):
     assert read([HEADER, *rows(range(30)) * 2]).quantity.sum() == sold(rows(range(30)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("customers", [1, 3, 40, 400])
 @pytest.mark.parametrize("minutes", [0, 1, 60])
 def test_customers_who_buy_alike_all_count(customers, minutes):

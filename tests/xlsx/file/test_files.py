@@ -47,6 +47,7 @@ def refused(book, message):
     assert book.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_killed_during_the_write(book):
     script = """if True:
         import sys, time
@@ -72,6 +73,7 @@ def test_killed_during_the_write(book):
     assert [path for path in book.parent.iterdir() if path.suffix != ".tmp"] == [book]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on a process's file size")
 def test_a_disk_that_fills_up(book):
     import resource

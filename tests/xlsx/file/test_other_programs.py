@@ -69,6 +69,7 @@ def test_a_result_that_is_cut_short_is_a_problem_if_the_rest_is_read(book, reade
     assert ([problem.kind for problem in report.problems], len(report.notes)) == (kinds, 1 - len(kinds))
 
 
+@pytest.mark.slow
 def test_saved_by_libreoffice_without_the_add_in(book, tmp_path):
     cells = table(2, N1=PLAN, Q1="=SUM(O2:O3)", Q2="=Q1/2")
     recalculate(by_openpyxl(book, cells), book)

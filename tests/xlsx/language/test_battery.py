@@ -54,6 +54,7 @@ def agree(our, their):
     return our.value == their.value
 
 
+@pytest.mark.slow
 def test_none_is_silently_wrong(tmp_path):
     right, reported, wrong = compare(*calculated_by_libreoffice(tmp_path, seed=1, each=12))
     print(f"{right} right, {len(reported)} reported, {len(wrong)} wrong")

@@ -2,6 +2,8 @@
 
 import random
 
+import pytest
+
 from tests.xlsx.books import by_xlsxwriter, values
 from xlinv.xlsx import recalculate
 from xlinv.xlsx.language.functions import columns
@@ -14,6 +16,7 @@ _KINDS = {
 }
 
 
+@pytest.mark.slow
 def test_both_ways_agree(tmp_path, monkeypatch):
     draw = random.Random(0)
     cells = {f"{column}{row}": draw.choice(kinds) for column, kinds in _KINDS.items() for row in range(1, 121)}

@@ -70,6 +70,7 @@ def calculated(tmp_path_factory):
     return values(book)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("column", "formula"), list(zip("EFGHIJKLMNOPQRSTUV", CASES, strict=False)))
 def test_a_column(calculated, column, formula):
     expected = [CASES[formula](n) for n in range(ROWS)]

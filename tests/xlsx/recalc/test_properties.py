@@ -33,6 +33,7 @@ def _tangle(draw):
     return cells
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_a_set_gives_what_calculating_from_nothing_gives(tmp_path, seed):
     draw = random.Random(seed)

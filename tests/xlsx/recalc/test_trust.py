@@ -222,6 +222,7 @@ def test_a_what_if_table_over_a_call_is_reported(book):
     assert list(named(recalculate(book, book))) == ["S!E2"]
 
 
+@pytest.mark.slow
 def test_long_chains_and_running_totals(book):
     cells = {"A1": 1} | {f"A{row}": f"=A{row - 1}+1" for row in range(2, 1501)}
     cells |= {f"B{row}": f"=SUM(A$1:A{row})" for row in range(1, 1501)}
