@@ -2,14 +2,17 @@
 
 import random
 from datetime import date, datetime, time, timedelta
+from functools import cache
 from math import isfinite
 
 import pytest
 
 from tests.formulas.ranges import BAKERY_BLOCK, BUN, HEADER, SETTINGS, TART
 from xlinv.formulas import FORMULAS
+from xlinv.formulas.pages import PAGES
 from xlinv.model.inputs import FIGURES
 from xlinv.model.outputs import OUTPUTS
+from xlinv.ordering.outputs import ORDER_OUTPUTS
 from xlinv.tables.text.values import UNSAVED, CellError, Percentage
 
 ODD_VALUES = [
@@ -95,6 +98,16 @@ def any_calendar(rng):
     )
 
 
+def any_entries(rng):
+    return damaged(rng, [["Date", "SKU", "Count", "Final quantity"], [date(2025, 3, 17), BUN[0], 4.0, any_value(rng)]])
+
+
+@cache
+def an_order():
+    settings = [["shelf_life=3 days; order_date=2025-03-17"]]
+    return FORMULAS["INV_ORDER"]([HEADER, BUN, TART], None, None, settings, [list(ORDER_OUTPUTS)]).rows
+
+
 def any_arguments(rng, formula):
     table = damaged(rng, [[*HEADER, rng.choice(LABELS)], [*BUN, any_value(rng)]])
     makers = {
@@ -103,6 +116,10 @@ def any_arguments(rng, formula):
         "history": lambda: any_history(rng),
         "stock": lambda: rng.choice([None, any_stock(rng)]),
         "calendar": lambda: rng.choice([None, any_calendar(rng)]),
+        "entries": lambda: rng.choice([None, any_entries(rng)]),
+        "result": lambda: damaged(rng, an_order()),
+        "page": lambda: [[rng.choice(list(PAGES))]],
+        "choice": lambda: rng.choice([None, any_entries(rng), [[any_cell(rng)]]]),
         "days": lambda: rng.choice([None, [[any_value(rng)]]]),
         "settings": lambda: any_settings(rng),
         "labels": lambda: table[:1],

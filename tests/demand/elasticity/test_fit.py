@@ -268,6 +268,7 @@ class TestPooling:
         values, _ = shrink(estimates, np.full(6, 0.5))
         assert values == pytest.approx(estimates - (6 - 3) * 0.25 / (offsets @ offsets) * offsets)
 
+    @pytest.mark.slow
     def test_short_histories_come_closer_to_the_truth_and_intervals_still_cover(self):
         truth = np.random.default_rng(20).normal(2.5, 0.4, 1000)
         price = 3 * noise(21, (1000, 26), 0.1)

@@ -6,12 +6,15 @@ spreadsheets lack.
 """
 
 from collections.abc import Callable
+from math import isfinite
+
+import numpy as np
 
 from xlinv.errors import InputError
 from xlinv.formulas.declaration import Answer
 from xlinv.formulas.pages import experiments, forms, hindsight, morning, planner
 from xlinv.formulas.pages.lines import Line, Page, lines_of
-from xlinv.tables.text.values import CellError, Rows, as_text, quoted
+from xlinv.tables.text.values import Cell, CellError, Rows, as_text, quoted
 from xlinv.wording import one_of
 
 PAGES: dict[str, Callable[[list[Line], Rows], Page]] = {
@@ -42,14 +45,21 @@ PAGES: dict[str, Callable[[list[Line], Rows], Page]] = {
 
 
 def page(result: Rows | None, name: Rows | None, choice: Rows | None = None) -> Answer:
-    wanted = as_text(name[0][0]).casefold() if name else ""
+    wanted = as_text(name[0][0]).casefold() if name and name[0] else ""
     if wanted not in PAGES:
         raise InputError(f"The page is {quoted(wanted)}, but must be {one_of(list(PAGES))}.")
     first, reason, *_ = [*(result[0] if result else ()), None, None]
     if isinstance(first, CellError):
         raise InputError(reason if isinstance(reason, str) else f"The result is {first.value}.")
     try:
-        rows = PAGES[wanted](lines_of(result or ()), choice or [[None]])
-    except (TypeError, AttributeError):
+        with np.errstate(all="ignore"):
+            rows = PAGES[wanted](lines_of(result or ()), choice if choice and choice[0] else [[None]])
+    except InputError:
+        raise
+    except (TypeError, AttributeError, ValueError, ArithmeticError):
         raise InputError("The result has text where a number belongs, or the reverse. Give it as it came.") from None
-    return Answer([["" if cell is None else cell for cell in row] for row in rows])
+    return Answer([list(map(_shown, row)) for row in rows])
+
+
+def _shown(cell: Cell) -> Cell:
+    return "" if cell is None else CellError.NA if isinstance(cell, float) and not isfinite(cell) else cell

@@ -30,9 +30,10 @@ class Line(dict[str, Any]):
 
 def lines_of(result: Rows) -> list[Line]:
     names = [as_text(label).lower().replace(" ", "_") for label in (result[0] if result else ())]
+    rows = ([*row, *[None] * len(names)][: len(names)] for row in result[1:])  # A file's rows may differ in length.
     columns = [
         list(map(as_day if name.endswith("date") or name in ("last_counted", "until") else _value, cells))
-        for name, cells in zip(names, zip(*result[1:], strict=True), strict=False)
+        for name, cells in zip(names, zip(*rows, strict=True), strict=False)
     ]
     return [Line(zip(names, row, strict=True)) for row in zip(*columns, strict=True) if row.count(None) < len(row)]
 
