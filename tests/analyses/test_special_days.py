@@ -170,7 +170,9 @@ def bakery(days, items=3):
     from holidays import country_holidays
 
     listed = np.array(list(country_holidays("DE", "BW", range(2023, 2028))), dtype="datetime64[D]")
-    factor = np.select([np.isin(days, listed), np.isin(days + 1, listed)], WEEK[[6, 5]], WEEK[weekday(days)])
+    factor = np.select(
+        [np.isin(days, listed), np.isin(days + np.timedelta64(1, "D"), listed)], WEEK[[6, 5]], WEEK[weekday(days)]
+    )
     return np.outer(
         [200, 60, 30, 20, 5][:items], factor * np.where(np.char.endswith(days.astype(str), "12-24"), 1.5, 1)
     )

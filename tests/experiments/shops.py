@@ -11,6 +11,10 @@ MONDAY = np.datetime64(date(2025, 1, 6))
 WEEKDAYS = np.array([0.8, 0.85, 0.9, 1.0, 1.2, 1.4, 0.85])
 
 
+def day(number):
+    return MONDAY + np.asarray(number).astype("timedelta64[D]")
+
+
 def history(units, price=None, names=None, **columns):
     """From arrays by item and day."""
     count, days = np.shape(units)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import xlinv
-from tests.experiments.shops import MONDAY, WEEKDAYS, Grocer, history, planted
+from tests.experiments.shops import MONDAY, WEEKDAYS, Grocer, day, history, planted
 from xlinv.experiments import effect
 
 DAYS = 210
@@ -29,7 +29,7 @@ def test_a_price_rise_is_judged_against_the_items_whose_price_stayed():
         "profit_change", "message",
     ]  # fmt: skip
     row = only_row(found)
-    assert list(row.values())[:6] == ["Item 0", "price change", MONDAY + 140, MONDAY + 195, 2, 2.2]
+    assert list(row.values())[:6] == ["Item 0", "price change", day(140), day(195), 2, 2.2]
     assert row["units_change_p10"] < row["units_change"] == pytest.approx(-0.2, abs=0.002)
     assert row["profit_change"] == pytest.approx(150 * 56 * (0.8 * 1.2 - 1), rel=0.05)
     assert "Sales fell, judged by the other items" in row["message"]
@@ -86,7 +86,7 @@ def test_a_flag_marks_a_promotion_in_a_history_without_prices_across_a_closed_da
 def test_an_event_of_the_whole_shop_is_judged_by_the_weeks_around_it():
     units, price = shop()
     units[:, 100:102] *= 8
-    calendar = {"Date": [MONDAY + 100], "Until": [MONDAY + 101], "Event": ["Fair"]}
+    calendar = {"Date": [day(100)], "Until": [day(101)], "Event": ["Fair"]}
     found = xlinv.effect(history(units, price), COSTS, calendar)
     assert (set(found.kind), found.message[0][:5]) == ({"event"}, "Fair.")
     assert found.units_change == pytest.approx(7, rel=0.005)
@@ -192,13 +192,13 @@ def test_a_price_that_gets_to_its_new_level_in_stages_is_one_change():
     units, price = shop()
     price[0, 139], price[0, 140:] = 2.1, 2.3
     row = only_row(xlinv.effect(history(units, price)))
-    assert (row["date"], row["price"]) == (MONDAY + 140, 2.3)
+    assert (row["date"], row["price"]) == (day(140), 2.3)
 
 
 def test_where_the_till_has_no_prices_a_calendars_are_set_against_the_lists():
     units = shop()[0]
     units[0, 70:77] *= 2
-    sale = {"Date": [MONDAY + 70], "Until": [MONDAY + 76], "Item": ["Item 0"], "Event": ["Sale"], "Price": [1.25]}
+    sale = {"Date": [day(70)], "Until": [day(76)], "Item": ["Item 0"], "Event": ["Sale"], "Price": [1.25]}
     row = only_row(xlinv.effect(history(units), COSTS | {"Price": [2] * 5}, sale))
     assert (row["old_price"], row["price"], row["profit_change"]) == (
         2,

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import xlinv
-from tests.experiments.shops import MONDAY, Grocer, history, prices_under, through_a_trial
+from tests.experiments.shops import Grocer, day, history, prices_under, through_a_trial
 from xlinv import udfs
 from xlinv.experiments import trial
 
@@ -32,7 +32,7 @@ def test_each_item_is_dearer_in_half_of_the_weeks_from_the_monday_after_the_hist
     listed = items(6, **{"Shelf life (days)": [1, 3, 14, 30, 90, 365]})
     schedule = xlinv.trial(listed, sales(*[200] * 6), trial_weeks=weeks)
     assert list(schedule) == ["item", "date", "until", "price", "event", "message"]
-    assert (schedule.date.min(), schedule.until.max()) == (MONDAY + DAYS, MONDAY + DAYS + 7 * weeks - 1)
+    assert (schedule.date.min(), schedule.until.max()) == (day(DAYS), day(DAYS + 7 * weeks - 1))
     for prices in weekly_prices(schedule, listed["Item"], weeks=weeks):
         assert sorted(prices) == [1.8] * (weeks // 2) + [2.2] * (weeks // 2)
 
@@ -62,7 +62,7 @@ def test_stores_take_turns():
     chain["Store"] = np.repeat(list("NSEW"), 3 * DAYS)
     schedule = xlinv.trial({"Item": ["Bun", "Tart", "Pie"], "Unit cost": [1] * 3}, chain, by_store=True)
     assert next(iter(schedule)) == "store"
-    for week in MONDAY + DAYS + 7 * np.arange(12):
+    for week in day(DAYS + 7 * np.arange(12)):
         for name in ("Bun", "Tart", "Pie"):
             prices = schedule.price[(schedule.item == name) & (schedule.date <= week) & (week <= schedule.until)]
             assert sorted(prices) == [1.8, 1.8, 2.2, 2.2]

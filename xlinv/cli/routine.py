@@ -1,5 +1,6 @@
 """The steps of `xlinv morning` and `xlinv confirm`, and what they say."""
 
+import io
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -78,7 +79,7 @@ def confirm(path: Path, folder: Path, *, asks: bool) -> int:
         )
     for warning in (warnings := _warnings(book, lines)):
         warn(warning)
-    if warnings and asks and sys.stdin and sys.stdin.isatty() and not _agrees("Confirm the order all the same?"):
+    if warnings and asks and _can_be_asked() and not _agrees("Confirm the order all the same?"):
         raise XlinvError("Nothing was confirmed.")
     forms = forms_of(lines)
     check_folder(forms, folder)
@@ -127,6 +128,13 @@ def _show(book: OrdersWorkbook, lines: list[Line]) -> None:
 
 def _status(lines: list[Line]) -> int:
     return int(any(line["status"] == "invalid" for line in lines))
+
+
+def _can_be_asked() -> bool:
+    if not (sys.stdin and sys.stdin.isatty()):
+        return False
+    # Windows takes NUL, the input of many a script, for a terminal. A console is no file.
+    return sys.platform != "win32" or not isinstance(getattr(sys.stdin.buffer, "raw", None), io.FileIO)
 
 
 def _agrees(question: str) -> bool:
