@@ -11,11 +11,11 @@ from xlinv.demand.history import History
 
 
 def test_each_day_has_its_units_and_its_reading():
-    shop = simulated(40, items=5, weeks=20)
+    shop = simulated(40, items=5, weeks=20, elasticity=0)
     units, day = shop.units.astype(float), np.arange(140)
     units[0, :3] = units[0, 10] = units[0, 80:] = 0
     units[:, -2:] = np.nan
-    table = sales_table(history_of(units, shop.price, sold_out=day == 4))
+    table = sales_table(history_of(units, np.full(units.shape, 2.0), sold_out=day == 4))
     notes, shown = table["note"][:79], table["units"][:79]
     assert table["date"][[0, 78]].tolist() == np.array(["2024-01-03", "2024-03-21"], "datetime64[D]").tolist()
     starts = {0: "Not on offer: before", 2: "Sold out", 4: "Closed", 8: "Not on offer, it seems", 78: "No longer sold"}

@@ -72,7 +72,8 @@ BLOCK = [list(pair) for pair in BAKERY.items()]
         ("INV_COMPARE", [BLOCK], "recalc --values-only"),
     ],
 )
-def test_excel_is_told_the_command_to_use(clock, excel, name, arguments, command):
+def test_excel_is_told_the_command_to_use(clock, excel, name, arguments, command, monkeypatch):
+    monkeypatch.setattr("xlinv.formulas.adapter._OFTEN_EDITED", ())  # An earlier test's order would take no time.
     clock.tick = 100
     ((error, reason),) = getattr(excel, name)(*arguments)
     assert error is udfs.CellError.VALUE

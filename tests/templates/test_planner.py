@@ -211,7 +211,8 @@ def test_items_with_no_plan_come_first(tmp_path):
     book = pasted(SOURCE, tmp_path, *STEADY, status=1, typed=typed, Sales=[SALES, *sales], Items=items)
     plans = records(book["Plan"], 4)
     assert [row["Item"] for row in plans] == ["Milk*", "Dear", "Milk"]
-    assert decisions(book) == [("Milk*", "Mend its inputs"), ("Dear", "Loses money")]
+    # Each of this history's low prices is a deep cut that is over within a week or two.
+    assert decisions(book) == [("Milk*", "Mend its inputs"), ("Dear", "Loses money"), ("Milk", "Only promotions tell")]
     assert "not in the list" in plans[0]["Message"]
     assert book["Summary"]["F5"].value == pytest.approx(plans[2]["Profit gain"])
     assert book["Summary"]["B3"].value.startswith("Columns of Items that are not read: 1.")

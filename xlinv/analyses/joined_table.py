@@ -9,7 +9,7 @@ from xlinv.model.arrays import Column, Floats, Index, Table
 from xlinv.model.inputs import ITEM, LIST_KINDS, Input, Kind
 from xlinv.model.items import Items
 from xlinv.model.marked_text import marked, read_marked
-from xlinv.model.messages import SEVERITY_NAMES, Messages, Severity, kept_brief
+from xlinv.model.messages import SEVERITY_NAMES, Code, Messages, Severity, kept_brief
 from xlinv.tables.items.reader import Reading
 from xlinv.tables.items.schemas import ANY_ITEMS
 from xlinv.tables.items.tax import RATE
@@ -35,7 +35,11 @@ def joined_table(reading: Reading, fit: Table) -> Table:
     absent = not_in_history(any_match, sold_names)
     messages.error(unsold & ~has_demand, "not_in_history", absent)
     messages.say(unsold & has_demand, Severity.NOTE if any_match else Severity.WARNING, "not_in_history", absent)
-    messages.note((index.listed < 0) & (count > 0), "not_listed", "The item is not in the list of items.")
+    # Without a cost it can have no plan, and this is why, so no other warning may crowd it out.
+    lacks_cost = np.isnan(items.column("current_unit_cost")) & np.isnan(items.column("cost_scale"))
+    is_unlisted = (index.listed < 0) & (count > 0)
+    messages.warn(is_unlisted & lacks_cost, Code.COST_NOT_LISTED, "it is not in the list, so it has no cost.")
+    messages.note(is_unlisted & ~lacks_cost, "not_listed", "The item is not in the list of items.")
     messages.extend(repeated_names(names, "It is listed twice, and its first row was used.").take(rows))
     messages.note(
         (status == "held") & (planned == "fitted"), "own_elasticity", "The elasticity that was given frees the price."

@@ -42,6 +42,7 @@ class Code(StrEnum):
     DOUBTFUL_SALES = "doubtful_sales"
     INFLUENTIAL_ROW = "influential_row"
     ONLY_CUTS = "only_cuts"
+    COST_NOT_LISTED = "cost_not_listed"
 
 
 LEAD_INS: dict[str, str] = {
@@ -49,6 +50,7 @@ LEAD_INS: dict[str, str] = {
     Code.DOUBTFUL_SALES: "Check the sales",
     Code.INFLUENTIAL_ROW: "Check row",
     Code.ONLY_CUTS: "Only temporary cuts",
+    Code.COST_NOT_LISTED: "Add it to the items",
 }
 """How the warnings with these codes begin, which is how a code survives in a cell: see `model.marked_text`."""
 

@@ -3,12 +3,14 @@
 import re
 import shutil
 import zipfile
+from datetime import datetime
 from pathlib import Path
 
 import openpyxl
 import psutil
 import pytest
 import xlsxwriter
+from openpyxl.utils.datetime import to_excel
 
 from tests.reference import BAKERY, PLANS
 from xlinv.formulas import FORMULAS
@@ -26,6 +28,8 @@ def profit(case):
 def as_calc_shows(cell):
     if cell.data_type == "e":
         return {"error": cell.value}
+    if isinstance(cell.value, datetime):
+        return to_excel(cell.value)
     if isinstance(cell.value, int | float):
         return pytest.approx(cell.value, rel=1e-6, abs=1e-9)
     return cell.value or ""
