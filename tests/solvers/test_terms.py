@@ -55,6 +55,7 @@ def test_a_margin_on_a_cost_that_moves_with_price_and_advertising(seed):
     assert oracle.best_profit(item) <= np.nan_to_num(plan.profit) * (1 + 1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 @pytest.mark.parametrize("method", ["gp", "ga"])
 def test_the_other_methods_keep_the_terms(seed, method):

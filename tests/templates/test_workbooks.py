@@ -46,6 +46,7 @@ def design(path):
     return {part: re.sub(rb"<v>[^<]*</v>", b"", content) for part, content in parts.items()}
 
 
+@pytest.mark.slow
 def test_the_committed_workbook_is_current(name, tmp_path):
     """If this fails, delete the workbook and write it again with `xlinv new`."""
     committed, fresh = WORKBOOKS / f"{name}.xlsx", tmp_path / "fresh.xlsx"
@@ -55,6 +56,7 @@ def test_the_committed_workbook_is_current(name, tmp_path):
     assert_same_values(values(fresh), values(committed))
 
 
+@pytest.mark.slow
 def test_it_recalculates_cleanly_to_the_values_that_it_shows(name, tmp_path):
     source = WORKBOOKS / f"{name}.xlsx"
     book = recalculated(source, tmp_path)

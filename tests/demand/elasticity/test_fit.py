@@ -83,6 +83,7 @@ def test_estimates_are_unbiased_and_intervals_cover(scatter, name, truth):
     assert np.mean(abs(estimates - truth) < 1.96 * errors) == pytest.approx(0.95, abs=0.02)
 
 
+@pytest.mark.slow
 def test_todays_point_is_free_of_the_bias_of_averaging_logarithms():
     table = simulated_weeks(0.3)
     weekly = (9000 * 4**-2.1 * 50**0.15) ** (1 / 1.15)  # The mean of the logarithms is 4.4% lower.

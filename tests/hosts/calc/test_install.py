@@ -83,6 +83,7 @@ def test_an_active_environment_does_not_crash_libreoffice(new_computer, awkward_
     assert profit == PROFIT or (error == {"error": "#VALUE!"} and "Start LibreOffice from the desktop" in reason)
 
 
+@pytest.mark.slow
 def test_dir_writes_the_extension_and_needs_no_libreoffice(monkeypatch, tmp_path):
     monkeypatch.setattr(Office, "find", lambda: None)
     assert main(["install", "calc", "--dir", str(tmp_path / "new")]) == 0

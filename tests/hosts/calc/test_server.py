@@ -33,10 +33,12 @@ server.serve()
     return Child([sys.executable, "-c", script])
 
 
+@pytest.mark.slow
 def test_what_a_solver_prints_is_not_taken_for_an_answer():
     assert child_with("os.write(1, b'[[0]]\\n')").ask(BAKERY_PROFIT)[0] == ((PROFIT,),)
 
 
+@pytest.mark.slow
 def test_an_exception_fails_one_call_and_says_why():
     child = child_with("1 / 0")
     [[error, reason]] = child.ask(BAKERY_PROFIT)[0]
@@ -45,11 +47,13 @@ def test_an_exception_fails_one_call_and_says_why():
     assert child.ask(BAKERY_PROFIT)[0] == ((PROFIT,),)
 
 
+@pytest.mark.slow
 def test_a_child_that_always_dies_is_given_up():
     with pytest.raises(BrokenPipeError):
         child_with("os._exit(1)").ask(BAKERY_PROFIT)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("call", [["INV_GONE", [None]], ["INV_VALUE", [None]]])
 def test_an_add_in_built_for_other_formulas_is_told_so(call):
     [[error, reason]] = child_with("pass").ask((*call, DAY_ZERO))[0]

@@ -84,6 +84,7 @@ def test_a_progress_bar_shows_only_on_a_terminal(long_report, monkeypatch, capsy
     assert (output.out, "sales.csv" in output.err) == ("", is_terminal)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("unit", "times", "reason"),
     [

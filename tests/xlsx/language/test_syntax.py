@@ -5,6 +5,7 @@ import os
 from functools import cache
 from math import isfinite
 
+import pytest
 import xlsxwriter
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -73,6 +74,7 @@ def _calls(operands):
     return st.sampled_from(sorted(SUPPORTED)).flatmap(call) | st.tuples(operands, signs, operands).map("".join)
 
 
+@pytest.mark.slow
 @fuzzing
 @given(st.text(max_size=30) | st.lists(st.sampled_from(_PIECES), max_size=14).map("".join), st.sampled_from(Kind))
 def test_any_text(text, kind):
