@@ -39,11 +39,7 @@ def risk(dataset: Dataset) -> Findings:
 
 def portfolio(dataset: Dataset) -> Findings:
     prepared = items_to_plan(dataset, ASSORTMENT)
-    items, together = prepared.items, _planners(prepared.items)[0]
-    if not has_stores(items.names):
-        return _reviewed(prepared, together(items))
-    parts = [(rows, together(items.take(rows))) for rows in _stores(items)]
-    return _reviewed(prepared, Plans.merged(items.count, parts, items.names))
+    return _reviewed(prepared, _plans_together(prepared.items))
 
 
 def totals(dataset: Dataset) -> Findings:
@@ -57,12 +53,21 @@ def totals(dataset: Dataset) -> Findings:
             own = totals_of(items.take(rows))
             tables.append({"store": stores[np.full(own["measure"].size, rows[0])]} | own)
         table = {name: np.concatenate([own[name] for own in tables]) for name in tables[0]}
+    # On the shelf, a spreadsheet remembers the simulations of the joint plan, and each item alone would need new ones.
+    alone = items.without("delivery_fee").without("min_delivery_value")
     return Findings.of(
         table,
-        verdicts=lambda: best_plans(items.without("delivery_fee").without("min_delivery_value")).table(VERDICT),
+        verdicts=lambda: (_plans_together(items) if asks_for_the_shelf(items) else best_plans(alone)).table(VERDICT),
         may_be_blank=("limit", "shadow_price", *["value"] * asks_for_the_shelf(items)),
         unlisted=prepared.unlisted,
     )
+
+
+def _plans_together(items: Items) -> Plans:
+    together = _planners(items)[0]
+    if not has_stores(items.names):
+        return together(items)
+    return Plans.merged(items.count, [(rows, together(items.take(rows))) for rows in _stores(items)], items.names)
 
 
 def _planners(items: Items) -> tuple[Callable[[Items], Plans], Callable[[Items], Table]]:
