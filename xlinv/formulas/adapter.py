@@ -27,7 +27,8 @@ def answer(analysis: Analysis, *arguments: Rows | None) -> Answer:
     options = {each.name: each.read(cells.pop(each.name, None)) for each in analysis.arguments if each.read}
     with memoizing(is_edited := analysis.name in _OFTEN_EDITED):
         outcome = run(analysis, remembering(dataset) if is_edited else dataset, cells.get("outputs"), options)
-    return Answer(_rows(outcome, len(cells.get(first.name) or ())), invalid_items=outcome.invalid_items)
+        # Some of an outcome is worked out only now, when it is read.
+        return Answer(_rows(outcome, len(cells.get(first.name) or ())), invalid_items=outcome.invalid_items)
 
 
 def _rows(outcome: Outcome, height: int) -> list[list[Cell]]:
