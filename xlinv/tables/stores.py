@@ -9,7 +9,7 @@ from xlinv.model.arrays import Column
 from xlinv.model.names import groups, in_stores, name_key, positions, products_of
 from xlinv.tables.items.reader import Reading
 from xlinv.tables.layout.labels import normalise
-from xlinv.tables.sales.labels import names_outlets
+from xlinv.tables.sales.labels import likeliest_store_column, may_be_on_the_shelf, names_outlets
 from xlinv.tables.source import TableSource
 from xlinv.tables.text.values import quoted
 
@@ -26,9 +26,9 @@ def store_column(table: TableSource, named: str, known: Column | None) -> int | 
     found = [at for at, label in enumerate(labels) if named and normalise(label) == normalise(named)]
     found = found or [at for at, label in enumerate(labels) if names_outlets(label)]
     if known is None:
-        return min(found, key=lambda at: "location" in labels[at].casefold(), default=None)
+        return likeliest_store_column(labels, found)
     met = {at: np.count_nonzero(positions(known, table.cells(at)) >= 0) for at in found}
-    found = [at for at in found if met[at] or "location" not in labels[at].casefold()]
+    found = [at for at in found if met[at] or not may_be_on_the_shelf(labels[at])]
     return max(found, key=met.__getitem__, default=None)
 
 

@@ -1,7 +1,7 @@
 """The columns and settings of a sales history. Their labels in each language are in `tables.vocabulary`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from xlinv.demand.history import LEVELS, PERIOD_DAYS, POOLINGS, PROMOTION_RULES, ROW_KINDS
@@ -162,6 +162,16 @@ def column_names(settings: Mapping[str, Setting], name: str) -> tuple[str, ...]:
 def named_columns(settings: Mapping[str, Setting]) -> list[str]:
     names = (*HISTORY_LABELS.inputs, "controls", "rivals", "store")
     return [column for name in names for column in column_names(settings, name)]
+
+
+def may_be_on_the_shelf(label: str) -> bool:
+    """Whether a label for stores could as well stand over places within one, such as "Fridge"."""
+    return "location" in label.casefold()
+
+
+def likeliest_store_column(labels: Sequence[str], columns: Iterable[int]) -> int | None:
+    """The first of some `columns` that may hold stores. "Location" is the last resort."""
+    return min(columns, key=lambda at: may_be_on_the_shelf(labels[at]), default=None)
 
 
 def names_outlets(label: str) -> bool:

@@ -13,7 +13,14 @@ from xlinv.model.messages import Messages, Severity
 from xlinv.tables.layout.columns import is_nothing, read_column
 from xlinv.tables.layout.header import Files, Heading
 from xlinv.tables.layout.settings import Setting, choice, find_column
-from xlinv.tables.sales.labels import HISTORY, MEND_CONTROLS, column_names, is_yes, names_outlets
+from xlinv.tables.sales.labels import (
+    HISTORY,
+    MEND_CONTROLS,
+    column_names,
+    is_yes,
+    likeliest_store_column,
+    names_outlets,
+)
 from xlinv.tables.text.coded import Coded, coded
 from xlinv.tables.text.numbers import NO_MARKS, Marks, decimal_marks, looks_numeric
 from xlinv.tables.text.units import NO_UNIT, Unit
@@ -75,9 +82,10 @@ class HistoryTable:
         return name in self.settings and is_yes(HISTORY.inputs[name], self.settings[name].value)
 
     def store_column(self) -> int | None:
-        """That of a chain's stores: as the settings say, or by its label. "Location" is the last resort."""
-        found = self.named("store") or [at for at in range(len(self.headings)) if names_outlets(self.label(at))]
-        return min(found, key=lambda at: "location" in self.label(at).casefold(), default=None)
+        """That of a chain's stores: as the settings say, or by its label."""
+        labels = [heading.label for heading in self.headings]
+        found = self.named("store") or [at for at, label in enumerate(labels) if names_outlets(label)]
+        return likeliest_store_column(labels, found)
 
     def named(self, name: str) -> list[int]:
         """The columns that a setting names."""

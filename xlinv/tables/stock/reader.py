@@ -18,7 +18,7 @@ from xlinv.tables.join_keys import Names, best_pair, closest, name_columns
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.labels import normalise
 from xlinv.tables.layout.schema import DATE_ORDER
-from xlinv.tables.sales.labels import names_outlets
+from xlinv.tables.sales.labels import may_be_on_the_shelf, names_outlets
 from xlinv.tables.source import TableSource, with_further_labels
 from xlinv.tables.stock.movements import (
     DATE_LABELS,
@@ -110,7 +110,7 @@ def _note_unread(table: TableSource, reading: Reading) -> None:
             remedy = f"If it holds use-by dates, set expiry_date=[{label}]; if those of counts, count_date=[{label}]."
         elif is_lots and normalise(label) in DATE_LABELS and len(set(table.cells(at).tolist())) > 1:
             remedy = f"If it holds the days of counts, of which the latest stands, set count_date=[{label}]."
-        elif names_outlets(label) and "location" not in label.casefold() and len(set(table.cells(at).tolist())) > 1:
+        elif names_outlets(label) and not may_be_on_the_shelf(label) and len(set(table.cells(at).tolist())) > 1:
             remedy = "The lots of all stores were added up; for each alone, set by_store=yes."
         else:
             continue
