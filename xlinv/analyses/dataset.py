@@ -44,7 +44,11 @@ from xlinv.tables.source import ColumnSource, RowSource, StackedSource, TableSou
 from xlinv.tables.stock.reader import read_movements, read_stock
 from xlinv.tables.stock.repeats import as_one_table
 from xlinv.tables.stores import for_each_store, in_their_stores, store_column
+from xlinv.tables.text.coded import by_column
 from xlinv.tables.text.values import Rows, as_text, quoted
+
+BY_COLUMN = ("history", "stock")
+"""The tables that are long, and whose cells repeat."""
 
 
 @dataclass
@@ -300,7 +304,11 @@ def dataset_of(
 ) -> Dataset:
     """The dataset of a formula's arguments. A table that is `None` was left out."""
     given = {"items": items, "history": history} | others
-    tables: dict[str, TableSource] = {name: RowSource(rows) for name, rows in given.items() if rows is not None}
+    tables: dict[str, TableSource] = {
+        name: RowSource(by_column(rows) if name in BY_COLUMN else rows)
+        for name, rows in given.items()
+        if rows is not None
+    }
     return Dataset(list(setting_pairs(settings or (), ANY_SETTING)), tables)
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from xlinv.analyses.arguments import given_table
-from xlinv.analyses.cache import remembering
 from xlinv.analyses.dataset import dataset_of
 from xlinv.analyses.declaration import Analysis
 from xlinv.analyses.outcome import Outcome, run
@@ -25,8 +24,8 @@ def answer(analysis: Analysis, *arguments: Rows | None) -> Answer:
     tables = {each.table: given_table(cells.get(each.name), each.name) for each in others}
     dataset = dataset_of(cells.get("settings"), **tables, **{first.table: cells.get(first.name) or ()})
     options = {each.name: each.read(cells.pop(each.name, None)) for each in analysis.arguments if each.read}
-    with memoizing(is_edited := analysis.name in _OFTEN_EDITED):
-        outcome = run(analysis, remembering(dataset) if is_edited else dataset, cells.get("outputs"), options)
+    with memoizing(analysis.name in _OFTEN_EDITED):
+        outcome = run(analysis, dataset, cells.get("outputs"), options)
         # Some of an outcome is worked out only now, when it is read.
         return Answer(_rows(outcome, len(cells.get(first.name) or ())), invalid_items=outcome.invalid_items)
 

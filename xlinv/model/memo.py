@@ -1,4 +1,4 @@
-"""Memoization of an order's costly steps, for a spreadsheet that calls again after every edit.
+"""Memoization of costly steps, for a spreadsheet that calls again after every edit.
 
 A step is known by the content of its arguments, so no edit can meet a stale result.
 """
@@ -12,7 +12,7 @@ from contextvars import ContextVar
 from copy import deepcopy
 from dataclasses import is_dataclass
 from functools import wraps
-from io import BytesIO
+from types import SimpleNamespace
 from typing import Any, NamedTuple, ParamSpec, TypeVar, cast
 
 import numpy as np
@@ -116,7 +116,8 @@ def _put(whole: Any, rows: Index, part: Any) -> None:
 
 
 def _digest(content: object) -> bytes:
-    pickler = pickle.Pickler(pickled := BytesIO())
+    digest = hashlib.sha256()
+    pickler = pickle.Pickler(SimpleNamespace(write=digest.update), pickle.HIGHEST_PROTOCOL)
     pickler.fast = True  # Otherwise equal contents differ by which of their parts happen to be one object.
     pickler.dump(content)
-    return hashlib.blake2b(pickled.getbuffer()).digest()
+    return digest.digest()

@@ -11,6 +11,7 @@ import numpy as np
 from xlinv.demand.history import History
 from xlinv.errors import InputError
 from xlinv.model.arrays import Column
+from xlinv.model.memo import memoized
 from xlinv.tables.items.reader import Reading, read_columns, read_range
 from xlinv.tables.items.schemas import FURTHER_ITEM_LABELS, FURTHER_LOT_LABELS, LOT_SETTING_LABELS, LOTS, SETTING_LABELS
 from xlinv.tables.items.settings import Pairs, keyword_settings
@@ -23,6 +24,7 @@ from xlinv.tables.layout.stacking import stack_layouts
 from xlinv.tables.sales.detect import find_history, read_history, read_history_columns
 from xlinv.tables.sales.labels import HISTORY_LABELS, HISTORY_SETTINGS, WITH_TAX
 from xlinv.tables.text.arrays import as_cells
+from xlinv.tables.text.coded import Coded, Grid, coded, column_of
 from xlinv.tables.text.values import Rows, as_text, is_blank, quoted
 from xlinv.tables.vocabulary import pattern
 
@@ -39,6 +41,8 @@ class TableSource(Protocol):
         """Those of its columns, once it has been read."""
 
     def cells(self, at: int) -> Column: ...
+
+    def coded(self, at: int) -> Coded: ...
 
     def header(self, *vocabularies: Vocabulary) -> list[str]:
         """The labels, as far as they can be told before it is read."""
@@ -64,7 +68,12 @@ class RowSource:
         return [heading.label for heading in self.layout.headings] if self.layout else []
 
     def cells(self, at: int) -> Column:
+        if self.layout and isinstance(self.layout.records, Grid):
+            return self.coded(at).toarray()
         return np.fromiter(self.layout.column(at) if self.layout else (), object)
+
+    def coded(self, at: int) -> Coded:
+        return column_of(self.layout.records if self.layout else (), at)
 
     def header(self, *vocabularies: Vocabulary) -> list[str]:
         recognisers = list(map(recogniser, vocabularies))
@@ -80,12 +89,18 @@ class RowSource:
         return reading
 
     def history(self, settings: Pairs) -> History:
-        parsed = settings_from(settings, HISTORY_SETTINGS)
-        self.layout = find_history(self.rows, parsed)
-        return read_history(self.layout, parsed)
+        self.layout, history = _history_in(self.rows, settings)
+        return history
 
     def locate_history(self, settings: Pairs) -> None:
         self.layout = self.layout or find_history(self.rows, settings_from(settings, HISTORY_SETTINGS))
+
+
+@memoized
+def _history_in(rows: Rows, settings: Pairs) -> tuple[Layout, History]:
+    parsed = settings_from(settings, HISTORY_SETTINGS)
+    layout = find_history(rows, parsed)
+    return layout, read_history(layout, parsed)
 
 
 class StackedSource(RowSource):
@@ -131,6 +146,9 @@ class ColumnSource:
 
     def cells(self, at: int) -> Column:
         return np.fromiter(as_cells(*self.columns[at]), object)
+
+    def coded(self, at: int) -> Coded:
+        return coded(self.cells(at).tolist())
 
     def header(self, *vocabularies: Vocabulary) -> list[str]:
         return self.labels

@@ -26,7 +26,7 @@ from xlinv.tables.layout.schema import DATE_ORDER, Schema, Source, named_columns
 from xlinv.tables.layout.settings import Setting, choice
 from xlinv.tables.text.arrays import as_cells, common_length, repeated
 from xlinv.tables.text.bulk import Cells, compact
-from xlinv.tables.text.coded import coded
+from xlinv.tables.text.coded import Coded, Grid, coded, column_of, distinct
 from xlinv.tables.text.dates import DayOrMonthError, shown_order
 from xlinv.tables.text.measures import measure_of
 from xlinv.tables.text.numbers import EITHER_MARK, Marks, decimal_marks, is_dotted_thousands
@@ -62,16 +62,11 @@ class Reading:
     def take(self, rows: Index) -> "Reading":
         """The items at `rows`, which may repeat."""
         reads = [
-            Read(source, _with_units(numbers, rows), None if used is None else used[rows])
+            Read(source, numbers.take(rows), None if used is None else used[rows])
             for source, numbers, used in self.reads
         ]
         faults = {name: messages.take(rows) for name, messages in self.passed_on_faults.items()}
         return Reading(self.items.take(rows), reads, self.reader, faults)
-
-
-def _with_units(numbers: Numbers, rows: Index) -> Numbers:
-    units = [(np.flatnonzero(np.isin(rows, places)), unit) for places, unit in numbers.units]
-    return replace(numbers.take(rows), units=units, guesses=numbers.guesses.take(rows))
 
 
 class Range(NamedTuple):
@@ -100,9 +95,12 @@ def read_range(
     layout = find_layout(data or (), schema.labels, named_columns(settings))
     if not (layout.records or may_be_empty):
         raise InputError("The data has a header row, but no items below it.")
-    reader = Reader(layout.headings, settings, schema, layout.is_block, layout.column)
+    column: Callable[[int], Cells] = layout.column
+    if schema is LOTS and isinstance(layout.records, Grid) and not spare:
+        column = partial(column_of, layout.records)  # A year of movements has few distinct cells.
+    reader = Reader(layout.headings, settings, schema, layout.is_block, column)
     reader.refuse_unreadable_settings()
-    reading = reader.read(lambda at: layout.column(at) + [None] * spare, len(layout.records) + spare)
+    reading = reader.read(lambda at: [*column(at), None] if spare else column(at), len(layout.records) + spare)
     reading.items.faults.error(np.array(layout.overlong, dtype=np.intp), "overlong_row", _OVERLONG)
     for row, label, name in stray_inputs(data or (), layout, schema.labels):
         if name not in settings:
@@ -222,7 +220,7 @@ class Reader:
         beside = [stated for columns in twins.values() for twin in columns for stated in twin.units]
         units = [read.source.unit for read in reads] + [unit for read in reads for _, unit in read.numbers.units]
         at = self.matching.unit
-        measures = None if at is None else np.array(coded(list(column(at))).map(measure_of).tolist(), dtype=object)
+        measures = None if at is None else coded(column(at)).map(measure_of).toarray()
         if self.schema is not LOTS and reads and (beside or may_disagree(units) or measures is not None):
             measures = reconcile([*all_stated(reads), *beside], values, faults, measures)
         if self._for_a_price:
@@ -264,7 +262,7 @@ class Reader:
         if not marks and any(is_dotted_thousands(cells[0]) for cells in money if len(cells)):
             doubt_thousands(chain.from_iterable(money), notes, count)
         dates = [cells for source, cells in pairs if source.input.kind is Kind.DATE]
-        order = shown_order(chain.from_iterable(dates)) if len(dates) > 1 else None
+        order = shown_order(chain.from_iterable(map(distinct, dates))) if len(dates) > 1 else None
         reads: list[Read] = []
         twins: dict[str, list[Twin]] = defaultdict(list)
         for source, cells in pairs:
@@ -314,7 +312,7 @@ def _with_entries(items: Items, reads: Sequence[Read]) -> Items:
     for source, numbers, used in reversed(reads):
         name, is_figure = source.input.name, source.input.kind not in _NOT_NUMBERS
         if numbers.entries is not None:
-            has = _where(lambda entry: entry is not None, numbers.entries) & (True if used is None else used)
+            has = np.not_equal(numbers.entries, np.array(None)) & (True if used is None else used)
             entries[name] = np.where(has, numbers.entries, entries.get(name, np.array(None)))
         if not is_figure:
             values.pop(name, None)
@@ -339,16 +337,18 @@ def _padded(entries: Column, single: Floats | None) -> Floats:
 
 
 def _objects(cells: Cells) -> Column:
+    if isinstance(cells, Coded):
+        return cells.toarray()
     return cells.astype(object) if isinstance(cells, np.ndarray) else np.fromiter(cells, object, len(cells))
 
 
 def _where(test: Callable[[Any], bool], cells: Cells) -> Mask:
-    return np.fromiter(map(test, cells), np.bool_, len(cells))
+    return cells.where(test) if isinstance(cells, Coded) else np.fromiter(map(test, cells), np.bool_, len(cells))
 
 
 def _marks(columns: Sequence[Cells]) -> Marks:
     texts = (cells for cells in columns if not isinstance(cells, np.ndarray) or cells.dtype.kind in "OU")
-    return decimal_marks(chain.from_iterable(texts))
+    return decimal_marks(chain.from_iterable(map(distinct, texts)))
 
 
 def _share(shared: Read, own: Read | None, count: int, fit: Fit | None, values: dict[str, Floats]) -> Read:

@@ -16,7 +16,7 @@ from xlinv.model.outputs import DAYS_PER_YEAR
 from xlinv.tables.layout.labels import normalise
 from xlinv.tables.text.bulk import Cells as Cells
 from xlinv.tables.text.bulk import formatted_numbers, plain_numbers
-from xlinv.tables.text.coded import coded
+from xlinv.tables.text.coded import Coded, coded
 from xlinv.tables.text.dates import IRREGULAR, expiry_dates, read_dates
 from xlinv.tables.text.numbers import NO_MARKS, Marks, UnreadableError, decimal_marks, is_dotted_thousands, parse_number
 from xlinv.tables.text.terms import parse_endings, parse_flag, parse_list_input, parse_pack
@@ -61,8 +61,11 @@ class Numbers:
         return spread
 
     def take(self, rows: Index) -> "Numbers":
-        """The numbers, faults and notes of some rows, which may repeat."""
-        return Numbers(self.values[rows], self.faults.take(rows), self.notes.take(rows))
+        """Those of some rows, which may repeat."""
+        units = [(np.flatnonzero(np.isin(rows, places)), unit) for places, unit in self.units]
+        said = self.faults.take(rows), self.notes.take(rows)
+        entries = None if self.entries is None else self.entries[rows]
+        return Numbers(self.values[rows], *said, units, self.guesses.take(rows), entries)
 
 
 def is_nothing(cell: object) -> bool:
@@ -74,6 +77,8 @@ def read_column(
     cells: Cells, declared: Input, label: str, unit: Unit = NO_UNIT, marks: Marks = NO_MARKS, dates: str | None = None
 ) -> Numbers:
     """Read the cells under `label`, whatever their kind. `dates` is the order of day and month, if it was stated."""
+    if isinstance(cells, Coded):
+        return read_column(cells.distinct, declared, label, unit, marks, dates).take(cells.codes)
     if declared.kind is Kind.DATE:
         return _read_dates(expiry_dates(cells) if declared.name == "expiry_date" else cells, label, dates)
     if declared.kind is Kind.TEXT:

@@ -53,6 +53,7 @@ _RULES = (*LIMITS, *ROUNDING)
 _OF_A_RULE = frozenset({"max", "min", "cap", "capacity", "ceiling", "limit"})
 
 
+@lru_cache(4096)
 def normalise(label: str) -> str:
     """A label without its case, spacing and punctuation, so that equal labels compare equal."""
     return "".join(words(label))

@@ -16,6 +16,7 @@ from xlinv.tables.items.settings import Pairs
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.labels import Vocabulary, normalise
 from xlinv.tables.source import TableSource
+from xlinv.tables.text.coded import coded
 from xlinv.tables.text.values import as_text, is_blank, quoted
 from xlinv.tables.vocabulary import synonyms
 from xlinv.wording import one_of
@@ -63,11 +64,10 @@ def kinds_of(reading: Reading) -> Index:
     stock = reading.items
     if not is_log(reading):
         return np.full(stock.count, Movement.LISTED)
-    words = stock.texts.get(MOVEMENT.name, np.full(stock.count, "", dtype=object)).tolist()
-    meanings = {word: _KINDS.get(normalise(word), -1) for word in set(words)}
-    kind = np.fromiter(map(meanings.__getitem__, words), np.intp, stock.count)
+    words = coded(stock.texts.get(MOVEMENT.name, np.full(stock.count, "", dtype=object)).tolist())
+    kind = np.array([_KINDS.get(normalise(word), -1) for word in words.distinct], dtype=np.intp)[words.codes]
     if (is_unknown := (kind < 0) & ~stock.faults.mask(stock.count)).any():
-        said = np.array([quoted(word) if word else "blank" for word in words], dtype=object)
+        said = words.map(lambda word: quoted(word) if word else "blank").toarray()
         text = f"Movement is {{word}}{{when}}, but must be {one_of(_WORDS)}."
         stock.faults.error(is_unknown, "unknown_movement", text, word=said, when=_on(stock))
     is_receipt = np.isin(kind, (Movement.ORDERED, Movement.DELIVERED))

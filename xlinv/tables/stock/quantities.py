@@ -43,8 +43,11 @@ def lot_quantities(reading: Reading, unit: Column, pack_size: Floats, is_count: 
     for name, _, stated, rows in all_stated(reading.reads):
         if name == "quantity" and stated.measure not in ("", EACH):
             measure[rows] = stated.measure
-    size = factors(measure, unit, pack_size)
-    is_pack = np.isin(measure, list(PACKS)) & np.isnan(size)
+    size, is_pack, is_small = np.ones(stock.count), *np.zeros((2, stock.count), dtype=np.bool_)
+    measured = np.flatnonzero(measure != "")  # Few are, of a year's movements.
+    size[measured] = factors(measure[measured], unit[measured], pack_size[measured])
+    is_pack[measured] = np.isin(measure[measured], list(PACKS)) & np.isnan(size[measured])
+    is_small[measured] = np.isin(measure[measured], list(SMALL)) & (unit[measured] == "")
     # A pharmacy that sells by the box has "box" beside every lot, and no Pack size.
     is_own_unit = is_pack & (measure == in_column) & (unit == "")
     for where, say, code, remedy in (
@@ -56,7 +59,7 @@ def lot_quantities(reading: Reading, unit: Column, pack_size: Floats, is_count: 
             "Give the item's Pack size, or count it in units.",
         ),
         (np.isnan(size) & ~is_pack, stock.faults.error, "conflicting_units", "Count it by the {unit}, as it is sold."),
-        (np.isin(measure, list(SMALL)) & (unit == ""), stock.notes.warn, "assumed_unit", _UNLIKELY),
+        (is_small, stock.notes.warn, "assumed_unit", _UNLIKELY),
     ):
         say(where, code, f"The quantity is by the {{measure}}. {remedy}", measure=measure, unit=unit)
     size = np.where(is_own_unit, 1, size)

@@ -10,19 +10,20 @@ from xlinv.ordering.books.movements import Movement, Movements, Rows
 from xlinv.tables.items.reader import Reading
 from xlinv.tables.source import TableSource
 from xlinv.tables.stock.movements import is_log
-from xlinv.tables.text.coded import coded
+
+_LARGEST_KEY = 2**31  # Up to this, a further column can't make a row's key overflow.
 
 
 def repeated_rows(table: TableSource, reading: Reading) -> Mask:
     """Those that equal an earlier one in every column, unless the table has a row for each of many equal cases."""
     stock = reading.items
-    columns = [
-        coded(cells.tolist()) for at in range(len(table.labels)) if (cells := table.cells(at)).size == stock.count
-    ]
+    columns = [cells for at in range(len(table.labels)) if len(cells := table.coded(at)) == stock.count]
     key = np.zeros(stock.count, dtype=np.intp) if columns else np.arange(stock.count)
     for column in columns:
         texts = column.map(str)
-        key = np.unique(key * len(texts.distinct) + texts.codes, return_inverse=True)[1]
+        if key.max(initial=0) > _LARGEST_KEY:
+            key = np.unique(key, return_inverse=True)[1]
+        key = key * len(texts.distinct) + texts.codes
     _, first, copies = np.unique(key, return_index=True, return_counts=True)
     is_repeat = np.ones(stock.count, dtype=np.bool_)
     is_repeat[first] = False

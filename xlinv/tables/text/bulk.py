@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from xlinv.model.arrays import Column, Floats, Index
+from xlinv.tables.text.coded import Coded
 from xlinv.tables.text.numbers import Marks, UnreadableError, parse_number, shapes
 from xlinv.tables.text.units import Unit
 
@@ -25,6 +26,8 @@ def compact(cells: Cells) -> Cells:
     """The cells as an array of floats if they are all numbers or empty; otherwise as they are."""
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu":
         return np.asarray(cells, dtype=np.float64)
+    if isinstance(cells, Coded):
+        return cells
     types = set(map(type, cells))
     with suppress(OverflowError):
         if types <= _NUMBER_TYPES:

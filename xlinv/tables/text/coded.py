@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import chain, count
-from operator import itemgetter
+from operator import iadd, itemgetter
 from typing import Any, overload
 
 import numpy as np
@@ -15,9 +15,12 @@ import numpy as np
 from xlinv.model.arrays import Column, Index, Mask
 from xlinv.tables.text.values import Cell, Percentage, Rows, is_blank
 
+LONG = 1000
+"""Rows, from which a table is quicker to read by column."""
+
 
 @dataclass(frozen=True)
-class Coded:
+class Coded(Sequence[Any]):
     """A column whose cell in a row is `distinct[codes[row]]`."""
 
     distinct: list[Any]
@@ -27,8 +30,21 @@ class Coded:
     def __len__(self) -> int:
         return self.codes.size
 
+    def __getitem__(self, at: Any) -> Any:
+        return Coded(self.distinct, self.codes[at]) if isinstance(at, slice) else self.distinct[self.codes[at]]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.tolist())
+
+    def __reduce__(self) -> tuple[type[Coded], tuple[Any, ...]]:
+        """Only the content, so that equal columns are pickled alike."""
+        return Coded, (self.distinct, self.codes)
+
+    def toarray(self) -> Column:
+        return np.fromiter(self.distinct, object, len(self.distinct))[self.codes]
+
     def tolist(self) -> list[Any]:
-        cells: list[Any] = np.fromiter(self.distinct, object, len(self.distinct))[self.codes].tolist()
+        cells: list[Any] = self.toarray().tolist()
         return cells
 
     def first_rows(self) -> Index:
@@ -67,7 +83,14 @@ class Coded:
         return self._which(is_blank)
 
 
+def distinct(cells: Sequence[Any] | Column) -> Sequence[Any] | Column:
+    """Each of the cells at least once."""
+    return cells.distinct if isinstance(cells, Coded) else cells
+
+
 def coded(cells: Sequence[Any] | Column) -> Coded:
+    if isinstance(cells, Coded):
+        return cells
     if isinstance(cells, np.ndarray) and cells.dtype.kind == "i" and cells.size and _are_dense(cells):
         is_used = np.zeros(cells.max() + 1, dtype=np.bool_)
         is_used[cells] = True
@@ -78,12 +101,19 @@ def coded(cells: Sequence[Any] | Column) -> Coded:
         values, codes = np.unique(cells, return_inverse=True)
         listed = (values.astype("datetime64[us]") if values.dtype.kind == "M" else values).tolist()
         return Coded([None if cell != cell else cell for cell in listed], codes).tidied()
+    found = _numbered(cells, len(cells))
     # To Python, TRUE is 1 and 50% is 0.5.
-    by_type = not {bool, Percentage}.isdisjoint(map(type, cells))
+    has_numbers = any(issubclass(kind, int | float) for kind in set(map(type, found.distinct)))
+    if has_numbers and not {bool, Percentage}.isdisjoint(map(type, cells)):
+        found = _numbered(zip(map(type, cells), cells, strict=True), len(cells))
+        return Coded([cell for _, cell in found.distinct], found.codes)
+    return found
+
+
+def _numbered(keys: Iterable[Any], size: int) -> Coded:
     numbers: dict[Any, int] = defaultdict(count().__next__)
-    keys = zip(map(type, cells), cells, strict=True) if by_type else cells
-    codes = np.fromiter(map(numbers.__getitem__, keys), np.intp, len(cells))
-    return Coded([cell for _, cell in numbers] if by_type else list(numbers), codes)
+    codes = np.fromiter(map(numbers.__getitem__, keys), np.intp, size)
+    return Coded(list(numbers), codes)
 
 
 def _are_dense(numbers: Column) -> bool:
@@ -120,6 +150,9 @@ class Grid(Sequence[Sequence[Cell]]):
     def __len__(self) -> int:
         return self.places.size
 
+    def __reduce__(self) -> tuple[type[Grid], tuple[Any, ...]]:
+        return Grid, (self.columns, self.odd_rows, self.places)
+
     @overload
     def __getitem__(self, at: int) -> Sequence[Cell]: ...
     @overload
@@ -154,6 +187,14 @@ class Grid(Sequence[Sequence[Cell]]):
     def map(self, change: Callable[[Any], Cell]) -> Grid:
         odd_rows = [list(map(change, row)) for row in self.odd_rows]
         return Grid([column.map(change) for column in self.columns], odd_rows, self.places)
+
+
+def by_column(rows: Rows) -> Rows:
+    """A long range as a `Grid`, which suits a table whose cells repeat, as those of sales and movements do."""
+    if isinstance(rows, Grid) or len(rows) < LONG or set(map(len, rows)) != {width := len(rows[0])} or not width:
+        return rows
+    flat: list[Cell] = reduce(iadd, rows, [])
+    return Grid([coded(flat[at::width]) for at in range(width)], [], np.arange(len(rows)))
 
 
 def column_of(rows: Rows, at: int) -> Coded:

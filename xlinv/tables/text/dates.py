@@ -15,7 +15,7 @@ import numpy as np
 
 from xlinv.errors import InputError
 from xlinv.model.arrays import Floats, Mask
-from xlinv.tables.text.coded import Coded, coded
+from xlinv.tables.text.coded import coded
 from xlinv.tables.text.terms import DAY_NAMES
 from xlinv.tables.text.times import split_times
 from xlinv.tables.text.values import as_text, is_blank, quoted
@@ -76,12 +76,12 @@ class Dates(NamedTuple):
     are_utc: bool = False
 
 
-def read_dates(cells: Sequence[object] | Coded, label: str, period: str | None, order: str | None) -> Dates:
+def read_dates(cells: Sequence[object], label: str, period: str | None, order: str | None) -> Dates:
     """Read the cells under `label`. `period` and `order` are what the user has stated, if anything.
 
     The `period` of dates that form no series is `IRREGULAR`.
     """
-    stamps = split_times(cells if isinstance(cells, Coded) else coded(cells))
+    stamps = split_times(coded(cells))
     simple = stamps.dates.map(_simplified)
     distinct, cell_of_row = simple.distinct, simple.codes
     given = np.array([cell is not None for cell in distinct], dtype=np.bool_)
