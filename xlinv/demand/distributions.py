@@ -138,12 +138,9 @@ def censored_moments(sold: Floats, mean: Floats, dispersion: Floats, step: Float
 
 def _exact_excess(sold: Floats, mean: Floats, dispersion: Floats) -> Floats:
     """dispersion × sold × P(D = sold) / P(D ≥ sold)."""
-    extra = _overdispersion(dispersion)
-    chance, tail = _chance_of_none(mean, extra), np.ones(sold.size)
-    for units in range(_FEW):
-        is_below = units < sold
-        tail -= chance * is_below
-        chance *= np.where(is_below, _next_ratio(units, mean, extra), 1)
+    chances, units = _chances(mean, dispersion, _FEW + 1), np.arange(_FEW + 1)
+    tail = 1 - (chances * (units < sold[:, None])).sum(axis=1)
+    chance = rowwise.at(chances, sold.astype(np.intp))
     return rowwise.ratio(dispersion * sold * chance, np.where(tail > 1e-9, tail, 0))
 
 
@@ -154,8 +151,16 @@ def _approximate_excess(sold: Floats, mean: Floats, dispersion: Floats, step: Fl
     spread = b * root**2 + a
     score = ((1 - b) * root - (1 - a)) / np.sqrt(spread)
     slope = root / 3 * ((1 - b) * a + (1 - a) * b * root) / spread**1.5
-    excess: Floats = dispersion * np.interp(score, _SCORES, _MILLS) * slope
+    excess: Floats = dispersion * _inverse_mills(score) * slope
     return excess
+
+
+def _inverse_mills(score: Floats) -> Floats:
+    """As `np.interp`, but without its search, which an evenly spaced table does not need."""
+    place = (np.clip(score, _SCORES[0], _SCORES[-1]) - _SCORES[0]) / (_SCORES[1] - _SCORES[0])
+    below = np.fmin(place, _SCORES.size - 2).astype(np.intp)
+    found: Floats = _MILLS[below] + (place - below) * (_MILLS[below + 1] - _MILLS[below])
+    return found
 
 
 def stratified_sample(mean: Floats, dispersion: Floats, is_counted: Mask, count: int) -> Column:
@@ -172,9 +177,8 @@ def stratified_sample(mean: Floats, dispersion: Floats, is_counted: Mask, count:
     support = np.where(by_units, np.searchsorted(_SUPPORTS, reach), np.where(is_skew, len(_SUPPORTS) - 1, -1))
     for size in np.unique(support[support >= 0]):
         rows = np.flatnonzero(support == size)
-        found[rows] = _negative_binomial_sample(
-            mean[rows] / unit[rows], dispersion[rows] / unit[rows], _SUPPORTS[size], count
-        )
+        chances = _chances(mean[rows] / unit[rows], dispersion[rows] / unit[rows], _SUPPORTS[size])
+        found[rows] = discrete_sample(chances, count)
     found[is_skew] *= unit[is_skew, None]
     smooth = ~is_steady & (support < 0)
     found[smooth] = _gamma_sample(mean[smooth], dispersion[smooth], is_counted[smooth], count)
@@ -183,13 +187,13 @@ def stratified_sample(mean: Floats, dispersion: Floats, is_counted: Mask, count:
     return found
 
 
-def _negative_binomial_sample(mean: Floats, dispersion: Floats, support: int, count: int) -> Column:
+def _chances(mean: Floats, dispersion: Floats, support: int) -> Floats:
+    """The negative binomial's, of 0, 1, 2, … units."""
     excess = _overdispersion(dispersion)[:, None]
-    units = np.arange(support - 1)
     ratios = np.empty((mean.size, support))
     ratios[:, :1] = _chance_of_none(mean[:, None], excess)
-    ratios[:, 1:] = _next_ratio(units, mean[:, None], excess)
-    return discrete_sample(np.cumprod(ratios, axis=1), count)
+    ratios[:, 1:] = _next_ratio(np.arange(support - 1), mean[:, None], excess)
+    return np.cumprod(ratios, axis=1)
 
 
 def discrete_sample(chances: Column, count: int) -> Column:

@@ -8,12 +8,13 @@ Reference: Silver, Pyke and Thomas (2017), Inventory and Production Management i
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from xlinv.demand.rowwise import are_weighed
-from xlinv.model.arrays import Floats, Index, Mask, take
+from xlinv.model.arrays import Floats, Mask, take
 from xlinv.ordering.books.daily_sales import DailySales
 from xlinv.ordering.books.movements import ShelfTerms
 from xlinv.ordering.instance import NO_EXPIRY, WEEK
@@ -48,39 +49,42 @@ class Balances(NamedTuple):
 def run_books(terms: ShelfTerms, events: Events, sales: DailySales) -> tuple[Balances, Stock]:
     """Each day's balances, and the lots on the last morning."""
     count, days = events.counted.shape
-    balances, lots = Balances._make(np.zeros((len(Balances._fields), count, days))), []
+    balances, lots = np.zeros((len(Balances._fields), count, days)), []
     for rows, span in by_span(Stock.joined(events[:3]), np.where(terms.life < NO_EXPIRY, terms.life, 0)):
         shelf = AgedStock((rows.size, 1, 1), span, terms.survival[rows], np.float64)
-        _run(shelf, take(terms, rows), take(events, rows), take(sales, rows), rows, balances)
+        balances[:, rows] = _run(shelf, take(terms, rows), take(events, rows), take(sales, rows))
         left = shelf.lots()
         lots.append(left._replace(item=rows[left.item]))
-    return balances, Stock.joined(lots)
+    return Balances._make(balances), Stock.joined(lots)
 
 
-def _run(shelf: AgedStock, terms: ShelfTerms, events: Events, sales: DailySales, rows: Index, out: Balances) -> None:
-    days, on_hand = events.counted.shape[1], shelf.on_hand[:, 0, 0]
+def _run(shelf: AgedStock, terms: ShelfTerms, events: Events, sales: DailySales) -> Balances:
+    (count, days), on_hand = events.counted.shape, shelf.on_hand[:, 0, 0]
     receipts, same_day, counted_lots = (_by_day(lots, days) for lots in events[:3])
-    oldest_first, count_days = _oldest_first(terms, sales), set(np.nonzero(~np.isnan(events.counted))[1].tolist())
-    has_receipts = np.bincount(events.receipts.item, minlength=rows.size) > 0
+    demand, oldest_first = np.where(sales.sold_out, np.inf, sales.units), _oldest_first(terms, sales)
+    has_count, has_write_off = ~np.isnan(events.counted).all(axis=0), events.written_off.any(axis=0)
+    has_receipts = np.bincount(events.receipts.item, minlength=count) > 0
+    out = Balances._make(np.zeros((len(Balances._fields), count, days)))
     for day in range(days):
         shelf.shelve(receipts[day])
         late = same_day[day]
-        if day in count_days:
+        if has_count[day]:
             counted = events.counted[:, day]
             # A count that is nearer to the books without that day's order was made before it came.
-            is_late = (counted < on_hand + late.totals(rows.size) / 2)[late.item]
+            is_late = (counted < on_hand + late.totals(count) / 2)[late.item]
             shelf.shelve(late.only(~is_late))
             late = late.only(is_late)
-            out.adjustment[rows, day] = np.nan_to_num(counted - on_hand)
+            out.adjustment[:, day] = np.nan_to_num(counted - on_hand)
             _take_count(shelf, terms, counted, counted_lots[day], sales.usual, has_receipts, days - 1 - day)
         shelf.shelve(late)
-        out.opening[rows, day] = on_hand
+        out.opening[:, day] = on_hand
         if day < days - 1:
-            demand = np.where(sales.sold_out[:, day], np.inf, sales.units[:, day])
-            expired = shelf.trade(demand[:, None, None], oldest_first[:, day, None, None])[1][:, 0, 0]
-            out.wasted[rows, day] = wasted = np.maximum(expired, events.written_off[:, day])
-            shelf.discard((wasted - expired)[:, None, None])
-            out.closing[rows, day] = on_hand
+            expired = shelf.trade(demand[:, day, None, None], oldest_first[:, day, None, None])[1][:, 0, 0]
+            out.wasted[:, day] = wasted = np.maximum(expired, events.written_off[:, day])
+            if has_write_off[day]:
+                shelf.discard((wasted - expired)[:, None, None])
+            out.closing[:, day] = on_hand
+    return out
 
 
 def _take_count(
@@ -109,5 +113,5 @@ def _oldest_first(terms: ShelfTerms, sales: DailySales) -> Floats:
 
 def _by_day(lots: Stock, days: int) -> list[Stock]:
     lots = lots.only(np.argsort(lots.arrival, kind="stable"))
-    ends = np.searchsorted(lots.arrival, np.arange(days + 1)).tolist()
-    return [Stock._make(column[ends[day] : ends[day + 1]] for column in lots) for day in range(days)]
+    ends, none = np.searchsorted(lots.arrival, np.arange(days + 1)).tolist(), Stock.none()
+    return [lots.only(slice(start, end)) if start < end else none for start, end in pairwise(ends)]

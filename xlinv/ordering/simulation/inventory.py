@@ -41,8 +41,8 @@ class Stock(NamedTuple):
     def joined(parts: Sequence[Stock]) -> Stock:
         return Stock._make(map(np.concatenate, zip(Stock.none(), *parts, strict=True)))
 
-    def only(self, kept: Mask | Index) -> Stock:
-        return Stock._make(column[kept] for column in self)
+    def only(self, kept: Mask | Index | slice) -> Stock:
+        return Stock(self.item[kept], self.quantity[kept], self.arrival[kept], self.expiry[kept])
 
     def take(self, rows: Index) -> Stock:
         """The lots of some items, numbered by their place in `rows`, which rise."""
@@ -72,12 +72,12 @@ class AgedStock:
 
     def shelve(self, lots: Stock) -> None:
         if lots.item.size:
-            by_life = np.zeros((self._span + 1, len(self.on_hand)))
-            np.add.at(by_life, (np.minimum(lots.expiry - self.day, self._span), lots.item), lots.quantity)
-            by_then = np.cumsum(by_life, axis=0).astype(self.on_hand.dtype)[:, :, None, None]
+            count, life = len(self.on_hand), np.maximum(np.minimum(lots.expiry - self.day, self._span), 0)
+            by_life = np.bincount(life * count + lots.item, lots.quantity, (self._span + 1) * count).reshape(-1, count)
+            by_then = by_life.cumsum(axis=0).astype(self.on_hand.dtype, copy=False)[:, :, None, None]
             self.on_hand += by_then[-1]
             np.maximum(self._expiring, self._gone, out=self._expiring)
-            self._expiring += np.roll(by_then[:-1], self.day, axis=0)
+            self._expiring += by_then[(np.arange(self._span) - self.day) % max(self._span, 1)]
 
     def discard(self, units: Column) -> None:
         """Take away the oldest units, as far as there are any."""
