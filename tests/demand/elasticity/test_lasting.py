@@ -190,6 +190,15 @@ class TestPooling:
         error, without = (np.sqrt(np.nanmean((each.price_elasticity - truth) ** 2)) for each in (fit, xlinv.fit(sales)))
         assert error < 0.6 * without
 
+    @pytest.mark.parametrize("days_a_row", [1, 7])
+    @pytest.mark.parametrize("pooling", ["auto", "partial", "none"])
+    def test_other_items_never_cover_up_a_history_with_a_fault(self, days_a_row, pooling):
+        sales = shop(random_prices(8, spread=0.05), rate=4).sales(days_a_row)
+        sales["Units"] = [*sales["Units"][:-3].tolist(), "lots", 4, 4]
+        fit = xlinv.fit(sales, pooling=pooling)
+        assert (fit.status == "invalid").tolist() == [False] * 7 + [True]
+        assert '"lots", which is not a number' in fit.message[-1]
+
     def test_an_item_borrows_from_its_other_stores(self):
         truth = np.tile([1.2, 2, 3, 4], 8)
         sales = shop(random_prices(32, spread=0.05), truth, rate=4).sales(7)

@@ -72,6 +72,7 @@ class Revision:
 
     def _pool(self, responses: Responses, groupings: list[Index], fits: list[ItemFit]) -> None:
         unsure = responses.is_lasting | responses.is_apart | (responses.error > SURE)
+        unsure &= np.array([not each.is_invalid for each in fits])  # Other items can't mend a history with a fault.
         if not unsure.any():
             return
         values, errors = responses.pooled(groupings)
