@@ -92,6 +92,9 @@ class Driver:
     def shown(self, address):
         return self.area(address).getCellByPosition(0, 0).String
 
+    def code_names(self):
+        return [each.CodeName for each in (self.book, *self.book.Sheets)]
+
     def state(self):
         undo = self.book.UndoManager
         return {

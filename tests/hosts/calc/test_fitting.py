@@ -33,6 +33,13 @@ def test_plain_enter_shows_the_whole_result_and_one_undo_takes_it_back(calc, ope
     assert calc.read("N1:O5") == whole
 
 
+def test_the_code_names_that_fitting_lends_are_taken_back(calc, open_book):
+    open_book({}, ITEMS, finish=lambda book, sheet: book.add_worksheet("Named").set_vba_name("Mine"))
+    calc.enter("N1", f"={PLAN}")
+    assert calc.extent("N1") == "N1:O4"
+    assert calc.code_names() == ["", "", "Mine"]
+
+
 def test_an_inserted_row_and_its_undoing(calc, open_book):
     open_book({"N10:O13": f"={PLAN}", "Q1": "=SUM(O1:O99)/6051.580817"}, ITEMS)
     calc.run(".uno:InsertRowsBefore", "A3")

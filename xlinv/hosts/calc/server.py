@@ -44,7 +44,7 @@ class Replies:
         self._bytes = 0
 
     def to(self, request: bytes) -> bytes:
-        key = hashlib.blake2b(request).digest()
+        key = hashlib.sha256(request).digest()
         reply = self._latest.pop(key, None)
         if reply is None:
             reply = packed(_answer(*pickle.loads(request)))

@@ -9,6 +9,8 @@ from __future__ import annotations
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from com.sun.star.script import ModuleInfo
+from com.sun.star.script.ModuleType import DOCUMENT
 from com.sun.star.sheet.CellFlags import FORMULA
 from xlinv_answers import Answer, Journal, Refusal, Size
 from xlinv_dates import format_dates
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
 _MOST_TRIES = 3
+_CODE_NAME = "XlinvAtWork"
 _MORE_THAN_ALL_COLUMNS = 100_000
 
 
@@ -52,7 +55,7 @@ class Book:
             self._search()
         self._follow_edits()
         for result in self.results:
-            result.head()
+            result.corner.getError()  # Asking has Calc calculate a result that is out of sight.
 
     def fit(self, answers: set[Answer], repeated: set[Answer], *, has_typed_call: bool) -> None:
         """Fit the results that `answers` may belong to; on opening and on request, those with saved values too.
@@ -183,7 +186,7 @@ class Book:
 
     def _resize(self, result: Result, size: Size) -> None:
         formula, area, cells = result.formula, result.area, result.cells(size)
-        with editing(self.document):
+        with editing(self.document), _with_code_names(self.document):
             covered = area
             if size != result.size and has_step_to_join(self.document):
                 # Redo enters this text again, in the user's language. Until then, the formula below replaces it.
@@ -206,6 +209,28 @@ class Book:
             yield
         finally:
             self._journal.refusal = None
+
+
+@contextmanager
+def _with_code_names(document: Any) -> Iterator[None]:
+    """Makes entering an array ten times as fast.
+
+    Once Basic has been handed a range, Calc looks for a VBA event handler in every sheet for each cell that is entered.
+    That fails slowly where there is no code name, or no module for it. So they are lent one while we work.
+    """
+    libraries = document.BasicLibraries
+    nameless = [each for each in (document, *document.Sheets) if not each.CodeName]
+    if libraries.hasByName("Standard") and not (library := libraries.getByName("Standard")).hasModuleInfo(_CODE_NAME):
+        library.insertModuleInfo(_CODE_NAME, ModuleInfo(None, DOCUMENT))
+    for each in nameless:
+        each.CodeName = _CODE_NAME
+    document.addActionLock()
+    try:
+        yield
+    finally:
+        document.removeActionLock()
+        for each in nameless:
+            each.CodeName = ""
 
 
 def _fits(size: Size, answer: Answer) -> bool:

@@ -6,7 +6,7 @@ import threading
 import time
 import traceback
 from collections import deque
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 import unohelper
@@ -83,7 +83,7 @@ class Watcher(unohelper.Base, XDocumentEventListener, XModifyListener, XCallback
 
     def modified(self, event: Any) -> None:
         book = self._books.get(event.Source.RuntimeUID)
-        if book and not self._at_work:
+        if book:
             book.is_edited = True
             if book.results:
                 self.fit_soon()
@@ -111,11 +111,11 @@ class Watcher(unohelper.Base, XDocumentEventListener, XModifyListener, XCallback
             for document in self.documents():
                 if document.RuntimeUID not in self._books and (document.CurrentController or document == chosen):
                     self._books[document.RuntimeUID] = Book(document, self.journal, self._service, self._spilling)
-                    document.addModifyListener(self)
-            for book in self._each_book():
-                if book.document == chosen:
-                    book.look_afresh(is_request=is_request, shortens=shortens)
-            self._fit_until_settled()
+            with self._deaf_to_edits():
+                for book in self._each_book():
+                    if book.document == chosen:
+                        book.look_afresh(is_request=is_request, shortens=shortens)
+                self._fit_until_settled()
             for book in self._each_book():
                 _warn(book, " ".join(book.complaints()[:3]))
         except Exception as error:  # noqa: BLE001, because LibreOffice would crash on it
@@ -125,6 +125,18 @@ class Watcher(unohelper.Base, XDocumentEventListener, XModifyListener, XCallback
                 _warn(self._at_work, f"Results could not be fitted to their size, and may be cut: {error}")
         finally:
             self._at_work = None
+
+    @contextmanager
+    def _deaf_to_edits(self) -> Iterator[None]:
+        """Our own are no news, and each would take milliseconds to reach Python. Afterwards every book is heard."""
+        documents = [book.document for book in self._books.values()]
+        for document in documents:
+            document.removeModifyListener(self)
+        try:
+            yield
+        finally:
+            for document in documents:
+                document.addModifyListener(self)
 
     def _fit_until_settled(self) -> None:
         repeated: set[Answer] = set()
