@@ -7,6 +7,7 @@ from importlib import import_module
 
 from xlinv import __version__
 from xlinv.cli import streams, wildcards
+from xlinv.cli.memory import keep_freed_memory
 from xlinv.errors import XlinvError
 
 _MODULES = ("morning", "tables", "recalc", "new", "install")
@@ -19,6 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with streams.guarded():
         try:
             options = wildcards.parse(_parser(), sys.argv[1:] if arguments is None else arguments)
+            keep_freed_memory()
             status: int = options.run(options)
         except KeyboardInterrupt:
             return INTERRUPTED

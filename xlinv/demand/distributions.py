@@ -193,7 +193,7 @@ def _chances(mean: Floats, dispersion: Floats, support: int) -> Floats:
     ratios = np.empty((mean.size, support))
     ratios[:, :1] = _chance_of_none(mean[:, None], excess)
     ratios[:, 1:] = _next_ratio(np.arange(support - 1), mean[:, None], excess)
-    return np.cumprod(ratios, axis=1)
+    return np.cumprod(ratios, axis=1, dtype=np.float64)
 
 
 def discrete_sample(chances: Column, count: int) -> Column:

@@ -41,9 +41,11 @@ def current_level(demand: Floats, exposure: Floats, period_days: float, pooled: 
     If `pooled`, the items tell each other how fast levels move, as they do in a forecast.
     """
     # An item that is no longer sold keeps the level of its last period, so each row is rotated to end with that.
-    size = demand.shape[1]
-    order = (np.arange(size) + 1 + rowwise.last_true(exposure > 0)[:, None]) % size
-    demand, exposure = (np.take_along_axis(values, order, axis=1) for values in (demand, exposure))
+    size, ended = demand.shape[1], np.flatnonzero(~(exposure[:, -1] > 0))
+    order = (np.arange(size) + 1 + rowwise.last_true(exposure[ended] > 0)[:, None]) % size
+    demand, exposure = demand.copy(), exposure.copy()
+    for values in demand, exposure:
+        values[ended] = np.take_along_axis(values[ended], order, axis=1)
     average = rowwise.ratio(demand.sum(axis=1), exposure.sum(axis=1))
     expected, by_weight = exposure * average[:, None], rowwise.are_weighed(demand)
     mean = rowwise.mean(expected, expected > 0)

@@ -150,7 +150,7 @@ class Levels:
         return [getattr(self, part.name) for part in fields(self)]
 
     def after(self, observed: Observed, period_days: float) -> Levels:
-        size = 2 * BLOCK // len(_BANK)
+        size = 4 * BLOCK // len(_BANK)
         blocks = [
             _filter(
                 Levels(*(part[..., first : first + size].copy() for part in self.parts)),

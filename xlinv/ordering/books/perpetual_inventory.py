@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.demand.rowwise import are_weighed
+from xlinv.demand.rowwise import are_weighed, ever
 from xlinv.model.arrays import Floats, Mask, take
 from xlinv.ordering.books.daily_sales import DailySales
 from xlinv.ordering.books.movements import ShelfTerms
@@ -62,7 +62,7 @@ def _run(shelf: AgedStock, terms: ShelfTerms, events: Events, sales: DailySales)
     (count, days), on_hand = events.counted.shape, shelf.on_hand[:, 0, 0]
     receipts, same_day, counted_lots = (_by_day(lots, days) for lots in events[:3])
     demand, oldest_first = np.where(sales.sold_out, np.inf, sales.units), _oldest_first(terms, sales)
-    has_count, has_write_off = ~np.isnan(events.counted).all(axis=0), events.written_off.any(axis=0)
+    has_count, has_write_off = ever(~np.isnan(events.counted).T), ever(events.written_off.T > 0)
     has_receipts = np.bincount(events.receipts.item, minlength=count) > 0
     out = Balances._make(np.zeros((len(Balances._fields), count, days)))
     for day in range(days):

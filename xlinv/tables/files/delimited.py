@@ -44,7 +44,7 @@ def read_delimited(content: bytes, progress: Progress) -> tuple[Grid, list[str]]
         text = "\n" + text[declared.end() :]
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda candidate: _fit(text[:100_000], candidate))
     try:
-        progress.expect(text.count("\n"))
+        progress.expect(lambda: text.count("\n"))
         rows = (_split_fast(text, separator, progress) or gather(_fields(text, separator), progress)).map(str.strip)
     except (csv.Error, ValueError) as error:
         raise UnreadableFileError(f"{error}. {_UNCLOSED}") from None
@@ -86,7 +86,7 @@ def _code_page(content: bytes) -> str:
 
 def _split_fast(text: str, separator: str, progress: Progress) -> Grid | None:
     # To pyarrow, a quotation mark after a space is part of the field.
-    if len(text) < _WORTH_PYARROW or not separator.isascii() or (' "' in text and _has_spaced_quote(text, separator)):
+    if len(text) < _WORTH_PYARROW or not separator.isascii() or ('"' in text and _has_spaced_quote(text, separator)):
         return None
     try:
         from xlinv.tables.files import arrow
@@ -97,7 +97,8 @@ def _split_fast(text: str, separator: str, progress: Progress) -> Grid | None:
 
 
 def _has_spaced_quote(text: str, separator: str) -> bool:
-    return any(re.search(f'{re.escape(mark)} +"', text) for mark in (separator, "\n", "\r")) or text[0] == " "
+    found = (re.search(f'{re.escape(mark)} +"', text) for mark in (separator, "\n", "\r"))
+    return ' "' in text and (any(found) or text[0] == " ")
 
 
 def _refuse_long_lines(text: str) -> None:

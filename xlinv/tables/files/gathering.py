@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from itertools import compress, islice
 from operator import iadd
@@ -34,9 +34,9 @@ class Progress:
 
             self._bar = tqdm(desc=name, unit=" rows", unit_scale=True, leave=False)
 
-    def expect(self, rows: int) -> None:
+    def expect(self, count_rows: Callable[[], int]) -> None:
         if self._bar is not None:
-            self._bar.reset(rows)
+            self._bar.reset(count_rows())
 
     def advance(self, rows: int) -> None:
         if self._bar is not None:
@@ -79,6 +79,8 @@ def usual_width(rows: Iterable[Sequence[Any]]) -> int:
 
 def places(is_regular: Mask) -> Index:
     """`Grid.places` for rows of which some are in the columns, and the others odd."""
+    if is_regular.all():
+        return np.arange(is_regular.size)
     return np.where(is_regular, is_regular.cumsum(), is_regular.sum() + (~is_regular).cumsum()) - 1
 
 

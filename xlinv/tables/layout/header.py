@@ -46,7 +46,7 @@ class Layout:
     headings: tuple[Heading, ...]
     records: Rows
     """The rows that hold data. None is shorter than `headings`."""
-    rows: list[int]
+    rows: Sequence[int]
     """Where each record is in the range, counted from 0."""
     header_row: int = 0
     is_block: bool = False
@@ -57,6 +57,12 @@ class Layout:
     overlong: list[int] = field(default_factory=list)
     """The records with more fields than the header, as an unquoted 1,250 causes in a CSV file."""
     files: Files | None = None
+
+    @property
+    def row_numbers(self) -> Index:
+        """`rows` as an array."""
+        rows = self.rows
+        return np.arange(rows.start, rows.stop) if isinstance(rows, range) else np.array(rows, dtype=np.intp)
 
     def column(self, index: int) -> list[Cell]:
         if isinstance(self.records, Grid):

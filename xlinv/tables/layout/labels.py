@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from difflib import SequenceMatcher, get_close_matches
 from enum import Enum, auto
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -97,17 +97,28 @@ class Vocabulary:
 
     def __init__(self, inputs: Iterable[Input], tiers: Mapping[str, int] | None = None) -> None:
         self.inputs = {declared.name: declared for declared in inputs}
+        self._tiers = tiers or {}
+        self.match = lru_cache(4096)(self._match)
+        self.doubt = lru_cache(4096)(self._doubt)
+
+    @cached_property
+    def _phrases(self) -> list[_Phrase]:
+        """Made on first use, as a command needs only a few of the vocabularies."""
         phrases = [
             phrase
             for name, declared in self.inputs.items()
             if not (name.endswith("_se") and name[:-3] in self.inputs)
-            for phrase in _phrases(declared, tiers or {})
+            for phrase in _phrases(declared, self._tiers)
         ]
-        self._phrases = sorted(phrases, key=lambda phrase: (-len(phrase.words), phrase.is_lookalike))
-        self._by_key = {phrase.key: phrase for phrase in reversed(self._phrases) if not phrase.is_lookalike}
-        self._words = sorted({word for phrase in phrases for word in phrase.words} | TIME_WORDS | set(_SAME_WORD))
-        self.match = lru_cache(4096)(self._match)
-        self.doubt = lru_cache(4096)(self._doubt)
+        return sorted(phrases, key=lambda phrase: (-len(phrase.words), phrase.is_lookalike))
+
+    @cached_property
+    def _by_key(self) -> dict[str, _Phrase]:
+        return {phrase.key: phrase for phrase in reversed(self._phrases) if not phrase.is_lookalike}
+
+    @cached_property
+    def _words(self) -> list[str]:
+        return sorted({word for phrase in self._phrases for word in phrase.words} | TIME_WORDS | set(_SAME_WORD))
 
     def name(self, label: str, noun: str = "an input") -> Match:
         """The input that a label must name."""

@@ -49,7 +49,7 @@ class Records:
     dates: Sequence[int] = ()
     """The columns in which a date is enough to make a record, as for a day that is still to come."""
     records: Rows = ()
-    rows: list[int] = field(default_factory=list)
+    rows: Sequence[int] = ()
     skipped: dict[int, str] = field(default_factory=dict)
     overlong: list[int] = field(default_factory=list)
     _body: Rows = ()
@@ -80,7 +80,8 @@ class Records:
                 self._left_out.append(at)
                 self.skipped |= {first + at: what} if what else {}
         kept = np.delete(np.arange(len(body)), self._left_out)
-        self.records, self.rows = rows_at(body, kept), (first + kept).tolist()
+        self.records = rows_at(body, kept)
+        self.rows = (first + kept).tolist() if self._left_out else range(first, first + kept.size)
         self._find_overlong(len(self.header))
 
     def _column(self, at: int) -> Coded:

@@ -122,7 +122,7 @@ def _item_columns(row: Sequence[Cell], below: Sequence[Cell]) -> list[int]:
 
 def read_history(layout: Layout, settings: Mapping[str, Setting]) -> History:
     """The history in a table. `settings` were parsed with `HISTORY_SETTINGS`."""
-    rows = np.fromiter(layout.rows, np.intp, len(layout.rows))
+    rows = layout.row_numbers
     table = HistoryTable(layout.headings, partial(column_of, layout.records), rows, settings, files=layout.files)
     table.faults.error(np.array(layout.overlong, dtype=np.intp), "overlong_row", _OVERLONG)
     return with_spend_shared_out(history_in(table))

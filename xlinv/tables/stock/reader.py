@@ -58,7 +58,7 @@ def read_stock(
         _note_unread(table, reading)
         reading = with_cases_and_reserved(table, without_idle_rows(table, reading))
         stock = reading.items
-        rows = np.array(table.layout.rows if table.layout else range(stock.count), dtype=np.float64) + 1
+        rows = (table.layout.row_numbers if table.layout else np.arange(stock.count)).astype(np.float64) + 1
         is_repeat = np.zeros(stock.count) if adds_up else repeated_rows(table, reading).astype(np.float64)
         reading = replace(reading, items=stock.with_values(**{_ROW: rows, _IS_REPEAT: is_repeat}))
         pair = best_pair(own := name_columns(table, reading), names)

@@ -67,7 +67,8 @@ class Coded(Sequence[Any]):
     def map(self, change: Callable[[Any], Any]) -> Coded:
         """Each cell changed. Those that become equal get one code."""
         changed = coded(list(map(change, self.distinct)))
-        return Coded(changed.distinct, changed.codes[self.codes])
+        has_merged = len(changed.distinct) < len(self.distinct)
+        return Coded(changed.distinct, changed.codes[self.codes] if has_merged else self.codes)
 
     def where(self, test: Callable[[Any], object]) -> Mask:
         return (self._are_blank if test is is_blank else self._which(test))[self.codes]

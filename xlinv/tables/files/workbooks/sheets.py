@@ -54,7 +54,7 @@ class Sheet:
     def rows(self, progress: Progress | None = None, most: int | None = None) -> Grid:
         progress = progress or Progress("", is_long=False)
         check_size(self.cells.width, self.cells.width * self.cells.height)
-        progress.expect(self.cells.total_height + 1)
+        progress.expect(lambda: self.cells.total_height + 1)
         return gather(islice(self._rows(), most), progress).map(_cell)
 
     def _rows(self) -> Iterator[list[Any]]:
