@@ -20,7 +20,8 @@ def write_chain(folder, stores):
         csv.writer(file).writerow(["Store", *header])
         for store in range(stores):
             size = 1 + store / stores
-            csv.writer(file).writerows([f"Store {store}", day, item, round(units * size)] for day, item, units in sales)
+            rows = ([f"Store {store}", day, item, round(units * size), price] for day, item, units, price in sales)
+            csv.writer(file).writerows(rows)
     files = [f"{folder}/items.csv", "--history", f"{folder}/sales.csv", "-o", f"{folder}/orders.csv"]
     return ["order", *files, "--set", "by_store=yes"]
 

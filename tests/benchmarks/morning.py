@@ -1,13 +1,13 @@
 """A morning in the orders workbook, beside the order alone: by the commands, and live in Calc. All in CPU time."""
 
-import resource
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import contextmanager
-from datetime import date, timedelta
+from datetime import date
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,84 +15,67 @@ import psutil
 import xlsxwriter
 
 from tests.benchmarks.measure import relative
+from tests.benchmarks.mornings import DAYS, cpu_seconds, shop
 from tests.hosts.calc.conftest import Computer, _uno_python
 from tests.morning.shop import write_csv
 from xlinv.formulas.pages.morning import MOVEMENTS
 from xlinv.hosts.calc.office import Office
 from xlinv.templates import orders
 
-ITEMS, DAYS, BOOKED_DAYS, TURNS = 200, 365, 28, 3
-TODAY = date(2025, 10, 2)
-SALES = ["Date", "Item", "Units sold", "Price"]
-
-
-def tables():
-    """The items, a year of sales, four weeks of orders, and the sales of each of the next days."""
-    random = np.random.default_rng(0)
-    means, lives = np.exp(random.uniform(np.log(3), np.log(80), ITEMS)), random.integers(1, 15, ITEMS)
-    names, days = [f"Item {at}" for at in range(ITEMS)], [TODAY + timedelta(at) for at in range(-DAYS, TURNS + 1)]
-    week = np.array([0.85, 0.8, 0.9, 1.0, 1.25, 1.45, 0.75])[[day.weekday() for day in days]]
-    units = random.poisson(np.outer(week, means) * random.gamma(25, 1 / 25, (len(days), ITEMS))).tolist()
-    items = [["Item", "Supplier", "Price", "Unit cost", "Shelf life (days)", "Lead time (days)"]]
-    items += [[name, f"Supplier {at % 8}", 2.0, 1.0, int(lives[at]), 1] for at, name in enumerate(names)]
-    by_day = [
-        [[day, *row, 2.0] for row in zip(names, sold, strict=True)] for day, sold in zip(days, units, strict=True)
-    ]
-    stock = [
-        [day - timedelta(1), name, "ordered", sold + 1, day]
-        for rows in by_day[DAYS - BOOKED_DAYS : DAYS + 1]
-        for day, name, sold, _ in rows
-    ]
-    return items, [SALES, *(row for rows in by_day[:DAYS] for row in rows)], stock, by_day[DAYS:]
+ITEMS, TURNS = 200, 5
+SHOPS = {"with no movements": False, "with a year of movements": True}
 
 
 @contextmanager
-def shop():
-    items, sales, stock, coming = tables()
+def workbook(*, with_books):
+    """A folder with the orders workbook; its sheets; and the sales of each of the next days."""
+    items, sales, movements = shop(ITEMS, more_days=TURNS)
+    coming = [sales[at : at + ITEMS] for at in range(1 + ITEMS * len(DAYS), len(sales), ITEMS)]
+    sales = sales[: 1 + ITEMS * len(DAYS)]
+    movements = [row for row in movements[1:] if row[0] <= DAYS[-1]] * with_books
     with tempfile.TemporaryDirectory() as name:
-        orders.write(Path(name, "orders.xlsx"), sales, items, movements=stock)
-        yield Path(name), {"Items": items, "Sales": sales, "Stock": [MOVEMENTS[:5], *stock]}, coming
+        orders.write(Path(name, "orders.xlsx"), sales, items, movements=movements)
+        yield Path(name), {"Items": items, "Sales": sales, "Stock": [MOVEMENTS[:4], *movements]}, coming
 
 
 def commands():
-    def seconds(*arguments):
-        def once():
-            shutil.copy(folder / "orders.xlsx", folder / "copy.xlsx")
-            before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-            subprocess.run([sys.executable, "-m", "xlinv", *map(str, arguments)], check=True, capture_output=True)
-            return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    for books, with_books in SHOPS.items():
+        with workbook(with_books=with_books) as (folder, sheets, coming):
+            items, sales, stock = (write_csv(folder / f"{name}.csv", rows) for name, rows in sheets.items())
+            book, export = folder / "copy.xlsx", write_csv(folder / "export.csv", [sheets["Sales"][0], *coming[0]])
 
-        return min(once() for _ in range(TURNS))
+            def xlinv(*arguments, book=book):
+                shutil.copy(book.with_name("orders.xlsx"), book)
+                subprocess.run([sys.executable, "-m", "xlinv", *map(str, arguments)], check=True, capture_output=True)
 
-    with shop() as (folder, sheets, coming):
-        items, sales, stock = (write_csv(folder / f"{name}.csv", rows) for name, rows in sheets.items())
-        book, export = folder / "copy.xlsx", write_csv(folder / "export.csv", [SALES, *coming[0]])
-        alone = seconds("order", items, "--history", sales, "--stock", stock)
-        recalc = seconds("recalc", book, "--in-place", "--set", "Today!C5=7")
-        yield relative(
-            f"`xlinv recalc` of the orders workbook, {ITEMS} items × {DAYS} days", recalc, "`xlinv order`", alone, 3
-        )
-        yield relative("`xlinv morning`", seconds("morning", book, export), "`xlinv order`", alone, 4)
-        yield relative("`xlinv confirm`", seconds("confirm", book), "`xlinv order`", alone)
+            alone, recalc, morning, confirm = cpu_seconds([
+                partial(xlinv, "order", items, "--history", sales, *["--stock", stock] * with_books),
+                partial(xlinv, "recalc", book, "--in-place", "--set", "Today!C5=7"),
+                partial(xlinv, "morning", book, export), partial(xlinv, "confirm", book, "--yes"),
+            ])  # fmt: skip
+        yield relative(f"`xlinv recalc` of the orders workbook, {books}", recalc, "`xlinv order`", alone, 3)
+        yield relative("`xlinv morning`", morning, "`xlinv order`", alone, 4)
+        yield relative("`xlinv confirm`", confirm, "`xlinv order`", alone)
 
 
 def in_calc():
     office = Office.find()
-    with shop() as (folder, sheets, coming):
-        with xlsxwriter.Workbook(folder / "alone.xlsx", {"default_date_format": "yyyy-mm-dd"}) as book:
-            call = "=INV_ORDER(Items!A:F,Sales!A:D,Stock!A:E)"
-            book.add_worksheet("Order").write_dynamic_array_formula(f"A1:K{ITEMS + 1}", call)
-            for name, rows in sheets.items():
-                sheet = book.add_worksheet(name)
-                for at, row in enumerate(rows):
-                    sheet.write_row(at, 0, row)
-        computer = Computer(office, _uno_python(office), folder)
-        assert computer.xlinv("install", "calc").returncode == 0
-        alone, _ = _edits(computer, folder / "alone.xlsx", coming, types=False)
-        pasting, typing = _edits(computer, folder / "orders.xlsx", coming, types=True)
-    yield relative("Pasting a day's sales, live in Calc", pasting, "INV_ORDER alone in a workbook", alone, 2)
-    yield relative("Typing one count", typing["C"], "pasting a day", pasting, 0.25)
-    yield relative("Typing one quantity", typing["D"], "pasting a day", pasting, 0.25)
+    for books, with_books in SHOPS.items():
+        with workbook(with_books=with_books) as (folder, sheets, coming):
+            with xlsxwriter.Workbook(folder / "alone.xlsx", {"default_date_format": "yyyy-mm-dd"}) as book:
+                call = f"=INV_ORDER(Items!A:F,Sales!A:D{',Stock!A:D' * with_books})"
+                book.add_worksheet("Order").write_dynamic_array_formula(f"A1:K{ITEMS + 1}", call)
+                for name, rows in sheets.items():
+                    sheet = book.add_worksheet(name)
+                    for at, row in enumerate(rows):
+                        sheet.write_row(at, 0, row)
+            computer = Computer(office, _uno_python(office), folder)
+            assert computer.xlinv("install", "calc").returncode == 0
+            alone, _ = _edits(computer, folder / "alone.xlsx", coming, types=False)
+            pasting, typing = _edits(computer, folder / "orders.xlsx", coming, types=True)
+        yield relative(f"Pasting a day's sales in Calc, {books}", pasting, "INV_ORDER alone in a workbook", alone, 2)
+        yield relative("Typing one count", typing["C"], "pasting a day", pasting, 0.25)
+        yield relative("Typing one quantity", typing["D"], "pasting a day", pasting, 0.25)
 
 
 def _edits(computer, book, coming, *, types):
@@ -114,8 +97,8 @@ def _edits(computer, book, coming, *, types):
         calc.open(book)
         calc.recalculate()
         pasting, typing = [], {"C": [], "D": []}
-        for turn, rows in enumerate(coming[:TURNS]):
-            top, day = 2 + ITEMS * (DAYS + turn), (rows[0][0] - date(1899, 12, 30)).days
+        for turn, rows in enumerate(coming):
+            top, day = 2 + ITEMS * (len(DAYS) + turn), (rows[0][0] - date(1899, 12, 30)).days
             pasting.append(seconds(calc.put, f"Sales!A{top}:D{top + ITEMS - 1}", [[day, *row[1:]] for row in rows]))
             if types:
                 assert calc.value("Order!C1") == day + 1

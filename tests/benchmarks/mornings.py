@@ -20,26 +20,33 @@ from xlinv.analyses.registry import ANALYSES
 DAYS = [date(2025, 1, 1) + timedelta(day) for day in range(365)]
 
 
-def shop(count):
-    """Items with lives of 1 to 14 days, a year of their sales, and its movements: an order a day and a count a week."""
+def shop(count, more_days=0):
+    """Items with lives of 1 to 14 days, a year of their sales, and its movements: an order a day and a count a week.
+
+    Each item's price changes every three months, and is 2 at the end.
+    """
     random = np.random.default_rng(0)
     names, level = [f"Item {at}" for at in range(count)], np.exp(random.uniform(np.log(2), np.log(80), count))
     life, cost = 1 + np.arange(count) % 14, random.uniform(0.7, 1.3, count).round(2)
-    mean = np.array([0.85, 0.85, 0.9, 0.95, 1.2, 1.35, 0.9])[[day.weekday() for day in DAYS], None] * level
+    days = [DAYS[0] + timedelta(day) for day in range(len(DAYS) + more_days)]
+    spell = np.minimum((np.arange(len(days))[:, None] + random.integers(0, 60, count)) // 91, 3)
+    price = np.take_along_axis(np.vstack([random.uniform(1.7, 2.3, (3, count)).round(1), [2.0] * count]), spell, 0)
+    week = np.array([0.85, 0.85, 0.9, 0.95, 1.2, 1.35, 0.9])[[day.weekday() for day in days], None]
+    mean = week * level * (price / 2) ** -2.2
     demand = random.negative_binomial(mean / 1.5, 1 / 2.5)
     sales, moves, left = [], [], np.zeros(count)
-    for day, usual, asked in zip(DAYS, mean, demand, strict=True):
+    for day, usual, asked, prices in zip(days, mean, demand, price.tolist(), strict=True):
         came = np.maximum(np.rint(usual * np.where(life > 1, 1.6, 1)) - left, 0)
         units = np.minimum(asked, left + came)
         moves += [[day - timedelta(1), name, "ordered", each] for name, each in zip(names, came.tolist(), strict=True)]
         if day.weekday() == 0:
             moves += [[day, name, "counted", each] for name, each in zip(names, (left + came).tolist(), strict=True)]
-        sales += [[day, name, each] for name, each in zip(names, units.tolist(), strict=True)]
+        sales += [[day, *row] for row in zip(names, units.tolist(), prices, strict=True)]
         left = (left + came - units) * (life > 1)
-    items = zip(names, [2.0] * count, cost.tolist(), (1.0 * life).tolist(), [1.0] * count, strict=True)
+    items = [[name, f"Supplier {at % 8}", 2.0, float(cost[at]), float(life[at]), 1.0] for at, name in enumerate(names)]
     return (
-        [["Item", "Price", "Unit cost", "Shelf life (days)", "Lead time (days)"], *map(list, items)],
-        [["Date", "Item", "Units"], *sales],
+        [["Item", "Supplier", "Price", "Unit cost", "Shelf life (days)", "Lead time (days)"], *items],
+        [["Date", "Item", "Units", "Price"], *sales],
         [["Date", "Item", "Movement", "Quantity"], *moves],
     )
 
