@@ -2,12 +2,15 @@
 
 import csv
 import shutil
+from datetime import date
 
 import pytest
 import xlsxwriter
 
+from tests.benchmarks.mornings import shop
 from tests.hosts.calc.conftest import calc, new_computer  # noqa: F401
 from tests.templates.books import WORKBOOKS, recalculated, values
+from xlinv import udfs
 
 
 @pytest.fixture
@@ -54,6 +57,18 @@ def test_the_planner_grows_with_what_is_pasted(opened):
     ]
     assert planner.value("Summary!B3") == ""
     assert planner.value("Summary!K5").endswith(" of 250")
+
+
+def test_the_order_follows_sales_that_outgrow_their_pack_and_shrink_again(opened):
+    orders, (items, sales, _) = opened("orders.xlsx"), shop(40)
+    sales = [sales[0], *([(day - date(1899, 12, 30)).days, *rest] for day, *rest in sales[1:])]
+    orders.run(".uno:ClearContents", "Stock!A2:H2000")
+    orders.put("Items!A1:I41", [[*row, "", "", ""] for row in items])
+    for kept, height in ((sales, 128), (sales[:1] + sales[-40 * 28 :], 64)):
+        orders.put(f"Sales!A1:D{len(sales)}", kept + [[""] * 4] * (len(sales) - len(kept)))
+        assert orders.extent("Packed!A1") == f"A1:A{height}"
+        direct = udfs.INV_ORDER(items, kept, None, "", "item, order_quantity")[1:]
+        assert sorted([row[0], row[2]] for row in orders.read("Order!B5:D50") if row[0]) == sorted(direct)
 
 
 def test_the_planner_takes_a_history_with_fewer_columns(opened):

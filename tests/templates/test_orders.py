@@ -112,7 +112,7 @@ def test_the_calendar_changes_the_order(tmp_path):
 
 def test_it_fits_a_laptop_and_shows_no_workings():
     book = load_workbook(SOURCE)
-    assert [sheet.title for sheet in book if sheet.sheet_state != "visible"] == ["Advice", "Workings"]
+    assert [sheet.title for sheet in book if sheet.sheet_state != "visible"] == ["Advice", "Workings", "Packed"]
     for name in ("Order", "Today", "Form", "Record", "Expiring", "Review", "Backtest"):
         widths = (7 * each.width * (each.max - each.min + 1) for each in book[name].column_dimensions.values())
         assert sum(widths) <= 1140  # LibreOffice shows them an eighth wider, on a screen of 1,366.

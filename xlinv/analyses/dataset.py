@@ -47,7 +47,7 @@ from xlinv.tables.stores import for_each_store, in_their_stores, store_column
 from xlinv.tables.text.coded import by_column
 from xlinv.tables.text.values import Rows, as_text, quoted
 
-BY_COLUMN = ("history", "stock")
+LONG_TABLES = ("history", "stock")
 """The tables that are long, and whose cells repeat."""
 
 
@@ -305,7 +305,7 @@ def dataset_of(
     """The dataset of a formula's arguments. A table that is `None` was left out."""
     given = {"items": items, "history": history} | others
     tables: dict[str, TableSource] = {
-        name: RowSource(by_column(rows) if name in BY_COLUMN else rows)
+        name: RowSource(by_column(rows) if name in LONG_TABLES else rows)
         for name, rows in given.items()
         if rows is not None
     }

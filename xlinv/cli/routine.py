@@ -111,7 +111,7 @@ def _warnings(book: OrdersWorkbook, lines: list[Line]) -> list[str]:
 
 
 def _show(book: OrdersWorkbook, lines: list[Line]) -> None:
-    summary = {row[0]: row[1] for row in pages.summary(lines, book.cells("entries"))}
+    summary = pages.headlines(lines, book.cells("entries"))
     today, ordered = morning_of(lines), [line for form in forms_of(lines) for line in form.lines]
     print(f"{in_words(today) if today else 'Today'}: {summary['Order']}.")
     if ordered:

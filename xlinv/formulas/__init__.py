@@ -1,7 +1,7 @@
 """Each INV_ formula. Every host builds its functions and their help from `FORMULAS`.
 
 Most are an analysis of `analyses.registry`. Those that are declared here answer in the terms of cells: one value, how
-each cell was read, a two-way table, and a sheet of a ready-made workbook.
+each cell was read, a two-way table, a sheet of a ready-made workbook, and a long table packed.
 """
 
 from dataclasses import replace
@@ -57,6 +57,12 @@ _FORMULAS = (
             Argument("choice", "For some pages: the supplier, the item or the manager's entries", optional=True),
         ),
         on_first_use("formulas.pages", "page"),
+    ),
+    Formula(
+        "INV_PACK",
+        "A long table as a short column of text. A history or a stock is much quicker to give in this form.",
+        (Argument("table", "The sales or the movements, with their header"),),
+        on_first_use("formulas.packing", "pack"),
     ),
 )
 

@@ -7,6 +7,7 @@ from xlinv.analyses.dataset import dataset_of
 from xlinv.analyses.declaration import Analysis
 from xlinv.analyses.outcome import Outcome, run
 from xlinv.formulas.declaration import Answer
+from xlinv.formulas.packing import unpacked
 from xlinv.model.arrays import Table
 from xlinv.model.memo import memoizing
 from xlinv.tables.text.values import Cell, Rows
@@ -20,6 +21,7 @@ _OFTEN_EDITED = ("optimize", "portfolio", "totals", "fit", "order", "ledger")
 
 def answer(analysis: Analysis, *arguments: Rows | None) -> Answer:
     cells = dict(zip((argument.name for argument in analysis.arguments), arguments, strict=False))
+    cells |= {each.name: unpacked(cells.get(each.name)) for each in analysis.tables}
     first, *others = analysis.tables
     tables = {each.table: given_table(cells.get(each.name), each.name) for each in others}
     dataset = dataset_of(cells.get("settings"), **tables, **{first.table: cells.get(first.name) or ()})

@@ -1,7 +1,6 @@
 """INV_PAGE: a result laid out for one sheet of the orders or the planner's workbook.
 
-A spreadsheet hands a formula all of its sales on every call, which takes longer than most answers. So a workbook
-orders or plans once, and its sheets are pages of that one result. They need no FILTER or SORT, which older
+A workbook orders or plans once, and its sheets are pages of that one result. They need no FILTER or SORT, which older
 spreadsheets lack.
 """
 
@@ -21,10 +20,8 @@ PAGES: dict[str, Callable[[list[Line], Rows], Page]] = {
     "summary": morning.summary,
     "order": morning.order,
     "entries": morning.beside_entries,
-    "items": morning.names,
     "expiring": morning.expiring,
     "record": morning.record,
-    "forms": forms.names,
     "form_head": forms.head,
     "form": forms.body,
     "review": hindsight.review,

@@ -8,10 +8,10 @@ from xlinv.model.names import name_key
 from xlinv.tables.text.values import Rows, as_text
 
 OUTPUTS = (
-    "item", "supplier", "supplier_code", "order_date", "delivery_date", "order_quantity", "packs", "pack_size", "unit",
+    "item", "supplier", "supplier_code", "order_date", "delivery_date", "order_quantity", "pack_size", "unit",
     "unit_cost", "order_value",
 )  # fmt: skip
-"""Those of an order that its forms need."""
+"""Those of an order that its forms need. `packs` is left out, as Calc is slow to hand over a column of #N/A."""
 LABELS = ("Code", "Item", "Delivery", "Packs", "Pack size", "Quantity", "Unit", "Unit cost", "Value")
 
 
@@ -58,13 +58,10 @@ def forms_of(lines: list[Line]) -> list[Form]:
             number = f"{day:%Y%m%d}-{place}" if day else str(place)
             forms[place] = Form(number, as_text(line["supplier"]), as_text(line.get("store")), day, [])
         # Each value is in whole cents, so that the total is the sum of what is printed.
-        rounded = {name: line[name] and round(line[name], 2) for name in ("order_value", "packs")}
-        forms[place].lines.append(Line(line | rounded))
+        value, size = line["order_value"] and round(line["order_value"], 2), line["pack_size"]
+        packs = round(line["order_quantity"] / size, 2) if size else None
+        forms[place].lines.append(Line(line, order_value=value, packs=packs))
     return list(forms.values())
-
-
-def names(lines: list[Line], _: Rows) -> Page:
-    return [[name] for name in ("Form", *(form.name for form in forms_of(lines)))]
 
 
 def head(lines: list[Line], choice: Rows) -> Page:

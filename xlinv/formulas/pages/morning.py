@@ -1,6 +1,7 @@
 """The pages that a manager works through in the morning, from the result of INV_ORDER."""
 
 from datetime import date
+from itertools import zip_longest
 from typing import NamedTuple
 
 from xlinv.formulas.pages import forms
@@ -51,6 +52,14 @@ def alerts(lines: list[Line]) -> list[Line]:
 
 
 def summary(lines: list[Line], entries: Rows) -> Page:
+    """The morning's headlines, and beside them the forms and the items to choose from. Each page costs a call."""
+    labels, values = zip(*headlines(lines, entries).items(), strict=True)
+    form_names = ["Forms", *(form.name for form in forms.forms_of(lines))]
+    item_names = ["Items", *(line.name for line in _firsts(lines))]
+    return list(map(list, zip_longest(labels, values, form_names, item_names)))
+
+
+def headlines(lines: list[Line], entries: Rows) -> dict[str, Cell]:
     morning, ordered, (day, rows) = morning_of(lines), due(lines), typed(entries)
     items, count = counted(len({line.name for line in ordered}), "item"), counted(len(forms.forms_of(lines)), "form")
     wanted = sorted((line for line in _firsts(lines) if line["count_rank"]), key=lambda line: line["count_rank"])
@@ -60,17 +69,15 @@ def summary(lines: list[Line], entries: Rows) -> Page:
         stale = f"Before you type on Today, set its date to {in_words(morning)}."
         if any(row.has_figure for row in rows):
             stale = f"The figures on Today are not used. Clear them, then set its date to {in_words(morning)}."
-    return [
-        ["Order date", morning],
-        [
-            "Order",
-            f"{items} on {count}, costing {total(ordered, 'order_value'):,.2f}" if ordered else "Nothing to order",
-        ],
-        ["Units", total(ordered, "order_quantity")],
-        ["Count", f"Please count {listed([as_text(line.name) for line in wanted], _MOST_NAMED)}." if wanted else ""],
-        ["Alert", alert],
-        ["Entries", stale],
-    ]
+    cost = total(ordered, "order_value")
+    return {
+        "Order date": morning,
+        "Order": f"{items} on {count}, costing {cost:,.2f}" if ordered else "Nothing to order",
+        "Units": total(ordered, "order_quantity"),
+        "Count": f"Please count {listed([as_text(line.name) for line in wanted], _MOST_NAMED)}." if wanted else "",
+        "Alert": alert,
+        "Entries": stale,
+    }
 
 
 def order(lines: list[Line], _: Rows) -> Page:
@@ -116,10 +123,6 @@ def expiring(lines: list[Line], _: Rows) -> Page:
         ["Item", "In stock", "Last day on sale", "Likely unsold", "Unit", "At cost"],
         *([line.name, _stock(line), *(line[name] for name in names)] for line in found),
     ]
-
-
-def names(lines: list[Line], _: Rows) -> Page:
-    return [["Item"], *([line.name] for line in _firsts(lines))]
 
 
 def counts(lines: list[Line], entries: Rows) -> Page:

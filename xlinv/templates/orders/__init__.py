@@ -16,6 +16,7 @@ from xlinv.templates import entry, order_form
 from xlinv.templates.book import AMBER, GREY, Sheet, write_calculated
 from xlinv.templates.orders import hindsight, inputs, results, sample
 from xlinv.templates.own_data import names_in
+from xlinv.templates.packed import packed
 from xlinv.xlsx import Problem
 
 
@@ -49,6 +50,7 @@ def write(
         results.advice(Sheet(book, "Advice", [], GREY))
         results.workings(workings := Sheet(book, "Workings", [], GREY))
         hindsight.one_item(chart, workings)
+        packed(Sheet(book, "Packed", [], GREY), packed_sales="sales_history", packed_stock="stock_movements")
 
     return write_calculated(path, "Today's orders", build)
 

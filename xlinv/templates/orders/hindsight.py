@@ -56,7 +56,7 @@ def review(sheet: Sheet) -> None:
     said = "Yours: how often your own quantity did better or worse than ours would have, and what that gained."
     sheet.put("B3", said, {"font_color": GREY, "valign": "top"})
     sheet.heights(28, 3)
-    call = f'INV_LEDGER(item_facts,sales_history,stock_movements,settings,shop_calendar,"{", ".join(LEDGER_OUTPUTS)}")'
+    call = f'INV_LEDGER(item_facts,packed_sales,packed_stock,settings,shop_calendar,"{", ".join(LEDGER_OUTPUTS)}")'
     REVIEW.write(sheet, f'=INV_PAGE({call},"review")')
     sheet.highlight(
         REVIEW.body, f"=AND(ISTEXT($C{FIRST}),$C{FIRST}=$C$4)", BOLD | {"font_color": WHITE, "bg_color": NAVY}
@@ -76,7 +76,7 @@ def backtest(sheet: Sheet) -> None:
     off = "Not calculated, as it takes a while. Set Calculate to yes, and to no again afterwards."
     said = f'=IF(run_backtest="yes","These orders earn "&{ours}&", and the habit "&{habit}&".","{off}")'
     sheet.put("B3", said, BOLD | {"font_color": NAVY, "font_size": 11})
-    call = "INV_BACKTEST(item_facts,sales_history,settings,backtest_outputs,shop_calendar)"
+    call = "INV_BACKTEST(item_facts,packed_sales,settings,backtest_outputs,shop_calendar)"
     sheet.book.define_name("backtest_outputs", f'="item, {", ".join(BACKTEST_OUTPUTS)}"')
     BACKTEST.write(sheet, f'=INV_PAGE(IF(run_backtest="yes",{call},""),"backtest")')
     sheet.native.set_default_row(THREE_LINES)
@@ -99,8 +99,8 @@ def one_item(sheet: Sheet, workings: Sheet) -> None:
     sheet.heights(430, 4)
     day = [[{"num_format": "d mmm"}]]
     for row, days, page, call in (
-        (1, PAST_DAYS, "past", "INV_SALES(sales_history,settings,shop_calendar)"),
-        (coming, COMING_DAYS, "coming", f"INV_FORECAST(sales_history,settings,{COMING_DAYS},shop_calendar)"),
+        (1, PAST_DAYS, "past", "INV_SALES(packed_sales,settings,shop_calendar)"),
+        (coming, COMING_DAYS, "coming", f"INV_FORECAST(packed_sales,settings,{COMING_DAYS},shop_calendar)"),
     ):
         workings.spill(f"J{row}", f'=INV_PAGE(IF(chosen_item="","",{call}),"{page}",chosen_item)', day * days)
 

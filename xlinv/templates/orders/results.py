@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from xlsxwriter.utility import xl_col_to_name
+
 from xlinv.formulas.pages import morning
 from xlinv.tables.text.values import Cell
 from xlinv.templates import order_form
@@ -78,9 +80,9 @@ def advice(sheet: Sheet) -> None:
     """The one call of INV_ORDER."""
     sheet.book.define_name("order_outputs", f"={sheet.name}!$AD$1:$AD${len(morning.OUTPUTS) + 1}")
     sheet.native.write_column("AD1", [*morning.OUTPUTS, "sort_by=supplier"])
-    call = "=INV_ORDER(item_facts,sales_history,stock_movements,settings,order_outputs,shop_calendar,entries)"
+    call = "=INV_ORDER(item_facts,packed_sales,packed_stock,settings,order_outputs,shop_calendar,entries)"
     sheet.spill("A1", call, [[{}]])
-    sheet.book.define_name("advice", f"={sheet.name}!$A:$AB")
+    sheet.book.define_name("advice", f"={sheet.name}!$A:${xl_col_to_name(len(morning.OUTPUTS))}")  # and the store
     sheet.native.hide()
 
 
@@ -88,11 +90,10 @@ def workings(sheet: Sheet) -> None:
     sheet.spill("A1", '=INV_PAGE(advice,"summary",entries)', [[{}]])
     for row, name in enumerate(_SUMMARY, 1):
         sheet.define(name, f"B{row}")
-    sheet.spill("D1", '=INV_PAGE(advice,"forms")', [[{}]])
-    sheet.spill("G1", '=INV_PAGE(advice,"items")', [[{}]])
-    for name, letter in (("form_names", "D"), ("item_names", "G")):
+    for name, letter in (("form_names", "C"), ("item_names", "D")):
         column = f"{sheet.name}!${letter}:${letter}"
-        sheet.book.define_name(name, f"=INDEX({column},2):INDEX({column},MAX(2,COUNTA({column})))")
+        filled = f'COUNTIF({column},"?*")+COUNT({column})'
+        sheet.book.define_name(name, f"=INDEX({column},2):INDEX({column},MAX(2,{filled}))")
     first = sample.sales()[0]
     cells = {
         "no_add_in": NO_ADD_IN,
@@ -101,9 +102,9 @@ def workings(sheet: Sheet) -> None:
         '"Nothing could be ordered. "&Advice!B1,""))',
         "units_recorded": '=SUMIFS(Stock!D:D,Stock!A:A,order_day,Stock!C:C,"ordered")',
     }  # fmt: skip
-    for row, (name, value) in enumerate(cells.items(), 9):
-        sheet.row(f"A{row}", [name, value], [{}, {}], {})
-        sheet.define(name, f"B{row}")
+    for row, (name, value) in enumerate(cells.items(), 1):
+        sheet.row(f"F{row}", [name, value], [{}, {}], {})
+        sheet.define(name, f"G{row}")
     sheet.native.hide()
 
 

@@ -10,6 +10,7 @@ from xlsxwriter import Workbook
 from xlinv.tables.text.values import Rows
 from xlinv.templates import entry
 from xlinv.templates.book import AMBER, GREY, Sheet, write_calculated
+from xlinv.templates.packed import packed
 from xlinv.templates.planner import chosen, experiments, inputs, results, summary
 from xlinv.xlsx import Problem
 
@@ -34,5 +35,6 @@ def write(
         results.fit(Sheet(book, "Fit", [], GREY))
         results.check(Sheet(book, "Check", [], GREY))
         chosen.chosen_item(Sheet(book, "Chosen", chosen.WIDTHS, GREY))
+        packed(Sheet(book, "Packed", [], GREY), packed_sales="sales_history")
 
     return write_calculated(path, "Price and order plan", build)

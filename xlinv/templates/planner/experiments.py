@@ -70,7 +70,7 @@ def trial(sheet: Sheet) -> None:
     no_price = f'COUNTIF({PLAN.whole("status")},"held")=COUNT({PLAN.whole("profit")})'
     _switch(sheet, "F2", "G2", "plan_trial", f"AND(NOT(trial_is_fixed),OR({_IS_SHORT},{no_price}))")
     sheet.put("P2", _RUNNING, _UNSEEN)
-    _write(sheet, TRIAL, "plan_trial", "INV_TRIAL(item_facts,sales_history,settings)", "schedule", _TO_RUN)
+    _write(sheet, TRIAL, "plan_trial", "INV_TRIAL(item_facts,packed_sales,settings)", "schedule", _TO_RUN)
     sheet.put("O3", f'=IF(trial_is_fixed,P2,"{_NOT_CALCULATED}")', _UNSEEN)
     sheet.native.set_default_row(25)
 
@@ -98,7 +98,7 @@ def changes(sheet: Sheet) -> None:
         "Did it work?", "What each past price change, promotion, event, flyer and trial did. The latest come first."
     )
     _switch(sheet, "J2", "K2", "judge_changes", _IS_SHORT)
-    effect = "INV_EFFECT(sales_history,settings,item_facts,shop_calendar)"
+    effect = "INV_EFFECT(packed_sales,settings,item_facts,shop_calendar)"
     _write(sheet, _CHANGES, "judge_changes", effect, "changes", _RANGES)
 
 

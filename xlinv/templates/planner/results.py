@@ -89,7 +89,7 @@ def fit(sheet: Sheet) -> None:
     sheet.title("Fit", "Each item's demand curve, with its own inputs and the settings. Times and rates are in years.")
     columns = {"item": Column(180, LEFT | BOLD), "status": Column(70, LEFT)}
     listing = Listing("Fit", columns | {str(at): Column(84, {"num_format": MONEY["num_format"]}) for at in range(101)})
-    listing.write(sheet, "=INV_FIT(sales_history,settings,item_facts,shop_calendar)", header_height=52)
+    listing.write(sheet, "=INV_FIT(packed_sales,settings,item_facts,shop_calendar)", header_height=52)
     sheet.book.define_name("joined", f"=Fit!$B${TOP}:$CZ${LAST_ROW}")
     for word, style in _BY_HEADER.items():
         sheet.highlight(_FIT_CELLS, f'=ISNUMBER(FIND("{word}",C${TOP}))', {"num_format": style["num_format"]})

@@ -20,7 +20,7 @@ _CELLS_AT_ONCE = 1_000_000
 _CELLS_IN_A_STEP = 20
 """About what a waiting formula takes in memory by itself, counted in cells."""
 
-_DATED_TABLES = ("history", "stock")
+_DATED_TABLES = ("history", "stock", "table")
 _YEARS_1990_TO_2060 = 31_413, 57_345
 
 
