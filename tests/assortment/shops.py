@@ -7,8 +7,9 @@ import numpy as np
 
 from tests.tables.reading import read_columns
 from xlinv.assortment.optimize import plan_together
-from xlinv.assortment.report.items import plans_of, plans_together
-from xlinv.assortment.report.totals import totals, totals_of
+from xlinv.assortment.report.items import plans_of
+from xlinv.assortment.report.joint_plan import joint_plan
+from xlinv.assortment.report.totals import totals_of
 from xlinv.model.outputs import OUTPUTS
 from xlinv.result import Result
 from xlinv.tables.items.schemas import ASSORTMENT
@@ -24,11 +25,11 @@ def read(rows, **settings):
 
 
 def planned(rows, **settings):
-    return Result(plans_together(read(rows, **settings)).table(list(OUTPUTS)))
+    return Result(joint_plan(read(rows, **settings)).plans().table(list(OUTPUTS)))
 
 
 def totalled(rows, **settings):
-    return _by_measure(totals(read(rows, **settings)))
+    return _by_measure(joint_plan(read(rows, **settings)).totals())
 
 
 def _by_measure(table):

@@ -10,8 +10,7 @@ import pytest
 from tests.assortment.oracle import Shop
 from tests.assortment.shops import DAIRY, FRIDGE, JUICES, changed, planned, read, without
 from xlinv.assortment import optimize
-from xlinv.assortment.report.items import plans_together
-from xlinv.assortment.report.totals import totals
+from xlinv.assortment.report.joint_plan import joint_plan
 from xlinv.errors import InputError
 from xlinv.model.inputs import INPUTS
 from xlinv.model.outputs import OUTPUTS
@@ -23,7 +22,7 @@ UNCAPPED = without(FRIDGE, "max_price_change")
 def test_with_no_tie_the_plans_are_those_made_alone():
     rows = changed(FRIDGE, supplier="Dairy", category="Fresh", pack_size=12, lead_time="2 days")
     items = read(changed(changed(rows, 0, ordering_cost=-1), 2, price_ending=0.99))
-    found, apart = (plans.table(list(OUTPUTS)) for plans in (plans_together(items), best_plans(items.only(INPUTS))))
+    found, apart = (plans.table(list(OUTPUTS)) for plans in (joint_plan(items).plans(), best_plans(items.only(INPUTS))))
     for name in OUTPUTS:
         np.testing.assert_array_equal(found[name], apart[name], err_msg=name)
 
@@ -111,12 +110,12 @@ def test_an_item_that_does_not_earn_its_space_stays_on_sale():
 def test_held_items_share_the_limits_and_inactive_ones_do_not():
     items = read(without(FRIDGE[:1], "price_elasticity") + FRIDGE[1:], max_total_space=400)
     items = replace(items, held=np.arange(4) == 0, inactive=np.arange(4) == 1)
-    plans = plans_together(items).table(["status", "price", "profit"])
+    plans = joint_plan(items).plans().table(["status", "price", "profit"])
     assert list(plans["status"]) == ["held", "inactive", "optimal", "optimal"]
     assert plans["price"][0] == 1.2
     rows = changed(FRIDGE[:1], max_price_change=0) + FRIDGE[2:]
     assert np.nansum(plans["profit"]) == pytest.approx(Shop(rows, max_total_space=400).by_slsqp(starts=1), rel=1e-6)
-    assert totals(items)["message"][0] == "Left out of the totals: 1 item no longer sold."
+    assert joint_plan(items).totals()["message"][0] == "Left out of the totals: 1 item no longer sold."
 
 
 @pytest.mark.slow

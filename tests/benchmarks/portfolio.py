@@ -7,8 +7,7 @@ import numpy as np
 from tests.benchmarks import assortment
 from tests.benchmarks.measure import Row, faster, fastest, relative
 from tests.tables.reading import read_columns
-from xlinv.assortment.report.items import plans_together
-from xlinv.assortment.report.totals import totals
+from xlinv.assortment.report.joint_plan import joint_plan
 from xlinv.model.outputs import DEFAULT_OUTPUTS
 from xlinv.planning.optimize import best_plans
 from xlinv.tables.items.schemas import ASSORTMENT
@@ -19,11 +18,11 @@ def alone(columns):
 
 
 def together(columns, limits):
-    return plans_together(read_columns(columns, limits, ASSORTMENT)).table(DEFAULT_OUTPUTS)
+    return joint_plan(read_columns(columns, limits, ASSORTMENT)).plans().table(DEFAULT_OUTPUTS)
 
 
 def totalled(columns, limits):
-    table = totals(read_columns(columns, limits, ASSORTMENT))
+    table = joint_plan(read_columns(columns, limits, ASSORTMENT)).totals()
     return {name: (table["value"][row], table["shadow_price"][row]) for row, name in enumerate(table["measure"])}
 
 

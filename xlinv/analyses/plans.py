@@ -1,13 +1,17 @@
 """The analyses that give each item a plan."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.findings import VERDICT, Findings
 from xlinv.analyses.prepare import PreparedItems, items_to_plan
-from xlinv.model.arrays import Column, Index, Table
+from xlinv.model.arrays import Column, Index
 from xlinv.model.items import Items
 from xlinv.model.names import has_stores, store_index, stores_of
 from xlinv.model.outputs import OUTPUTS, PLAN_OUTPUTS, RISK_OUTPUTS
@@ -15,6 +19,9 @@ from xlinv.planning.diagnostics.exceptions import Review
 from xlinv.planning.plans import Plans
 from xlinv.shelf_model.choice import asks_for_the_shelf, best_plans, todays_plans, with_optional_inputs
 from xlinv.tables.items.schemas import ASSORTMENT, PLAN
+
+if TYPE_CHECKING:
+    from xlinv.assortment.report.joint_plan import JointPlan
 
 _NOT_ON_THE_SHELF = ("reorder_point", "rounding_loss")
 """The outputs that only the steady model has."""
@@ -39,47 +46,40 @@ def risk(dataset: Dataset) -> Findings:
 
 def portfolio(dataset: Dataset) -> Findings:
     prepared = items_to_plan(dataset, ASSORTMENT)
-    return _reviewed(prepared, _plans_together(prepared.items))
+    return _reviewed(prepared, _merged(prepared.items, _joint_plans(prepared.items)))
 
 
 def totals(dataset: Dataset) -> Findings:
     prepared = items_to_plan(dataset, ASSORTMENT)
-    items, totals_of = prepared.items, _planners(prepared.items)[1]
-    if items.names is None or not has_stores(items.names):
-        table = totals_of(items)
-    else:
-        stores, tables = stores_of(items.names), []
-        for rows in _stores(items):
-            own = totals_of(items.take(rows))
-            tables.append({"store": stores[np.full(own["measure"].size, rows[0])]} | own)
-        table = {name: np.concatenate([own[name] for own in tables]) for name in tables[0]}
-    # On the shelf, a spreadsheet remembers the simulations of the joint plan, and each item alone would need new ones.
-    alone = items.without("delivery_fee").without("min_delivery_value")
+    items, joint = prepared.items, _joint_plans(prepared.items)
+    tables = [plan.totals() for _, plan in joint]
+    if items.names is not None and has_stores(items.names):
+        stores = stores_of(items.names)
+        for at, (rows, _) in enumerate(joint):
+            tables[at] = {"store": stores[np.full(tables[at]["measure"].size, rows[0])]} | tables[at]
     return Findings.of(
-        table,
-        verdicts=lambda: (_plans_together(items) if asks_for_the_shelf(items) else best_plans(alone)).table(VERDICT),
+        {name: np.concatenate([own[name] for own in tables]) for name in tables[0]},
+        verdicts=cache(lambda: _merged(items, joint).table(VERDICT)),
         may_be_blank=("limit", "shadow_price", *["value"] * asks_for_the_shelf(items)),
         unlisted=prepared.unlisted,
     )
 
 
-def _plans_together(items: Items) -> Plans:
-    together = _planners(items)[0]
-    if not has_stores(items.names):
-        return together(items)
-    return Plans.merged(items.count, [(rows, together(items.take(rows))) for rows in _stores(items)], items.names)
-
-
-def _planners(items: Items) -> tuple[Callable[[Items], Plans], Callable[[Items], Table]]:
-    """What gives the plans of items together, and their totals. Both are slow to import."""
+def _joint_plans(items: Items) -> list[tuple[Index, JointPlan]]:
+    """Each store's rows and plan. Both models are slow to import."""
     if asks_for_the_shelf(items):
-        from xlinv.shelf_model import space_mapping
+        from xlinv.shelf_model.space_mapping import joint_plan
+    else:
+        from xlinv.assortment.report.joint_plan import joint_plan
 
-        return space_mapping.plans_together, space_mapping.totals
-    from xlinv.assortment.report import items as rows
-    from xlinv.assortment.report import totals as sums
+    if not has_stores(items.names):
+        return [(np.arange(items.count), joint_plan(items))]
+    return [(rows, joint_plan(items.take(rows))) for rows in _stores(items)]
 
-    return rows.plans_together, sums.totals
+
+def _merged(items: Items, joint: list[tuple[Index, JointPlan]]) -> Plans:
+    plans = [(rows, plan.plans()) for rows, plan in joint]
+    return Plans.merged(items.count, plans, items.names) if has_stores(items.names) else plans[0][1]
 
 
 def _stores(items: Items) -> list[Index]:

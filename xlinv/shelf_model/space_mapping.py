@@ -26,6 +26,8 @@ from xlinv.assortment.problem_builder import Today
 from xlinv.assortment.report import items as steady_items
 from xlinv.assortment.report import totals as steady_totals
 from xlinv.assortment.report.infeasibility import Conflict
+from xlinv.assortment.report.joint_plan import JointPlan
+from xlinv.assortment.report.joint_plan import joint_plan as steady_joint_plan
 from xlinv.assortment.report.totals import Row, Sums, amount, sums_of
 from xlinv.model.arrays import Floats, Index, Mask, Table
 from xlinv.model.grouping import group_total
@@ -63,33 +65,24 @@ _OF_THE_COUPLINGS = ("crowded_out", "displaces_profit", "category_missing", "cro
 """The codes of the other messages about a stand-in that hold for its item."""
 
 
-def plans_together(items: Items) -> Plans:
-    with np.errstate(all="ignore"):
-        found = _planned(items)
-        return found.plans() if isinstance(found, _Mapping) else steady_items.plans_of(found)
-
-
-def totals(items: Items) -> Table:
-    with np.errstate(all="ignore"):
-        found = _planned(items)
-        return found.totals() if isinstance(found, _Mapping) else steady_totals.totals_of(found)
-
-
-def _planned(items: Items) -> "_Mapping | Together":
+@np.errstate(all="ignore")
+def joint_plan(items: Items) -> JointPlan:
+    """As the steady model's, for items of which some may be on the shelf."""
     if not asks_for_the_shelf(items):
-        return plan_together(items)
+        return steady_joint_plan(items)
     # An item's supplier sets its cycle, and the supplier's items must be on one model.
     couplings = couplings_of(items)
     choice = choice_of(items, steady.best_plans)
     is_valid = choice.is_valid & ~couplings.faults.mask(items.count)
     on_shelf = choice.on_shelf | (group_total(couplings.supplier, choice.on_shelf & is_valid) > 0)
     if not (on_shelf & is_valid).any():
-        return plan_together(choice.items)
+        return steady_joint_plan(choice.items)
     # A term may stand only on a row that is not simulated.
     terms = {"delivery_fee": couplings.fee, "min_delivery_value": couplings.minimum}
     known = {name: np.where(term > 0, term, np.nan) for name, term in terms.items()}
     shelves = choice._replace(items=choice.items.with_values(**known), is_valid=is_valid, on_shelf=on_shelf).shelves()
-    return _Mapping(choice.items, *shelves)
+    mapping = _Mapping(choice.items, *shelves)
+    return JointPlan(mapping.plans, mapping.totals)
 
 
 class _Round(NamedTuple):
@@ -227,6 +220,7 @@ class _Mapping:
         usage[:, BASKET] = np.where(planned, price * today.demand, 0) / today.takings[planned].sum()
         return Sums(planned, profit, usage)
 
+    @np.errstate(all="ignore")
     def plans(self) -> Plans:
         found, rows = self.found, self.rows
         joint, said = found.joint, found.joint.messages.take(rows)
@@ -263,6 +257,7 @@ class _Mapping:
         count = self.items.count
         return Plans.merged(count, [(np.arange(count), replace(joint, details="")), (rows, shelf)], self.items.names)
 
+    @np.errstate(all="ignore")
     def totals(self) -> Table:
         found, together = self.found, self.found.together
         if together.conflict is not None or not found.sums.planned.any():

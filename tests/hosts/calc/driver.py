@@ -109,8 +109,7 @@ class Driver:
         area = self.area(address)
 
         def value(row, column, data):
-            cell = area.getCellByPosition(column, row)
-            return {"error": cell.String} if cell.getError() else data
+            return {"error": area.getCellByPosition(column, row).String} if data is None else data
 
         return [[value(r, c, data) for c, data in enumerate(row)] for r, row in enumerate(area.getDataArray())]
 

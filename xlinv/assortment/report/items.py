@@ -9,7 +9,7 @@ import numpy as np
 from xlinv.assortment import geometric_program
 from xlinv.assortment.inputs import SHARED_LIMITS
 from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR
-from xlinv.assortment.optimize import Joint, Together, plan_together
+from xlinv.assortment.optimize import Joint, Together
 from xlinv.assortment.problem import BASKET, copied, put, scheduled_table, usage_of
 from xlinv.assortment.problem_builder import LEAST_SALES
 from xlinv.assortment.report.baselines import todays_table
@@ -25,19 +25,12 @@ from xlinv.assortment.single_item import (
     todays_plan,
 )
 from xlinv.model.arrays import Column, Floats, Mask
-from xlinv.model.items import Items
 from xlinv.model.messages import Messages
 from xlinv.model.outputs import DAYS_PER_YEAR, Status
 from xlinv.model.problem import Problem
 
 
-def plans_together(items: Items) -> Plans:
-    """The plans that earn the most in sum, within the shared limits, with deliveries paid and rivals counted."""
-    # Items that have no plan go through the arithmetic as NaN, and absent limits as 0 and infinity.
-    with np.errstate(all="ignore"):
-        return plans_of(plan_together(items))
-
-
+@np.errstate(all="ignore")
 def plans_of(together: Together) -> Plans:
     items, _, alone, joint, conflict = together
     coupled = np.zeros(items.count, dtype=np.bool_)

@@ -11,7 +11,7 @@ from xlinv.assortment import geometric_program
 from xlinv.assortment.inputs import SHARED_LIMITS
 from xlinv.assortment.joint_replenishment.base_interval import delivery_values
 from xlinv.assortment.lagrangian.iterate import ROUNDING_ERROR
-from xlinv.assortment.optimize import Joint, Together, plan_together
+from xlinv.assortment.optimize import Joint, Together
 from xlinv.assortment.problem import BASKET, REVENUE, as_given, scheduled_table, usage_of
 from xlinv.assortment.problem_builder import rivals_of, task_of
 from xlinv.assortment.report.baselines import really_earned
@@ -19,7 +19,6 @@ from xlinv.assortment.report.infeasibility import conflict_in_brief, nearest_val
 from xlinv.assortment.single_item import plan_alone
 from xlinv.model.arrays import Floats, Index, Mask, Table
 from xlinv.model.costs import cost_table
-from xlinv.model.items import Items
 from xlinv.model.names import short
 from xlinv.model.outputs import DAYS_PER_YEAR, Status
 from xlinv.model.problem import Decisions
@@ -55,12 +54,7 @@ class Row(NamedTuple):
     message: str = ""
 
 
-def totals(items: Items) -> Table:
-    """The totals of the items planned together: `measure`, `value`, `limit`, `shadow_price` and `message`."""
-    with np.errstate(all="ignore"):
-        return totals_of(plan_together(items))
-
-
+@np.errstate(all="ignore")
 def totals_of(together: Together) -> Table:
     return as_table(_without_a_plan(together) if together.conflict is not None else _of_the_plan(together))
 
