@@ -130,7 +130,8 @@ def censored_moments(sold: Floats, mean: Floats, dispersion: Floats, step: Float
     dispersion = np.where(is_few, np.maximum(dispersion, 1 + 1e-6), dispersion)
     step = np.minimum(step, dispersion)
     excess = _approximate_excess(sold, mean, dispersion, step)
-    excess[is_few] = _exact_excess(sold[is_few], mean[is_few], dispersion[is_few])
+    if is_few.any():
+        excess[is_few] = _exact_excess(sold[is_few], mean[is_few], dispersion[is_few])
     excess = np.maximum(excess, sold - mean)
     square = dispersion * mean + excess * (sold - mean + dispersion - step)
     return excess, np.maximum(square, excess**2)
@@ -138,9 +139,11 @@ def censored_moments(sold: Floats, mean: Floats, dispersion: Floats, step: Float
 
 def _exact_excess(sold: Floats, mean: Floats, dispersion: Floats) -> Floats:
     """dispersion × sold × P(D = sold) / P(D ≥ sold)."""
-    chances, units = _chances(mean, dispersion, _FEW + 1), np.arange(_FEW + 1)
-    tail = 1 - (chances * (units < sold[:, None])).sum(axis=1)
-    chance = rowwise.at(chances, sold.astype(np.intp))
+    extra, units = _overdispersion(dispersion), np.arange(_FEW)[:, None]
+    chance, tail = _chance_of_none(mean, extra), np.ones(sold.size)
+    for is_below, ratio in zip(units < sold, np.where(units < sold, _next_ratio(units, mean, extra), 1), strict=True):
+        tail -= chance * is_below
+        chance *= ratio
     return rowwise.ratio(dispersion * sold * chance, np.where(tail > 1e-9, tail, 0))
 
 
@@ -177,8 +180,9 @@ def stratified_sample(mean: Floats, dispersion: Floats, is_counted: Mask, count:
     support = np.where(by_units, np.searchsorted(_SUPPORTS, reach), np.where(is_skew, len(_SUPPORTS) - 1, -1))
     for size in np.unique(support[support >= 0]):
         rows = np.flatnonzero(support == size)
-        chances = _chances(mean[rows] / unit[rows], dispersion[rows] / unit[rows], _SUPPORTS[size])
-        found[rows] = discrete_sample(chances, count)
+        found[rows] = _negative_binomial_sample(
+            mean[rows] / unit[rows], dispersion[rows] / unit[rows], _SUPPORTS[size], count
+        )
     found[is_skew] *= unit[is_skew, None]
     smooth = ~is_steady & (support < 0)
     found[smooth] = _gamma_sample(mean[smooth], dispersion[smooth], is_counted[smooth], count)
@@ -187,13 +191,13 @@ def stratified_sample(mean: Floats, dispersion: Floats, is_counted: Mask, count:
     return found
 
 
-def _chances(mean: Floats, dispersion: Floats, support: int) -> Floats:
-    """The negative binomial's, of 0, 1, 2, … units."""
+def _negative_binomial_sample(mean: Floats, dispersion: Floats, support: int, count: int) -> Column:
     excess = _overdispersion(dispersion)[:, None]
+    units = np.arange(support - 1)
     ratios = np.empty((mean.size, support))
     ratios[:, :1] = _chance_of_none(mean[:, None], excess)
-    ratios[:, 1:] = _next_ratio(np.arange(support - 1), mean[:, None], excess)
-    return np.cumprod(ratios, axis=1, dtype=np.float64)
+    ratios[:, 1:] = _next_ratio(units, mean[:, None], excess)
+    return discrete_sample(np.cumprod(ratios, axis=1), count)
 
 
 def discrete_sample(chances: Column, count: int) -> Column:

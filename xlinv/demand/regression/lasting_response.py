@@ -15,7 +15,7 @@ import numpy as np
 from xlinv.demand import rowwise
 from xlinv.demand.cleaning.regular_price import Prices
 from xlinv.demand.panel import SalesPanel
-from xlinv.demand.regression.covariates import PRICE, effects_by_block, is_mostly_sold_out
+from xlinv.demand.regression.covariates import PRICE, Effects, effects_by_block, is_mostly_sold_out
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.grouping import group_total
 
@@ -45,6 +45,29 @@ class Lasting(NamedTuple):
     """Whether other items kept their price, or went the other way, when it moved."""
 
 
+class Underlying(NamedTuple):
+    """By item and past period: the demand, with what sell-outs hid, and how all but the item's own price moved it."""
+
+    demand: Floats
+    lift: Floats
+
+    @staticmethod
+    def as_sold(panel: SalesPanel) -> "Underlying":
+        return Underlying(panel.units[:, : panel.past].copy(), np.ones((panel.count, panel.past)))
+
+    @staticmethod
+    def of(panel: SalesPanel, prices: Prices) -> "Underlying":
+        found = Underlying.as_sold(panel)
+        has_covariates = bool(panel.controls) or panel.advertising_spend is not None or panel.rival_price is not None
+        for block in effects_by_block(panel, prices, rowwise.ever(panel.sold_out) | has_covariates):
+            found.learn(*block)
+        return found
+
+    def learn(self, rows: Index, effects: Effects) -> None:
+        self.demand[rows] = np.where(np.isnan(effects.units), np.nan, effects.fitted.demand)
+        self.lift[rows] = effects.with_slope(PRICE, np.zeros(rows.size)).trusted().lift()[:, : effects.panel.past]
+
+
 class _Weeks(NamedTuple):
     """Items by weeks, or by the history's own periods if they are longer."""
 
@@ -56,8 +79,8 @@ class _Weeks(NamedTuple):
     """By item: that of its weekly sales, in logarithms."""
 
 
-def lasting_response(panel: SalesPanel, prices: Prices) -> Lasting:
-    weeks, store = _ordinary_weeks(panel, prices), panel.store
+def lasting_response(panel: SalesPanel, prices: Prices, underlying: Underlying) -> Lasting:
+    weeks, store = _ordinary_weeks(panel, prices, *underlying), panel.store
     known = weeks.weight > 0
     sales, price = rowwise.centred(weeks.log_sales, known), rowwise.centred(weeks.log_price, known)
     precision = weeks.weight / (weeks.variance[:, None] + _UNLIKE_THE_STORE**2)
@@ -75,9 +98,8 @@ def lasting_response(panel: SalesPanel, prices: Prices) -> Lasting:
     return Lasting((mean * xz - yx) / xx, xx**-0.5, np.abs(xz) / xx / np.sqrt(apart), is_compared)
 
 
-def _ordinary_weeks(panel: SalesPanel, prices: Prices) -> _Weeks:
+def _ordinary_weeks(panel: SalesPanel, prices: Prices, demand: Floats, lift: Floats) -> _Weeks:
     past = panel.past
-    demand, lift = _demand_and_lift(panel, prices)
     ordinary = ~np.isnan(demand) & ~prices.is_cut[:, :past] & ~(prices.is_fleeting | is_mostly_sold_out(panel))[:, None]
     demand, exposure, starts = np.where(ordinary, demand, 0.0), ordinary * lift, np.arange(past)
     if panel.has_weekdays:
@@ -98,16 +120,6 @@ def _ordinary_weeks(panel: SalesPanel, prices: Prices) -> _Weeks:
     offset = _OFFSET * variance[:, None] + 1e-9
     log_sales = np.log(np.where(known, local, 1)) + (1 + offset) * np.log((share + offset) / (1 + offset))
     return _Weeks(log_sales, rowwise.ratio(log_price, exposure), weight, variance)
-
-
-def _demand_and_lift(panel: SalesPanel, prices: Prices) -> tuple[Floats, Floats]:
-    """The past demand, with what sell-outs hid, and how all but the item's own price moved it."""
-    demand, lift = panel.units[:, : panel.past].copy(), np.ones((panel.count, panel.past))
-    has_covariates = bool(panel.controls) or panel.advertising_spend is not None or panel.rival_price is not None
-    for rows, effects in effects_by_block(panel, prices, rowwise.ever(panel.sold_out) | has_covariates):
-        demand[rows] = np.where(np.isnan(effects.units), np.nan, effects.fitted.demand)
-        lift[rows] = effects.with_slope(PRICE, np.zeros(rows.size)).trusted().lift()[:, : panel.past]
-    return demand, lift
 
 
 def _of_the_others(values: Floats, store: Index) -> Floats:

@@ -16,7 +16,7 @@ from xlinv.demand.cleaning.regular_price import Prices, is_on, prices_of
 from xlinv.demand.panel import SalesPanel
 from xlinv.demand.regression.covariates import PRICE, effects_by_block
 from xlinv.demand.regression.empirical_bayes import FEWEST_ITEMS, shrink_nested
-from xlinv.demand.regression.lasting_response import LEAST_MOVE, Lasting, lasting_response
+from xlinv.demand.regression.lasting_response import LEAST_MOVE, Lasting, Underlying, lasting_response
 from xlinv.model.arrays import Floats, Index, Mask
 from xlinv.model.names import product_index
 
@@ -80,9 +80,17 @@ class Responses(NamedTuple):
 
 
 def responses_of(
-    panel: SalesPanel, prices: Prices, overall: Floats, error: Floats, scale: Floats | int = 1
+    panel: SalesPanel,
+    prices: Prices,
+    overall: Floats,
+    error: Floats,
+    scale: Floats | int = 1,
+    underlying: Underlying | None = None,
 ) -> Responses:
-    """`overall` is each item's elasticity from all its prices, or NaN. It is `scale` times the regression's slope."""
+    """`overall` is each item's elasticity from all its prices, or NaN. It is `scale` times the regression's slope.
+
+    `underlying` saves fitting the regressions again.
+    """
     past, known = panel.past, ~np.isnan(panel.units[:, : panel.past])
     is_cut = prices.is_cut[:, :past] & known
     has_cuts, on_trial = rowwise.ever(is_cut), rowwise.ever(prices.is_trial[:, :past] & known)
@@ -95,7 +103,7 @@ def responses_of(
     is_one_way = ~(rowwise.ever(steps > _STEP) & rowwise.ever(steps < -_STEP)) & ~on_trial
     wanted = (panel.tells_cuts & (~stands | has_cuts | is_one_way) | on_trial) & (np.ptp(regular, axis=1) >= LEAST_MOVE)
     if wanted.any():
-        lasting = lasting_response(panel, prices)
+        lasting = lasting_response(panel, prices, underlying or Underlying.of(panel, prices))
         lasting = lasting._replace(elasticity=lasting.elasticity * scale, error=lasting.error * scale)
     else:
         lasting = Lasting(unknown := np.full(panel.count, np.nan), unknown, unknown, wanted)
@@ -166,14 +174,17 @@ def lift(panel: SalesPanel, elasticity: Floats | None = None) -> Lift:
     factors, (overall, error) = np.ones(panel.units.shape), np.full((2, panel.count), np.nan)
     given = np.full(panel.count, np.nan) if elasticity is None else elasticity
     responds, prices = np.zeros(panel.count, dtype=np.bool_), prices_of(panel)
+    underlying = Underlying.as_sold(panel) if prices.is_cut.any() else None
     for rows, effects in effects_by_block(panel, prices, np.ones(panel.count, dtype=np.bool_)):
+        if underlying:
+            underlying.learn(rows, effects)
         slope, error[rows] = effects.slope(PRICE)
         overall[rows], is_clear = -slope, -slope >= error[rows]
         kept = effects.without(PRICE, -slope < error[rows]).at_elasticity(np.where(is_clear, np.nan, given[rows]))
         factors[rows], responds[rows] = kept.trusted().lift(), is_clear | ~np.isnan(given[rows])
 
     if prices.is_cut[responds, : panel.past].any():
-        responses = responses_of(panel, prices, overall, error)
+        responses = responses_of(panel, prices, overall, error, underlying=underlying)
         if (apart := responses.is_apart & (overall >= error)).any():
             lasting = np.maximum(responses.pooled([product_index(panel.names, panel.count)])[0], 0)
             lasting = np.where(np.isnan(lasting), overall, lasting)
