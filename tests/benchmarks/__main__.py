@@ -15,6 +15,7 @@ from tests.benchmarks import (
     ordering,
     planner,
     portfolio,
+    released,
     shelf_model,
     solving,
     workbooks,
@@ -51,6 +52,7 @@ BENCHMARKS = {
     "shelf-loss": shelf_model.accuracy,
     "closed-loop": mornings.closed_loop,
     "formulas": formulas.growth,
+    "released": released.no_slower,
 }
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Protocol
 
@@ -23,8 +23,8 @@ from xlinv.tables.layout.settings import Setting, settings_from
 from xlinv.tables.layout.stacking import stack_layouts
 from xlinv.tables.sales.detect import find_history, read_history, read_history_columns
 from xlinv.tables.sales.labels import HISTORY_LABELS, HISTORY_SETTINGS, WITH_TAX
-from xlinv.tables.text.arrays import as_cells
-from xlinv.tables.text.coded import Coded, Grid, coded, column_of
+from xlinv.tables.text.arrays import as_cells, as_coded
+from xlinv.tables.text.coded import Coded, Grid, column_of
 from xlinv.tables.text.values import Rows, as_text, is_blank, quoted
 from xlinv.tables.vocabulary import pattern
 
@@ -139,16 +139,19 @@ class ColumnSource:
     columns: Sequence[tuple[Any, Any]]
     """Labels may repeat, as a data frame's can."""
     layout: Layout | None = None
+    _coded: dict[int, Coded] = field(default_factory=dict)
 
     @property
     def labels(self) -> list[str]:
         return [as_text(label) for label, _ in self.columns]
 
     def cells(self, at: int) -> Column:
-        return np.fromiter(as_cells(*self.columns[at]), object)
+        return self._coded[at].toarray() if at in self._coded else np.fromiter(as_cells(*self.columns[at]), object)
 
     def coded(self, at: int) -> Coded:
-        return coded(self.cells(at).tolist())
+        if at not in self._coded:
+            self._coded[at] = as_coded(*self.columns[at])
+        return self._coded[at]
 
     def header(self, *vocabularies: Vocabulary) -> list[str]:
         return self.labels
@@ -158,7 +161,10 @@ class ColumnSource:
 
     def items(self, settings: Pairs, schema: Schema, spare: bool = False) -> Reading:
         parsed = keyword_settings(_keywords(settings), _setting_labels(schema))
-        return read_columns(self.columns, parsed, schema, spare)
+        columns = self.columns
+        if schema is LOTS:  # A year of movements has few distinct cells.
+            columns = [(label, self.coded(at)) for at, (label, _) in enumerate(columns)]
+        return read_columns(columns, parsed, schema, spare)
 
     def history(self, settings: Pairs) -> History:
         return read_history_columns(dict(self.columns), _keywords(settings))

@@ -7,6 +7,7 @@ import numpy as np
 
 from xlinv.errors import InputError
 from xlinv.tables.text.bulk import Cells
+from xlinv.tables.text.coded import Coded, coded
 from xlinv.tables.text.values import quoted
 
 
@@ -26,7 +27,17 @@ def as_cells(label: str, value: Any) -> Cells:
         return array if array.dtype.kind in "fiuO" else array.astype(object)
     if isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable):
         return [value]
-    return value if isinstance(value, list) else list(value)
+    return value if isinstance(value, list | Coded) else list(value)
+
+
+def as_coded(label: str, value: Any) -> Coded:
+    """The same, by distinct cell. An array's dates become objects only after that, when they are few."""
+    is_dates = isinstance(dtype := getattr(value, "dtype", None), np.dtype) and dtype.kind == "M" and value.ndim == 1
+    cells = np.asanyarray(value) if is_dates and not isinstance(value, np.ma.MaskedArray) else as_cells(label, value)
+    try:
+        return coded(cells.tolist() if isinstance(cells, np.ndarray) and cells.dtype.kind == "O" else cells)
+    except TypeError:  # a list or the like in a cell
+        return Coded(list(cells), np.arange(len(cells)))
 
 
 def common_length(lengths: Sequence[tuple[str, int]]) -> int:
