@@ -91,7 +91,7 @@ def always_closed(closed: Mask, is_one_off: Mask, weekday: Index, store: Index) 
     last = rowwise.last_true(trades)[:, None]
     recent = np.maximum(last - 7 * _RECENT_WEEKS + 1, 0) + np.arange(min(7 * _RECENT_WEEKS, weekday.size))
     # A closure for the holidays covers every weekday, so only a day near one of trade counts.
-    is_near = rowwise.moving_sum(trades.astype(np.float64), _NEAR_DAYS) > 0
+    is_near = (rowwise.moving_sum(rowwise.sum_by(store, ~closed), _NEAR_DAYS) > 0)[store]
     is_closed, counts = (np.take_along_axis(days, recent, axis=1) for days in (closed, is_near & ~is_one_off))
     due, opened, shut, running = np.zeros((4, len(closed), 7))
     for day in range(7):
@@ -125,7 +125,8 @@ def _in_long_runs(sells: Mask, could_sell: Mask) -> Mask:
     have the chance (z + n)! (z + k + 1)! / (z! (z + k + n + 1)!). It asks only whether anything sold, so it serves
     for goods that are counted, weighed or sold by the case.
     """
-    size = sells.shape[1]
+    found, rows = np.zeros_like(sells), np.flatnonzero(rowwise.count(could_sell & ~sells) > 0)
+    sells, could_sell, size = sells[rows], could_sell[rows], sells.shape[1]
     sale = np.flatnonzero(sells)
     marks = np.zeros(sells.size + 1, dtype=np.int8)
     if sale.size:
@@ -152,7 +153,8 @@ def _in_long_runs(sells: Mask, could_sell: Mask) -> Mask:
             run[tested[is_long]] = 0
         marks[sale[tested[is_long]] + 1] = 1
         marks[following[tested[is_long]]] = -1
-    return np.cumsum(marks[:-1], dtype=np.int8).reshape(sells.shape) > 0
+    found[rows] = np.cumsum(marks[:-1], dtype=np.int8).reshape(sells.shape) > 0
+    return found
 
 
 def _never_sells_nothing(sold: Floats, sells: Mask, on_offer: Mask) -> Mask:

@@ -35,7 +35,7 @@ PRICE, RIVALS, SPEND, ADVERTISED = "price", "rivals", "spend", "advertised"
 CUT, CUT_DEPTH = "cut", "cut depth"
 """Where temporary cuts are fitted apart: whether there is one, and log(P / regular). `PRICE` is then the regular."""
 
-_BLOCK = 200_000  # Items × periods. More leave the cache, and fewer spend their time on the level filter's calls.
+_BLOCK = 500_000  # Items × periods. More leave the cache, and fewer spend their time on the level filter's calls.
 _RUN_DAYS = 7  # How long the noise in sales may last, for the standard errors.
 _FREE = 1e3  # The prior standard deviation of an elasticity: so wide that it has no effect.
 _CONTROL_SPREAD = 2.0  # That of a control's effect, in logarithms. It matters only where the sales say nothing.

@@ -217,7 +217,7 @@ def rows_where(rows: Rows, at: int, test: Callable[[Any], object]) -> Mask:
     if isinstance(rows, Grid):
         return column_of(rows, at).where(test)
     cells = list(map(itemgetter(at), rows))
-    passing = {cell for cell in set(cells) if (type(cell) is not float or cell != cell) and test(cell)}
+    passing = set(filter(test, {cell for cell in cells if type(cell) is not float or cell != cell}))
     return np.fromiter(map(passing.__contains__, cells), np.bool_) if passing else np.zeros(len(cells), np.bool_)
 
 
