@@ -20,10 +20,10 @@ from xlinv.analyses.registry import ANALYSES
 DAYS = [date(2025, 1, 1) + timedelta(day) for day in range(365)]
 
 
-def shop(count, more_days=0):
+def shop(count, more_days=0, reserve=0.0):
     """Items with lives of 1 to 14 days, a year of their sales, and its movements: an order a day and a count a week.
 
-    Each item's price changes every three months, and is 2 at the end.
+    Each item's price changes every three months, and is 2 at the end. `reserve` is further stock, in days of demand.
     """
     random = np.random.default_rng(0)
     names, level = [f"Item {at}" for at in range(count)], np.exp(random.uniform(np.log(2), np.log(80), count))
@@ -36,7 +36,7 @@ def shop(count, more_days=0):
     demand = random.negative_binomial(mean / 1.5, 1 / 2.5)
     sales, moves, left = [], [], np.zeros(count)
     for day, usual, asked, prices in zip(days, mean, demand, price.tolist(), strict=True):
-        came = np.maximum(np.rint(usual * np.where(life > 1, 1.6, 1)) - left, 0)
+        came = np.maximum(np.rint(usual * (np.where(life > 1, 1.6, 1) + reserve)) - left, 0)
         units = np.minimum(asked, left + came)
         moves += [[day - timedelta(1), name, "ordered", each] for name, each in zip(names, came.tolist(), strict=True)]
         if day.weekday() == 0:
@@ -62,23 +62,33 @@ def cpu_seconds(works, turns=3):
     return np.min([[timed(work) for work in works] for _ in range(turns)], axis=0)
 
 
+def _from_cells(name, items, history, settings="", **more):
+    """As its formula does, but without the memory of the last call."""
+    return run(ANALYSES[name], dataset_of([[settings]], items, history, **more)).table
+
+
 def speed():
-    items, history, movements = tables = shop(200)
-
-    def from_cells(name, settings="", **more):
-        """As its formula does, but without the memory of the last call."""
-        status = run(ANALYSES[name], dataset_of([[settings]], items, history, **more)).table["status"]
-        assert set(status) <= {"order", "wait", "evaluated"}
-
-    order, with_books, simulate, backtest = cpu_seconds([
-        partial(from_cells, "order"), partial(from_cells, "order", "country=DE", stock=movements),
-        partial(from_cells, "simulate"), partial(from_cells, "backtest"),
-    ])  # fmt: skip
+    items, history, _ = tables = shop(200)
+    for name in ("order", "simulate", "backtest"):
+        assert set(_from_cells(name, items, history)["status"]) <= {"order", "wait", "evaluated"}
+    order, simulate, backtest = cpu_seconds(
+        [partial(_from_cells, name, items, history) for name in ("order", "simulate", "backtest")]
+    )
     yield relative(
         "`INV_BACKTEST`, 56 days of 200 items with lives of 1 to 14 days", backtest, "`INV_ORDER`", order, 12
     )
     yield relative("`INV_SIMULATE` of the same", simulate, "`INV_ORDER`", order, 5)
-    yield relative("`INV_ORDER` with a country and a year of movements", with_books, "without them", order, 1.5)
+
+    # Most of what movements add is the forecast's work on the days that they show to have sold out.
+    for *own, movements in (shop(200, reserve=1), tables):
+        share = np.mean(_from_cells("ledger", *own, "days=364", stock=movements)["sold_out"] == "yes")
+        works = [
+            partial(_from_cells, "order", *own),
+            partial(_from_cells, "order", *own, "country=DE", stock=movements),
+        ]
+        order, with_books = cpu_seconds(works, turns=9)
+        work = f"`INV_ORDER` with a country and a year of movements, {share:.0%} of days sold out"
+        yield relative(work, with_books, "without them", order, 1.5)
 
     with tempfile.TemporaryDirectory() as folder:
         paths = [str(Path(folder, f"{name}.csv")) for name in ("items", "sales", "movements", "orders")]
@@ -87,8 +97,8 @@ def speed():
                 csv.writer(file).writerows(rows)
         plain = ["order", paths[0], "--history", paths[1], "-o", paths[3]]
         commands = plain, [*plain, "--stock", paths[2], "--set", "country=DE"]
-        order, with_books = cpu_seconds([partial(_run, "-m", "xlinv", *words) for words in commands])
-    yield relative("`xlinv order` with them, from files", with_books, "without them", order, 1.5)
+        order, with_books = cpu_seconds([partial(_run, "-m", "xlinv", *words) for words in commands], turns=7)
+    yield relative("`xlinv order` on the latter, from files", with_books, "without them", order, 1.5)
 
 
 SHOPS = {

@@ -15,6 +15,8 @@ _TABLED_CUSTOMERS = 400
 """Up to so many, its quantiles are kept in a table, which still fits the processor's cache."""
 _SPLITS = 256
 """The quantiles of it that are told apart."""
+_LEAST_DIMENSIONS = 32
+"""Of a lattice that is built. Its tables cost more than so many dimensions do."""
 
 
 class DemandPaths(NamedTuple):
@@ -27,7 +29,8 @@ class DemandPaths(NamedTuple):
 
 def coming_days(instance: InventoryInstance, days: int, paths: int) -> DemandPaths:
     """Paths that cover the ways in which the next days may go evenly. `paths` is a prime."""
-    ranks = _lattice(paths, 2 * days)
+    # A lattice's first dimensions don't depend on how many follow, so one serves for many lengths.
+    ranks = _lattice(paths, max(_LEAST_DIMENSIONS, 2 ** (2 * days).bit_length()))[: 2 * days]
     certain = instance.certain_units(days)
     drawn = _dealt(instance, np.maximum(instance.means(days) - certain, 0), ranks[0::2], ranks[1::2])
     # What was ordered ahead is picked by the staff, who take the oldest units.
@@ -127,10 +130,10 @@ def _lattice(points: int, dimensions: int) -> Index:
     """
     point = np.arange(points)
     multiples = np.arange(1, min(points // 2, 256) + 1)[:, None] * point % points
-    bernoulli = (multiples / points) ** 2 - multiples / points + 1 / 6
+    bernoulli = ((point / points) ** 2 - point / points + 1 / 6)[multiples]
     product, random, ranks = np.ones(points), np.random.default_rng(0), []
     for dimension in range(dimensions):
-        error = (bernoulli * product).mean(axis=1) / product.mean()
+        error = np.einsum("gp,p->g", bernoulli, product) / product.sum()
         best = np.argmin(error.round(12))  # or the last bit would settle ties
         product *= 1 + 2 * max(0.9**dimension, 0.1) * bernoulli[best]
         shifted = (multiples[best] + random.integers(points)) % points
