@@ -224,11 +224,9 @@ def _with_code_names(document: Any) -> Iterator[None]:
         library.insertModuleInfo(_CODE_NAME, ModuleInfo(None, DOCUMENT))
     for each in nameless:
         each.CodeName = _CODE_NAME
-    document.addActionLock()
     try:
         yield
     finally:
-        document.removeActionLock()
         for each in nameless:
             each.CodeName = ""
 

@@ -15,6 +15,7 @@ def editing(document: Any) -> Iterator[None]:
     # Each of these switches has Calc calculate its volatile formulas, so none is touched without need.
     was_modified, pauses = document.isModified(), document.isAutomaticCalculationEnabled()
     unlocks = document.isReadonly() and not document.IsChangeReadOnlyEnabled
+    document.addActionLock()  # Calc then tells its listeners once, and repaints once.
     if pauses:
         document.enableAutomaticCalculation(False)
     if unlocks:
@@ -26,6 +27,7 @@ def editing(document: Any) -> Iterator[None]:
             document.IsChangeReadOnlyEnabled = False
         if pauses:
             document.enableAutomaticCalculation(True)
+        document.removeActionLock()
         if document.isModified() and not was_modified:
             document.setModified(False)
 
