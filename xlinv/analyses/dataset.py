@@ -1,13 +1,14 @@
 """The tables of one analysis, each read with its settings and named like the others."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from xlinv.analyses.chains import Workers
 from xlinv.analyses.join import rows_in_history
 from xlinv.analyses.routing import ANY_SETTING, VIEW_LABELS, item_input, named_by, route
 from xlinv.assortment.inputs import CATEGORY
@@ -19,7 +20,6 @@ from xlinv.model.inputs import ITEM
 from xlinv.model.items import Items
 from xlinv.model.messages import Severity
 from xlinv.model.names import positions, products_of, stores_of
-from xlinv.ordering.books.movements import Movements
 from xlinv.tables.calendar import CalendarRows, read_calendar
 from xlinv.tables.items.columns import UNREAD_STOCK
 from xlinv.tables.items.reader import Reading
@@ -38,14 +38,15 @@ from xlinv.tables.join_keys import (
 )
 from xlinv.tables.layout.header import Heading
 from xlinv.tables.layout.schema import DATE_ORDER, Schema
-from xlinv.tables.layout.settings import Setting, choice, parse_list, setting_pairs, settings_from
-from xlinv.tables.sales.labels import BY_STORE, COUNTRY, HISTORY_SETTINGS, REGION, REPEATS, STORE, is_yes
-from xlinv.tables.source import ColumnSource, RowSource, StackedSource, TableSource, naming_file, with_further_labels
-from xlinv.tables.stock.reader import read_movements, read_stock
-from xlinv.tables.stock.repeats import as_one_table
-from xlinv.tables.stores import for_each_store, in_their_stores, store_column
+from xlinv.tables.layout.settings import parse_list, setting_pairs
+from xlinv.tables.sales.labels import BY_STORE, COUNTRY, REGION, STORE, is_yes
+from xlinv.tables.source import ColumnSource, RowSource, StackedSource, TableSource, with_further_labels
+from xlinv.tables.stores import for_each_store, store_column
 from xlinv.tables.text.coded import by_column
 from xlinv.tables.text.values import Rows, as_text, quoted
+
+if TYPE_CHECKING:
+    from xlinv.analyses.chains import Workers
 
 LONG_TABLES = ("history", "stock")
 """The tables that are long, and whose cells repeat."""
@@ -142,7 +143,7 @@ class Dataset:
         tables = (self.history and self._history, self.planned)
         found = [table.names for table in tables if table and table.names is not None]
         names = np.concatenate(found) if found else None
-        return list(self.calendar.strays(names, self._categories(names), self._last_sale + 1))
+        return list(self.calendar.strays(names, self._categories(names), self.last_sale + 1))
 
     def store_column(self, table: TableSource) -> int | None:
         """Where the list or the stock names the store, if `by_store` is set."""
@@ -150,6 +151,10 @@ class Dataset:
             return None
         named = next((columns[0] for _, value in self._routed[STORE.name] if (columns := named_by(value))), "")
         return store_column(table, named, None if self._sold is None else stores_of(self._sold))
+
+    def settings_for(self, reader: str) -> Pairs:
+        """By the name that `routing` gives a table, or a setting that serves several."""
+        return self._routed[reader]
 
     @property
     def history_settings(self) -> Pairs:
@@ -179,7 +184,7 @@ class Dataset:
             reading = replace(reading, items=replace(reading.items, faults=faults, notes=notes))
         self.listed = reading
         if self.by_store:
-            reading = for_each_store(reading, self._stores_in(table), self._stores(), self._sold, spare)
+            reading = for_each_store(reading, self.stores_in(table), self._stores(), self._sold, spare)
         if self.history is not None:
             history, items = in_the_items_units(self._history, reading.items)
             self._history, reading = on_the_items_basis(history, items, spare), replace(reading, items=items)
@@ -188,24 +193,8 @@ class Dataset:
             vars(self).pop(stale, None)
         return reading
 
-    def read_stock(self, items: Items) -> Movements | None:
-        """The lots or movements of the items that were read, which are now `items`."""
-        if self.stock is None or self.items is None or self.listed is None:
-            return None
-        names, found = name_columns(self.items, self.listed), []
-        adds_up = choice(settings_from(self._routed[REPEATS.name], HISTORY_SETTINGS), REPEATS) == "add"
-        for file, table in self._stock_files.items():
-            with naming_file(file):
-                settings = self._routed["stock"]
-                settings = [pair for pair in settings if not file or table.has_labels(Setting("", pair[1]).columns)]
-                stock = read_stock(table, settings, self.listed.items, names, self._last_sale, adds_up)
-                if self.by_store and items.names is not None:
-                    stock = in_their_stores(stock, self._stores_in(table), items.names)
-                found.append(read_movements(stock, items, file))
-        return as_one_table(found, adds_up)
-
     @property
-    def _stock_files(self) -> Mapping[str, TableSource]:
+    def stock_files(self) -> Mapping[str, TableSource]:
         """A folder may hold counts, movements and saved orders, so each of its files is read as what it is."""
         return self.stock.parts if isinstance(self.stock, StackedSource) else {"": self.stock} if self.stock else {}
 
@@ -227,7 +216,7 @@ class Dataset:
         return self._history.names if self.history else None
 
     @property
-    def _last_sale(self) -> float:
+    def last_sale(self) -> float:
         if self.history is None or self._history.day is None or not self._history.has_calendar:
             return np.nan
         return float(np.fmax.reduce(self._history.day[self._history.quantity > 0], initial=np.nan))
@@ -250,7 +239,7 @@ class Dataset:
                 found = own if found is None else np.where(own == "", found, own)
         return found
 
-    def _stores_in(self, table: TableSource) -> Column | None:
+    def stores_in(self, table: TableSource) -> Column | None:
         at = self.store_column(table)
         return None if at is None else table.cells(at)
 
@@ -259,9 +248,9 @@ class Dataset:
         if self._sold is not None:
             return stores_of(self._sold)
         found = [np.array([], dtype=object)]
-        for table in self._stock_files.values():
+        for table in self.stock_files.values():
             table.items(with_further_labels(table, LOTS, self._routed["stock"]), LOTS)
-            found += [stores for stores in [self._stores_in(table)] if stores is not None]
+            found += [stores for stores in [self.stores_in(table)] if stores is not None]
         return np.concatenate(found)
 
     def _follow_codes(self, table: TableSource, reading: Reading) -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlinv.analyses.prepare import PreparedItems
+from xlinv.analyses.shop import Shop
 from xlinv.model.arrays import Floats, take
 from xlinv.model.dates import in_full
 from xlinv.model.items import Items
@@ -19,7 +19,7 @@ from xlinv.tables.text.values import quoted
 from xlinv.wording import counted, listed
 
 
-def with_entries(shop: PreparedItems, table: TableSource) -> PreparedItems:
+def with_entries(shop: Shop, table: TableSource) -> Shop:
     """The items with the entries of their order date as `on_hand` and `final_quantity`."""
     items, entries = shop.items, read_entries(table)
     if items.names is None or entries.names is None:

@@ -134,6 +134,11 @@ class SalesPanel:
         return self.inactive.size
 
     @property
+    def has_covariates(self) -> bool:
+        """Whether anything but their own prices is known to move the items' demand."""
+        return bool(self.controls) or self.advertising_spend is not None or self.rival_price is not None
+
+    @property
     def has_weekdays(self) -> bool:
         """Whether the periods are days in a row, and so repeat every seven."""
         return self.period_days == 1

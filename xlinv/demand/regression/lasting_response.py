@@ -58,8 +58,7 @@ class Underlying(NamedTuple):
     @staticmethod
     def of(panel: SalesPanel, prices: Prices) -> "Underlying":
         found = Underlying.as_sold(panel)
-        has_covariates = bool(panel.controls) or panel.advertising_spend is not None or panel.rival_price is not None
-        for block in effects_by_block(panel, prices, rowwise.ever(panel.sold_out) | has_covariates):
+        for block in effects_by_block(panel, prices, rowwise.ever(panel.sold_out) | panel.has_covariates):
             found.learn(*block)
         return found
 

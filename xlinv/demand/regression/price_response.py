@@ -175,12 +175,20 @@ def lift(panel: SalesPanel, elasticity: Floats | None = None) -> Lift:
     given = np.full(panel.count, np.nan) if elasticity is None else elasticity
     responds, prices = np.zeros(panel.count, dtype=np.bool_), prices_of(panel)
     underlying = Underlying.as_sold(panel) if prices.is_cut.any() else None
-    for rows, effects in effects_by_block(panel, prices, np.ones(panel.count, dtype=np.bool_)):
+    # An item whose price never moves, and that has no other regressor, has nothing to fit.
+    wanted = rowwise.ever(prices.log_ratio != 0) | ~np.isnan(given) | panel.has_covariates | (underlying is not None)
+    for rows, effects in effects_by_block(panel, prices, wanted):
         if underlying:
             underlying.learn(rows, effects)
         slope, error[rows] = effects.slope(PRICE)
         overall[rows], is_clear = -slope, -slope >= error[rows]
-        kept = effects.without(PRICE, -slope < error[rows]).at_elasticity(np.where(is_clear, np.nan, given[rows]))
+        is_unclear = -slope < error[rows]
+        # Only other regressors would gain from a new fit without the price.
+        if panel.has_covariates:
+            kept = effects.without(PRICE, is_unclear)
+        else:
+            kept = effects.with_slope(PRICE, np.where(is_unclear, 0, np.nan))
+        kept = kept.at_elasticity(np.where(is_clear, np.nan, given[rows]))
         factors[rows], responds[rows] = kept.trusted().lift(), is_clear | ~np.isnan(given[rows])
 
     if prices.is_cut[responds, : panel.past].any():
