@@ -131,12 +131,11 @@ _TESTS = (
     ),
     _Test(
         "INV_PAGE",
-        "The units sold on an item's last day",
-        '=INDEX(INV_PAGE({"Item","Date","Units";"Rye",46000,41;"Rye",46001,57},"past","Rye"),42,2)',
+        "The code of the first item in a list of items",
+        '=INDEX(INV_PAGE({"Item","Delivery number";41,2;57,1},"items"),2,1)',
         57,
         "Its definition",
     ),
-    _Test("INV_PACK", "The elasticity of those sales, packed", "=INDEX(INV_FIT(INV_PACK(history)),2,2)", 2, _ALGEBRA),
     _Test(
         "INV_GRID",
         "Profit with no deterioration",

@@ -183,8 +183,8 @@ def lift(panel: SalesPanel, elasticity: Floats | None = None) -> Lift:
         slope, error[rows] = effects.slope(PRICE)
         overall[rows], is_clear = -slope, -slope >= error[rows]
         is_unclear = -slope < error[rows]
-        # Only other regressors would gain from a new fit without the price.
-        if panel.has_covariates:
+        # A new fit without the price matters only to other regressors, and to a stated elasticity.
+        if panel.has_covariates or (is_unclear & ~np.isnan(given[rows])).any():
             kept = effects.without(PRICE, is_unclear)
         else:
             kept = effects.with_slope(PRICE, np.where(is_unclear, 0, np.nan))
