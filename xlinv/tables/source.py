@@ -23,8 +23,8 @@ from xlinv.tables.layout.settings import Setting, settings_from
 from xlinv.tables.layout.stacking import stack_layouts
 from xlinv.tables.sales.detect import find_history, read_history, read_history_columns
 from xlinv.tables.sales.labels import HISTORY_LABELS, HISTORY_SETTINGS, WITH_TAX
-from xlinv.tables.text.arrays import as_cells, as_coded
-from xlinv.tables.text.coded import Coded, Grid, column_of
+from xlinv.tables.text.arrays import as_cells, as_coded, common_length, repeated
+from xlinv.tables.text.coded import Coded, Grid, coded, column_of
 from xlinv.tables.text.values import Rows, as_text, is_blank, quoted
 from xlinv.tables.vocabulary import pattern
 
@@ -163,7 +163,9 @@ class ColumnSource:
         parsed = keyword_settings(_keywords(settings), _setting_labels(schema))
         columns = self.columns
         if schema is LOTS:  # A year of movements has few distinct cells.
-            columns = [(label, self.coded(at)) for at, (label, _) in enumerate(columns)]
+            count = common_length([(label, len(self.coded(at))) for at, label in enumerate(self.labels)])
+            self._coded = {at: coded(repeated(cells, count)) for at, cells in self._coded.items()}
+            columns = [(label, self._coded[at]) for at, label in enumerate(self.labels)]
         return read_columns(columns, parsed, schema, spare)
 
     def history(self, settings: Pairs) -> History:

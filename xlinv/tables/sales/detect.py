@@ -1,6 +1,6 @@
 """Sales history from cells, or from Python's columns."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -30,7 +30,8 @@ from xlinv.tables.sales.pos_exports import known_export
 from xlinv.tables.sales.raw_table import HistoryTable
 from xlinv.tables.sales.reader import history_in
 from xlinv.tables.sales.unpivot import date_columns, with_periods
-from xlinv.tables.text.coded import Coded, coded, column_of
+from xlinv.tables.text.arrays import coded_array
+from xlinv.tables.text.coded import column_of
 from xlinv.tables.text.dates import is_date
 from xlinv.tables.text.numbers import looks_numeric
 from xlinv.tables.text.values import Cell, Rows, as_text, is_blank, quoted
@@ -150,7 +151,7 @@ def read_history_columns(columns: Mapping[Any, Any] | None, settings: Mapping[st
         raise InputError(f"The columns of the history differ in length: {listed}.")
     cells = list(arrays.values())
     rows = np.arange(max(lengths, default=0))
-    table = HistoryTable(tuple(map(Heading, arrays)), lambda at: _as_cells(cells[at]), rows, parsed)
+    table = HistoryTable(tuple(map(Heading, arrays)), lambda at: coded_array(cells[at]), rows, parsed)
     return with_spend_shared_out(history_in(table))
 
 
@@ -160,18 +161,3 @@ def _as_array(column: Any, label: str) -> Column:
     if array.ndim != 1:
         raise InputError(f"{quoted(label)} must be a column, with a value for each row of the history.")
     return array
-
-
-def _as_cells(array: Column) -> Coded:
-    if array.dtype.kind in "fiuM":
-        return coded(array)
-    try:
-        return coded(array.tolist()).map(_as_cell)
-    except TypeError:  # a list or the like in a cell
-        return coded([cell if isinstance(cell, Hashable) else str(cell) for cell in array.tolist()]).map(_as_cell)
-
-
-def _as_cell(cell: Any) -> Any:
-    if isinstance(cell, np.generic):
-        cell = (cell.astype("datetime64[us]") if isinstance(cell, np.datetime64) else cell).item()
-    return None if type(cell).__name__ in ("NAType", "NaTType") or cell != cell else cell  # pandas' blanks

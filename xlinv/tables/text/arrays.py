@@ -1,11 +1,12 @@
 """Python's scalars, lists, arrays and series as columns of cells."""
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
 
 from xlinv.errors import InputError
+from xlinv.model.arrays import Column
 from xlinv.tables.text.bulk import Cells
 from xlinv.tables.text.coded import Coded, coded
 from xlinv.tables.text.values import quoted
@@ -33,11 +34,23 @@ def as_cells(label: str, value: Any) -> Cells:
 def as_coded(label: str, value: Any) -> Coded:
     """The same, by distinct cell. An array's dates become objects only after that, when they are few."""
     is_dates = isinstance(dtype := getattr(value, "dtype", None), np.dtype) and dtype.kind == "M" and value.ndim == 1
-    cells = np.asanyarray(value) if is_dates and not isinstance(value, np.ma.MaskedArray) else as_cells(label, value)
+    cells = np.asarray(value) if is_dates and not isinstance(value, np.ma.MaskedArray) else as_cells(label, value)
+    return coded_array(cells if isinstance(cells, np.ndarray) else np.fromiter(cells, object, len(cells)))
+
+
+def coded_array(array: Column) -> Coded:
+    if array.dtype.kind in "fiuM":
+        return coded(array)
     try:
-        return coded(cells.tolist() if isinstance(cells, np.ndarray) and cells.dtype.kind == "O" else cells)
+        return coded(array.tolist()).map(_as_cell)
     except TypeError:  # a list or the like in a cell
-        return Coded(list(cells), np.arange(len(cells)))
+        return coded([cell if isinstance(cell, Hashable) else str(cell) for cell in array.tolist()]).map(_as_cell)
+
+
+def _as_cell(cell: Any) -> Any:
+    if isinstance(cell, np.generic):
+        cell = (cell.astype("datetime64[us]") if isinstance(cell, np.datetime64) else cell).item()
+    return None if type(cell).__name__ in ("NAType", "NaTType") or cell != cell else cell  # pandas' blanks
 
 
 def common_length(lengths: Sequence[tuple[str, int]]) -> int:
@@ -53,4 +66,6 @@ def repeated(cells: Cells, count: int) -> Cells:
     """A column for `count` items, from one that has as many cells or a single one."""
     if len(cells) == count:
         return cells
+    if isinstance(cells, Coded):
+        return cells.take(np.zeros(count, dtype=np.intp))
     return np.broadcast_to(cells, count) if isinstance(cells, np.ndarray) else [cells[0]] * count

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from itertools import chain, count
+from numbers import Number
 from operator import iadd, itemgetter
 from typing import Any, overload
 
@@ -24,7 +25,7 @@ class Coded(Sequence[Any]):
     """A column whose cell in a row is `distinct[codes[row]]`."""
 
     distinct: list[Any]
-    """In the order of their first rows. Two may be equal, as after `map`."""
+    """In the order of their first rows. Two may be equal, as after `stacked`."""
     codes: Index
 
     def __len__(self) -> int:
@@ -93,7 +94,7 @@ def coded(cells: Sequence[Any] | Column) -> Coded:
     if isinstance(cells, Coded):
         return cells
     if isinstance(cells, np.ndarray) and cells.dtype.kind == "i" and cells.size and _are_dense(cells):
-        is_used = np.zeros(cells.max() + 1, dtype=np.bool_)
+        is_used = np.zeros(int(cells.max()) + 1, dtype=np.bool_)
         is_used[cells] = True
         values, numbered = np.flatnonzero(is_used), np.empty(is_used.size, dtype=np.intp)
         numbered[values] = np.arange(values.size)
@@ -104,8 +105,8 @@ def coded(cells: Sequence[Any] | Column) -> Coded:
         return Coded([None if cell != cell else cell for cell in listed], codes).tidied()
     found = _numbered(cells, len(cells))
     # To Python, TRUE is 1 and 50% is 0.5.
-    has_numbers = any(issubclass(kind, int | float) for kind in set(map(type, found.distinct)))
-    if has_numbers and not {bool, Percentage}.isdisjoint(map(type, cells)):
+    has_numbers = any(issubclass(kind, Number | np.bool_) for kind in set(map(type, found.distinct)))
+    if has_numbers and not {bool, np.bool_, Percentage}.isdisjoint(map(type, cells)):
         found = _numbered(zip(map(type, cells), cells, strict=True), len(cells))
         return Coded([cell for _, cell in found.distinct], found.codes)
     return found
