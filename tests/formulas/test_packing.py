@@ -1,5 +1,8 @@
 """INV_PACK: a packed table is the table, wherever it is given."""
 
+import json
+import zlib
+from base64 import b64encode
 from datetime import date, datetime, time, timedelta
 
 import pytest
@@ -70,6 +73,20 @@ def test_a_pack_that_is_not_whole_is_refused(damage):
     [[error, reason]] = udfs.INV_FIT(damage(packed(shop(4)[1])))
     assert error is CellError.VALUE
     assert "cut short or changed" in reason
+
+
+@pytest.mark.parametrize(
+    ("head", "codes"),
+    [([2000, [["a"]]], [1] * 2000), ([2, []], []), ([2, [[{}]]], [0, 0]), ([2, [["a", "b"]]], [0, 1, 1]), (7, [])],
+)
+def test_a_pack_whose_parts_disagree_is_refused(head, codes):
+    text = b64encode(zlib.compress(json.dumps(head).encode() + b"\n" + bytes(codes))).decode()
+    assert "cut short or changed" in udfs.INV_FIT([packed([[1.0]])[0], [text]])[0][1]
+
+
+def test_a_pack_may_stand_below_the_top_of_its_column():
+    sales = shop(2)[1]
+    assert udfs.INV_FIT([[None], [""], *packed(sales)]) == udfs.INV_FIT(sales)
 
 
 def test_a_cell_changed_in_place_is_never_answered_from_memory():

@@ -21,6 +21,7 @@ import numpy as np
 from xlinv.errors import InputError
 from xlinv.formulas.declaration import Answer
 from xlinv.tables.files.gathering import MOST_CELLS
+from xlinv.tables.layout.header import filled_rows
 from xlinv.tables.text.coded import LONG, Coded, Grid, column_of, padded
 from xlinv.tables.text.values import Cell, CellError, Percentage, Rows
 
@@ -58,10 +59,11 @@ def pack(table: Rows | None) -> Answer:
 
 def unpacked(rows: Rows | None) -> Rows | None:
     """The table that a result of INV_PACK holds, and any other as it is."""
-    if not rows or not rows[0] or rows[0][0] != _TITLE:
+    top, title = next(filled_rows(rows or (), 1), (0, [None]))
+    if not rows or title[0] != _TITLE:
         return rows
     try:
-        return _table_in("".join(str(row[0] or "") for row in rows[1:]))
+        return _table_in("".join(str(row[0] or "") for row in rows[top + 1 :]))
     except (ValueError, TypeError, LookupError, OverflowError, zlib.error):
         raise InputError("A packed table is cut short or changed. Give the whole result of INV_PACK.") from None
 
@@ -70,15 +72,14 @@ def unpacked(rows: Rows | None) -> Rows | None:
 def _table_in(text: str) -> Rows:
     stream = zlib.decompressobj()
     head, _, codes = stream.decompress(b64decode(text, validate=True), _MOST_BYTES).partition(b"\n")
-    if not stream.eof:
-        raise ValueError
     (count, cells), columns, start = json.loads(head), [], 0
     for distinct in cells:
         own = np.frombuffer(codes, _code_type(len(distinct)), count, start)
         columns.append(Coded(list(map(_from_json, distinct)), own.astype(np.intp)))
         start += own.nbytes
-    grid = Grid(columns, [], np.arange(count))
-    return grid if count >= LONG else tuple(zip(*columns, strict=True))
+    if not (stream.eof and start == len(codes) > 0) or any(each.codes.max() >= len(each.distinct) for each in columns):
+        raise ValueError
+    return Grid(columns, [], np.arange(count)) if count >= LONG else tuple(zip(*columns, strict=True))
 
 
 def _code_type(count: int) -> np.dtype[Any]:
@@ -86,11 +87,16 @@ def _code_type(count: int) -> np.dtype[Any]:
 
 
 def _to_json(cell: Cell) -> object:
-    if type(cell) in (float, str):
+    if cell is None or type(cell) in (float, str, int, bool):
         return cell
-    return next(([name, write(cell)] for name, (kind, write, _) in _FORMS.items() if isinstance(cell, kind)), cell)
+    for name, (kind, write, _) in _FORMS.items():
+        if isinstance(cell, kind):
+            return None if cell != cell else [name, write(cell)]  # pandas has a blank that is a date.
+    if not isinstance(cell, float | str):
+        raise InputError(f"The table holds {cell!r}, which no cell of a sheet can.")
+    return cell
 
 
 def _from_json(entry: Any) -> Cell:
-    cell: Cell = _FORMS[entry[0]][2](entry[1]) if isinstance(entry, list) else entry
+    cell: Cell = _FORMS[entry[0]][2](entry[1]) if isinstance(entry, list | dict) else entry
     return cell

@@ -136,6 +136,7 @@ _TESTS = (
         57,
         "Its definition",
     ),
+    _Test("INV_PACK", "The elasticity of those sales, packed", "=INDEX(INV_FIT(INV_PACK(history)),2,2)", 2, _ALGEBRA),
     _Test(
         "INV_GRID",
         "Profit with no deterioration",

@@ -18,10 +18,13 @@ from xlinv.wording import one_of
 
 PAGES: dict[str, Callable[[list[Line], Rows], Page]] = {
     "summary": morning.summary,
+    "workings": morning.workings,
     "order": morning.order,
     "entries": morning.beside_entries,
+    "items": morning.names,
     "expiring": morning.expiring,
     "record": morning.record,
+    "forms": forms.names,
     "form_head": forms.head,
     "form": forms.body,
     "review": hindsight.review,

@@ -64,6 +64,10 @@ def forms_of(lines: list[Line]) -> list[Form]:
     return list(forms.values())
 
 
+def names(lines: list[Line], _: Rows) -> Page:
+    return [[name] for name in ("Form", *(form.name for form in forms_of(lines)))]
+
+
 def head(lines: list[Line], choice: Rows) -> Page:
     return _chosen(lines, choice).head()
 

@@ -51,12 +51,14 @@ def alerts(lines: list[Line]) -> list[Line]:
     return [line for severity in _ALERTS for line in _firsts(lines) if line["severity"] == severity]
 
 
+def workings(lines: list[Line], entries: Rows) -> Page:
+    """The summary, the forms and the items side by side, as each page costs a workbook a call."""
+    pages = summary(lines, entries), forms.names(lines, entries), names(lines, entries)
+    return list(map(list, zip_longest(*(column for page in pages for column in zip(*page, strict=True)))))
+
+
 def summary(lines: list[Line], entries: Rows) -> Page:
-    """The morning's headlines, and beside them the forms and the items to choose from. Each page costs a call."""
-    labels, values = zip(*headlines(lines, entries).items(), strict=True)
-    form_names = ["Forms", *(form.name for form in forms.forms_of(lines))]
-    item_names = ["Items", *(line.name for line in _firsts(lines))]
-    return list(map(list, zip_longest(labels, values, form_names, item_names)))
+    return list(map(list, headlines(lines, entries).items()))
 
 
 def headlines(lines: list[Line], entries: Rows) -> dict[str, Cell]:
@@ -123,6 +125,10 @@ def expiring(lines: list[Line], _: Rows) -> Page:
         ["Item", "In stock", "Last day on sale", "Likely unsold", "Unit", "At cost"],
         *([line.name, _stock(line), *(line[name] for name in names)] for line in found),
     ]
+
+
+def names(lines: list[Line], _: Rows) -> Page:
+    return [["Item"], *([line.name] for line in _firsts(lines))]
 
 
 def counts(lines: list[Line], entries: Rows) -> Page:

@@ -87,7 +87,7 @@ def advice(sheet: Sheet) -> None:
 
 
 def workings(sheet: Sheet) -> None:
-    sheet.spill("A1", '=INV_PAGE(advice,"summary",entries)', [[{}]])
+    sheet.spill("A1", '=INV_PAGE(advice,"workings",entries)', [[{}]])
     for row, name in enumerate(_SUMMARY, 1):
         sheet.define(name, f"B{row}")
     for name, letter in (("form_names", "C"), ("item_names", "D")):
