@@ -10,6 +10,7 @@ import pytest
 
 from xlinv import udfs
 from xlinv.formulas.declaration import Formula
+from xlinv.formulas.packing import unpacked
 from xlinv.hosts.calls import DAY_ZERO, serial
 from xlinv.hosts.xlwings_cells import Result
 from xlinv.templates import selftest
@@ -74,6 +75,8 @@ def assert_as_here(found, name, arguments, **options):
     here = getattr(udfs, name)(*arguments)
     assert not (isinstance(here, list) and here[0][0] is udfs.CellError.VALUE), here
     expected = Result.write_value(here, options)
+    if name == "INV_PACK":  # Its text depends on the build of zlib, and on whether a host has integers.
+        found, expected = (list(map(list, unpacked(rows))) for rows in (found, expected))
     assert [len(row) for row in found] == [len(row) for row in expected]
     if "Seconds" in expected[0]:
         at = expected[0].index("Seconds")
