@@ -38,6 +38,7 @@ def calls(count):
         "INV_EFFECT": ((history, "", items), None),
         "INV_PORTFOLIO": ((fitted, together), count),
         "INV_TOTALS": ((fitted, together), None),
+        "INV_PACK": ((history,), None),
     }
 
 

@@ -23,7 +23,8 @@ def cells(book):
 
 
 def assert_same_values(book, expected):
-    found, saved = cells(book), cells(expected)
+    # A pack's text depends on the build of zlib. What it holds shows in every result.
+    found, saved = ({at: value for at, value in cells(each).items() if at[0] != "Packed"} for each in (book, expected))
     assert found.keys() == saved.keys()
     for (sheet, cell), value in saved.items():
         if not isinstance(value, float):
