@@ -1,8 +1,10 @@
 """When two names are the same item, supplier or category: as in Excel's lookups, whatever their case and spacing."""
 
 import unicodedata
-from collections.abc import Callable, Iterable
-from typing import Self, TypeVar
+from collections.abc import Iterable
+from functools import lru_cache
+from itertools import repeat
+from typing import Self
 
 import numpy as np
 
@@ -10,7 +12,6 @@ from xlinv.model.arrays import Column, Index
 
 _LONGEST_NAME = 40
 """The characters of a name that a message shows."""
-_T = TypeVar("_T")
 
 
 def name_key(name: object) -> str:
@@ -26,24 +27,11 @@ def _as_text(name: object) -> str:
 def positions(names: Iterable[object], among: Iterable[object]) -> Index:
     """Where each name first stands among others, or -1. A blank name matches nothing."""
     first: dict[str, int] = {}
-    key_of = _ByName(name_key).__getitem__
+    key_of = lru_cache(None, typed=True)(name_key)  # A long table repeats its names.
     for at, key in enumerate(map(key_of, among)):
         first.setdefault(key, at)
     first[""] = -1
-    return np.fromiter(map(_ByName(lambda name: first.get(key_of(name), -1)).__getitem__, names), np.intp)
-
-
-class _ByName(dict[object, _T]):
-    """A long table repeats its names, so what a function makes of each is kept."""
-
-    def __init__(self, function: Callable[[object], _T]) -> None:
-        self._function = function
-
-    def __missing__(self, name: object) -> _T:
-        found = self._function(name)
-        if isinstance(name, str) or name not in (0, 1):  # To Python, TRUE is 1.
-            self[name] = found
-        return found
+    return np.fromiter(map(first.get, map(key_of, names), repeat(-1)), np.intp)
 
 
 def groups(names: Iterable[object]) -> tuple[Index, Index]:
