@@ -48,7 +48,7 @@ from xlinv.tables.text.values import Rows, as_text, quoted
 if TYPE_CHECKING:
     from xlinv.analyses.chains import Workers
 
-LONG_TABLES = ("history", "stock")
+_LONG_TABLES = ("history", "stock")
 """The tables that are long, and whose cells repeat."""
 
 
@@ -155,10 +155,6 @@ class Dataset:
     def settings_for(self, reader: str) -> Pairs:
         """By the name that `routing` gives a table, or a setting that serves several."""
         return self._routed[reader]
-
-    @property
-    def history_settings(self) -> Pairs:
-        return self._routed["history"]
 
     @property
     def item_settings(self) -> Pairs:
@@ -294,7 +290,7 @@ def dataset_of(
     """The dataset of a formula's arguments. A table that is `None` was left out."""
     given = {"items": items, "history": history} | others
     tables: dict[str, TableSource] = {
-        name: RowSource(by_column(rows) if name in LONG_TABLES else rows)
+        name: RowSource(by_column(rows) if name in _LONG_TABLES else rows)
         for name, rows in given.items()
         if rows is not None
     }

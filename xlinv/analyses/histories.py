@@ -22,7 +22,7 @@ def sales(dataset: Dataset) -> Findings:
 
 def fit(dataset: Dataset) -> Findings:
     table = fit_table(dataset)
-    settings = settings_from(dataset.history_settings if dataset.has_cells else (), HISTORY_SETTINGS)
+    settings = settings_from(dataset.settings_for("history") if dataset.has_cells else (), HISTORY_SETTINGS)
     size = least_size(settings, "min_rows"), least_size(settings, "min_columns")
     # What the history can't tell is blank, so that the formula that reads this takes its default or setting.
     findings = Findings.of(table, on_request=ON_REQUEST, may_be_blank=table, least_size=size)

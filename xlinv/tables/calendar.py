@@ -130,7 +130,7 @@ def read_calendar(table: TableSource, settings: Pairs, names: Names) -> Calendar
         np.where(last >= first, last, np.iinfo(np.int32).max).astype(np.intp),
         np.append(event[leaders], "")[spelt],
         is_for_all=is_for_all,
-        row=np.asarray(table.layout.rows) if table.layout and not table.layout.is_block else np.arange(rows.count),
+        row=table.layout.row_numbers if table.layout and not table.layout.is_block else np.arange(rows.count),
         **{name: rows.column(name) for name in _FIGURES},
     )
     says = _says_something(rows) | faults.mask(rows.count)

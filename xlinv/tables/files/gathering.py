@@ -3,15 +3,13 @@
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from functools import reduce
 from itertools import compress, islice
-from operator import iadd
 from typing import Any
 
 import numpy as np
 
 from xlinv.model.arrays import Index, Mask
-from xlinv.tables.text.coded import Coded, Grid, coded, stacked
+from xlinv.tables.text.coded import Coded, Grid, coded, columns_of, stacked
 from xlinv.tables.text.writing import collector_paused
 
 MOST_COLUMNS = 16_384  # As in Excel.
@@ -64,9 +62,8 @@ def gather(rows: Iterable[Sequence[Any]], progress: Progress) -> Grid:
             if not regular[-1].all():
                 odd_rows += compress(batch, ~regular[-1])
                 batch = list(compress(batch, regular[-1]))
-            flat: list[Any] = reduce(iadd, batch, [])
-            for at, part in enumerate(parts):
-                part.append(coded(flat[at::width]))
+            for part, column in zip(parts, columns_of(batch, width), strict=True):
+                part.append(column)
             progress.advance(sizes.size)
             batch = list(islice(rows, max(_BATCH_CELLS // width, _FIRST_ROWS)))
     return Grid(list(map(stacked, parts)), odd_rows, places(np.concatenate(regular)))

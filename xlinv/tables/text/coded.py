@@ -195,8 +195,13 @@ def by_column(rows: Rows) -> Rows:
     """A long range as a `Grid`, which suits a table whose cells repeat, as those of sales and movements do."""
     if isinstance(rows, Grid) or len(rows) < LONG or set(map(len, rows)) != {width := len(rows[0])} or not width:
         return rows
+    return Grid(columns_of(rows, width), [], np.arange(len(rows)))
+
+
+def columns_of(rows: Rows, width: int) -> list[Coded]:
+    """All the columns of rows that are exactly so wide."""
     flat: list[Cell] = reduce(iadd, rows, [])
-    return Grid([coded(flat[at::width]) for at in range(width)], [], np.arange(len(rows)))
+    return [coded(flat[at::width]) for at in range(width)]
 
 
 def column_of(rows: Rows, at: int) -> Coded:
