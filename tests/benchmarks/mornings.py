@@ -13,7 +13,7 @@ import numpy as np
 from tests.benchmarks.history import _run
 from tests.benchmarks.measure import Row, relative
 from tests.ordering.closed_loop import Shop, follow
-from xlinv.analyses.dataset import dataset_of
+from xlinv.analyses.inputs.dataset import dataset_of
 from xlinv.analyses.outcome import run
 from xlinv.analyses.registry import ANALYSES
 

@@ -3,7 +3,7 @@ from random import Random
 
 import pytest
 
-from xlinv.analyses.dataset import dataset_of
+from xlinv.analyses.inputs.dataset import dataset_of
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.morning.daily_totals import daily_totals
 

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from xlinv.analyses.dataset import dataset_of
+from xlinv.analyses.inputs.dataset import dataset_of
 from xlinv.errors import InputError
 from xlinv.model.messages import Severity
 from xlinv.tables.items.schemas import SHOP

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import xlinv
-from tests.analyses.test_dataset import DAYS, ITEMS, SALES, columns
+from tests.analyses.inputs.test_dataset import DAYS, ITEMS, SALES, columns
 from tests.formulas.ranges import BUN, HEADER, SETTINGS, bun_with, call, records
 from xlinv.errors import InputError
 from xlinv.wording import LONGEST_MESSAGE

@@ -5,10 +5,10 @@ from datetime import date
 
 import numpy as np
 
-from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.findings import Findings
-from xlinv.analyses.join import JoinIndex, all_items, join, not_in_history, repeated_names, rows_in_history
-from xlinv.analyses.prepare import unlisted_items
+from xlinv.analyses.inputs.dataset import Dataset
+from xlinv.analyses.inputs.join import JoinIndex, all_items, join, not_in_history, repeated_names, rows_in_history
+from xlinv.analyses.inputs.prepare import unlisted_items
 from xlinv.analyses.sales import period_numbers
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.elasticity.fit import fit

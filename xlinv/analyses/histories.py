@@ -1,11 +1,11 @@
 """The analyses whose data is a sales history."""
 
-from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.findings import Findings, first_rows
 from xlinv.analyses.forecast import forecast_table
-from xlinv.analyses.prepare import fit_table, history_alone
+from xlinv.analyses.inputs.dataset import Dataset
+from xlinv.analyses.inputs.prepare import fit_table, history_alone
+from xlinv.analyses.inputs.scatter import with_scatter_columns
 from xlinv.analyses.sales import as_read, sales_table
-from xlinv.analyses.scatter import with_scatter_columns
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.elasticity.fit import ON_REQUEST
 from xlinv.tables.items.schemas import ANY_ITEMS

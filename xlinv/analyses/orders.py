@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 from xlinv.analyses.chains import Stores, in_groups
-from xlinv.analyses.dataset import Dataset
-from xlinv.analyses.entries import with_entries
 from xlinv.analyses.findings import VERDICT, Findings
-from xlinv.analyses.shop import items_to_order
+from xlinv.analyses.inputs.dataset import Dataset
+from xlinv.analyses.inputs.entries import with_entries
+from xlinv.analyses.inputs.shop import items_to_order
 from xlinv.demand.panel import SalesPanel
 from xlinv.errors import InputError
 from xlinv.model.items import Items

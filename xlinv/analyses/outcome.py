@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.declaration import Analysis
 from xlinv.analyses.findings import VERDICT, Findings, with_store_column
+from xlinv.analyses.inputs.dataset import Dataset
 from xlinv.analyses.remarks import Remark, on_items, on_reading, on_skipped_rows, with_remarks
 from xlinv.analyses.views import View, read_view
 from xlinv.model.arrays import Column, Index, Table

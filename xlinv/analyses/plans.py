@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.findings import VERDICT, Findings
-from xlinv.analyses.prepare import PreparedItems, items_to_plan
+from xlinv.analyses.inputs.dataset import Dataset
+from xlinv.analyses.inputs.prepare import PreparedItems, items_to_plan
 from xlinv.model.arrays import Column, Index
 from xlinv.model.items import Items
 from xlinv.model.names import has_stores, store_index, stores_of

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.analyses.dataset import Dataset
+from xlinv.analyses.inputs.dataset import Dataset
 from xlinv.model.arrays import Column, Table
 from xlinv.model.messages import SEVERITY_NAMES, Severity
 from xlinv.tables.items.reader import Reading

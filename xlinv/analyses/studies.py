@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
-from xlinv.analyses.dataset import Dataset
 from xlinv.analyses.findings import VERDICT, Findings
+from xlinv.analyses.inputs.dataset import Dataset
 from xlinv.model.arrays import Table
 from xlinv.model.items import Items
 from xlinv.model.outputs import DEFAULT_OUTPUTS

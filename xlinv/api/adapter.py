@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from xlinv.analyses.dataset import Dataset
+from xlinv.analyses.inputs.dataset import Dataset
 from xlinv.analyses.outcome import Outcome, run
 from xlinv.analyses.registry import ANALYSES
 from xlinv.analyses.views import VIEW_SETTINGS

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from xlinv.analyses.dataset import Dataset, dataset_of
+from xlinv.analyses.inputs.dataset import Dataset, dataset_of
 from xlinv.tables.files.reading import files_in, read_file
 from xlinv.tables.items.schemas import ANY_ITEMS, CALENDAR, LOTS
 from xlinv.tables.layout.header import label_count

@@ -3,8 +3,8 @@
 import numpy as np
 
 from xlinv.analyses.arguments import given_table
-from xlinv.analyses.dataset import dataset_of
 from xlinv.analyses.declaration import Analysis
+from xlinv.analyses.inputs.dataset import dataset_of
 from xlinv.analyses.outcome import Outcome, run
 from xlinv.formulas.declaration import Answer
 from xlinv.formulas.packing import unpacked

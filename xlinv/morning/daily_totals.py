@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.analyses.dataset import Dataset
+from xlinv.analyses.inputs.dataset import Dataset
 from xlinv.demand.cleaning.aggregation import Totals
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.cleaning.frequency import Timeline

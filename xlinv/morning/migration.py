@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from xlinv.analyses.arguments import given_table
-from xlinv.analyses.dataset import dataset_of
-from xlinv.analyses.routing import item_input
-from xlinv.analyses.shop import items_to_order
+from xlinv.analyses.inputs.dataset import dataset_of
+from xlinv.analyses.inputs.routing import item_input
+from xlinv.analyses.inputs.shop import items_to_order
 from xlinv.errors import XlinvError
 from xlinv.model.names import short
 from xlinv.ordering.demand_input import order_dates

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 
 from xlinv.analyses.arguments import given_table
-from xlinv.analyses.dataset import Dataset, dataset_of
+from xlinv.analyses.inputs.dataset import Dataset, dataset_of
 from xlinv.errors import InputError, XlinvError
 from xlinv.formulas.pages.lines import as_day, in_words
 from xlinv.model.names import name_key

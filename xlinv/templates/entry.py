@@ -8,7 +8,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
-from xlinv.analyses.routing import ANY_SETTING
+from xlinv.analyses.inputs.routing import ANY_SETTING
 from xlinv.errors import XlinvError
 from xlinv.model.inputs import ITEM
 from xlinv.tables.items.schemas import CALENDAR as CALENDAR_SCHEMA

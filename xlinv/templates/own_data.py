@@ -1,6 +1,6 @@
 """What a workbook needs to know of the user's own tables before it is written."""
 
-from xlinv.analyses.dataset import dataset_of
+from xlinv.analyses.inputs.dataset import dataset_of
 from xlinv.errors import XlinvError
 from xlinv.model.names import products_of
 from xlinv.tables.text.values import Cell, Rows

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from xlinv.analyses.routing import ANY_SETTING
+from xlinv.analyses.inputs.routing import ANY_SETTING
 from xlinv.formulas.pages.lines import Line, Page, as_day, in_words, lines_of
 from xlinv.model.inputs import Kind, as_words
 from xlinv.model.names import name_key

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from xlsxwriter import Workbook
 
-from xlinv.analyses.dataset import dataset_of
-from xlinv.analyses.shop import items_to_order
+from xlinv.analyses.inputs.dataset import dataset_of
+from xlinv.analyses.inputs.shop import items_to_order
 from xlinv.errors import XlinvError
 from xlinv.model.dates import as_dates
 from xlinv.ordering.demand_input import order_dates

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.analyses.dataset import Dataset
-from xlinv.analyses.join import (
+from xlinv.analyses.inputs.dataset import Dataset
+from xlinv.analyses.inputs.join import (
     JoinIndex,
     doubt_price_by_the_till,
     join,
     not_in_history,
     repeated_names,
 )
-from xlinv.analyses.prepare import remembered_fit, rows_sold, unlisted_items
-from xlinv.analyses.stock import movements_of
+from xlinv.analyses.inputs.prepare import remembered_fit, rows_sold, unlisted_items
+from xlinv.analyses.inputs.stock import movements_of
 from xlinv.demand.cleaning.build_panel import build_panel
 from xlinv.demand.elasticity.fit import fit as fit_history
 from xlinv.demand.history import History

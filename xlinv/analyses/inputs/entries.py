@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlinv.analyses.shop import Shop
+from xlinv.analyses.inputs.shop import Shop
 from xlinv.model.arrays import Floats, take
 from xlinv.model.dates import in_full
 from xlinv.model.items import Items

@@ -1,6 +1,6 @@
 """A dataset's table of stock, read as the lots or movements of its items."""
 
-from xlinv.analyses.dataset import Dataset
+from xlinv.analyses.inputs.dataset import Dataset
 from xlinv.model.items import Items
 from xlinv.ordering.books.movements import Movements
 from xlinv.tables.join_keys import name_columns

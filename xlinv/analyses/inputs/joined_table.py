@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from xlinv.analyses.join import all_items, join, not_in_history, repeated_names, rows_in_history
+from xlinv.analyses.inputs.join import all_items, join, not_in_history, repeated_names, rows_in_history
 from xlinv.model.arrays import Column, Floats, Index, Table
 from xlinv.model.inputs import ITEM, LIST_KINDS, Input, Kind
 from xlinv.model.items import Items

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from xlinv.analyses.join import rows_in_history
-from xlinv.analyses.routing import ANY_SETTING, VIEW_LABELS, item_input, named_by, route
+from xlinv.analyses.inputs.join import rows_in_history
+from xlinv.analyses.inputs.routing import ANY_SETTING, VIEW_LABELS, item_input, named_by, route
 from xlinv.assortment.inputs import CATEGORY
 from xlinv.demand.calendar import Calendar
 from xlinv.demand.history import History

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlinv.analyses.dataset import Dataset
-from xlinv.analyses.join import (
+from xlinv.analyses.inputs.dataset import Dataset
+from xlinv.analyses.inputs.join import (
     JoinIndex,
     join,
     ready_to_plan,
     repeated_names,
     rows_in_history,
 )
-from xlinv.analyses.joined_table import joined_table
-from xlinv.analyses.scatter import at_the_forecasts_level, with_scatter
+from xlinv.analyses.inputs.joined_table import joined_table
+from xlinv.analyses.inputs.scatter import at_the_forecasts_level, with_scatter
 from xlinv.demand.elasticity.fit import fit as fit_history
 from xlinv.demand.history import History
 from xlinv.model.arrays import Index, Table
